@@ -1,6 +1,6 @@
 // Seeded CSV files for the benchmarks. The demo shop is richer, but too slow for gigabytes.
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { seededRandom } from '../dist/learning/random.js';
+import { seededRandom } from '../dist/base/random.js';
 
 const LINES_PER_CUSTOMER = 20;
 const EVENTS_PER_USER = 100;

@@ -1,7 +1,7 @@
 // Shoal's side of peers/sklearn_mini_batch.py, with the same arguments and the same answer.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { assign } from '../dist/learning/k-means.js';
-import { MiniBatchKMeans } from '../dist/learning/mini-batch-k-means.js';
+import { assign } from '../dist/learning/clustering/k-means.js';
+import { MiniBatchKMeans } from '../dist/learning/clustering/mini-batch-k-means.js';
 import { Points } from '../dist/learning/points.js';
 
 const [width, k, batch, passes] = process.argv.slice(3, 7).map(Number);

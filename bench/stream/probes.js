@@ -1,6 +1,6 @@
 // Delays are timed on probes: each is a new customer's sale, so its record cannot be mistaken.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { homePartition } from '../../dist/kafka/client/message.js';
+import { homePartition } from '../../dist/service/kafka/client/message.js';
 import { isProbe, PARTITIONS } from './sales.js';
 import { OUTPUT } from './trial.js';
 
@@ -42,19 +42,19 @@ export async function latency(trial, rate, seconds, isOver = () => false) {
     const probes = newProbes(trial.sales);
     return {
       probes,
-      parcels: trial.sales.nextEncoded(Math.round((rate * TICK_MS) / 1000), probes),
+      batches: trial.sales.nextEncoded(Math.round((rate * TICK_MS) / 1000), probes),
     };
   });
   const before = trial.program.usage();
   let start;
   const waits = await timeProbes(trial, async (time) => {
     start = performance.now();
-    for (const [tick, { probes, parcels }] of ticks.entries()) {
+    for (const [tick, { probes, batches }] of ticks.entries()) {
       const due = start + tick * TICK_MS;
       if (due > performance.now()) await sleep(due - performance.now());
       if (isOver()) break;
       time(probes, due);
-      await trial.writer.send(parcels);
+      await trial.writer.send(batches);
     }
   });
   const value = waits[Math.floor(0.99 * waits.length)];

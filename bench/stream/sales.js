@@ -1,7 +1,7 @@
-import { homePartition } from '../../dist/kafka/client/message.js';
-import { RecordBatches } from '../../dist/kafka/client/record-batch.js';
-import { schemaType } from '../../dist/kafka/serde/schemas.js';
-import { seededRandom } from '../../dist/learning/random.js';
+import { seededRandom } from '../../dist/base/random.js';
+import { homePartition } from '../../dist/service/kafka/client/message.js';
+import { RecordBatches } from '../../dist/service/kafka/client/record-batch.js';
+import { schemaType } from '../../dist/service/kafka/serde/schemas.js';
 
 export const PARTITIONS = 6;
 export const INPUT = 'shoal.events';
@@ -32,23 +32,23 @@ export class Sales {
     this.cents = new Float64Array(customers);
   }
 
-  /** The next `count` sales, and any further messages, as parcels for a Writer. */
+  /** The next `count` sales, and any further messages, as batches for a Writer. */
   next(count, more = []) {
-    const parcels = Array.from({ length: PARTITIONS }, (_, partition) => ({
+    const batches = Array.from({ length: PARTITIONS }, (_, partition) => ({
       topic: INPUT,
       partition,
       messages: [],
     }));
     for (const message of [...Array.from({ length: count }, () => this.#sale()), ...more])
-      parcels[homePartition(message.key, PARTITIONS)].messages.push(message);
-    return parcels;
+      batches[homePartition(message.key, PARTITIONS)].messages.push(message);
+    return batches;
   }
 
   /** For a load that is made beforehand, since it shares the cores with the contender. */
   nextEncoded(count, more) {
-    return this.next(count, more).map((parcel) => ({
-      ...parcel,
-      messages: RecordBatches.of(parcel.messages),
+    return this.next(count, more).map((batch) => ({
+      ...batch,
+      messages: RecordBatches.of(batch.messages),
     }));
   }
 

@@ -1,12 +1,12 @@
 // One contender on a broker of its own.
 import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Brokers } from '../../dist/kafka/client/brokers.js';
-import { Link } from '../../dist/kafka/client/link.js';
-import { PartitionReader } from '../../dist/kafka/client/partition-reader.js';
-import { Writer } from '../../dist/kafka/client/writers.js';
-import { Registry } from '../../dist/kafka/serde/registry.js';
-import { schemaText, schemaType } from '../../dist/kafka/serde/schemas.js';
+import { Brokers } from '../../dist/service/kafka/client/brokers.js';
+import { Link } from '../../dist/service/kafka/client/link.js';
+import { PartitionReader } from '../../dist/service/kafka/client/partition-reader.js';
+import { Writer } from '../../dist/service/kafka/client/writers.js';
+import { Registry } from '../../dist/service/kafka/serde/registry.js';
+import { schemaText, schemaType } from '../../dist/service/kafka/serde/schemas.js';
 import { startBroker } from '../../scripts/kafka-broker.js';
 import { INPUT, isProbe, PARTITIONS, Sales } from './sales.js';
 
@@ -82,7 +82,7 @@ export class Trial {
       this.sales.nextEncoded(Math.min(SENT_AT_ONCE, count - i * SENT_AT_ONCE)),
     );
     const [start, before] = [performance.now(), this.program.usage()];
-    for (const parcels of loads) await this.writer.send(parcels);
+    for (const batches of loads) await this.writer.send(batches);
     await this.until(async () => (await this.#committed()) >= this.sales.sent);
     const value = (1000 * count) / (performance.now() - start);
     return { value, ...this.program.usageSince(before) };

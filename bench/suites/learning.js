@@ -2,8 +2,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { seededRandom } from '../../dist/base/random.js';
 import { Points } from '../../dist/learning/points.js';
-import { seededRandom } from '../../dist/learning/random.js';
 import { scalingOf, scale as standardise } from '../../dist/learning/running-scaler.js';
 import { inTurn, printResults, timed } from '../measure.js';
 import { runPython } from '../python.js';

@@ -1,12 +1,12 @@
+import { Fault } from '../base/errors.js';
+import { type Analysis, type AnalysisOptions, analyse } from '../batch/analysis.js';
 import { BUILT_INS } from '../config/built-ins.js';
 import type { Config } from '../config/schema.js';
-import { type Analysis, type AnalysisOptions, analyse } from '../engine/analysis.js';
-import { SPEND } from '../engine/model.js';
-import type { Settings } from '../engine/settings.js';
-import { Fault } from '../errors.js';
 import { printable } from '../events/refusal.js';
-import { ALL_ATTRIBUTES, CATEGORY_SHARES } from '../segments/segmentation.js';
-import { OWN_VARIABLES } from '../segments/subject.js';
+import { ALL_ATTRIBUTES, CATEGORY_SHARES } from '../models/definitions/segmentation.js';
+import type { Settings } from '../models/definitions/settings.js';
+import { OWN_VARIABLES } from '../models/definitions/subject.js';
+import { SPEND } from '../models/model.js';
 import type { Folded } from './fold-files.js';
 
 /** The names that the config reads, and that are neither Shoal's own nor anyone's attribute. */

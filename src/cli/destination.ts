@@ -1,9 +1,9 @@
+import { UsageError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
-import { UsageError } from '../errors.js';
 import { quote } from '../events/refusal.js';
 import { type Rejection, ShoalClient } from '../http/client.js';
 import { clientToken } from '../http/tokens.js';
-import type { DeadLetter } from '../runtime/dead-letter.js';
+import type { DeadLetter } from '../service/dead-letter.js';
 
 export interface Outgoing {
   key: string | null;
@@ -36,7 +36,7 @@ export async function destinationOf(
     };
   }
   if (!kafka.brokers) throw new UsageError('Say where Shoal is, with --url or --brokers.');
-  const client = new (await import('../kafka/kafka-client.js')).KafkaClient(kafka);
+  const client = new (await import('../service/kafka/kafka-client.js')).KafkaClient(kafka);
   return {
     eventEncoder: () => client.eventEncoder(),
     send: (events) => client.send(events).then(() => []),

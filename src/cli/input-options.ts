@@ -46,5 +46,5 @@ export function addInspectCommand(shoal: Command): void {
       'after',
       '\nExamples:\n  shoal inspect sales.csv\n  shoal inspect sales.csv > shoal.yaml',
     )
-    .action(async (files, flags) => (await import('./inspect.js')).inspect(files, flags));
+    .action(async (files, flags) => (await import('./commands/inspect.js')).inspect(files, flags));
 }

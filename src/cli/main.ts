@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { codeOf, Fault, UsageError } from '../errors.js';
+import { codeOf, Fault, UsageError } from '../base/errors.js';
 import { program } from './program.js';
 
 function statusOf(error: unknown): number {

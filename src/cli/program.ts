@@ -1,9 +1,9 @@
 // Each command's module is loaded only when it runs, so that --help is quick.
 import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { addBacktestCommand } from './backtest-command.js';
+import { addBacktestCommand } from './commands/backtest-command.js';
+import { addQueryCommands } from './commands/query-commands.js';
 import { addInspectCommand, withInputFiles } from './input-options.js';
-import { addQueryCommands } from './query-commands.js';
 
 function toNumber(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text)))
@@ -55,7 +55,7 @@ export function program(): Command {
         'shoal segment sales.csv --columns customer=Card,time=Sold --k auto',
       ),
     )
-    .action(async (files, flags) => (await import('./segment.js')).segment(files, flags));
+    .action(async (files, flags) => (await import('./commands/segment.js')).segment(files, flags));
 
   withInputFiles(shoal.command('explain'), false)
     .description('print segments as short rules, or say why one customer is where they are')
@@ -73,7 +73,7 @@ export function program(): Command {
         'shoal explain --url http://127.0.0.1:7420 --customer 12346',
       ),
     )
-    .action(async (files, flags) => (await import('./explain.js')).explain(files, flags));
+    .action(async (files, flags) => (await import('./commands/explain.js')).explain(files, flags));
 
   shoal
     .command('serve')
@@ -90,7 +90,7 @@ export function program(): Command {
     .addOption(registry())
     .option('--log-level <level>', 'debug, info, warn or error (default: info)')
     .addHelpText('after', examples('shoal serve', 'shoal serve --brokers 127.0.0.1:9092'))
-    .action(async (flags) => (await import('./serve.js')).serve(flags));
+    .action(async (flags) => (await import('./commands/serve.js')).serve(flags));
 
   withInputFiles(shoal.command('send'))
     .description('send the rows of sales files as events; the same file sent twice counts once')
@@ -106,7 +106,7 @@ export function program(): Command {
         'shoal send sales.csv --brokers 127.0.0.1:9092',
       ),
     )
-    .action(async (files, flags) => (await import('./send.js')).send(files, flags));
+    .action(async (files, flags) => (await import('./commands/send.js')).send(files, flags));
 
   addQueryCommands(shoal);
   addInspectCommand(shoal);
@@ -128,7 +128,7 @@ export function program(): Command {
         'shoal dead-letters --brokers 127.0.0.1:9092 --code schema --resend',
       ),
     )
-    .action(async (flags) => (await import('./dead-letters.js')).deadLetters(flags));
+    .action(async (flags) => (await import('./commands/dead-letters.js')).deadLetters(flags));
 
   shoal
     .command('doctor')
@@ -143,14 +143,14 @@ export function program(): Command {
       'after',
       examples('shoal doctor --config shoal.yaml', 'shoal doctor --brokers 127.0.0.1:9092'),
     )
-    .action(async (flags) => (await import('./doctor.js')).doctor(flags));
+    .action(async (flags) => (await import('./commands/doctor.js')).doctor(flags));
 
   shoal
     .command('demo')
     .description('run the service on a made-up shop, and print who changes segment')
     .addOption(port())
     .addHelpText('after', examples('shoal demo', 'shoal demo --port 8080'))
-    .action(async (flags) => (await import('./demo.js')).demo(flags));
+    .action(async (flags) => (await import('./commands/demo.js')).demo(flags));
 
   for (const command of shoal.commands) {
     if (command.options.some(({ long }) => long === '--config')) command.addOption(set());

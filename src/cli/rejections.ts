@@ -1,4 +1,4 @@
-import { Fault } from '../errors.js';
+import { Fault } from '../base/errors.js';
 import { printable } from '../events/refusal.js';
 import { count } from './table.js';
 

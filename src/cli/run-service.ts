@@ -1,21 +1,21 @@
 import type { Logger } from 'pino';
+import { UsageError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
 import { toSettings } from '../config/to-settings.js';
-import { UsageError } from '../errors.js';
 import { isLoopback } from '../http/access.js';
 import { advertisedUrlOf } from '../http/advertised-url.js';
 import { type HttpServer, startHttp } from '../http/server.js';
 import { serverTokens } from '../http/tokens.js';
-import type { Peering } from '../kafka/kafka-service.js';
 import { Metrics } from '../metrics/metrics.js';
-import type { Context, Service } from '../runtime/service.js';
+import type { Peering } from '../service/kafka/kafka-service.js';
+import type { Context, Service } from '../service/service.js';
 
 async function startService(context: Context, peering: Peering): Promise<Service> {
   const { brokers, registry } = context.config.kafka;
   if (brokers)
-    return (await import('../kafka/kafka-service.js')).KafkaService.start(context, peering);
+    return (await import('../service/kafka/kafka-service.js')).KafkaService.start(context, peering);
   if (registry) throw new UsageError('A registry is for Kafka: pass --brokers too.');
-  return (await import('../embedded/embedded-service.js')).EmbeddedService.start(context);
+  return (await import('../service/embedded/embedded-service.js')).EmbeddedService.start(context);
 }
 
 /** Runs the service behind HTTP until a signal or a fault. `alongside` runs while it is up. */

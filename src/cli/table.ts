@@ -1,4 +1,4 @@
-import type { Findings } from '../engine/batch-fit.js';
+import type { Findings } from '../batch/batch-fit.js';
 import type { ExpenseSummary, Overview, SegmentationSummary } from '../engine/overview.js';
 import { printable } from '../events/refusal.js';
 

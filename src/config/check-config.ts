@@ -1,8 +1,8 @@
 // What the schema cannot see: settings that are each valid, and make no sense together.
-import { LINE_VARIABLES } from '../segments/event-filter.js';
-import { Expression } from '../segments/expression.js';
-import { ALL_ATTRIBUTES, CATEGORY_SHARES } from '../segments/segmentation.js';
-import { OWN_VARIABLES } from '../segments/subject.js';
+import { LINE_VARIABLES } from '../models/definitions/event-filter.js';
+import { Expression } from '../models/definitions/expression.js';
+import { ALL_ATTRIBUTES, CATEGORY_SHARES } from '../models/definitions/segmentation.js';
+import { OWN_VARIABLES } from '../models/definitions/subject.js';
 import { BUILT_INS } from './built-ins.js';
 import { nearest } from './nearest.js';
 import type { Config } from './schema.js';

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { UsageError } from '../errors.js';
+import { UsageError } from '../base/errors.js';
 
 /** A config file's bytes as text. Windows PowerShell writes UTF-16 for `shoal inspect > FILE`. */
 export function configText(file: string, bytes: Buffer): string {

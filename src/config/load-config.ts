@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import type { z } from 'zod';
-import { messageOf, UsageError } from '../errors.js';
+import { messageOf, UsageError } from '../base/errors.js';
 import { printable } from '../events/refusal.js';
 import { checkConfig, eventAttributesOf, type Mistake } from './check-config.js';
 import { configText } from './config-text.js';

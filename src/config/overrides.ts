@@ -1,5 +1,5 @@
 // Settings that are given as text: by a SHOAL_* variable, or by --set.
-import { UsageError } from '../errors.js';
+import { UsageError } from '../base/errors.js';
 import { configJsonSchema, formsAt, settingsUnder } from './json-schema.js';
 import { nearest } from './nearest.js';
 import { SECRETS } from './secrets.js';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { codeOf, UsageError } from '../errors.js';
+import { codeOf, UsageError } from '../base/errors.js';
 
 /**
  * Secrets are not settings: they stand in no config file and no list of processes. Each comes from

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { messageOf } from '../errors.js';
-import { Expression } from '../segments/expression.js';
+import { messageOf } from '../base/errors.js';
+import { Expression } from '../models/definitions/expression.js';
 
 export const expression = z.string().superRefine((text, context) => {
   try {

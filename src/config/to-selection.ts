@@ -1,7 +1,11 @@
 import { createHash } from 'node:crypto';
-import { Expression } from '../segments/expression.js';
-import { CATEGORY_SHARES, type Preparation, type Selection } from '../segments/segmentation.js';
-import { OWN_VARIABLES } from '../segments/subject.js';
+import { Expression } from '../models/definitions/expression.js';
+import {
+  CATEGORY_SHARES,
+  type Preparation,
+  type Selection,
+} from '../models/definitions/segmentation.js';
+import { OWN_VARIABLES } from '../models/definitions/subject.js';
 import type { Config } from './schema.js';
 import type { PreparationConfig, SegmentationConfig } from './segmentation-schema.js';
 

@@ -1,9 +1,9 @@
-import type { ExpenseSettings, Settings } from '../engine/settings.js';
 import { Calendar, MS_PER_DAY } from '../events/calendar.js';
-import { dayNumber, Expression } from '../segments/expression.js';
-import { rankNamer, traitNamer, worthOf } from '../segments/namers.js';
-import type { Namer } from '../segments/names.js';
-import { ALL_ATTRIBUTES, type Segmentation } from '../segments/segmentation.js';
+import { dayNumber, Expression } from '../models/definitions/expression.js';
+import { ALL_ATTRIBUTES, type Segmentation } from '../models/definitions/segmentation.js';
+import type { ExpenseSettings, Settings } from '../models/definitions/settings.js';
+import { rankNamer, traitNamer, worthOf } from '../models/segments/namers.js';
+import type { Namer } from '../models/segments/names.js';
 import { BUILT_INS, type BuiltIn } from './built-ins.js';
 import type { Config } from './schema.js';
 import type { SegmentationConfig } from './segmentation-schema.js';

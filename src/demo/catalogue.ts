@@ -1,5 +1,5 @@
+import type { Random } from '../base/random.js';
 import { MS_PER_DAY } from '../events/calendar.js';
-import type { Random } from '../learning/random.js';
 import { logNormal } from './chance.js';
 
 /** Each product group, with its usual price. */

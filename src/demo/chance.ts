@@ -1,4 +1,4 @@
-import type { Random } from '../learning/random.js';
+import type { Random } from '../base/random.js';
 
 export function logNormal(median: number, spread: number, random: Random): number {
   const normal = Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());

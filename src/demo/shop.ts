@@ -1,6 +1,6 @@
+import { type Random, seededRandom } from '../base/random.js';
 import { MS_PER_DAY } from '../events/calendar.js';
 import type { WireEvent, WireLine } from '../events/event-schema.js';
-import { type Random, seededRandom } from '../learning/random.js';
 import { discountOn, type Product, seasonOf, stockShelves } from './catalogue.js';
 import { logNormal, pick, poisson } from './chance.js';
 import { newShopper, type Shopper } from './shopper.js';

@@ -1,5 +1,5 @@
+import { drawIndex, type Random } from '../base/random.js';
 import type { AttributeValue } from '../events/event.js';
-import { drawIndex, type Random } from '../learning/random.js';
 import type { Product } from './catalogue.js';
 import { logNormal, pick } from './chance.js';
 

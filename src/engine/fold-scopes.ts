@@ -1,8 +1,8 @@
-import type { Customer, OrderMark, Overflow } from '../customer/customer.js';
-import { foldEvent } from '../customer/fold.js';
 import type { Event } from '../events/event.js';
-import { filterEvent } from '../segments/event-filter.js';
-import type { Settings } from './settings.js';
+import { filterEvent } from '../models/definitions/event-filter.js';
+import type { Settings } from '../models/definitions/settings.js';
+import type { Customer, OrderMark, Overflow } from '../state/customer.js';
+import { foldEvent } from '../state/fold.js';
 
 /** Folds an event into the customer's own totals, and into those of each scope that it passes. */
 export function foldIntoScopes(

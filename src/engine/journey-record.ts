@@ -1,4 +1,4 @@
-import { type Journey, type JourneyFeatures, journeyFeaturesOf } from '../customer/journey.js';
+import { type Journey, type JourneyFeatures, journeyFeaturesOf } from '../state/journey.js';
 import { type CustomerRecord, segmentsOf } from './records.js';
 
 /** An open journey, as the members of a journey segment are listed. */

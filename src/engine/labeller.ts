@@ -1,13 +1,13 @@
-import type { Customer, Label } from '../customer/customer.js';
-import type { Journey } from '../customer/journey.js';
 import { MS_PER_DAY } from '../events/calendar.js';
-import type { Placement, Standing } from '../segments/placer.js';
-import type { Segmentation } from '../segments/segmentation.js';
-import { CustomerSubject, journeySubject, type Subject } from '../segments/subject.js';
-import type { ActiveSegmentation, Models } from './model.js';
+import { extractFeatures, type FeatureRow } from '../models/definitions/extract-features.js';
+import type { Segmentation } from '../models/definitions/segmentation.js';
+import type { Settings } from '../models/definitions/settings.js';
+import { CustomerSubject, journeySubject, type Subject } from '../models/definitions/subject.js';
+import type { ActiveSegmentation, Models } from '../models/model.js';
+import type { Assignment, CurrentLabel } from '../models/segments/assigner.js';
+import type { Customer, Label } from '../state/customer.js';
+import type { Journey } from '../state/journey.js';
 import type { Cause, Transition } from './records.js';
-import type { Settings } from './settings.js';
-import { type Sighting, sight } from './sighting.js';
 import type { Moment } from './stream-clock.js';
 
 /** For this long, going back to the last segment takes an event or a wide margin. */
@@ -18,8 +18,8 @@ const HASTY_MS = MS_PER_DAY / 24;
 /** Sees every subject that is labelled, or would be if there were a model. */
 export type Witness = (
   segmentation: Segmentation,
-  sighting: Sighting,
-  placement?: Placement,
+  featureRow: FeatureRow,
+  assignment?: Assignment,
 ) => void;
 
 /** The customer or journey on some day. */
@@ -69,18 +69,25 @@ export class Labeller {
       if (held) unknown--;
       if (!active && !witness) continue;
       // Journeys do not age, so they cannot waver on a border, and hysteresis would only bias them.
-      const standing =
+      const current =
         held && subject.kind === 'customer'
-          ? this.#standingOf(held, active, hasNewEvent)
+          ? this.#currentOf(held, active, hasNewEvent)
           : undefined;
-      const sighting = sight(segmentation, subject);
-      const placement =
-        sighting && active?.placer.place(sighting.observation, sighting.variables, standing);
-      if (sighting) witness?.(segmentation, sighting, placement);
+      const featureRow = extractFeatures(segmentation, subject);
+      const assignment =
+        featureRow &&
+        active?.assigner.assign(featureRow.observation, featureRow.variables, current);
+      if (featureRow) witness?.(segmentation, featureRow, assignment);
       // While a changed segmentation waits for its model, labels stay as they are.
-      if (!active || (held?.id === placement?.id && held?.name === placement?.name)) continue;
-      const cause = hasNewEvent ? 'event' : this.#quietCause(member, active, standing, placement);
-      this.#move(subject, labels, held, placement && this.#labelOf(active, placement, held), cause);
+      if (!active || (held?.id === assignment?.id && held?.name === assignment?.name)) continue;
+      const cause = hasNewEvent ? 'event' : this.#quietCause(member, active, current, assignment);
+      this.#move(
+        subject,
+        labels,
+        held,
+        assignment && this.#labelOf(active, assignment, held),
+        cause,
+      );
       changed = true;
     }
     if (unknown > 0) this.#retire(subject, labels);
@@ -94,7 +101,11 @@ export class Labeller {
       this.#move(subject, labels, held, undefined, 'model');
   }
 
-  #standingOf(held: Label, active: ActiveSegmentation | undefined, hasNewEvent: boolean): Standing {
+  #currentOf(
+    held: Label,
+    active: ActiveSegmentation | undefined,
+    hasNewEvent: boolean,
+  ): CurrentLabel {
     const { id, left, since, modelVersion } = held;
     const age = this.now.time - since;
     const wasHasty = age <= HASTY_MS && modelVersion !== active?.version;
@@ -104,7 +115,7 @@ export class Labeller {
 
   #labelOf(
     { segmentation, version }: ActiveSegmentation,
-    { id, name }: Placement,
+    { id, name }: Assignment,
     held: Label | undefined,
   ): Label {
     const since = held?.name === name ? held.since : this.now.time;
@@ -116,14 +127,14 @@ export class Labeller {
   #quietCause(
     member: Customer | Journey,
     active: ActiveSegmentation,
-    standing: Standing | undefined,
-    now: Placement | undefined,
+    current: CurrentLabel | undefined,
+    now: Assignment | undefined,
   ): Cause {
     const subject = subjectOf(member, this.sweptDay ?? this.now.day, this.settings);
-    const sighting = sight(active.segmentation, subject);
+    const featureRow = extractFeatures(active.segmentation, subject);
     const then =
-      sighting && active.placer.place(sighting.observation, sighting.variables, standing);
-    const isFirstModel = !standing && then !== undefined;
+      featureRow && active.assigner.assign(featureRow.observation, featureRow.variables, current);
+    const isFirstModel = !current && then !== undefined;
     return isFirstModel || then?.id === now?.id ? 'model' : 'time';
   }
 

@@ -1,4 +1,4 @@
-import type { Customer } from '../customer/customer.js';
+import type { Customer } from '../state/customer.js';
 import type { Transition } from './records.js';
 
 /** What must be published together with the state that produced it. */

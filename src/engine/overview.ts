@@ -1,10 +1,10 @@
-import { centresOf, positionsOf } from '../segments/clusters.js';
-import { type Profiles, profilesOf } from '../segments/profile.js';
-import type { ShortRule } from '../segments/short-rules.js';
-import type { Tally } from '../segments/tally.js';
-import type { Report } from './census.js';
-import type { ActiveSegmentation, ExpenseModel } from './model.js';
-import { membersOf } from './segment-trainer.js';
+import type { ActiveSegmentation, ExpenseModel } from '../models/model.js';
+import { centresOf, positionsOf } from '../models/segments/clusters.js';
+import { type Profiles, profilesOf } from '../models/segments/profile.js';
+import type { ShortRule } from '../models/segments/short-rules.js';
+import type { Tally } from '../models/segments/tally.js';
+import { membersOf } from '../models/training/segment-trainer.js';
+import type { Report } from './sweep-stats.js';
 
 /** The three measures are null for rules, which have no centres. */
 export interface SegmentationSummary extends Profiles {
@@ -46,19 +46,19 @@ function byName<Value>(names: readonly string[], values: readonly Value[]): Reco
 }
 
 export function summarise(
-  { segmentation, placer, clusters }: ActiveSegmentation,
+  { segmentation, assigner, clusters }: ActiveSegmentation,
   tallies: readonly Tally[],
 ): SegmentationSummary {
-  const weights = placer.segments.map(() => 1);
+  const weights = assigner.segments.map(() => 1);
   const gaps =
     clusters &&
     positionsOf(clusters, { centres: centresOf(clusters), weights }).map(({ scaled }) => scaled);
   return {
-    k: placer.segments.length,
+    k: assigner.segments.length,
     inertia: clusters ? tallies.reduce((sum, { inertia }) => sum + inertia, 0) : null,
     silhouette: clusters?.silhouette ?? null,
     squaredSilhouette: clusters?.squaredSilhouette ?? null,
-    ...profilesOf(placer, tallies, membersOf(segmentation), gaps),
+    ...profilesOf(assigner, tallies, membersOf(segmentation), gaps),
     components: clusters?.axes?.map((axis, i) => ({
       explained: clusters.explained?.[i] ?? 0,
       weights: byName(clusters.features, axis),
@@ -91,7 +91,7 @@ export function summariseReports(
   const summaries = active.map((each) => {
     const counts = reports.map((report) => report.tallies[each.segmentation.name]);
     const current = counts.filter(
-      (count) => count?.features.join() === each.placer.features.join(),
+      (count) => count?.features.join() === each.assigner.features.join(),
     );
     return [
       each.segmentation.name,

@@ -1,17 +1,18 @@
-import { type Customer, newCustomer } from '../customer/customer.js';
-import { hasSeen, remember } from '../customer/event-ids.js';
-import { refuseGrowth } from '../customer/fold.js';
-import { behaviorOf, foldStep, type Journey, newJourney } from '../customer/journey.js';
 import type { Event } from '../events/event.js';
 import { refuseFuture } from '../events/limits.js';
 import type { Refusal } from '../events/refusal.js';
-import { filterEvent } from '../segments/event-filter.js';
-import { CustomerSubject } from '../segments/subject.js';
+import { filterEvent } from '../models/definitions/event-filter.js';
+import type { Settings } from '../models/definitions/settings.js';
+import { CustomerSubject } from '../models/definitions/subject.js';
+import { bringsTarget, expenseCaseOf, expenseOf } from '../models/forecast/expense-forecast.js';
+import type { Models } from '../models/model.js';
+import { type Customer, newCustomer } from '../state/customer.js';
+import { hasSeen, remember } from '../state/event-ids.js';
+import { refuseGrowth } from '../state/fold.js';
+import { behaviorOf, foldStep, type Journey, newJourney } from '../state/journey.js';
 import { erase, erasureTime } from './erasure.js';
-import { bringsTarget, expenseCaseOf, expenseOf } from './expense-forecast.js';
 import { foldIntoScopes } from './fold-scopes.js';
 import { Labeller } from './labeller.js';
-import type { Models } from './model.js';
 import { Outbox } from './outbox.js';
 import {
   type CustomerRecord,
@@ -20,7 +21,6 @@ import {
   reasonsOf,
   recordOf,
 } from './records.js';
-import type { Settings } from './settings.js';
 import type { State } from './state.js';
 import { type Moment, StreamClock } from './stream-clock.js';
 import { type SweepResult, SweepSchedule } from './sweep-schedule.js';

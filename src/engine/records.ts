@@ -1,15 +1,19 @@
-import type { Customer, Label } from '../customer/customer.js';
-import { type Features, featuresOf } from '../customer/features.js';
 import { formatDay, formatTime } from '../events/calendar.js';
 import { rowOf } from '../learning/frame.js';
-import { reasonFor } from '../segments/reasons.js';
-import { type Scores, scoresOf } from '../segments/scores.js';
-import { CustomerSubject, type Subject } from '../segments/subject.js';
-import { expenseCaseOf, expenseOf } from './expense-forecast.js';
-import { EXPENSE, type ExpenseModel, type Models, SPEND } from './model.js';
-import type { Settings } from './settings.js';
-import { sight } from './sighting.js';
-import { roundPrediction, type SpendPredictions, spendPredictionsOf } from './spend-forecast.js';
+import { extractFeatures } from '../models/definitions/extract-features.js';
+import type { Settings } from '../models/definitions/settings.js';
+import { CustomerSubject, type Subject } from '../models/definitions/subject.js';
+import { expenseCaseOf, expenseOf } from '../models/forecast/expense-forecast.js';
+import {
+  roundPrediction,
+  type SpendPredictions,
+  spendPredictionsOf,
+} from '../models/forecast/spend-forecast.js';
+import { EXPENSE, type ExpenseModel, type Models, SPEND } from '../models/model.js';
+import { reasonFor } from '../models/segments/reasons.js';
+import { type Scores, scoresOf } from '../models/segments/scores.js';
+import type { Customer, Label } from '../state/customer.js';
+import { type Features, featuresOf } from '../state/features.js';
 
 export interface CustomerRecord {
   customerId: string;
@@ -49,9 +53,9 @@ export function expenseModelOf(models: Models, { expense }: Settings): ExpenseMo
 function scoresFor(subject: Subject, models: Models, settings: Settings): Scores | null {
   for (const { segmentation, clusters } of models.active(settings.segmentations)) {
     if (!clusters?.cuts) continue;
-    const sighting = sight(segmentation, subject);
-    return sighting
-      ? scoresOf(clusters.cuts, rowOf(sighting.observation, clusters.features))
+    const featureRow = extractFeatures(segmentation, subject);
+    return featureRow
+      ? scoresOf(clusters.cuts, rowOf(featureRow.observation, clusters.features))
       : null;
   }
   return null;
@@ -103,21 +107,21 @@ export function reasonsOf(
   settings: Settings,
 ): Reasons {
   const subject = new CustomerSubject(customer, { today, promotions: settings.promotions });
-  const reasons = models.active(settings.segmentations).flatMap(({ segmentation, placer }) => {
+  const reasons = models.active(settings.segmentations).flatMap(({ segmentation, assigner }) => {
     const held = customer.labels.find((label) => label.segmentation === segmentation.name);
-    const sighting = sight(segmentation, subject);
-    const placement =
-      sighting &&
-      placer.place(
-        sighting.observation,
-        sighting.variables,
+    const featureRow = extractFeatures(segmentation, subject);
+    const assignment =
+      featureRow &&
+      assigner.assign(
+        featureRow.observation,
+        featureRow.variables,
         held && { id: held.id, justLeft: held.left ?? undefined },
       );
-    if (!held || !placement) return [];
-    const isCurrent = placement.id === held.id;
+    if (!held || !assignment) return [];
+    const isCurrent = assignment.id === held.id;
     const reason = isCurrent
-      ? reasonFor(segmentation, placer, placement)
-      : `About to move to ${placement.name}, at the next sweep.`;
+      ? reasonFor(segmentation, assigner, assignment)
+      : `About to move to ${assignment.name}, at the next sweep.`;
     return [[segmentation.name, { name: held.name, reason }]];
   });
   return Object.fromEntries(reasons);

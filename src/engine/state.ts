@@ -1,7 +1,7 @@
-import type { Customer, OrderMark, Overflow } from '../customer/customer.js';
-import type { Journey } from '../customer/journey.js';
+import type { Customer, OrderMark, Overflow } from '../state/customer.js';
+import type { Journey } from '../state/journey.js';
 
-import type { Basis } from './basis.js';
+import type { FoldSettings } from './fold-settings.js';
 
 export interface Row<Value> {
   customerId: string;
@@ -29,7 +29,7 @@ export interface Table<Value> extends Overflow<Value> {
 
 /** A partition's counters, committed with its rows. */
 export interface Progress {
-  basis: Basis;
+  basis: FoldSettings;
   /** The stream clock. */
   now: number | null;
   customers: number;

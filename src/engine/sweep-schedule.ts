@@ -1,8 +1,8 @@
-import { Census, type Report, type Sample } from './census.js';
-import { EXPENSE, type Models, SPEND } from './model.js';
-import type { Settings } from './settings.js';
+import type { Settings } from '../models/definitions/settings.js';
+import { EXPENSE, type Models, SPEND } from '../models/model.js';
 import type { State } from './state.js';
 import { Sweep } from './sweep.js';
+import { type Report, type Sample, SweepStats } from './sweep-stats.js';
 
 /** The learner's sample, over all partitions. */
 const SAMPLE_ROWS = 8_192;
@@ -20,7 +20,7 @@ export interface SweepResult {
 
 interface Running {
   sweep: Sweep;
-  census: Census;
+  stats: SweepStats;
   day: number;
   published: string;
   purgesIds: boolean;
@@ -74,7 +74,7 @@ export class SweepSchedule {
   /** Records the end of the sweep, if it has ended. */
   finish(now: number, wallTime: number): SweepResult | undefined {
     if (!this.#running?.sweep.isDone) return undefined;
-    const { census, day, published, purgesIds, startedAt } = this.#running;
+    const { stats, day, published, purgesIds, startedAt } = this.#running;
     const { partition, state } = this;
     this.#running = undefined;
     this.#endedAt = wallTime;
@@ -83,8 +83,8 @@ export class SweepSchedule {
     state.progress.published = published;
     if (purgesIds) state.progress.idsPurgedAt = startedAt;
     return {
-      report: { partition, now, customers: state.progress.customers, tallies: census.tallies() },
-      samples: census.samples(partition, now),
+      report: { partition, now, customers: state.progress.customers, tallies: stats.tallies() },
+      samples: stats.samples(partition, now),
     };
   }
 
@@ -97,7 +97,7 @@ export class SweepSchedule {
     const { settings, state, models } = this;
     const samples = this.#wantsSample(day);
     const rows = Math.max(MIN_PARTITION_SAMPLE_ROWS, Math.ceil(SAMPLE_ROWS / this.partitions));
-    const census = new Census(
+    const stats = new SweepStats(
       settings,
       models.active(settings.segmentations),
       samples ? rows : undefined,
@@ -118,7 +118,7 @@ export class SweepSchedule {
     this.#last = { day, revision: models.revision };
     this.#uncounted = 0;
     if (samples) this.#unsampled = 0;
-    const sweep = new Sweep(state, { census, republishes, purgesIds });
-    return { sweep, census, day, published, purgesIds, startedAt };
+    const sweep = new Sweep(state, { stats, republishes, purgesIds });
+    return { sweep, stats, day, published, purgesIds, startedAt };
   }
 }

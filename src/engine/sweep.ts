@@ -1,11 +1,11 @@
-import type { Customer } from '../customer/customer.js';
-import { forgetExpired } from '../customer/event-ids.js';
-import type { Journey } from '../customer/journey.js';
-import { hashText } from '../learning/random.js';
-import type { Census } from './census.js';
+import { hashText } from '../base/hashing.js';
+import type { Customer } from '../state/customer.js';
+import { forgetExpired } from '../state/event-ids.js';
+import type { Journey } from '../state/journey.js';
 import type { Labeller } from './labeller.js';
 import type { Outbox } from './outbox.js';
 import type { Row, State, Table } from './state.js';
+import type { SweepStats } from './sweep-stats.js';
 
 const SLICE_ROWS = 256;
 
@@ -20,7 +20,7 @@ export interface Surroundings {
 }
 
 export interface SweepPlan {
-  census: Census;
+  stats: SweepStats;
   /** Publish every record, because the day, a forecast or the scores have changed. */
   republishes: boolean;
   purgesIds: boolean;
@@ -69,10 +69,10 @@ export class Sweep {
   }
 
   #visitCustomer({ customerId, value: customer }: Row<Customer>, around: Surroundings): void {
-    const { census, republishes } = this.plan;
+    const { stats, republishes } = this.plan;
     const hash = hashText(customerId);
-    census.offerToForecasts(hash, customer, around.today);
-    const relabelled = around.labeller.label(customer, false, census.witness(customerId, hash));
+    stats.offerToForecasts(hash, customer, around.today);
+    const relabelled = around.labeller.label(customer, false, stats.witness(customerId, hash));
     if (forgetExpired(customer, around.wallTime) || relabelled)
       this.state.customers.set(customerId, '', customer);
     // With neither a purchase nor a profile, there is nothing in a record that could change.
@@ -85,7 +85,7 @@ export class Sweep {
       this.state.journeys.delete(customerId, key);
       return;
     }
-    const witness = this.plan.census.witness(customerId, hashText(key, hashText(customerId)));
+    const witness = this.plan.stats.witness(customerId, hashText(key, hashText(customerId)));
     if (around.labeller.label(journey, false, witness)) {
       this.state.journeys.set(customerId, key, journey);
     }

@@ -2,13 +2,13 @@ import type { IncomingMessage } from 'node:http';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf, Fault, messageOf } from '../base/errors.js';
 import type { Overview } from '../engine/overview.js';
 import type { CustomerRecord, Reasons } from '../engine/records.js';
-import { codeOf, Fault, messageOf } from '../errors.js';
 import { printable } from '../events/refusal.js';
-import type { DeadLetter } from '../runtime/dead-letter.js';
-import { exchange, type Outgoing } from '../runtime/exchange.js';
-import type { MemberPage, MembersQuery } from '../runtime/members.js';
+import type { DeadLetter } from '../service/dead-letter.js';
+import { exchange, type Outgoing } from '../service/exchange.js';
+import type { MemberPage, MembersQuery } from '../service/members.js';
 import { NO_SUCH_CUSTOMER } from './http-error.js';
 
 /** Long enough for a restart. */

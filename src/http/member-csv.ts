@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { csvLine } from '../files/csv-writer.js';
-import type { Columns } from '../files/record-columns.js';
-import type { MemberPage, MembersQuery } from '../runtime/members.js';
-import type { Member } from '../runtime/question.js';
-import { type Service, Unavailable } from '../runtime/service.js';
+import { csvLine } from '../output/csv-writer.js';
+import type { Columns } from '../output/record-columns.js';
+import type { MemberPage, MembersQuery } from '../service/members.js';
+import type { Member } from '../service/question.js';
+import { type Service, Unavailable } from '../service/service.js';
 
 export const CSV_PAGE = 1_000;
 /** Long enough for a dead instance's partitions to move, at the default session timeout. */

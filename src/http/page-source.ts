@@ -1,9 +1,9 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { Overview } from '../engine/overview.js';
-import { SAMPLE_SIZE } from '../report/population.js';
-import { type Context, type Service, Unavailable } from '../runtime/service.js';
-import { dayNumber } from '../segments/expression.js';
+import { dayNumber } from '../models/definitions/expression.js';
+import { SAMPLE_SIZE } from '../output/report/population.js';
+import { type Context, type Service, Unavailable } from '../service/service.js';
 import type { PageMessage, Snapshot } from './page-worker.js';
 
 const WORKER = new URL('../../dist/http/page-worker.js', import.meta.url);

@@ -7,18 +7,18 @@ import {
   fastify,
 } from 'fastify';
 import type { Logger } from 'pino';
-import { codeOf, Fault, messageOf, UsageError } from '../errors.js';
-import { type Context, type Service, Unavailable } from '../runtime/service.js';
+import { codeOf, Fault, messageOf, UsageError } from '../base/errors.js';
+import { type Context, type Service, Unavailable } from '../service/service.js';
 import { guard } from './access.js';
-import { addCustomerRoutes } from './customer-routes.js';
-import { addEventsRoute } from './events-route.js';
 import { HttpError } from './http-error.js';
 import { Routes } from './operation.js';
-import { addOperatorRoutes } from './operator-routes.js';
-import { addPageRoutes } from './page-routes.js';
-import { addPeerRoute } from './peer-route.js';
-import { addSegmentRoutes } from './segment-routes.js';
-import { addStreamRoutes } from './stream-routes.js';
+import { addCustomerRoutes } from './routes/customer-routes.js';
+import { addEventsRoute } from './routes/events-route.js';
+import { addOperatorRoutes } from './routes/operator-routes.js';
+import { addPageRoutes } from './routes/page-routes.js';
+import { addPeerRoute } from './routes/peer-route.js';
+import { addSegmentRoutes } from './routes/segment-routes.js';
+import { addStreamRoutes } from './routes/stream-routes.js';
 import type { Tokens } from './tokens.js';
 
 /** On every answer. The page replaces the policy with its own. */

@@ -1,5 +1,5 @@
+import { UsageError } from '../base/errors.js';
 import { readSecret } from '../config/secrets.js';
-import { UsageError } from '../errors.js';
 
 export interface Tokens {
   /** May read, erase and send. */

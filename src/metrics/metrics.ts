@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
 import { collectDefaultMetrics } from 'prom-client';
-import type { Model } from '../engine/model.js';
 import type { Overview } from '../engine/overview.js';
 import { REFUSAL_CODES } from '../events/refusal.js';
-import type { Intake } from '../report/page-data.js';
+import type { Model } from '../models/model.js';
+import type { Intake } from '../output/report/page-data.js';
 import type { CommitCounts } from './commit-counts.js';
 import { ExpenseMetrics } from './expense-metrics.js';
 import { Instruments } from './instruments.js';

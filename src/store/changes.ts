@@ -1,5 +1,5 @@
+import { GrowingBuffer } from '../base/growing-buffer.js';
 import type { Change } from './disk.js';
-import { GrowingBuffer } from './growing-buffer.js';
 
 /** The lengths of the key and of the value, and whether the change still counts. */
 const HEADER_BYTES = 12;

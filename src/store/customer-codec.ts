@@ -1,9 +1,10 @@
 // A customer's bytes. Every event reads and writes them, so they are laid out by hand: Avro took
 // three times the room for a ledger. Any change here needs a new format and a migration.
-import type { Customer, Label, LedgerDay, Purchases } from '../customer/customer.js';
+
+import type { ByteReader } from '../base/byte-reader.js';
+import type { ByteWriter } from '../base/byte-writer.js';
 import type { AttributeValue } from '../events/event.js';
-import type { ByteReader } from './byte-reader.js';
-import type { ByteWriter } from './byte-writer.js';
+import type { Customer, Label, LedgerDay, Purchases } from '../state/customer.js';
 import type { Codec } from './record-format.js';
 
 const [FALSE, TRUE, NUMBER, TEXT] = [0, 1, 2, 3];

@@ -1,7 +1,7 @@
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ClassicLevel } from 'classic-level';
-import { codeOf, Fault, messageOf, UsageError } from '../errors.js';
+import { codeOf, Fault, messageOf, UsageError } from '../base/errors.js';
 import { explain } from './level-disk.js';
 import { FORMAT, refuseNewerFormat } from './record-format.js';
 

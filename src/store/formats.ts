@@ -1,8 +1,9 @@
 // Format 1. Avro stores no field names: any change here needs a new format and a migration.
 // Money is a double that holds an integer, since avsc's longs end at 2^52.
-import type { OrderMark } from '../customer/customer.js';
-import type { Journey } from '../customer/journey.js';
+
 import type { Progress } from '../engine/state.js';
+import type { OrderMark } from '../state/customer.js';
+import type { Journey } from '../state/journey.js';
 import { customerCodec } from './customer-codec.js';
 import { array, avroFormat, RecordFormat, record } from './record-format.js';
 

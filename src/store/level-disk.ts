@@ -1,6 +1,6 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { ClassicLevel } from 'classic-level';
-import { Fault, messageOf } from '../errors.js';
+import { Fault, messageOf } from '../base/errors.js';
 import type { ChangeList, Disk, Range } from './disk.js';
 import { levelOptions } from './level-options.js';
 import { Damage } from './record-format.js';

@@ -3,10 +3,10 @@
 // reads without verifying LevelDB's own.
 import { crc32 } from 'node:zlib';
 import avro from 'avsc';
-import { Fault } from '../errors.js';
-import { hashText } from '../learning/random.js';
-import { ByteReader } from './byte-reader.js';
-import { ByteWriter } from './byte-writer.js';
+import { ByteReader } from '../base/byte-reader.js';
+import { ByteWriter } from '../base/byte-writer.js';
+import { Fault } from '../base/errors.js';
+import { hashText } from '../base/hashing.js';
 
 export const FORMAT = 1;
 

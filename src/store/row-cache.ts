@@ -1,8 +1,9 @@
 // The rows that were written last, as bytes in one ring. Decoded rows would take five times the
 // memory, and the garbage collector would walk them all. A row is never changed or evicted: a new
 // version is appended, and the old one is overwritten when the ring comes round.
-import { hashText } from '../learning/random.js';
-import { ByteReader } from './byte-reader.js';
+
+import { ByteReader } from '../base/byte-reader.js';
+import { hashText } from '../base/hashing.js';
 
 /** The length of the key. A value says itself where it ends. */
 const HEADER_BYTES = 4;

@@ -1,6 +1,6 @@
 // A row's key is `TABLE/HASH/LENGTH:CUSTOMER` and then its own key, as in `j/5f0c11aa/3:annsku9`.
 // The hash orders customers at random; the length keeps `ann` from being a prefix of `anna`.
-import { hashText } from '../learning/random.js';
+import { hashText } from '../base/hashing.js';
 
 const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 

@@ -1,7 +1,7 @@
-import type { Customer, OrderMark } from '../customer/customer.js';
-import type { Journey } from '../customer/journey.js';
-import { type Basis, refuseChange } from '../engine/basis.js';
+import { type FoldSettings, refuseChange } from '../engine/fold-settings.js';
 import type { Progress, State } from '../engine/state.js';
+import type { Customer, OrderMark } from '../state/customer.js';
+import type { Journey } from '../state/journey.js';
 import { Changes } from './changes.js';
 import type { Disk } from './disk.js';
 import {
@@ -29,7 +29,7 @@ export class StoredState implements State {
   #isDrained = false;
   #drainedProgress: string;
 
-  constructor(disk: Disk, basis: Basis, cacheBytes: number) {
+  constructor(disk: Disk, basis: FoldSettings, cacheBytes: number) {
     this.customers = new StoredTable(
       'c',
       customerFormat,

@@ -4,7 +4,7 @@ import './styles/blocks.css';
 import './styles/charts.css';
 import './styles/tables.css';
 import './styles/views.css';
-import type { PageData } from '../report/page-data.js';
+import type { PageData } from '../output/report/page-data.js';
 import { Client } from './live/client.js';
 import { Feed } from './live/feed.js';
 import { Watch } from './live/watch.js';

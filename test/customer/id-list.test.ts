@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { IdListing } from '../../src/customer/id-list.js';
+import { IdListing } from '../../src/state/id-list.js';
 
 test('a list of ids behaves as a map, even where one id lies inside another', () => {
   const listing = new IdListing(3);

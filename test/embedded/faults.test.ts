@@ -2,7 +2,7 @@ import { cpSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../src/learning/random.js';
+import { seededRandom } from '../../src/base/random.js';
 import { dataFiles, scribble } from '../support/damage.js';
 import { follow, recordsOf } from '../support/embedded.js';
 import { chunks, purchase, shopEvents } from '../support/sales.js';

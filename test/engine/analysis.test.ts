@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
+import { seededRandom } from '../../src/base/random.js';
+import { analyse } from '../../src/batch/analysis.js';
+import { BatchFold } from '../../src/batch/batch-fold.js';
+import { SpillFile } from '../../src/batch/spill-file.js';
 import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
-import { analyse } from '../../src/engine/analysis.js';
-import { BatchFold } from '../../src/engine/batch-fold.js';
 import { parseEvent } from '../../src/events/parse-event.js';
-import { SpillFile } from '../../src/files/spill-file.js';
-import { seededRandom } from '../../src/learning/random.js';
-import { renderReport } from '../../src/report/file-report.js';
-import { HeadCount } from '../../src/report/head-count.js';
+import { renderReport } from '../../src/output/report/file-report.js';
+import { HeadCount } from '../../src/output/report/head-count.js';
 
 const CUSTOMERS = 3_000;
 const SAMPLED = 1_000;

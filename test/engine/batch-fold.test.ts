@@ -1,18 +1,18 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { BatchFold } from '../../src/batch/batch-fold.js';
+import { CodedLine } from '../../src/batch/coded-lines.js';
+import { HeldLines } from '../../src/batch/held-lines.js';
+import { IdTable } from '../../src/batch/id-table.js';
+import { LineLog } from '../../src/batch/line-log.js';
+import { SpillFile } from '../../src/batch/spill-file.js';
 import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
-import { newCustomer } from '../../src/customer/customer.js';
-import { refuseGrowth } from '../../src/customer/fold.js';
-import { behaviorOf, foldStep, newJourney } from '../../src/customer/journey.js';
-import { BatchFold } from '../../src/engine/batch-fold.js';
-import { CodedLine } from '../../src/engine/coded-lines.js';
 import { foldIntoScopes } from '../../src/engine/fold-scopes.js';
-import { HeldLines } from '../../src/engine/held-lines.js';
-import { IdTable } from '../../src/engine/id-table.js';
-import { LineLog } from '../../src/engine/line-log.js';
 import { MS_PER_DAY } from '../../src/events/calendar.js';
-import { SpillFile } from '../../src/files/spill-file.js';
+import { newCustomer } from '../../src/state/customer.js';
+import { refuseGrowth } from '../../src/state/fold.js';
+import { behaviorOf, foldStep, newJourney } from '../../src/state/journey.js';
 
 const settings = toSettings(
   configSchema.parse({

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../src/learning/random.js';
+import { seededRandom } from '../../src/base/random.js';
 import { times } from '../forecast/ledgers.js';
 import { summariesOf } from '../support/both-ways.js';
 import { DAY, TestEngine } from '../support/engine.js';

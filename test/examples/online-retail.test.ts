@@ -1,8 +1,8 @@
 // Reference values are from scikit-learn, and the table from the published analysis.
 import { expect, test } from 'vitest';
-import { kMeans } from '../../src/learning/k-means.js';
+import { seededRandom } from '../../src/base/random.js';
+import { kMeans } from '../../src/learning/clustering/k-means.js';
 import { Points } from '../../src/learning/points.js';
-import { seededRandom } from '../../src/learning/random.js';
 import { scale, scalingOf } from '../../src/learning/running-scaler.js';
 import { DAY, TestEngine } from '../support/engine.js';
 import { example, only } from '../support/examples.js';

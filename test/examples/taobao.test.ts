@@ -1,9 +1,9 @@
 // The sizes are those of scikit-learn's best clustering.
 import { expect, test } from 'vitest';
+import { analyse } from '../../src/batch/analysis.js';
+import { BatchFold } from '../../src/batch/batch-fold.js';
 import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
-import { analyse } from '../../src/engine/analysis.js';
-import { BatchFold } from '../../src/engine/batch-fold.js';
 import { summariesOf } from '../support/both-ways.js';
 import { TestEngine } from '../support/engine.js';
 import {

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CsvSplitter } from '../../src/files/csv-splitter.js';
+import { CsvSplitter } from '../../src/import/formats/csv-splitter.js';
 
 function split(text, size = text.length, delimiter = ',') {
   const splitter = new CsvSplitter('f.csv', delimiter);

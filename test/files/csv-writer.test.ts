@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { CsvWriter } from '../../src/files/csv-writer.js';
+import { CsvWriter } from '../../src/output/csv-writer.js';
 import { readCsv, tempFile } from '../support/shoal.js';
 
 test('text that a spreadsheet would run stays text, and numbers stay numbers', () => {

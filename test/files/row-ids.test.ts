@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { rowIds } from '../../src/files/row-ids.js';
+import { rowIds } from '../../src/import/row-ids.js';
 
 const idsOf = (...rows) => rows.map(rowIds());
 

@@ -2,10 +2,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Ids } from '../../src/batch/coded-lines.js';
 import { readInputFiles } from '../../src/cli/input-files.js';
 import { configSchema } from '../../src/config/schema.js';
-import { Ids } from '../../src/engine/coded-lines.js';
-import { CsvWriter, csvLine } from '../../src/files/csv-writer.js';
+import { CsvWriter, csvLine } from '../../src/output/csv-writer.js';
 import { configFile, readCsv, segment, tempFile, tempFolder } from '../support/shoal.js';
 
 /** All that a reading gives. With `takes`, the shortcut is offered the lines that it allows. */

@@ -1,6 +1,6 @@
 import { Registry } from 'prom-client';
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../src/learning/random.js';
+import { seededRandom } from '../../src/base/random.js';
 import { ExpenseMetrics } from '../../src/metrics/expense-metrics.js';
 import { TestEngine } from '../support/engine.js';
 import { only } from '../support/examples.js';

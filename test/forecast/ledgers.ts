@@ -1,11 +1,11 @@
 // Customers for the forecast's tests, from lists of [day, amount]. A negative amount is a refund.
 import { readFileSync } from 'node:fs';
+import { seededRandom } from '../../src/base/random.js';
+import { BatchFold } from '../../src/batch/batch-fold.js';
 import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
-import { BatchFold } from '../../src/engine/batch-fold.js';
-import { fitSpendToAll, spendPredictionsOf } from '../../src/engine/spend-forecast.js';
 import { parseEvent } from '../../src/events/parse-event.js';
-import { seededRandom } from '../../src/learning/random.js';
+import { fitSpendToAll, spendPredictionsOf } from '../../src/models/forecast/spend-forecast.js';
 import { DAY } from '../support/engine.js';
 import { needDataset } from '../support/needs.js';
 import { purchase } from '../support/sales.js';

@@ -1,16 +1,16 @@
 import { Registry } from 'prom-client';
 import { expect, test } from 'vitest';
+import { Frame } from '../../src/learning/frame.js';
+import { SpendMetrics } from '../../src/metrics/spend-metrics.js';
 import {
   fitSpendToAll,
   SPEND_COLUMNS,
   spendPredictionsOf,
   spendRowOf,
-} from '../../src/engine/spend-forecast.js';
-import { SpendTrainer } from '../../src/engine/spend-trainer.js';
-import { readSample, sampleMessage } from '../../src/kafka/learning-messages.js';
-import { schemaType } from '../../src/kafka/serde/schemas.js';
-import { Frame } from '../../src/learning/frame.js';
-import { SpendMetrics } from '../../src/metrics/spend-metrics.js';
+} from '../../src/models/forecast/spend-forecast.js';
+import { SpendTrainer } from '../../src/models/training/spend-trainer.js';
+import { readSample, sampleMessage } from '../../src/service/kafka/learning-messages.js';
+import { schemaType } from '../../src/service/kafka/serde/schemas.js';
 import { DAY, TestEngine } from '../support/engine.js';
 import { retailInvoices } from '../support/retail.js';
 import { purchase } from '../support/sales.js';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { spendPredictionsOf } from '../../src/engine/spend-forecast.js';
 import { formatDay } from '../../src/events/calendar.js';
-import { daysToNextOrder } from '../../src/forecast/forecaster.js';
+import { daysToNextOrder } from '../../src/models/forecast/forecaster.js';
+import { spendPredictionsOf } from '../../src/models/forecast/spend-forecast.js';
 import { customersOf, predictAll, START, settingsFor, steadyShop, sum, times } from './ledgers.js';
 
 function expectSound(predictions) {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../src/learning/random.js';
+import { seededRandom } from '../../src/base/random.js';
 import { TestDeployment } from '../support/kafka.js';
 import { startLoad } from '../support/load.js';
 import { shopEvents } from '../support/sales.js';

@@ -1,7 +1,7 @@
 import { cpSync, rmSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { hashText } from '../../src/learning/random.js';
+import { hashText } from '../../src/base/hashing.js';
 import { dataFiles, scribble } from '../support/damage.js';
 import { TestDeployment } from '../support/kafka.js';
 import { chunks, purchase, shopEvents } from '../support/sales.js';

@@ -1,7 +1,6 @@
 // The published values are those of Fader, Hardie and Lee (2005), on their CDNOW sample.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { auc } from '../../src/learning/auc.js';
 import {
   bgNbdLogLikelihood,
   chanceOfPurchase,
@@ -10,9 +9,10 @@ import {
   medianWait,
 } from '../../src/learning/bg-nbd.js';
 import { expectedAmount, fitGammaGamma } from '../../src/learning/gamma-gamma.js';
-import { fitGlm, LOGISTIC, POISSON } from '../../src/learning/glm.js';
 import { logGamma } from '../../src/learning/log-gamma.js';
 import { minimise } from '../../src/learning/nelder-mead.js';
+import { auc } from '../../src/learning/supervised/auc.js';
+import { fitGlm, LOGISTIC, POISSON } from '../../src/learning/supervised/glm.js';
 import { DAY } from '../support/engine.js';
 import { needDataset } from '../support/needs.js';
 

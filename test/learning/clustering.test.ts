@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { assign, kMeans } from '../../src/learning/k-means.js';
-import { matchClusters } from '../../src/learning/match-clusters.js';
-import { MiniBatchKMeans } from '../../src/learning/mini-batch-k-means.js';
+import { hashText } from '../../src/base/hashing.js';
+import { seededRandom } from '../../src/base/random.js';
+import { assign, kMeans } from '../../src/learning/clustering/k-means.js';
+import { matchClusters } from '../../src/learning/clustering/match-clusters.js';
+import { MiniBatchKMeans } from '../../src/learning/clustering/mini-batch-k-means.js';
+import { silhouette, squaredSilhouette } from '../../src/learning/clustering/silhouette.js';
 import { Panel } from '../../src/learning/panel.js';
 import { Points } from '../../src/learning/points.js';
-import { hashText, seededRandom } from '../../src/learning/random.js';
 import { RunningScaler, scale, scalingOf } from '../../src/learning/running-scaler.js';
-import { silhouette, squaredSilhouette } from '../../src/learning/silhouette.js';
 
 const column = (...values) => new Points(1, Float64Array.from(values));
 const unscaled = (points) => points;

@@ -1,17 +1,17 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fitBoostedTrees, predictBoosted } from '../../src/learning/boosted-trees.js';
-import { crossValidate } from '../../src/learning/cross-validation.js';
-import { decisionTree } from '../../src/learning/decision-tree.js';
-import { fitElasticNet, predictLinear } from '../../src/learning/elastic-net.js';
-import { assign, meansOf } from '../../src/learning/k-means.js';
-import { lloyd } from '../../src/learning/lloyd.js';
+import { seededRandom } from '../../src/base/random.js';
+import { assign, meansOf } from '../../src/learning/clustering/k-means.js';
+import { lloyd } from '../../src/learning/clustering/lloyd.js';
 import { principalComponents } from '../../src/learning/pca.js';
-import { perceptron } from '../../src/learning/perceptron.js';
 import { Points } from '../../src/learning/points.js';
 import { quantiles } from '../../src/learning/quantiles.js';
-import { seededRandom } from '../../src/learning/random.js';
-import { randomForest } from '../../src/learning/random-forest.js';
+import { fitBoostedTrees, predictBoosted } from '../../src/learning/supervised/boosted-trees.js';
+import { crossValidate } from '../../src/learning/supervised/cross-validation.js';
+import { decisionTree } from '../../src/learning/supervised/decision-tree.js';
+import { fitElasticNet, predictLinear } from '../../src/learning/supervised/elastic-net.js';
+import { perceptron } from '../../src/learning/supervised/perceptron.js';
+import { randomForest } from '../../src/learning/supervised/random-forest.js';
 
 const randomPoints = (count, width, random) =>
   new Points(

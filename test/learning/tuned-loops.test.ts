@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { seededRandom } from '../../src/base/random.js';
 import { bgNbdLogLikelihood } from '../../src/learning/bg-nbd.js';
-import { assign } from '../../src/learning/k-means.js';
+import { assign } from '../../src/learning/clustering/k-means.js';
+import { silhouette } from '../../src/learning/clustering/silhouette.js';
 import { Points } from '../../src/learning/points.js';
-import { seededRandom } from '../../src/learning/random.js';
-import { silhouette } from '../../src/learning/silhouette.js';
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const squared = (a, b) => sum(a.map((value, i) => (value - b[i]) ** 2));

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load-config.js';
-import { Expression } from '../../src/segments/expression.js';
+import { Expression } from '../../src/models/definitions/expression.js';
 import { tempFile } from '../support/shoal.js';
 
 const VALUES = new Map(

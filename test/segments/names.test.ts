@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { rankNamer, rfmNamer, traitNamer } from '../../src/segments/namers.js';
-import { nameSegments } from '../../src/segments/names.js';
-import { ClusterPlacer } from '../../src/segments/placer.js';
+import { ClusterAssigner } from '../../src/models/segments/assigner.js';
+import { rankNamer, rfmNamer, traitNamer } from '../../src/models/segments/namers.js';
+import { nameSegments } from '../../src/models/segments/names.js';
 
 const at = (recencyDays, frequency, monetary = frequency, weight = 1) => ({
   centre: {},
@@ -66,7 +66,7 @@ test('names are unique, and stay as they are while nothing moves', () => {
 });
 
 test('a label moves only to a centre that is clearly nearer, and back only to a much nearer one', () => {
-  const placer = new ClusterPlacer({
+  const assigner = new ClusterAssigner({
     features: ['x'],
     logs: [false],
     means: [0],
@@ -76,7 +76,7 @@ test('a label moves only to a centre that is clearly nearer, and back only to a 
       { id: 1, centre: [100] },
     ],
   });
-  const idAt = (x, standing) => placer.place(new Map([['x', x]]), undefined, standing).id;
+  const idAt = (x, standing) => assigner.assign(new Map([['x', x]]), undefined, standing).id;
   expect([idAt(51), idAt(51, { id: 0 }), idAt(60, { id: 0 })]).toEqual([1, 0, 1]);
   expect([60, 65].map((x) => idAt(x, { id: 0, justLeft: 1 }))).toEqual([0, 1]);
 });

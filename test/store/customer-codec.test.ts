@@ -1,8 +1,8 @@
 import avro from 'avsc';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ByteReader } from '../../src/store/byte-reader.js';
-import { ByteWriter } from '../../src/store/byte-writer.js';
+import { ByteReader } from '../../src/base/byte-reader.js';
+import { ByteWriter } from '../../src/base/byte-writer.js';
 import { customerFormat } from '../../src/store/formats.js';
 
 const plain = { noNullPrototype: true };

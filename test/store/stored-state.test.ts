@@ -1,8 +1,8 @@
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { newCustomer } from '../../src/customer/customer.js';
-import { hashText } from '../../src/learning/random.js';
+import { hashText } from '../../src/base/hashing.js';
+import { newCustomer } from '../../src/state/customer.js';
 import { customerFormat, integerFormat, textFormat } from '../../src/store/formats.js';
 import { Journal } from '../../src/store/journal.js';
 import { LevelDisk } from '../../src/store/level-disk.js';

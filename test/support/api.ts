@@ -8,9 +8,9 @@ import { pino } from 'pino';
 import { expect, onTestFinished } from 'vitest';
 import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
-import { EmbeddedService } from '../../src/embedded/embedded-service.js';
 import { startHttp } from '../../src/http/server.js';
 import { Metrics } from '../../src/metrics/metrics.js';
+import { EmbeddedService } from '../../src/service/embedded/embedded-service.js';
 import { purchase } from './sales.js';
 import { tempFolder } from './shoal.js';
 

@@ -1,7 +1,7 @@
+import { analyse } from '../../src/batch/analysis.js';
+import { BatchFold } from '../../src/batch/batch-fold.js';
 import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
-import { analyse } from '../../src/engine/analysis.js';
-import { BatchFold } from '../../src/engine/batch-fold.js';
 import { summariseReports } from '../../src/engine/overview.js';
 import { recordOf } from '../../src/engine/records.js';
 import { parseEvent } from '../../src/events/parse-event.js';

@@ -1,8 +1,8 @@
 // Loaded with --import, to show that the verifier can fail. It commits the checkpoint in a
 // transaction of its own, and dies once between the two.
 import { existsSync, writeFileSync } from 'node:fs';
-import { RecordBatches } from '../../dist/kafka/client/record-batch.js';
-import { TransactionWriter } from '../../dist/kafka/client/writers.js';
+import { RecordBatches } from '../../dist/service/kafka/client/record-batch.js';
+import { TransactionWriter } from '../../dist/service/kafka/client/writers.js';
 
 const { commit } = TransactionWriter.prototype;
 const { push } = RecordBatches.prototype;
@@ -15,12 +15,12 @@ RecordBatches.prototype.push = function (message) {
   else push.call(this, message);
 };
 
-TransactionWriter.prototype.commit = async function (parcels, group) {
-  if (!group) return commit.call(this, parcels);
-  const rows = parcels.at(-1);
+TransactionWriter.prototype.commit = async function (batches, group) {
+  if (!group) return commit.call(this, batches);
+  const rows = batches.at(-1);
   const messages = new RecordBatches();
   push.call(messages, checkpoint);
-  await commit.call(this, parcels);
+  await commit.call(this, batches);
   const isBusy = group.offsets.length > 0 && rows.messages.length >= 50;
   if (isBusy && ++commits > 3 && !existsSync(hasDied)) {
     writeFileSync(hasDied, '');

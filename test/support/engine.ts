@@ -2,12 +2,12 @@
 
 import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
-import { basisOf } from '../../src/engine/basis.js';
-import { Learner } from '../../src/engine/learner.js';
-import { Models } from '../../src/engine/model.js';
+import { foldSettingsOf } from '../../src/engine/fold-settings.js';
 import { Partition } from '../../src/engine/partition.js';
 import { parseEvent } from '../../src/events/parse-event.js';
 import { Refusal } from '../../src/events/refusal.js';
+import { Models } from '../../src/models/model.js';
+import { Learner } from '../../src/models/training/learner.js';
 import { StoredState } from '../../src/store/stored-state.js';
 
 export const DAY = 86_400_000;
@@ -65,7 +65,7 @@ export class TestEngine {
     const settings = toSettings(configSchema.parse(config));
     const { models } = this;
     this.settings = settings;
-    this.state = new StoredState(this.disk, basisOf(settings), 2 ** 24);
+    this.state = new StoredState(this.disk, foldSettingsOf(settings), 2 ** 24);
     const options = { index: 0, count: 1, settings, state: this.state, models };
     this.partition = new Partition(options, this.wallTime);
     this.learner = new Learner(settings, models);

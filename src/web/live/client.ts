@@ -1,5 +1,5 @@
 import type { CustomerRecord, Reasons, Transition } from '../../engine/records.js';
-import type { PageData } from '../../report/page-data.js';
+import type { PageData } from '../../output/report/page-data.js';
 
 const TOKEN_KEY = 'shoal-token';
 const TIMEOUT_MS = 15_000;

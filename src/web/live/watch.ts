@@ -1,5 +1,5 @@
 import type { Overview } from '../../engine/overview.js';
-import type { PageData } from '../../report/page-data.js';
+import type { PageData } from '../../output/report/page-data.js';
 import type { Shell } from '../shell.js';
 import { type Client, Refused } from './client.js';
 import type { Feed } from './feed.js';
@@ -33,7 +33,7 @@ export class Watch {
     setInterval(() => this.shell.isPaused || this.feed.refresh(), FEED_MS);
     for (;;) {
       try {
-        // A browser allows few connections to one host, so a tab out of sight gives up its own.
+        // A browser allows few connections to one host, so a tab out of extractFeatures gives up its own.
         if (this.#data && (document.hidden || this.shell.isPaused)) this.#stream?.abort();
         else await this.#poll();
       } catch (error) {

@@ -1,5 +1,5 @@
 import { areaY, pointerX, ruleX, tip } from '@observablehq/plot';
-import type { Flow, Movement } from '../../report/page-data.js';
+import type { Flow, Movement } from '../../output/report/page-data.js';
 import { card, chip, figures, grid, legend, note, notice, table } from '../blocks.js';
 import { MARGINS } from '../charts/axis.js';
 import { chart, INK, SURFACE, TIP } from '../charts/chart.js';

@@ -1,8 +1,11 @@
 // The values are drawn from the schemas, so a field that is added there and not here fails.
 import { expect, test } from 'vitest';
-import { writeCustomerRecord, writeTransition } from '../../../src/kafka/serde/output-writers.js';
-import { schemaType } from '../../../src/kafka/serde/schemas.js';
-import { ByteWriter } from '../../../src/store/byte-writer.js';
+import { ByteWriter } from '../../../src/base/byte-writer.js';
+import {
+  writeCustomerRecord,
+  writeTransition,
+} from '../../../src/service/kafka/serde/output-writers.js';
+import { schemaType } from '../../../src/service/kafka/serde/schemas.js';
 
 test.each([
   ['customer-record', writeCustomerRecord],

@@ -3,9 +3,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Calendar } from '../../../src/events/calendar.js';
 import { Refusal } from '../../../src/events/refusal.js';
-import { BatchDecoder } from '../../../src/kafka/serde/decoder.js';
-import { schemaText, schemaType } from '../../../src/kafka/serde/schemas.js';
-import { writerType } from '../../../src/kafka/serde/writer-type.js';
+import { BatchDecoder } from '../../../src/service/kafka/serde/decoder.js';
+import { schemaText, schemaType } from '../../../src/service/kafka/serde/schemas.js';
+import { writerType } from '../../../src/service/kafka/serde/writer-type.js';
 
 const HEADER = Buffer.from([0, 0, 0, 0, 1]);
 const decode = (schemas, body) =>

@@ -1,0 +1,93 @@
+import { Fault, UsageError } from '../../base/errors.js';
+import { toSettings } from '../../config/to-settings.js';
+import type { Overview } from '../../engine/overview.js';
+import { type Reasons, reasonsOf } from '../../engine/records.js';
+import { printable, quote } from '../../events/refusal.js';
+import type { Customer } from '../../state/customer.js';
+import { analyseFolded } from '../analyse-files.js';
+import { clientOf } from '../destination.js';
+import { type ConfigFlags, configFrom } from '../flags.js';
+import { type FoldFlags, foldFiles } from '../fold-files.js';
+import { rulesAsSql, rulesAsText } from '../rule-text.js';
+
+interface ExplainFlags extends ConfigFlags, FoldFlags {
+  url?: string;
+  segmentation?: string;
+  customer?: string;
+  sql?: boolean;
+}
+
+/** Files that have been segmented, or a running service. */
+interface Segmented {
+  overview(): Promise<Overview>;
+  reasons(customerId: string): Promise<Reasons | undefined>;
+}
+
+async function fromFiles(files: string[], flags: ExplainFlags): Promise<Segmented> {
+  const config = await configFrom(flags);
+  const configured = toSettings(config);
+  const segmentations = configured.segmentations.map((each) => ({ ...each, classifiers: false }));
+  const settings = { ...configured, segmentations, expense: undefined };
+  let asked: Customer | undefined;
+  const customer = (each: Customer): void => {
+    if (each.id === flags.customer) asked = each;
+  };
+  const { overview, today, models } = analyseFolded(
+    await foldFiles(files, flags, config, settings),
+    config,
+    settings,
+    () => ({ customer }),
+  );
+  return {
+    overview: async () => overview,
+    reasons: async () => asked && reasonsOf(asked, today, models, settings),
+  };
+}
+
+function chosen<Value>(
+  all: Record<string, Value>,
+  name: string | undefined,
+  lacking: string,
+): [string, Value][] {
+  const entries = Object.entries(all).filter(([each]) => name === undefined || each === name);
+  if (entries.length > 0) return entries;
+  const others = Object.keys(all).join(', ');
+  throw new Fault(
+    name === undefined
+      ? `${lacking} any segmentation yet.`
+      : `${lacking} ${quote(name)}${others && `; only for ${others}`}.`,
+  );
+}
+
+export async function explain(files: string[], flags: ExplainFlags): Promise<void> {
+  if (files.length > 0 === (flags.url !== undefined))
+    throw new UsageError('Give either files to segment, or the --url of a running Shoal.');
+  const segmented = flags.url === undefined ? await fromFiles(files, flags) : clientOf(flags.url);
+  if (flags.customer !== undefined) {
+    const reasons = await segmented.reasons(flags.customer);
+    if (!reasons) throw new Fault(`There is no customer ${quote(flags.customer)}.`);
+    for (const [segmentation, { name, reason }] of chosen(
+      reasons,
+      flags.segmentation,
+      'That customer has no segment for',
+    )) {
+      console.log(printable(`${segmentation}: ${name}. ${reason}`));
+    }
+    return;
+  }
+  const summaries = chosen(
+    (await segmented.overview()).segmentations,
+    flags.segmentation,
+    'There is no model for',
+  );
+  if (!flags.sql) {
+    console.log(summaries.map(([name, summary]) => rulesAsText(name, summary)).join('\n\n'));
+    return;
+  }
+  const [[name, { segments, rules }]] = summaries;
+  if (!rules)
+    throw new UsageError(
+      `${name} is not learned: its rules are those in the config. Choose another with --segmentation.`,
+    );
+  console.log(rulesAsSql(name, segments, rules));
+}

@@ -1,0 +1,72 @@
+import { createWriteStream } from 'node:fs';
+import { rename, rm, stat } from 'node:fs/promises';
+import { pipeline } from 'node:stream/promises';
+import { codeOf, Fault, UsageError } from '../../base/errors.js';
+import { printable, quote } from '../../events/refusal.js';
+import type { ShoalClient } from '../../http/client.js';
+import type { MembersQuery } from '../../service/members.js';
+import { clientOf } from '../destination.js';
+
+interface ExportFlags {
+  url: string;
+  segmentation?: string;
+  segment?: string;
+  format: 'csv' | 'jsonl';
+  out?: string;
+}
+
+type Pieces = AsyncIterable<Buffer | string>;
+
+async function segmentOf(
+  { segmentation, segment: name }: ExportFlags,
+  client: ShoalClient,
+): Promise<MembersQuery['segment']> {
+  if (name === undefined) {
+    if (segmentation === undefined) return undefined;
+    throw new UsageError('--segmentation needs --segment. Without either, everyone is exported.');
+  }
+  if (segmentation !== undefined) return { segmentation, name };
+  const all = Object.entries((await client.overview()).segmentations).flatMap(
+    ([each, { segments }]) =>
+      segments.map((segment) => ({ segmentation: each, name: segment.name })),
+  );
+  const matches = all.filter((each) => each.name === name);
+  if (matches.length === 1) return matches[0];
+  if (matches.length > 1) {
+    const owners = matches.map((each) => each.segmentation).join(' and ');
+    throw new UsageError(`${quote(name)} is a segment of ${owners}. Choose with --segmentation.`);
+  }
+  const names = printable(all.map((each) => each.name).join(', ')) || 'none yet';
+  throw new Fault(`There is no segment ${quote(name)}; there are: ${names}.`);
+}
+
+async function* asJsonLines(pages: AsyncIterable<object[]>): Pieces {
+  for await (const members of pages) {
+    yield members.map((member) => `${printable(JSON.stringify(member))}\n`).join('');
+  }
+}
+
+/** An export that breaks off leaves no half of a list, and does not cost the last whole one. */
+async function writeWhole(pieces: Pieces, path: string): Promise<void> {
+  const existing = await stat(path).catch(() => undefined);
+  // A pipe or a device must be written to, not replaced.
+  const draft = existing && !existing.isFile() ? path : `${path}.${process.pid}.part`;
+  try {
+    await pipeline(pieces, createWriteStream(draft, { mode: existing?.mode }));
+    if (draft !== path) await rename(draft, path);
+  } catch (error) {
+    if (draft !== path) await rm(draft, { force: true }).catch(() => undefined);
+    throw error instanceof Fault
+      ? error
+      : new Fault(`Cannot write ${path}: ${codeOf(error)}. Check --out.`);
+  }
+}
+
+export async function exportMembers(flags: ExportFlags): Promise<void> {
+  const client = clientOf(flags.url);
+  const segment = await segmentOf(flags, client);
+  const pieces =
+    flags.format === 'csv' ? client.membersAsCsv(segment) : asJsonLines(client.members(segment));
+  if (flags.out === undefined) await pipeline(pieces, process.stdout, { end: false });
+  else await writeWhole(pieces, flags.out);
+}

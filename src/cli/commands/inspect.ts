@@ -1,0 +1,50 @@
+import { stringify } from 'yaml';
+import { Calendar, formatDay } from '../../events/calendar.js';
+import { printable } from '../../events/refusal.js';
+import type { Understood } from '../../import/reading.js';
+import { type ConfigFlags, configFrom } from '../flags.js';
+import { countInput } from '../input-counts.js';
+import { choicesOf, readInputFiles } from '../input-files.js';
+import type { InputFlags } from '../input-options.js';
+
+/** The value that all the files agree on. A config holds for every file, so others are left out. */
+function agreed<Value>(values: (Value | undefined)[]): Value | undefined {
+  const given = values.filter((value) => value !== undefined);
+  return new Set(given.map((value) => JSON.stringify(value))).size === 1 ? given[0] : undefined;
+}
+
+/** Reads the files as `segment` would. What it prints is a config, with the findings as comments. */
+export async function inspect(files: string[], flags: ConfigFlags & InputFlags): Promise<void> {
+  const config = await configFrom(flags);
+  const calendar = new Calendar(config.timeZone);
+  const found: Understood[] = [];
+  const comment = (line: string): void => console.log(`# ${printable(line)}`);
+  const options = { onUnderstood: (more: Understood) => found.push(more), print: comment };
+  const { read, summary, rejections, span } = await countInput(
+    readInputFiles(files, flags, config, options),
+  );
+  const days = span?.map((time) => formatDay(calendar.dayOf(time)));
+  comment(summary + (days ? `; from ${days.join(' to ')}` : ''));
+
+  const { attributes, types, maxRejectedShare } = config.files;
+  const customerTables = found.flatMap((understood) => understood.customerTables ?? []);
+  const settings = {
+    columns: {
+      ...agreed(found.map(({ columns }) => columns)),
+      ...choicesOf(flags.columns, config.files.columns),
+    },
+    customerTables: customerTables.length > 0 ? customerTables : undefined,
+    attributes: attributes.length > 0 ? attributes : undefined,
+    types: Object.keys(types).length > 0 ? types : undefined,
+    dateOrder:
+      flags.dateOrder ?? config.files.dateOrder ?? agreed(found.map(({ dateOrder }) => dateOrder)),
+    decimal: flags.decimal ?? config.files.decimal ?? agreed(found.map(({ decimal }) => decimal)),
+    delimiter: flags.delimiter ?? config.files.delimiter,
+    encoding: flags.encoding ?? config.files.encoding,
+    currency: flags.currency ?? config.files.currency,
+    maxRejectedShare,
+  };
+  const yaml = stringify({ timeZone: config.timeZone, files: settings });
+  console.log(yaml.trimEnd().split('\n').map(printable).join('\n'));
+  rejections.report(read, maxRejectedShare, comment);
+}

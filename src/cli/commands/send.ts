@@ -1,0 +1,82 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import { toWireEvent } from '../../events/json-event.js';
+import { Refusal } from '../../events/refusal.js';
+import { rowIds } from '../../import/row-ids.js';
+import { destinationOf, type Outgoing } from '../destination.js';
+import { type ConfigFlags, configFrom } from '../flags.js';
+import { countInput } from '../input-counts.js';
+import { type InputRows, readInputFiles } from '../input-files.js';
+import type { InputFlags } from '../input-options.js';
+import { Rejections } from '../rejections.js';
+import { count } from '../table.js';
+
+const BATCH_EVENTS = 4_000;
+/** With `--rate`, batches are small enough to go out this many times a second. */
+const BATCHES_PER_SECOND = 20;
+
+interface SendFlags extends ConfigFlags, InputFlags {
+  url?: string;
+  rate?: number;
+}
+
+export async function send(files: string[], flags: SendFlags): Promise<void> {
+  const { rate = Number.POSITIVE_INFINITY } = flags;
+  const config = await configFrom(flags);
+  const destination = await destinationOf(flags.url, config);
+  const encode = await destination.eventEncoder();
+  const batchSize = Math.min(BATCH_EVENTS, Math.ceil(rate / BATCHES_PER_SECOND));
+  const rejections = new Rejections();
+  let batch: (Outgoing & { file: string; line: number })[] = [];
+  let inFlight: Promise<void> = Promise.resolve();
+  let dueAt = 0;
+
+  /** One batch travels while the next is read. */
+  const flush = async (): Promise<void> => {
+    const sending = batch;
+    batch = [];
+    await inFlight;
+    if (sending.length === 0) return;
+    if (dueAt > performance.now()) await sleep(dueAt - performance.now());
+    dueAt = Math.max(dueAt, performance.now() - 10) + (1000 * sending.length) / rate;
+    inFlight = destination.send(sending).then((rejected) => {
+      for (const { index, reason } of rejected)
+        rejections.add(sending[index].file, sending[index].line, reason);
+    });
+    // Its failure is met at the next flush.
+    inFlight.catch(() => undefined);
+  };
+
+  // What is sent cannot be taken back, and a mended file gives its later rows other ids.
+  const rehearse = async (input: InputRows): Promise<void> => {
+    const found = await countInput(input);
+    console.error(found.summary);
+    if (!found.rejections.areTooMany(found.read, config.files.maxRejectedShare)) return;
+    console.error('Nothing is sent.');
+    found.rejections.report(found.read, config.files.maxRejectedShare);
+  };
+
+  const idsByFile = new Map<string, (text: string) => string>();
+  let read = 0;
+  for await (const { file, rows } of readInputFiles(files, flags, config, { rehearse })) {
+    const idOf = idsByFile.get(file) ?? rowIds();
+    idsByFile.set(file, idOf);
+    for (const { line, text, event } of rows) {
+      read++;
+      const id = idOf(text);
+      if (event instanceof Refusal) {
+        rejections.add(file, line, event.reason);
+        continue;
+      }
+      event.id ??= id;
+      batch.push({ key: event.customerId ?? null, value: encode(toWireEvent(event)), file, line });
+      if (batch.length >= batchSize) await flush();
+    }
+  }
+  await flush();
+  await inFlight;
+  console.log(
+    `${count(read)} read, ${count(read - rejections.count)} sent, ${count(rejections.count)} rejected`,
+  );
+  rejections.report(read, config.files.maxRejectedShare);
+}

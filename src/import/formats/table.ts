@@ -1,0 +1,86 @@
+import { Refusal } from '../../events/refusal.js';
+
+const SAMPLE_ROWS = 2_000;
+const SAMPLE_LENGTH = 1 << 22;
+
+export interface TableRow {
+  line: number;
+  text: string;
+  /** A refusal if the row could not be split into fields. */
+  fields: string[] | Refusal;
+  /** Set on a last line that has no line end. */
+  isUnended?: true;
+}
+
+/** Reads rows of a text for itself, so that they need not be split. */
+export interface RowTaker {
+  load(text: string): void;
+  /** Takes as many one-line rows as it can, and returns where it stopped. */
+  take(start: number, line: number): number;
+  /** How many that was. */
+  readonly taken: number;
+}
+
+/** Rows of text cells, from any format. They can be read again, to settle a whole column. */
+export interface Table {
+  /** As messages name it: the file, and the sheet if it has several. */
+  name: string;
+  /** Such as `CSV, comma-separated, UTF-8`. */
+  format: string;
+  /** Whether a row may leave out the empty cells at its end. */
+  isRagged?: boolean;
+  /** For text that is split at one character. */
+  delimiter?: string;
+  /** With a delimiter, less the rows that `taker` takes. */
+  rows(taker?: RowTaker): AsyncIterable<TableRow[]>;
+}
+
+export function cellsOf({ fields }: TableRow): string[] {
+  return fields instanceof Refusal ? [] : fields.map((field) => field.trim());
+}
+
+export function isEmpty({ fields }: TableRow): boolean {
+  return !(fields instanceof Refusal) && fields.every((field) => field.trim() === '');
+}
+
+/** The first rows, from which a layout is judged. */
+export async function sampleOf<Row extends { text: string }>(
+  batches: AsyncIterable<Row[]>,
+  isWanted: (row: Row) => boolean = () => true,
+): Promise<Row[]> {
+  const sample: Row[] = [];
+  let length = 0;
+  for await (const rows of batches) {
+    for (const row of rows.filter(isWanted)) {
+      length += row.text.length;
+      if (sample.push(row) >= SAMPLE_ROWS || length >= SAMPLE_LENGTH) return sample;
+    }
+  }
+  return sample;
+}
+
+/** The filled cells of one column, from top to bottom. */
+export async function* columnOf(table: Table, index: number): AsyncIterable<string[]> {
+  for await (const rows of table.rows()) {
+    yield rows.flatMap(
+      ({ fields }) => (!(fields instanceof Refusal) && fields[index]?.trim()) || [],
+    );
+  }
+}
+
+/** Thrown by a cell that only the rest of its column can settle. The row is then read again. */
+export class Unsettled {
+  constructor(readonly settle: () => Promise<void>) {}
+}
+
+/** The most frequent value, and how often it occurs. The greater value wins a tie. */
+export function modeOf(values: readonly number[]): { value: number; count: number } {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  const [value, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
+  return { value, count };
+}
+
+export function holdsForMost(cells: readonly string[], test: (cell: string) => unknown): boolean {
+  return cells.filter((cell) => test(cell)).length * 2 > cells.length;
+}

@@ -1,0 +1,109 @@
+import { Fault } from '../base/errors.js';
+import { markedEncoding } from './formats/encoding.js';
+import { headOf, isGzip, readBytes, type Source } from './formats/file-bytes.js';
+import { isJson, jsonRecords } from './formats/json-file.js';
+import { areEvents, type Records, readRecords, recordsTable } from './formats/records.js';
+import { sampleOf, type Table } from './formats/table.js';
+import { openText, textTable } from './formats/text-file.js';
+import { NoSuchColumns } from './layout/columns.js';
+import { EmptyTable, findLayout } from './layout/layout.js';
+import { readTable } from './read-table.js';
+import type { FileRow, Reading } from './reading.js';
+import type { LineSink } from './shortcut.js';
+import type { Sources } from './sources.js';
+
+/** What cannot be read, by its first bytes in hexadecimal. */
+const OTHER_FORMATS: [RegExp, string][] = [
+  [
+    /^d0cf11e0/,
+    'an old .xls workbook, or one with a password. Open it, choose Save As, and save it as .xlsx with no password, or as CSV UTF-8',
+  ],
+  [/^25504446/, 'a PDF. Export the report as CSV or .xlsx'],
+  [
+    /^(425a683.314159|fd377a58|28b52ffd|377abcaf|526172211a07)/,
+    'an archive, but not gzip. Unpack it first',
+  ],
+];
+
+/** A file, or one sheet of it, whose layout is known. */
+export interface Part {
+  name: string;
+  /** Less those that `sink` takes. */
+  rows(sink?: LineSink): AsyncIterable<FileRow[]>;
+}
+
+async function openTable(table: Table, reading: Reading): Promise<Part> {
+  const layout = await findLayout(table, reading);
+  return { name: table.name, rows: (sink) => readTable(layout, reading, sink) };
+}
+
+async function openRecords(records: Records, reading: Reading): Promise<Part> {
+  const sample = await sampleOf(records.rows());
+  if (sample.length === 0) throw new EmptyTable(`${records.name} is empty.`);
+  if (!areEvents(sample, reading)) return openTable(await recordsTable(records, reading), reading);
+  reading.say(`${records.name}: ${records.format}, of Shoal's own events`);
+  return { name: records.name, rows: () => readRecords(records, reading) };
+}
+
+/** Sheets of notes, products or sums are left out, with a word. */
+async function openSheets(name: string, sheets: Table[], reading: Reading): Promise<Part[]> {
+  const parts: Part[] = [];
+  const others: Error[] = [];
+  const areChoicesShared = reading.areChoicesShared || sheets.length > 1;
+  for (const sheet of sheets) {
+    try {
+      parts.push(await openTable(sheet, { ...reading, areChoicesShared }));
+    } catch (error) {
+      if (error instanceof NoSuchColumns) others.push(error);
+      else if (!(error instanceof EmptyTable)) throw error;
+    }
+  }
+  if (parts.length === 0) throw others[0] ?? new EmptyTable(`${name} is empty.`);
+  for (const { message } of others) reading.say(`warning: a sheet is left out. ${message}`);
+  return parts;
+}
+
+/** Tells a file's format by its content, never by its name. */
+export async function openSource(
+  source: Source,
+  sources: Sources,
+  reading: Reading,
+): Promise<Part[]> {
+  const { name } = source;
+  const head = await headOf(source, reading);
+  const start = head.toString('hex', 0, 8);
+  const other = OTHER_FORMATS.find(([mark]) => mark.test(start));
+  if (other) throw new Fault(`${name} is ${other[1]}.`);
+  if (/^ustar(\0| {2}\0)/.test(head.toString('latin1', 257, 265)) || start.startsWith('1f8b')) {
+    throw new Fault(`${name} is a tar archive, or is packed twice. Unpack it first.`);
+  }
+  // These two are read from their end, which gzip does not allow.
+  const unpacked = async (): Promise<Source> =>
+    (await isGzip(source)) ? sources.copy(name, readBytes(source, reading)) : source;
+  if (/^504b(0304|0506)/.test(start)) {
+    const { sheetsOf } = await import('./formats/xlsx/workbook.js');
+    return openSheets(name, await sheetsOf(await unpacked(), reading), reading);
+  }
+  if (head.toString('latin1', 0, 4) === 'PAR1') {
+    const { parquetRecords } = await import('./formats/parquet-file.js');
+    return [await openRecords(await parquetRecords(await unpacked(), reading), reading)];
+  }
+  const twin = sources.twinOf(source, head);
+  if (twin) {
+    reading.say(
+      `${name}: warning: it starts just as ${twin} does. If they hold the same rows, name only one.`,
+    );
+  }
+  const zeros = head.subarray(0, 1024).filter((byte) => byte === 0).length;
+  if (zeros > 2 && !markedEncoding(head) && reading.encoding === undefined) {
+    throw new Fault(`${name} is not text, xlsx or Parquet. Export it as CSV, or pass --encoding.`);
+  }
+  const text = await openText(source, head, reading);
+  if (/^\s*<(\?xml|!doctype|html|table|meta)/i.test(text.head)) {
+    throw new Fault(
+      `${name} is HTML or XML. Open it in a spreadsheet, and save it as .xlsx or CSV.`,
+    );
+  }
+  if (isJson(text.head)) return [await openRecords(jsonRecords(text), reading)];
+  return [await openTable(textTable(text, reading), reading)];
+}

@@ -1,0 +1,115 @@
+// Lloyd's iteration (1982), with the bounds of Hamerly, "Making k-means Even Faster" (2010): a point
+// is looked at again only once the centres have moved enough that its nearest might have changed.
+// The loops are plain because every refit and every choice of k spends its time here.
+//
+//   const centres = lloyd(points, kMeansPlusPlus(points, 5, random), 1e-4);
+import { Points } from '../points.js';
+
+const MAX_ITERATIONS = 300;
+
+class Iteration {
+  readonly centres: Points;
+  readonly #labels: Int32Array;
+  /** At least the distance to a point's own centre, and at most that to any other. */
+  readonly #upper: Float64Array;
+  readonly #lower: Float64Array;
+  readonly #sums: Float64Array;
+  readonly #sizes: Float64Array;
+  readonly #moves: Float64Array;
+
+  constructor(
+    private readonly points: Points,
+    start: Points,
+  ) {
+    this.centres = new Points(start.width, start.values.slice());
+    this.#labels = new Int32Array(points.count).fill(-1);
+    this.#upper = new Float64Array(points.count);
+    this.#lower = new Float64Array(points.count);
+    this.#sums = new Float64Array(start.values.length);
+    this.#sizes = new Float64Array(start.count);
+    this.#moves = new Float64Array(start.count);
+  }
+
+  /** Returns the inertia. */
+  assignAll(): number {
+    let inertia = 0;
+    for (let i = 0; i < this.points.count; i++) inertia += this.#assign(i);
+    return inertia;
+  }
+
+  /** Moves each centre to its mean. Returns by how much that lowers the inertia. */
+  move(): number {
+    const { width, values } = this.centres;
+    let gain = 0;
+    for (let centre = 0; centre < this.centres.count; centre++) {
+      const size = this.#sizes[centre];
+      let moved = 0;
+      for (let at = centre * width; size > 0 && at < (centre + 1) * width; at++) {
+        const mean = this.#sums[at] / size;
+        moved += (mean - values[at]) ** 2;
+        values[at] = mean;
+      }
+      this.#moves[centre] = Math.sqrt(moved);
+      gain += size * moved;
+    }
+    return gain;
+  }
+
+  reassign(): void {
+    const { points, centres } = this;
+    const [labels, upper, lower, moves] = [this.#labels, this.#upper, this.#lower, this.#moves];
+    const furthest = Math.max(...moves);
+    for (let i = 0; i < points.count; i++) {
+      upper[i] += moves[labels[i]];
+      lower[i] -= furthest;
+      if (upper[i] <= lower[i]) continue;
+      upper[i] = Math.sqrt(points.distance(i, centres, labels[i]));
+      if (upper[i] > lower[i]) this.#assign(i);
+    }
+  }
+
+  #assign(i: number): number {
+    const { points, centres } = this;
+    let best = 0;
+    let least = Number.POSITIVE_INFINITY;
+    let second = Number.POSITIVE_INFINITY;
+    for (let centre = 0; centre < centres.count; centre++) {
+      const distance = points.distance(i, centres, centre);
+      if (distance < least) {
+        second = least;
+        least = distance;
+        best = centre;
+      } else if (distance < second) second = distance;
+    }
+    this.#upper[i] = Math.sqrt(least);
+    this.#lower[i] = Math.sqrt(second);
+    const held = this.#labels[i];
+    if (held !== best) {
+      if (held >= 0) this.#count(i, held, -1);
+      this.#count(i, best, 1);
+      this.#labels[i] = best;
+    }
+    return least;
+  }
+
+  #count(i: number, centre: number, sign: number): void {
+    const { width, values } = this.points;
+    this.#sizes[centre] += sign;
+    for (let column = 0; column < width; column++)
+      this.#sums[centre * width + column] += sign * values[i * width + column];
+  }
+}
+
+/** The centres, once a step lowers the inertia by no more than the share `leastGain`. */
+export function lloyd(points: Points, start: Points, leastGain: number): Points {
+  const iteration = new Iteration(points, start);
+  // What points gain by changing centre is not taken off, so this errs on the high side.
+  let inertia = iteration.assignAll();
+  for (let i = 0; i < MAX_ITERATIONS; i++) {
+    const gain = iteration.move();
+    inertia -= gain;
+    if (gain <= leastGain * inertia) break;
+    iteration.reassign();
+  }
+  return iteration.centres;
+}

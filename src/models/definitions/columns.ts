@@ -1,0 +1,76 @@
+import { type Frame, isIndicator, type Observation } from '../../learning/frame.js';
+import {
+  ALL_ATTRIBUTES,
+  CATEGORY_SHARES,
+  type Segmentation,
+  type Selection,
+} from './segmentation.js';
+
+const MAX_COLUMNS = 64;
+/** A rarer level tells the model nothing, and one held by a single customer could name them. */
+const MIN_LEVEL_SHARE = 0.005;
+const MIN_HOLDERS = 2;
+
+/** How much of the population has a value in each column; for an indicator, the mean. */
+export type Presence = Map<string, { mass: number; holders: number }>;
+
+function note(presence: Presence, column: string, value: number): void {
+  const mass = isIndicator(column) ? value : Number(!Number.isNaN(value));
+  if (mass === 0) return;
+  const seen = presence.get(column) ?? { mass: 0, holders: 0 };
+  presence.set(column, seen);
+  seen.mass += mass;
+  seen.holders++;
+}
+
+function choose(
+  { features }: Selection,
+  presence: Presence,
+  count: number,
+  share: number,
+): string[] {
+  const placeOf = (column: string): number => {
+    const stem = column.split('=')[0];
+    const named = features.indexOf(stem);
+    if (named >= 0) return named;
+    return features.indexOf(
+      stem === 'category' && features.includes(CATEGORY_SHARES) ? CATEGORY_SHARES : ALL_ATTRIBUTES,
+    );
+  };
+  return [...presence]
+    .filter(
+      ([column, { mass, holders }]) =>
+        features.includes(column) || (holders >= MIN_HOLDERS && mass >= share * count),
+    )
+    .sort(([a, x], [b, y]) => y.mass - x.mass || (a < b ? -1 : 1))
+    .slice(0, MAX_COLUMNS)
+    .map(([column]) => column)
+    .sort((a, b) => placeOf(a) - placeOf(b) || (a < b ? -1 : 1));
+}
+
+/** The columns that are common enough to learn from, in the order of the features. */
+export function columnsOf(selection: Selection, observations: readonly Observation[]): string[] {
+  const presence: Presence = new Map();
+  for (const observation of observations) {
+    for (const [column, value] of observation) note(presence, column, value);
+  }
+  return choose(selection, presence, observations.length, MIN_LEVEL_SHARE);
+}
+
+/** The same, of a pooled sample. With `margin`, only columns that many times as common as needed. */
+export function columnsOfPool(selection: Selection, pool: Frame, margin = 1): string[] {
+  const presence: Presence = new Map();
+  for (const [i, value] of pool.values.entries())
+    note(presence, pool.columns[i % pool.width], value);
+  return choose(selection, presence, pool.count, margin * MIN_LEVEL_SHARE);
+}
+
+/** The kind of data that the segmentation needs and these rows lack, if any. */
+export function missingData({ needs }: Segmentation, frame: Frame): string | undefined {
+  if (!needs) return undefined;
+  const isNeeded = frame.columns.map(
+    (column) => needs.features.length === 0 || needs.features.includes(column),
+  );
+  const isMet = frame.values.some((value, i) => value > 0 && isNeeded[i % frame.width]);
+  return isMet ? undefined : needs.description;
+}

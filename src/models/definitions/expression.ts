@@ -1,0 +1,116 @@
+// Users' expressions, by filtrex. Its grammar has only arithmetic, comparisons, logic and the
+// functions below, and names are looked up through `Variables` alone, so a config runs no code.
+import { compileExpression } from 'filtrex';
+import { Calendar } from '../../events/calendar.js';
+import type { AttributeValue } from '../../events/event.js';
+import { parseIsoTime } from '../../events/time.js';
+
+/** Undefined is a missing value. */
+export type Variables = (name: string) => AttributeValue | undefined;
+
+const KEYWORDS = new Set('and or not in if then else mod of true false'.split(' '));
+const OWN_FUNCTIONS = 'abs ceil floor log log2 log10 max min round sqrt'.split(' ');
+const TOKEN =
+  /"(?:\\.|[^"\\])*"|'((?:\\.|[^'\\])*)'|\d[\d.]*(?:e[+-]?\d+)?|([a-zA-Z$_][\w.$]*)(\s*\()?/g;
+const UTC = new Calendar();
+
+/** A date as the number of its day, or NaN. */
+export function dayNumber(value: unknown): number {
+  if (typeof value !== 'string') return Number.NaN;
+  // Dates of birth lie before the years that events may have.
+  const time = /^\d{4}-\d\d-\d\d$/.test(value) ? Date.parse(value) : parseIsoTime(value, UTC);
+  return UTC.dayOf(time ?? Number.NaN);
+}
+
+const number = (value: unknown): number => (typeof value === 'string' ? Number.NaN : Number(value));
+const isMissing = (value: unknown): boolean => Number.isNaN(value);
+
+/** Text is ordered as text, which suits ISO dates. NaN where the two cannot be compared. */
+function compare(a: unknown, b: unknown): number {
+  if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : Number(a > b);
+  return number(a) - number(b);
+}
+
+/** A file's reader cannot know whether `7` is a number or a code. */
+const equals = (a: unknown, b: unknown): boolean =>
+  !isMissing(a) && (a === b || String(a) === String(b) || number(a) === number(b));
+
+const extraFunctions = {
+  has: (value: unknown) => !isMissing(value),
+  coalesce: (...values: unknown[]) => values.find((value) => !isMissing(value)) ?? Number.NaN,
+  day: dayNumber,
+};
+
+const OPTIONS = {
+  extraFunctions,
+  constants: { true: true, false: false },
+  customProp: (name: string, _: unknown, variables: Variables) => variables(name) ?? Number.NaN,
+  operators: {
+    '+': (a: unknown, b: unknown) => number(a) + number(b),
+    '-': (a: unknown, b?: unknown) => (b === undefined ? -number(a) : number(a) - number(b)),
+    '*': (a: unknown, b: unknown) => number(a) * number(b),
+    '==': equals,
+    '!=': (a: unknown, b: unknown) => !equals(a, b),
+    '<': (a: unknown, b: unknown) => compare(a, b) < 0,
+    '<=': (a: unknown, b: unknown) => compare(a, b) <= 0,
+    '>': (a: unknown, b: unknown) => compare(a, b) > 0,
+    '>=': (a: unknown, b: unknown) => compare(a, b) >= 0,
+  },
+};
+
+/** A name that stands alone between logical words, as in `vip or not newsletter`. */
+const LONE_NAME =
+  /((?:^|\b(?:and|or|not|if)\b)[\s(]*)('(?:\\.|[^'\\])*'|[a-zA-Z$_][\w.$]*)(?=[\s)]*\b(?:and|or|then)\b|[\s)]*$)/g;
+
+export class Expression {
+  /** The variables that it reads. One in single quotes is meant exactly as it is spelt. */
+  readonly names: { name: string; isQuoted: boolean }[] = [];
+  readonly #evaluate: (variables: Variables) => unknown;
+
+  /** Throws an Error that says what is wrong with the text. */
+  constructor(readonly text: string) {
+    for (const [, quoted, bare, call] of text.matchAll(TOKEN)) {
+      if (quoted !== undefined)
+        this.names.push({ name: quoted.replace(/\\(.)/g, '$1'), isQuoted: true });
+      if (bare === undefined || KEYWORDS.has(bare)) continue;
+      const functions = [...OWN_FUNCTIONS, ...Object.keys(extraFunctions)];
+      if (call === undefined) this.names.push({ name: bare, isQuoted: false });
+      else if (!functions.includes(bare))
+        throw new Error(`${bare}() is not one of ${functions.join(', ')}`);
+    }
+    try {
+      this.#evaluate = compileExpression(withLoneNamesTested(text), OPTIONS);
+    } catch (error) {
+      const [, shown, caret] = (error as Error).message.split('\n');
+      const where = caret ? ` after "${shown.slice(0, caret.length - 1)}"` : '';
+      throw new Error(
+        `is not a valid expression${where}. Compare with ==, join with and or or, put text in "double quotes" and odd names in 'single quotes'`,
+      );
+    }
+  }
+
+  /** Undefined if it has no finite value. */
+  value(variables: Variables): AttributeValue | undefined {
+    const value = this.#evaluate(variables);
+    const isUsable =
+      typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
+    return isUsable ? (value as AttributeValue) : undefined;
+  }
+
+  holds(variables: Variables): boolean {
+    const value = this.#evaluate(variables);
+    return value === true || value === 1;
+  }
+}
+
+/** filtrex fails the whole expression where a logical word meets a missing value, or 0 or 1. */
+function withLoneNamesTested(text: string): string {
+  const texts: string[] = [];
+  const hidden = text.replace(/"(?:\\.|[^"\\])*"/g, (each) => `"${texts.push(each) - 1}"`);
+  const tested = hidden.replace(LONE_NAME, (whole, before, name) =>
+    KEYWORDS.has(name) || (whole.trim() === hidden.trim() && !/\bnot\b/.test(before))
+      ? whole
+      : `${before}(${name} == true)`,
+  );
+  return tested.replace(/"(\d+)"/g, (_, index) => texts[index]);
+}

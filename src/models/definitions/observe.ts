@@ -1,0 +1,109 @@
+import { find } from '../../base/sorted.js';
+import type { AttributeValue } from '../../events/event.js';
+import type { Observation } from '../../learning/frame.js';
+import { dayNumber, type Variables } from './expression.js';
+import {
+  ALL_ATTRIBUTES,
+  CATEGORY_SHARES,
+  type Preparation,
+  type Selection,
+} from './segmentation.js';
+import type { Facts } from './subject.js';
+
+/** Beyond this a value is a fault in the data, and its square would swamp every sum. */
+const MAX_VALUE = 1e18;
+
+function merged({ merges }: Preparation, name: string, value: AttributeValue): AttributeValue {
+  const levels = merges.get(name);
+  return levels?.get(String(value)) ?? levels?.get('*') ?? value;
+}
+
+/** The prepared values, or undefined for a subject that the limits or filters leave out. */
+export function prepare(preparation: Preparation, facts: Facts): Variables | undefined {
+  const { derived, limits, filters } = preparation;
+  const computed =
+    derived.length + limits.length > 0 ? new Map<string, AttributeValue | undefined>() : undefined;
+  const variables: Variables = (name) => {
+    if (computed?.has(name)) return computed.get(name);
+    if (Object.hasOwn(facts.own, name)) return facts.own[name] ?? undefined;
+    if (name === 'today') return facts.today;
+    const value = find(facts.attributes, 'name', name)?.value;
+    return value === undefined ? undefined : merged(preparation, name, value);
+  };
+  for (const [name, expression] of derived) computed?.set(name, expression.value(variables));
+  for (const [name, { min = -MAX_VALUE, max = MAX_VALUE, clip }] of limits) {
+    const value = variables(name);
+    if (typeof value !== 'number' || (value >= min && value <= max)) continue;
+    if (!clip) return undefined;
+    computed?.set(name, Math.max(min, Math.min(max, value)));
+  }
+  return filters.every((filter) => filter.holds(variables)) ? variables : undefined;
+}
+
+/** The numbers that a selection takes of a subject, or undefined if it is not for that subject. */
+export function observe(
+  selection: Selection,
+  facts: Facts,
+  variables: Variables,
+): Map<string, number> | undefined {
+  if (selection.needsPurchase && !facts.hasPurchase) return undefined;
+  const observation = new Map<string, number>();
+  const add = (name: string): boolean => {
+    const value = variables(name);
+    if (value === undefined) return false;
+    const isCode = selection.oneHot.includes(name);
+    const number = typeof value === 'string' ? dayNumber(value) : Number(value);
+    if (isCode || Number.isNaN(number)) observation.set(`${name}=${value}`, 1);
+    else if (Math.abs(number) <= MAX_VALUE) observation.set(name, number);
+    return true;
+  };
+  for (const feature of selection.features) {
+    if (feature === CATEGORY_SHARES) addShares(selection, facts, observation);
+    else if (feature === ALL_ATTRIBUTES) for (const { name } of facts.attributes) add(name);
+    else if (!add(feature) && !selection.imputes) return undefined;
+  }
+  return observation.size > 0 ? observation : undefined;
+}
+
+function addShares(
+  selection: Selection,
+  { categories }: Facts,
+  observation: Map<string, number>,
+): void {
+  const total = categories.reduce((sum, { spent }) => sum + spent, 0);
+  for (const { name, spent } of categories) {
+    if (spent === 0) continue;
+    const column = `category=${merged(selection, 'category', name)}`;
+    observation.set(column, (observation.get(column) ?? 0) + spent / total);
+  }
+}
+
+class OwnNumbers implements Observation {
+  constructor(
+    private readonly features: readonly string[],
+    private readonly own: Facts['own'],
+  ) {}
+
+  get(column: string): number | undefined {
+    return this.own[column] as number | undefined;
+  }
+
+  *[Symbol.iterator](): Iterator<[string, number]> {
+    for (const feature of this.features) yield [feature, this.own[feature] as number];
+  }
+}
+
+/**
+ * What `prepare` and `observe` would give, if the selection only picks figures that the subject has
+ * as they stand. Most do, and every event comes this way.
+ */
+export function observePlainly(selection: Selection, facts: Facts): Observation | undefined {
+  const { derived, limits, filters, oneHot, features, needsPurchase } = selection;
+  if (derived.length + limits.length + filters.length + oneHot.length > 0) return undefined;
+  if (features.length === 0 || (needsPurchase && !facts.hasPurchase)) return undefined;
+  for (let i = 0; i < features.length; i++) {
+    const value = facts.own[features[i]];
+    if (typeof value !== 'number' || Math.abs(value) > MAX_VALUE) return undefined;
+  }
+  return new OwnNumbers(features, facts.own);
+}

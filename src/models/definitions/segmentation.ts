@@ -1,0 +1,59 @@
+import type { Namer } from '../segments/names.js';
+import type { Expression } from './expression.js';
+
+export interface Limit {
+  min?: number;
+  max?: number;
+  /** Hold an outlier at the limit, instead of leaving the customer out. */
+  clip: boolean;
+}
+
+/** How raw values are prepared, and who takes part. In this order. */
+export interface Preparation {
+  /** By variable: each level's new name, and under `*` that of all other levels. */
+  merges: Map<string, Map<string, string>>;
+  /** Each may use those before it. */
+  derived: [name: string, expression: Expression][];
+  limits: [name: string, limit: Limit][];
+  filters: Expression[];
+}
+
+/** Which numbers are taken of whom. */
+export interface Selection extends Preparation {
+  subject: 'customer' | 'journey';
+  /** Purchases count only if they pass this filter, as well as the deployment's own. */
+  events: Expression | undefined;
+  windowDays: number | undefined;
+  /** Variables, or `ALL_ATTRIBUTES` or `CATEGORY_SHARES`. */
+  features: readonly string[];
+  /** Numeric codes to be read as categories, as text always is. */
+  oneHot: readonly string[];
+  /** Without it, someone with a missing value is left out. */
+  imputes: boolean;
+  /** Whether it rests on purchases, and so is for buyers only. */
+  needsPurchase: boolean;
+  /** Equal for two selections whose samples and models can stand for each other's. */
+  signature: string;
+}
+
+export const ALL_ATTRIBUTES = 'attributes';
+export const CATEGORY_SHARES = 'categoryShares';
+
+/** One way to divide customers or journeys. */
+export interface Segmentation extends Selection {
+  name: string;
+  method: 'k-means' | 'scores' | 'rules';
+  /** The features that go through log1p. */
+  log: boolean | readonly string[];
+  scale: 'standard' | 'min-max' | 'none';
+  components: number | undefined;
+  k: number | 'auto';
+  namer: Namer;
+  /** The first that holds gives the segment. */
+  rules: [name: string, condition: Expression][];
+  /** No new versions: for good, from a version on, or through a stream day. */
+  pin: true | { version: number } | { lastDay: number } | undefined;
+  classifiers: boolean;
+  /** It stays inactive until someone has one of these features above 0. */
+  needs: { features: readonly string[]; description: string } | undefined;
+}

@@ -1,0 +1,30 @@
+import type { Calendar } from '../../events/calendar.js';
+import type { Penalty } from '../../learning/supervised/elastic-net.js';
+import type { Period } from '../../state/totals.js';
+import type { Expression } from './expression.js';
+import type { Preparation, Segmentation, Selection } from './segmentation.js';
+
+export interface ExpenseSettings extends Selection, Penalty {
+  target: Expression;
+  /** The variables that the target is made of, at first hand or through derived ones. */
+  targetSources: readonly string[];
+  /** Whether the target is observed spend, which only buyers have. */
+  isObserved: boolean;
+}
+
+/** What the engine takes from the config. */
+export interface Settings extends Omit<Period, 'today'> {
+  calendar: Calendar;
+  /** Lines that fail it count nowhere. */
+  eventFilter: Expression | undefined;
+  /** The segmentations' own event filters. Each has totals of its own in every customer. */
+  scopes: readonly Expression[];
+  /** Shared by every model of customers, and part of each one's own preparation. */
+  customers: Preparation;
+  segmentations: readonly Segmentation[];
+  expense: ExpenseSettings | undefined;
+  horizonDays: number;
+  journeyIdleMs: number;
+  rememberIdsMs: number;
+  seed: number;
+}

@@ -1,0 +1,104 @@
+import { toUnits } from '../../events/decimal.js';
+import type { AttributeValue } from '../../events/event.js';
+import type { Customer, Purchases } from '../../state/customer.js';
+import { type Journey, journeyFeaturesOf } from '../../state/journey.js';
+import { type Period, type Totals, totalsOf } from '../../state/totals.js';
+import type { Selection } from './segmentation.js';
+
+const NO_PURCHASES: Purchases = { ledger: [], orders: '', categories: [] };
+
+/** The names that every customer, or every journey, has a value for. */
+export const OWN_VARIABLES = {
+  customer: Object.keys(totalsOf(NO_PURCHASES, { today: 0 })),
+  journey: [
+    'durationSeconds',
+    'behaviorCount',
+    'views',
+    'favorites',
+    'carts',
+    'purchases',
+    'bought',
+  ],
+};
+
+/** The raw values of one customer or journey, as one selection sees them. */
+export interface Facts {
+  own: Readonly<Record<string, AttributeValue | null>>;
+  attributes: Customer['attributes'];
+  categories: Purchases['categories'];
+  hasPurchase: boolean;
+  revenue: number;
+  today: number;
+}
+
+/** Something that can be put in a segment. */
+export interface Subject {
+  readonly kind: Selection['subject'];
+  readonly customerId: string;
+  readonly itemId?: string;
+  factsFor(selection: Pick<Selection, 'events' | 'windowDays'>): Facts;
+}
+
+const scopeOf = ({ scopes }: Customer, text: string): Purchases =>
+  scopes.find(({ filter }) => filter === text) ?? NO_PURCHASES;
+
+export class CustomerSubject implements Subject {
+  readonly kind = 'customer';
+  readonly customerId: string;
+  /** Most selections see the same purchases, so the last answer is kept. */
+  #facts: Facts | undefined;
+  #purchases: Purchases | undefined;
+  #windowDays: number | undefined;
+
+  constructor(
+    private readonly customer: Customer,
+    private readonly period: Period,
+  ) {
+    this.customerId = customer.id;
+  }
+
+  /** Of all purchases, within the period's own window. */
+  totals(): Totals {
+    return this.#factsOf(this.customer, this.period.windowDays).own as unknown as Totals;
+  }
+
+  factsFor({ events, windowDays }: Pick<Selection, 'events' | 'windowDays'>): Facts {
+    return this.#factsOf(events ? scopeOf(this.customer, events.text) : this.customer, windowDays);
+  }
+
+  #factsOf(purchases: Purchases, windowDays: number | undefined): Facts {
+    const { customer, period } = this;
+    if (this.#facts && this.#purchases === purchases && this.#windowDays === windowDays)
+      return this.#facts;
+    const totals: Totals = totalsOf(purchases, {
+      today: period.today,
+      promotions: period.promotions,
+      windowDays,
+    });
+    const facts = {
+      own: totals as unknown as Facts['own'],
+      attributes: customer.attributes,
+      categories: purchases.categories,
+      hasPurchase: totals.lines > 0,
+      revenue: totals.monetary,
+      today: period.today,
+    };
+    this.#facts = facts;
+    this.#purchases = purchases;
+    this.#windowDays = windowDays;
+    return facts;
+  }
+}
+
+export function journeySubject(journey: Journey, today: number): Subject {
+  const { customerId, itemId, purchases, spent } = journey;
+  const factsFor = (): Facts => ({
+    own: journeyFeaturesOf(journey) as unknown as Facts['own'],
+    attributes: [],
+    categories: [],
+    hasPurchase: purchases > 0,
+    revenue: toUnits(spent),
+    today,
+  });
+  return { kind: 'journey', customerId, itemId, factsFor };
+}

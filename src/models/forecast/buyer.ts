@@ -1,0 +1,95 @@
+// All that the forecast learns from, for one buyer, and its form as a row of the learner's sample.
+import type { LedgerDay } from '../../state/customer.js';
+import { type BuyingHistory, buyingHistoryOf, YEAR_DAYS } from './buying-history.js';
+
+export interface Buyer {
+  /** Partitions sample on their own days, and with their own config while a change rolls out. */
+  day: number;
+  horizonDays: number;
+  now: BuyingHistory;
+  /** As of one horizon ago, if they had bought by then. */
+  before: BuyingHistory | undefined;
+  yearAgo: BuyingHistory | undefined;
+  /** The spend in the horizon that began a year ago. */
+  seasonSpend: number;
+}
+
+/** A history as of one horizon ago, and what followed. */
+export interface Outcome {
+  history: BuyingHistory;
+  spent: number;
+  bought: boolean;
+}
+
+const MOMENTS = ['now', 'before', 'yearAgo'] as const;
+const SHARED = ['day', 'horizonDays', 'seasonSpend', 'age', 'firstAmount'];
+const CHANGING = [
+  'repeats',
+  'lastRepeat',
+  'repeatAmount',
+  'faded30',
+  'faded90',
+  'lastPeriod',
+] as const;
+
+/** A sample must fit one Kafka message, which leaves room for 26. */
+export const BUYER_COLUMNS: readonly string[] = [
+  ...SHARED,
+  ...MOMENTS.flatMap((moment) => CHANGING.map((column) => `${moment}.${column}`)),
+];
+
+export function buyerOf(
+  ledger: readonly LedgerDay[],
+  day: number,
+  horizonDays: number,
+): Buyer | undefined {
+  const daysAgo = (days: number): BuyingHistory | undefined =>
+    buyingHistoryOf(ledger, day - days, horizonDays);
+  const now = daysAgo(0);
+  if (!now) return undefined;
+  const yearAgo = daysAgo(YEAR_DAYS);
+  const seasonEnd = yearAgo && daysAgo(Math.max(0, YEAR_DAYS - horizonDays));
+  const seasonSpend = seasonEnd?.lastPeriod ?? 0;
+  return { day, horizonDays, now, before: daysAgo(horizonDays), yearAgo, seasonSpend };
+}
+
+export function buyerToRow(buyer: Buyer): number[] {
+  const { day, horizonDays, seasonSpend, now } = buyer;
+  const row = [day, horizonDays, seasonSpend, now.age, now.firstAmount];
+  for (const moment of MOMENTS) {
+    for (const column of CHANGING) row.push(buyer[moment]?.[column] ?? 0);
+  }
+  return row;
+}
+
+export function buyerFromRow(row: ArrayLike<number>): Buyer {
+  const horizonDays = row[1];
+  const age = row[3];
+  const history = (moment: number, daysAgo: number): BuyingHistory => {
+    const at = SHARED.length + moment * CHANGING.length;
+    return {
+      repeats: row[at],
+      lastRepeat: row[at + 1],
+      age: age - daysAgo,
+      firstAmount: row[4],
+      repeatAmount: row[at + 2],
+      faded30: row[at + 3],
+      faded90: row[at + 4],
+      lastPeriod: row[at + 5],
+    };
+  };
+  return {
+    day: row[0],
+    horizonDays,
+    now: history(0, 0),
+    before: age >= horizonDays ? history(1, horizonDays) : undefined,
+    yearAgo: age >= YEAR_DAYS ? history(2, YEAR_DAYS) : undefined,
+    seasonSpend: row[2],
+  };
+}
+
+export function outcomesOf(buyers: readonly Buyer[]): Outcome[] {
+  return buyers.flatMap(({ now, before }) =>
+    before ? { history: before, spent: now.lastPeriod, bought: now.repeats > before.repeats } : [],
+  );
+}

@@ -1,0 +1,74 @@
+// One buyer's forecast: the standard, then what was learned, then the level of the coming period.
+import { chanceOfPurchase, medianWait } from '../../learning/bg-nbd.js';
+import { type BuyingHistory, daysSilent, YEAR_DAYS } from './buying-history.js';
+import { intervalOf } from './interval.js';
+import { type LearnedModel, learnedForecast } from './learned.js';
+import type { Season } from './season.js';
+import { type Expectation, type StandardModel, standardForecast } from './standard.js';
+
+/** What Shoal adds to the standard. It holds for one horizon only. */
+export interface Adjustment {
+  /** The day of the fit, counted from 1970-01-01. */
+  day: number;
+  horizonDays: number;
+  learned: LearnedModel | null;
+  season: Season | null;
+  /** Multiplies every buyer's rate of buying. */
+  level: number;
+}
+
+export interface Forecaster extends StandardModel {
+  /** Without one, the forecast is the plain standard. */
+  adjustment?: Adjustment | null;
+}
+
+export interface AdjustedForecaster extends Forecaster {
+  adjustment: Adjustment;
+}
+
+export interface SpendForecast extends Expectation {
+  low: number;
+  high: number;
+}
+
+/**
+ * BG/NBD lets nobody leave before a second purchase, so among regulars it waits for ever for
+ * someone who came once. Past a year of silence, the odds are at most the horizon to the excess.
+ */
+function greatestChance(history: BuyingHistory, horizonDays: number): number {
+  return horizonDays / (horizonDays + Math.max(0, daysSilent(history) - YEAR_DAYS));
+}
+
+export function forecastSpend(
+  model: Forecaster,
+  history: BuyingHistory,
+  horizonDays: number,
+): SpendForecast {
+  const adjustment = model.adjustment?.horizonDays === horizonDays ? model.adjustment : undefined;
+  const learned = adjustment?.learned;
+  const level = adjustment?.level ?? 1;
+  const standard = standardForecast(model, history, horizonDays);
+  const expected = learned ? learnedForecast(learned, history, standard) : standard;
+  const chance = 1 - (1 - expected.buyProbability) ** level;
+  const buyProbability = Math.min(chance, greatestChance(history, horizonDays));
+  const amount = chance > 0 ? (level * expected.amount * buyProbability) / chance : 0;
+  const { low, high } = intervalOf({ amount, buyProbability }, learned?.spreads);
+  return { amount, buyProbability, low, high };
+}
+
+/** The median wait for an order that comes within a year. Null if more likely none does. */
+export function daysToNextOrder(
+  { purchases }: StandardModel,
+  history: BuyingHistory,
+  { buyProbability }: Expectation,
+  horizonDays: number,
+): number | null {
+  const withinYear = Math.min(
+    chanceOfPurchase(purchases, history, YEAR_DAYS),
+    greatestChance(history, YEAR_DAYS),
+  );
+  if (Math.max(withinYear, buyProbability) < 0.5) return null;
+  // The wait is the standard's. It may not promise more for the horizon than the corrected chance.
+  const soonest = buyProbability < withinYear / 2 ? horizonDays + 1 : 1;
+  return Math.max(soonest, Math.ceil(medianWait(purchases, history, YEAR_DAYS)));
+}

@@ -1,0 +1,67 @@
+// How good forecasts turned out to be. The backtest and the live metrics both score here.
+import { auc } from '../../learning/supervised/auc.js';
+import type { Outcome } from './buyer.js';
+import type { Expectation } from './standard.js';
+
+const BINS = 10;
+
+type Forecast = Expectation & { low?: number; high?: number };
+
+/** A figure is null where the outcomes or the forecast give it no meaning. */
+export interface Scores {
+  rmse: number;
+  /** The forecast total ÷ the true total − 1. */
+  bias: number | null;
+  /** The share of all spend that came from the tenth with the highest forecasts. */
+  topTenthShare: number | null;
+  auc: number | null;
+  /** The mean gap between buy probability and the share who bought, over ten bins of the former. */
+  calibrationError: number;
+  /** The share who spent from `low` to `high`. */
+  coverage: number | null;
+  /** Of those whose `high` is above 0, the share who spent more. */
+  aboveHigh: number | null;
+}
+
+const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
+const share = (part: number, whole: number): number | null => (whole > 0 ? part / whole : null);
+
+/** Buyers who tie for the last place share it, so that their order decides nothing. */
+function topTenthSpend(amounts: readonly number[], spent: readonly number[]): number {
+  const places = Math.ceil(amounts.length / 10);
+  const last = Float64Array.from(amounts).sort()[amounts.length - places];
+  const above = spent.filter((_, i) => amounts[i] > last);
+  const tied = spent.filter((_, i) => amounts[i] === last);
+  return sum(above) + (sum(tied) * (places - above.length)) / tied.length;
+}
+
+function calibrationError(chances: readonly number[], bought: readonly boolean[]): number {
+  const gaps = new Array<number>(BINS).fill(0);
+  for (const [i, chance] of chances.entries()) {
+    gaps[Math.min(BINS - 1, Math.floor(chance * BINS))] += chance - Number(bought[i]);
+  }
+  return sum(gaps.map(Math.abs)) / chances.length;
+}
+
+/** Needs at least one outcome, and a forecast for each. */
+export function scoresOf(forecasts: readonly Forecast[], outcomes: readonly Outcome[]): Scores {
+  const amounts = forecasts.map(({ amount }) => amount);
+  const chances = forecasts.map(({ buyProbability }) => buyProbability);
+  const spent = outcomes.map((outcome) => outcome.spent);
+  const bought = outcomes.map((outcome) => outcome.bought);
+  const total = sum(spent);
+  const ranges = forecasts.flatMap(({ low, high }, i) =>
+    low === undefined || high === undefined ? [] : { low, high, spent: spent[i] },
+  );
+  const covered = ranges.filter((range) => range.low <= range.spent && range.spent <= range.high);
+  const open = ranges.filter(({ high }) => high > 0);
+  return {
+    rmse: Math.sqrt(sum(amounts.map((amount, i) => (amount - spent[i]) ** 2)) / spent.length),
+    bias: share(sum(amounts) - total, total),
+    topTenthShare: share(topTenthSpend(amounts, spent), total),
+    auc: auc(chances, bought),
+    calibrationError: calibrationError(chances, bought),
+    coverage: share(covered.length, ranges.length),
+    aboveHigh: share(open.filter((range) => range.spent > range.high).length, open.length),
+  };
+}

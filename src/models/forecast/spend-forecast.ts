@@ -1,0 +1,83 @@
+// All that the engine asks of the spend forecast.
+
+import { drawRows, seededRandom } from '../../base/random.js';
+import { formatDay } from '../../events/calendar.js';
+import type { Customer } from '../../state/customer.js';
+import type { Settings } from '../definitions/settings.js';
+import { BUYER_COLUMNS, buyerOf, buyerToRow } from './buyer.js';
+import { buyingHistoryOf } from './buying-history.js';
+import { FailedFit, fitForecaster, spendShortfall } from './fit-forecaster.js';
+import { daysToNextOrder, forecastSpend } from './forecaster.js';
+import type { SpendModel } from './spend.js';
+
+/** Some twenty parameters need no more buyers than this. */
+const FIT_ROWS = 50_000;
+
+export const SPEND_COLUMNS: readonly string[] = BUYER_COLUMNS;
+
+export interface SpendPredictions {
+  spend: {
+    amount: number;
+    low: number;
+    high: number;
+    horizonDays: number;
+    /** As YYYY-MM-DD. Null where no order is expected within a year. */
+    nextOrder: string | null;
+  } | null;
+  buyProbability: number | null;
+}
+
+export const roundPrediction = (value: number): number => Math.round(value * 10_000) / 10_000;
+
+/** A buyer's row in the learner's sample. */
+export function spendRowOf(
+  customer: Customer,
+  today: number,
+  { horizonDays }: Settings,
+): number[] | undefined {
+  const buyer = buyerOf(customer.ledger, today, horizonDays);
+  return buyer && buyerToRow(buyer);
+}
+
+export function spendPredictionsOf(
+  { ledger }: Customer,
+  today: number,
+  model: SpendModel | null | undefined,
+  { horizonDays }: Settings,
+): SpendPredictions {
+  // A sale may be dated a little ahead of the clock.
+  const day = Math.max(today, ledger.at(-1)?.day ?? today);
+  const history = model && buyingHistoryOf(ledger, day, horizonDays);
+  if (!model || !history) return { spend: null, buyProbability: null };
+  const forecast = forecastSpend(model, history, horizonDays);
+  const wait = daysToNextOrder(model, history, forecast, horizonDays);
+  return {
+    spend: {
+      amount: roundPrediction(forecast.amount),
+      low: roundPrediction(forecast.low),
+      high: roundPrediction(forecast.high),
+      horizonDays,
+      nextOrder: wait === null ? null : formatDay(day + wait),
+    },
+    buyProbability: roundPrediction(forecast.buyProbability),
+  };
+}
+
+/** Fits the model to what the customers of a file did up to `today`, or says what they lack. */
+export function fitSpendToAll(
+  customers: readonly Customer[],
+  today: number,
+  { seed, horizonDays }: Settings,
+): SpendModel | { shortfall: string } {
+  const buyers = customers.flatMap(({ ledger }) => buyerOf(ledger, today, horizonDays) ?? []);
+  const shortfall = spendShortfall(buyers);
+  if (shortfall) return { shortfall };
+  try {
+    return fitForecaster(
+      drawRows(buyers.length, FIT_ROWS, seededRandom(seed)).map((i) => buyers[i]),
+    );
+  } catch (error) {
+    if (!(error instanceof FailedFit)) throw error;
+    return { shortfall: `a sound fit, but ${error.message}` };
+  }
+}

@@ -1,0 +1,64 @@
+// The field's standard forecast, BG/NBD × Gamma-Gamma, with time in days.
+import {
+  type BgNbd,
+  chanceOfPurchase,
+  expectedPurchases,
+  fitBgNbd,
+} from '../../learning/bg-nbd.js';
+import {
+  type AmountHistory,
+  expectedAmount,
+  fitGammaGamma,
+  type GammaGamma,
+} from '../../learning/gamma-gamma.js';
+import { type BuyingHistory, totalSpend } from './buying-history.js';
+
+/** With fewer repeat buyers than this, first purchases say more about amounts. */
+const MIN_REPEAT_BUYERS = 10;
+
+export interface StandardModel {
+  purchases: BgNbd;
+  /** Null where the data has no amounts. */
+  amounts: GammaGamma | null;
+}
+
+export interface Expectation {
+  amount: number;
+  buyProbability: number;
+}
+
+export interface StandardForecast extends Expectation {
+  orders: number;
+}
+
+function repeatAmounts({ repeats, repeatAmount }: BuyingHistory): AmountHistory {
+  return { count: repeats, mean: repeatAmount };
+}
+
+function allAmounts(history: BuyingHistory): AmountHistory {
+  const count = history.repeats + 1;
+  return { count, mean: totalSpend(history) / count };
+}
+
+export function fitStandard(histories: readonly BuyingHistory[]): StandardModel {
+  const isPaid = ({ mean }: AmountHistory): boolean => mean > 0;
+  let amounts = histories.map(repeatAmounts).filter(isPaid);
+  if (amounts.length < MIN_REPEAT_BUYERS) amounts = histories.map(allAmounts).filter(isPaid);
+  return {
+    purchases: fitBgNbd(histories),
+    amounts: amounts.length > 0 ? fitGammaGamma(amounts) : null,
+  };
+}
+
+export function standardForecast(
+  { purchases, amounts }: StandardModel,
+  history: BuyingHistory,
+  horizonDays: number,
+): StandardForecast {
+  const orders = expectedPurchases(purchases, history, horizonDays);
+  return {
+    orders,
+    amount: amounts ? orders * expectedAmount(amounts, repeatAmounts(history)) : 0,
+    buyProbability: chanceOfPurchase(purchases, history, horizonDays),
+  };
+}

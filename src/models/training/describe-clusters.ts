@@ -1,0 +1,108 @@
+import { drawRows, type Random, seededRandom } from '../../base/random.js';
+import {
+  assign,
+  type Grouping,
+  kMeans,
+  meansOf,
+  sizesOf,
+} from '../../learning/clustering/k-means.js';
+import { squaredSilhouette } from '../../learning/clustering/silhouette.js';
+import type { Frame } from '../../learning/frame.js';
+import { Points } from '../../learning/points.js';
+import { scalingOf } from '../../learning/running-scaler.js';
+import type { Segmentation } from '../definitions/segmentation.js';
+import type { DescribedClusters } from '../model.js';
+import { AUTO_K, bestOf } from '../segments/choose-k.js';
+import { type Centres, type Clusters, centresOf, segmentAt } from '../segments/clusters.js';
+import { cutsOf, GROUPS, groupOf, scoresOf } from '../segments/scores.js';
+import { separationOf } from '../segments/separation.js';
+import { shortRulesOf } from '../segments/short-rules.js';
+import { embed, fill, fitMetric, fitTransform, toPoints } from '../segments/space.js';
+
+const SURVEY_ROWS = 1_500;
+const SURVEY_STARTS = 3;
+
+/** The rows in their own units, with gaps filled. */
+export function filledRows(clusters: Clusters, frame: Frame): Points {
+  return frame.select(clusters.features).map((value, column) => fill(clusters, value, column));
+}
+
+/** Labels a sample afresh, with no hysteresis. */
+export function groupingOf(clusters: Clusters, frame: Frame): Grouping & { embedded: Points } {
+  const embedded = embed(clusters, toPoints(clusters, frame));
+  const centres = embed(clusters, centresOf(clusters));
+  const { cuts } = clusters;
+  if (!cuts) return { ...assign(embedded, centres), embedded };
+  const labels = Int32Array.from(filledRows(clusters, frame).rows(), (row) =>
+    groupOf(scoresOf(cuts, row)),
+  );
+  return { centres, labels, embedded };
+}
+
+/** The centre, among `points`, of each group that was found where they were embedded. */
+export function centresAmong(points: Points, labels: Int32Array, count: number): Centres {
+  const { means } = scalingOf(points);
+  const grouping = { labels, centres: Points.of(points.width, new Array(count).fill(means)) };
+  return { centres: meansOf(points, grouping), weights: sizesOf(grouping) };
+}
+
+/** Adds the silhouettes and the short rules, from at most so many rows for each. */
+export function describe(
+  clusters: Clusters,
+  frame: Frame,
+  most: { silhouette: number; rules: number },
+): DescribedClusters {
+  const { embedded, ...grouping } = groupingOf(clusters, frame);
+  const rows = drawRows(frame.count, most.rules, seededRandom(0));
+  const labels = Int32Array.from(rows, (row) => grouping.labels[row]);
+  const ids = clusters.segments.map(({ id }) => id);
+  const rules = shortRulesOf(
+    clusters.features,
+    filledRows(clusters, frame).pick(rows),
+    labels,
+    ids,
+  );
+  return {
+    ...clusters,
+    ...separationOf(embedded, grouping, most.silhouette),
+    rules,
+    betterK: null,
+  };
+}
+
+/** The share of the points' variance that a clustering of this inertia accounts for. */
+export function explainedBy(inertia: number, points: Points): number {
+  return 1 - inertia / (kMeans(points, 1, 1, seededRandom(0)).inertia || 1);
+}
+
+/** A quick look at every k, on a part of the points. */
+export function surveyK(
+  embedded: Points,
+  random: Random,
+): { k: number; squaredSilhouette: number; explained: number } {
+  const sample = embedded.pick(drawRows(embedded.count, SURVEY_ROWS, random));
+  const tried = AUTO_K.map((k) => kMeans(sample, k, SURVEY_STARTS, random));
+  return bestOf(
+    tried.map((found) => ({
+      k: found.centres.count,
+      squaredSilhouette: squaredSilhouette(sample, found),
+      explained: explainedBy(found.inertia, sample),
+    })),
+  );
+}
+
+/** RFM scores have centres too, so that their groups are measured as any segments are. */
+export function scoreClusters(segmentation: Segmentation, frame: Frame): Clusters {
+  const rows = frame.select(segmentation.features);
+  const transform = fitTransform(segmentation.log, rows);
+  const points = toPoints(transform, rows);
+  const cuts = cutsOf(rows);
+  const found = centresAmong(
+    points,
+    Int32Array.from(rows.rows(), (row) => groupOf(scoresOf(cuts, row))),
+    GROUPS.length,
+  );
+  const segments = GROUPS.map((name, id) => segmentAt(found, id, id, name));
+  const metric = fitMetric(segmentation, points, scalingOf(points));
+  return { ...transform, ...metric, signature: segmentation.signature, segments, cuts };
+}

@@ -1,0 +1,58 @@
+import { studyClusters } from './cluster-study.js';
+import { detailOf } from './detail.js';
+import { featureTableOf } from './feature-table.js';
+import { funnelOf } from './funnel.js';
+import { memberSampleOf } from './member-sample.js';
+import { movementsOf } from './movement.js';
+import type { Detail, PageData } from './page-data.js';
+import type { Population } from './population.js';
+import { expensePairsOf, studySpend } from './predictions.js';
+import { type Forecasts, totalsFor } from './totals.js';
+
+/** For all the scatters together, however many segmentations there are. */
+const SCATTER_VALUES = 150_000;
+
+/** What only the runtime knows. */
+export interface Provenance extends Pick<PageData, 'files' | 'intake' | 'waiting' | 'members'> {
+  /** As the user wrote it. */
+  currency: string | undefined;
+}
+
+/** Gives what `compute` does, or what it gave lately under the same key. */
+export type Recall = <Value>(key: string, compute: () => Value) => Value;
+
+export function buildPageData(
+  population: Population,
+  forecasts: Forecasts,
+  { currency = '', ...provenance }: Provenance,
+  recall: Recall = (_key, compute) => compute(),
+): PageData {
+  const { overview, models, settings } = population;
+  const movements = movementsOf(population);
+  const active = models
+    .active(settings.segmentations)
+    .filter(({ segmentation }) => segmentation.name in overview.segmentations);
+  const details = active.map((each): [string, Detail] => {
+    const { name } = each.segmentation;
+    const summary = overview.segmentations[name];
+    const sample = memberSampleOf(each, population);
+    const found = { ...summary, size: summary.population.size };
+    const detail = {
+      ...detailOf(each, sample, population, SCATTER_VALUES / active.length),
+      movement: movements.get(name) ?? null,
+      study: recall(`clusters ${name}`, () => studyClusters(each, sample, found, settings.seed)),
+    };
+    return [name, detail];
+  });
+  return {
+    ...provenance,
+    currency: /^(?!any)[a-z]{3}$/i.test(currency) ? currency.toUpperCase() : null,
+    overview,
+    totals: totalsFor(population, forecasts),
+    details: Object.fromEntries(details),
+    funnel: funnelOf(population),
+    spend: recall('spend', () => studySpend(population)),
+    expense: expensePairsOf(population),
+    features: featureTableOf(population),
+  };
+}

@@ -1,0 +1,28 @@
+import type { Segmentation } from '../../models/definitions/segmentation.js';
+import type { Subject } from '../../models/definitions/subject.js';
+import type { Customer } from '../../state/customer.js';
+import type { Detail } from './page-data.js';
+import { segmentIn } from './population.js';
+
+const LEADERS = 3;
+
+/** Who spent most in each segment, of the customers that it is shown. */
+export class Leaders {
+  readonly #bySegment = new Map<number, Detail['leaders']>();
+
+  constructor(readonly segmentation: Segmentation) {}
+
+  get all(): Detail['leaders'] {
+    return [...this.#bySegment.values()].flat();
+  }
+
+  add({ id, labels }: Customer, subject: Subject): void {
+    const segment = segmentIn(labels, this.segmentation.name);
+    if (segment === null) return;
+    const { revenue } = subject.factsFor(this.segmentation);
+    const best = this.#bySegment.get(segment) ?? [];
+    if (revenue <= (best[LEADERS - 1]?.revenue ?? 0)) return;
+    best.push({ segment, customerId: id, revenue });
+    this.#bySegment.set(segment, best.sort((a, b) => b.revenue - a.revenue).slice(0, LEADERS));
+  }
+}

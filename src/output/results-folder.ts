@@ -1,0 +1,105 @@
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { Fault, messageOf } from '../base/errors.js';
+import type { Analysis, Fitted } from '../batch/analysis.js';
+import { CsvWriter } from './csv-writer.js';
+import { MAX_TABLE_BYTES, renderReport } from './report/file-report.js';
+import type { Intake } from './report/page-data.js';
+import { ResultTables } from './result-tables.js';
+
+const FILES = ['customers.csv', 'journeys.csv', 'rejected.csv', 'summary.json', 'report.html'];
+
+export interface RowCounts {
+  read: number;
+  accepted: number;
+  anonymous: number;
+  filtered: number;
+  rejected: number;
+}
+
+/** What the report says of where its data came from. */
+interface Origin extends Pick<Intake, 'rejections'> {
+  files: string[];
+  currency: string | undefined;
+}
+
+/** The files of `shoal segment`. They are written aside, so a failed run leaves earlier ones be. */
+export class ResultsFolder {
+  readonly #draft: string;
+  readonly #rejected: CsvWriter;
+  readonly #isNew: boolean;
+  #tables: ResultTables | undefined;
+
+  constructor(private readonly path: string) {
+    try {
+      this.#isNew = mkdirSync(path, { recursive: true }) !== undefined;
+      this.#draft = mkdtempSync(join(path, '.draft-'));
+    } catch (error) {
+      throw new Fault(`Cannot write to ${path}: ${messageOf(error)}. Pass another --out.`);
+    }
+    this.#rejected = this.#csv('rejected.csv', ['file', 'line', 'reason', 'text']);
+  }
+
+  reject(file: string, line: number, reason: string, text: string): void {
+    this.#rejected.write([file, line, reason, text]);
+  }
+
+  tablesFor(fitted: Fitted): ResultTables {
+    this.#tables = new ResultTables(fitted, (name, header) => this.#csv(name, header));
+    return this.#tables;
+  }
+
+  publish(analysis: Analysis, rows: RowCounts, { rejections, ...origin }: Origin): void {
+    if (!this.#tables) throw new Error('The tables were not written.');
+    this.#tables.close();
+    this.#rejected.close();
+    const { asOf, customers, ...models } = analysis.overview;
+    const summary = JSON.stringify({ asOf, customers, rows, ...models }, null, 2);
+    writeFileSync(join(this.#draft, 'summary.json'), `${summary}\n`);
+    for (const name of FILES) this.#replace(name);
+    // Last, so that a report that cannot be made costs none of the tables.
+    const { read: _, ...outcomes } = rows;
+    const report = renderReport(analysis, {
+      ...origin,
+      intake: { outcomes, rejections },
+      headCount: this.#tables.headCount,
+      tables: { customer: this.#ifSmall('customers.csv'), journey: this.#ifSmall('journeys.csv') },
+    });
+    writeFileSync(join(this.#draft, 'report.html'), report);
+    this.#replace('report.html');
+  }
+
+  /** Removes whatever was not published. */
+  cleanUp(): void {
+    rmSync(this.#draft, { recursive: true, force: true });
+    if (this.#isNew && readdirSync(this.path).length === 0) rmdirSync(this.path);
+  }
+
+  #csv(name: string, header: string[]): CsvWriter {
+    return new CsvWriter(join(this.#draft, name), header);
+  }
+
+  /** With no draft, an earlier run's file goes: it would not match the others. */
+  #replace(name: string): void {
+    const draft = join(this.#draft, name);
+    if (existsSync(draft)) renameSync(draft, join(this.path, name));
+    else rmSync(join(this.path, name), { force: true });
+  }
+
+  #ifSmall(name: string): string | undefined {
+    const path = join(this.path, name);
+    const isSmall = existsSync(path) && statSync(path).size <= MAX_TABLE_BYTES;
+    return isSmall ? readFileSync(path, 'utf8') : undefined;
+  }
+}

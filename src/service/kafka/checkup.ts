@@ -1,0 +1,161 @@
+// What `shoal doctor` checks of Kafka. It changes nothing, so it is safe beside running instances.
+
+import { Fault, messageOf } from '../../base/errors.js';
+import type { Config } from '../../config/schema.js';
+import { type Finding, fail, ok, warn } from '../finding.js';
+import { causesOf, isDenied } from './client/brokers.js';
+import { Link } from './client/link.js';
+import { Rights } from './client/rights.js';
+import { type NewTopic, TopicAdmin } from './client/topic-admin.js';
+import { brokersOf, registryOf } from './credentials.js';
+import { schemaText } from './serde/schemas.js';
+import { checkTopic, refuseGrownInput, topicNames, wantedTopics } from './topics.js';
+
+type KafkaConfig = Config['kafka'];
+
+export async function* checkKafka(config: KafkaConfig): AsyncIterable<Finding> {
+  const brokers = brokersOf(config);
+  const link = new Link(brokers);
+  try {
+    const admin = await TopicAdmin.connect(link);
+    const count = await admin.countBrokers();
+    yield ok('brokers', `${brokers} answers; the cluster has ${count}`);
+    if (config.sasl?.mechanism === 'plain' && !config.tls) {
+      yield warn('brokers', 'SASL plain without kafka.tls sends the password in the clear.');
+    }
+    const names = topicNames(config);
+    const existing = await admin.list();
+    const sizeOf = async (name: string): Promise<number | undefined> =>
+      existing.includes(name) ? admin.partitionsOf(name) : undefined;
+    const inputPartitions = (await sizeOf(names.input)) ?? config.partitions;
+    const partitions = (await sizeOf(names.changelog)) ?? inputPartitions;
+    yield* faultOf(() => refuseGrownInput({ ...names, partitions }, inputPartitions, config));
+    for (const topic of wantedTopics(names, partitions, inputPartitions)) {
+      if (existing.includes(topic.name)) yield* await checkExisting(admin, topic, count, config);
+      else yield await checkMissing(admin, topic, config);
+    }
+    yield* await checkRights(await Rights.connect(link), partitions, config);
+  } catch (error) {
+    const explained = brokers.explain(error);
+    const { message } = explained;
+    yield fail('brokers', explained instanceof Fault ? message : `${brokers} failed: ${message}`);
+  } finally {
+    link.cut();
+  }
+}
+
+function faultOf(check: () => void): Finding[] {
+  try {
+    check();
+    return [];
+  } catch (error) {
+    if (error instanceof Fault) return [fail('topics', error.message)];
+    throw error;
+  }
+}
+
+async function checkExisting(
+  admin: TopicAdmin,
+  wanted: NewTopic,
+  brokers: number,
+  config: KafkaConfig,
+): Promise<Finding[]> {
+  const { name } = wanted;
+  const found = await admin.describe(name).catch((error) => {
+    if (!isDenied(error)) throw error;
+  });
+  if (!found) return [warn('topics', `${name} exists, but its settings may not be read.`)];
+  const findings = faultOf(() => checkTopic(wanted, found, topicNames(config)));
+  const replicas = await admin.replicasOf(name);
+  const risk = (text: string): number => findings.push(warn('topics', `${name} ${text}`));
+  if (replicas < Math.min(3, brokers)) {
+    risk(`has a replication factor of ${replicas}, on a cluster of ${brokers}.`);
+  }
+  if (replicas >= 3 && Number(found.settings['min.insync.replicas']) < 2) {
+    risk('may commit to a single replica. Set min.insync.replicas=2.');
+  }
+  if (found.settings['unclean.leader.election.enable'] === 'true') {
+    risk('may lose commits. Set unclean.leader.election.enable=false.');
+  }
+  const shape = `partitions=${found.partitions} replicas=${replicas}`;
+  return findings.length > 0 ? findings : [ok('topics', `${name}: ${shape}`)];
+}
+
+async function checkMissing(
+  admin: TopicAdmin,
+  topic: NewTopic,
+  config: KafkaConfig,
+): Promise<Finding> {
+  try {
+    await admin.tryCreating(topic, config.replicationFactor);
+    return ok('topics', `${topic.name} will be created`);
+  } catch (error) {
+    const cause = causesOf(error).at(-1);
+    if (cause?.type === undefined) throw error;
+    if (!isDenied(error))
+      return fail(
+        'topics',
+        `${topic.name} cannot be created: ${cause.message}. Check kafka.replicationFactor and the cluster's policy.`,
+      );
+    const settings = Object.entries(topic.settings).map(
+      ([key, value]) => `--config ${key}=${value}`,
+    );
+    return fail(
+      'topics',
+      `${topic.name} is missing or hidden, and may not be created. Grant Create, or: kafka-topics.sh --create --topic ${topic.name} --partitions ${topic.partitions} ${settings.join(' ')}`,
+    );
+  }
+}
+
+async function checkRights(
+  rights: Rights,
+  partitions: number,
+  config: KafkaConfig,
+): Promise<Finding[]> {
+  const { prefix, groupId = prefix } = config;
+  const names = topicNames(config);
+  const findings: Finding[] = [];
+  const lack = (what: string): number => findings.push(fail('rights', `lacks ${what}`));
+  for (const name of Object.values(names)) {
+    const granted = await rights.onTopic(name);
+    const isInput = name === names.input;
+    const missing = (['Read', 'Write', 'DescribeConfigs'] as const).filter(
+      (operation) => !granted.includes(operation) && !(isInput && operation === 'Write'),
+    );
+    if (missing.length > 0) lack(`${missing.join(', ')} on the topic ${name}`);
+    if (isInput && !granted.includes('Write')) {
+      findings.push(warn('rights', `lacks Write on ${name}, so it cannot take events by HTTP`));
+    }
+  }
+  if (!(await rights.mayReadGroup(groupId))) lack(`Read on the group ${groupId}`);
+  const denied: string[] = [];
+  const writers = ['learner', ...Array.from({ length: partitions }, (_, i) => `partition-${i}`)];
+  for (const id of writers.map((writer) => `${prefix}.${writer}`)) {
+    if (!(await rights.mayWriteTransactions(id))) denied.push(id);
+  }
+  if (denied.length > 0) lack(`Write on the transactional ids ${denied.join(', ')}`);
+  return findings.length > 0 ? findings : [ok('rights', 'on topics, group and transactional ids')];
+}
+
+export async function* checkRegistry(config: KafkaConfig): AsyncIterable<Finding> {
+  const registry = registryOf(config);
+  if (!registry) return;
+  const { segments, transitions, models } = topicNames(config);
+  try {
+    for (const [topic, schema] of [
+      [segments, 'customer-record'],
+      [transitions, 'transition'],
+      [models, 'model'],
+    ] as const) {
+      const subject = `${topic}-value`;
+      yield (await registry.accepts(subject, schemaText(schema)))
+        ? ok('registry', `${subject} holds nothing that conflicts with Shoal's schema`)
+        : fail(
+            'registry',
+            `${subject} holds a schema that Shoal's is not compatible with. Delete that subject, or choose another kafka.prefix.`,
+          );
+    }
+  } catch (error) {
+    yield fail('registry', messageOf(error));
+  }
+}

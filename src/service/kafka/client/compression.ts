@@ -1,0 +1,44 @@
+import { promisify } from 'node:util';
+import { gunzip } from 'node:zlib';
+import { Fault } from '../../../base/errors.js';
+
+export const LZ4 = 3;
+
+/** Java frames snappy in blocks behind this mark; librdkafka sends one bare block. */
+const XERIAL_MARK = Buffer.from('\x82SNAPPY\0', 'latin1');
+const XERIAL_HEADER_BYTES = 16;
+
+async function unsnappy(bytes: Buffer): Promise<Buffer> {
+  const { uncompressSync } = await import('snappy');
+  const expand = (block: Buffer): Buffer => uncompressSync(block, { asBuffer: true }) as Buffer;
+  if (!bytes.subarray(0, XERIAL_MARK.length).equals(XERIAL_MARK)) return expand(bytes);
+  const blocks: Buffer[] = [];
+  for (let at = XERIAL_HEADER_BYTES; at < bytes.length; at += 4 + bytes.readUInt32BE(at)) {
+    blocks.push(expand(bytes.subarray(at + 4, at + 4 + bytes.readUInt32BE(at))));
+  }
+  return Buffer.concat(blocks);
+}
+
+export async function compressLz4(bytes: Buffer): Promise<Buffer> {
+  return (await import('lz4-napi')).compressFrame(bytes);
+}
+
+/** `codec` is the number in a record batch's attributes. */
+export async function decompress(codec: number, bytes: Buffer): Promise<Buffer> {
+  switch (codec) {
+    case 0:
+      return bytes;
+    case 1:
+      return promisify(gunzip)(bytes);
+    case 2:
+      return unsnappy(bytes);
+    case LZ4:
+      return (await import('lz4-napi')).decompressFrameSync(bytes);
+    case 4:
+      return Buffer.from((await import('fzstd')).decompress(bytes));
+    default:
+      throw new Fault(
+        `A batch has the unknown compression ${codec}. Use gzip, snappy, lz4 or zstd.`,
+      );
+  }
+}

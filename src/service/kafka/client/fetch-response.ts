@@ -1,0 +1,114 @@
+// Decodes a Fetch v11 response for one partition, as a read_committed consumer must.
+// kafkajs' own decoding lets aborted records through when several transactional producers share a
+// partition, takes a key of four zero bytes for an abort marker, and cannot step over a batch that
+// compaction has emptied. The layout is in Kafka's documentation, under "Message Format".
+
+import { ByteReader } from '../../../base/byte-reader.js';
+import { Fault } from '../../../base/errors.js';
+import { decompress } from './compression.js';
+import { MessageQueue, readRecord } from './message-queue.js';
+
+const COMPRESSION = 0b111;
+const TRANSACTIONAL = 1 << 4;
+const CONTROL = 1 << 5;
+const ABORT_MARKER = 0;
+/** One answer is expanded no further than this, however well it was compressed. */
+const MAX_EXPANDED_BYTES = 2 * 2 ** 20;
+
+interface AbortedTransaction {
+  producerId: number;
+  firstOffset: number;
+}
+
+export interface FetchResponse {
+  errorCode: number;
+  clientSideThrottleTime: number;
+  highWatermark: number;
+  lastStableOffset: number;
+  aborted: AbortedTransaction[];
+  batches: Buffer;
+}
+
+export function decodeFetchResponse(bytes: Buffer): FetchResponse {
+  const reader = new ByteReader(bytes);
+  const clientSideThrottleTime = reader.int32();
+  const none = {
+    clientSideThrottleTime,
+    highWatermark: -1,
+    lastStableOffset: -1,
+    aborted: [],
+    batches: Buffer.alloc(0),
+  };
+  const failure = reader.int16();
+  reader.skip(4); // session id
+  // A client that is over its quota gets an answer with no topics.
+  if (failure !== 0 || reader.int32() === 0) return { ...none, errorCode: failure };
+  reader.skip(reader.int16()); // topic name
+  reader.skip(8); // count of partitions, partition index
+  const errorCode = reader.int16();
+  const highWatermark = reader.int64();
+  const lastStableOffset = reader.int64();
+  reader.skip(8); // log start offset
+  const aborted = Array.from({ length: Math.max(0, reader.int32()) }, () => ({
+    producerId: reader.int64(),
+    firstOffset: reader.int64(),
+  }));
+  reader.skip(4); // preferred read replica
+  const batches = reader.take(Math.max(0, reader.int32()));
+  return { errorCode, clientSideThrottleTime, highWatermark, lastStableOffset, aborted, batches };
+}
+
+/** The committed messages from offset `from` on. */
+export async function committedMessages(
+  response: FetchResponse,
+  from: number,
+): Promise<MessageQueue> {
+  const upcoming = response.aborted.toSorted((a, b) => b.firstOffset - a.firstOffset);
+  const aborting = new Set<number>();
+  const messages = new MessageQueue(from);
+  const reader = new ByteReader(response.batches);
+  for (let expanded = 0; reader.remaining >= 12 && expanded < MAX_EXPANDED_BYTES; ) {
+    const baseOffset = reader.int64();
+    const length = reader.int32();
+    // The broker cuts the last batch short to fit the size asked for.
+    if (reader.remaining < length) break;
+    const { attributes, lastOffsetDelta, producerId, count, body } = readBatch(reader.take(length));
+    const lastOffset = baseOffset + lastOffsetDelta;
+    while (upcoming.length > 0 && upcoming[upcoming.length - 1].firstOffset <= lastOffset) {
+      aborting.add((upcoming.pop() as AbortedTransaction).producerId);
+    }
+    messages.end = Math.max(messages.end, lastOffset + 1);
+    const isAborted =
+      (attributes & (TRANSACTIONAL | CONTROL)) === TRANSACTIONAL && aborting.has(producerId);
+    if (count === 0 || isAborted) continue;
+    const records = new ByteReader(await decompress(attributes & COMPRESSION, body));
+    expanded += records.remaining;
+    if (!(attributes & CONTROL)) messages.add(records, baseOffset, count);
+    else if (readRecord(records, baseOffset).key?.readInt16BE(2) === ABORT_MARKER)
+      aborting.delete(producerId);
+  }
+  return messages;
+}
+
+interface Batch {
+  attributes: number;
+  lastOffsetDelta: number;
+  producerId: number;
+  count: number;
+  body: Buffer;
+}
+
+function readBatch(bytes: Buffer): Batch {
+  if (bytes[4] !== 2) {
+    throw new Fault(
+      'A topic holds messages in a format from before Kafka 0.11. Copy them to a new topic.',
+    );
+  }
+  return {
+    attributes: bytes.readInt16BE(9),
+    lastOffsetDelta: bytes.readInt32BE(11),
+    producerId: Number(bytes.readBigInt64BE(31)),
+    count: bytes.readInt32BE(45),
+    body: bytes.subarray(49),
+  };
+}

@@ -1,0 +1,59 @@
+import type { ByteReader } from '../../../base/byte-reader.js';
+import type { FetchedMessage, Headers } from './message.js';
+
+/** The messages of one fetch. They stay bytes until they are taken, so that objects die young. */
+export class MessageQueue {
+  /** The offset after these messages and any markers behind them. */
+  end: number;
+  #position: number;
+  readonly #batches: { records: ByteReader; baseOffset: number; left: number }[] = [];
+  #current = 0;
+
+  constructor(from: number) {
+    this.#position = from;
+    this.end = from;
+  }
+
+  get isEmpty(): boolean {
+    return this.#current === this.#batches.length;
+  }
+
+  /** The offset from which nothing has been taken. */
+  get position(): number {
+    return this.isEmpty ? this.end : this.#position;
+  }
+
+  add(records: ByteReader, baseOffset: number, count: number): void {
+    this.#batches.push({ records, baseOffset, left: count });
+  }
+
+  take(most = Number.POSITIVE_INFINITY): FetchedMessage[] {
+    const messages: FetchedMessage[] = [];
+    while (messages.length < most && !this.isEmpty) {
+      const batch = this.#batches[this.#current];
+      const message = readRecord(batch.records, batch.baseOffset);
+      if (--batch.left === 0) this.#current++;
+      // A fetch starts with a whole batch, wherever in it the offset lies.
+      if (message.offset < this.#position) continue;
+      this.#position = message.offset + 1;
+      messages.push(message);
+    }
+    return messages;
+  }
+}
+
+export function readRecord(reader: ByteReader, baseOffset: number): FetchedMessage {
+  reader.signed(); // length
+  reader.skip(1); // attributes
+  reader.signed(); // timestamp delta
+  const offset = baseOffset + reader.signed();
+  const key = reader.varBytes();
+  const value = reader.varBytes();
+  let headers: Headers | undefined;
+  for (let left = reader.signed(); left > 0; left--) {
+    headers ??= Object.create(null) as Headers;
+    // kafkajs cannot send a null header on, so it becomes an empty one.
+    headers[String(reader.varBytes())] = reader.varBytes() ?? '';
+  }
+  return { offset, key, value, headers };
+}

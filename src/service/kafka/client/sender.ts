@@ -1,0 +1,94 @@
+import type { Cluster } from 'kafkajs';
+import { createCluster, produceExchangeV7, type RawBroker, retrierOf } from './internals.js';
+import type { Link } from './link.js';
+import type { Message } from './message.js';
+import { type Author, compressBatch, RecordBatches } from './record-batch.js';
+
+const SEQUENCES = 2 ** 31;
+
+/** Messages for one partition of one topic. */
+export interface ProduceBatch<Messages = Message[] | RecordBatches> {
+  topic: string;
+  partition: number;
+  messages: Messages;
+  /** With lz4. Only for Shoal's own topics, since not every subscriber's client reads it. */
+  isCompressed?: boolean;
+}
+
+interface Failure extends Error {
+  retriable?: boolean;
+  host?: string;
+  port?: number;
+}
+
+/**
+ * Sends record batches over kafkajs' connections. A request is for one partition, and is retried as
+ * the same bytes: kafkajs' own can lose or repeat messages when one that spans brokers is retried.
+ */
+export class Sender {
+  readonly cluster: Cluster;
+  readonly #sequences = new Map<string, number>();
+
+  constructor(link: Link) {
+    this.cluster = createCluster(link.kafka);
+  }
+
+  /** Tries again, with fresh metadata, after every error that Kafka calls passing. */
+  persist<Result>(topics: string[], attempt: () => Promise<Result>): Promise<Result> {
+    const { cluster } = this;
+    return retrierOf(cluster)(async (bail, retries) => {
+      try {
+        if (!cluster.isConnected()) await cluster.connect();
+        await cluster.addMultipleTargetTopics(topics);
+        await (retries > 0 ? cluster.refreshMetadata() : cluster.refreshMetadataIfNecessary());
+        return await attempt();
+      } catch (error) {
+        const { name, retriable, host = '', port = 0 } = error as Failure;
+        if (name === 'KafkaJSConnectionClosedError') cluster.removeBroker({ host, port });
+        if (retriable === false) bail(error);
+        throw error;
+      }
+    });
+  }
+
+  /** They must be for different partitions. Returns the offset of each one's last message. */
+  send(all: readonly ProduceBatch[], author: Author, transactionalId?: string): Promise<number[]> {
+    return Promise.all(all.map((target) => this.#sendInOrder(target, author, transactionalId)));
+  }
+
+  async #sendInOrder(
+    target: ProduceBatch,
+    author: Author,
+    transactionalId?: string,
+  ): Promise<number> {
+    const { topic, partition, messages } = target;
+    const where = `${topic}/${partition}`;
+    let lastOffset = -1;
+    const batches = Array.isArray(messages) ? RecordBatches.of(messages) : messages;
+    for (const [index, count] of batches.counts.entries()) {
+      const sequence = this.#sequences.get(where) ?? 0;
+      const bytes = batches.seal(index, author, sequence);
+      const batch = target.isCompressed ? await compressBatch(bytes) : bytes;
+      const baseOffset = await this.persist([topic], () =>
+        this.#produce(target, batch, transactionalId),
+      );
+      this.#sequences.set(where, (sequence + count) % SEQUENCES);
+      lastOffset = baseOffset + count - 1;
+    }
+    return lastOffset;
+  }
+
+  async #produce(
+    { topic, partition }: ProduceBatch,
+    batch: Buffer,
+    transactionalId?: string,
+  ): Promise<number> {
+    const [nodeId] = Object.keys(this.cluster.findLeaderForPartitions(topic, [partition]));
+    if (nodeId === undefined) throw new Error(`${topic} partition ${partition} has no leader`);
+    const broker = (await this.cluster.findBroker({ nodeId })) as unknown as RawBroker;
+    const { topics } = await broker.connectionPool.send(
+      produceExchangeV7(topic, partition, batch, transactionalId),
+    );
+    return Number(topics[0].partitions[0].baseOffset);
+  }
+}

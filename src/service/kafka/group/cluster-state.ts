@@ -1,0 +1,64 @@
+import type { Report } from '../../../engine/sweep-stats.js';
+import { Models } from '../../../models/model.js';
+import { withLink } from '../client/link.js';
+import type { FetchedMessage } from '../client/message.js';
+import { PartitionReader } from '../client/partition-reader.js';
+import type { Deployment } from '../deployment.js';
+import { newestByKey, readModels, readReport } from '../learning-messages.js';
+
+const WAIT_MS = 5_000;
+
+/** What every instance knows of the whole deployment: the models, the counts and the clock. */
+export class ClusterState {
+  readonly models = new Models();
+  /** The newest of each partition. */
+  readonly reports = new Map<number, Report>();
+  /** The furthest that any partition's clock has come. */
+  now: number | undefined;
+  readonly #caughtUp = new Set<string>();
+
+  constructor(private readonly deployment: Deployment) {}
+
+  /** Whether all that was published before this instance started has been read. */
+  get isCurrent(): boolean {
+    return this.#caughtUp.size === 2;
+  }
+
+  async follow(signal: AbortSignal): Promise<void> {
+    const { topics } = this.deployment;
+    await Promise.all([
+      this.#follow(topics.models, signal, async (messages) => {
+        for (const model of await readModels(messages, this.deployment)) this.models.adopt(model);
+      }),
+      this.#follow(topics.reports, signal, async (messages) => {
+        for (const message of newestByKey(messages)) {
+          const report = readReport(message, topics.reports);
+          this.reports.set(report.partition, report);
+          this.now = Math.max(this.now ?? 0, report.now);
+        }
+      }),
+    ]);
+  }
+
+  async #follow(
+    topic: string,
+    signal: AbortSignal,
+    take: (messages: FetchedMessage[]) => Promise<void>,
+  ): Promise<void> {
+    const { health, brokers } = this.deployment;
+    health.set(topic, 'reading it');
+    await health.persist(topic, signal, () =>
+      withLink(brokers, signal, async (link) => {
+        const reader = new PartitionReader(link, topic, 0);
+        // Not to the very end: a learner that died in mid-commit may have left a transaction open.
+        for (let waitMs = 0; ; waitMs = WAIT_MS) {
+          const { messages, isAtEnd } = await reader.read(waitMs);
+          await take(messages);
+          if (!isAtEnd) continue;
+          this.#caughtUp.add(topic);
+          health.clear(topic);
+        }
+      }),
+    );
+  }
+}

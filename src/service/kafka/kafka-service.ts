@@ -1,0 +1,243 @@
+import { setMaxListeners } from 'node:events';
+import { setImmediate as breathe } from 'node:timers/promises';
+import { messageOf } from '../../base/errors.js';
+import { type Overview, summariseExpense, summariseReports } from '../../engine/overview.js';
+import { expenseModelOf } from '../../engine/records.js';
+import type { Report } from '../../engine/sweep-stats.js';
+import { formatDay } from '../../events/calendar.js';
+import type { Event } from '../../events/event.js';
+import { parseJsonEvent } from '../../events/json-event.js';
+import { refuseFuture } from '../../events/limits.js';
+import { Refusal } from '../../events/refusal.js';
+import type { Holdings } from '../../metrics/metrics.js';
+import type { Models } from '../../models/model.js';
+import { DataFolder } from '../../store/data-folder.js';
+import type { DeadLetter } from '../dead-letter.js';
+import { type MemberPage, type MembersQuery, membersOf } from '../members.js';
+import type { Found } from '../question.js';
+import { type StateSample, sampleOf } from '../sample.js';
+import {
+  type Context,
+  type Service,
+  type Signed,
+  type TransitionPage,
+  Unavailable,
+} from '../service.js';
+import type { Brokers } from './client/brokers.js';
+import { unlessAborted } from './client/link.js';
+import { homePartition } from './client/message.js';
+import { connect } from './connect.js';
+import { brokersOf } from './credentials.js';
+import type { Deployment } from './deployment.js';
+import { EventProducer, type KeyedEvent } from './event-producer.js';
+import { ClusterState } from './group/cluster-state.js';
+import { PeerChannel } from './group/peer-channel.js';
+import { QueryRouter } from './group/query-router.js';
+import { TaskSupervisor } from './group/task-supervisor.js';
+import { watchInput } from './group/watch-input.js';
+import { Health } from './health.js';
+import { KafkaClient } from './kafka-client.js';
+import { followTopic } from './transition-feed.js';
+
+/** Bounds how long one request holds the event loop, and with it the heartbeats. */
+const PARSED_AT_ONCE = 4_096;
+
+/** How an instance is reached by the others. */
+export interface Peering {
+  /** Known once HTTP listens. The instance joins the group only then. */
+  url: Promise<string>;
+  token: string | undefined;
+}
+
+interface Running {
+  deployment: Deployment;
+  cluster: ClusterState;
+  supervisor: TaskSupervisor;
+  router: QueryRouter;
+  producer: EventProducer;
+}
+
+/** One instance of a deployment on Kafka. It answers HTTP at once, and connects behind it. */
+export class KafkaService implements Service {
+  readonly ended: Promise<void>;
+  readonly #stop = new AbortController();
+  readonly #health: Health;
+  readonly #channel: PeerChannel;
+  #running: Running | undefined;
+
+  private constructor(
+    private readonly context: Context,
+    private readonly brokers: Brokers,
+    folder: DataFolder,
+    peering: Peering | undefined,
+  ) {
+    const { groupId, prefix } = context.config.kafka;
+    this.#channel = new PeerChannel(peering?.token, groupId ?? prefix);
+    this.#health = new Health(context.log);
+    this.ended = this.#run(peering).finally(() => folder.close());
+  }
+
+  static async start(context: Context, peering?: Peering): Promise<KafkaService> {
+    const brokers = brokersOf(context.config.kafka);
+    const folder = await DataFolder.open(context.config.data, 'kafka');
+    return new KafkaService(context, brokers, folder, peering);
+  }
+
+  async ingest(inputs: readonly Buffer[]): Promise<(Refusal | undefined)[]> {
+    this.#whenRunning();
+    const events: KeyedEvent[] = [];
+    const refusals: (Refusal | undefined)[] = [];
+    for (const value of inputs) {
+      const event = parseJsonEvent(value, this.context.settings.calendar);
+      const refusal = event instanceof Refusal ? event : refuseFuture(event, Date.now());
+      if (!refusal) events.push({ key: (event as Event).customerId ?? null, value });
+      if (refusals.push(refusal) % PARSED_AT_ONCE === 0) await breathe();
+    }
+    if (events.length === 0) return refusals;
+    const { producer } = this.#whenRunning();
+    await producer.send(events).catch((error) => {
+      throw new Unavailable(`Kafka did not take the events: ${messageOf(error)}`);
+    });
+    return refusals;
+  }
+
+  async customer(id: string): Promise<Found | null> {
+    const { router } = this.#whenRunning();
+    return router.ask(homePartition(id, router.count), { about: 'customer', id });
+  }
+
+  async members(query: MembersQuery): Promise<MemberPage> {
+    return membersOf(this.#whenRunning().router, query);
+  }
+
+  overview(): Overview {
+    const cluster = this.#currentClusterState();
+    const reports = new Map(cluster.reports);
+    for (const report of this.#ownReports()) {
+      reports.set(report.partition, {
+        ...report,
+        tallies: reports.get(report.partition)?.tallies ?? {},
+      });
+    }
+    return this.#overviewOf([...reports.values()]);
+  }
+
+  models(): Models {
+    return this.#currentClusterState().models;
+  }
+
+  async sample(limit: number): Promise<StateSample> {
+    return sampleOf(this.#whenRunning().router, limit);
+  }
+
+  async *transitions(
+    after: string | undefined,
+    signal: AbortSignal,
+  ): AsyncIterable<TransitionPage> {
+    yield* followTopic(this.#whenRunning().deployment, after, signal);
+  }
+
+  async *deadLetters(): AsyncIterable<DeadLetter> {
+    const { config } = this.#whenRunning().deployment;
+    try {
+      yield* new KafkaClient(config.kafka).deadLetters();
+    } catch (error) {
+      throw new Unavailable(messageOf(error));
+    }
+  }
+
+  answerPeer(request: Signed): Promise<Signed | undefined> {
+    return this.#channel.receive(request, async (partition, question) =>
+      this.#whenRunning().router.answer(partition, question),
+    );
+  }
+
+  holdings(): Holdings {
+    return {
+      ...this.#overviewOf(this.#ownReports()),
+      models: this.#running?.cluster.models.all() ?? [],
+    };
+  }
+
+  problems(): string[] {
+    const problems = this.#health.list();
+    if (this.#stop.signal.aborted) return ['Shoal is stopping'];
+    return this.#running || problems.length > 0 ? problems : ['Shoal is connecting'];
+  }
+
+  async stop(): Promise<void> {
+    this.#stop.abort();
+    await this.ended;
+  }
+
+  async #run(peering: Peering | undefined): Promise<void> {
+    const { signal } = this.#stop;
+    const url = peering && (await unlessAborted(signal, peering.url).catch(() => undefined));
+    while (!signal.aborted) {
+      const deployment = await connect(this.context, this.brokers, this.#health, signal);
+      if (deployment && !signal.aborted) await this.#serve(deployment, url);
+    }
+  }
+
+  /** Ends on a stop, on a fault, or when the input has grown. Every part has ended by then. */
+  async #serve(deployment: Deployment, url: string | undefined): Promise<void> {
+    const end = new AbortController();
+    const signal = AbortSignal.any([end.signal, this.#stop.signal]);
+    setMaxListeners(0, signal);
+    const faults: unknown[] = [];
+    const fail = (error: unknown): void => {
+      faults.push(error);
+      end.abort();
+    };
+    const { input, partitions } = deployment.topics;
+    const cluster = new ClusterState(deployment);
+    const supervisor = new TaskSupervisor(deployment, cluster, fail, url);
+    const router = new QueryRouter(deployment, supervisor, this.#channel);
+    const producer = new EventProducer(this.brokers, input, partitions);
+    this.#running = { deployment, cluster, supervisor, router, producer };
+    const parts = [
+      cluster.follow(signal),
+      supervisor.run(signal),
+      watchInput(deployment, signal).then(() => end.abort()),
+    ];
+    await Promise.all(parts.map((part) => part.catch(fail)));
+    this.#running = undefined;
+    router.close();
+    producer.close();
+    if (faults.length > 0) throw faults[0];
+  }
+
+  #whenRunning(): Running {
+    if (this.#running) return this.#running;
+    throw new Unavailable(this.problems().join('; '));
+  }
+
+  /** Before it has been read, the deployment would look empty. */
+  #currentClusterState(): ClusterState {
+    const { cluster } = this.#whenRunning();
+    if (cluster.isCurrent) return cluster;
+    throw new Unavailable('Shoal is still reading the models and counts');
+  }
+
+  #ownReports(): Report[] {
+    return [...(this.#running?.supervisor.tasks.values() ?? [])].flatMap(
+      (task) => task.report() ?? [],
+    );
+  }
+
+  #overviewOf(reports: Report[]): Overview {
+    const { calendar, segmentations } = this.context.settings;
+    const now = Math.max(...reports.map((report) => report.now));
+    return {
+      asOf: reports.length > 0 ? formatDay(calendar.dayOf(now)) : null,
+      customers: reports.reduce((sum, { customers }) => sum + customers, 0),
+      segmentations: summariseReports(
+        this.#running?.cluster.models.active(segmentations) ?? [],
+        reports,
+      ),
+      expense:
+        this.#running &&
+        summariseExpense(expenseModelOf(this.#running.cluster.models, this.context.settings)),
+    };
+  }
+}

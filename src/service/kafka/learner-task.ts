@@ -1,0 +1,46 @@
+import { type Model, Models } from '../../models/model.js';
+import { LearnerThread } from '../learner-thread.js';
+import { withLink } from './client/link.js';
+import type { FetchedMessage } from './client/message.js';
+import { PartitionReader } from './client/partition-reader.js';
+import { TransactionWriter } from './client/writers.js';
+import type { Deployment } from './deployment.js';
+import { modelMessage, newestByKey, readModels, readSample } from './learning-messages.js';
+
+export const LEARNER = 'learner';
+
+const WAIT_MS = 5_000;
+
+/** Runs the deployment's learner until `signal` aborts. It keeps nothing but what it publishes. */
+export async function runLearner(deployment: Deployment, signal: AbortSignal): Promise<void> {
+  const { brokers, topics, config, health, log } = deployment;
+  const end = new AbortController();
+  await withLink(brokers, signal, async (link) => {
+    // Fence first, or an earlier learner could still publish the version that we are about to.
+    const writer = await TransactionWriter.fence(link, `${config.kafka.prefix}.learner`);
+    const published = new Models();
+    const models = await readNewest(new PartitionReader(link, topics.models, 0));
+    for (const model of await readModels(models, deployment)) published.adopt(model);
+    const learner = new LearnerThread(deployment, published);
+
+    const reader = new PartitionReader(link, topics.samples, 0);
+    const stored = await readNewest(reader);
+    if (stored.length === 0 && models.length === 0) log.info('No models yet: waiting for events');
+    health.clear(LEARNER);
+    const feed = async (): Promise<void> => {
+      for (let messages = stored; ; messages = (await reader.read(WAIT_MS)).messages)
+        learner.offer(newestByKey(messages).map((each) => readSample(each, topics.samples)));
+    };
+    const publish = async (versions: Model[]): Promise<void> => {
+      const messages = versions.map((model) => modelMessage(model, deployment));
+      await writer.commit([{ topic: topics.models, partition: 0, messages }]);
+    };
+    await Promise.all([feed(), learner.run(publish, end.signal)]);
+  }).finally(() => end.abort());
+}
+
+async function readNewest(reader: PartitionReader): Promise<FetchedMessage[]> {
+  let newest: FetchedMessage[] = [];
+  for await (const messages of reader.readToEnd()) newest = newestByKey([...newest, ...messages]);
+  return newest;
+}

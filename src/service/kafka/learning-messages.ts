@@ -1,0 +1,95 @@
+// The messages that pass between the partitions and the learner.
+
+import { Fault, messageOf } from '../../base/errors.js';
+import type { Report, Sample } from '../../engine/sweep-stats.js';
+import { Frame } from '../../learning/frame.js';
+import type { Model } from '../../models/model.js';
+import { textFormat } from '../../store/formats.js';
+import { array, avroFormat, FORMAT, record, refuseNewerFormat } from '../../store/record-format.js';
+import type { FetchedMessage, Message } from './client/message.js';
+import type { Deployment } from './deployment.js';
+import { schemaType } from './serde/schemas.js';
+
+const FORMAT_HEADER = 'shoal-format';
+
+const sampleFormat = avroFormat<
+  Omit<Sample, 'rows'> & { columns: readonly string[]; values: number[] }
+>(
+  record('Sample', {
+    partition: 'int',
+    now: 'long',
+    model: 'string',
+    signature: 'string',
+    population: 'long',
+    columns: array('string'),
+    values: array('float'),
+  }),
+);
+
+const modelType = schemaType('model');
+
+export function sampleMessage({ rows, ...sample }: Sample): Message {
+  const key = `${sample.partition}/${sample.model}`;
+  return {
+    key,
+    value: sampleFormat.encode(key, {
+      ...sample,
+      columns: rows.columns,
+      values: Array.from(rows.values),
+    }),
+  };
+}
+
+export function reportMessage(report: Report): Message {
+  const key = String(report.partition);
+  return { key, value: textFormat.encode(key, JSON.stringify(report)) };
+}
+
+export function modelMessage(model: Model, { encode }: Deployment): Message {
+  return {
+    key: model.name,
+    value: encode.model(model),
+    headers: { [FORMAT_HEADER]: String(FORMAT) },
+  };
+}
+
+type Keyed = FetchedMessage & { value: Buffer };
+
+/** These topics are compacted, so only the newest message of each key counts. */
+export function newestByKey(messages: readonly FetchedMessage[]): Keyed[] {
+  const newest = new Map(messages.map((message) => [String(message.key), message]));
+  return [...newest.values()].filter((message): message is Keyed => message.value !== null);
+}
+
+export function readSample({ key, value }: Keyed, topic: string): Sample {
+  const { columns, values, ...sample } = sampleFormat.decode(
+    String(key),
+    value,
+    `A message in ${topic}`,
+  );
+  return { ...sample, rows: new Frame(columns, Float64Array.from(values)) };
+}
+
+export function readReport({ key, value }: Keyed, topic: string): Report {
+  return JSON.parse(textFormat.decode(String(key), value, `A message in ${topic}`));
+}
+
+export async function readModels(
+  messages: readonly FetchedMessage[],
+  { decoder, topics }: Deployment,
+): Promise<Model[]> {
+  const newest = newestByKey(messages);
+  const batch = await decoder.prepare(newest);
+  return newest.map(({ value, headers, offset }) => {
+    const where = `The model at offset ${offset} of ${topics.models}`;
+    refuseNewerFormat(Number(String(headers?.[FORMAT_HEADER] ?? FORMAT)), where);
+    try {
+      // Through Shoal's own schema and back: it is checked, and fields added since get defaults.
+      return modelType.fromBuffer(modelType.toBuffer(batch.value(value)));
+    } catch (error) {
+      throw new Fault(
+        `${where} cannot be read: ${messageOf(error)}. Start Shoal with the --registry that it was written with, or delete that topic to have the models learned again.`,
+      );
+    }
+  });
+}

@@ -1,0 +1,108 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Fault } from '../../../base/errors.js';
+import type { Link } from '../client/link.js';
+import type { FetchedMessage } from '../client/message.js';
+import { MessageQueue } from '../client/message-queue.js';
+import { type Fetched, OutOfRange, PartitionReader } from '../client/partition-reader.js';
+import type { Deployment } from '../deployment.js';
+
+const WAIT_MS = 5_000;
+/** A fetch costs as much as dozens of events, so a trickle is fetched no more often than this. */
+const PACE_MS = 50;
+
+type Arrival = Fetched<MessageQueue> & { arrivedAt: number };
+
+/**
+ * One partition of events, read one fetch ahead. Fetching overlaps the work, and memory stays
+ * bounded however far the input runs ahead.
+ */
+export class Source {
+  /** Whether all that was there at the start has been taken. */
+  hasReachedEnd = false;
+  readonly #reader: PartitionReader;
+  /** The fetch that is being taken, and the one after it. */
+  #current: Arrival | undefined;
+  #ready: Arrival | undefined;
+  #failure: { error: unknown } | undefined;
+  /** Whether the last fetch to be begun on left nothing behind in the log. */
+  isNearEnd = false;
+
+  constructor(
+    link: Link,
+    private readonly deployment: Deployment,
+    readonly isForwarded: boolean,
+    readonly partition: number,
+    position: number | undefined,
+    private readonly onReady: () => void,
+  ) {
+    const { forwarded, input } = deployment.topics;
+    this.#reader = new PartitionReader(link, isForwarded ? forwarded : input, partition, position);
+    this.#fetch(0);
+  }
+
+  get topic(): string {
+    return this.#reader.topic;
+  }
+
+  get hasNews(): boolean {
+    return (this.#current ?? this.#ready ?? this.#failure) !== undefined;
+  }
+
+  /** Whether everything there was to read has been taken. */
+  get isDrained(): boolean {
+    return this.isNearEnd && !this.#current && (this.#ready?.messages.isEmpty ?? true);
+  }
+
+  /** `next` is the offset after these messages and any markers behind them. */
+  take(most: number): { messages: FetchedMessage[]; next: number; arrivedAt: number } | undefined {
+    if (this.#failure) throw this.#failure.error;
+    this.#current ??= this.#begin();
+    if (!this.#current) return undefined;
+    const { messages: queue, isAtEnd, arrivedAt } = this.#current;
+    const messages = queue.take(most);
+    if (queue.isEmpty) {
+      this.#current = undefined;
+      this.hasReachedEnd ||= isAtEnd;
+    }
+    return { messages, next: queue.position, arrivedAt };
+  }
+
+  #begin(): Arrival | undefined {
+    const ready = this.#ready;
+    if (!ready) return undefined;
+    this.#ready = undefined;
+    this.isNearEnd = ready.isAtEnd;
+    this.#fetch(WAIT_MS, ready.isAtEnd ? ready.arrivedAt + PACE_MS - performance.now() : 0);
+    return ready;
+  }
+
+  async #fetch(waitMs: number, pauseMs = 0): Promise<void> {
+    try {
+      if (pauseMs > 0) await sleep(pauseMs);
+      const fetched = await this.#reader.queue(waitMs).catch((error) => this.#skipExpired(error));
+      this.#ready = { ...fetched, arrivedAt: performance.now() };
+    } catch (error) {
+      this.#failure = { error };
+    }
+    this.onReady();
+  }
+
+  #skipExpired(error: unknown): Fetched<MessageQueue> {
+    if (!(error instanceof OutOfRange)) throw error;
+    const { where, position, earliest } = error;
+    if (position >= earliest) {
+      throw new Fault(
+        `${where} ends before offset ${position}, up to which Shoal has read it: the topic was deleted and made again, or lost messages. Restore it, or replay the events under a new kafka.prefix.`,
+      );
+    }
+    const loss = `Offsets ${position} to ${earliest - 1} of ${where} expired before Shoal read them`;
+    if (!this.deployment.config.kafka.skipExpiredInput) {
+      throw new Fault(
+        `${loss}, so their sales would be missing. Raise the topic's retention, set kafka.skipExpiredInput: true to go on without them, and send them again if you can.`,
+      );
+    }
+    this.deployment.log.error(`${loss}; going on without them, as kafka.skipExpiredInput allows`);
+    this.#reader.position = earliest;
+    return { messages: new MessageQueue(earliest), next: earliest, isAtEnd: false };
+  }
+}

@@ -1,0 +1,50 @@
+import { messageOf, UsageError } from '../../../base/errors.js';
+import { Damage } from '../../../store/record-format.js';
+import { Link } from '../client/link.js';
+import { TransactionWriter } from '../client/writers.js';
+import type { Deployment } from '../deployment.js';
+import { firstCheckpoint } from './checkpoint.js';
+import type { Taken } from './partition-task.js';
+import { Replica } from './replica.js';
+
+/** How long a round under way may take to commit, once the partition is to be given up. */
+const GRACE_MS = 3_000;
+
+/** Takes a partition, has `work` done on it, and lets it go. */
+export async function withPartition(
+  deployment: Deployment,
+  index: number,
+  signal: AbortSignal,
+  work: (taken: Taken) => Promise<void>,
+): Promise<void> {
+  const { brokers, config, topics } = deployment;
+  const link = new Link(brokers);
+  const cutSoon = (): void => void setTimeout(() => link.cut(), GRACE_MS).unref();
+  signal.addEventListener('abort', cutSoon);
+  let replica: Replica | undefined;
+  try {
+    // 1. Fence first: an earlier owner could still append to the changelog while we read it.
+    const transactions = await TransactionWriter.fence(
+      link,
+      `${config.kafka.prefix}.partition-${index}`,
+    );
+    // 2. Restore the local store up to the last commit.
+    replica = await Replica.open(deployment, index);
+    const checkpoint = (await replica.restore(link, signal)) ?? firstCheckpoint(topics.input);
+    if (checkpoint.inputTopic !== topics.input) {
+      throw new UsageError(
+        `The state in ${topics.changelog} was read from ${checkpoint.inputTopic}, and its offsets mean nothing in ${topics.input}. Set kafka.inputTopic back, or choose a new kafka.prefix.`,
+      );
+    }
+    // 3. Read on from the checkpoint.
+    await work({ index, link, transactions, replica, checkpoint });
+  } catch (error) {
+    if (!(error instanceof Damage)) throw error;
+    await replica?.disk.destroy();
+    throw new Error(`${messageOf(error)}, so the local store is rebuilt from the changelog`);
+  } finally {
+    signal.removeEventListener('abort', cutSoon);
+    link.cut();
+    await replica?.disk.close();
+  }
+}

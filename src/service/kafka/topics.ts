@@ -1,0 +1,149 @@
+import { Fault } from '../../base/errors.js';
+import type { Config } from '../../config/schema.js';
+import type { NewTopic, TopicAdmin, TopicState } from './client/topic-admin.js';
+
+/** The largest customer that the limits allow, or the largest event with its key, fits in this. */
+const MIN_INTERNAL_MESSAGE_BYTES = 4 * 2 ** 20;
+const LARGE = { 'max.message.bytes': String(2 * MIN_INTERNAL_MESSAGE_BYTES) };
+const DELETED = { 'cleanup.policy': 'delete' };
+// Only closed segments are compacted, so the segment's age bounds how long erased data lingers.
+const COMPACTED = {
+  'cleanup.policy': 'compact',
+  'segment.ms': String(86_400_000),
+  'max.compaction.lag.ms': String(7 * 86_400_000),
+};
+/** Read from the start by every instance, so their segments are small and soon compacted. */
+const BROADCAST = { ...COMPACTED, 'segment.bytes': String(8 * 2 ** 20) };
+
+export type TopicNames = Record<
+  | 'input'
+  | 'segments'
+  | 'transitions'
+  | 'models'
+  | 'deadLetters'
+  | 'changelog'
+  | 'forwarded'
+  | 'samples'
+  | 'reports',
+  string
+>;
+
+export interface Topics extends TopicNames {
+  /** The number of partitions of the state, which never changes. */
+  partitions: number;
+  /** At least as many. */
+  inputPartitions: number;
+  /** How long the changelog keeps a tombstone, at the least. */
+  tombstoneMs: number;
+  deadLetterBytes: number;
+}
+
+export function topicNames({ prefix, inputTopic }: Config['kafka']): TopicNames {
+  return {
+    input: inputTopic ?? `${prefix}.events`,
+    segments: `${prefix}.segments`,
+    transitions: `${prefix}.transitions`,
+    models: `${prefix}.models`,
+    deadLetters: `${prefix}.dead-letters`,
+    changelog: `${prefix}.changelog`,
+    forwarded: `${prefix}.forwarded`,
+    samples: `${prefix}.samples`,
+    reports: `${prefix}.reports`,
+  };
+}
+
+/** Every topic, as Shoal would create it. */
+export function wantedTopics(
+  names: TopicNames,
+  partitions: number,
+  inputPartitions: number,
+): NewTopic[] {
+  return [
+    { name: names.input, partitions: Math.max(partitions, inputPartitions), settings: DELETED },
+    { name: names.segments, partitions, settings: COMPACTED },
+    { name: names.transitions, partitions, settings: DELETED },
+    { name: names.deadLetters, partitions, settings: { ...DELETED, ...LARGE } },
+    { name: names.models, partitions: 1, settings: BROADCAST },
+    {
+      name: names.changelog,
+      partitions,
+      settings: { ...COMPACTED, ...LARGE, 'segment.bytes': String(128 * 2 ** 20) },
+    },
+    { name: names.forwarded, partitions, settings: { ...DELETED, ...LARGE } },
+    { name: names.samples, partitions: 1, settings: BROADCAST },
+    { name: names.reports, partitions: 1, settings: BROADCAST },
+  ];
+}
+
+/** Creates the input topic if it is missing, and returns its number of partitions. */
+export async function ensureInput(admin: TopicAdmin, config: Config['kafka']): Promise<number> {
+  const name = topicNames(config).input;
+  const input = { name, partitions: config.partitions, settings: DELETED };
+  await admin.createMissing([input], config.replicationFactor);
+  return admin.partitionsOf(name);
+}
+
+/** Creates the topics that are missing, and checks them all. */
+export async function ensureTopics(admin: TopicAdmin, config: Config['kafka']): Promise<Topics> {
+  const names = topicNames(config);
+  const inputPartitions = await ensureInput(admin, config);
+  const hasState = (await admin.list()).includes(names.changelog);
+  const partitions = hasState ? await admin.partitionsOf(names.changelog) : inputPartitions;
+  refuseGrownInput({ ...names, partitions }, inputPartitions, config);
+
+  const wanted = wantedTopics(names, partitions, inputPartitions);
+  const settings = new Map<string, TopicState['settings']>();
+  const check = async (topics: NewTopic[]): Promise<void> => {
+    for (const topic of topics.filter(({ name }) => !settings.has(name))) {
+      const found = await admin.describe(topic.name);
+      checkTopic(topic, found, names);
+      settings.set(topic.name, found.settings);
+    }
+  };
+  // What exists is checked first, so that a wrong setup leaves no new topics behind.
+  const existing = await admin.list();
+  await check(wanted.filter(({ name }) => existing.includes(name)));
+  await admin.createMissing(wanted, config.replicationFactor);
+  await check(wanted);
+  return {
+    ...names,
+    partitions,
+    inputPartitions,
+    tombstoneMs: Number(settings.get(names.changelog)?.['delete.retention.ms']),
+    deadLetterBytes: Number(settings.get(names.deadLetters)?.['max.message.bytes']),
+  };
+}
+
+export function refuseGrownInput(
+  { input, changelog, partitions }: TopicNames & { partitions: number },
+  inputPartitions: number,
+  config: Config['kafka'],
+): void {
+  if (inputPartitions <= partitions || config.acceptGrownInput) return;
+  throw new Fault(
+    `${input} has ${inputPartitions} partitions, but the state in ${changelog} is divided into ${partitions}. Set kafka.acceptGrownInput: true to go on with ${partitions} and have events forwarded to their customer's partition, or replay the input under a new kafka.prefix to use all ${inputPartitions}.`,
+  );
+}
+
+export function checkTopic(wanted: NewTopic, found: TopicState, names: TopicNames): void {
+  const { name } = wanted;
+  if (found.partitions !== wanted.partitions) {
+    throw new Fault(
+      `The topic ${name} has ${found.partitions} partitions and needs ${wanted.partitions}. Create it anew with that many, or choose another kafka.prefix.`,
+    );
+  }
+  const policy = wanted.settings['cleanup.policy'];
+  if (found.settings['cleanup.policy'] !== policy) {
+    throw new Fault(
+      `The topic ${name} has cleanup.policy=${found.settings['cleanup.policy']}, under which Kafka would drop messages that are still needed. Set cleanup.policy=${policy} on it.`,
+    );
+  }
+  if (
+    [names.changelog, names.forwarded].includes(name) &&
+    Number(found.settings['max.message.bytes']) < MIN_INTERNAL_MESSAGE_BYTES
+  ) {
+    throw new Fault(
+      `The topic ${name} has max.message.bytes=${found.settings['max.message.bytes']}, too little for the largest customer or event. Set it to at least ${MIN_INTERNAL_MESSAGE_BYTES}.`,
+    );
+  }
+}

@@ -1,0 +1,52 @@
+// What can be asked of one partition. It is plain data, so the owner may be another instance.
+import { z } from 'zod';
+import type { JourneyRecord } from '../engine/journey-record.js';
+import type { CustomerRecord, Reasons } from '../engine/records.js';
+import type { Customer } from '../state/customer.js';
+import type { Journey } from '../state/journey.js';
+
+const limit = z.int().min(1);
+
+export const questionSchema = z.discriminatedUnion('about', [
+  z.object({ about: z.literal('customer'), id: z.string() }),
+  z.object({ about: z.literal('sample'), limit }),
+  z.object({
+    about: z.literal('members'),
+    subject: z.enum(['customer', 'journey']),
+    /** Everyone, if not given. */
+    segment: z.object({ segmentation: z.string(), name: z.string() }).optional(),
+    after: z.string().optional(),
+    limit,
+  }),
+]);
+
+export type Question = z.infer<typeof questionSchema>;
+export type MembersQuestion = Extract<Question, { about: 'members' }>;
+
+export interface Found {
+  record: CustomerRecord;
+  reasons: Reasons;
+}
+
+export type Member = CustomerRecord | JourneyRecord;
+
+/** The first rows of a table, and whether they are all of it. */
+export interface Head<Value> {
+  rows: Value[];
+  isWhole: boolean;
+}
+
+interface Answers {
+  customer: Found | null;
+  sample: { customers: Head<Customer>; journeys: Head<Journey> };
+  /** `next` is null after the partition's last row. */
+  members: { members: Member[]; next: string | null };
+}
+
+export type Answer<Asked extends Question> = Answers[Asked['about']];
+
+/** All the partitions of a deployment, wherever they are at work. */
+export interface Partitions {
+  count: number;
+  ask<Asked extends Question>(partition: number, question: Asked): Promise<Answer<Asked>>;
+}
