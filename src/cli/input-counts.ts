@@ -1,6 +1,7 @@
 import { UNDATED } from '../events/event.js';
 import { refuseFuture } from '../events/limits.js';
 import { Refusal } from '../events/refusal.js';
+import { rowsOf } from '../import/row-batch.js';
 import type { InputRows } from './input-files.js';
 import { Rejections } from './rejections.js';
 import { count } from './table.js';
@@ -20,13 +21,13 @@ export async function countInput(input: InputRows): Promise<InputCounts> {
   const rejections = new Rejections();
   const wallTime = Date.now();
   let [first, last] = [Number.POSITIVE_INFINITY, UNDATED];
-  for await (const { file, rows } of input) {
-    for (const { line, event } of rows) {
+  for await (const batch of input) {
+    for (const { line, event } of rowsOf(batch)) {
       const outcome = event instanceof Refusal ? event : (refuseFuture(event, wallTime) ?? event);
       counts.read++;
       if (outcome instanceof Refusal) {
         counts.rejected++;
-        rejections.add(file, line, outcome.reason);
+        rejections.add(batch.file, line, outcome.reason);
         continue;
       }
       counts[outcome.customerId === undefined ? 'anonymous' : 'accepted']++;

@@ -1,19 +1,19 @@
 import { SingleBar } from 'cli-progress';
 import type { Config } from '../config/schema.js';
 import { Calendar } from '../events/calendar.js';
-import { printable, Refusal } from '../events/refusal.js';
+import { printable } from '../events/refusal.js';
 import { Currencies } from '../import/currencies.js';
 import { LateDates } from '../import/late-dates.js';
 import { EmptyTable } from '../import/layout/layout.js';
 import { type ColumnChoices, parseColumnChoices } from '../import/layout/roles.js';
 import { openSource } from '../import/read-events.js';
-import type { FileRow, Reading, Understood } from '../import/reading.js';
-import type { LineSink } from '../import/shortcut.js';
+import type { Reading, Understood } from '../import/reading.js';
+import type { RowBatch } from '../import/row-batch.js';
 import { Sources } from '../import/sources.js';
 import type { InputFlags } from './input-options.js';
 import { count } from './table.js';
 
-export type InputRows = AsyncIterable<{ file: string; rows: FileRow[] }>;
+export type InputRows = AsyncIterable<RowBatch>;
 
 export interface InputOptions {
   /** Further columns of a sales file, to keep in `event.attributes` under these names. */
@@ -23,8 +23,6 @@ export interface InputOptions {
   print?(line: string): void;
   /** Is given all the rows once beforehand, and may throw so that none is yielded. */
   rehearse?(input: InputRows): Promise<void>;
-  /** Is offered the ordinary rows of CSV files. Those that it takes are not yielded. */
-  sink?: LineSink;
 }
 
 /** The flag wins over the config, role by role. */
@@ -87,15 +85,6 @@ export async function* readInputFiles(
     async function* readAll(): InputRows {
       Object.assign(progress, { before: 0, within: 0, rows: 0 });
       const lateDates = new LateDates(calendar);
-      const watched = ({ ids, take }: LineSink, file: string): LineSink => ({
-        ids,
-        take(line, lineNumber) {
-          if (!take(line, lineNumber)) return false;
-          lateDates.add(line.time, file, lineNumber);
-          progress.rows++;
-          return true;
-        },
-      });
       for (const source of sources.all) {
         const parts = await openSource(source, sources, reading).catch((error) => {
           // A day with no sales, among many files.
@@ -104,14 +93,12 @@ export async function* readInputFiles(
           return [];
         });
         for (const part of parts) {
-          for await (const rows of part.rows(options.sink && watched(options.sink, part.name))) {
-            for (const { event, line } of rows) {
-              if (!(event instanceof Refusal)) lateDates.add(event.time, part.name, line);
-            }
-            progress.rows += rows.length;
+          for await (const batch of part) {
+            lateDates.add(batch);
+            progress.rows += batch.events.count + batch.refused.length;
             if (process.stderr.isTTY)
               bar.update(progress.before + progress.within, { rows: count(progress.rows) });
-            yield { file: part.name, rows };
+            yield batch;
           }
         }
         progress.before += source.size;

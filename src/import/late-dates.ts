@@ -1,5 +1,6 @@
 import { type Calendar, formatDay, MS_PER_DAY } from '../events/calendar.js';
 import { UNDATED } from '../events/event.js';
+import type { RowBatch } from './row-batch.js';
 
 const MIN_GAP_DAYS = 60;
 const FEW_SHARE = 0.01;
@@ -13,17 +14,11 @@ export class LateDates {
 
   constructor(private readonly calendar: Calendar) {}
 
-  add(time: number, file: string, line: number): void {
-    // Times that have not yet come are rejected, and age no one.
-    if (time === UNDATED || time > this.#horizon) return;
-    const number = this.calendar.dayOf(time);
-    if (number !== this.#last.number) {
-      const day = this.#days.get(number) ?? { rows: 0, place: `${file}:${line}` };
-      this.#days.set(number, day);
-      this.#last.number = number;
-      this.#last.day = day;
+  add({ file, events: { times, count }, lines }: RowBatch): void {
+    for (let start = 0, end = 1; start < count; start = end++) {
+      while (end < count && times[end] === times[start]) end++;
+      this.#addRun(times[start], end - start, file, lines[start]);
     }
-    this.#last.day.rows++;
   }
 
   warning(): string | undefined {
@@ -41,5 +36,18 @@ export class LateDates {
       warning = `${place}: warning: ${late} of ${total} rows are dated ${formatDay(day)} or later, far beyond the rest, and recency counts from the newest. If they are wrong, mend them or run segment with --as-of ${formatDay(before)}.`;
     }
     return warning;
+  }
+
+  #addRun(time: number, rows: number, file: string, line: number): void {
+    // Times that have not yet come are rejected, and age no one.
+    if (time === UNDATED || time > this.#horizon) return;
+    const number = this.calendar.dayOf(time);
+    if (number !== this.#last.number) {
+      const day = this.#days.get(number) ?? { rows: 0, place: `${file}:${line}` };
+      this.#days.set(number, day);
+      this.#last.number = number;
+      this.#last.day = day;
+    }
+    this.#last.day.rows += rows;
   }
 }

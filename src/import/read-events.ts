@@ -8,8 +8,8 @@ import { openText, textTable } from './formats/text-file.js';
 import { NoSuchColumns } from './layout/columns.js';
 import { EmptyTable, findLayout } from './layout/layout.js';
 import { readTable } from './read-table.js';
-import type { FileRow, Reading } from './reading.js';
-import type { LineSink } from './shortcut.js';
+import type { Reading } from './reading.js';
+import type { RowBatch } from './row-batch.js';
 import type { Sources } from './sources.js';
 
 /** What cannot be read, by its first bytes in hexadecimal. */
@@ -26,15 +26,10 @@ const OTHER_FORMATS: [RegExp, string][] = [
 ];
 
 /** A file, or one sheet of it, whose layout is known. */
-export interface Part {
-  name: string;
-  /** Less those that `sink` takes. */
-  rows(sink?: LineSink): AsyncIterable<FileRow[]>;
-}
+type Part = AsyncIterable<RowBatch>;
 
 async function openTable(table: Table, reading: Reading): Promise<Part> {
-  const layout = await findLayout(table, reading);
-  return { name: table.name, rows: (sink) => readTable(layout, reading, sink) };
+  return readTable(await findLayout(table, reading), reading);
 }
 
 async function openRecords(records: Records, reading: Reading): Promise<Part> {
@@ -42,7 +37,7 @@ async function openRecords(records: Records, reading: Reading): Promise<Part> {
   if (sample.length === 0) throw new EmptyTable(`${records.name} is empty.`);
   if (!areEvents(sample, reading)) return openTable(await recordsTable(records, reading), reading);
   reading.say(`${records.name}: ${records.format}, of Shoal's own events`);
-  return { name: records.name, rows: () => readRecords(records, reading) };
+  return readRecords(records, reading);
 }
 
 /** Sheets of notes, products or sums are left out, with a word. */

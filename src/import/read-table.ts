@@ -1,79 +1,98 @@
-import type { Event } from '../events/event.js';
 import { Refusal } from '../events/refusal.js';
-import { isEmpty, type TableRow, Unsettled } from './formats/table.js';
+import type { Row, RowCursor } from './formats/row.js';
+import { cursorsOf, Unsettled } from './formats/table.js';
 import type { Layout } from './layout/layout.js';
 import { isBareTotal, kindOfStray, refuseSwallowed, seemsCut } from './layout/stray-rows.js';
-import type { FileRow, Reading } from './reading.js';
-import { type LineSink, Shortcut } from './shortcut.js';
+import type { Reading } from './reading.js';
+import { type RowBatch, RowBuffer } from './row-batch.js';
 
-function fieldsOf(row: TableRow, layout: Layout): string[] | Refusal {
-  const { fields } = row;
-  const { length } = layout.head.headers;
-  if (fields instanceof Refusal) return fields;
-  if (fields.length === length) return refuseSwallowed(row, layout) ?? fields;
-  if (layout.table.isRagged) return Array.from({ length }, (_, i) => fields[i] ?? '');
-  if (fields.length > length && fields.slice(length).join('').trim() === '') return fields;
-  return new Refusal('unreadable', `the row has ${fields.length} fields, not ${length}`);
-}
-
-function attempt(row: TableRow, layout: Layout): Event | Refusal | Unsettled | undefined {
-  const fields = fieldsOf(row, layout);
-  if (fields instanceof Refusal) return fields;
-  try {
-    return layout.read(fields, row.line);
-  } catch (thrown) {
-    if (thrown instanceof Refusal || thrown instanceof Unsettled) return thrown;
-    throw thrown;
-  }
-}
-
-function shortcutFor(layout: Layout, { calendar }: Reading, sink: LineSink): Shortcut | undefined {
-  const { table, head, columns, reader } = layout;
-  const { delimiter = '' } = table;
-  if (!reader?.allowsShortcut || !/^[,;|\t]$/.test(delimiter)) return undefined;
-  return new Shortcut(reader, columns, { delimiter, width: head.headers.length, calendar }, sink);
-}
-
-/**
- * Streams a table as batches of events and of rows that could not be read. Ordinary rows go to
- * `sink` instead, if there is one, each in its turn.
- */
-export async function* readTable(
-  layout: Layout,
-  reading: Reading,
-  sink?: LineSink,
-): AsyncIterable<FileRow[]> {
-  const { table, head, columns, remarks } = layout;
-  const firstLine = head.line + (head.hasHeader ? 1 : 0);
+/** Sorts a table's rows into events, refusals, and strays that are neither. */
+class TableReader {
+  readonly batch: RowBuffer;
   /** A row of bare sums is a totals row if it is the last, and is rejected if not. */
-  let held: FileRow | undefined;
-  const shortcut = sink && shortcutFor(layout, reading, sink);
-  for await (const rows of table.rows(shortcut)) {
-    const batch: FileRow[] = [];
-    for (const row of rows) {
-      const { line, text } = row;
-      if (line < firstLine || isEmpty(row)) continue;
-      if (held) batch.push(held);
-      held = undefined;
-      // Any row makes a profile, so in a customer table strays are looked for first.
-      let stray = columns.time === undefined ? kindOfStray(row, layout) : undefined;
-      let event = stray ? undefined : attempt(row, layout);
-      while (event instanceof Unsettled) {
-        await event.settle();
-        event = attempt(row, layout);
-      }
-      if (event instanceof Refusal) stray = kindOfStray(row, layout);
-      else if (row.isUnended && event && seemsCut(row, layout)) {
-        remarks.add('warning: the last line has no line end, and may be cut off', line);
-      }
-      if (stray) remarks.add(`left out, as ${stray}`, line);
-      else if (event instanceof Refusal && isBareTotal(row, layout)) held = { line, text, event };
-      else if (event) batch.push({ line, text, event });
-    }
-    if (shortcut && rows.length > 0)
-      shortcut.isOpen = !held && rows[rows.length - 1].line >= firstLine;
-    yield batch;
+  held: { line: number; text: string; refusal: Refusal } | undefined;
+  readonly #firstLine: number;
+  readonly #width: number;
+
+  constructor(private readonly layout: Layout) {
+    const { table, head } = layout;
+    this.batch = new RowBuffer(table.name);
+    this.#firstLine = head.line + (head.hasHeader ? 1 : 0);
+    this.#width = head.headers.length;
   }
-  if (held) remarks.add('left out, as a totals row', held.line);
+
+  /** Reads from `first` on, to the cursor's end or to a row that has to wait for its column. */
+  readFrom(first: Row | undefined, cursor: RowCursor): [Row, Unsettled] | undefined {
+    for (let row = first; row; row = cursor.next()) {
+      if (row.line < this.#firstLine || row.isEmpty()) continue;
+      try {
+        this.#read(row);
+      } catch (thrown) {
+        if (thrown instanceof Unsettled) return [row, thrown];
+        if (!(thrown instanceof Refusal)) throw thrown;
+        this.#refuse(row, thrown);
+      }
+    }
+    return undefined;
+  }
+
+  #read(row: Row): void {
+    const { batch, layout, held } = this;
+    if (held) {
+      batch.refuse(held.line, held.text, held.refusal);
+      this.held = undefined;
+    }
+    // Any row makes a profile, so in a customer table strays are looked for first.
+    if (layout.columns.time === undefined && this.#leaveOutStray(row)) return;
+    if (row.refusal || row.width !== this.#width || row.isMultiline) this.#checkShape(row);
+    if (!layout.reader.read(row, batch.events)) return;
+    batch.locate(row.line, row.source, row.start, row.end);
+    if (row.isUnended && seemsCut(row, layout))
+      layout.remarks.add('warning: the last line has no line end, and may be cut off', row.line);
+  }
+
+  /** Throws a refusal for a row whose cells do not stand under their headers. */
+  #checkShape(row: Row): void {
+    const { fields, width } = row;
+    if (fields instanceof Refusal) throw fields;
+    if (width === this.#width) {
+      const refusal = refuseSwallowed(row, this.layout);
+      if (refusal) throw refusal;
+    } else if (this.layout.table.isRagged) row.pad(this.#width);
+    else if (width < this.#width || fields.slice(this.#width).join('').trim() !== '')
+      throw new Refusal('unreadable', `the row has ${width} fields, not ${this.#width}`);
+  }
+
+  #refuse(row: Row, refusal: Refusal): void {
+    if (this.#leaveOutStray(row)) return;
+    const { line, text } = row;
+    if (isBareTotal(row, this.layout)) this.held = { line, text, refusal };
+    else this.batch.refuse(line, text, refusal);
+  }
+
+  #leaveOutStray(row: Row): boolean {
+    const stray = kindOfStray(row, this.layout);
+    if (stray) this.layout.remarks.add(`left out, as ${stray}`, row.line);
+    return stray !== undefined;
+  }
+}
+
+/** Streams a table as batches of events and of rows that could not be read. */
+export async function* readTable(layout: Layout, reading: Reading): AsyncIterable<RowBatch> {
+  const { table, remarks } = layout;
+  const reader = new TableReader(layout);
+  const { batch } = reader;
+  for await (const cursor of cursorsOf(table)) {
+    let waiting = reader.readFrom(cursor.next(), cursor);
+    while (waiting) {
+      await waiting[1].settle();
+      waiting = reader.readFrom(waiting[0], cursor);
+    }
+    const resume = layout.reader.suspend(batch.events);
+    yield batch;
+    batch.clear();
+    resume();
+  }
+  if (reader.held) remarks.add('left out, as a totals row', reader.held.line);
   for (const remark of remarks.list(table.name)) reading.say(remark);
 }

@@ -1,17 +1,9 @@
 import type { Calendar } from '../events/calendar.js';
-import type { Event } from '../events/event.js';
-import type { Refusal } from '../events/refusal.js';
 import type { TypeMeaning } from './cells/cells.js';
 import type { DateOrder } from './cells/dates.js';
 import type { DecimalMark } from './cells/numbers.js';
 import type { Currencies } from './currencies.js';
 import type { ColumnChoices } from './layout/roles.js';
-
-export interface FileRow {
-  line: number;
-  text: string;
-  event: Event | Refusal;
-}
 
 /** What was made of a table, in the words of the config. */
 export interface Understood {

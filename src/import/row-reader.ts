@@ -1,13 +1,15 @@
 import type { Event } from '../events/event.js';
+import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
 import { quote } from '../events/refusal.js';
 import { AttributeColumns } from './cells/attribute-columns.js';
-import { isBlank, type TypeMeaning, typeWords } from './cells/cells.js';
-import { DateColumn } from './cells/date-column.js';
-import { isDate, readClock } from './cells/dates.js';
-import { type IdReader, idColumn, refuseCell } from './cells/id-column.js';
+import { isBlank, typeWords } from './cells/cells.js';
+import { IdColumn, refuseCell } from './cells/id-column.js';
 import { LineReader } from './cells/line-reader.js';
+import { TimeReader } from './cells/time-reader.js';
+import { WordColumn } from './cells/word-column.js';
+import type { Row } from './formats/row.js';
 import type { Table } from './formats/table.js';
-import { type Doubts, watchDoubts } from './layout/column-warnings.js';
+import { ColumnWarnings } from './layout/column-warnings.js';
 import { chosenColumn, isShopify } from './layout/columns.js';
 import type { Head } from './layout/header.js';
 import type { Columns } from './layout/roles.js';
@@ -15,26 +17,41 @@ import { watchUnapplied } from './layout/unapplied.js';
 import type { Reading } from './reading.js';
 import type { Remarks } from './remarks.js';
 
+const PURCHASE = typeCodeOf('purchase');
+const REFUND = typeCodeOf('refund');
+/** In the place of a type's code. */
+const SKIP = -1;
+const UNKNOWN = -2;
+
+export interface RowReader {
+  /** Adds the row's event. False if it is left out on purpose. Throws a refusal, or `Unsettled`. */
+  read(row: Row, events: EventBatch): boolean;
+  /** Saves what later rows need of the batch. The result puts it back, once the batch is cleared. */
+  suspend(events: EventBatch): () => void;
+}
+
 /** Turns the rows of one table of sales, or of other behaviour, into events. */
-export class RowReader {
-  readonly lines: LineReader;
-  readonly typeOf: (cell: string) => TypeMeaning | undefined;
-  readonly doubts: Doubts;
-  /** Those that have no role, and that `watchFields` looks at. */
-  readonly watchedColumns: readonly number[];
-  readonly watchFields: (fields: string[], line: number) => void;
-  lastWatched: Event | undefined;
-  readonly #customer: IdReader;
-  readonly #order: IdReader;
-  readonly #dates: DateColumn;
+export class SalesReader implements RowReader {
+  readonly #types: WordColumn<number> | undefined;
+  readonly #customer: IdColumn;
+  readonly #order: IdColumn;
+  readonly #times: TimeReader;
+  readonly #lines: LineReader;
   readonly #attributes: AttributeColumns | undefined;
+  readonly #watchUnapplied: ((row: Row) => void) | undefined;
+  readonly #warnings: ColumnWarnings;
   readonly #isShopify: boolean;
-  /** The orders whose total has been counted. */
-  readonly #totalled = new Set<string>();
-  #previous: Event | undefined;
-  #wasInCurrency = true;
-  /** The lines of a receipt follow each other, with the same time. */
-  #lastTime = { cell: '\0', clock: '', time: 0 };
+  readonly #hasCurrency: boolean;
+  /** With a column of orders' totals, the orders whose total has been counted. */
+  readonly #totalled: Set<string> | undefined;
+  /** The row above. Its ids are places in the batch. */
+  readonly #above = {
+    order: ABSENT,
+    customer: ABSENT,
+    time: Number.NaN,
+    attributes: undefined as Event['attributes'],
+    isInCurrency: true,
+  };
 
   constructor(
     private readonly table: Table,
@@ -43,135 +60,116 @@ export class RowReader {
     private readonly reading: Reading,
     private readonly remarks: Remarks,
   ) {
-    const time = columns.time as number;
     const wanted = reading.attributes.flatMap((name): [string, number][] => {
       const index = chosenColumn(table.name, head, name);
       return index === undefined ? [] : [[name, index]];
     });
-    this.#customer = idColumn(head, columns.customer, remarks);
-    this.#order = idColumn(head, columns.order, remarks);
-    this.#dates = new DateColumn(table, time, head.name(time), reading);
-    this.lines = new LineReader(table, head, columns, reading, remarks);
+    const typeOf = typeWords(reading.types);
+    if (columns.type !== undefined) {
+      this.#types = new WordColumn(columns.type, (cell) => {
+        const type = typeOf(cell);
+        return type === undefined ? UNKNOWN : type === 'skip' ? SKIP : typeCodeOf(type);
+      });
+    }
+    this.#customer = new IdColumn(head, columns.customer, remarks);
+    this.#order = new IdColumn(head, columns.order, remarks);
+    this.#times = new TimeReader(table, head, columns, reading);
+    this.#lines = new LineReader(table, head, columns, reading, remarks);
     this.#attributes =
       wanted.length > 0 ? new AttributeColumns(table, head, wanted, reading, remarks) : undefined;
-    this.typeOf = typeWords(reading.types);
-    const unapplied = watchUnapplied(
-      head,
-      columns,
-      wanted.map(([, index]) => index),
-      remarks,
-    );
-    this.watchedColumns = unapplied.columns;
-    this.watchFields = unapplied.watch;
-    this.doubts = watchDoubts(head, columns, reading.choices.amount !== undefined, remarks);
+    const attended = wanted.map(([, index]) => index);
+    this.#watchUnapplied = watchUnapplied(head, columns, attended, remarks);
+    const isAmountChosen = reading.choices.amount !== undefined;
+    this.#warnings = new ColumnWarnings(head, columns, isAmountChosen, remarks);
     this.#isShopify = isShopify(head);
+    this.#hasCurrency = (columns.currency ?? this.#lines.currencyOfColumn) !== undefined;
+    this.#totalled = columns.orderTotal === undefined ? undefined : new Set();
   }
 
-  /** Undefined for a row that is left out on purpose. Throws a refusal for one that is wrong. */
-  read(fields: string[], line: number): Event | undefined {
-    const type = this.#type(fields, line);
-    if (type === 'skip') return undefined;
-    const orderId = this.#order(fields, line);
-    const cell = fields[this.columns.time as number].trim();
+  read(row: Row, events: EventBatch): boolean {
+    const type = this.#types ? this.#types.read(row) : PURCHASE;
+    if (type < 0) return this.#leaveOut(row, type);
+    const above = this.#above;
+    const lines = this.#lines;
+    const order = this.#order.read(row, events);
     // Some exports give an order's own fields on its first line only.
-    const goesOn = orderId !== undefined && (cell === '' || this.#isShopify);
-    const first = goesOn && this.#previous?.orderId === orderId ? this.#previous : undefined;
-    const event: Event = {
-      id: undefined,
-      type,
-      time: first && cell === '' ? first.time : this.timeOf(cell, fields),
-      customerId: this.#customer(fields, line) ?? first?.customerId,
-      orderId,
-      attributes: this.#attributes?.read(fields, line),
-      lines: [this.lines.read(fields, line, type === 'purchase' || type === 'refund')],
+    const isUndated = order !== ABSENT && this.#times.isEmpty(row);
+    const goesOn =
+      order !== ABSENT && (isUndated || this.#isShopify) && events.isSame(order, above.order);
+    const time = goesOn && isUndated ? above.time : this.#times.read(row);
+    const own = this.#customer.read(row, events);
+    const customer = own === ABSENT && goesOn ? above.customer : own;
+    let attributes = this.#attributes?.read(row);
+    lines.read(row, events, type === PURCHASE || type === REFUND);
+    if (goesOn && above.attributes && attributes)
+      attributes = [...new Map([...above.attributes, ...attributes])];
+    above.order = order;
+    above.customer = customer;
+    above.time = time;
+    above.attributes = attributes;
+    if (!this.#isInCurrency(row, goesOn)) return false;
+
+    if (attributes) events.attributes.set(events.count, attributes);
+    events.addEvent(type, time, customer, ABSENT, order);
+    events.addLine(lines.item, lines.category, lines.quantity, lines.amount, lines.isPromotion);
+    if (this.#totalled) countOnce(events, this.#totalled);
+    this.#watchUnapplied?.(row);
+    this.#warnings.watch(events, row.line, this.#customer.isCode);
+    return true;
+  }
+
+  suspend(events: EventBatch): () => void {
+    const above = this.#above;
+    const places = [above.order, above.customer, this.#warnings.namedOrder];
+    const texts = places.map((place) => events.textAt(place));
+    return () => {
+      for (const column of [this.#customer, this.#order, this.#lines]) column.forget();
+      [above.order, above.customer, this.#warnings.namedOrder] = texts.map((text) =>
+        events.addText(text),
+      );
     };
-    if (first?.attributes && event.attributes) {
-      event.attributes = [...new Map([...first.attributes, ...event.attributes])];
+  }
+
+  #leaveOut(row: Row, type: number): false {
+    const index = this.columns.type as number;
+    const cell = row.cell(index).trim();
+    if (type === UNKNOWN) {
+      const problem = 'is not purchase, refund, view, favorite or cart; files.types adds words';
+      throw refuseCell(cell, this.head.name(index), problem);
     }
-    this.#previous = event;
-    if (!this.#isInCurrency(fields, line, first !== undefined)) return undefined;
-    if (this.columns.orderTotal !== undefined) this.#countOnce(event);
-    this.watchFields(fields, line);
-    this.doubts.watch(event, line, this.lastWatched);
-    this.lastWatched = event;
-    return event;
+    this.remarks.add(`left out, as Shoal has no use for ${quote(cell)}`, row.line);
+    return false;
   }
 
-  /** Whether a row says all that its event holds, whatever the rows above it said. */
-  get allowsShortcut(): boolean {
-    return !this.#isShopify && !this.#attributes && this.columns.orderTotal === undefined;
+  #isInCurrency(row: Row, goesOn: boolean): boolean {
+    const above = this.#above;
+    const currency = this.#hasCurrency ? this.#currencyOf(row) : this.#lines.currency;
+    above.isInCurrency =
+      currency === undefined
+        ? !goesOn || above.isInCurrency
+        : this.reading.currencies.admits(currency, this.table.name, row.line);
+    if (!above.isInCurrency) this.remarks.add('left out, as it is in another currency', row.line);
+    return above.isInCurrency;
   }
 
-  /** Is told of the last of some rows that the shortcut has read. */
-  resumeAfter(event: Event): void {
-    this.#previous = event;
-    this.lastWatched = event;
-    this.#wasInCurrency = true;
-  }
-
-  /** Whether an amount with no sign counts, given its row's cell of the currency column. */
-  admitsBareAmount(cell: string, line: number): boolean {
-    const currency = this.#currencyOf(cell, undefined);
-    return (
-      currency === undefined || this.reading.currencies.admits(currency, this.table.name, line)
-    );
-  }
-
-  #currencyOf(cell: string, written: string | undefined): string | undefined {
-    const { currencyOfColumn } = this.lines;
+  #currencyOf(row: Row): string | undefined {
+    const { currency: written, currencyOfColumn } = this.#lines;
+    const cell = this.columns.currency === undefined ? '' : row.cell(this.columns.currency).trim();
     const isConverted = currencyOfColumn !== undefined && currencyOfColumn !== '$';
     return isConverted || isBlank(cell) ? (written ?? currencyOfColumn) : cell;
   }
+}
 
-  #isInCurrency(fields: string[], line: number, goesOn: boolean): boolean {
-    const cell = this.columns.currency === undefined ? '' : fields[this.columns.currency].trim();
-    const currency = this.#currencyOf(cell, this.lines.currency);
-    this.#wasInCurrency =
-      currency === undefined
-        ? !goesOn || this.#wasInCurrency
-        : this.reading.currencies.admits(currency, this.table.name, line);
-    if (!this.#wasInCurrency) this.remarks.add('left out, as it is in another currency', line);
-    return this.#wasInCurrency;
-  }
-
-  #countOnce({ customerId, orderId, time, type, lines: [line] }: Event): void {
-    // With no items either, a row is an order.
-    if (orderId === undefined && line.itemId === undefined) return;
-    const key = [customerId, orderId ?? time, type, Math.abs(line.amount)].join('\0');
-    if (this.#totalled.has(key)) line.amount = 0;
-    else this.#totalled.add(key);
-  }
-
-  #type(fields: string[], line: number): TypeMeaning {
-    const index = this.columns.type;
-    if (index === undefined) return 'purchase';
-    const cell = fields[index].trim();
-    const type = this.typeOf(cell);
-    if (type === 'skip') this.remarks.add(`left out, as Shoal has no use for ${quote(cell)}`, line);
-    if (type) return type;
-    const problem = 'is not purchase, refund, view, favorite or cart; files.types adds words';
-    throw refuseCell(cell, this.head.name(index), problem);
-  }
-
-  /** Throws a refusal, or `Unsettled`. */
-  timeOf(cell: string, fields: string[]): number {
-    const { time: dateAt, timeOfDay: clockAt } = this.columns;
-    const clock = clockAt === undefined ? '' : fields[clockAt].trim();
-    if (cell === this.#lastTime.cell && clock === this.#lastTime.clock) return this.#lastTime.time;
-    const isoClock = isBlank(clock) ? undefined : readClock(clock);
-    if (isoClock === undefined && !isBlank(clock)) {
-      throw refuseCell(clock, this.head.name(clockAt as number), 'is not a time such as 14:05');
-    }
-    const time = this.#dates.time(cell, isoClock);
-    if (time === undefined) {
-      const [, local, zone] = /^(.{8,40}) ((?![AP]M$)[A-Z]{2,5}|\w+\/\w+)$/.exec(cell) ?? [];
-      const problem =
-        zone && isDate(local) && !isDate(cell)
-          ? 'is not a date with a sure time zone; write an offset, or remove it and set timeZone'
-          : 'is not a date such as 2024-03-31 14:05, from 1970 on';
-      throw refuseCell(`${cell} ${clock}`.trim(), this.head.name(dateAt as number), problem);
-    }
-    this.#lastTime = { cell, clock, time };
-    return time;
-  }
+/** Takes the amount off the batch's last event, if an earlier line of its order has counted it. */
+function countOnce(events: EventBatch, totalled: Set<string>): void {
+  // Every event of a table has one line, so the two have the same index.
+  const index = events.count - 1;
+  const order = events.textAt(events.orders[index]);
+  // With no items either, a row is an order.
+  if (order === undefined && events.items[index] === ABSENT) return;
+  const customer = events.textAt(events.customers[index]);
+  const amount = Math.abs(events.amounts[index]);
+  const key = [customer, order ?? events.times[index], events.types[index], amount].join('\0');
+  if (totalled.has(key)) events.amounts[index] = 0;
+  else totalled.add(key);
 }

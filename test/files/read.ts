@@ -1,6 +1,7 @@
 import { readInputFiles } from '../../src/cli/input-files.js';
 import { configSchema } from '../../src/config/schema.js';
 import { Refusal } from '../../src/events/refusal.js';
+import { rowsOf } from '../../src/import/row-batch.js';
 import { tempFile } from '../support/shoal.js';
 
 /** Reads files in this process, as the commands do. `files` and `timeZone` are the config. */
@@ -10,7 +11,7 @@ export async function readPaths(paths, { files, timeZone, attributes, ...flags }
   const options = { attributes, print: (line) => lines.push(line) };
   const config = configSchema.parse({ files, timeZone });
   for await (const batch of readInputFiles(paths, flags, config, options)) {
-    for (const row of batch.rows) rows.push({ ...row, file: batch.file });
+    for (const row of rowsOf(batch)) rows.push({ ...row, file: batch.file });
   }
   const events = rows.map(({ event }) => event).filter((event) => !(event instanceof Refusal));
   const refused = rows.filter(({ event }) => event instanceof Refusal);

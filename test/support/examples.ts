@@ -4,6 +4,7 @@ import { parse } from 'yaml';
 import { readInputFiles } from '../../src/cli/input-files.js';
 import { loadConfig } from '../../src/config/load-config.js';
 import { Refusal } from '../../src/events/refusal.js';
+import { rowsOf } from '../../src/import/row-batch.js';
 import { needDataset } from './needs.js';
 import { configFile } from './shoal.js';
 
@@ -16,10 +17,10 @@ export const exampleConfig = (name) => parse(readFileSync(example(name), 'utf8')
 export async function datasetEvents(context, name, config = {}) {
   const events = [];
   const loaded = await loadConfig(configFile(config), []);
-  for await (const { rows } of readInputFiles([needDataset(context, name)], {}, loaded, {
+  for await (const batch of readInputFiles([needDataset(context, name)], {}, loaded, {
     print() {},
   })) {
-    for (const { event } of rows) if (!(event instanceof Refusal)) events.push(event);
+    for (const { event } of rowsOf(batch)) if (!(event instanceof Refusal)) events.push(event);
   }
   return events;
 }

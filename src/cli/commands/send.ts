@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import { toWireEvent } from '../../events/json-event.js';
 import { Refusal } from '../../events/refusal.js';
+import { rowsOf } from '../../import/row-batch.js';
 import { rowIds } from '../../import/row-ids.js';
 import { destinationOf, type Outgoing } from '../destination.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
@@ -58,10 +59,11 @@ export async function send(files: string[], flags: SendFlags): Promise<void> {
 
   const idsByFile = new Map<string, (text: string) => string>();
   let read = 0;
-  for await (const { file, rows } of readInputFiles(files, flags, config, { rehearse })) {
+  for await (const rows of readInputFiles(files, flags, config, { rehearse })) {
+    const { file } = rows;
     const idOf = idsByFile.get(file) ?? rowIds();
     idsByFile.set(file, idOf);
-    for (const { line, text, event } of rows) {
+    for (const { line, text, event } of rowsOf(rows)) {
       read++;
       const id = idOf(text);
       if (event instanceof Refusal) {

@@ -1,5 +1,6 @@
 import type { AttributeValue } from '../../events/event.js';
 import { LIMITS } from '../../events/limits.js';
+import type { Row } from '../formats/row.js';
 import { holdsForMost, type Table } from '../formats/table.js';
 import type { Head } from '../layout/header.js';
 import type { Reading } from '../reading.js';
@@ -64,11 +65,11 @@ export class AttributeColumns {
     });
   }
 
-  read(fields: string[], line: number): [string, AttributeValue][] {
+  read(row: Row): [string, AttributeValue][] {
     const attributes: [string, AttributeValue][] = [];
     for (const { name, index, read, remark } of this.#columns) {
-      const cell = fields[index].trim();
-      if (!isBlank(cell)) attributes.push([name, read(cell) ?? this.#text(cell, line, remark)]);
+      const cell = row.cell(index).trim();
+      if (!isBlank(cell)) attributes.push([name, read(cell) ?? this.#text(cell, row.line, remark)]);
     }
     return attributes;
   }

@@ -1,44 +1,72 @@
+import { ABSENT, type EventBatch } from '../../events/event-batch.js';
 import { LIMITS } from '../../events/limits.js';
 import { quote, Refusal } from '../../events/refusal.js';
+import type { Row } from '../formats/row.js';
 import type { Head } from '../layout/header.js';
 import type { Remarks } from '../remarks.js';
 import { isBlank, isRuinedId, readId } from './cells.js';
+import { CODE, formOfId, isTextAt, OTHER } from './quick-forms.js';
 
 export function refuseCell(cell: string, header: string, problem: string): Refusal {
   return new Refusal('invalid', `${quote(cell)} in column ${header} ${problem}`);
 }
 
-export type IdReader = (fields: string[], line: number) => string | undefined;
-
-/** What keeps a filled cell from being an id, if anything. */
-function problemOf(cell: string): string | undefined {
-  if (cell.length > LIMITS.idLength) return `is over ${LIMITS.idLength} characters`;
-  return cell.includes('\ufffd')
-    ? 'has a broken character; pass --encoding, or save as UTF-8'
-    : undefined;
-}
-
-/** As `idColumn` reads a cell; null where that would refuse it or remark on it. */
-export function unremarkableId(field: string): string | undefined | null {
-  const cell = field.trim();
-  if (isBlank(cell)) return undefined;
-  return problemOf(cell) || isRuinedId(cell) ? null : readId(cell) || undefined;
-}
-
 /** Reads one column as ids. It throws a refusal for a cell that cannot be one. */
-export function idColumn(head: Head, index: number | undefined, remarks: Remarks): IdReader {
-  if (index === undefined) return () => undefined;
-  const header = head.name(index);
-  return (fields, line) => {
-    const id = unremarkableId(fields[index]);
-    if (id !== null) return id;
-    const cell = fields[index].trim();
-    const problem = problemOf(cell);
-    if (problem) throw refuseCell(cell, header, problem);
-    remarks.add(
-      `warning: ${header} holds an id in the form 1.23E+15. A spreadsheet has rounded it, so different ids may count as one. Export again with that column as text.`,
-      line,
-    );
-    return readId(cell);
-  };
+export class IdColumn {
+  /** Whether the last id is surely a code such as `C1042`: no word, address or lone 0. */
+  isCode = false;
+  readonly #index: number;
+  readonly #header: string;
+  /** The place of the last id if it stood just so in its cell. A receipt's lines share it. */
+  #last = ABSENT;
+
+  constructor(
+    head: Head,
+    index: number | undefined,
+    private readonly remarks: Remarks,
+  ) {
+    this.#index = index ?? ABSENT;
+    this.#header = index === undefined ? '' : head.name(index);
+  }
+
+  /** Puts the row's id among the batch's texts, and returns its place. */
+  read(row: Row, events: EventBatch): number {
+    return this.#index === ABSENT ? ABSENT : this.#read(row, events);
+  }
+
+  /** To be called when the batch is cleared. */
+  forget(): void {
+    this.#last = ABSENT;
+  }
+
+  /** The general rule, for a cell of any form. */
+  idIn(row: Row): string | undefined {
+    const cell = row.cell(this.#index).trim();
+    if (isBlank(cell)) return undefined;
+    if (cell.length > LIMITS.idLength)
+      throw refuseCell(cell, this.#header, `is over ${LIMITS.idLength} characters`);
+    // Stored as UTF-8, two different lone surrogates would become the same id.
+    if (cell.includes('\ufffd') || !cell.isWellFormed()) {
+      const problem = 'has a broken character; pass --encoding, or save as UTF-8';
+      throw refuseCell(cell, this.#header, problem);
+    }
+    if (isRuinedId(cell)) {
+      this.remarks.add(
+        `warning: ${this.#header} holds an id in the form 1.23E+15. A spreadsheet has rounded it, so different ids may count as one. Export again with that column as text.`,
+        row.line,
+      );
+    }
+    return readId(cell) || undefined;
+  }
+
+  #read(row: Row, events: EventBatch): number {
+    const { units } = row;
+    const start = row.starts[this.#index];
+    const end = row.ends[this.#index];
+    if (this.#last !== ABSENT && isTextAt(events, this.#last, units, start, end)) return this.#last;
+    const form = formOfId(units, start, end);
+    this.isCode = form === CODE;
+    this.#last = form === OTHER ? ABSENT : events.addBytes(units, start, end);
+    return form !== OTHER || start === end ? this.#last : events.addText(this.idIn(row));
+  }
 }

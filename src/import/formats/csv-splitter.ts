@@ -1,156 +1,199 @@
 // Splits CSV (RFC 4180) into rows, keeping each one's line number and text. It is written by hand
 // because udsv joins a short row to the next without a word, and csv-parse, which the tests hold
-// this against, is several times slower.
+// this against, is many times slower. It finds where cells lie, and makes no strings of them.
 import { Fault } from '../../base/errors.js';
 import { Refusal } from '../../events/refusal.js';
-import type { RowTaker, TableRow } from './table.js';
+import { Row, type RowCursor } from './row.js';
+import type { TableRow } from './table.js';
 
 export const MAX_ROW_LENGTH = 1 << 20;
 /** How much text may be searched in vain for closing quotes, beyond the file's own length. */
 const MAX_WASTE = 16 * MAX_ROW_LENGTH;
-/** Where a taker stops again at once, it is asked less and less often, down to this. */
-const MAX_PAUSE_ROWS = 256;
+const LINE_FEED = 10;
+const RETURN = 13;
+const SPACE = 32;
 const QUOTE = 34;
 const UNCLOSED = new Refusal('unreadable', 'a quote is not closed');
 
-export class CsvSplitter {
-  #pending = '';
+export class CsvSplitter implements RowCursor {
+  /** Its `source` is the text that is being split. */
+  readonly #row = new Row();
+  /** For a row whose cells are not places in that text. */
+  readonly #spare = new Row();
+  readonly #separator: number;
+  /** Where the next row starts, and where the last whole line ends. */
+  #at = 0;
+  #limit = 0;
+  #isLast = false;
   #line = 1;
   #waste = 0;
-  #pause = 1;
+  /** Of the row that was scanned last: the line breaks inside quotes, and whether those close. */
+  #breaks = 0;
+  #isBroken = false;
 
   constructor(
     private readonly file: string,
     /** A character, or a function that splits a line in which quotes mean nothing. */
     private readonly delimiter: string | ((line: string) => TableRow['fields']),
-  ) {}
+    private readonly maxLength = MAX_ROW_LENGTH,
+  ) {
+    this.#separator = typeof delimiter === 'string' ? delimiter.charCodeAt(0) : -1;
+  }
 
-  /** The rows that are complete so far. Empty lines are skipped. */
+  /** Takes more text, once `next` has given all that it can of the last. */
+  feed(chunk: string, isLast = false): this {
+    const row = this.#row;
+    const text = withLineFeeds(row.source.slice(this.#at) + chunk, isLast);
+    this.#waste -= chunk.length;
+    this.#at = 0;
+    this.#limit = isLast ? text.length : text.lastIndexOf('\n') + 1;
+    this.#isLast = isLast;
+    row.source = text;
+    if (this.#separator < 0) return this;
+    row.load(text);
+    // This stops every search, so that none has to look out for the end.
+    row.units[text.length] = LINE_FEED;
+    return this;
+  }
+
+  /** Feeds a chunk, and gives the rows that are then complete, with their cells as strings. */
   push(chunk: string, isLast = false): TableRow[] {
-    const text = this.#textWith(chunk, isLast);
     const rows: TableRow[] = [];
-    this.#keep(text, this.#split(text, 0, isLast, rows, Number.POSITIVE_INFINITY));
+    this.feed(chunk, isLast);
+    for (let row = this.next(); row; row = this.next()) {
+      const { line, text, fields, isUnended } = row;
+      rows.push(isUnended ? { line, text, fields, isUnended } : { line, text, fields });
+    }
     return rows;
   }
 
-  /** As `push`, less what `taker` takes. It is asked again only when the rows above are used. */
-  *pushPast(chunk: string, taker: RowTaker): Iterable<TableRow[]> {
-    const text = this.#textWith(chunk, false);
-    taker.load(text);
-    let start = 0;
-    let rows: TableRow[];
-    do {
-      start = taker.take(start, this.#line);
-      this.#line += taker.taken;
-      this.#pause = taker.taken > 1 ? 1 : Math.min(MAX_PAUSE_ROWS, 2 * this.#pause);
-      rows = [];
-      start = this.#split(text, start, false, rows, this.#pause);
-      yield rows;
-    } while (rows.length === this.#pause);
-    this.#keep(text, start);
-  }
-
-  #textWith(chunk: string, isLast: boolean): string {
-    this.#waste -= chunk.length;
-    return withLineFeeds(this.#pending + chunk, isLast);
-  }
-
-  /** Adds at most so many rows, and returns where the next one starts. */
-  #split(text: string, from: number, isLast: boolean, rows: TableRow[], most: number): number {
-    const { delimiter } = this;
-    let start = from;
-    while (start < text.length && rows.length < most) {
-      const found = text.indexOf('\n', start);
-      if (found < 0 && !isLast) break;
-      let end = found < 0 ? text.length : found;
-      let raw = withoutReturn(text.slice(start, end));
-      let fields: TableRow['fields'] = UNCLOSED;
-      let lines = 1;
-      if (typeof delimiter !== 'string') {
-        fields = delimiter(raw);
-      } else if (raw.includes('"')) {
-        const quoted = this.#splitQuoted(text, start, isLast);
-        if (quoted === 'more' && text.length - start < MAX_ROW_LENGTH) break;
-        // A broken quote costs its own line, and not the rows after it.
-        if (quoted === 'more' || !quoted.fields) {
-          // Most programs that write tabs do not quote, and a name may start with "Big".
-          if (delimiter === '\t' && quoted !== 'more' && quoted.end <= end && isPaired(raw)) {
-            fields = raw.split(delimiter);
-          }
-          this.#searchedInVain((quoted === 'more' ? text.length : quoted.end) - end);
-        } else {
-          if (quoted.end > end) {
-            raw = withoutReturn(text.slice(start, quoted.end));
-            lines = raw.split('\n').length;
-          }
-          ({ fields, end } = quoted);
-        }
-      } else {
-        fields = raw.split(delimiter);
-      }
-      if (end === text.length) rows.push({ line: this.#line, text: raw, fields, isUnended: true });
-      else if (raw !== '') rows.push({ line: this.#line, text: raw, fields });
-      this.#line += lines;
-      start = end + 1;
+  /** The next row, if it is complete. Empty lines are skipped. */
+  next(): Row | undefined {
+    while (this.#at < this.#limit) {
+      const row = this.#separator < 0 ? this.#takeLine() : this.#takeRecord();
+      if (!row) break;
+      if (row.end > row.start || row.isUnended) return row;
     }
-    return start;
-  }
-
-  #keep(text: string, start: number): void {
-    this.#pending = text.slice(start);
-    if (this.#pending.length >= MAX_ROW_LENGTH) {
-      throw new Fault(
-        `${this.file}:${this.#line}: the line is over ${MAX_ROW_LENGTH} characters long. Is this CSV?`,
-      );
-    }
-  }
-
-  /** Keeps the time linear where every line opens a quote that runs on. */
-  #searchedInVain(length: number): void {
-    this.#waste += length;
-    if (this.#waste <= MAX_WASTE) return;
+    if (this.#row.source.length - this.#at < this.maxLength) return undefined;
     throw new Fault(
-      `${this.file}:${this.#line}: quotes are not closed, here and above. Export the file again.`,
+      `${this.file}:${this.#line}: the line is over ${this.maxLength} characters long. Is this CSV?`,
     );
   }
 
-  #splitQuoted(
-    text: string,
-    start: number,
-    isLast: boolean,
-  ): { fields?: string[]; end: number } | 'more' {
-    const fields: string[] = [];
-    for (let at = start; ; at++) {
-      let from = at;
-      while (text.charCodeAt(from) === 32) from++;
-      let quoted: string | undefined;
-      if (text.charCodeAt(from) === QUOTE) {
-        let close = text.indexOf('"', from + 1);
-        while (close >= 0 && text.charCodeAt(close + 1) === QUOTE)
-          close = text.indexOf('"', close + 2);
-        if (close < 0) return isLast ? { end: text.length } : 'more';
-        quoted = text.slice(from + 1, close).replaceAll('""', '"');
-        at = close + 1;
+  /** Undefined if the rest of it is yet to come. */
+  #takeRecord(): Row | undefined {
+    const row = this.#row;
+    const start = this.#at;
+    const stop = this.#scan(start);
+    const isAtEnd = stop === row.source.length;
+    const isCut = isAtEnd && !this.#isLast;
+    if (isCut && stop - start < this.maxLength) return undefined;
+    if (isCut || this.#isBroken) return this.#takeBroken(stop);
+    row.line = this.#line;
+    row.start = start;
+    row.end = beforeReturns(row.units, start, stop);
+    row.isUnended = isAtEnd;
+    row.isMultiline = this.#breaks > 0;
+    this.#line += 1 + this.#breaks;
+    this.#at = stop + 1;
+    return row;
+  }
+
+  /** Finds a record's cells. Returns where it ends, or where its quotes prove to be broken. */
+  #scan(start: number): number {
+    const row = this.#row;
+    const { units } = row;
+    const separator = this.#separator;
+    this.#breaks = 0;
+    this.#isBroken = false;
+    for (let at = start, index = 0; ; at++, index++) {
+      const from = at;
+      let unit = units[at];
+      if (unit <= QUOTE && units[afterSpaces(units, at)] === QUOTE) {
+        at = this.#scanQuoted(afterSpaces(units, at) + 1, index);
+        if (this.#isBroken) return at;
+        unit = units[at];
+      } else {
+        while (unit !== separator && unit !== LINE_FEED) unit = units[++at];
+        row.setCell(index, from, unit === LINE_FEED ? beforeReturns(units, from, at) : at);
       }
-      from = at;
-      while (at < text.length && text[at] !== this.delimiter && text[at] !== '\n') at++;
-      if (at === text.length && !isLast) return 'more';
-      const isEnd = text[at] !== this.delimiter;
-      const rest = isEnd ? withoutReturn(text.slice(from, at)) : text.slice(from, at);
-      if (quoted !== undefined && rest.trim() !== '') return { end: at };
-      fields.push(quoted ?? rest);
-      if (isEnd) return { fields, end: at };
+      if (unit === LINE_FEED) {
+        row.width = index + 1;
+        return at;
+      }
     }
+  }
+
+  /** Returns the place of the delimiter or line end that follows the cell. */
+  #scanQuoted(start: number, index: number): number {
+    const row = this.#row;
+    const { units, source } = row;
+    let at = start;
+    for (; ; at++) {
+      const unit = units[at];
+      if (unit > QUOTE) continue;
+      if (unit === QUOTE && units[++at] !== QUOTE) break;
+      if (unit !== LINE_FEED) continue;
+      this.#breaks++;
+      if (at < source.length) continue;
+      this.#isBroken = true;
+      return at;
+    }
+    row.setCell(index, start, at - 1);
+    const after = at;
+    while (units[at] !== this.#separator && units[at] !== LINE_FEED) at++;
+    if (beforeReturns(units, after, at) > after)
+      this.#isBroken = source.slice(after, at).trim() !== '';
+    return at;
+  }
+
+  /** A broken quote costs its own line, and not the rows after it. */
+  #takeBroken(stop: number): Row {
+    const end = this.#endOfLine();
+    // This keeps the time linear where every line opens a quote that runs on.
+    this.#waste += stop - end;
+    if (this.#waste > MAX_WASTE) {
+      throw new Fault(
+        `${this.file}:${this.#line}: quotes are not closed, here and above. Export the file again.`,
+      );
+    }
+    // Most programs that write tabs do not quote, and a name may start with "Big".
+    return this.#takeLine(this.delimiter === '\t' && stop <= end ? splitIfPaired : () => UNCLOSED);
+  }
+
+  #takeLine(split = this.delimiter as (line: string) => TableRow['fields']): Row {
+    const { source } = this.#row;
+    const stop = this.#endOfLine();
+    let end = stop;
+    while (end > this.#at && source.charCodeAt(end - 1) === RETURN) end--;
+    const text = source.slice(this.#at, end);
+    this.#at = stop + 1;
+    const isUnended = stop === source.length;
+    return this.#spare.fill({ line: this.#line++, text, fields: split(text), isUnended });
+  }
+
+  #endOfLine(): number {
+    const { source } = this.#row;
+    const found = source.indexOf('\n', this.#at);
+    return found < 0 ? source.length : found;
   }
 }
 
-const isPaired = (line: string): boolean =>
-  line.split('\t').every((field) => field.split('"').length % 2 === 1);
+function splitIfPaired(line: string): TableRow['fields'] {
+  const fields = line.split('\t');
+  return fields.every((field) => field.split('"').length % 2 === 1) ? fields : UNCLOSED;
+}
 
-function withoutReturn(line: string): string {
-  let end = line.length;
-  while (line.charCodeAt(end - 1) === 13) end--;
-  return end === line.length ? line : line.slice(0, end);
+function afterSpaces(units: Uint16Array, start: number): number {
+  let at = start;
+  while (units[at] === SPACE) at++;
+  return at;
+}
+
+function beforeReturns(units: Uint16Array, start: number, end: number): number {
+  let at = end;
+  while (at > start && units[at - 1] === RETURN) at--;
+  return at;
 }
 
 /** Makes a line feed of each lone carriage return. One at the very end may yet be followed. */

@@ -8,8 +8,9 @@ import { isBlank, readId, typeWords } from '../cells/cells.js';
 import { readCount } from '../cells/dates.js';
 import { numberToCell } from '../cells/numbers.js';
 import { type Role, rolesOf } from '../layout/roles.js';
-import type { FileRow, Reading } from '../reading.js';
+import type { Reading } from '../reading.js';
 import { Remarks } from '../remarks.js';
+import { type RowBatch, RowBuffer } from '../row-batch.js';
 import type { Table, TableRow } from './table.js';
 
 const MAX_FIELDS = 1_000;
@@ -84,22 +85,19 @@ export function areEvents(sample: RecordRow[], reading: Reading): boolean {
 }
 
 /** Streams records that are events. */
-export async function* readRecords(records: Records, reading: Reading): AsyncIterable<FileRow[]> {
+export async function* readRecords(records: Records, reading: Reading): AsyncIterable<RowBatch> {
   const remarks = new Remarks();
   const toEvent = eventReader(reading);
+  const batch = new RowBuffer(records.name);
   for await (const rows of records.rows()) {
-    yield rows.flatMap(({ line, text, value }) => {
-      const currency = isRecord(value) ? value.currency : undefined;
-      if (
-        typeof currency === 'string' &&
-        currency &&
-        !reading.currencies.admits(currency, records.name, line)
-      ) {
+    for (const { line, text, value } of rows) {
+      const currency = isRecord(value) && typeof value.currency === 'string' && value.currency;
+      if (currency && !reading.currencies.admits(currency, records.name, line))
         remarks.add('left out, as it is in another currency', line);
-        return [];
-      }
-      return { line, text, event: toEvent(value) };
-    });
+      else batch.add(line, text, toEvent(value));
+    }
+    yield batch;
+    batch.clear();
   }
   for (const remark of remarks.list(records.name)) reading.say(remark);
 }

@@ -1,4 +1,5 @@
 import { Refusal } from '../../events/refusal.js';
+import { Row, type RowCursor } from './row.js';
 
 const SAMPLE_ROWS = 2_000;
 const SAMPLE_LENGTH = 1 << 22;
@@ -9,16 +10,7 @@ export interface TableRow {
   /** A refusal if the row could not be split into fields. */
   fields: string[] | Refusal;
   /** Set on a last line that has no line end. */
-  isUnended?: true;
-}
-
-/** Reads rows of a text for itself, so that they need not be split. */
-export interface RowTaker {
-  load(text: string): void;
-  /** Takes as many one-line rows as it can, and returns where it stopped. */
-  take(start: number, line: number): number;
-  /** How many that was. */
-  readonly taken: number;
+  isUnended?: boolean;
 }
 
 /** Rows of text cells, from any format. They can be read again, to settle a whole column. */
@@ -29,10 +21,18 @@ export interface Table {
   format: string;
   /** Whether a row may leave out the empty cells at its end. */
   isRagged?: boolean;
-  /** For text that is split at one character. */
-  delimiter?: string;
-  /** With a delimiter, less the rows that `taker` takes. */
-  rows(taker?: RowTaker): AsyncIterable<TableRow[]>;
+  rows(): AsyncIterable<TableRow[]>;
+  /** The same rows, from a format that can give them without making strings. */
+  cursors?(): AsyncIterable<RowCursor>;
+}
+
+export async function* cursorsOf(table: Table): AsyncIterable<RowCursor> {
+  if (table.cursors) return yield* table.cursors();
+  const row = new Row();
+  for await (const rows of table.rows()) {
+    let index = 0;
+    yield { next: () => (index < rows.length ? row.fill(rows[index++]) : undefined) };
+  }
 }
 
 export function cellsOf({ fields }: TableRow): string[] {
@@ -61,10 +61,13 @@ export async function sampleOf<Row extends { text: string }>(
 
 /** The filled cells of one column, from top to bottom. */
 export async function* columnOf(table: Table, index: number): AsyncIterable<string[]> {
-  for await (const rows of table.rows()) {
-    yield rows.flatMap(
-      ({ fields }) => (!(fields instanceof Refusal) && fields[index]?.trim()) || [],
-    );
+  for await (const cursor of cursorsOf(table)) {
+    const cells: string[] = [];
+    for (let row = cursor.next(); row; row = cursor.next()) {
+      const cell = index < row.width ? row.cell(index).trim() : '';
+      if (cell !== '') cells.push(cell);
+    }
+    yield cells;
   }
 }
 

@@ -3,7 +3,7 @@ import { CsvSplitter } from './csv-splitter.js';
 import { findDialect, SEP_LINE } from './dialect.js';
 import { decode, markedEncoding } from './encoding.js';
 import { readBytes, type Source } from './file-bytes.js';
-import type { Table } from './table.js';
+import type { Table, TableRow } from './table.js';
 
 const HEAD_LENGTH = 1 << 16;
 
@@ -40,14 +40,16 @@ export function textTable({ name, encoding, head, chunks }: TextFile, reading: R
   return {
     name,
     format: `${dialect.name} text in ${encoding}`,
-    delimiter: typeof dialect.delimiter === 'string' ? dialect.delimiter : undefined,
-    async *rows(taker) {
+    async *rows() {
       const splitter = new CsvSplitter(name, dialect.delimiter);
-      for await (const chunk of chunks()) {
-        for (const rows of taker ? splitter.pushPast(chunk, taker) : [splitter.push(chunk)])
-          yield hasSepLine ? rows.filter(({ line }) => line > 1) : rows;
-      }
-      yield splitter.push('', true).filter(({ line }) => line > 1 || !hasSepLine);
+      const isData = ({ line }: TableRow): boolean => line > 1 || !hasSepLine;
+      for await (const chunk of chunks()) yield splitter.push(chunk).filter(isData);
+      yield splitter.push('', true).filter(isData);
+    },
+    async *cursors() {
+      const splitter = new CsvSplitter(name, dialect.delimiter);
+      for await (const chunk of chunks()) yield splitter.feed(chunk);
+      yield splitter.feed('', true);
     },
   };
 }

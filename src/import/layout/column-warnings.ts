@@ -1,5 +1,5 @@
 // What only a table's later rows can show to have been misread. Each gets a warning.
-import type { Event, Line } from '../../events/event.js';
+import { ABSENT, type EventBatch } from '../../events/event-batch.js';
 import { quote } from '../../events/refusal.js';
 import type { Remarks } from '../remarks.js';
 import type { Head } from './header.js';
@@ -13,89 +13,88 @@ const MAX_REMEMBERED = 200_000;
 /** So many orders in a row with one amount on different items are not chance. */
 const ENOUGH_REPEATS = 20;
 
-/** `before` is the event of the row above. */
-type Watch = (event: Event, line: number, before: Event | undefined) => void;
+/** Watches the events of one table, each of one line, as they are added to a batch. */
+export class ColumnWarnings {
+  /** The order and time of the row above, if it had a customer. The order is a place in the batch. */
+  namedOrder = ABSENT;
+  #namedTime = 0;
+  readonly #spellings = new Map<string, string>();
+  /** A `Total` where the first rows have no order of several lines, as in a file sorted by item. */
+  #openTotal: string | undefined;
+  readonly #firstLines = new Map<string, { item: string | undefined; amount: number }>();
+  #repeats = 0;
 
-export interface Doubts {
-  watch: Watch;
-  /** If not, only doubtful ids need be watched, and anonymous lines of a customer's order. */
-  needsEveryRow: boolean;
-}
+  constructor(
+    head: Head,
+    { amount, order }: Columns,
+    isAmountChosen: boolean,
+    private readonly remarks: Remarks,
+  ) {
+    const isOpen =
+      amount !== undefined &&
+      order !== undefined &&
+      !isAmountChosen &&
+      rankOf(head.headers[amount], 'amount') !== 0 &&
+      longOrders(head, order).length === 0;
+    this.#openTotal = isOpen ? head.name(amount) : undefined;
+  }
 
-export const isDoubtfulId = (id: string): boolean => NOBODY.test(id) || id.includes('@');
-
-function watchCustomers(remarks: Remarks): Watch {
-  const spellings = new Map<string, string>();
-  return ({ customerId: id, orderId, time }, line, before) => {
-    if (id === undefined) {
-      const goesOn = orderId !== undefined && orderId === before?.orderId && time === before.time;
-      if (!goesOn || before.customerId === undefined) return;
-      remarks.add(
+  /** Looks at the batch's last event. A customer that `isCode` needs no look. */
+  watch(events: EventBatch, line: number, isCode: boolean): void {
+    const index = events.count - 1;
+    const customer = events.customers[index];
+    const order = events.orders[index];
+    const time = events.times[index];
+    if (customer !== ABSENT) {
+      if (!isCode) this.#watchCustomer(events.textAt(customer) as string, line);
+    } else if (
+      order !== ABSENT &&
+      time === this.#namedTime &&
+      events.isSame(order, this.namedOrder)
+    ) {
+      this.remarks.add(
         'warning: the row is anonymous, though the line of its order above has a customer. Fill the column down if it is theirs.',
         line,
       );
-    } else if (NOBODY.test(id)) {
-      remarks.add(
+    }
+    this.namedOrder = customer === ABSENT ? ABSENT : order;
+    this.#namedTime = time;
+    if (this.#openTotal !== undefined && order !== ABSENT) this.#watchTotal(events, index, line);
+  }
+
+  #watchCustomer(id: string, line: number): void {
+    if (NOBODY.test(id)) {
+      this.remarks.add(
         `warning: ${quote(id.toLowerCase())} counts as one customer. If it stands for no one, empty those cells.`,
         line,
       );
     } else if (id.includes('@')) {
-      const first = spellings.get(id.toLowerCase());
-      if (first === undefined && spellings.size < MAX_REMEMBERED)
-        spellings.set(id.toLowerCase(), id);
+      const first = this.#spellings.get(id.toLowerCase());
+      if (first === undefined && this.#spellings.size < MAX_REMEMBERED)
+        this.#spellings.set(id.toLowerCase(), id);
       if (first === undefined || first === id) return;
-      remarks.add(
+      this.remarks.add(
         'warning: an e-mail address was spelt in another case above, and counts as two customers. Put the column in lower case.',
         line,
       );
     }
-  };
-}
+  }
 
-/** For a `Total` where the first rows have no order of several lines, as in a file sorted by item. */
-function watchTotals(name: string, remarks: Remarks, onSettled: () => void): Watch {
-  const firstLines = new Map<string, Line>();
-  let repeats = 0;
-  return ({ orderId, lines: [own] }, line) => {
-    if (orderId === undefined) return;
-    const first = firstLines.get(orderId);
-    if (!first && firstLines.size < MAX_REMEMBERED) firstLines.set(orderId, own);
-    if (!first || first.itemId === own.itemId) return;
+  #watchTotal(events: EventBatch, index: number, line: number): void {
+    const order = events.textAt(events.orders[index]) as string;
+    const first = this.#firstLines.get(order);
+    if (!first && this.#firstLines.size >= MAX_REMEMBERED) return;
+    const own = { item: events.textAt(events.items[index]), amount: events.amounts[index] };
+    if (!first) this.#firstLines.set(order, own);
+    if (!first || first.item === own.item) return;
     const isByLine = first.amount !== own.amount;
-    if (!isByLine && ++repeats < ENOUGH_REPEATS) return;
-    onSettled();
+    if (!isByLine && ++this.#repeats < ENOUGH_REPEATS) return;
+    const name = this.#openTotal;
+    this.#openTotal = undefined;
     if (isByLine) return;
-    remarks.add(
+    this.remarks.add(
       `warning: ${name} is the same on every line of an order, and each line counts. If it is the order's total, pass --columns orderTotal=${name}.`,
       line,
     );
-  };
-}
-
-export function watchDoubts(
-  head: Head,
-  { amount, order }: Columns,
-  isAmountChosen: boolean,
-  remarks: Remarks,
-): Doubts {
-  const isOpen =
-    amount !== undefined &&
-    order !== undefined &&
-    !isAmountChosen &&
-    rankOf(head.headers[amount], 'amount') !== 0 &&
-    longOrders(head, order).length === 0;
-  const customers = watchCustomers(remarks);
-  const totals =
-    isOpen &&
-    watchTotals(head.name(amount), remarks, () => {
-      doubts.needsEveryRow = false;
-    });
-  const doubts: Doubts = {
-    needsEveryRow: isOpen,
-    watch(event, line, before) {
-      customers(event, line, before);
-      if (totals && doubts.needsEveryRow) totals(event, line, before);
-    },
-  };
-  return doubts;
+  }
 }

@@ -1,15 +1,16 @@
 import { basename, resolve } from 'node:path';
 import { UsageError } from '../../base/errors.js';
 import { SCALE } from '../../events/decimal.js';
-import { type Event, UNDATED } from '../../events/event.js';
+import { UNDATED } from '../../events/event.js';
 import { LIMITS } from '../../events/limits.js';
 import { quote } from '../../events/refusal.js';
 import { AttributeColumns } from '../cells/attribute-columns.js';
 import { isTime } from '../cells/dates.js';
-import { idColumn } from '../cells/id-column.js';
+import { IdColumn } from '../cells/id-column.js';
 import { holdsForMost, type Table } from '../formats/table.js';
 import type { Reading } from '../reading.js';
 import type { Remarks } from '../remarks.js';
+import type { RowReader } from '../row-reader.js';
 import { candidates, chosenColumn, usualColumn } from './columns.js';
 import type { Head } from './header.js';
 import { ROLES, type Role, rankOf } from './roles.js';
@@ -123,8 +124,8 @@ export function profileReader(
   id: number,
   reading: Reading,
   remarks: Remarks,
-): (fields: string[], line: number) => Event {
-  const idOf = idColumn(head, id, remarks);
+): RowReader {
+  const ids = new IdColumn(head, id, remarks);
   const columns = new AttributeColumns(
     table,
     head,
@@ -133,20 +134,20 @@ export function profileReader(
     remarks,
   );
   const seen = new Set<string>();
-  return (fields, line) => {
-    const attributes = columns.read(fields, line);
-    const customerId = idOf(fields, line);
+  const read: RowReader['read'] = (row, events) => {
+    const attributes = columns.read(row);
+    const customerId = ids.idIn(row);
     // Bounded, since `send` holds nothing else for each customer.
     if (customerId !== undefined && seen.size < 1e6 && seen.size === seen.add(customerId).size) {
       remarks.add(
         'warning: a customer has a second row, and the later one counts. If these are sales, name their date with --columns time=HEADER.',
-        line,
+        row.line,
       );
     }
     const lines = [
       { itemId: undefined, category: undefined, quantity: SCALE, amount: 0, promotion: false },
     ];
-    return {
+    events.push({
       id: undefined,
       customerId,
       type: 'profile',
@@ -154,6 +155,8 @@ export function profileReader(
       orderId: undefined,
       lines,
       attributes,
-    };
+    });
+    return true;
   };
+  return { read, suspend: () => () => undefined };
 }

@@ -1,12 +1,11 @@
 import { basename } from 'node:path';
 import { Fault } from '../../base/errors.js';
-import type { Event } from '../../events/event.js';
 import { typeWords } from '../cells/cells.js';
 import { isDate } from '../cells/dates.js';
 import { holdsForMost, isEmpty, sampleOf, type Table } from '../formats/table.js';
 import type { Reading } from '../reading.js';
 import { Remarks } from '../remarks.js';
-import { RowReader } from '../row-reader.js';
+import { type RowReader, SalesReader } from '../row-reader.js';
 import { findColumns } from './columns.js';
 import { findCustomerTable, profileReader } from './customer-table.js';
 import { Head } from './header.js';
@@ -18,10 +17,7 @@ export interface Layout {
   head: Head;
   columns: Columns;
   remarks: Remarks;
-  /** Undefined for a row that is left out on purpose. Throws a refusal, or `Unsettled`. */
-  read(fields: string[], line: number): Event | undefined;
-  /** A customer table has none. */
-  reader?: RowReader;
+  reader: RowReader;
 }
 
 const MAX_COLUMNS = 16_384;
@@ -107,21 +103,14 @@ export async function findLayout(table: Table, reading: Reading): Promise<Layout
   const idNotes: string[] = [];
   const id = findCustomerTable(table.name, head, reading, idNotes);
   if (id !== undefined) {
-    const read = profileReader(table, head, id, reading, remarks);
+    const reader = profileReader(table, head, id, reading, remarks);
     reading.onUnderstood({ customerTables: [basename(table.name)] });
     say([describeCustomers(head, id), ...idNotes]);
-    return { table, head, columns: { customer: id }, remarks, read };
+    return { table, head, columns: { customer: id }, remarks, reader };
   }
   const notes: string[] = [];
   const columns = findColumns(table.name, head, reading, notes);
-  const reader = new RowReader(table, head, columns, reading, remarks);
+  const reader = new SalesReader(table, head, columns, reading, remarks);
   say([...describeSales(head, columns, reading), ...notes]);
-  return {
-    table,
-    head,
-    columns,
-    remarks,
-    reader,
-    read: (fields, line) => reader.read(fields, line),
-  };
+  return { table, head, columns, remarks, reader };
 }

@@ -1,4 +1,5 @@
 import { isBlank, readFlag } from '../cells/cells.js';
+import type { Row } from '../formats/row.js';
 import type { Remarks } from '../remarks.js';
 import type { Head } from './header.js';
 import { type Columns, normalise, rankOf } from './roles.js';
@@ -30,7 +31,7 @@ export function watchUnapplied(
   /** The columns that the config reads, as a filter does. */
   attended: number[],
   remarks: Remarks,
-): { columns: number[]; watch(fields: string[], line: number): void } {
+): ((row: Row) => void) | undefined {
   const watched = head.headers.flatMap((header, index) => {
     if ([...Object.values(columns), ...attended].includes(index)) return [];
     const key = normalise(header);
@@ -46,12 +47,10 @@ export function watchUnapplied(
     }
     return [];
   });
-  return {
-    columns: watched.map(({ index }) => index),
-    watch(fields, line) {
-      for (const { index, test, remark } of watched) {
-        if (test(fields[index].trim())) remarks.add(remark, line);
-      }
-    },
+  if (watched.length === 0) return undefined;
+  return (row) => {
+    for (const { index, test, remark } of watched) {
+      if (test(row.cell(index).trim())) remarks.add(remark, row.line);
+    }
   };
 }

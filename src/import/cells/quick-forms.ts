@@ -1,10 +1,12 @@
-// Reads the commonest cells straight from a text's code units. Each function gives just what the
-// general reader would, or says that it cannot tell; test/files/shortcut.test.ts holds them to that.
-import { type IdTable, NO_ID, withRoom } from '../batch/id-table.js';
-import { Calendar } from '../events/calendar.js';
-import { SCALE } from '../events/decimal.js';
-import { isPlausibleTime, parseIsoTime } from '../events/time.js';
-import type { DecimalMark } from './cells/numbers.js';
+// Reads the commonest forms of cell straight from a row's code units, since making a string of each
+// would be most of the cost of a file. Each function gives just what the general rule would, or says
+// that it cannot tell; test/files/quick-forms.test.ts holds them to that.
+import { Calendar } from '../../events/calendar.js';
+import { SCALE } from '../../events/decimal.js';
+import type { EventBatch } from '../../events/event-batch.js';
+import { LIMITS } from '../../events/limits.js';
+import { isPlausibleTime, parseIsoTime } from '../../events/time.js';
+import type { DecimalMark } from './numbers.js';
 
 const [SPACE, COMMA, MINUS, POINT, ZERO, COLON, T, Z] = [...' ,-.0:TZ'].map((c) => c.charCodeAt(0));
 const UTC = new Calendar();
@@ -22,7 +24,7 @@ function digitsOf(units: Uint16Array, start: number, end: number): number {
 }
 
 /** Ten-thousandths of such as `-12.5`; NaN for any other form, or one that `mark` leaves open. */
-export function plainDecimal(
+export function quickDecimal(
   units: Uint16Array,
   start: number,
   end: number,
@@ -50,7 +52,7 @@ export function plainDecimal(
 }
 
 /** Epoch seconds and milliseconds, and `2024-03-31` with or without `14:05`, `:00` and `Z`. */
-export class PlainTimes {
+export class QuickTimes {
   /** By the digits of a date. */
   readonly #midnights = new Map<number, number>();
   #date = -1;
@@ -109,60 +111,52 @@ function clockOf(units: Uint16Array, start: number, end: number): number {
   return ((hour * 60 + minute) * 60 + second) * 1_000 + digitsOf(units, start + 10, end);
 }
 
-/** Stands for a cell that only the general reader may read. */
-export const ODD = -2;
+/** An id that stands in its cell just as it is read: a code such as `C1042`, or any such text. */
+export const CODE = 0;
+export const TEXT = 1;
+/** A cell that only the general rule can read. */
+export const OTHER = 2;
 
-/** The codes of one column's ids. A cell that has once been read as itself is only looked up. */
-export class PlainIds {
-  /** Whether the last id is one that the doubts must see each time. */
-  isDoubtful = false;
-  #isItself = new Uint8Array(0);
+const [IS_DIGIT, IS_AT, IS_NUMERIC, IS_ODD] = [1, 2, 4, 8];
+const TRAITS = Uint8Array.from({ length: 128 }, (_, unit) => {
+  const character = String.fromCharCode(unit);
+  if (/\d/.test(character)) return IS_DIGIT;
+  if (/[.,+]/.test(character)) return IS_NUMERIC;
+  return character === '@' ? IS_AT : /[ !#-~]/.test(character) ? 0 : IS_ODD;
+});
+/** Not a space, a spreadsheet's guard, or the sign of -1. */
+const OPENS_ID = Uint8Array.from(TRAITS, (_, unit) => +/[\w#]/.test(String.fromCharCode(unit)));
+/** As `NA`, `undefined` and `#N/A` do. None of their kind holds a digit. */
+const OPENS_BLANK = Uint8Array.from(TRAITS, (_, unit) => +/[nu#]/i.test(String.fromCharCode(unit)));
 
-  constructor(
-    private readonly table: IdTable,
-    /** The general reading of a cell; null where that refuses it or remarks on it. */
-    private readonly readCell: (cell: string) => string | undefined | null,
-    private readonly doubts: (id: string) => boolean = () => false,
-  ) {}
-
-  read(text: string, units: Uint16Array, start: number, end: number): number {
-    this.isDoubtful = false;
-    if (start === end) return NO_ID;
-    const code = this.table.find(units, start, end);
-    const isKnown = code !== NO_ID && code < this.#isItself.length && this.#isItself[code] === 1;
-    return isKnown ? code : this.#learn(text.slice(start, end));
+export function formOfId(units: Uint16Array, start: number, end: number): number {
+  if (start === end || end - start > LIMITS.idLength) return OTHER;
+  let traits = 0;
+  for (let at = start; at < end; at++) {
+    const unit = units[at];
+    traits |= unit < 128 ? TRAITS[unit] : IS_ODD;
   }
-
-  #learn(cell: string): number {
-    const id = this.readCell(cell);
-    if (id === null) return ODD;
-    if (id === undefined) return NO_ID;
-    const code = this.table.codeOf(id);
-    this.isDoubtful = this.doubts(id);
-    if (id !== cell || this.isDoubtful) return code;
-    if (code >= this.#isItself.length) this.#isItself = withRoom(this.#isItself, code + 1);
-    this.#isItself[code] = 1;
-    return code;
-  }
+  const first = units[start];
+  if (traits & IS_ODD || !OPENS_ID[first] || units[end - 1] === SPACE) return OTHER;
+  if (!(traits & IS_DIGIT)) return OPENS_BLANK[first] ? OTHER : TEXT;
+  // Such as 12346.0 and 1.23E+15.
+  if (traits & IS_NUMERIC && TRAITS[first] === IS_DIGIT) return OTHER;
+  return traits & IS_AT || end - start === 1 ? TEXT : CODE;
 }
 
-const MOST_WORDS = 1_000;
-
-/** A column of a few words, such as types of event, each read once by the general reader. */
-export class PlainWords {
-  readonly #meanings: number[] = [];
-
-  constructor(
-    private readonly table: IdTable,
-    private readonly meaningOf: (cell: string) => number,
-  ) {}
-
-  read(text: string, units: Uint16Array, start: number, end: number): number {
-    const code = this.table.find(units, start, end);
-    if (code !== NO_ID) return this.#meanings[code];
-    const cell = text.slice(start, end);
-    const meaning = this.meaningOf(cell);
-    if (this.table.size < MOST_WORDS) this.#meanings[this.table.codeOf(cell)] = meaning;
-    return meaning;
-  }
+/** Whether these units are the ASCII text at a place of the batch. */
+export function isTextAt(
+  events: EventBatch,
+  place: number,
+  units: Uint16Array,
+  start: number,
+  end: number,
+): boolean {
+  if (events.endOf(place) - events.startOf(place) !== end - start) return false;
+  const { bytes } = events;
+  const shift = events.startOf(place) - start;
+  // From the end, where ids that are counted up differ.
+  let at = end - 1;
+  while (at >= start && bytes[at + shift] === units[at]) at--;
+  return at < start;
 }

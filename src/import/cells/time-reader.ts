@@ -1,0 +1,64 @@
+import type { Row } from '../formats/row.js';
+import type { Table } from '../formats/table.js';
+import type { Head } from '../layout/header.js';
+import type { Columns } from '../layout/roles.js';
+import type { Reading } from '../reading.js';
+import { isBlank } from './cells.js';
+import { DateColumn } from './date-column.js';
+import { isDate, readClock } from './dates.js';
+import { refuseCell } from './id-column.js';
+import { QuickTimes } from './quick-forms.js';
+
+/** Reads when a row happened, from its column of dates and any column of times of day. */
+export class TimeReader {
+  readonly #dateAt: number;
+  readonly #clockAt: number | undefined;
+  readonly #dates: DateColumn;
+  readonly #quick: QuickTimes;
+  /** The lines of a receipt follow each other, with the same time. */
+  #last: { cell: string; clock: string; time: number } | undefined;
+
+  constructor(
+    table: Table,
+    private readonly head: Head,
+    columns: Columns,
+    reading: Reading,
+  ) {
+    this.#dateAt = columns.time as number;
+    this.#clockAt = columns.timeOfDay;
+    this.#dates = new DateColumn(table, this.#dateAt, head.name(this.#dateAt), reading);
+    this.#quick = new QuickTimes(reading.calendar);
+  }
+
+  isEmpty(row: Row): boolean {
+    return row.isEmptyAt(this.#dateAt);
+  }
+
+  /** Epoch milliseconds. Throws a refusal, or `Unsettled`. */
+  read(row: Row): number {
+    if (this.#clockAt !== undefined) return this.#readAny(row, row.cell(this.#clockAt).trim());
+    const time = this.#quick.read(row.units, row.starts[this.#dateAt], row.ends[this.#dateAt]);
+    return Number.isNaN(time) ? this.#readAny(row, '') : time;
+  }
+
+  #readAny(row: Row, clock: string): number {
+    const cell = row.cell(this.#dateAt).trim();
+    if (cell === this.#last?.cell && clock === this.#last.clock) return this.#last.time;
+    const isoClock = isBlank(clock) ? undefined : readClock(clock);
+    if (isoClock === undefined && !isBlank(clock)) {
+      const header = this.head.name(this.#clockAt as number);
+      throw refuseCell(clock, header, 'is not a time such as 14:05');
+    }
+    const time = this.#dates.time(cell, isoClock);
+    if (time === undefined) {
+      const [, local, zone] = /^(.{8,40}) ((?![AP]M$)[A-Z]{2,5}|\w+\/\w+)$/.exec(cell) ?? [];
+      const problem =
+        zone && isDate(local) && !isDate(cell)
+          ? 'is not a date with a sure time zone; write an offset, or remove it and set timeZone'
+          : 'is not a date such as 2024-03-31 14:05, from 1970 on';
+      throw refuseCell(`${cell} ${clock}`.trim(), this.head.name(this.#dateAt), problem);
+    }
+    this.#last = { cell, clock, time };
+    return time;
+  }
+}

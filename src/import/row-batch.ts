@@ -1,0 +1,79 @@
+import type { Event } from '../events/event.js';
+import { EventBatch } from '../events/event-batch.js';
+import { Refusal } from '../events/refusal.js';
+
+export interface RefusedRow {
+  line: number;
+  text: string;
+  refusal: Refusal;
+  /** How many of the batch's events stand above it. Lines cannot tell: JSON may be all one line. */
+  position: number;
+}
+
+/** Some rows of one file. The reader fills it anew for the next, so copy what is to be kept. */
+export interface RowBatch {
+  file: string;
+  events: EventBatch;
+  /** Each event's line number. Only the first `events.count` are of this batch. */
+  lines: ArrayLike<number>;
+  /** That event's row as written. */
+  textOf(index: number): string;
+  refused: RefusedRow[];
+}
+
+/** The batch that readers fill. A row's text is kept as a place, since few are ever asked for. */
+export class RowBuffer implements RowBatch {
+  readonly events = new EventBatch();
+  readonly lines: number[] = [];
+  refused: RefusedRow[] = [];
+  readonly #sources: string[] = [];
+  readonly #starts: number[] = [];
+  readonly #ends: number[] = [];
+
+  constructor(readonly file: string) {}
+
+  /** Says where the event that was added last is written. */
+  locate(line: number, source: string, start = 0, end = source.length): void {
+    const index = this.events.count - 1;
+    this.lines[index] = line;
+    this.#sources[index] = source;
+    this.#starts[index] = start;
+    this.#ends[index] = end;
+  }
+
+  refuse(line: number, text: string, refusal: Refusal): void {
+    this.refused.push({ line, text, refusal, position: this.events.count });
+  }
+
+  add(line: number, text: string, event: Event | Refusal): void {
+    if (event instanceof Refusal) this.refuse(line, text, event);
+    else {
+      this.events.push(event);
+      this.locate(line, text);
+    }
+  }
+
+  textOf(index: number): string {
+    return this.#sources[index].slice(this.#starts[index], this.#ends[index]);
+  }
+
+  clear(): void {
+    this.events.clear();
+    this.refused = [];
+  }
+}
+
+/** A batch's events and refusals as objects, in the order of the file. */
+export function* rowsOf(
+  batch: RowBatch,
+): Iterable<{ line: number; text: string; event: Event | Refusal }> {
+  const { events, lines, refused } = batch;
+  for (let index = 0, next = 0; index <= events.count; index++) {
+    for (; refused[next]?.position === index; next++) {
+      const { line, text, refusal } = refused[next];
+      yield { line, text, event: refusal };
+    }
+    if (index < events.count)
+      yield { line: lines[index], text: batch.textOf(index), event: events.event(index) };
+  }
+}
