@@ -1,11 +1,11 @@
 import { Fault, UsageError } from '../base/errors.js';
 import { BatchFold } from '../batch/batch-fold.js';
-import type { CodedLine } from '../batch/coded-lines.js';
 import { SpillFile } from '../batch/spill-file.js';
 import type { Config } from '../config/schema.js';
 import { UNDATED } from '../events/event.js';
 import { quote, Refusal } from '../events/refusal.js';
 import { parseIsoTime } from '../events/time.js';
+import { rowsOf } from '../import/row-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { RowCounts } from '../output/results-folder.js';
 import { readInputFiles } from './input-files.js';
@@ -49,18 +49,9 @@ export async function foldFiles(
   const counts: RowCounts = { read: 0, accepted: 0, anonymous: 0, filtered: 0, rejected: 0 };
   const rejections = new Rejections();
   const wallTime = Date.now();
-  const take = (line: CodedLine): boolean => {
-    const outcome = fold.addCoded(line, wallTime);
-    if (outcome === undefined) return false;
-    counts.read++;
-    // By name, since a key that varies is slow.
-    if (outcome === 'accepted') counts.accepted++;
-    else counts[outcome]++;
-    return true;
-  };
-  const sink = fold.takesCodedLines ? { ids: fold.ids, take } : undefined;
-  for await (const { file, rows } of readInputFiles(files, flags, config, { sink })) {
-    for (const { line, text, event } of rows) {
+  for await (const batch of readInputFiles(files, flags, config)) {
+    const { file } = batch;
+    for (const { line, text, event } of rowsOf(batch)) {
       const outcome = event instanceof Refusal ? event : fold.add(event, wallTime);
       counts.read++;
       counts[outcome instanceof Refusal ? 'rejected' : outcome]++;
