@@ -147,3 +147,19 @@ test('control characters in a header are never printed', async () => {
   const { said } = await read('Customer\x1b\x07,Date\nann,2024-03-01\n');
   expect(said).toContain('customer=Customer\\u001b\\u0007');
 });
+
+test.each([
+  ['of four lines', ',', 'Leave it\nat the back\ndoor of\nthe shop'],
+  ['whose lines look like another dialect', ',', 'gift: yes; wrap: no\na; b\nc; d\ne; f'],
+  [
+    'whose lines hold commas',
+    ';',
+    'Ann Lee,\r\n1 High St, Flat 2\r\n\r\nLeeds, UK\r\nsay ""hi"", twice',
+  ],
+  ['of more lines than are judged', '\t', 'a b c\n'.repeat(250)],
+])('a quoted note %s on every row does not hide the delimiter', async (_, delimiter, note) => {
+  const rows = Array.from({ length: 70 }, (_, i) => [`c${i}`, '2024-03-01', i, `"${note}"`]);
+  const lines = [['Customer', 'Date', 'Amount', 'Note'], ...rows].map((row) => row.join(delimiter));
+  const { sales, rejected } = await read(`${lines.join('\n')}\n`);
+  expect([sales, rejected]).toEqual([rows.map((row) => row.slice(0, 3).join(' ')), []]);
+});

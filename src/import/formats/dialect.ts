@@ -1,7 +1,7 @@
 import { UsageError } from '../../base/errors.js';
 import { quote, Refusal } from '../../events/refusal.js';
 import { CsvSplitter } from './csv-splitter.js';
-import { cellsOf, modeOf, type TableRow } from './table.js';
+import { modeOf, type TableRow } from './table.js';
 
 const LINES = 200;
 /** In a tie the first wins: a comma is the likeliest to be part of a value. */
@@ -15,6 +15,8 @@ export interface Dialect {
   name: string;
   delimiter: string | ((line: string) => TableRow['fields']);
 }
+
+type Fit = Dialect & ReturnType<typeof modeOf>;
 
 /** A time of day stays with its date. */
 function splitAtSpaces(line: string): string[] {
@@ -74,17 +76,19 @@ function splitAsPrinted([header = '', ...lines]: string[]): Dialect['delimiter']
   return [header, ...rows].some(hasGap) ? undefined : (line) => split(unnumbered(line));
 }
 
-/** How many lines agree on a width of two or more fields, and that width. */
-function fitOf(dialect: Dialect, lines: string[]): Dialect & { value: number; count: number } {
-  const rows = new CsvSplitter('', dialect.delimiter).push(lines.join('\n'), true);
-  const widths = rows.map((row) => cellsOf(row).length);
-  return { ...dialect, ...modeOf(widths.filter((width) => width > 1)) };
-}
-
-function bestOf(dialects: Dialect[], lines: string[]): ReturnType<typeof fitOf> {
-  return dialects
-    .map((dialect) => fitOf(dialect, lines))
-    .sort((a, b) => b.count - a.count || b.value - a.value)[0];
+/**
+ * The width of two or more fields that the records in the first `count` lines agree on, and how many
+ * of those lines they take up. A record counts for all its lines, or the lines of a quoted note
+ * would outvote it.
+ */
+function fitOf(dialect: Dialect, text: string, count: number): Fit {
+  const splitter = new CsvSplitter('', dialect.delimiter).feed(text, true);
+  const widths: number[] = [];
+  for (let row = splitter.next(); row && row.line <= count; row = splitter.next()) {
+    const lines = Math.min(row.text.split('\n').length, count + 1 - row.line);
+    if (row.width > 1) widths.push(...Array(lines).fill(row.width));
+  }
+  return { ...dialect, ...modeOf(widths) };
 }
 
 function separatedBy(delimiter: string): Dialect {
@@ -92,16 +96,23 @@ function separatedBy(delimiter: string): Dialect {
   return { name: `${name ?? quote(delimiter)}-separated`, delimiter };
 }
 
-/** The way of splitting on which most of the first lines agree. */
+/** The way of splitting on which most of the first records agree. */
 export function findDialect(head: string, chosen: string | undefined): Dialect {
-  const lines = head.split(/[\r\n]+/, LINES).filter((line) => line.trim() !== '');
-  const aligned = (): ReturnType<typeof fitOf> => {
+  const isFilled = (line: string): boolean => line.trim() !== '';
+  const lines = head.split(/[\r\n]+/, LINES).filter(isFilled);
+  // All of the head, since a record that starts in those lines may end below them.
+  const text = head
+    .split(/[\r\n]+/)
+    .filter(isFilled)
+    .join('\n');
+  const bestOf = (dialects: Dialect[]): Fit =>
+    dialects
+      .map((dialect) => fitOf(dialect, text, lines.length))
+      .sort((a, b) => b.count - a.count || b.value - a.value)[0];
+  const aligned = (): Fit => {
     const printed = splitAsPrinted(lines);
     const ways = printed ? [printed] : [splitAtSpaces, splitAtGaps, splitAtGutters(lines)];
-    return bestOf(
-      ways.map((delimiter) => ({ name: 'space-aligned', delimiter })),
-      lines,
-    );
+    return bestOf(ways.map((delimiter) => ({ name: 'space-aligned', delimiter })));
   };
   if (chosen === 'space') return aligned();
   const given = chosen?.replace('\\t', '\t') ?? SEP_LINE.exec(lines[0] ?? '')?.[1];
@@ -112,7 +123,7 @@ export function findDialect(head: string, chosen: string | undefined): Dialect {
       '--delimiter: give one character, or comma, semicolon, tab, bar or space.',
     );
   }
-  const best = bestOf(Object.values(DELIMITERS).map(separatedBy), lines);
+  const best = bestOf(Object.values(DELIMITERS).map(separatedBy));
   // Commas that only ever stand inside numbers separate nothing.
   const isInNumbers =
     best.delimiter === ',' && lines.every((line) => /\s/.test(line) && !/\D,|,\D/.test(line));
