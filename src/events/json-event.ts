@@ -36,6 +36,11 @@ export function parseJsonEvent(bytes: Buffer, calendar: Calendar): Event | Refus
       `the event is not JSON: ${printable((error as Error).message)}`,
     );
   }
+  return parseJsonValue(value, calendar);
+}
+
+/** What `parseJsonEvent` makes of JSON of an allowed size, for whoever has parsed it already. */
+export function parseJsonValue(value: unknown, calendar: Calendar): Event | Refusal {
   if (nestsDeeper(value, LIMITS.nesting)) {
     return new Refusal(
       'limit',

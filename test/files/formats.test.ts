@@ -2,6 +2,8 @@ import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
+import { Calendar } from '../../src/events/calendar.js';
+import { parseJsonEvent } from '../../src/events/json-event.js';
 import { read } from './read.js';
 import { STYLE, workbook } from './workbook.js';
 
@@ -49,16 +51,44 @@ test('a 19-digit id stays whole in JSON', async () => {
   expect(events[0].customerId).toBe('9007199254740993123');
 });
 
-test("an event's customer, type and epoch time are read as a table's are", async () => {
+test('an event that the service would refuse may have its type and epoch time as a table has', async () => {
   const { sales, rejected } = await read(
     `{"id":"1","customerId":"NULL","type":"purchase","time":1709251200,"amount":1}
 {"id":"2","customerId":NaN,"type":"Buy","time":"2024-03-01","amount":2}
 {"id":"3","customerId":"12346.0","type":"purchase","time":"2024-03-01","itemId":"NaN","amount":3}
 `,
   );
-  expect([sales, rejected]).toEqual([[' 2024-03-01 1', ' 2024-03-01 2', '12346 2024-03-01 3'], []]);
+  expect([sales, rejected]).toEqual([
+    ['NULL 2024-03-01 1', ' 2024-03-01 2', '12346.0 2024-03-01 3'],
+    [],
+  ]);
   const written = { customerId: 'ann', type: 'purchase', time: '31/03/2024', amount: '4,50 €' };
   expect((await read(jsonLines([written]))).sales).toEqual(['ann 2024-03-31 4.5']);
+});
+
+const VIEW = { customerId: 'ann', type: 'view', time: '2024-03-01' };
+const nested = (levels) => (levels === 0 ? 1 : { a: nested(levels - 1) });
+
+test("an event's customer is taken as it is written", async () => {
+  const ids = ['123.0', '123', 'NA', ' 123', "'123", '="123"', 'null'];
+  const { events } = await read(jsonLines(ids.map((customerId) => ({ ...VIEW, customerId }))));
+  expect(events.map(({ customerId }) => customerId)).toEqual(ids);
+});
+
+test.each([
+  ['nested 16 deep', { more: nested(15) }, undefined],
+  ['nested 17 deep', { more: nested(16) }, 'limit'],
+  ['of nearly a million bytes', { more: 'x'.repeat(999_900) }, undefined],
+  ['of over a million bytes in fewer characters', { more: 'é'.repeat(500_000) }, 'limit'],
+  ['of three million bytes', { more: 'x'.repeat(3e6) }, 'limit'],
+  ['with a long number for an attribute', { attributes: { card: 2 ** 60 } }, undefined],
+])('an event %s fares in a file as in the service', async (_, fields, code) => {
+  const text = JSON.stringify({ ...VIEW, ...fields });
+  for (const content of [`${text}\n`, `${text}\n${jsonLines([VIEW, VIEW])}`, `[${text}]`]) {
+    const [{ event }] = (await read(content)).rows;
+    expect(event.code).toBe(code);
+    expect(event).toEqual(parseJsonEvent(Buffer.from(text), new Calendar()));
+  }
 });
 
 test('other JSON records are a table, with nested fields and fields that come late', async () => {

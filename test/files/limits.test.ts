@@ -11,7 +11,7 @@ test.each([
   ['an endless first line', () => ' '.repeat(3e6), 'f.csv:1: the line is over'],
   ['a row of endless fields', () => `${','.repeat(1e5)}x\n`, 'over 16384 fields'],
   ['quotes that open on every line', () => START + 'x","y\n'.repeat(4e5), 'quotes are not closed'],
-  ['an endless JSON value', () => `[{"a":"${'x'.repeat(3e6)}`, 'f.csv:1: the value is over'],
+  ['an endless JSON value', () => `[{"a":"${'x'.repeat(9e6)}`, 'f.csv:1: the value is over'],
   ['an endless cell', () => workbook({ S: [['x'.repeat(3e6)]] }), 'a cell in it does not end'],
   [
     'gzip without bound',

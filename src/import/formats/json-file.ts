@@ -1,7 +1,7 @@
 import { messageOf } from '../../base/errors.js';
 import { printable, Refusal } from '../../events/refusal.js';
 import { CsvSplitter } from './csv-splitter.js';
-import { JsonSplitter, type JsonText } from './json-splitter.js';
+import { JsonSplitter, type JsonText, MAX_JSON_LENGTH } from './json-splitter.js';
 import type { RecordRow, Records } from './records.js';
 import type { TextFile } from './text-file.js';
 
@@ -25,7 +25,7 @@ function mended(token: string): string {
 function parse({ line, text }: JsonText): RecordRow {
   const exact = /\d{16}|NaN/.test(text) ? text.replace(STRING_OR_NUMBER, mended) : text;
   try {
-    return { line, text, value: JSON.parse(exact) };
+    return { line, text, value: JSON.parse(exact), isMended: exact !== text };
   } catch (error) {
     const reason = `the row is not JSON: ${JSON.stringify(printable(messageOf(error)))}`;
     return { line, text, value: new Refusal('unreadable', reason) };
@@ -42,7 +42,9 @@ export function jsonRecords({ name, encoding, head, chunks }: TextFile): Records
     name,
     format: `${isLines ? 'JSON Lines' : 'JSON'} in ${encoding}`,
     async *rows() {
-      const splitter = isLines ? new CsvSplitter(name, () => []) : new JsonSplitter(name);
+      const splitter = isLines
+        ? new CsvSplitter(name, () => [], MAX_JSON_LENGTH)
+        : new JsonSplitter(name);
       const parseAll = (texts: JsonText[]): RecordRow[] =>
         texts.filter(({ text }) => text.replace(COMMENT, '').trim() !== '').map(parse);
       for await (const chunk of chunks()) yield parseAll(splitter.push(chunk));

@@ -1,7 +1,9 @@
 // Cuts JSON into the text of its events without parsing them, so that a file of any size streams,
 // and each event keeps its line, and its 19-digit ids, which JSON parsers round.
 import { Fault } from '../../base/errors.js';
-import { MAX_ROW_LENGTH } from './csv-splitter.js';
+
+/** Well above an event's limit, so that one too large is rejected alone, as the service does it. */
+export const MAX_JSON_LENGTH = 1 << 23;
 
 export interface JsonText {
   line: number;
@@ -62,9 +64,9 @@ export class JsonSplitter {
     }
     if (isLast) finish(chunk.length);
     if (start >= 0) this.#pending += chunk.slice(start);
-    if (this.#pending.length < MAX_ROW_LENGTH) return found;
+    if (this.#pending.length < MAX_JSON_LENGTH) return found;
     throw new Fault(
-      `${this.file}:${this.#startLine}: the value is over ${MAX_ROW_LENGTH} characters long. Give an array of events, or one event a line.`,
+      `${this.file}:${this.#startLine}: the value is over ${MAX_JSON_LENGTH} characters long. Give an array of events, or one event a line.`,
     );
   }
 

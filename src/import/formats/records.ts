@@ -2,9 +2,9 @@
 import { Fault } from '../../base/errors.js';
 import { EVENT_TYPES, type Event } from '../../events/event.js';
 import { eventSchema } from '../../events/event-schema.js';
-import { parseEvent } from '../../events/parse-event.js';
+import { parseJsonEvent, parseJsonValue, refuseSize } from '../../events/json-event.js';
 import { quote, Refusal } from '../../events/refusal.js';
-import { isBlank, readId, typeWords } from '../cells/cells.js';
+import { typeWords } from '../cells/cells.js';
 import { readCount } from '../cells/dates.js';
 import { numberToCell } from '../cells/numbers.js';
 import { type Role, rolesOf } from '../layout/roles.js';
@@ -30,6 +30,8 @@ export interface RecordRow {
   text: string;
   /** A refusal if the row could not be parsed. */
   value: unknown;
+  /** Whether `value` is not just what the text says, as where a long number was kept whole. */
+  isMended?: boolean;
 }
 
 export interface Records {
@@ -46,22 +48,28 @@ const isRecord = (value: unknown): value is Fields =>
   !Array.isArray(value) &&
   !(value instanceof Refusal);
 
-/** Parses an event, but takes its customer, type and epoch time as it would from a table. */
-function eventReader({ calendar, types }: Reading): (value: unknown) => Event | Refusal {
+const isEventType = (type: unknown): boolean => EVENT_TYPES.some((known) => known === type);
+
+/**
+ * Reads an event just as the service does. Only one that the service would refuse gets a second
+ * try, with its type and epoch time read as a table's are; `send` passes that on in the right form.
+ */
+function eventReader({ calendar, types }: Reading): (row: RecordRow) => Event | Refusal {
   const typeOf = typeWords(types);
-  return (value) => {
+  return ({ text, value, isMended }) => {
     if (value instanceof Refusal) return value;
-    if (!isRecord(value)) return parseEvent(value, calendar);
-    const { customerId, type, time } = value;
+    const tooLarge = refuseSize(Buffer.byteLength(text));
+    if (tooLarge) return tooLarge;
+    const exact = isMended
+      ? parseJsonEvent(Buffer.from(text), calendar)
+      : parseJsonValue(value, calendar);
+    if (!(exact instanceof Refusal) || !isRecord(value)) return exact;
+    const { type, time } = value;
     const tidy = { ...value };
-    // An erasure names its customer exactly.
-    if (typeof customerId === 'string' && type !== 'erase') {
-      tidy.customerId = isBlank(customerId.trim()) ? null : readId(customerId.trim());
-    }
-    if (typeof type === 'string') tidy.type = typeOf(type) ?? type;
+    if (typeof type === 'string' && !isEventType(type)) tidy.type = typeOf(type) ?? type;
     const count = typeof time === 'number' || typeof time === 'string' ? String(time) : '';
     if (/^\d{10}(\.|$)/.test(count)) tidy.time = readCount(count, calendar) ?? time;
-    return parseEvent(tidy, calendar);
+    return parseJsonValue(tidy, calendar);
   };
 }
 
@@ -70,7 +78,7 @@ export function areEvents(sample: RecordRow[], reading: Reading): boolean {
   const { choices, areChoicesShared } = reading;
   const records = sample.map(({ value }) => value).filter(isRecord);
   const keys = new Set(records.flatMap(Object.keys));
-  const isTyped = records.some(({ type }) => EVENT_TYPES.some((known) => known === type));
+  const isTyped = records.some(({ type }) => isEventType(type));
   if (!isTyped || !keys.has('time')) return false;
   if (keys.has('lines') || keys.has('attributes')) return true;
   const foreign = [...keys].filter((key) => !(key in eventSchema.shape));
@@ -78,7 +86,10 @@ export function areEvents(sample: RecordRow[], reading: Reading): boolean {
   if (chosen.some((key) => foreign.includes(key) || !areChoicesShared)) return false;
   // An event's field names, with dates or amounts as people write them.
   const toEvent = eventReader(reading);
-  const refused = records.filter((record) => toEvent(record) instanceof Refusal);
+  const refused = sample
+    .filter(({ value }) => isRecord(value))
+    .map(toEvent)
+    .filter((event) => event instanceof Refusal && event.code !== 'limit');
   if (!keys.has('id') && refused.length * 2 > records.length) return false;
   // An event ignores other fields, so `price` in place of `amount` would be lost unseen.
   return foreign.flatMap(rolesOf).every((role) => keys.has(FIELD_OF[role] ?? role));
@@ -90,11 +101,12 @@ export async function* readRecords(records: Records, reading: Reading): AsyncIte
   const toEvent = eventReader(reading);
   const batch = new RowBuffer(records.name);
   for await (const rows of records.rows()) {
-    for (const { line, text, value } of rows) {
+    for (const row of rows) {
+      const { line, text, value } = row;
       const currency = isRecord(value) && typeof value.currency === 'string' && value.currency;
       if (currency && !reading.currencies.admits(currency, records.name, line))
         remarks.add('left out, as it is in another currency', line);
-      else batch.add(line, text, toEvent(value));
+      else batch.add(line, text, toEvent(row));
     }
     yield batch;
     batch.clear();
