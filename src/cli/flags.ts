@@ -1,4 +1,4 @@
-import { loadConfig } from '../config/load-config.js';
+import { loadSettings } from '../config/load-config.js';
 import { assignmentOverride } from '../config/overrides.js';
 import type { Config } from '../config/schema.js';
 
@@ -18,9 +18,16 @@ export interface ConfigFlags {
 }
 
 export async function configFrom(flags: ConfigFlags, env = process.env): Promise<Config> {
+  return (await settingsFrom(flags, env)).config;
+}
+
+export async function settingsFrom(
+  flags: ConfigFlags,
+  env = process.env,
+): ReturnType<typeof loadSettings> {
   const horizon = flags.horizon === undefined ? undefined : Number(flags.horizon);
   const k = flags.k === undefined || flags.k === 'auto' ? flags.k : Number(flags.k);
-  return loadConfig(
+  return loadSettings(
     flags.config,
     [
       ...(await Promise.all((flags.set ?? []).map(assignmentOverride))),

@@ -1,7 +1,9 @@
+import { MS_PER_DAY } from '../events/calendar.js';
 import { UNDATED } from '../events/event.js';
 import { refuseFuture } from '../events/limits.js';
 import { Refusal } from '../events/refusal.js';
 import { rowsOf } from '../import/row-batch.js';
+import { earliestOf } from '../import/zoneless-times.js';
 import type { InputRows } from './input-files.js';
 import { Rejections } from './rejections.js';
 import { count } from './table.js';
@@ -23,7 +25,9 @@ export async function countInput(input: InputRows): Promise<InputCounts> {
   let [first, last] = [Number.POSITIVE_INFINITY, UNDATED];
   for await (const batch of input) {
     for (const { line, event } of rowsOf(batch)) {
-      const outcome = event instanceof Refusal ? event : (refuseFuture(event, wallTime) ?? event);
+      // A time with no zone is too far ahead only if it is so in every zone.
+      const isAhead = !(event instanceof Refusal) && earliestOf(event.time) > wallTime + MS_PER_DAY;
+      const outcome = (isAhead && refuseFuture(event, wallTime)) || event;
       counts.read++;
       if (outcome instanceof Refusal) {
         counts.rejected++;

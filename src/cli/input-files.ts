@@ -18,6 +18,8 @@ export type InputRows = AsyncIterable<RowBatch>;
 export interface InputOptions {
   /** Further columns of a sales file, to keep in `event.attributes` under these names. */
   attributes?: readonly string[];
+  /** In place of the config's `timeZone`. */
+  calendar?: Calendar;
   onUnderstood?(understood: Understood): void;
   /** Takes what is said of the files, in place of stderr. */
   print?(line: string): void;
@@ -44,7 +46,7 @@ export async function* readInputFiles(
   options: InputOptions = {},
 ): InputRows {
   const choices = choicesOf(flags.columns, config.files.columns);
-  const calendar = new Calendar(config.timeZone);
+  const calendar = options.calendar ?? new Calendar(config.timeZone);
   const bar = new SingleBar({
     format: '{bar} {percentage}%  {rows} rows',
     barCompleteChar: '█',

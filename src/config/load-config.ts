@@ -21,13 +21,22 @@ export async function loadConfig(
   flags: Override[] = [],
   env: Record<string, string | undefined> = {},
 ): Promise<Config> {
+  return (await loadSettings(file, flags, env)).config;
+}
+
+/** As `loadConfig`, with the top-level settings that were given and are not mere defaults. */
+export async function loadSettings(
+  file: string | undefined,
+  flags: Override[],
+  env: Record<string, string | undefined>,
+): Promise<{ config: Config; given: Set<string> }> {
   const path = file ?? (env.SHOAL_CONFIG || undefined);
   const source = path === undefined ? undefined : await readConfigFile(path);
-  const overrides = [...(await variableOverrides(env)), ...flags];
-  return resolveConfig(
-    source,
-    overrides.filter(({ value }) => value !== undefined),
+  const overrides = [...(await variableOverrides(env)), ...flags].filter(
+    ({ value }) => value !== undefined,
   );
+  const keys = [...Object.keys(source?.values ?? {}), ...overrides.map(({ path }) => path[0])];
+  return { config: resolveConfig(source, overrides), given: new Set(keys) };
 }
 
 /** The same checks and defaults, for settings that a program gives. */

@@ -44,6 +44,11 @@ test('a broken event is rejected with its line, and a broken array is refused', 
   await expect(read(array.slice(0, -5))).rejects.toThrow('f.csv:4: the JSON array is broken');
 });
 
+test('events and rejections keep their order in an array that is all one line', async () => {
+  const { rows } = await read(JSON.stringify([EVENTS[0], 8, 9, EVENTS[1], 10]));
+  expect(rows.map(({ text }) => text[0]).join('')).toBe('{89{1');
+});
+
 test('a 19-digit id stays whole in JSON', async () => {
   const { events } = await read(
     '{"customerId":9007199254740993123,"type":"view","time":"2024-03-01"}',

@@ -107,9 +107,28 @@ test("what shoal send writes, Confluent's deserializer reads", async (context) =
   expect((await kafka.run('send', file, '--registry', registry.url)).status).toBe(0);
   const messages = await kafka.messagesIn('events', 1);
   expect(await read('events', messages)).toMatchObject([
-    { customerId: 'ann', type: 'purchase', time: Date.UTC(2024, 2, 1), quantity: 2, amount: 14.98 },
+    {
+      customerId: 'ann',
+      type: 'purchase',
+      time: '2024-03-01T00:00:00.000',
+      quantity: 2,
+      amount: 14.98,
+    },
   ]);
 });
+
+test.for(['JSON', 'Avro'])(
+  'a time with no zone, sent as %s, is in the zone of a service that starts later',
+  async (format, context) => {
+    const { kafka, registry } = await setUp(context);
+    const args = format === 'Avro' ? ['--registry', registry.url] : [];
+    const file = tempFile('sales.csv', 'customer,date,amount\nann,2024-01-10 23:30:00,1\n');
+    expect((await kafka.run('send', file, ...args)).status).toBe(0);
+    const { url } = await kafka.serve({ args, config: { timeZone: 'Asia/Tokyo' } });
+    const asOf = async () => (await (await fetch(`${url}/customers/ann`)).json()).asOf;
+    expect(await until(asOf)).toBe('2024-01-10');
+  },
+);
 
 test('older and newer writer schemas are read, and broken Avro is a dead letter', async (context) => {
   const { kafka, registry, messagesOf, read } = await setUp(context);

@@ -4,8 +4,9 @@ import { toWireEvent } from '../../events/json-event.js';
 import { Refusal } from '../../events/refusal.js';
 import { rowsOf } from '../../import/row-batch.js';
 import { rowIds } from '../../import/row-ids.js';
+import { toWireTime, ZonelessCalendar } from '../../import/zoneless-times.js';
 import { destinationOf, type Outgoing } from '../destination.js';
-import { type ConfigFlags, configFrom } from '../flags.js';
+import { type ConfigFlags, settingsFrom } from '../flags.js';
 import { countInput } from '../input-counts.js';
 import { type InputRows, readInputFiles } from '../input-files.js';
 import type { InputFlags } from '../input-options.js';
@@ -23,7 +24,8 @@ interface SendFlags extends ConfigFlags, InputFlags {
 
 export async function send(files: string[], flags: SendFlags): Promise<void> {
   const { rate = Number.POSITIVE_INFINITY } = flags;
-  const config = await configFrom(flags);
+  const { config, given } = await settingsFrom(flags);
+  const calendar = given.has('timeZone') ? undefined : new ZonelessCalendar();
   const destination = await destinationOf(flags.url, config);
   const encode = await destination.eventEncoder();
   const batchSize = Math.min(BATCH_EVENTS, Math.ceil(rate / BATCHES_PER_SECOND));
@@ -59,7 +61,7 @@ export async function send(files: string[], flags: SendFlags): Promise<void> {
 
   const idsByFile = new Map<string, (text: string) => string>();
   let read = 0;
-  for await (const rows of readInputFiles(files, flags, config, { rehearse })) {
+  for await (const rows of readInputFiles(files, flags, config, { rehearse, calendar })) {
     const { file } = rows;
     const idOf = idsByFile.get(file) ?? rowIds();
     idsByFile.set(file, idOf);
@@ -71,7 +73,9 @@ export async function send(files: string[], flags: SendFlags): Promise<void> {
         continue;
       }
       event.id ??= id;
-      batch.push({ key: event.customerId ?? null, value: encode(toWireEvent(event)), file, line });
+      const wire = toWireEvent(event);
+      wire.time = toWireTime(event.time);
+      batch.push({ key: event.customerId ?? null, value: encode(wire), file, line });
       if (batch.length >= batchSize) await flush();
     }
   }
