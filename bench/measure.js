@@ -94,6 +94,13 @@ export function median(values) {
   return (sorted[sorted.length >> 1] + sorted[(sorted.length - 1) >> 1]) / 2;
 }
 
+/** Each contender's median of `key`. `names` are what --json calls them, in the order of `results`. */
+export function mediansOf(results, names, key = 'value') {
+  return Object.fromEntries(
+    Object.values(results).map((runs, i) => [names[i], median(runs.map((run) => run[key]))]),
+  );
+}
+
 export const count = (number) => Math.round(number).toLocaleString('en');
 
 const figure = (value) =>

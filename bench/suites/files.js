@@ -1,11 +1,12 @@
 // `shoal segment` beside Spark and DuckDB.
 import { join } from 'node:path';
-import { inTurn, printResults } from '../measure.js';
+import { inTurn, mediansOf, printResults } from '../measure.js';
 import { runPython, startPython } from '../python.js';
 import { checkAgreement, KINDS, segment } from '../segment-files.js';
 
 const ROWS = { sales: 5_000_000, journeys: 10_000_000 };
 const WARM_ROWS = 500_000;
+const CONTENDERS = ['shoal', 'spark', 'duckdb'];
 
 const byOwnClock = (done) => ({ ...done, value: done.answer.seconds });
 
@@ -14,6 +15,7 @@ export async function run({ runs, scale, folder }) {
     (name) => join(folder, name),
   );
   const session = startPython('spark_segments.py', [spark], { SPARK_LOCAL_IP: '127.0.0.1' });
+  const measures = {};
   for (const [kind, { noun, write }] of Object.entries(KINDS)) {
     const rows = Math.ceil(ROWS[kind] * scale);
     write(input, rows);
@@ -26,9 +28,13 @@ export async function run({ runs, scale, folder }) {
         runPython('duckdb_features.py', [kind, input, duckdb]).then(byOwnClock),
     });
     printResults(`segment on ${rows.toLocaleString('en')} ${noun}`, 'seconds', results);
+    measures[`${kind}Seconds`] = mediansOf(results, CONTENDERS);
+    measures[`${kind}CpuSeconds`] = mediansOf(results, CONTENDERS, 'cpuSeconds');
+    measures[`${kind}PeakMegabytes`] = mediansOf(results, CONTENDERS, 'megabytes');
     console.log();
     await checkAgreement(kind, folder, 'Spark', join(spark, '*.csv'));
     await checkAgreement(kind, folder, 'DuckDB', duckdb);
   }
   await session.stop();
+  return measures;
 }

@@ -2,9 +2,11 @@
 // is run once, whatever --runs says. It needs about 20 GB of temporary disk.
 import { join } from 'node:path';
 import { startRegistry } from '../../scripts/registry.js';
-import { count, printResults } from '../measure.js';
+import { count, mediansOf, printResults } from '../measure.js';
 import { shoal } from '../stream/contenders.js';
 import { Trial } from '../stream/trial.js';
+
+const SIZES = ['whole', 'tenth'];
 
 export async function run({ scale, folder }) {
   const registry = await startRegistry();
@@ -27,5 +29,10 @@ export async function run({ scale, folder }) {
     await registry.stop();
   }
   const work = `${count(events)} further events, of customers who have each bought once`;
-  printResults(work, 'events/s', Object.fromEntries(results));
+  const bySize = Object.fromEntries(results);
+  printResults(work, 'events/s', bySize);
+  return {
+    growthEventsPerSecond: mediansOf(bySize, SIZES),
+    growthPeakMegabytes: mediansOf(bySize, SIZES, 'megabytes'),
+  };
 }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { startRegistry } from '../../scripts/registry.js';
-import { count, inTurn, printResults } from '../measure.js';
+import { count, inTurn, mediansOf, printResults } from '../measure.js';
 import { compileKafkaStreams, shoal } from '../stream/contenders.js';
 import { latency, restore } from '../stream/probes.js';
 import { Trial } from '../stream/trial.js';
@@ -31,14 +31,12 @@ export async function run({ runs, scale, folder }) {
       Shoal: contender(shoal),
       'Kafka Streams': contender(kafkaStreams),
     });
-    const print = (part, work, unit) =>
-      printResults(
-        work,
-        unit,
-        Object.fromEntries(
-          Object.entries(results).map(([name, all]) => [name, all.map((each) => each[part])]),
-        ),
+    const phase = (name) =>
+      Object.fromEntries(
+        Object.entries(results).map(([who, all]) => [who, all.map((each) => each[name])]),
       );
+    const print = (name, work, unit) => printResults(work, unit, phase(name));
+    const medians = (name, key) => mediansOf(phase(name), ['shoal', 'peer'], key);
     print(
       'throughput',
       `Kafka to Kafka, ${count(events)} Avro events of ${count(customers)} customers`,
@@ -50,6 +48,13 @@ export async function run({ runs, scale, folder }) {
       'p99 ms',
     );
     print('restored', 'Restore on an empty disk', 's');
+    return {
+      eventsPerSecond: medians('throughput'),
+      cpuSeconds: medians('throughput', 'cpuSeconds'),
+      peakMegabytes: medians('throughput', 'megabytes'),
+      p99Milliseconds: medians('live'),
+      restoreSeconds: medians('restored'),
+    };
   } finally {
     await registry.stop();
   }

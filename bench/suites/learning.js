@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { seededRandom } from '../../dist/base/random.js';
 import { Points } from '../../dist/learning/points.js';
 import { scalingOf, scale as standardise } from '../../dist/learning/running-scaler.js';
-import { inTurn, printResults, timed } from '../measure.js';
+import { inTurn, mediansOf, printResults, timed } from '../measure.js';
 import { runPython } from '../python.js';
 
 const SHOAL = fileURLToPath(new URL('../shoal-mini-batch.js', import.meta.url));
@@ -43,12 +43,17 @@ export async function run({ runs, scale, folder }) {
         all.map((done) => ({ ...done, value: unit * done.answer[figure] })),
       ]),
     );
-  printResults(`a mini-batch step of ${BATCH} customers`, 'µs', by('stepSeconds', 1e6));
-  printResults(`labelling ${count.toLocaleString('en')} customers`, 'ms', by('labelSeconds', 1e3));
+  const [step, label] = [by('stepSeconds', 1e6), by('labelSeconds', 1e3)];
+  printResults(`a mini-batch step of ${BATCH} customers`, 'µs', step);
+  printResults(`labelling ${count.toLocaleString('en')} customers`, 'ms', label);
 
   const [inertia, peerInertia] = Object.values(results).map(([{ answer }]) => answer.inertia);
   const ratio = inertia / peerInertia;
   if (!(Math.abs(ratio - 1) < 1e-6) || !readFileSync(own).equals(readFileSync(theirs)))
     throw new Error(`The labels differ, or the inertia does: ${inertia} against ${peerInertia}.`);
   console.log(`\nEvery label agrees. Shoal's inertia is ${ratio.toFixed(6)} of scikit-learn's.`);
+  return {
+    stepMicroseconds: mediansOf(step, ['shoal', 'peer']),
+    labelMilliseconds: mediansOf(label, ['shoal', 'peer']),
+  };
 }

@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startRegistry } from '../../scripts/registry.js';
-import { count, printResults } from '../measure.js';
+import { count, mediansOf, printResults } from '../measure.js';
 import { shoal } from '../stream/contenders.js';
 import { latency } from '../stream/probes.js';
 import { PARTITIONS } from '../stream/sales.js';
@@ -56,7 +56,7 @@ export async function run({ runs, scale, folder }) {
   const registry = await startRegistry();
   const setup = { start: shoal, registry: registry.url, data: join(folder, 'data') };
   try {
-    await Trial.with({ ...setup, events: 2 * customers, customers }, async (trial) => {
+    return await Trial.with({ ...setup, events: 2 * customers, customers }, async (trial) => {
       await trial.throughput();
       await rest(trial);
       const [idle, days] = [[], []];
@@ -64,13 +64,18 @@ export async function run({ runs, scale, folder }) {
       printResults(`At rest, with ${count(customers)} customers`, '% of a core', { Shoal: idle });
       while (days.length < runs) days.push(await newDay(trial));
       const traffic = `${count(RATE)} events a second`;
-      printResults(`A new day's sweep, beside ${traffic}`, 's', {
-        Shoal: days.map(({ took }) => took),
-      });
-      printResults(`From event to committed record, at ${traffic}`, 'p99 ms', {
+      const sweeps = { Shoal: days.map(({ took }) => took) };
+      printResults(`A new day's sweep, beside ${traffic}`, 's', sweeps);
+      const delays = {
         'during the sweep': days.map(({ during }) => during),
         'sweep.cpuShare 0.01': await withoutSweeps(trial, runs),
-      });
+      };
+      printResults(`From event to committed record, at ${traffic}`, 'p99 ms', delays);
+      return {
+        idlePercentOfCore: mediansOf({ Shoal: idle }, ['shoal']),
+        sweepSeconds: mediansOf(sweeps, ['shoal']),
+        sweepP99Milliseconds: mediansOf(delays, ['shoal', 'withoutSweeps']),
+      };
     });
   } finally {
     await registry.stop();
