@@ -1,4 +1,4 @@
-// Decodes a Fetch v11 response for one partition, as a read_committed consumer must.
+// Decodes a Fetch v10 response for one partition, as a read_committed consumer must.
 // kafkajs' own decoding lets aborted records through when several transactional producers share a
 // partition, takes a key of four zero bytes for an abort marker, and cannot step over a batch that
 // compaction has emptied. The layout is in Kafka's documentation, under "Message Format".
@@ -53,7 +53,6 @@ export function decodeFetchResponse(bytes: Buffer): FetchResponse {
     producerId: reader.int64(),
     firstOffset: reader.int64(),
   }));
-  reader.skip(4); // preferred read replica
   const batches = reader.take(Math.max(0, reader.int32()));
   return { errorCode, clientSideThrottleTime, highWatermark, lastStableOffset, aborted, batches };
 }

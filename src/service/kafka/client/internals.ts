@@ -27,9 +27,13 @@ export interface RawBroker {
   };
 }
 
-export const fetchRequestV11: (
+/**
+ * The last version that only a leader answers. A follower serves version 11 too, so a reader would
+ * never learn that the leader has moved, and would stall when that follower fell behind.
+ */
+export const fetchRequestV10: (
   options: object,
-) => unknown = require('kafkajs/src/protocol/requests/fetch/v11/request');
+) => unknown = require('kafkajs/src/protocol/requests/fetch/v10/request');
 
 /** kafkajs stops at version 6. This one can ask what the client may do with a topic. */
 export function metadataRequestV8(topic: string): unknown {

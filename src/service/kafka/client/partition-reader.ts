@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cluster } from 'kafkajs';
 import { committedMessages, decodeFetchResponse, type FetchResponse } from './fetch-response.js';
-import { createCluster, fetchRequestV11, protocolError, type RawBroker } from './internals.js';
+import { createCluster, fetchRequestV10, protocolError, type RawBroker } from './internals.js';
 import type { Link } from './link.js';
 import type { FetchedMessage } from './message.js';
 import type { MessageQueue } from './message-queue.js';
@@ -12,6 +12,8 @@ const OFFSET_OUT_OF_RANGE = 1;
 const READ_COMMITTED = 1;
 /** Enough for a leader to move; a longer outage is the caller's to report. */
 const ATTEMPTS = 4;
+/** A leader that is cut off from its cluster answers with no error, so a long silence is checked. */
+const SILENCE_MS = 30_000;
 
 export interface Fetched<Messages = FetchedMessage[]> {
   messages: Messages;
@@ -36,6 +38,8 @@ export class OutOfRange extends Error {
 export class PartitionReader {
   readonly #cluster: Cluster;
   #highWatermark = -1;
+  /** When the leader last gave something new, or was looked up. */
+  #confirmedAt = performance.now();
 
   constructor(
     link: Link,
@@ -81,7 +85,10 @@ export class PartitionReader {
     const cluster = this.#cluster;
     await cluster.connect();
     await cluster.addMultipleTargetTopics([this.topic]);
-    if (isRetry) await cluster.refreshMetadata();
+    if (isRetry || performance.now() - this.#confirmedAt > SILENCE_MS) {
+      await cluster.refreshMetadata();
+      this.#confirmedAt = performance.now();
+    }
     const from = this.position ?? (await this.#earliest());
     const response = await this.#fetch(from, waitMs);
     if (response.errorCode === OFFSET_OUT_OF_RANGE && this.position !== undefined) {
@@ -94,6 +101,7 @@ export class PartitionReader {
     if (response.errorCode !== 0) throw protocolError(response.errorCode);
     const messages = await committedMessages(response, from);
     const next = messages.end;
+    if (next > from) this.#confirmedAt = performance.now();
     this.position = next;
     this.#highWatermark = response.highWatermark;
     return {
@@ -107,7 +115,7 @@ export class PartitionReader {
     const { topic, partition } = this;
     const [nodeId] = Object.keys(this.#cluster.findLeaderForPartitions(topic, [partition]));
     const broker = (await this.#cluster.findBroker({ nodeId })) as unknown as RawBroker;
-    const request = fetchRequestV11({
+    const request = fetchRequestV10({
       replicaId: -1,
       isolationLevel: READ_COMMITTED,
       maxWaitTime,
