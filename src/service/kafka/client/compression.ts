@@ -1,8 +1,12 @@
 import { promisify } from 'node:util';
-import { gunzip } from 'node:zlib';
+import { gunzip, gunzipSync } from 'node:zlib';
 import { Fault } from '../../../base/errors.js';
+import { withNarrowWindows } from './zstd-window.js';
 
 export const LZ4 = 3;
+
+/** Below this, the trip to Node's thread pool costs more than the work. */
+const SMALL_GZIP_BYTES = 4_096;
 
 /** Java frames snappy in blocks behind this mark; librdkafka sends one bare block. */
 const XERIAL_MARK = Buffer.from('\x82SNAPPY\0', 'latin1');
@@ -29,13 +33,13 @@ export async function decompress(codec: number, bytes: Buffer): Promise<Buffer> 
     case 0:
       return bytes;
     case 1:
-      return promisify(gunzip)(bytes);
+      return bytes.length < SMALL_GZIP_BYTES ? gunzipSync(bytes) : promisify(gunzip)(bytes);
     case 2:
       return unsnappy(bytes);
     case LZ4:
       return (await import('lz4-napi')).decompressFrameSync(bytes);
     case 4:
-      return Buffer.from((await import('fzstd')).decompress(bytes));
+      return Buffer.from((await import('fzstd')).decompress(withNarrowWindows(bytes)));
     default:
       throw new Fault(
         `A batch has the unknown compression ${codec}. Use gzip, snappy, lz4 or zstd.`,
