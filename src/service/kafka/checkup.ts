@@ -13,6 +13,9 @@ import { checkTopic, refuseGrownInput, topicNames, wantedTopics } from './topics
 
 type KafkaConfig = Config['kafka'];
 
+/** Just under Kafka's default for `max.message.bytes`. */
+const USUAL_MESSAGE_BYTES = 1_000_000;
+
 export async function* checkKafka(config: KafkaConfig): AsyncIterable<Finding> {
   const brokers = brokersOf(config);
   const link = new Link(brokers);
@@ -65,9 +68,18 @@ async function checkExisting(
     if (!isDenied(error)) throw error;
   });
   if (!found) return [warn('topics', `${name} exists, but its settings may not be read.`)];
-  const findings = faultOf(() => checkTopic(wanted, found, topicNames(config)));
+  const names = topicNames(config);
+  const findings = faultOf(() => checkTopic(wanted, found, names));
   const replicas = await admin.replicasOf(name);
   const risk = (text: string): number => findings.push(warn('topics', `${name} ${text}`));
+  const limit = Number(found.settings['max.message.bytes']);
+  // Dead letters are cut to fit, and an event that the input refuses is an error for its sender.
+  const canStopShoal = name !== names.input && name !== names.deadLetters;
+  if (findings.length === 0 && canStopShoal && limit < USUAL_MESSAGE_BYTES) {
+    risk(
+      `has max.message.bytes=${limit}, and a single message over that would stop Shoal. Set it to at least ${USUAL_MESSAGE_BYTES}.`,
+    );
+  }
   if (replicas < Math.min(3, brokers)) {
     risk(`has a replication factor of ${replicas}, on a cluster of ${brokers}.`);
   }

@@ -4,6 +4,10 @@ import type { NewTopic, TopicAdmin, TopicState } from './client/topic-admin.js';
 
 /** The largest customer that the limits allow, or the largest event with its key, fits in this. */
 const MIN_INTERNAL_MESSAGE_BYTES = 4 * 2 ** 20;
+/** A partition's sample is one message, of up to 220,000 floats. */
+const MIN_SAMPLE_BYTES = 900_000;
+/** Batches are cut to fit, but one record, or a dead letter's headers, cannot be. */
+const MIN_MESSAGE_BYTES = 16_384;
 const LARGE = { 'max.message.bytes': String(2 * MIN_INTERNAL_MESSAGE_BYTES) };
 const DELETED = { 'cleanup.policy': 'delete' };
 // Only closed segments are compacted, so the segment's age bounds how long erased data lingers.
@@ -13,7 +17,7 @@ const COMPACTED = {
   'max.compaction.lag.ms': String(7 * 86_400_000),
 };
 /** Read from the start by every instance, so their segments are small and soon compacted. */
-const BROADCAST = { ...COMPACTED, 'segment.bytes': String(8 * 2 ** 20) };
+const BROADCAST = { ...COMPACTED, ...LARGE, 'segment.bytes': String(8 * 2 ** 20) };
 
 export type TopicNames = Record<
   | 'input'
@@ -35,6 +39,8 @@ export interface Topics extends TopicNames {
   inputPartitions: number;
   /** How long the changelog keeps a tombstone, at the least. */
   tombstoneMs: number;
+  /** The `max.message.bytes` of the input, and of the dead letters. */
+  inputBytes: number;
   deadLetterBytes: number;
 }
 
@@ -110,6 +116,7 @@ export async function ensureTopics(admin: TopicAdmin, config: Config['kafka']): 
     partitions,
     inputPartitions,
     tombstoneMs: Number(settings.get(names.changelog)?.['delete.retention.ms']),
+    inputBytes: Number(settings.get(names.input)?.['max.message.bytes']),
     deadLetterBytes: Number(settings.get(names.deadLetters)?.['max.message.bytes']),
   };
 }
@@ -125,6 +132,13 @@ export function refuseGrownInput(
   );
 }
 
+function leastMessageBytes(name: string, names: TopicNames): number {
+  // The input's limit binds its producers; Shoal may never write to it.
+  if (name === names.input) return 0;
+  if (name === names.changelog || name === names.forwarded) return MIN_INTERNAL_MESSAGE_BYTES;
+  return name === names.samples ? MIN_SAMPLE_BYTES : MIN_MESSAGE_BYTES;
+}
+
 export function checkTopic(wanted: NewTopic, found: TopicState, names: TopicNames): void {
   const { name } = wanted;
   if (found.partitions !== wanted.partitions) {
@@ -138,12 +152,10 @@ export function checkTopic(wanted: NewTopic, found: TopicState, names: TopicName
       `The topic ${name} has cleanup.policy=${found.settings['cleanup.policy']}, under which Kafka would drop messages that are still needed. Set cleanup.policy=${policy} on it.`,
     );
   }
-  if (
-    [names.changelog, names.forwarded].includes(name) &&
-    Number(found.settings['max.message.bytes']) < MIN_INTERNAL_MESSAGE_BYTES
-  ) {
+  const least = leastMessageBytes(name, names);
+  if (Number(found.settings['max.message.bytes']) < least) {
     throw new Fault(
-      `The topic ${name} has max.message.bytes=${found.settings['max.message.bytes']}, too little for the largest customer or event. Set it to at least ${MIN_INTERNAL_MESSAGE_BYTES}.`,
+      `The topic ${name} has max.message.bytes=${found.settings['max.message.bytes']}, too little for the largest message that Shoal writes to it. Set it to at least ${least}.`,
     );
   }
 }

@@ -1,10 +1,17 @@
 import type { Cluster } from 'kafkajs';
+import { ByteReader } from '../../../base/byte-reader.js';
+import { Fault } from '../../../base/errors.js';
+import { causesOf } from './brokers.js';
 import { createCluster, produceExchangeV7, type RawBroker, retrierOf } from './internals.js';
 import type { Link } from './link.js';
 import type { Message } from './message.js';
+import { readRecord } from './message-queue.js';
 import { type Author, compressBatch, RecordBatches } from './record-batch.js';
 
 const SEQUENCES = 2 ** 31;
+const BATCH_HEADER_BYTES = 61;
+/** The batch is over the topic's `max.message.bytes`, or over its `segment.bytes`. */
+const TOO_LARGE = new Set<unknown>(['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE']);
 
 /** Messages for one partition of one topic. */
 export interface ProduceBatch<Messages = Message[] | RecordBatches> {
@@ -21,13 +28,23 @@ interface Failure extends Error {
   port?: number;
 }
 
+/** The messages of a sealed batch that is not compressed, in two parts. */
+function halvesOf(batch: Buffer, count: number): Message[][] {
+  const records = new ByteReader(batch.subarray(BATCH_HEADER_BYTES));
+  const messages = Array.from({ length: count }, () => readRecord(records, 0));
+  return [messages.slice(0, count >> 1), messages.slice(count >> 1)];
+}
+
 /**
  * Sends record batches over kafkajs' connections. A request is for one partition, and is retried as
  * the same bytes: kafkajs' own can lose or repeat messages when one that spans brokers is retried.
+ * A batch that is too large for its topic is halved until it fits.
  */
 export class Sender {
   readonly cluster: Cluster;
   readonly #sequences = new Map<string, number>();
+  /** By topic, the size of the smallest batch that it has refused. */
+  readonly #refusedBytes = new Map<string, number>();
 
   constructor(link: Link) {
     this.cluster = createCluster(link.kafka);
@@ -69,13 +86,45 @@ export class Sender {
       const sequence = this.#sequences.get(where) ?? 0;
       const bytes = batches.seal(index, author, sequence);
       const batch = target.isCompressed ? await compressBatch(bytes) : bytes;
-      const baseOffset = await this.persist([topic], () =>
-        this.#produce(target, batch, transactionalId),
-      );
-      this.#sequences.set(where, (sequence + count) % SEQUENCES);
-      lastOffset = baseOffset + count - 1;
+      const baseOffset = await this.#produceIfFits(target, batch, count, transactionalId);
+      if (baseOffset === undefined) {
+        for (const half of halvesOf(bytes, count)) {
+          lastOffset = await this.#sendInOrder(
+            { ...target, messages: half },
+            author,
+            transactionalId,
+          );
+        }
+      } else {
+        this.#sequences.set(where, (sequence + count) % SEQUENCES);
+        lastOffset = baseOffset + count - 1;
+      }
     }
     return lastOffset;
+  }
+
+  /** Undefined if the batch is too large. The broker has then used up none of its sequence numbers. */
+  async #produceIfFits(
+    target: ProduceBatch,
+    batch: Buffer,
+    count: number,
+    transactionalId?: string,
+  ): Promise<number | undefined> {
+    const { topic } = target;
+    const refused = this.#refusedBytes.get(topic) ?? Number.POSITIVE_INFINITY;
+    if (count > 1 && batch.length >= refused) return undefined;
+    try {
+      return await this.persist([topic], () => this.#produce(target, batch, transactionalId));
+    } catch (error) {
+      if (!causesOf(error).some(({ type }) => TOO_LARGE.has(type))) throw error;
+      if (count === 1) {
+        throw new Fault(
+          `The topic ${topic} refused a single message of ${batch.length} bytes. Raise max.message.bytes on it, and keep its segment.bytes above that.`,
+        );
+      }
+      this.#refusedBytes.set(topic, batch.length);
+      return undefined;
+    }
   }
 
   async #produce(
