@@ -1,44 +1,11 @@
 // Builds an avsc type for a schema that someone else wrote, so that its values come out as the
 // JSON event's would: timestamps as milliseconds, decimals as text, unions without a wrapper.
 import avro from 'avsc';
+import { conversionOf, type Long, type TypeSchema } from './logical-types.js';
 
-const { LogicalType } = avro.types;
-
-type Convert = (value: never, schema: { scale?: number }) => unknown;
-
-const isoOf = (milliseconds: number): string => new Date(milliseconds).toISOString().slice(0, -1);
-
-const LOGICAL: Record<string, Convert> = {
-  'timestamp-micros': (micros: number) => Math.floor(micros / 1000),
-  // These name no zone, and neither does the text, so it is read in the configured one.
-  'local-timestamp-millis': isoOf,
-  'local-timestamp-micros': (micros: number) => isoOf(micros / 1000),
-  date: (days: number) => isoOf(days * 86_400_000),
-  decimal: (bytes: Buffer, { scale = 0 }) =>
-    `${BigInt.asIntN(bytes.length * 8, BigInt(`0x0${bytes.toString('hex')}`))}e-${scale}`,
-};
-
-const logicalTypes = Object.fromEntries(
-  Object.entries(LOGICAL).map(([name, convert]) => [
-    name,
-    class extends LogicalType {
-      readonly #schema: { scale?: number };
-
-      constructor(schema: avro.Schema, options: unknown) {
-        super(schema, options);
-        this.#schema = schema as { scale?: number };
-      }
-
-      override _fromValue(value: unknown): unknown {
-        return convert(value as never, this.#schema);
-      }
-
-      override _toValue(value: unknown): unknown {
-        return value;
-      }
-    },
-  ]),
-);
+/** avsc undoes the zigzag in a double, which is exact only below this. */
+const EXACT_BELOW = 2 ** 52;
+const MAX_LONG_BYTES = 10;
 
 /** avsc's private reader. */
 interface Tap {
@@ -63,6 +30,23 @@ function readBlocks<Item>(tap: Tap, readItem: () => Item): Item[] {
   return items;
 }
 
+function readWideLong(bytes: Buffer): Long {
+  if (bytes.length > MAX_LONG_BYTES) throw new Error('invalid long');
+  const zigzag = bytes.reduceRight((sum, byte) => (sum << 7n) | BigInt(byte & 0x7f), 0n);
+  const value = (zigzag >> 1n) ^ -(zigzag & 1n);
+  return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+}
+
+/** avsc throws on a long that a double cannot hold, even in a field that nobody reads. */
+class ExactLong extends avro.types.LongType {
+  _read(tap: Tap): Long {
+    const start = tap.pos;
+    const value = tap.readLong();
+    if (Math.abs(value) < EXACT_BELOW) return value;
+    return readWideLong(tap.buf.subarray(start, tap.pos));
+  }
+}
+
 class BoundedArray extends avro.types.ArrayType {
   _read(tap: Tap): unknown {
     return readBlocks(tap, () => read(this.itemsType, tap));
@@ -84,16 +68,40 @@ class BareUnion extends avro.types.WrappedUnionType {
   }
 }
 
+type TypeClass = new (schema: avro.Schema, options: avro.ForSchemaOptions) => avro.Type;
+
+/** The types that have a reader of ours, or may need one for a logical type. */
+const CLASSES = new Map<unknown, TypeClass>([
+  ['array', BoundedArray],
+  ['map', BoundedMap],
+  ['long', ExactLong],
+  ['int', avro.types.IntType],
+  ['float', avro.types.FloatType],
+  ['double', avro.types.DoubleType],
+  ['bytes', avro.types.BytesType],
+  ['fixed', avro.types.FixedType],
+]);
+
+function converting(Base: TypeClass, convert: (value: never) => unknown): TypeClass {
+  const readPlain: (tap: Tap) => never = Base.prototype._read;
+  return class extends Base {
+    _read(tap: Tap): unknown {
+      return convert(readPlain.call(this, tap));
+    }
+  };
+}
+
 function typeHook(schema: avro.Schema, options: avro.ForSchemaOptions): avro.Type | undefined {
   if (Array.isArray(schema)) return new BareUnion(schema, options);
-  const kind = (schema as { type?: unknown } | null)?.type;
-  if (kind === 'array') return new BoundedArray(schema, options);
-  return kind === 'map' ? new BoundedMap(schema, options) : undefined;
+  const Plain = CLASSES.get((schema as TypeSchema).type);
+  if (!Plain) return undefined;
+  const convert = conversionOf(schema as TypeSchema);
+  return new (convert ? converting(Plain, convert) : Plain)(schema, options);
 }
 
 /** The type of the last schema, which may use the names that the others define. */
 export function writerType(schemas: readonly string[]): avro.Type {
-  const options = { registry: {}, logicalTypes, typeHook };
+  const options = { registry: {}, typeHook };
   const types = [...new Set(schemas)].map((text) =>
     // Defaults matter only to a writer, and avsc is stricter about them than Java is.
     avro.Type.forSchema(
