@@ -89,7 +89,7 @@ export async function timed(command, args, options) {
   return { value: seconds, stdout: watched.stdout, ...watched.usage() };
 }
 
-export function median(values) {
+function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[sorted.length >> 1] + sorted[(sorted.length - 1) >> 1]) / 2;
 }

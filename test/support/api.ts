@@ -34,7 +34,7 @@ export const idsOf = (rows) => rows.map((row) => row.customerId ?? row.customer_
 export const bearer = (token) => ({ authorization: `Bearer ${token}` });
 
 /** Resolves with the response unread. Unlike fetch, it sends any header and any path as given. */
-export function open(url, path, { body, ...options } = {}) {
+function open(url, path, { body, ...options } = {}) {
   return new Promise((resolve, reject) => {
     const sent = request(url, { path, agent: false, ...options }, resolve).on('error', reject);
     onTestFinished(() => void sent.destroy());

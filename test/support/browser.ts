@@ -7,7 +7,7 @@ import { findChromium, launchChromium } from '../../scripts/chromium.js';
 import { lacking } from './needs.js';
 import { segment } from './shoal.js';
 
-export const VIEWS = ['Overview', 'Segments', 'Movement', 'Journeys', 'Predictions', 'Data'];
+const VIEWS = ['Overview', 'Segments', 'Movement', 'Journeys', 'Predictions', 'Data'];
 export const MARKUP = `</script><img src=x onerror="alert(1)">&amp;  '<!--/#%`;
 const DESKTOP = { width: 1280, height: 800 };
 const PHONE = { width: 360, height: 740 };

@@ -1,0 +1,31 @@
+/** The folders of src, from the innermost out. Each may import only from those before it. */
+const LAYERS = [
+  ...['base', 'events', 'learning', 'state', 'models', 'store', 'engine'],
+  ...['config', 'import', 'output', 'metrics', 'batch', 'service', 'http', 'demo', 'cli'],
+];
+
+const within = (...folders) => `^src/(${folders.join('|')})/`;
+const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
+
+const pure = { path: within('events', 'learning', 'state', 'models', 'engine') };
+const web = { path: within('web') };
+const forWeb = within('web', 'base', 'events', 'learning', 'state', 'models', 'engine', 'output');
+
+export default {
+  forbidden: [
+    ...LAYERS.map((layer, i) => {
+      const outward = { path: '^src/', pathNot: within(...LAYERS.slice(0, i + 1)) };
+      return forbid('imports-point-inward', { path: within(layer) }, outward);
+    }),
+    forbid('every-folder-has-a-layer', { path: '^src/.+/', pathNot: within(...LAYERS, 'web') }, {}),
+    forbid('core-does-no-io', pure, { dependencyTypes: ['core'], pathNot: '^(crypto|buffer)$' }),
+    forbid('core-reaches-no-disk', pure, { path: '/classic-level/|^fs($|/)', reachable: true }),
+    forbid('kafkajs-stays-in-kafka', { pathNot: within('service/kafka') }, { path: '/kafkajs/' }),
+    forbid('web-is-for-the-browser', web, { dependencyTypes: ['core'] }),
+    forbid('web-is-for-the-browser', web, { path: '^src/', pathNot: forWeb }),
+    // An import that is not resolved would slip past every rule above.
+    forbid('imports-resolve', {}, { couldNotResolve: true }),
+  ],
+  // TypeScript 7 has no compiler API that dependency-cruiser can parse with.
+  options: { parser: 'swc', doNotFollow: { path: 'node_modules' } },
+};
