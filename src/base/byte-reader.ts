@@ -1,5 +1,20 @@
 /** Names recur in every record, so each is made into a string once. */
-const NAMES = new Array<string>(1_024).fill('');
+const NAMES = new Array<string>(4_096).fill('');
+
+/** The text of some UTF-8 that is likely to come again. */
+export function nameAt(bytes: Buffer, start: number, end: number): string {
+  let hash = 0;
+  for (let i = start; i < end; i++) hash = (31 * hash + bytes[i]) | 0;
+  const slot = hash & (NAMES.length - 1);
+  const known = NAMES[slot];
+  let same = 0;
+  while (same < known.length && known.charCodeAt(same) === bytes[start + same]) same++;
+  if (same === end - start && same === known.length) return known;
+  const name = bytes.toString(undefined, start, end);
+  // Beyond ASCII, a character is not its byte.
+  if (Buffer.byteLength(name) === name.length) NAMES[slot] = name;
+  return name;
+}
 
 /** Reads what a `ByteWriter` has written, and the primitive types of Kafka's protocol. */
 export class ByteReader {
@@ -47,19 +62,27 @@ export class ByteReader {
 
   /** A text that many records share. */
   name(): string {
+    return nameAt(this.bytes, this.skip(this.signed()), this.position);
+  }
+
+  /** Any 32 bits, in four bytes. */
+  word(): number {
     const { bytes } = this;
-    const length = this.signed();
-    const start = this.skip(length);
-    const ends = 31 * bytes[start] + 7 * bytes[start + (length >> 1)] + bytes[start + length - 1];
-    const slot = (97 * length + ends) & (NAMES.length - 1);
-    const known = NAMES[slot];
-    let same = 0;
-    while (same < known.length && known.charCodeAt(same) === bytes[start + same]) same++;
-    if (same === length && known.length === length) return known;
-    const name = bytes.toString(undefined, start, start + length);
-    // Beyond ASCII, a character is not its byte.
-    if (Buffer.byteLength(name) === name.length) NAMES[slot] = name;
-    return name;
+    const at = this.skip(4);
+    return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+  }
+
+  /** Epoch milliseconds, in six bytes. */
+  time(): number {
+    const low = this.word() >>> 0;
+    const at = this.skip(2);
+    return low + 2 ** 32 * (this.bytes[at] | (this.bytes[at + 1] << 8));
+  }
+
+  list<Item>(readItem: (from: ByteReader) => Item): Item[] {
+    const items: Item[] = [];
+    for (let left = this.unsigned(); left > 0; left--) items.push(readItem(this));
+    return items;
   }
 
   /** A view, not a copy. */

@@ -28,6 +28,42 @@ export class ByteWriter {
     return bytes;
   }
 
+  /** As `finish`, for a value that is copied at once: the next one overwrites it. */
+  lend(): Buffer {
+    return this.#slab.subarray(this.#start, this.#end);
+  }
+
+  /** Of the value so far. */
+  get length(): number {
+    return this.#end - this.#start;
+  }
+
+  word(value: number): void {
+    this.#reserve(4);
+    this.#view.setInt32(this.#end, value, true);
+    this.#end += 4;
+  }
+
+  time(time: number): void {
+    this.#reserve(6);
+    this.#view.setUint32(this.#end, time >>> 0, true);
+    this.#view.setUint16(this.#end + 4, time / 2 ** 32, true);
+    this.#end += 6;
+  }
+
+  raw(source: Uint8Array, start: number, end: number): void {
+    this.#reserve(end - start);
+    const slab = this.#slab;
+    const shift = this.#end - start;
+    for (let i = start; i < end; i++) slab[i + shift] = source[i];
+    this.#end += end - start;
+  }
+
+  list<Item>(items: readonly Item[], writeItem: (out: ByteWriter, item: Item) => void): void {
+    this.unsigned(items.length);
+    for (let i = 0; i < items.length; i++) writeItem(this, items[i]);
+  }
+
   /** Any whole number from 0 up, 7 bits to a byte. */
   unsigned(value: number): void {
     if (value > 0x7fffffff) {

@@ -1,40 +1,29 @@
-import { type Overview, type SegmentationSummary, summariseExpense } from '../engine/overview.js';
-import { expenseModelOf } from '../engine/records.js';
+import { type SegmentationSummary, summarise, summariseExpense } from '../engine/overview.js';
+import { expenseModelOf, type Reasons } from '../engine/records.js';
 import { formatDay } from '../events/calendar.js';
-import type { Settings } from '../models/definitions/settings.js';
-import { CustomerSubject } from '../models/definitions/subject.js';
-import type { Customer } from '../state/customer.js';
-import type { Journey } from '../state/journey.js';
-import type { Findings } from './batch-fit.js';
-import type { BatchFold } from './batch-fold.js';
-import { BatchLabeller } from './batch-labeller.js';
-import { CustomerMembers, JourneyMembers, MOST_SAMPLED } from './batch-members.js';
-import { type FileModels, fitModels } from './batch-models.js';
+import type { Findings } from '../models/training/fit-once.js';
+import type { Analysis, Fitted } from '../output/analysis.js';
+import type { HeadCounts } from '../output/report/head-count.js';
+import type { TableBlock } from '../output/result-tables.js';
+import type { FileRun, Folded } from './file-run.js';
+import type { Swept } from './file-sweep.js';
+import { fitModels } from './fit-models.js';
+import { mergeBlocks } from './merge-blocks.js';
 
-/** Every model fitted to a finished fold, and everyone labelled by them. */
-export interface Analysis extends Omit<FileModels, 'findings'> {
-  today: number;
-  settings: Settings;
-  overview: Overview<SegmentationSummary & Findings>;
-  /** Those that the config's customer filter and limits let through; of a large file, a sample. */
-  customers: Customer[];
-  /** Of a large file, a sample. */
-  journeys: Journey[];
-  journeyCount: number;
-}
-
-/** The models, before anyone is labelled: the overview's segments are still empty. */
-export type Fitted = Pick<Analysis, 'today' | 'settings' | 'models' | 'overview'>;
-
-/** Is shown everyone once, labelled, in the order of their ids. */
-export interface Visitor {
-  customer?(customer: Customer): void;
-  journey?(journey: Journey): void;
-}
+/** Up to so many, the report gets them all, since it may hold their table. Of more it gets a sample. */
+const MOST_REPORTED = { customers: 65_536, steps: 150_000 };
+const REPORT_SAMPLE = 12_000;
 
 export interface AnalysisOptions {
-  visitorFor?(fitted: Fitted): Visitor;
-  mostSampled?: number;
+  /** Gives what takes the rows of customers.csv and journeys.csv. */
+  tablesFor?(fitted: Fitted): (block: TableBlock, at: number) => void;
+  /** Someone whose reasons are wanted. */
+  asked?: string;
+}
+
+export interface Analysed extends Analysis {
+  headCounts: HeadCounts[];
+  reasons: Reasons | undefined;
 }
 
 /** Inertia is a sum over the members, so that of a sample is scaled up to them all. */
@@ -47,66 +36,59 @@ function scaled(
   return candidates ? { ...found, candidates, ...(weight > 1 && { sampled: fitted }) } : found;
 }
 
-export function analyse(
-  fold: BatchFold,
-  today: number,
-  settings: Settings,
-  { visitorFor, mostSampled = MOST_SAMPLED }: AnalysisOptions = {},
-): Analysis {
-  const replay = fold.replay();
-  const customers = new CustomerMembers(replay, today, settings, mostSampled);
-  const journeys = new JourneyMembers(replay, mostSampled);
-  const hasProfiles = replay.kept.profiles.size > 0;
-  const hasCategories = fold.ids.categories.size > 0;
-  const members = { customers, journeys, hasProfiles, hasCategories };
-  const { models, waiting, findings } = fitModels(members, today, settings);
+const compare = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
 
-  const labellers = models
-    .active(settings.segmentations)
-    .map((active) => new BatchLabeller(active, today));
-  const [ofCustomers, ofJourneys] = ['customer', 'journey'].map((kind) =>
-    labellers.filter(({ active }) => active.segmentation.subject === kind),
-  );
-  let [customerCount, journeyCount] = [0, 0];
-  const overview = (): Analysis['overview'] => {
-    const summaries = labellers.map(({ active: { segmentation }, summary }) => {
-      const fit = findings.get(segmentation.name);
-      return [segmentation.name, { ...summary, ...(fit && scaled(fit, summary)) }];
+/** Fits every model to a finished fold, and labels everyone. */
+export async function analyse(
+  run: FileRun,
+  folded: Folded,
+  { tablesFor, asked }: AnalysisOptions = {},
+): Promise<Analysed> {
+  const { settings, workers } = run;
+  const { today } = folded;
+  const { models, waiting, findings } = await fitModels(run, folded);
+  const overviewOf = (swept: readonly Swept[]): Analysis['overview'] => {
+    const summaries = models.active(settings.segmentations).map((active) => {
+      const { name } = active.segmentation;
+      const summary = summarise(
+        active,
+        swept.flatMap(({ tallies }) => tallies[name].tallies),
+      );
+      const fit = findings.get(name);
+      return [name, { ...summary, ...(fit && scaled(fit, summary)) }];
     });
     return {
       asOf: formatDay(today),
-      customers: customerCount,
+      customers: swept.reduce((sum, { customers }) => sum + customers, 0),
       segmentations: Object.fromEntries(summaries),
       expense: summariseExpense(expenseModelOf(models, settings)),
     };
   };
 
-  const visitor = visitorFor?.({ today, settings, models, overview: overview() });
-  const period = { today, promotions: settings.promotions };
-  customers.visit((customer) => {
-    customerCount++;
-    const subject = new CustomerSubject(customer, period);
-    for (const labeller of ofCustomers) labeller.labelCustomer(customer, subject);
-    visitor?.customer?.(customer);
-  });
-  journeys.visit((journey) => {
-    journeyCount++;
-    for (const labeller of ofJourneys) labeller.labelJourney(journey);
-    visitor?.journey?.(journey);
-  });
-  // These were counted with the rest, so their labellers' tallies are thrown away.
-  for (const { active } of journeys.sample.share < 1 ? ofJourneys : []) {
-    const labeller = new BatchLabeller(active, today);
-    for (const journey of journeys.sample.members) labeller.labelJourney(journey);
-  }
+  const fitted = { today, settings, models, overview: overviewOf([]) };
+  const onRows = tablesFor?.(fitted);
+  const shareOf = (count: number, most: number): number =>
+    Number(onRows !== undefined) * (count <= most ? 1 : REPORT_SAMPLE / count);
+  const shares = {
+    customers: shareOf(folded.customers, MOST_REPORTED.customers),
+    journeys: shareOf(folded.steps, MOST_REPORTED.steps),
+  };
+  const order = { hasJourneys: folded.steps > 0, hasTables: onRows !== undefined, shares, asked };
+  await workers.onEach((worker, index) =>
+    worker.beginSweep(index, today, models.all(), fitted.overview, order),
+  );
+  await mergeBlocks(workers, onRows ?? (() => undefined));
+  const swept = await workers.onEach((worker, index) => worker.endSweep(index));
   return {
-    today,
-    settings,
-    models,
+    ...fitted,
     waiting,
-    overview: overview(),
-    customers: customers.sample.members,
-    journeys: journeys.sample.members,
-    journeyCount,
+    overview: overviewOf(swept),
+    customers: swept.flatMap(({ sample }) => sample.customers).sort((a, b) => compare(a.id, b.id)),
+    journeys: swept
+      .flatMap(({ sample }) => sample.journeys)
+      .sort((a, b) => compare(a.customerId, b.customerId)),
+    journeyCount: swept.reduce((sum, { journeys }) => sum + journeys, 0),
+    headCounts: swept.map(({ headCounts }) => headCounts),
+    reasons: swept.find(({ reasons }) => reasons)?.reasons,
   };
 }

@@ -1,23 +1,23 @@
 import { Fault } from '../base/errors.js';
-import { type Analysis, type AnalysisOptions, analyse } from '../batch/analysis.js';
+import { type Analysed, type AnalysisOptions, analyse } from '../batch/analysis.js';
+import type { FileRun, Folded } from '../batch/file-run.js';
 import { BUILT_INS } from '../config/built-ins.js';
 import type { Config } from '../config/schema.js';
 import { printable } from '../events/refusal.js';
 import { ALL_ATTRIBUTES, CATEGORY_SHARES } from '../models/definitions/segmentation.js';
-import type { Settings } from '../models/definitions/settings.js';
 import { OWN_VARIABLES } from '../models/definitions/subject.js';
 import { SPEND } from '../models/model.js';
-import type { Folded } from './fold-files.js';
 
 /** The names that the config reads, and that are neither Shoal's own nor anyone's attribute. */
-function unknownNames({ fold }: Folded, { segmentations, expense }: Settings): string[] {
+function unknownNames({ attributeNames, settings }: FileRun): string[] {
+  const { segmentations, expense } = settings;
   const known = new Set([
     ...OWN_VARIABLES.customer,
     ...OWN_VARIABLES.journey,
     'today',
     ALL_ATTRIBUTES,
     CATEGORY_SHARES,
-    ...fold.attributeNames(),
+    ...attributeNames,
   ]);
   const unknown = [...segmentations, ...(expense ? [expense] : [])].flatMap((each) => {
     const expressions = [...each.derived.map(([, expression]) => expression), ...each.filters];
@@ -36,20 +36,21 @@ function unknownNames({ fold }: Folded, { segmentations, expense }: Settings): s
 }
 
 /** Fits every model, and says what the config asks for that the data does not have. */
-export function analyseFolded(
+export async function analyseFolded(
+  run: FileRun,
   folded: Folded,
   config: Config,
-  settings: Settings,
-  visitorFor?: AnalysisOptions['visitorFor'],
-): Analysis {
-  for (const name of unknownNames(folded, settings)) {
+  options: AnalysisOptions,
+): Promise<Analysed> {
+  const { settings } = run;
+  for (const name of unknownNames(run)) {
     console.error(
       printable(
         `Warning: the config reads ${name}, and no customer has an attribute of that name.`,
       ),
     );
   }
-  const analysis = analyse(folded.fold, folded.today, settings, { visitorFor });
+  const analysis = await analyse(run, folded, options);
   if (analysis.overview.customers === 0)
     throw new Fault('customers.filter and customers.limits leave nobody. Check them.');
   const isAskedFor = (model: string): boolean =>

@@ -11,6 +11,7 @@ export interface ConfigFlags {
   advertisedUrl?: string;
   brokers?: string[];
   registry?: string;
+  workers?: number;
   k?: string;
   horizon?: string;
   logLevel?: string;
@@ -37,6 +38,7 @@ export async function settingsFrom(
       { flag: '--advertised-url', path: ['http', 'advertisedUrl'], value: flags.advertisedUrl },
       { flag: '--brokers', path: ['kafka', 'brokers'], value: flags.brokers },
       { flag: '--registry', path: ['kafka', 'registry'], value: flags.registry },
+      { flag: '--workers', path: ['workers'], value: flags.workers },
       { flag: '--k', path: ['segmentations', 'rfm', 'k'], value: k },
       { flag: '--horizon', path: ['forecast', 'horizonDays'], value: horizon },
       { flag: '--log-level', path: ['log', 'level'], value: flags.logLevel },

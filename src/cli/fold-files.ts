@@ -1,13 +1,10 @@
 import { Fault, UsageError } from '../base/errors.js';
-import { BatchFold } from '../batch/batch-fold.js';
-import { SpillFile } from '../batch/spill-file.js';
-import type { Config } from '../config/schema.js';
+import { FileRun, type Folded, type SourceRow } from '../batch/file-run.js';
+import type { FileOptions } from '../batch/file-settings.js';
+import { Calendar } from '../events/calendar.js';
 import { UNDATED } from '../events/event.js';
-import { quote, Refusal } from '../events/refusal.js';
+import { quote } from '../events/refusal.js';
 import { parseIsoTime } from '../events/time.js';
-import { rowsOf } from '../import/row-batch.js';
-import type { Settings } from '../models/definitions/settings.js';
-import type { RowCounts } from '../output/results-folder.js';
 import { readInputFiles } from './input-files.js';
 import type { InputFlags } from './input-options.js';
 import { Rejections } from './rejections.js';
@@ -17,15 +14,11 @@ export interface FoldFlags extends InputFlags {
   asOf?: string;
 }
 
-export interface Folded {
-  fold: BatchFold;
-  /** The day that recency counts to. */
-  today: number;
-  counts: RowCounts;
-  rejections: Rejections;
+export interface FoldOptions extends FileOptions {
+  onRejected?(row: SourceRow, reason: string): void;
 }
 
-function dayFrom(asOf: string | undefined, { calendar }: Settings): number | undefined {
+function dayFrom(asOf: string | undefined, calendar: Calendar): number | undefined {
   if (asOf === undefined) return undefined;
   const time = parseIsoTime(asOf, calendar);
   if (time === undefined || time === UNDATED)
@@ -33,44 +26,37 @@ function dayFrom(asOf: string | undefined, { calendar }: Settings): number | und
   return calendar.dayOf(time);
 }
 
-/** Reads the files named on the command line into the engine's fold, and says how that went. */
-export async function foldFiles(
+/** Folds the files named on the command line, says how that went, and lets `use` have the run. */
+export async function withFiles<Result>(
   files: readonly string[],
   flags: FoldFlags,
-  config: Config,
-  settings: Settings,
-  onRejected?: (file: string, line: number, reason: string, text: string) => void,
-): Promise<Folded> {
-  const fold = new BatchFold(
-    settings,
-    dayFrom(flags.asOf ?? config.asOf, settings),
-    new SpillFile(),
-  );
-  const counts: RowCounts = { read: 0, accepted: 0, anonymous: 0, filtered: 0, rejected: 0 };
+  { onRejected, ...options }: FoldOptions,
+  use: (run: FileRun, folded: Folded, rejections: Rejections) => Promise<Result>,
+): Promise<Result> {
+  const { config } = options;
   const rejections = new Rejections();
-  const wallTime = Date.now();
-  for await (const batch of readInputFiles(files, flags, config)) {
-    const { file } = batch;
-    for (const { line, text, event } of rowsOf(batch)) {
-      const outcome = event instanceof Refusal ? event : fold.add(event, wallTime);
-      counts.read++;
-      counts[outcome instanceof Refusal ? 'rejected' : outcome]++;
-      if (!(outcome instanceof Refusal)) continue;
-      rejections.add(file, line, outcome.reason);
-      onRejected?.(file, line, outcome.reason, text);
+  const lastDay = dayFrom(flags.asOf ?? config.asOf, new Calendar(config.timeZone));
+  const run = new FileRun(options, lastDay, (row, reason) => {
+    rejections.add(row.file, row.line, reason);
+    onRejected?.(row, reason);
+  });
+  try {
+    for await (const rows of readInputFiles(files, flags, config)) await run.add(rows);
+    const folded = await run.finish();
+    const { counts } = run;
+    console.error(
+      Object.entries(counts)
+        .map(([name, rows]) => `${count(rows)} ${name}`)
+        .join(', '),
+    );
+    rejections.report(counts.read, config.files.maxRejectedShare);
+    if (counts.accepted === 0) {
+      const hint =
+        counts.filtered > 0 ? 'Check --as-of and events.filter.' : 'Check the file, and --columns.';
+      throw new Fault(`No row with a customer was accepted. ${hint}`);
     }
+    return await use(run, folded, rejections);
+  } finally {
+    await run.workers.close();
   }
-  console.error(
-    Object.entries(counts)
-      .map(([name, rows]) => `${count(rows)} ${name}`)
-      .join(', '),
-  );
-  rejections.report(counts.read, config.files.maxRejectedShare);
-  if (counts.accepted === 0) {
-    const hint =
-      counts.filtered > 0 ? 'Check --as-of and events.filter.' : 'Check the file, and --columns.';
-    throw new Fault(`No row with a customer was accepted. ${hint}`);
-  }
-  // A customer table alone has no dates.
-  return { fold, today: fold.asOf ?? settings.calendar.dayOf(wallTime), counts, rejections };
 }

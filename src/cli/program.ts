@@ -25,6 +25,10 @@ const set = (): Option =>
   );
 const port = (): Option =>
   new Option('--port <n>', 'the HTTP port (default: 7420)').argParser(toNumber);
+const workers = (): Option =>
+  new Option('--workers <n>', 'the threads that handle customers (default: one a core)').argParser(
+    toNumber,
+  );
 const url = (): Option =>
   new Option('--url <url>', 'a running "shoal serve"').conflicts(['brokers', 'registry']);
 const brokers = (): Option =>
@@ -48,6 +52,7 @@ export function program(): Command {
       '--classifiers',
       'train a tree, a forest and a perceptron on the labels, and report their accuracy',
     )
+    .addOption(workers())
     .addHelpText(
       'after',
       examples(
@@ -88,6 +93,7 @@ export function program(): Command {
     .addOption(config())
     .addOption(brokers())
     .addOption(registry())
+    .addOption(workers())
     .option('--log-level <level>', 'debug, info, warn or error (default: info)')
     .addHelpText('after', examples('shoal serve', 'shoal serve --brokers 127.0.0.1:9092'))
     .action(async (flags) => (await import('./commands/serve.js')).serve(flags));

@@ -66,7 +66,7 @@ export const configSchema = z.strictObject({
         .positive()
         .max(36_500)
         .default(30)
-        .describe('A journey closes after this long without an event.'),
+        .describe('A journey closes after this long without an event. A step may come this late.'),
     })
     .prefault({}),
   forecast: z
@@ -92,14 +92,22 @@ export const configSchema = z.strictObject({
     .prefault({}),
   files: filesSchema,
   data: z.string().min(1).default('shoal-data').describe('The data folder; one for each process.'),
+  workers: z
+    .int()
+    .min(1)
+    .max(1_024)
+    .optional()
+    .describe(
+      'The threads that handle customers; by default, one for each core that the process may use.',
+    ),
   store: z
     .strictObject({
       cacheMegabytes: z
         .number()
         .min(1)
-        .default(128)
+        .default(512)
         .describe(
-          'The cache of customers, over all partitions of the deployment. Write buffers come on top.',
+          'The most memory for rows, over all partitions of the deployment. It is taken only as it is needed.',
         ),
     })
     .prefault({}),
@@ -111,7 +119,7 @@ export const configSchema = z.strictObject({
         .max(1)
         .default(0.5)
         .describe(
-          "The share of one core for a day's first sweep. Later ones get up to half of it, and all get less under load.",
+          "The share of each worker's time for a day's first sweep. Later ones get up to half of it, and all get less under load.",
         ),
     })
     .prefault({}),

@@ -1,162 +1,218 @@
-import { MS_PER_DAY } from '../events/calendar.js';
-import { extractFeatures, type FeatureRow } from '../models/definitions/extract-features.js';
+import { formatTime, MS_PER_DAY } from '../events/calendar.js';
+import { toUnits } from '../events/decimal.js';
+import { extractFeatures } from '../models/definitions/extract-features.js';
 import type { Segmentation } from '../models/definitions/segmentation.js';
 import type { Settings } from '../models/definitions/settings.js';
-import { CustomerSubject, journeySubject, type Subject } from '../models/definitions/subject.js';
+import {
+  type CustomerSubject,
+  journeySubject,
+  type Subject,
+} from '../models/definitions/subject.js';
 import type { ActiveSegmentation, Models } from '../models/model.js';
 import type { Assignment, CurrentLabel } from '../models/segments/assigner.js';
-import type { Customer, Label } from '../state/customer.js';
+import type { Customer } from '../state/customer.js';
 import type { Journey } from '../state/journey.js';
-import type { Cause, Transition } from './records.js';
+import type { Label } from '../state/label.js';
+import { type Cause, subjectOf, type Transition } from './records.js';
 import type { Moment } from './stream-clock.js';
+import type { SweepStats } from './sweep-stats.js';
 
 /** For this long, going back to the last segment takes an event or a wide margin. */
 const SETTLING_MS = 10 * MS_PER_DAY;
 /** A move by a model that is replaced this soon, as in a bulk load, is not worth holding on to. */
 const HASTY_MS = MS_PER_DAY / 24;
 
-/** Sees every subject that is labelled, or would be if there were a model. */
-export type Witness = (
-  segmentation: Segmentation,
-  featureRow: FeatureRow,
-  assignment?: Assignment,
-) => void;
+const MOST_STEPS = 8;
 
-/** The customer or journey on some day. */
-const subjectOf = (member: Customer | Journey, today: number, { promotions }: Settings): Subject =>
-  'itemId' in member
-    ? journeySubject(member, today)
-    : new CustomerSubject(member, { today, promotions });
+type Member = Customer | Journey;
 
 function labelIn(labels: readonly Label[], segmentation: string): Label | undefined {
-  for (const label of labels) if (label.segmentation === segmentation) return label;
+  for (let i = 0; i < labels.length; i++)
+    if (labels[i].segmentation === segmentation) return labels[i];
   return undefined;
 }
 
-/** Brings labels up to date as of one moment, and announces every change of name. */
+/** Most journeys are a step or two at one moment. Those with the same steps get the same number. */
+function shapeOf({ first, last, views, favorites, carts, purchases }: Journey): number | undefined {
+  if (first !== last || views + favorites + carts + purchases >= MOST_STEPS) return undefined;
+  return ((views * MOST_STEPS + favorites) * MOST_STEPS + carts) * MOST_STEPS + purchases;
+}
+
+function assign(
+  { segmentation, assigner }: ActiveSegmentation,
+  subject: Subject,
+  current?: CurrentLabel,
+): Assignment | undefined {
+  const features = extractFeatures(segmentation, subject);
+  return features && assigner.assign(features.observation, features.variables, current);
+}
+
+/**
+ * Brings labels up to date as of one moment, and announces every change of name. While a changed
+ * segmentation waits for its model, its labels stay as they are.
+ */
 export class Labeller {
-  /** In the order of the settings' segmentations. */
-  readonly #active: (ActiveSegmentation | undefined)[];
+  readonly #ofCustomers: ActiveSegmentation[];
+  readonly #ofJourneys: { active: ActiveSegmentation; byShape: Map<number, Assignment> }[];
   readonly #time: string;
 
   constructor(
     private readonly settings: Settings,
     models: Models,
-    private readonly now: Moment,
+    readonly now: Moment,
     /** The day as of which everyone was last labelled. */
-    private readonly sweptDay: number | null,
+    private readonly sweptDay: number | null = null,
     /** The transition's id is for this to fill in. */
-    private readonly announce: (transition: Transition) => void,
+    private readonly announce?: (transition: Transition) => void,
   ) {
-    const active = models.active(settings.segmentations);
-    this.#active = settings.segmentations.map((wanted) =>
-      active.find(({ segmentation }) => segmentation === wanted),
-    );
-    this.#time = new Date(now.time).toISOString();
+    const of = (kind: Segmentation['subject']): ActiveSegmentation[] =>
+      models
+        .active(settings.segmentations)
+        .filter(({ segmentation }) => segmentation.subject === kind);
+    this.#ofCustomers = of('customer');
+    this.#ofJourneys = of('journey').map((active) => ({ active, byShape: new Map() }));
+    this.#time = formatTime(now.time);
+  }
+
+  get labelsJourneys(): boolean {
+    return this.#ofJourneys.length > 0;
+  }
+
+  subjectOf(customer: Customer): CustomerSubject {
+    return subjectOf(customer, this.now.day, this.settings);
   }
 
   /** Returns whether a label changed. */
-  label(member: Customer | Journey, hasNewEvent: boolean, witness?: Witness): boolean {
-    const { labels } = member;
-    const { segmentations } = this.settings;
-    const subject = subjectOf(member, this.now.day, this.settings);
-    let changed = false;
-    let unknown = labels.length;
-    for (let i = 0; i < segmentations.length; i++) {
-      const segmentation = segmentations[i];
-      const active = this.#active[i];
-      const held = labelIn(labels, segmentation.name);
-      if (held) unknown--;
-      if (!active && !witness) continue;
-      // Journeys do not age, so they cannot waver on a border, and hysteresis would only bias them.
-      const current =
-        held && subject.kind === 'customer'
-          ? this.#currentOf(held, active, hasNewEvent)
-          : undefined;
-      const featureRow = extractFeatures(segmentation, subject);
-      const assignment =
-        featureRow &&
-        active?.assigner.assign(featureRow.observation, featureRow.variables, current);
-      if (featureRow) witness?.(segmentation, featureRow, assignment);
-      // While a changed segmentation waits for its model, labels stay as they are.
-      if (!active || (held?.id === assignment?.id && held?.name === assignment?.name)) continue;
-      const cause = hasNewEvent ? 'event' : this.#quietCause(member, active, current, assignment);
-      this.#move(
-        subject,
-        labels,
-        held,
-        assignment && this.#labelOf(active, assignment, held),
-        cause,
-      );
-      changed = true;
+  labelCustomer(
+    customer: Customer,
+    subject: Subject,
+    hasNewEvent: boolean,
+    stats?: SweepStats,
+  ): boolean {
+    let isChanged = false;
+    let known = 0;
+    for (const active of this.#ofCustomers) {
+      const { segmentation } = active;
+      const held = labelIn(customer.labels, segmentation.name);
+      const current = held && this.#currentOf(held, active, hasNewEvent);
+      const assignment = assign(active, subject, current);
+      if (assignment) {
+        known++;
+        stats?.onLabelled(
+          segmentation.name,
+          customer.id,
+          subject.factsFor(segmentation).revenue,
+          assignment,
+        );
+      }
+      if (held?.id === assignment?.id && held?.name === assignment?.name) continue;
+      this.#move(customer, active, held, assignment, hasNewEvent, current);
+      isChanged = true;
     }
-    if (unknown > 0) this.#retire(subject, labels);
-    return changed || unknown > 0;
+    return (customer.labels.length > known && this.#retire(customer, 'customer')) || isChanged;
+  }
+
+  /** Journeys do not age, so they cannot waver on a border, and hysteresis would only bias them. */
+  labelJourney(journey: Journey, hasNewEvent: boolean, stats?: SweepStats): boolean {
+    const shape = shapeOf(journey);
+    let isChanged = false;
+    let known = 0;
+    for (const { active, byShape } of this.#ofJourneys) {
+      const { name } = active.segmentation;
+      let assignment = shape === undefined ? undefined : byShape.get(shape);
+      if (!assignment) {
+        assignment = assign(active, journeySubject(journey, this.now.day));
+        if (assignment && shape !== undefined) byShape.set(shape, assignment);
+      }
+      if (assignment) {
+        known++;
+        stats?.onLabelled(name, journey.customerId, toUnits(journey.spent), assignment);
+      }
+      const held = labelIn(journey.labels, name);
+      if (held?.id === assignment?.id && held?.name === assignment?.name) continue;
+      this.#move(journey, active, held, assignment, hasNewEvent, undefined);
+      isChanged = true;
+    }
+    return (journey.labels.length > known && this.#retire(journey, 'journey')) || isChanged;
   }
 
   /** Takes away the labels of segmentations that the config no longer has. */
-  #retire(subject: Subject, labels: Label[]): void {
-    const names = this.settings.segmentations.map(({ name }) => name);
-    for (const held of labels.filter(({ segmentation }) => !names.includes(segmentation)))
-      this.#move(subject, labels, held, undefined, 'model');
+  #retire(member: Member, kind: Segmentation['subject']): boolean {
+    const isWanted = ({ segmentation }: Label): boolean =>
+      this.settings.segmentations.some(
+        ({ name, subject }) => name === segmentation && subject === kind,
+      );
+    const retired = member.labels.filter((label) => !isWanted(label));
+    member.labels = member.labels.filter(isWanted);
+    for (const held of retired) this.#announce(member, held, held.name, null, 'model');
+    return retired.length > 0;
   }
 
-  #currentOf(
-    held: Label,
-    active: ActiveSegmentation | undefined,
-    hasNewEvent: boolean,
-  ): CurrentLabel {
+  #currentOf(held: Label, active: ActiveSegmentation, hasNewEvent: boolean): CurrentLabel {
     const { id, left, since, modelVersion } = held;
     const age = this.now.time - since;
-    const wasHasty = age <= HASTY_MS && modelVersion !== active?.version;
+    const wasHasty = age <= HASTY_MS && modelVersion !== active.version;
     const isSettling = !hasNewEvent && left !== null && age <= SETTLING_MS && !wasHasty;
     return { id, justLeft: isSettling ? left : undefined };
   }
 
-  #labelOf(
-    { segmentation, version }: ActiveSegmentation,
-    { id, name }: Assignment,
+  #move(
+    member: Member,
+    active: ActiveSegmentation,
     held: Label | undefined,
-  ): Label {
-    const since = held?.name === name ? held.since : this.now.time;
-    const left = held?.id === id ? held.left : (held?.id ?? null);
-    return { segmentation: segmentation.name, id, name, since, left, modelVersion: version };
+    to: Assignment | undefined,
+    hasNewEvent: boolean,
+    current: CurrentLabel | undefined,
+  ): void {
+    const next = to && {
+      segmentation: active.segmentation.name,
+      id: to.id,
+      name: to.name,
+      since: held?.name === to.name ? held.since : this.now.time,
+      left: held?.id === to.id ? held.left : (held?.id ?? null),
+      modelVersion: active.version,
+    };
+    const { labels } = member;
+    if (!next) labels.splice(labels.indexOf(held as Label), 1);
+    // A first push would make room for 17.
+    else if (labels.length === 0) member.labels = [next];
+    else labels[held ? labels.indexOf(held) : labels.length] = next;
+    if (!this.announce || held?.name === next?.name) return;
+    const cause = hasNewEvent ? 'event' : this.#quietCause(member, active, current, to);
+    this.#announce(member, (next ?? held) as Label, held?.name ?? null, next?.name ?? null, cause);
   }
 
   /** It was the model if this model would have done the same before the time had passed. */
   #quietCause(
-    member: Customer | Journey,
+    member: Member,
     active: ActiveSegmentation,
     current: CurrentLabel | undefined,
     now: Assignment | undefined,
   ): Cause {
-    const subject = subjectOf(member, this.sweptDay ?? this.now.day, this.settings);
-    const featureRow = extractFeatures(active.segmentation, subject);
-    const then =
-      featureRow && active.assigner.assign(featureRow.observation, featureRow.variables, current);
+    const day = this.sweptDay ?? this.now.day;
+    if (day === this.now.day) return 'model';
+    const subject =
+      'itemId' in member ? journeySubject(member, day) : subjectOf(member, day, this.settings);
+    const then = assign(active, subject, current);
     const isFirstModel = !current && then !== undefined;
     return isFirstModel || then?.id === now?.id ? 'model' : 'time';
   }
 
-  #move(
-    subject: Subject,
-    labels: Label[],
-    held: Label | undefined,
-    next: Label | undefined,
+  #announce(
+    member: Member,
+    label: Label,
+    from: string | null,
+    to: string | null,
     cause: Cause,
   ): void {
-    const at = held ? labels.indexOf(held) : labels.length;
-    if (next) labels[at] = next;
-    else labels.splice(at, 1);
-    const label = next ?? held;
-    if (!label || held?.name === next?.name) return;
-    this.announce({
+    const isJourney = 'itemId' in member;
+    this.announce?.({
       id: '',
-      customerId: subject.customerId,
-      itemId: subject.itemId,
+      customerId: isJourney ? member.customerId : member.id,
+      itemId: isJourney ? member.itemId : undefined,
       segmentation: label.segmentation,
-      from: held?.name ?? null,
-      to: next?.name ?? null,
+      from,
+      to,
       cause,
       time: this.#time,
       modelVersion: label.modelVersion,

@@ -1,9 +1,12 @@
-import type { ActiveSegmentation, ExpenseModel } from '../models/model.js';
+import { formatDay } from '../events/calendar.js';
+import type { Settings } from '../models/definitions/settings.js';
+import type { ActiveSegmentation, ExpenseModel, Models } from '../models/model.js';
 import { centresOf, positionsOf } from '../models/segments/clusters.js';
 import { type Profiles, profilesOf } from '../models/segments/profile.js';
 import type { ShortRule } from '../models/segments/short-rules.js';
 import type { Tally } from '../models/segments/tally.js';
 import { membersOf } from '../models/training/segment-trainer.js';
+import { expenseModelOf } from './records.js';
 import type { Report } from './sweep-stats.js';
 
 /** The three measures are null for rules, which have no centres. */
@@ -34,7 +37,7 @@ export interface ExpenseSummary {
 
 /** The segments of a whole deployment, or of a whole file. */
 export interface Overview<Summary = SegmentationSummary> {
-  /** A calendar day; null before the first event. */
+  /** A calendar day; null until an event has had a date. */
   asOf: string | null;
   customers: number;
   segmentations: Record<string, Summary>;
@@ -84,7 +87,7 @@ export function summariseExpense(model: ExpenseModel | undefined): ExpenseSummar
 }
 
 /** Adds up the partitions' latest reports. */
-export function summariseReports(
+function summariseReports(
   active: readonly ActiveSegmentation[],
   reports: readonly Report[],
 ): Record<string, SegmentationSummary & { modelVersion: number }> {
@@ -105,4 +108,18 @@ export function summariseReports(
     ];
   });
   return Object.fromEntries(summaries);
+}
+
+export function overviewOf(
+  reports: readonly Report[],
+  models: Models,
+  settings: Settings,
+): Overview {
+  const times = reports.flatMap(({ now }) => now ?? []);
+  return {
+    asOf: times.length > 0 ? formatDay(settings.calendar.dayOf(Math.max(...times))) : null,
+    customers: reports.reduce((sum, { customers }) => sum + customers, 0),
+    segmentations: summariseReports(models.active(settings.segmentations), reports),
+    expense: summariseExpense(expenseModelOf(models, settings)),
+  };
 }

@@ -1,19 +1,16 @@
-import type { Event } from '../events/event.js';
-import { refuseFuture } from '../events/limits.js';
-import type { Refusal } from '../events/refusal.js';
-import { filterEvent } from '../models/definitions/event-filter.js';
+import type { EventBatch } from '../events/event-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
-import { CustomerSubject } from '../models/definitions/subject.js';
-import { bringsTarget, expenseCaseOf, expenseOf } from '../models/forecast/expense-forecast.js';
+import { expenseCaseOf, expenseOf } from '../models/forecast/expense-forecast.js';
 import type { Models } from '../models/model.js';
-import { type Customer, newCustomer } from '../state/customer.js';
-import { hasSeen, remember } from '../state/event-ids.js';
-import { refuseGrowth } from '../state/fold.js';
-import { behaviorOf, foldStep, type Journey, newJourney } from '../state/journey.js';
-import { erase, erasureTime } from './erasure.js';
-import { foldIntoScopes } from './fold-scopes.js';
+import type { Customer, CustomerRow } from '../state/customer.js';
+import type { Journey } from '../state/journey.js';
+import { journeysOf } from '../state/journey-rows.js';
+import { Admission, APPLIED, type Verdicts } from './admission.js';
+import { BatchFold, type Folded } from './fold-batch.js';
+import { groupByCustomer } from './group-by-customer.js';
 import { Labeller } from './labeller.js';
-import { Outbox } from './outbox.js';
+import type { Outputs } from './outputs.js';
+import type { PartitionState } from './partition-state.js';
 import {
   type CustomerRecord,
   expenseModelOf,
@@ -21,57 +18,44 @@ import {
   reasonsOf,
   recordOf,
 } from './records.js';
-import type { State } from './state.js';
 import { type Moment, StreamClock } from './stream-clock.js';
 import { type SweepResult, SweepSchedule } from './sweep-schedule.js';
-
-/** What became of an event that was not refused. `erased`: it predates its customer's erasure. */
-export type Outcome = 'applied' | 'anonymous' | 'filtered' | 'duplicate' | 'erased';
-
-export interface Dossier {
-  record(): CustomerRecord;
-  reasons(): Reasons;
-}
 
 export interface PartitionOptions {
   index: number;
   /** How many partitions the deployment has. */
   count: number;
   settings: Settings;
-  state: State;
+  state: PartitionState;
   models: Models;
 }
 
 /**
- * The engine for one share of the customers. A runtime drives it in rounds: at most one slice of
- * the sweep, then events, then `settle`, then a commit of the state together with the outbox.
+ * The engine for one share of the customers, on files, embedded and on Kafka alike. A runtime hands
+ * it batches of events and turns for the sweep, and commits its state together with its outputs.
  */
 export class Partition {
+  readonly state: PartitionState;
   readonly #index: number;
   readonly #settings: Settings;
-  readonly #state: State;
   readonly #models: Models;
   readonly #clock: StreamClock;
   readonly #schedule: SweepSchedule;
-  readonly #touchedCustomers = new Map<string, Customer>();
-  readonly #touchedJourneys = new Set<Journey>();
-  /** Those of them whose true expense has just arrived. */
-  readonly #valued = new Set<string>();
-  #outbox = new Outbox();
 
   constructor({ index, count, settings, state, models }: PartitionOptions, wallTime: number) {
+    this.state = state;
     this.#index = index;
     this.#settings = settings;
-    this.#state = state;
     this.#models = models;
     this.#clock = new StreamClock(state.progress.now, wallTime);
     this.#schedule = new SweepSchedule(index, count, settings, state, models);
   }
 
-  /** Undefined until the first event. */
-  now(wallTime: number): Moment | undefined {
+  /** Until an event with a date has come, it is the wall clock's. */
+  now(wallTime: number): Moment {
     const time = this.#clock.read(wallTime);
-    return time === null ? undefined : { time, day: this.#settings.calendar.dayOf(time) };
+    const day = this.#settings.calendar.dayOf(time ?? wallTime);
+    return { time: time ?? wallTime, day, isDated: time !== null };
   }
 
   /** Catches up with the other partitions' clock. */
@@ -79,164 +63,89 @@ export class Partition {
     this.#clock.observe(time, wallTime);
   }
 
-  async apply(events: readonly Event[], wallTime: number): Promise<(Outcome | Refusal)[]> {
-    const outcomes: (Outcome | Refusal)[] = [];
-    for (const event of events) {
-      const outcome = refuseFuture(event, wallTime) ?? this.#apply(event, wallTime);
-      // Only an erasure waits for the store.
-      outcomes.push(outcome instanceof Promise ? await outcome : outcome);
+  /** Without outputs it only folds, and leaves labels for a later sweep. */
+  apply(batch: EventBatch, wallTime: number, outputs?: Outputs): Verdicts {
+    const { state } = this;
+    const { progress } = state;
+    // 1. Judge each event by itself, and move the clock.
+    const admission = new Admission(batch, this.#settings, progress.newest, wallTime);
+    progress.newest = admission.newest;
+    if (admission.newest !== null) this.#clock.observe(admission.newest, wallTime);
+    const labeller = this.#labeller(wallTime, outputs);
+    const labelsJourneys = outputs !== undefined && labeller.labelsJourneys;
+    const fold = new BatchFold(batch, admission, state, this.#settings, labelsJourneys, wallTime);
+    const { firsts, next } = groupByCustomer(batch, admission.outcomes);
+    for (const first of firsts) {
+      // 2. Unpack a customer's row, and fold all their events into it.
+      const folded = fold.foldCustomer(first, next);
+      // 3. Label them and their journeys, and make their record.
+      if (outputs) this.#publish(folded, labeller, outputs);
+      // 4. Pack the rows that have changed.
+      if (folded.customer && folded.isChanged) state.save(folded.customer);
+      else folded.customer?.cold.save();
     }
-    return outcomes;
+    this.#schedule.noteEvents(
+      admission.outcomes.reduce((sum, each) => sum + +(each === APPLIED), 0),
+    );
+    return admission;
   }
 
-  /** Labels all that events have touched, and hands over what is to be published. */
-  settle(wallTime: number): Outbox {
-    const now = this.now(wallTime);
-    if (now) {
-      const labeller = this.#labeller(now);
-      for (const customer of this.#touchedCustomers.values()) labeller.label(customer, true);
-      for (const journey of this.#touchedJourneys) labeller.label(journey, true);
-      this.#measureExpenses(now.day);
-      this.#state.progress.now = now.time;
-    }
-    this.#touchedCustomers.clear();
-    this.#touchedJourneys.clear();
-    this.#valued.clear();
-    const outbox = this.#outbox;
-    this.#outbox = new Outbox();
-    return outbox;
+  record(customer: Customer, wallTime: number): CustomerRecord {
+    return recordOf(customer, this.now(wallTime), this.#models, this.#settings);
   }
 
-  record(customer: Customer, today: number): CustomerRecord {
-    return recordOf(customer, today, this.#models, this.#settings);
+  reasons(customer: Customer, wallTime: number): Reasons {
+    return reasonsOf(customer, this.now(wallTime).day, this.#models, this.#settings);
   }
 
-  /** What can be said of a customer as last committed, whatever the round under way has done. */
-  lookUp(customerId: string, wallTime: number): Dossier | undefined {
-    const customer = this.#state.customers.getCommitted(customerId, '');
-    const today = this.now(wallTime)?.day;
-    if (!customer || today === undefined) return undefined;
-    return {
-      record: () => this.record(customer, today),
-      reasons: () => reasonsOf(customer, today, this.#models, this.#settings),
-    };
+  openJourneys(customer: CustomerRow, wallTime: number): Journey[] {
+    const idleMs = this.#settings.journeyIdleMs;
+    const { time } = this.now(wallTime);
+    return journeysOf(customer, idleMs).filter(({ last }) => last >= time - idleMs);
   }
 
   isSweepDue(wallTime: number): boolean {
     const now = this.now(wallTime);
-    return now !== undefined && this.#schedule.isDue(now.day, wallTime);
+    const hasBegun =
+      now.isDated || this.state.progress.customers + this.state.progress.erasures > 0;
+    return hasBegun && this.#schedule.isDue(now.day, wallTime);
   }
 
   get isSweepingNewDay(): boolean {
     return this.#schedule.isOnNewDay;
   }
 
-  /** Reads the sweep's next slice. The function returned walks it; the last gives the result. */
-  async readSlice(wallTime: number): Promise<() => SweepResult | undefined> {
-    const now = this.now(wallTime);
-    if (!now) return () => undefined;
-    const walk = await this.#schedule.current(now.day, wallTime).readSlice();
-    return () => {
-      walk({
-        labeller: this.#labeller(now),
-        outbox: this.#outbox,
-        today: now.day,
-        idleBefore: now.time - this.#settings.journeyIdleMs,
-        wallTime,
-      });
-      return this.#schedule.finish(now.time, wallTime);
-    };
+  /** Walks the sweep's next slice. The last one gives its result. */
+  async sweep(wallTime: number, outputs: Outputs): Promise<SweepResult | undefined> {
+    const labeller = this.#labeller(wallTime, outputs);
+    await this.#schedule.current(labeller.now, wallTime).walkSlice(labeller, outputs, wallTime);
+    return this.#schedule.finish(labeller.now, wallTime);
   }
 
-  /** The learner sees these values only after a later sweep, so this is a fair test of the model. */
-  #measureExpenses(today: number): void {
-    const { expense, promotions } = this.#settings;
-    const model = expenseModelOf(this.#models, this.#settings);
-    for (const id of model ? this.#valued : []) {
-      const customer = this.#touchedCustomers.get(id);
-      const found =
-        customer && expenseCaseOf(expense, new CustomerSubject(customer, { today, promotions }));
+  #publish(folded: Folded, labeller: Labeller, outputs: Outputs): void {
+    const { customer, journeys } = folded;
+    const [models, settings] = [this.#models, this.#settings];
+    if (folded.wasErased) outputs.tombstone(folded.id);
+    if (customer && folded.hasNews) {
+      const subject = labeller.subjectOf(customer);
+      labeller.labelCustomer(customer, subject, true);
+      outputs.record?.(recordOf(customer, labeller.now, models, settings, subject));
+      // The learner sees this value only after a later sweep, so it is a fair test of the model.
+      const model = folded.isValued ? expenseModelOf(models, settings) : undefined;
+      const found = model && expenseCaseOf(settings.expense, subject);
       if (model && found?.target !== undefined)
-        this.#outbox.expenses.push({ actual: found.target, predicted: expenseOf(model, found) });
+        outputs.expense(found.target, expenseOf(model, found));
     }
+    if (journeys) for (const journey of journeys) labeller.labelJourney(journey, true);
   }
 
-  #labeller(now: Moment): Labeller {
-    const { progress } = this.#state;
+  #labeller(wallTime: number, outputs: Outputs | undefined): Labeller {
+    const { progress } = this.state;
+    const now = this.now(wallTime);
+    progress.now = now.isDated ? now.time : null;
     return new Labeller(this.#settings, this.#models, now, progress.sweptDay, (transition) => {
       transition.id = `${this.#index}-${++progress.transitions}`;
-      this.#outbox.transitions.push(transition);
+      outputs?.transition(transition);
     });
-  }
-
-  #apply(sent: Event, wallTime: number): Outcome | Refusal | Promise<Outcome> {
-    const { calendar, eventFilter, expense, rememberIdsMs } = this.#settings;
-    const { customerId, id, time } = sent;
-    const day = calendar.dayOf(time);
-    const event = filterEvent(sent, day, eventFilter);
-    if (customerId === undefined || !event) {
-      this.#clock.observe(time, wallTime);
-      return customerId === undefined ? 'anonymous' : 'filtered';
-    }
-    const state = this.#state;
-    const known = state.customers.get(customerId, '');
-    const erasedAt = known ? known.erasedAt : erasureTime(state, customerId);
-    if (erasedAt !== null && time <= erasedAt) return 'erased';
-    // An erasure is dated when it is asked for, so it says nothing of how far a replay has come.
-    if (event.type === 'erase') return this.#erase(customerId, time);
-
-    const customer = known ?? newCustomer(customerId, erasedAt);
-    if (id !== undefined && hasSeen(customer, id, wallTime, state.eventIds)) return 'duplicate';
-    const refusal = refuseGrowth(customer, event);
-    if (refusal) return refusal;
-
-    if (id !== undefined) remember(customer, id, wallTime, rememberIdsMs, state.eventIds);
-    foldIntoScopes(customer, event, day, state.orders, this.#settings);
-    if (expense && bringsTarget(expense, event)) {
-      this.#valued.add(customerId);
-      if (!expense.isObserved) customer.profileNumber = ++state.progress.profiles;
-    }
-    this.#foldJourneys(customerId, event, this.#clock.observe(time, wallTime));
-
-    const isBrowsing = event.type === 'view' || event.type === 'favorite' || event.type === 'cart';
-    if (!known) state.progress.customers++;
-    if (!known || !isBrowsing || id !== undefined) state.customers.set(customerId, '', customer);
-    if (!known || !isBrowsing) {
-      this.#touchedCustomers.set(customerId, customer);
-      this.#outbox.customers.set(customerId, customer);
-    }
-    this.#schedule.noteEvent();
-    return 'applied';
-  }
-
-  #foldJourneys(customerId: string, { type, time, lines }: Event, now: number): void {
-    const { journeys } = this.#state;
-    const idleMs = this.#settings.journeyIdleMs;
-    for (const line of lines) {
-      const behavior = behaviorOf(type, line);
-      if (behavior === undefined || line.itemId === undefined) continue;
-      const held = journeys.get(customerId, line.itemId);
-      // The sweep may not have reached a journey that is over; the outcome must not depend on it.
-      const open = held && time - held.last <= idleMs ? held : undefined;
-      const isTooLate = time < (open?.first ?? now) - idleMs;
-      if (isTooLate) continue;
-      if (held && !open) this.#touchedJourneys.delete(held);
-      const journey = open ?? newJourney(customerId, line.itemId, time);
-      foldStep(journey, behavior, time, line);
-      journeys.set(customerId, line.itemId, journey);
-      this.#touchedJourneys.add(journey);
-    }
-  }
-
-  async #erase(customerId: string, time: number): Promise<Outcome> {
-    await erase(this.#state, customerId, time);
-    this.#touchedCustomers.delete(customerId);
-    for (const journey of this.#touchedJourneys) {
-      if (journey.customerId === customerId) this.#touchedJourneys.delete(journey);
-    }
-    this.#outbox.customers.delete(customerId);
-    this.#outbox.erased.add(customerId);
-    this.#schedule.noteEvent();
-    return 'applied';
   }
 }

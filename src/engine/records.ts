@@ -1,6 +1,7 @@
 import { formatDay, formatTime } from '../events/calendar.js';
 import { rowOf } from '../learning/frame.js';
 import { extractFeatures } from '../models/definitions/extract-features.js';
+import { isIncluded } from '../models/definitions/observe.js';
 import type { Settings } from '../models/definitions/settings.js';
 import { CustomerSubject, type Subject } from '../models/definitions/subject.js';
 import { expenseCaseOf, expenseOf } from '../models/forecast/expense-forecast.js';
@@ -12,12 +13,14 @@ import {
 import { EXPENSE, type ExpenseModel, type Models, SPEND } from '../models/model.js';
 import { reasonFor } from '../models/segments/reasons.js';
 import { type Scores, scoresOf } from '../models/segments/scores.js';
-import type { Customer, Label } from '../state/customer.js';
+import type { Customer } from '../state/customer.js';
 import { type Features, featuresOf } from '../state/features.js';
+import type { Label } from '../state/label.js';
+import type { Moment } from './stream-clock.js';
 
 export interface CustomerRecord {
   customerId: string;
-  /** The calendar day that recency and predictions count from. */
+  /** The calendar day that recency and predictions count from. Empty until an event has had a date. */
   asOf: string;
   features: Features;
   scores: Scores | null;
@@ -70,25 +73,30 @@ export function segmentsOf(labels: readonly Label[]): CustomerRecord['segments']
   return segments;
 }
 
+export function subjectOf(customer: Customer, today: number, settings: Settings): CustomerSubject {
+  const { windowDays, promotions } = settings;
+  return new CustomerSubject(customer, { today, windowDays, promotions });
+}
+
 export function recordOf(
   customer: Customer,
-  today: number,
+  { day: today, isDated }: Omit<Moment, 'time'>,
   models: Models,
   settings: Settings,
+  subject = subjectOf(customer, today, settings),
 ): CustomerRecord {
-  const period = { today, windowDays: settings.windowDays, promotions: settings.promotions };
-  const subject = new CustomerSubject(customer, period);
   const model = expenseModelOf(models, settings);
   const found = model && expenseCaseOf(settings.expense, subject);
   const { spend, buyProbability } = spendPredictionsOf(
     customer,
     today,
-    models.get(SPEND)?.spend,
+    // The model was not fitted to those whom the config leaves out.
+    isIncluded(settings, subject) ? models.get(SPEND)?.spend : null,
     settings,
   );
   return {
     customerId: customer.id,
-    asOf: formatDay(today),
+    asOf: isDated ? formatDay(today) : '',
     features: featuresOf(subject.totals()),
     scores: scoresFor(subject, models, settings),
     segments: segmentsOf(customer.labels),
@@ -106,7 +114,7 @@ export function reasonsOf(
   models: Models,
   settings: Settings,
 ): Reasons {
-  const subject = new CustomerSubject(customer, { today, promotions: settings.promotions });
+  const subject = subjectOf(customer, today, settings);
   const reasons = models.active(settings.segmentations).flatMap(({ segmentation, assigner }) => {
     const held = customer.labels.find((label) => label.segmentation === segmentation.name);
     const featureRow = extractFeatures(segmentation, subject);

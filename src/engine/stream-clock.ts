@@ -32,4 +32,6 @@ export class StreamClock {
 export interface Moment {
   time: number;
   day: number;
+  /** False while no event has had a date, and the wall clock stands in. */
+  isDated: boolean;
 }

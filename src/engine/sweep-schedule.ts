@@ -1,8 +1,11 @@
 import type { Settings } from '../models/definitions/settings.js';
 import { EXPENSE, type Models, SPEND } from '../models/model.js';
-import type { State } from './state.js';
+import type { Sample } from '../models/training/sample.js';
+import type { PartitionState } from './partition-state.js';
+import { Sampler, usesJourneys } from './sampler.js';
+import type { Moment } from './stream-clock.js';
 import { Sweep } from './sweep.js';
-import { type Report, type Sample, SweepStats } from './sweep-stats.js';
+import { type Report, SweepStats } from './sweep-stats.js';
 
 /** The learner's sample, over all partitions. */
 const SAMPLE_ROWS = 8_192;
@@ -20,10 +23,8 @@ export interface SweepResult {
 
 interface Running {
   sweep: Sweep;
-  stats: SweepStats;
   day: number;
   published: string;
-  purgesIds: boolean;
   startedAt: number;
 }
 
@@ -40,7 +41,7 @@ export class SweepSchedule {
     private readonly partition: number,
     private readonly partitions: number,
     private readonly settings: Settings,
-    private readonly state: State,
+    private readonly state: PartitionState,
     private readonly models: Models,
   ) {}
 
@@ -48,9 +49,9 @@ export class SweepSchedule {
     return this.#running !== undefined && this.#running.day !== this.state.progress.sweptDay;
   }
 
-  noteEvent(): void {
-    this.#uncounted++;
-    this.#unsampled++;
+  noteEvents(count: number): void {
+    this.#uncounted += count;
+    this.#unsampled += count;
   }
 
   isDue(today: number, wallTime: number): boolean {
@@ -66,25 +67,26 @@ export class SweepSchedule {
   }
 
   /** The sweep under way, or a new one. */
-  current(today: number, wallTime: number): Sweep {
-    this.#running ??= this.#start(today, wallTime);
+  current(now: Moment, wallTime: number): Sweep {
+    this.#running ??= this.#start(now, wallTime);
     return this.#running.sweep;
   }
 
   /** Records the end of the sweep, if it has ended. */
-  finish(now: number, wallTime: number): SweepResult | undefined {
+  finish({ time, isDated }: Moment, wallTime: number): SweepResult | undefined {
     if (!this.#running?.sweep.isDone) return undefined;
-    const { stats, day, published, purgesIds, startedAt } = this.#running;
+    const { sweep, day, published, startedAt } = this.#running;
     const { partition, state } = this;
     this.#running = undefined;
     this.#endedAt = wallTime;
     this.#tookMs = wallTime - startedAt;
     state.progress.sweptDay = day;
     state.progress.published = published;
-    if (purgesIds) state.progress.idsPurgedAt = startedAt;
+    const { stats, sampler } = sweep.plan;
+    const { customers } = state.progress;
     return {
-      report: { partition, now, customers: state.progress.customers, tallies: stats.tallies() },
-      samples: stats.samples(partition, now),
+      report: { partition, now: isDated ? time : null, customers, tallies: stats.tallies() },
+      samples: sampler?.samples(partition, isDated ? time : 0) ?? [],
     };
   }
 
@@ -93,32 +95,29 @@ export class SweepSchedule {
     return this.#last?.day !== today || this.#unsampled >= enough;
   }
 
-  #start(day: number, startedAt: number): Running {
+  #start({ day, isDated }: Moment, startedAt: number): Running {
     const { settings, state, models } = this;
     const samples = this.#wantsSample(day);
     const rows = Math.max(MIN_PARTITION_SAMPLE_ROWS, Math.ceil(SAMPLE_ROWS / this.partitions));
-    const stats = new SweepStats(
-      settings,
-      models.active(settings.segmentations),
-      samples ? rows : undefined,
-    );
+    const journeys = usesJourneys(settings, state.progress.hasBrowsing) ? rows : 0;
+    const sampler = samples ? new Sampler(settings, { customers: rows, journeys }) : undefined;
+    const stats = new SweepStats(models.active(settings.segmentations));
     const scores = settings.segmentations
       .filter(({ method }) => method === 'scores')
       .map(({ name }) => name);
     const versions = [SPEND, EXPENSE, ...scores].map((name) => models.get(name)?.version);
     const published = [
-      day,
+      isDated ? day : '',
       ...versions,
       settings.horizonDays,
       settings.windowDays,
       settings.expense?.signature,
     ].join('/');
     const republishes = published !== state.progress.published;
-    const purgesIds = startedAt - state.progress.idsPurgedAt >= settings.rememberIdsMs / 8;
     this.#last = { day, revision: models.revision };
     this.#uncounted = 0;
     if (samples) this.#unsampled = 0;
-    const sweep = new Sweep(state, { stats, republishes, purgesIds });
-    return { sweep, stats, day, published, purgesIds, startedAt };
+    const sweep = new Sweep(state, settings, models, { stats, sampler, republishes });
+    return { sweep, day, published, startedAt };
   }
 }

@@ -1,97 +1,83 @@
 import { hashText } from '../base/hashing.js';
-import type { Customer } from '../state/customer.js';
-import { forgetExpired } from '../state/event-ids.js';
-import type { Journey } from '../state/journey.js';
+import type { Settings } from '../models/definitions/settings.js';
+import type { Models } from '../models/model.js';
+import type { CustomerRow } from '../state/customer.js';
+import { compactLog, JOURNEYS, StepLog, unpackLog } from '../state/journey-rows.js';
+import { forgetExpired, secondOf } from '../state/marks.js';
+import { HASHES } from '../store/row-store.js';
 import type { Labeller } from './labeller.js';
-import type { Outbox } from './outbox.js';
-import type { Row, State, Table } from './state.js';
+import type { Outputs } from './outputs.js';
+import type { PartitionState } from './partition-state.js';
+import { recordOf } from './records.js';
+import type { Sampler } from './sampler.js';
 import type { SweepStats } from './sweep-stats.js';
 
-const SLICE_ROWS = 256;
+const SLICE_CUSTOMERS = 256;
 
-/** What holds while one slice is walked. */
-export interface Surroundings {
-  labeller: Labeller;
-  outbox: Outbox;
-  today: number;
-  /** Journeys last touched before this stream time are closed. */
-  idleBefore: number;
-  wallTime: number;
-}
+const log = new StepLog();
 
 export interface SweepPlan {
   stats: SweepStats;
+  sampler: Sampler | undefined;
   /** Publish every record, because the day, a forecast or the scores have changed. */
   republishes: boolean;
-  purgesIds: boolean;
 }
 
-type Walk = (around: Surroundings) => void;
-type Stage = () => Promise<Walk>;
-
-/** One walk over a partition's rows, a slice at a time, with events taken in between. */
+/** One walk over a partition's customers, a slice at a time, with events taken in between. */
 export class Sweep {
-  readonly #stages: Stage[];
+  #next = 0;
 
   constructor(
-    private readonly state: State,
-    private readonly plan: SweepPlan,
-  ) {
-    this.#stages = [
-      this.#stage(state.customers, this.#visitCustomer),
-      this.#stage(state.journeys, this.#visitJourney),
-    ];
-    if (plan.purgesIds) this.#stages.push(this.#stage(state.eventIds, this.#visitEventId));
-  }
+    private readonly state: PartitionState,
+    private readonly settings: Settings,
+    private readonly models: Models,
+    readonly plan: SweepPlan,
+  ) {}
 
   get isDone(): boolean {
-    return this.#stages.length === 0;
+    return this.#next === HASHES;
   }
 
-  /** Reads the next slice, which must be walked before anything else changes the state. */
-  readSlice(): Promise<Walk> {
-    return this.#stages[0]();
+  /** Nothing else may change the state until this has ended. */
+  async walkSlice(labeller: Labeller, outputs: Outputs, wallTime: number): Promise<void> {
+    const { state, settings, models } = this;
+    const { stats, sampler, republishes } = this.plan;
+    const second = secondOf(wallTime);
+    this.#next = await state.scan(this.#next, SLICE_CUSTOMERS, (customer) => {
+      const subject = labeller.subjectOf(customer);
+      const isRelabelled = labeller.labelCustomer(customer, subject, false, stats);
+      const hasForgotten = forgetExpired(customer, second);
+      const isReshaped = this.#walkJourneys(customer, labeller);
+      sampler?.offer(customer, subject, labeller.now);
+      // With neither a purchase nor a profile, there is nothing in a record that could change.
+      const hasAged = republishes && customer.orders.size + customer.attributes.length > 0;
+      if (isRelabelled || hasAged)
+        outputs.record?.(recordOf(customer, labeller.now, models, settings, subject));
+      if (isRelabelled || hasForgotten || isReshaped) state.save(customer);
+      else customer.cold.save();
+    });
   }
 
-  #stage<Value>(
-    table: Table<Value>,
-    visit: (row: Row<Value>, around: Surroundings) => void,
-  ): Stage {
-    let after: string | undefined;
-    return async () => {
-      const { rows, next } = await table.slice(after, SLICE_ROWS);
-      return (around) => {
-        for (const row of rows) visit.call(this, row, around);
-        after = next;
-        if (next === undefined) this.#stages.shift();
-      };
-    };
-  }
-
-  #visitCustomer({ customerId, value: customer }: Row<Customer>, around: Surroundings): void {
-    const { stats, republishes } = this.plan;
-    const hash = hashText(customerId);
-    stats.offerToForecasts(hash, customer, around.today);
-    const relabelled = around.labeller.label(customer, false, stats.witness(customerId, hash));
-    if (forgetExpired(customer, around.wallTime) || relabelled)
-      this.state.customers.set(customerId, '', customer);
-    // With neither a purchase nor a profile, there is nothing in a record that could change.
-    const hasAged = republishes && customer.orders.length + customer.attributes.length > 0;
-    if (relabelled || hasAged) around.outbox.customers.set(customerId, customer);
-  }
-
-  #visitJourney({ customerId, key, value: journey }: Row<Journey>, around: Surroundings): void {
-    if (journey.last < around.idleBefore) {
-      this.state.journeys.delete(customerId, key);
-      return;
+  /**
+   * A journey is deleted only when no step that is still let in could join it, so deleting it
+   * changes no result. Returns whether the hot row has changed.
+   */
+  #walkJourneys(customer: CustomerRow, labeller: Labeller): boolean {
+    const { cold, journeys, stepPages, oldestStep } = customer;
+    if (stepPages + journeys.pages === 0) return false;
+    const { size, pages } = journeys;
+    const idleMs = this.settings.journeyIdleMs;
+    const overBefore = (this.state.progress.newest ?? 0) - 2 * idleMs;
+    const isLogDue = stepPages > 0 && (labeller.labelsJourneys || oldestStep < overBefore - idleMs);
+    if (isLogDue && labeller.labelsJourneys) unpackLog(customer, idleMs);
+    else if (isLogDue) compactLog(customer, log, idleMs, overBefore);
+    // Steps in the log may have gone on with a journey that looks over.
+    if (customer.stepPages === 0) JOURNEYS.drop(cold, journeys, ({ last }) => last < overBefore);
+    for (const journey of JOURNEYS.all(cold, journeys)) {
+      if (journey.last < labeller.now.time - idleMs) continue;
+      if (labeller.labelJourney(journey, false, this.plan.stats))
+        JOURNEYS.change(cold, journeys, hashText(journey.itemId));
     }
-    const witness = this.plan.stats.witness(customerId, hashText(key, hashText(customerId)));
-    if (around.labeller.label(journey, false, witness)) {
-      this.state.journeys.set(customerId, key, journey);
-    }
-  }
-
-  #visitEventId({ customerId, key, value: until }: Row<number>, around: Surroundings): void {
-    if (until <= around.wallTime) this.state.eventIds.delete(customerId, key);
+    return isLogDue || size !== journeys.size || pages !== journeys.pages;
   }
 }

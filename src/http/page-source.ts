@@ -64,7 +64,10 @@ export class PageSource {
     const { customers, journeys, customerShare, journeyShare } = await service.sample(SAMPLE_SIZE);
     const overview = service.overview();
     const snapshot: Snapshot = {
-      today: overview.asOf === null ? 0 : dayNumber(overview.asOf),
+      today:
+        overview.asOf === null
+          ? context.settings.calendar.dayOf(Date.now())
+          : dayNumber(overview.asOf),
       // Someone who came since the draw does not turn everyone into a sample.
       overview: customerShare === 1 ? { ...overview, customers: customers.length } : overview,
       models: service.models().all(),

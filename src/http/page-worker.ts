@@ -43,15 +43,15 @@ const recall: Recall = <Value>(key: string, compute: () => Value): Value => {
 
 /** The sweep may not have brought these models to everyone yet. This does to the copies what it will. */
 function relabel({ today, journeys }: Pick<Snapshot, 'today' | 'journeys'>, models: Models): void {
-  const now = { day: today, time: settings.calendar.instantOf(today * MS_PER_DAY) };
-  const labeller = new Labeller(settings, models, now, null, () => {});
-  for (const customer of customers) labeller.label(customer, false);
-  for (const journey of journeys) labeller.label(journey, false);
+  const now = { day: today, time: settings.calendar.instantOf(today * MS_PER_DAY), isDated: true };
+  const labeller = new Labeller(settings, models, now);
+  for (const customer of customers)
+    labeller.labelCustomer(customer, labeller.subjectOf(customer), false);
+  for (const journey of journeys) labeller.labelJourney(journey, false);
 }
 
 function build({ intake, ...snapshot }: Snapshot): string {
-  const models = new Models();
-  for (const model of snapshot.models) models.adopt(model);
+  const models = Models.of(snapshot.models);
   relabel(snapshot, models);
   const population = { ...snapshot, customers, models, settings, hasStickyLabels: true };
   const { currency } = config.files;

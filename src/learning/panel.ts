@@ -6,20 +6,29 @@
 //   panel.offer(hashText(key), row);
 
 export class Panel<Row> {
-  /** How many rows it is a sample of. */
-  offered = 0;
+  /** No row with this hash or a higher one can be among them. */
+  cutOff = Number.POSITIVE_INFINITY;
   #members: { hash: number; row: Row }[] = [];
-  #cutOff = Number.POSITIVE_INFINITY;
 
   constructor(readonly size: number) {}
 
-  offer(hash: number, row: Row): void {
-    this.offered++;
-    if (hash >= this.#cutOff) return;
-    this.#members.push({ hash, row });
-    if (this.#members.length < 2 * this.size) return;
+  /** How many it is a sample of. Past its size, that is estimated from how small its 32-bit hashes are. */
+  get population(): number {
     this.#trim();
-    this.#cutOff = this.#members[this.size - 1].hash;
+    const { length } = this.#members;
+    const hash = this.#members[length - 1]?.hash;
+    return length < this.size || !(hash > 0) ? length : Math.round(((length - 1) * 2 ** 32) / hash);
+  }
+
+  wants(hash: number): boolean {
+    return hash < this.cutOff;
+  }
+
+  offer(hash: number, row: Row): void {
+    if (!this.wants(hash)) return;
+    if (this.#members.push({ hash, row }) < 1.25 * this.size) return;
+    this.#trim();
+    this.cutOff = this.#members[this.size - 1].hash;
   }
 
   /** In the order of their hashes, so that any slice is itself a uniform sample. */

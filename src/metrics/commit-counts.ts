@@ -1,32 +1,52 @@
-import type { Outbox } from '../engine/outbox.js';
-import type { Outcome } from '../engine/partition.js';
-import type { Event } from '../events/event.js';
-import { Refusal } from '../events/refusal.js';
-import { LabelCounts } from './instruments.js';
+import { REFUSED, type Verdicts } from '../engine/admission.js';
+import type { Transition } from '../engine/records.js';
+import { EVENT_TYPES } from '../events/event.js';
+import type { EventBatch } from '../events/event-batch.js';
+import type { Refusal } from '../events/refusal.js';
 
-/** What one commit holds. It reaches the metrics only once it is durable. */
+/** Counts by label values, one level for each. prom-client hashes the labels at every increment. */
+export type LabelCounts = Map<string, LabelCounts | number>;
+
+function count(counts: LabelCounts, values: readonly string[]): void {
+  let level = counts;
+  for (let i = 0; i < values.length - 1; i++) {
+    if (!level.has(values[i])) level.set(values[i], new Map());
+    level = level.get(values[i]) as LabelCounts;
+  }
+  const last = values[values.length - 1];
+  level.set(last, ((level.get(last) as number | undefined) ?? 0) + 1);
+}
+
+/** What one commit holds. It reaches the metrics only once it is durable, and as plain data. */
 export class CommitCounts {
-  readonly events = new LabelCounts();
-  readonly refusals = new LabelCounts();
-  readonly transitions = new LabelCounts();
-  readonly expenses: Outbox['expenses'] = [];
-  /** How many events came in at each `performance.now()`. */
+  /** By outcome, then by type. */
+  readonly events = new Int32Array(REFUSED * EVENT_TYPES.length);
+  readonly refusals: LabelCounts = new Map();
+  readonly transitions: LabelCounts = new Map();
+  readonly expenses: { actual: number; predicted: number }[] = [];
+  /** How many events came in at each `preciseNow()`. */
   readonly arrivals = new Map<number, number>();
   forwarded = 0;
+  lateSteps = 0;
+  lookups = { hits: 0, misses: 0 };
+  /** When the commit began and ended, as `preciseNow()`. */
+  span: [start: number, end: number] = [0, 0];
 
-  addEvent({ type }: Event, outcome: Outcome | Refusal, arrivedAt: number): void {
-    if (outcome instanceof Refusal) return;
-    this.events.add([type, outcome]);
-    this.arrivals.set(arrivedAt, (this.arrivals.get(arrivedAt) ?? 0) + 1);
+  addEvents({ count: events, types }: EventBatch, { outcomes, lateSteps }: Verdicts): void {
+    for (let i = 0; i < events; i++)
+      if (outcomes[i] !== REFUSED) this.events[outcomes[i] * EVENT_TYPES.length + types[i]]++;
+    this.lateSteps += lateSteps;
+  }
+
+  addArrivals(arrivedAt: number, events: number): void {
+    this.arrivals.set(arrivedAt, (this.arrivals.get(arrivedAt) ?? 0) + events);
   }
 
   addRefusal({ code }: Refusal): void {
-    this.refusals.add([code]);
+    count(this.refusals, [code]);
   }
 
-  addOutbox({ transitions, expenses }: Outbox): void {
-    for (const { segmentation, cause, to } of transitions)
-      this.transitions.add([segmentation, cause, to ?? '']);
-    for (const expense of expenses) this.expenses.push(expense);
+  addTransition({ segmentation, cause, to }: Transition): void {
+    count(this.transitions, [segmentation, cause, to ?? '']);
   }
 }

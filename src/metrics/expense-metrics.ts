@@ -1,5 +1,5 @@
 import { Counter, type Registry } from 'prom-client';
-import type { Outbox } from '../engine/outbox.js';
+import type { CommitCounts } from './commit-counts.js';
 
 /** The expense model's error on each true value, taken before the model has learned from it. */
 export class ExpenseMetrics {
@@ -26,7 +26,7 @@ export class ExpenseMetrics {
     ];
   }
 
-  count(measured: Outbox['expenses']): void {
+  count(measured: CommitCounts['expenses']): void {
     if (measured.length === 0) return;
     for (const { counter, termOf } of this.#sums) {
       counter.inc(

@@ -1,4 +1,5 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { LabelCounts } from './commit-counts.js';
 
 /** Makes Shoal's metrics in one registry, under one prefix, with Prometheus' suffixes. */
 export class Instruments {
@@ -21,24 +22,9 @@ export class Instruments {
   }
 }
 
-/** Counts by label values. prom-client hashes the labels at every increment, which is slow. */
-export class LabelCounts {
-  readonly #under = new Map<string, LabelCounts>();
-  #count = 0;
-
-  add(values: readonly string[]): void {
-    let counts: LabelCounts = this;
-    for (const value of values) {
-      const next = counts.#under.get(value) ?? new LabelCounts();
-      if (next.#count++ === 0) counts.#under.set(value, next);
-      counts = next;
-    }
-  }
-
-  increment(counter: Counter, above: string[] = []): void {
-    for (const [value, counts] of this.#under) {
-      if (counts.#under.size > 0) counts.increment(counter, [...above, value]);
-      else counter.labels(...above, value).inc(counts.#count);
-    }
+export function increment(counter: Counter, counts: LabelCounts, above: string[] = []): void {
+  for (const [value, under] of counts) {
+    if (typeof under === 'number') counter.labels(...above, value).inc(under);
+    else increment(counter, under, [...above, value]);
   }
 }

@@ -1,12 +1,14 @@
 import { createRequire } from 'node:module';
 import { collectDefaultMetrics } from 'prom-client';
+import { OUTCOMES } from '../engine/admission.js';
 import type { Overview } from '../engine/overview.js';
+import { EVENT_TYPES } from '../events/event.js';
 import { REFUSAL_CODES } from '../events/refusal.js';
 import type { Model } from '../models/model.js';
 import type { Intake } from '../output/report/page-data.js';
 import type { CommitCounts } from './commit-counts.js';
 import { ExpenseMetrics } from './expense-metrics.js';
-import { Instruments } from './instruments.js';
+import { Instruments, increment } from './instruments.js';
 import { ModelMetrics } from './model-metrics.js';
 import { PartitionMetrics } from './partition-metrics.js';
 import { SegmentMetrics } from './segment-metrics.js';
@@ -35,6 +37,10 @@ export class Metrics {
     "Events passed on to their customer's partition",
   );
   readonly #deadLetters = this.#make.counter('dead_letters', 'Events refused', ['reason']);
+  readonly #lateSteps = this.#make.counter(
+    'late_journey_steps',
+    'Steps that came too late for any journey',
+  );
   readonly #customers = this.#make.gauge('customers', 'Customers held by this instance');
   readonly #ready = this.#make.gauge('ready', '1 if /readyz answers 200');
   readonly #commits = this.#make.seconds(
@@ -70,18 +76,23 @@ export class Metrics {
     return this;
   }
 
-  /** `startedAt` is a `performance.now()`. */
-  countCommit(startedAt: number, counts: CommitCounts): void {
-    const now = performance.now();
-    this.#commits.observe((now - startedAt) / 1000);
-    counts.events.increment(this.#events);
-    counts.refusals.increment(this.#deadLetters);
+  countCommit(partition: number, counts: CommitCounts): void {
+    const [start, end] = counts.span;
+    this.partitions.statusOf(partition).committedAt = Date.now();
+    this.#commits.observe((end - start) / 1000);
+    for (const [i, events] of counts.events.entries()) {
+      const outcome = OUTCOMES[Math.floor(i / EVENT_TYPES.length)];
+      if (events > 0) this.#events.labels(EVENT_TYPES[i % EVENT_TYPES.length], outcome).inc(events);
+    }
+    increment(this.#deadLetters, counts.refusals);
     this.#forwarded.inc(counts.forwarded);
+    this.#lateSteps.inc(counts.lateSteps);
     this.#expense.count(counts.expenses);
     this.#segments.count(counts.transitions);
+    this.store.countLookups(counts.lookups);
     const latency = this.#latency.labels();
     for (const [arrivedAt, events] of counts.arrivals)
-      for (let i = 0; i < events; i++) latency.observe((now - arrivedAt) / 1000);
+      for (let i = 0; i < events; i++) latency.observe(Math.max(0, end - arrivedAt) / 1000);
   }
 
   /** What became of the events since this instance started, for the page. */

@@ -1,6 +1,7 @@
 import type { Counter, Gauge } from 'prom-client';
 import type { Overview } from '../engine/overview.js';
-import type { Instruments, LabelCounts } from './instruments.js';
+import type { LabelCounts } from './commit-counts.js';
+import { type Instruments, increment } from './instruments.js';
 
 /** Of the customers on this instance. All of these add up over instances. */
 export class SegmentMetrics {
@@ -26,7 +27,7 @@ export class SegmentMetrics {
   }
 
   count(transitions: LabelCounts): void {
-    transitions.increment(this.#transitions);
+    increment(this.#transitions, transitions);
   }
 
   async update(segmentations: Overview['segmentations']): Promise<void> {

@@ -48,6 +48,12 @@ export class Models {
   #revision = 0;
   #active = new WeakMap<readonly Segmentation[], ActiveSegmentation[]>();
 
+  static of(all: readonly Model[]): Models {
+    const models = new Models();
+    for (const model of all) models.adopt(model);
+    return models;
+  }
+
   /** Rises whenever any model changes. */
   get revision(): number {
     return this.#revision;

@@ -31,14 +31,25 @@ const PLAIN = Uint8Array.from({ length: 128 }, (_, code) => {
 });
 
 /** Writes what `csvLine` gives, but puts most cells straight into bytes. */
-export class CsvWriter {
-  readonly #file: number;
-  #bytes = Buffer.allocUnsafe(BUFFER_BYTES);
+export class CsvBytes {
+  #bytes = Buffer.allocUnsafe(1_024);
   #length = 0;
 
-  constructor(path: string, header: readonly string[]) {
-    this.#file = openSync(path, 'w');
-    this.write(header);
+  get length(): number {
+    return this.#length;
+  }
+
+  /** A view of all that was written, which holds until the next cell. */
+  take(): Buffer {
+    const bytes = this.#bytes.subarray(0, this.#length);
+    this.#length = 0;
+    return bytes;
+  }
+
+  /** Whole rows that were written elsewhere. */
+  append(rows: Uint8Array): void {
+    this.#roomFor(rows.length).set(rows, this.#length);
+    this.#length += rows.length;
   }
 
   write(row: readonly Cell[]): void {
@@ -87,11 +98,6 @@ export class CsvWriter {
     this.#bytes[this.#length - 1] = LINE_FEED;
   }
 
-  close(): void {
-    this.#flush();
-    closeSync(this.#file);
-  }
-
   /** A whole number in at least so many digits, and then a mark. */
   #digits(value: number, least: number, mark: number): void {
     const bytes = this.#roomFor(10);
@@ -116,13 +122,32 @@ export class CsvWriter {
   /** For a cell of this many bytes, and its comma. */
   #roomFor(length: number): Buffer {
     if (this.#length + length < this.#bytes.length) return this.#bytes;
-    this.#flush();
-    if (length >= this.#bytes.length) this.#bytes = Buffer.allocUnsafe(length + 1);
-    return this.#bytes;
+    const bytes = Buffer.allocUnsafe(2 * (this.#length + length + 1));
+    this.#bytes.copy(bytes, 0, 0, this.#length);
+    this.#bytes = bytes;
+    return bytes;
+  }
+}
+
+/** A CSV file. */
+export class CsvWriter {
+  readonly #file: number;
+  readonly #rows = new CsvBytes();
+
+  constructor(path: string, header: readonly string[]) {
+    this.#file = openSync(path, 'w');
+    this.write(header);
   }
 
-  #flush(): void {
-    writeFileSync(this.#file, this.#bytes.subarray(0, this.#length));
-    this.#length = 0;
+  /** One row of cells, or whole rows as bytes. */
+  write(rows: readonly Cell[] | Uint8Array): void {
+    if (rows instanceof Uint8Array) this.#rows.append(rows);
+    else this.#rows.write(rows);
+    if (this.#rows.length >= BUFFER_BYTES) writeFileSync(this.#file, this.#rows.take());
+  }
+
+  close(): void {
+    writeFileSync(this.#file, this.#rows.take());
+    closeSync(this.#file);
   }
 }

@@ -1,48 +1,73 @@
-import type { Fitted, Visitor } from '../batch/analysis.js';
 import { recordOf } from '../engine/records.js';
-import { CustomerSubject } from '../models/definitions/subject.js';
+import type { CustomerSubject } from '../models/definitions/subject.js';
 import { expenseCaseOf } from '../models/forecast/expense-forecast.js';
 import { roundPrediction } from '../models/forecast/spend-forecast.js';
 import type { Customer } from '../state/customer.js';
 import { type Journey, journeyFeaturesOf } from '../state/journey.js';
-import type { Cell, CsvWriter } from './csv-writer.js';
+import type { Fitted } from './analysis.js';
+import { CsvBytes } from './csv-writer.js';
 import { customerColumns, journeyColumns, labelColumns } from './record-columns.js';
 import { HeadCount } from './report/head-count.js';
 
-/** Writes customers.csv and journeys.csv, a row at a time, as their members are labelled. */
-export class ResultTables implements Visitor {
+/** The rows of some customers: those of `ids[i]` end at `ends[i]`. */
+export interface TableBlock {
+  ids: string[];
+  customers: { bytes: Uint8Array; ends: number[] };
+  journeys: { bytes: Uint8Array; ends: number[] };
+}
+
+export function headersOf({
+  settings,
+  overview,
+}: Fitted): Record<'customers' | 'journeys', string[]> {
+  const residual = overview.expense ? ['expense_residual'] : [];
+  return {
+    customers: [...customerColumns(settings, overview).header, ...residual],
+    journeys: journeyColumns(settings, overview).header,
+  };
+}
+
+/** Makes the rows of customers.csv and journeys.csv, as their members are labelled. */
+export class ResultTables {
   /** The report sums the very figures that the table holds, and forecasts nobody a second time. */
   readonly headCount: HeadCount;
   readonly #columns: ReturnType<typeof customerColumns>;
   readonly #journeyLabels: string[];
-  readonly #customers: CsvWriter;
-  #journeys: CsvWriter | undefined;
+  readonly #customers = new CsvBytes();
+  readonly #journeys = new CsvBytes();
+  #block = { ids: [] as string[], customers: [] as number[], journeys: [] as number[] };
 
-  constructor(
-    private readonly fitted: Fitted,
-    private readonly open: (name: string, header: string[]) => CsvWriter,
-  ) {
+  constructor(private readonly fitted: Fitted) {
     const { settings, overview } = fitted;
     this.headCount = new HeadCount(fitted);
     this.#columns = customerColumns(settings, overview);
     this.#journeyLabels = labelColumns(settings, overview, 'journey');
-    const residual = overview.expense ? ['expense_residual'] : [];
-    this.#customers = open('customers.csv', [...this.#columns.header, ...residual]);
   }
 
-  customer(customer: Customer): void {
+  /** In bytes, since the last block was taken. */
+  get length(): number {
+    return this.#customers.length + this.#journeys.length;
+  }
+
+  addCustomer(customer: Customer, subject: CustomerSubject): void {
     const { today, models, settings, overview } = this.fitted;
-    const record = recordOf(customer, today, models, settings);
+    const record = recordOf(customer, { day: today, isDated: true }, models, settings, subject);
     const cells = this.#columns.cellsOf(record);
-    if (overview.expense) cells.push(this.#residualOf(customer, record.predictions.expense));
+    if (overview.expense) {
+      const [actual, predicted] = [
+        expenseCaseOf(settings.expense, subject)?.target,
+        record.predictions.expense,
+      ];
+      cells.push(
+        actual === undefined || predicted === null ? null : roundPrediction(actual - predicted),
+      );
+    }
     this.#customers.write(cells);
-    this.headCount.add(customer, record.predictions.spend?.amount);
+    this.headCount.add(customer, subject, record.predictions.spend?.amount);
   }
 
   /** The cells of `journeyColumns`, with no record made: there may be a hundred million. */
-  journey(journey: Journey): void {
-    const { settings, overview } = this.fitted;
-    this.#journeys ??= this.open('journeys.csv', journeyColumns(settings, overview).header);
+  addJourney(journey: Journey): void {
     const csv = this.#journeys;
     const features = journeyFeaturesOf(journey);
     csv.text(journey.customerId);
@@ -59,15 +84,19 @@ export class ResultTables implements Visitor {
     this.headCount.funnel.add(journey);
   }
 
-  close(): void {
-    this.#customers.close();
-    this.#journeys?.close();
+  endCustomer(id: string): void {
+    this.#block.ids.push(id);
+    this.#block.customers.push(this.#customers.length);
+    this.#block.journeys.push(this.#journeys.length);
   }
 
-  #residualOf(customer: Customer, predicted: number | null): Cell {
-    const { today, settings } = this.fitted;
-    const subject = new CustomerSubject(customer, { today, promotions: settings.promotions });
-    const actual = expenseCaseOf(settings.expense, subject)?.target;
-    return actual === undefined || predicted === null ? null : roundPrediction(actual - predicted);
+  takeBlock(): TableBlock {
+    const { ids, customers, journeys } = this.#block;
+    this.#block = { ids: [], customers: [], journeys: [] };
+    return {
+      ids,
+      customers: { bytes: new Uint8Array(this.#customers.take()), ends: customers },
+      journeys: { bytes: new Uint8Array(this.#journeys.take()), ends: journeys },
+    };
   }
 }

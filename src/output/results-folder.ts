@@ -12,11 +12,12 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { Fault, messageOf } from '../base/errors.js';
-import type { Analysis, Fitted } from '../batch/analysis.js';
+import type { Analysis, Fitted } from './analysis.js';
 import { CsvWriter } from './csv-writer.js';
 import { MAX_TABLE_BYTES, renderReport } from './report/file-report.js';
+import { HeadCount, type HeadCounts } from './report/head-count.js';
 import type { Intake } from './report/page-data.js';
-import { ResultTables } from './result-tables.js';
+import { headersOf, type TableBlock } from './result-tables.js';
 
 const FILES = ['customers.csv', 'journeys.csv', 'rejected.csv', 'summary.json', 'report.html'];
 
@@ -39,7 +40,7 @@ export class ResultsFolder {
   readonly #draft: string;
   readonly #rejected: CsvWriter;
   readonly #isNew: boolean;
-  #tables: ResultTables | undefined;
+  readonly #tables: { customers?: CsvWriter; journeys?: CsvWriter } = {};
 
   constructor(private readonly path: string) {
     try {
@@ -55,14 +56,28 @@ export class ResultsFolder {
     this.#rejected.write([file, line, reason, text]);
   }
 
-  tablesFor(fitted: Fitted): ResultTables {
-    this.#tables = new ResultTables(fitted, (name, header) => this.#csv(name, header));
-    return this.#tables;
+  /** Gives a function that adds one customer's rows to the tables. */
+  tablesFor(fitted: Fitted): (block: TableBlock, at: number) => void {
+    const headers = headersOf(fitted);
+    const tables = this.#tables;
+    tables.customers = this.#csv('customers.csv', headers.customers);
+    return (block, at) => {
+      for (const name of ['customers', 'journeys'] as const) {
+        const { bytes, ends } = block[name];
+        const start = at > 0 ? ends[at - 1] : 0;
+        if (start === ends[at]) continue;
+        tables[name] ??= this.#csv(`${name}.csv`, headers[name]);
+        tables[name].write(bytes.subarray(start, ends[at]));
+      }
+    };
   }
 
-  publish(analysis: Analysis, rows: RowCounts, { rejections, ...origin }: Origin): void {
-    if (!this.#tables) throw new Error('The tables were not written.');
-    this.#tables.close();
+  publish(
+    analysis: Analysis & { headCounts: HeadCounts[] },
+    rows: RowCounts,
+    { rejections, ...origin }: Origin,
+  ): void {
+    for (const table of Object.values(this.#tables)) table.close();
     this.#rejected.close();
     const { asOf, customers, ...models } = analysis.overview;
     const summary = JSON.stringify({ asOf, customers, rows, ...models }, null, 2);
@@ -70,10 +85,12 @@ export class ResultsFolder {
     for (const name of FILES) this.#replace(name);
     // Last, so that a report that cannot be made costs none of the tables.
     const { read: _, ...outcomes } = rows;
+    const headCount = new HeadCount(analysis);
+    for (const part of analysis.headCounts) headCount.merge(part);
     const report = renderReport(analysis, {
       ...origin,
       intake: { outcomes, rejections },
-      headCount: this.#tables.headCount,
+      headCount,
       tables: { customer: this.#ifSmall('customers.csv'), journey: this.#ifSmall('journeys.csv') },
     });
     writeFileSync(join(this.#draft, 'report.html'), report);

@@ -1,77 +1,125 @@
+import { setImmediate as breathe } from 'node:timers/promises';
 import { journeyRecordOf } from '../engine/journey-record.js';
 import type { Partition } from '../engine/partition.js';
-import type { State, Table } from '../engine/state.js';
-import type { Label } from '../state/customer.js';
+import { LIMITS } from '../events/limits.js';
+import { type Customer, type CustomerRow, detach } from '../state/customer.js';
+import type { Journey } from '../state/journey.js';
+import type { Label } from '../state/label.js';
+import { hexOf } from '../state/row-key.js';
+import { HASHES } from '../store/row-store.js';
 import type { Answer, Head, Member, MembersQuestion, Question } from './question.js';
 
-/** Bounds how long one read holds the event loop. */
-const SLICE_ROWS = 1_024;
+/** Bounds how long one read holds the thread. */
+const SLICE_CUSTOMERS = 512;
 /** Bounds one search for the members of a small segment. */
-const SEARCH_ROWS = 32 * SLICE_ROWS;
+const SEARCH_SLICES = 64;
 
-async function headOf<Value>(table: Table<Value>, limit: number): Promise<Head<Value>> {
-  const rows: Value[] = [];
-  let after: string | undefined;
-  do {
-    const slice = await table.slice(after, Math.min(SLICE_ROWS, limit - rows.length));
-    for (const { value } of slice.rows) rows.push(value);
-    after = slice.next;
-  } while (after !== undefined && rows.length < limit);
-  return { rows, isWhole: after === undefined };
-}
+/** Customers are listed in the order of these, and a cursor holds one. */
+const positionOf = ({ id, cold }: CustomerRow): string => `${hexOf(cold.hash)}/${id.length}:${id}`;
 
-async function search<Value extends { labels: Label[] }>(
-  table: Table<Value>,
-  { segment, after: from, limit }: MembersQuestion,
-  describe: (value: Value) => Member,
-): Promise<Answer<MembersQuestion>> {
-  const isWanted = ({ segmentation, name }: Label): boolean =>
-    segmentation === segment?.segmentation && name === segment.name;
-  const members: Member[] = [];
-  let after = from;
-  for (let read = 0; read < SEARCH_ROWS; read += SLICE_ROWS) {
-    const slice = await table.slice(after, SLICE_ROWS);
-    for (const { value, position } of slice.rows) {
-      if (!segment || value.labels.some(isWanted)) {
-        if (members.length === limit) return { members, next: after ?? null };
-        members.push(describe(value));
-      }
-      after = position;
-    }
-    if (slice.next === undefined) return { members, next: null };
+/** A customer's part in a list. What it holds must be taken at once, before the rows change. */
+type Take<Row> = (customer: CustomerRow, position: string) => [position: string, row: Row][];
+
+/** Slices of a partition, in order, from a hash on. Each comes with the hash at which it ends. */
+async function* slicesOf<Row>(
+  { state }: Partition,
+  from: number,
+  take: Take<Row>,
+): AsyncIterable<{ rows: [position: string, row: Row][]; end: number }> {
+  for (let end = from; end < HASHES; await breathe()) {
+    const rows: [string, Row][] = [];
+    const visit = (customer: CustomerRow): void => {
+      for (const row of take(customer, positionOf(customer))) rows.push(row);
+    };
+    end = await state.scan(end, SLICE_CUSTOMERS, visit, state.rows.committed);
+    yield { rows: rows.sort(([a], [b]) => (a < b ? -1 : 1)), end };
   }
-  return { members, next: after ?? null };
 }
 
-async function answerAny(
-  question: Question,
+async function headOf<Row>(
   partition: Partition,
-  { customers, journeys }: State,
-): Promise<Answer<Question>> {
+  limit: number,
+  take: Take<Row>,
+): Promise<Head<Row>> {
+  const head: Row[] = [];
+  for await (const { rows } of slicesOf(partition, 0, take)) {
+    for (const [, row] of rows)
+      if (head.push(row) > limit) return { rows: head.slice(0, limit), isWhole: false };
+  }
+  return { rows: head, isWhole: true };
+}
+
+async function search(
+  partition: Partition,
+  question: MembersQuestion,
+): Promise<Answer<MembersQuestion>> {
+  const { subject, segment, limit } = question;
+  // A cursor's first two characters name the kind of its members.
+  const [kind, after] = [`${subject[0]}/`, question.after?.slice(2) ?? ''];
+  const isWanted = ({ labels }: { labels: Label[] }): boolean =>
+    !segment ||
+    labels.some(
+      ({ segmentation, name }) => segmentation === segment.segmentation && name === segment.name,
+    );
+  const take: Take<Member> = (customer, position) => {
+    if (subject === 'customer')
+      return position > after && isWanted(customer)
+        ? [[position, partition.record(customer, Date.now())]]
+        : [];
+    return partition
+      .openJourneys(customer, Date.now())
+      .filter((journey) => position + journey.itemId > after && isWanted(journey))
+      .map((journey) => [position + journey.itemId, journeyRecordOf(journey)]);
+  };
+  const members: Member[] = [];
+  let last = after;
+  let slices = 0;
+  for await (const { rows, end } of slicesOf(
+    partition,
+    Number.parseInt(after.slice(0, 8) || '0', 16),
+    take,
+  )) {
+    for (const [position, member] of rows) {
+      if (members.length === limit) return { members, next: kind + last };
+      members.push(member);
+      last = position;
+    }
+    if (++slices === SEARCH_SLICES && end < HASHES) return { members, next: kind + hexOf(end) };
+  }
+  return { members, next: null };
+}
+
+async function answerAny(question: Question, partition: Partition): Promise<Answer<Question>> {
+  const { state } = partition;
+  const now = Date.now();
   switch (question.about) {
     case 'customer': {
-      const dossier = partition.lookUp(question.id, Date.now());
-      return dossier ? { record: dossier.record(), reasons: dossier.reasons() } : null;
+      const customer =
+        question.id.length <= 2 * LIMITS.idLength
+          ? state.find(question.id, state.rows.committed)
+          : undefined;
+      return customer
+        ? { record: partition.record(customer, now), reasons: partition.reasons(customer, now) }
+        : null;
     }
     case 'sample':
       return {
-        customers: await headOf(customers, question.limit),
-        journeys: await headOf(journeys, question.limit),
+        customers: await headOf<Customer>(partition, question.limit, (each, at) => [
+          [at, detach(each)],
+        ]),
+        journeys: await headOf<Journey>(partition, question.limit, (each, at) =>
+          partition.openJourneys(each, now).map((journey) => [at + journey.itemId, journey]),
+        ),
       };
     case 'members':
-      return question.subject === 'journey'
-        ? search(journeys, question, journeyRecordOf)
-        : search(customers, question, (customer) =>
-            partition.record(customer, partition.now(Date.now())?.day ?? 0),
-          );
+      return search(partition, question);
   }
 }
 
-/** From committed rows alone, so it may run while a round is under way. */
+/** From committed rows alone, so it may run while a commit is in the making. */
 export function answer<Asked extends Question>(
   question: Asked,
   partition: Partition,
-  state: State,
 ): Promise<Answer<Asked>> {
-  return answerAny(question, partition, state) as Promise<Answer<Asked>>;
+  return answerAny(question, partition) as Promise<Answer<Asked>>;
 }

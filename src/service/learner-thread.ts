@@ -1,16 +1,14 @@
-import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
+import { Thread } from '../base/thread.js';
 import { Wakeup } from '../base/wakeup.js';
-import type { Sample } from '../engine/sweep-stats.js';
 import type { Model, Models } from '../models/model.js';
-import { type Review, refuseLostPins } from '../models/training/learner.js';
+import { refuseLostPins } from '../models/training/learner.js';
+import type { Sample } from '../models/training/sample.js';
 import { Budget } from './budget.js';
-import type { LearnerStart } from './learner-worker.js';
+import type { LearnerStart, LearnerWorker } from './learner-worker.js';
 import { LearningLog } from './learning-log.js';
 import type { Context } from './service.js';
 
-const WORKER = new URL('../../dist/service/learner-worker.js', import.meta.url);
 const CPU_SHARE = 0.15;
 /** Enough for first fits, and for a refit after a load, to come at once. */
 const SAVED_MS = 40_000;
@@ -41,8 +39,9 @@ export class LearnerThread {
   async run(publish: (models: Model[]) => Promise<void>, signal: AbortSignal): Promise<void> {
     const budget = new Budget(() => CPU_SHARE, SAVED_MS);
     const log = new LearningLog(this.context.log);
-    let worker: Worker | undefined;
+    let worker: Thread<LearnerWorker> | undefined;
     let pollMs = MIN_POLL_MS;
+    signal.addEventListener('abort', () => worker?.stop(), { once: true });
     try {
       while (!signal.aborted) {
         await sleep(budget.waitMs(), undefined, { signal });
@@ -53,8 +52,8 @@ export class LearnerThread {
         if (!worker && samples.length === 0) continue;
         worker ??= this.#startWorker();
         const start = performance.now();
-        worker.postMessage(samples);
-        const [review] = (await once(worker, 'message', { signal })) as [Review];
+        const review = await worker.remote.review(samples);
+        signal.throwIfAborted();
         budget.spend(start);
         if (review.models.length > 0) await publish(review.models);
         log.write(review);
@@ -63,13 +62,17 @@ export class LearnerThread {
     } catch (error) {
       if (!signal.aborted) throw error;
     } finally {
-      await worker?.terminate();
+      await worker?.stop();
     }
   }
 
-  #startWorker(): Worker {
-    // Flags such as --input-type are for the main script, and would stop the thread.
-    const resourceLimits = { maxYoungGenerationSizeMb: 8 };
-    return new Worker(WORKER, { workerData: this.#start, execArgv: [], resourceLimits });
+  #startWorker(): Thread<LearnerWorker> {
+    return new Thread({
+      module: 'service/learner-worker',
+      data: this.#start,
+      consequence:
+        'It was the learner, which keeps nothing but what it has published. Start Shoal again.',
+      resourceLimits: { maxYoungGenerationSizeMb: 8 },
+    });
   }
 }

@@ -1,24 +1,28 @@
 // The learner's thread. A refit takes up to a second, and events must not wait for it.
-import { parentPort, workerData } from 'node:worker_threads';
+import { serveThread } from '../base/thread.js';
 import type { Config } from '../config/schema.js';
 import { toSettings } from '../config/to-settings.js';
-import type { Sample } from '../engine/sweep-stats.js';
 import { Frame } from '../learning/frame.js';
 import { type Model, Models } from '../models/model.js';
-import { Learner } from '../models/training/learner.js';
+import { Learner, type Review } from '../models/training/learner.js';
+import type { Sample } from '../models/training/sample.js';
 
 export interface LearnerStart {
   config: Config;
   published: Model[];
 }
 
-const { config, published }: LearnerStart = workerData;
-const models = new Models();
-for (const model of published) models.adopt(model);
-const learner = new Learner(toSettings(config), models);
+export interface LearnerWorker {
+  review(samples: Sample[]): Review;
+}
 
-parentPort?.on('message', (samples: Sample[]) => {
-  for (const { rows, ...sample } of samples)
-    learner.learn({ ...sample, rows: new Frame(rows.columns, rows.values) }, Date.now());
-  parentPort?.postMessage(learner.review(Date.now()));
+serveThread(({ config, published }: LearnerStart): LearnerWorker => {
+  const learner = new Learner(toSettings(config), Models.of(published));
+  return {
+    review(samples) {
+      for (const { rows, ...sample } of samples)
+        learner.learn({ ...sample, rows: new Frame(rows.columns, rows.values) }, Date.now());
+      return learner.review(Date.now());
+    },
+  };
 });

@@ -65,5 +65,4 @@ export interface Service {
   stop(): Promise<void>;
 }
 
-/** The service cannot answer now, but may soon. */
-export class Unavailable extends Error {}
+export { Unavailable } from '../base/errors.js';

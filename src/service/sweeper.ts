@@ -1,10 +1,11 @@
+import type { Outputs } from '../engine/outputs.js';
 import type { Partition } from '../engine/partition.js';
 import type { SweepResult } from '../engine/sweep-schedule.js';
 import { Budget } from './budget.js';
 
 /** How often a partition looks whether the day or a model has changed: less, the longer it rests. */
 const [MIN_POLL_MS, MAX_POLL_MS] = [200, 1_000];
-/** A sweep has its turn only between commits, and makes up for the wait. */
+/** A sweep has no turn during a commit, and makes up for the wait. */
 const SAVED_MS = 200;
 /** However busy the thread, the sweep keeps this part of its share, for the learner's sake. */
 const LEAST_PART = 0.1;
@@ -30,13 +31,11 @@ export class Sweeper {
     return owedMs || (this.partition.isSweepDue(Date.now()) ? 0 : this.#pollMs());
   }
 
-  /** Walks one slice, if one is due. The time of `afterWalk` counts as the sweep's. */
-  async step(afterWalk?: () => void): Promise<SweepResult | undefined> {
+  /** Walks one slice, if one is due. */
+  async step(outputs: Outputs): Promise<SweepResult | undefined> {
     if (this.waitMs() > 0) return undefined;
-    const walk = await this.partition.readSlice(Date.now());
     const start = performance.now();
-    const result = walk();
-    afterWalk?.();
+    const result = await this.partition.sweep(Date.now(), outputs);
     this.#budget.spend(start);
     this.#walkedAt = start;
     return result;

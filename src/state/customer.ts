@@ -1,82 +1,85 @@
+import type { Fingerprint } from '../base/hashing.js';
 import type { AttributeValue } from '../events/event.js';
-import type { IdList } from './id-list.js';
+import { ColdRows } from './cold-rows.js';
+import type { Journey } from './journey.js';
+import type { Label, LabelNames } from './label.js';
+import { type Ledger, wholeLedger } from './ledger.js';
+import { emptySet, type Paged } from './paged-set.js';
+import type { Rows } from './row-key.js';
 
-/** Everything bought and refunded on one calendar day. Money and items are ten-thousandths. */
-export interface LedgerDay {
-  day: number;
-  /** Orders whose earliest line is on this day. */
-  orders: number;
-  lines: number;
-  items: number;
-  spent: number;
-  /** Those of the orders with a line on promotion. */
-  promotionOrders: number;
-  promotionSpent: number;
-  refunded: number;
-}
-
-/** What is needed to count an order once, however its lines arrive. */
-export interface OrderMark {
-  day: number;
-  promotion: boolean;
-}
-
-/** The segment that a customer or a journey is in. */
-export interface Label {
-  segmentation: string;
-  id: number;
-  name: string;
-  since: number;
-  /** The id of the segment before this one. */
-  left: number | null;
-  modelVersion: number;
-}
-
-export interface Purchases {
-  /** Sorted by day. The calendar bounds its length, however many orders there are. */
-  ledger: LedgerDay[];
-  /** The first few orders. Later ones are rows of their own. */
-  orders: IdList;
+export interface Purchases extends Ledger {
   /** Spend by product group, sorted by name. */
   categories: { name: string; spent: number }[];
 }
 
-/** One customer's state: plain data, so that it is stored as it stands. */
+/** All that features and labels are made of. */
 export interface Customer extends Purchases {
   id: string;
-  /** For each segmentation's own event filter, the purchases that pass it; sorted by filter. */
+  /** For each segmentation's own event filter, the purchases that pass it. */
   scopes: (Purchases & { filter: string })[];
   /** Sorted by name. */
   attributes: { name: string; value: AttributeValue; time: number }[];
-  /** A few recent event ids, each with the wall time at which it is forgotten. */
-  eventIds: IdList;
-  /** Until this wall time, further event ids may be held in rows of their own. */
-  moreEventIdsUntil: number;
+  labels: Label[];
+}
+
+/** An order id or an event id, with one number. */
+export interface Mark extends Fingerprint {
+  value: number;
+}
+
+export interface StoredPurchases extends Purchases {
+  /** With each one's day and whether it had a promotion, so that it counts once. */
+  orders: Paged<Mark>;
+}
+
+/** A customer's hot row, unpacked for as long as one batch works on it. Its size is bounded. */
+export interface CustomerRow extends Customer, StoredPurchases {
+  cold: ColdRows;
+  /** In the order in which they were added, which numbers their cold rows. */
+  scopes: (StoredPurchases & { filter: string })[];
+  /** With the wall time at which each is forgotten. */
+  eventIds: Paged<Mark>;
+  /** The last of those times. */
+  eventIdsUntil: number;
+  journeys: Paged<Journey>;
+  /** How many rows the log of steps has, and the time of its oldest step. */
+  stepPages: number;
+  oldestStep: number;
   /** The time of an earlier erasure; events up to it stay out. */
   erasedAt: number | null;
   /** The place, among its partition's, of the last profile that brought a true expense. */
   profileNumber: number;
-  labels: Label[];
 }
 
-export function newCustomer(id: string, erasedAt: number | null = null): Customer {
+export function newCustomer(id: string, rows: Rows, names: LabelNames): CustomerRow {
   return {
     id,
+    cold: new ColdRows(id, rows, names),
     ledger: [],
-    orders: '',
+    archive: null,
+    orders: emptySet(0),
     categories: [],
     scopes: [],
     attributes: [],
-    eventIds: '',
-    moreEventIdsUntil: 0,
-    erasedAt,
-    profileNumber: 0,
     labels: [],
+    eventIds: emptySet(0),
+    eventIdsUntil: 0,
+    journeys: emptySet(0),
+    stepPages: 0,
+    oldestStep: 0,
+    erasedAt: null,
+    profileNumber: 0,
   };
 }
 
-/** Keyed values kept outside a customer's record, so that a heavy customer's stays small. */
-export interface Overflow<Value> {
-  get(customerId: string, key: string): Value | undefined;
-  set(customerId: string, key: string, value: Value): void;
+/** Plain data, with every day in its ledgers, that can leave the partition. */
+export function detach(customer: Customer): Customer {
+  const whole = (purchases: Purchases): Purchases => ({
+    ledger: wholeLedger(purchases),
+    archive: null,
+    categories: purchases.categories,
+  });
+  const { id, attributes, labels } = customer;
+  const scopes = customer.scopes.map((scope) => ({ filter: scope.filter, ...whole(scope) }));
+  return { id, ...whole(customer), scopes, attributes, labels };
 }

@@ -1,6 +1,6 @@
 import { toUnits } from '../events/decimal.js';
-import type { Purchases } from './customer.js';
 import type { Features } from './features.js';
+import { emptyDay, type Ledger, type LedgerDay } from './ledger.js';
 
 /** Which of a customer's days count, and which of them were days of a promotion. */
 export interface Period {
@@ -19,38 +19,58 @@ export interface Totals extends Features {
   promotionOrderShare: number | null;
 }
 
-function isAmong(spans: NonNullable<Period['promotions']>, day: number): boolean {
-  for (let i = 0; i < spans.length; i++)
-    if (day >= spans[i].from && day <= spans[i].to) return true;
-  return false;
+type Spans = NonNullable<Period['promotions']>;
+
+const NO_SPANS: Spans = [];
+
+/** The first span that holds the day, or -1. */
+function spanOf(spans: Spans, day: number): number {
+  for (let i = 0; i < spans.length; i++) if (day >= spans[i].from && day <= spans[i].to) return i;
+  return -1;
 }
 
-export function totalsOf({ ledger }: Pick<Purchases, 'ledger'>, period: Period): Totals {
-  const { today, windowDays = Number.POSITIVE_INFINITY, promotions } = period;
-  let orders = 0;
-  let lines = 0;
-  let items = 0;
-  let spent = 0;
-  let refunded = 0;
-  let promotionOrders = 0;
-  let promotionSpent = 0;
-  let firstDay: number | undefined;
-  let lastDay: number | undefined;
-  for (let i = 0; i < ledger.length; i++) {
-    const entry = ledger[i];
-    if (entry.lines > 0) {
-      firstDay ??= entry.day;
-      lastDay = entry.day;
+function add(sums: LedgerDay, entry: LedgerDay, isPromotion: boolean): void {
+  sums.orders += entry.orders;
+  sums.lines += entry.lines;
+  sums.items += entry.items;
+  sums.spent += entry.spent;
+  sums.refunded += entry.refunded;
+  sums.promotionOrders += isPromotion ? entry.orders : entry.promotionOrders;
+  sums.promotionSpent += isPromotion ? entry.spent : entry.promotionSpent;
+}
+
+/** Of the days from `from` on. Archived days are read only where a window or a promotion needs them. */
+function sumsOf({ ledger, archive }: Ledger, from: number, promotions: Spans): LedgerDay {
+  const sums = emptyDay(0);
+  if (archive && from > archive.firstDay) {
+    for (const entry of archive.between(from, archive.sums.day))
+      add(sums, entry, spanOf(promotions, entry.day) >= 0);
+  } else if (archive) {
+    add(sums, archive.sums, false);
+    for (const [i, span] of promotions.entries()) {
+      for (const entry of archive.between(span.from, span.to)) {
+        if (spanOf(promotions, entry.day) !== i) continue;
+        sums.promotionOrders += entry.orders - entry.promotionOrders;
+        sums.promotionSpent += entry.spent - entry.promotionSpent;
+      }
     }
-    if (entry.day <= today - windowDays) continue;
-    const isPromotion = promotions !== undefined && isAmong(promotions, entry.day);
-    orders += entry.orders;
-    lines += entry.lines;
-    items += entry.items;
-    spent += entry.spent;
-    refunded += entry.refunded;
-    promotionOrders += isPromotion ? entry.orders : entry.promotionOrders;
-    promotionSpent += isPromotion ? entry.spent : entry.promotionSpent;
+  }
+  for (let i = 0; i < ledger.length; i++)
+    if (ledger[i].day >= from) add(sums, ledger[i], spanOf(promotions, ledger[i].day) >= 0);
+  return sums;
+}
+
+export function totalsOf(held: Ledger, period: Period): Totals {
+  const { today, windowDays = Number.POSITIVE_INFINITY, promotions = NO_SPANS } = period;
+  const { ledger, archive } = held;
+  const sums = sumsOf(held, today - windowDays + 1, promotions);
+  const { orders, lines, items, spent, refunded, promotionOrders, promotionSpent } = sums;
+  let firstDay = archive?.buyingDays ? archive.firstBuyingDay : undefined;
+  let lastDay = archive?.buyingDays ? archive.lastBuyingDay : undefined;
+  for (let i = 0; i < ledger.length; i++) {
+    if (ledger[i].lines === 0) continue;
+    firstDay ??= ledger[i].day;
+    lastDay = ledger[i].day;
   }
   const promotionOrderShare = orders > 0 ? promotionOrders / orders : null;
   return {

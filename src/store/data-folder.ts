@@ -1,6 +1,7 @@
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ClassicLevel } from 'classic-level';
+import writeFileAtomic from 'write-file-atomic';
 import { codeOf, Fault, messageOf, UsageError } from '../base/errors.js';
 import { explain } from './level-disk.js';
 import { FORMAT, refuseNewerFormat } from './record-format.js';
@@ -16,8 +17,11 @@ interface Manifest {
 
 /** The folder given by `--data`, held by one process at a time. */
 export class DataFolder {
+  #isMarked = false;
+
   private constructor(
     readonly path: string,
+    private readonly runtime: RuntimeName,
     private readonly lock: ClassicLevel,
   ) {}
 
@@ -29,9 +33,9 @@ export class DataFolder {
         `Cannot make the data folder ${path}: ${messageOf(error)}. Pass another --data.`,
       );
     }
-    const folder = new DataFolder(path, await takeLock(path));
+    const folder = new DataFolder(path, runtime, await takeLock(path));
     try {
-      await folder.#checkManifest(runtime);
+      await folder.#checkManifest();
     } catch (error) {
       await folder.close();
       throw error;
@@ -43,20 +47,24 @@ export class DataFolder {
     return this.lock.close();
   }
 
-  async #checkManifest(runtime: RuntimeName): Promise<void> {
-    const file = join(this.path, MANIFEST);
-    const manifest = await readManifest(file);
-    if (!manifest) {
-      await writeFile(`${file}.new`, `${JSON.stringify({ format: FORMAT, runtime })}\n`);
-      await rename(`${file}.new`, file);
-      return;
+  /** Before any row is written or upgraded, so that an older Shoal never opens a folder that is half done. */
+  async markFormat(): Promise<void> {
+    const manifest: Manifest = { format: FORMAT, runtime: this.runtime };
+    if (!this.#isMarked)
+      await writeFileAtomic(join(this.path, MANIFEST), `${JSON.stringify(manifest)}\n`);
+  }
+
+  async #checkManifest(): Promise<void> {
+    const { runtime } = this;
+    const manifest = await readManifest(join(this.path, MANIFEST));
+    if (manifest) refuseNewerFormat(manifest.format, `The data folder ${this.path}`);
+    if (manifest && manifest.runtime !== runtime) {
+      const how = manifest.runtime === 'kafka' ? 'with' : 'without';
+      throw new UsageError(
+        `The data folder ${this.path} belongs to a Shoal that runs ${how} --brokers. Pass another --data.`,
+      );
     }
-    refuseNewerFormat(manifest.format, `The data folder ${this.path}`);
-    if (manifest.runtime === runtime) return;
-    const how = manifest.runtime === 'kafka' ? 'with' : 'without';
-    throw new UsageError(
-      `The data folder ${this.path} belongs to a Shoal that runs ${how} --brokers. Pass another --data.`,
-    );
+    this.#isMarked = manifest?.format === FORMAT;
   }
 }
 

@@ -1,4 +1,4 @@
-import type { ChangeList, Disk } from './disk.js';
+import type { Change, Disk } from './disk.js';
 import type { RecordFormat } from './record-format.js';
 
 const PAGE = 1_000;
@@ -12,14 +12,11 @@ export class Journal<Entry> {
     private readonly capacity: number,
   ) {}
 
-  /** Adds the changes that store `entries`, the last of them under `lastNumber`. */
-  append(entries: readonly Entry[], lastNumber: number, into: ChangeList): void {
-    entries.forEach((entry, i) => {
-      const number = lastNumber - entries.length + 1 + i;
-      const key = this.#keyOf(number);
-      into.push([key, this.format.encode(key, entry)]);
-      if (number > this.capacity) into.push([this.#keyOf(number - this.capacity), null]);
-    });
+  /** Adds the changes that store an entry. Without one, its number is only passed over. */
+  append(number: number, entry: Entry | undefined, into: Change[]): void {
+    const key = this.#keyOf(number);
+    if (entry !== undefined) into.push([key, this.format.encode(key, entry)]);
+    if (number > this.capacity) into.push([this.#keyOf(number - this.capacity), null]);
   }
 
   async read(after: number, limit: number): Promise<{ number: number; entry: Entry }[]> {
@@ -35,7 +32,7 @@ export class Journal<Entry> {
   }
 
   /** Adds the changes that delete the entries which match. */
-  async remove(matches: (entry: Entry) => boolean, into: ChangeList): Promise<void> {
+  async remove(matches: (entry: Entry) => boolean, into: Change[]): Promise<void> {
     let page = await this.read(0, PAGE);
     for (; page.length > 0; page = await this.read(page[page.length - 1].number, PAGE)) {
       for (const { number, entry } of page)

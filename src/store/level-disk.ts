@@ -1,14 +1,23 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { ClassicLevel } from 'classic-level';
-import { Fault, messageOf } from '../base/errors.js';
-import type { ChangeList, Disk, Range } from './disk.js';
-import { levelOptions } from './level-options.js';
-import { Damage } from './record-format.js';
+import { Damage, Fault, messageOf } from '../base/errors.js';
+import type { Change, Disk, Range } from './disk.js';
 import { scrubIfDue } from './scrub.js';
 import { breakSeal, refuseLostWrites, seal } from './seal.js';
 
 /** No UTF-8 string holds this byte, so it sorts after every key with the same prefix. */
 const AFTER_ALL = Buffer.from([0xff]);
+
+const MB = 2 ** 20;
+
+const OPTIONS = {
+  valueEncoding: 'buffer',
+  maxFileSize: 8 * MB,
+  blockSize: 16 * 1024,
+  // Rows are packed already. Unpacked blocks are also read in place, and so need no cache.
+  compression: false,
+  cacheSize: MB,
+};
 
 const SCRUB_CHECK_MS = 3_600_000;
 
@@ -36,12 +45,12 @@ export class LevelDisk implements Disk {
     this.#scrubTimer = setInterval(scrubIfDue, SCRUB_CHECK_MS, level).unref();
   }
 
-  static async open(path: string, cacheBytes = 0): Promise<LevelDisk> {
+  static async open(path: string): Promise<LevelDisk> {
     let level: Level | undefined;
     try {
       await mkdir(path, { recursive: true });
       await breakSeal(path);
-      level = new ClassicLevel(path, levelOptions(cacheBytes));
+      level = new ClassicLevel(path, OPTIONS);
       await level.open();
       await refuseLostWrites(path);
       return new LevelDisk(level, path);
@@ -54,16 +63,15 @@ export class LevelDisk implements Disk {
   /** For a store that can be rebuilt: a damaged one is emptied. */
   static async openOrRebuild(
     path: string,
-    cacheBytes: number,
     onDamage?: (damage: Damage) => void,
   ): Promise<LevelDisk> {
     try {
-      return await LevelDisk.open(path, cacheBytes);
+      return await LevelDisk.open(path);
     } catch (error) {
       if (!(error instanceof Damage)) throw error;
       onDamage?.(error);
       await rm(path, { recursive: true, force: true });
-      return LevelDisk.open(path, cacheBytes);
+      return LevelDisk.open(path);
     }
   }
 
@@ -76,9 +84,10 @@ export class LevelDisk implements Disk {
     }
   }
 
-  async scan({ prefix, after, limit }: Range): Promise<[string, Buffer][]> {
+  async scan({ prefix, after, before, limit }: Range): Promise<[string, Buffer][]> {
     const start = after === undefined ? { gte: Buffer.from(prefix) } : { gt: Buffer.from(after) };
-    const lt = Buffer.concat([Buffer.from(prefix), AFTER_ALL]);
+    const lt =
+      before === undefined ? Buffer.concat([Buffer.from(prefix), AFTER_ALL]) : Buffer.from(before);
     const options = { ...start, lt, limit, keyEncoding: 'buffer', highWaterMarkBytes: 1 << 20 };
     try {
       const entries = await this.level.iterator<Buffer, Buffer>(options).all();
@@ -88,13 +97,12 @@ export class LevelDisk implements Disk {
     }
   }
 
-  /** All or nothing. With `sync` it also survives a power cut. */
-  async write(changes: ChangeList, sync: boolean): Promise<void> {
+  async write(changes: Iterable<Change>, sync: boolean): Promise<void> {
     const batch = this.#spareBatches.pop() ?? (this.level.batch() as unknown as NativeBatch);
-    changes.forEach(([key, value]) => {
+    for (const [key, value] of changes) {
       if (value) batch._put(key, value);
       else batch._del(key);
-    });
+    }
     try {
       await batch._write({ sync });
     } catch (error) {

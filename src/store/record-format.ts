@@ -3,17 +3,18 @@
 // reads without verifying LevelDB's own.
 import { crc32 } from 'node:zlib';
 import avro from 'avsc';
-import { ByteReader } from '../base/byte-reader.js';
 import { ByteWriter } from '../base/byte-writer.js';
-import { Fault } from '../base/errors.js';
-import { hashText } from '../base/hashing.js';
+import { Damage, Fault } from '../base/errors.js';
+import { hashText, hashUtf8 } from '../base/hashing.js';
 
-export const FORMAT = 1;
+export const FORMAT = 2;
+/**
+ * What has not changed since format 1 is still written as that, so that instances of both formats
+ * can read each other's models, samples and reports while a group is upgraded.
+ */
+export const UNCHANGED_FORMAT = 1;
 
-const HEADER_BYTES = 5;
-
-/** Stored bytes are not what was written. */
-export class Damage extends Fault {}
+export const FRAME_BYTES = 5;
 
 export function refuseNewerFormat(format: number, where: string): void {
   if (format <= FORMAT) return;
@@ -23,58 +24,52 @@ export function refuseNewerFormat(format: number, where: string): void {
 }
 
 /** Checks a stored record without decoding it. */
-export function checkRecord(key: string, bytes: Buffer, where: string): void {
-  const isWhole = bytes.length >= HEADER_BYTES && bytes.readUInt32BE(1) === checksumOf(key, bytes);
-  if (!isWhole) throw new Damage(`${where} fails its checksum`);
+export function checkRecord(key: string | Buffer, bytes: Buffer, where: string): void {
+  const held = bytes.length >= FRAME_BYTES ? bytes.readUInt32BE(1) : undefined;
+  if (held === undefined || held !== sealRecord(key, bytes)) {
+    if (held !== undefined) bytes.writeUInt32BE(held, 1);
+    throw new Damage(`${where} fails its checksum`);
+  }
   refuseNewerFormat(bytes[0], where);
 }
 
-/** Of the whole record, with a hash of the key in the checksum's place, so that it takes one call. */
-function checksumOf(key: string, bytes: Buffer): number {
-  const held = bytes.readUInt32BE(1);
-  bytes.writeUInt32BE(hashText(key), 1);
+/** The checksum is of the whole record, with a hash of the key in its own place. Returns it. */
+export function sealRecord(key: string | Buffer, bytes: Buffer): number {
+  bytes.writeUInt32BE(typeof key === 'string' ? hashText(key) : hashUtf8(key, 0, key.length), 1);
   const checksum = crc32(bytes);
-  bytes.writeUInt32BE(held, 1);
+  bytes.writeUInt32BE(checksum, 1);
   return checksum;
 }
 
-export interface Codec<Value> {
-  write(out: ByteWriter, value: Value): void;
-  read(from: ByteReader): Value;
+export interface RecordFormat<Value> {
+  encode(key: string, value: Value): Buffer;
+  decode(key: string, bytes: Buffer, where?: string): Value;
 }
 
 const out = new ByteWriter();
 
-export class RecordFormat<Value> {
-  constructor(private readonly codec: Codec<Value>) {}
-
-  encode(key: string, value: Value): Buffer {
-    this.codec.write(out.begin(HEADER_BYTES), value);
-    const bytes = out.finish();
-    bytes[0] = FORMAT;
-    bytes.writeUInt32BE(checksumOf(key, bytes), 1);
-    return bytes;
-  }
-
-  decode(key: string, bytes: Buffer, where = 'A stored record'): Value {
-    checkRecord(key, bytes, where);
-    return this.decodeTrusted(new ByteReader(bytes));
-  }
-
-  /** For a record that has not left memory since it was encoded or checked. */
-  decodeTrusted(from: ByteReader): Value {
-    from.skip(HEADER_BYTES);
-    return this.codec.read(from);
-  }
-}
-
+/** Avro stores no field names: any change to a schema needs a new format and a migration. */
 export function avroFormat<Value>(schema: unknown): RecordFormat<Value> {
   const type = avro.Type.forSchema(schema as avro.Schema);
-  return new RecordFormat({
-    write: (into, value) => into.avro(type, value),
-    read: ({ bytes, position }) => type.decode(bytes, position).value,
-  });
+  return {
+    encode(key, value) {
+      out.begin(FRAME_BYTES).avro(type, value);
+      const bytes = out.finish();
+      bytes[0] = UNCHANGED_FORMAT;
+      sealRecord(key, bytes);
+      return bytes;
+    },
+    decode(key, bytes, where = 'A stored record') {
+      checkRecord(key, bytes, where);
+      return type.decode(bytes, FRAME_BYTES).value;
+    },
+  };
 }
+
+export const integerFormat = avroFormat<number>('long');
+
+/** For records that are stored as they are published, in JSON. */
+export const textFormat = avroFormat<string>('string');
 
 /** An Avro record schema from its fields' names and types, in order. */
 export function record(name: string, fields: Record<string, unknown>): unknown {

@@ -9,9 +9,10 @@ const EVERY_MS = 86_400_000;
 const STAMP = 'SCRUBBED';
 
 /** The store is compacted in parts, so that closing it never waits long. */
-const BOUNDS = [...'cdeijot'].flatMap((table) =>
-  [...'0123456789abcdef'].map((digit) => `${table}/${digit}`),
-);
+const BOUNDS = [
+  ...[...'CIJLOS'].flatMap((table) => [...'0123456789abcdef'].map((digit) => table + digit)),
+  ...'cdeijot',
+];
 
 /** One store at a time: each holds a thread of Node's small pool. */
 let turn: Promise<unknown> = Promise.resolve();

@@ -2,10 +2,11 @@
 // would make a customer look new. A store is therefore sealed when it closes: the checksum of each
 // file is noted, and checked before the store opens again.
 import { createReadStream } from 'node:fs';
-import { readdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { Damage } from './record-format.js';
+import writeFileAtomic from 'write-file-atomic';
+import { Damage } from '../base/errors.js';
 
 const SEAL = 'SEAL';
 const DAMAGE_NOTE = 'DAMAGED';
@@ -38,8 +39,7 @@ async function readSeal(path: string): Promise<Seal> {
 }
 
 async function writeSeal(path: string, seal: Seal): Promise<void> {
-  await writeFile(join(path, `${SEAL}.new`), JSON.stringify(seal), { flush: true });
-  await rename(join(path, `${SEAL}.new`), join(path, SEAL));
+  await writeFileAtomic(join(path, SEAL), JSON.stringify(seal));
 }
 
 export async function seal(path: string): Promise<void> {

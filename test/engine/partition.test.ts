@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { BOTH_WAYS } from '../support/both-ways.js';
 import { DAY, TestEngine } from '../support/engine.js';
 import { chunks, FIRST_DAY, purchase, shopEvents } from '../support/sales.js';
 import { brokenChains, differences, recount } from '../support/verifier.js';
@@ -141,56 +142,10 @@ test.each([3, 500])(
 
     engine.wallTime += 0.5 * DAY;
     await engine.sweep();
-    expect([...engine.disk.rows.keys()].filter((key) => key.startsWith('i/'))).toEqual([]);
+    expect([...engine.disk.rows.keys()].filter((key) => key.startsWith('I'))).toEqual([]);
     expect(new Set(await engine.send(sales))).toEqual(new Set(['applied']));
   },
 );
-
-const view = (itemId, time) => ({ type: 'view', customerId: 'ann', itemId, time });
-
-test('one view writes one journey, however many the customer has', async () => {
-  const engine = new TestEngine();
-  await engine.send(Array.from({ length: 500 }, (_, i) => view(`item${i}`, NOW)));
-  await engine.send(view('item7', NOW + 60_000));
-  expect(engine.written).toEqual([expect.stringMatching(/^j\/.*annitem7$/), 'progress']);
-  expect(engine.state.journeys.get('ann', 'item7')).toMatchObject({
-    views: 2,
-    first: NOW,
-    last: NOW + 60_000,
-  });
-});
-
-test('an idle journey closes, whether the sweep or the next event gets there first', async () => {
-  const engine = new TestEngine();
-  await engine.send(
-    view('x', NOW),
-    view('y', NOW),
-    view('z', NOW + 20 * DAY),
-    view('x', NOW + 31 * DAY),
-  );
-  await engine.sweep();
-  expect(['x', 'y', 'z'].map((item) => engine.state.journeys.get('ann', item)?.views)).toEqual([
-    1,
-    undefined,
-    1,
-  ]);
-});
-
-test('a journey moves from a view to a cart to a purchase', async () => {
-  const engine = new TestEngine();
-  const kinds = ['view', 'view view view view', 'view favorite', 'view cart', 'view cart purchase'];
-  for (let i = 0; i < 50; i++) {
-    const steps = kinds[i % 5].split(' ');
-    await engine.send(steps.map((type) => ({ type, customerId: `${i}`, itemId: 'x', time: NOW })));
-  }
-  await engine.settle();
-  for (const type of ['view', 'cart', 'purchase']) await engine.send({ ...view('x', NOW), type });
-  expect(movesOf(engine, 'ann', 'journey').map(({ itemId, to }) => `${itemId} ${to}`)).toEqual([
-    'x Hibernating',
-    'x Hesitating',
-    'x Purchasing',
-  ]);
-});
 
 test('erasure leaves no row that names the customer, and keeps older events out', async () => {
   const engine = new TestEngine();
@@ -216,4 +171,42 @@ test('erasure leaves no row that names the customer, and keeps older events out'
     'erased',
   ]);
   expect(engine.record('zelda').features.lines).toBe(1);
+});
+
+test('an id that comes again five months later counts once, and still moves the clock', async () => {
+  const engine = new TestEngine();
+  await engine.send(
+    purchase('ann', '2024-01-05', 10, { id: 'a' }),
+    purchase('ann', '2024-06-05', 10, { id: 'a' }),
+  );
+  expect(engine.record('ann')).toMatchObject({
+    asOf: '2024-06-05',
+    features: { frequency: 1, recencyDays: 152 },
+  });
+});
+
+test('a customer table alone gives no date, but labels, until the first sale', async () => {
+  const engine = new TestEngine({ segmentations: { age: { rules: { Young: 'age < 30' } } } });
+  await engine.send({ type: 'profile', customerId: 'ann', time: 0, attributes: { age: 20 } });
+  await engine.settle();
+  expect(engine.report.now).toBeNull();
+  expect(engine.published.get('ann')).toMatchObject({
+    asOf: '',
+    segments: { age: { name: 'Young', since: '2030-01-01T00:00:00.000Z' } },
+  });
+  await engine.send(purchase('bob', '2024-03-01'));
+  await engine.settle();
+  expect(engine.published.get('ann').asOf).toBe('2024-03-01');
+});
+
+test('with a customer filter, a service forecasts the total that a file does', async () => {
+  const config = { customers: { filter: 'monetary < 300' } };
+  const [file, stream] = await Promise.all(BOTH_WAYS.map(([, run]) => run(history, config)));
+  const totalOf = ({ records }) =>
+    [...records.values()].reduce(
+      (sum, { predictions }) => sum + (predictions.spend?.amount ?? 0),
+      0,
+    );
+  expect(stream.records.size).toBeGreaterThan(1.1 * file.records.size);
+  expect(Math.abs(totalOf(stream) / totalOf(file) - 1)).toBeLessThan(0.05);
 });

@@ -1,9 +1,5 @@
 // The sizes are those of scikit-learn's best clustering.
 import { expect, test } from 'vitest';
-import { analyse } from '../../src/batch/analysis.js';
-import { BatchFold } from '../../src/batch/batch-fold.js';
-import { configSchema } from '../../src/config/schema.js';
-import { toSettings } from '../../src/config/to-settings.js';
 import { summariesOf } from '../support/both-ways.js';
 import { TestEngine } from '../support/engine.js';
 import {
@@ -14,6 +10,7 @@ import {
   only,
   sizesOf,
 } from '../support/examples.js';
+import { analyseEvents } from '../support/files.js';
 import { needDataset } from '../support/needs.js';
 import { chunks } from '../support/sales.js';
 import { segment } from '../support/shoal.js';
@@ -37,10 +34,8 @@ test('the example finds the five types', async (context) => {
 test('and so does each of ten seeds', async (context) => {
   const events = await datasetEvents(context, FILE, config);
   for (let seed = 2; seed <= 11; seed++) {
-    const settings = toSettings(configSchema.parse({ ...config, seed }));
-    const fold = new BatchFold(settings, undefined);
-    for (const event of events) fold.add(event, Date.now());
-    const { journey } = analyse(fold, fold.asOf, settings).overview.segmentations;
+    const { overview } = await analyseEvents(events, { ...config, seed }, { areParsed: true });
+    const { journey } = overview.segmentations;
     expect(beyond(0.03, sizesOf(journey), SIZES), `seed ${seed}`).toEqual([]);
   }
 });

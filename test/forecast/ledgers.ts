@@ -1,12 +1,14 @@
 // Customers for the forecast's tests, from lists of [day, amount]. A negative amount is a refund.
 import { readFileSync } from 'node:fs';
 import { seededRandom } from '../../src/base/random.js';
-import { BatchFold } from '../../src/batch/batch-fold.js';
 import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
+import { EventBatch } from '../../src/events/event-batch.js';
 import { parseEvent } from '../../src/events/parse-event.js';
-import { fitSpendToAll, spendPredictionsOf } from '../../src/models/forecast/spend-forecast.js';
-import { DAY } from '../support/engine.js';
+import { buyerOf } from '../../src/models/forecast/buyer.js';
+import { fitSpend, spendPredictionsOf } from '../../src/models/forecast/spend-forecast.js';
+import { detach } from '../../src/state/customer.js';
+import { DAY, TestEngine } from '../support/engine.js';
 import { needDataset } from '../support/needs.js';
 import { purchase } from '../support/sales.js';
 
@@ -28,12 +30,22 @@ export function eventsOf(sales) {
   );
 }
 
+/** In the order of their ids. */
 export function foldAll(events) {
-  const settings = settingsFor();
-  const fold = new BatchFold(settings, Infinity);
-  for (const event of events) fold.add(parseEvent(event, settings.calendar), 0);
-  return fold.customers();
+  const { partition, state, settings } = new TestEngine();
+  partition.apply(
+    EventBatch.of(events.map((event) => parseEvent(event, settings.calendar))),
+    Date.UTC(2100, 0),
+  );
+  const ids = [...new Set(events.flatMap(({ customerId }) => customerId ?? []))].sort();
+  return ids.map((id) => detach(state.find(id)));
 }
+
+export const fitSpendToAll = (customers, today, { horizonDays, seed }) =>
+  fitSpend(
+    customers.flatMap(({ ledger }) => buyerOf(ledger, today, horizonDays) ?? []),
+    seed,
+  );
 
 export const customersOf = (sales) => foldAll(eventsOf(sales));
 

@@ -3,7 +3,6 @@ import { expect, test } from 'vitest';
 import { Frame } from '../../src/learning/frame.js';
 import { SpendMetrics } from '../../src/metrics/spend-metrics.js';
 import {
-  fitSpendToAll,
   SPEND_COLUMNS,
   spendPredictionsOf,
   spendRowOf,
@@ -18,6 +17,7 @@ import {
   cdnowRows,
   customersOf,
   eventsOf,
+  fitSpendToAll,
   foldAll,
   START,
   settingsFor,

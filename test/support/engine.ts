@@ -2,13 +2,16 @@
 
 import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
+import { OUTCOMES } from '../../src/engine/admission.js';
 import { foldSettingsOf } from '../../src/engine/fold-settings.js';
 import { Partition } from '../../src/engine/partition.js';
+import { PartitionState } from '../../src/engine/partition-state.js';
+import { EventBatch } from '../../src/events/event-batch.js';
 import { parseEvent } from '../../src/events/parse-event.js';
 import { Refusal } from '../../src/events/refusal.js';
 import { Models } from '../../src/models/model.js';
 import { Learner } from '../../src/models/training/learner.js';
-import { StoredState } from '../../src/store/stored-state.js';
+import { RowStore } from '../../src/store/row-store.js';
 
 export const DAY = 86_400_000;
 
@@ -20,18 +23,17 @@ export class MemoryDisk {
     return this.rows.get(key);
   }
 
-  async scan({ prefix, after = '', limit = Infinity }) {
+  async scan({ prefix, after = '', before = undefined, limit = Infinity }) {
     this.#sorted ??= [...this.rows.keys()].sort();
-    const keys = this.#sorted.filter((key) => key > after && key.startsWith(prefix));
+    const keys = this.#sorted.filter(
+      (key) => key > after && !(key >= before) && key.startsWith(prefix),
+    );
     return keys.slice(0, limit).map((key) => [key, this.rows.get(key)]);
   }
 
   /** Returns copies of the changes. */
   write(list) {
-    const changes = [];
-    list.forEach(([key, value]) => {
-      changes.push([String(key), value && Buffer.from(value)]);
-    });
+    const changes = Array.from(list, ([key, value]) => [String(key), value && Buffer.from(value)]);
     for (const [key, value] of changes) {
       if (this.rows.has(key) !== Boolean(value)) this.#sorted = undefined;
       if (value) this.rows.set(key, value);
@@ -47,6 +49,7 @@ export class TestEngine {
   models = new Models();
   transitions = [];
   expenses = [];
+  lateSteps = 0;
   /** The last record published for each customer; null is a tombstone. */
   published = new Map();
   waiting = new Map();
@@ -54,8 +57,14 @@ export class TestEngine {
   written = [];
 
   /** Without `publishes`, no records are made unless asked for, which is quicker. */
-  constructor(config = {}, { publishes = true } = {}) {
-    this.publishes = publishes;
+  constructor(config = {}, { publishes = true, cacheBytes = 2 ** 26 } = {}) {
+    this.cacheBytes = cacheBytes;
+    this.outputs = {
+      record: publishes ? (record) => this.published.set(record.customerId, record) : undefined,
+      tombstone: (id) => this.published.set(id, null),
+      transition: (transition) => this.transitions.push(transition),
+      expense: (actual, predicted) => this.expenses.push({ actual, predicted }),
+    };
     this.restart(config);
   }
 
@@ -65,7 +74,9 @@ export class TestEngine {
     const settings = toSettings(configSchema.parse(config));
     const { models } = this;
     this.settings = settings;
-    this.state = new StoredState(this.disk, foldSettingsOf(settings), 2 ** 24);
+    const rows = new RowStore(this.disk, this.cacheBytes);
+    rows.isWhole = this.disk.rows.size === 0;
+    this.state = new PartitionState(rows, foldSettingsOf(settings));
     const options = { index: 0, count: 1, settings, state: this.state, models };
     this.partition = new Partition(options, this.wallTime);
     this.learner = new Learner(settings, models);
@@ -80,9 +91,14 @@ export class TestEngine {
   }
 
   async apply(events) {
-    const outcomes = await this.partition.apply(events, this.wallTime);
-    this.#commit();
-    return outcomes;
+    const { outcomes, refusals, lateSteps } = this.partition.apply(
+      EventBatch.of(events),
+      this.wallTime,
+      this.outputs,
+    );
+    this.lateSteps += lateSteps;
+    this.commit();
+    return Array.from(outcomes, (outcome, i) => refusals.get(i) ?? OUTCOMES[outcome]);
   }
 
   /** Sweeps and learns until nothing is due. With `quiet`, the learner sees a pause too. */
@@ -103,28 +119,41 @@ export class TestEngine {
   async sweep() {
     let result;
     while (!result) {
-      result = (await this.partition.readSlice(this.wallTime))();
-      this.#commit();
+      result = await this.partition.sweep(this.wallTime, this.outputs);
+      this.commit();
     }
     this.report = result.report;
     for (const sample of result.samples) this.learner.learn(sample, this.wallTime);
     return result;
   }
 
-  record(id) {
-    const customer = this.state.customers.getCommitted(id, '');
-    return customer && this.partition.record(customer, this.partition.now(this.wallTime).day);
+  customer(id) {
+    return this.state.find(id, this.state.rows.committed);
   }
 
-  #commit() {
-    const { erased, customers, transitions, expenses } = this.partition.settle(this.wallTime);
-    const changes = this.disk.write(this.state.drain(false));
+  record(id) {
+    const customer = this.customer(id);
+    return customer && this.partition.record(customer, this.wallTime);
+  }
+
+  /** A customer's open journeys, by item. */
+  journeys(id) {
+    const open = this.partition.openJourneys(this.customer(id), this.wallTime);
+    return Object.fromEntries(
+      open.map(({ customerId: _, itemId, labels: __, earlier: ___, ...steps }) => [itemId, steps]),
+    );
+  }
+
+  commit() {
+    const { rows } = this.state;
+    this.state.prepareCommit(false);
+    const changes = this.disk.write(rows.changes());
     this.written = changes.map(([key]) => key);
-    this.writtenBytes = changes.reduce((sum, [, value]) => sum + (value?.length ?? 0), 0);
-    for (const id of erased) this.published.set(id, null);
-    for (const id of this.publishes ? customers.keys() : [])
-      this.published.set(id, this.record(id));
-    this.expenses.push(...expenses);
-    for (const transition of transitions) this.transitions.push(transition);
+    this.writtenBytes = changes.reduce(
+      (sum, [key, value]) => sum + key.length + (value?.length ?? 0),
+      0,
+    );
+    rows.commit(true);
+    rows.tidy();
   }
 }

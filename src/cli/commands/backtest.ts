@@ -1,13 +1,16 @@
 import { Fault } from '../../base/errors.js';
-import { toSettings } from '../../config/to-settings.js';
+import type { FileRun } from '../../batch/file-run.js';
+import { drawSamples, sampleSizesOf } from '../../batch/fit-models.js';
+import { poolOf } from '../../batch/sample-parts.js';
 import { formatDay } from '../../events/calendar.js';
 import { type Accuracy, accuracyOf, METHODS } from '../../models/forecast/accuracy.js';
-import { buyerOf, outcomesOf } from '../../models/forecast/buyer.js';
+import { type Buyer, buyerFromRow, outcomesOf } from '../../models/forecast/buyer.js';
 import { daysSilent } from '../../models/forecast/buying-history.js';
 import type { Scores } from '../../models/forecast/scores.js';
-import { fitSpendToAll } from '../../models/forecast/spend-forecast.js';
+import { fitSpend } from '../../models/forecast/spend-forecast.js';
+import { SPEND } from '../../models/model.js';
 import { configFrom } from '../flags.js';
-import { type FoldFlags, foldFiles } from '../fold-files.js';
+import { type FoldFlags, withFiles } from '../fold-files.js';
 import { count, formatTable, percent, twoDecimals } from '../table.js';
 
 interface BacktestFlags extends FoldFlags {
@@ -38,22 +41,37 @@ function formatAccuracy(accuracy: Accuracy): string {
   return formatTable([['', 'Shoal', 'last period again', 'BG/NBD × Gamma-Gamma'], ...rows]);
 }
 
+/** As they were on one day; at most `most` from each partition. */
+async function buyersOn(run: FileRun, day: number, most: number): Promise<Buyer[]> {
+  const samples = await drawSamples(run, day, { customers: most, journeys: 0 });
+  const [{ columns, parts }] = samples.filter(({ model }) => model === SPEND);
+  return poolOf(columns, await parts())
+    .rows()
+    .map(buyerFromRow);
+}
+
 export async function backtest(files: string[], flags: BacktestFlags): Promise<void> {
   const config = await configFrom(flags);
-  const settings = toSettings(config);
-  const { horizonDays } = settings;
-  const { fold, today: end } = await foldFiles(files, flags, config, settings);
-  const customers = fold.customers();
+  const { horizonDays } = config.forecast;
+  const { end, earlier, buyers } = await withFiles(
+    files,
+    flags,
+    { config },
+    async (run, folded) => ({
+      end: folded.today,
+      earlier: await buyersOn(run, folded.today - horizonDays, sampleSizesOf(folded).customers),
+      buyers: await buyersOn(run, folded.today, folded.customers),
+    }),
+  );
   const cut = formatDay(end - horizonDays);
   const asOf = formatDay(end);
 
-  const model = fitSpendToAll(customers, end - horizonDays, settings);
+  const model = fitSpend(earlier, config.seed);
   if ('shortfall' in model) {
     throw new Fault(
       `The history up to ${cut}, ${horizonDays} days before its end, is too little: a forecast needs ${model.shortfall}. Pass a shorter --horizon, or more history.`,
     );
   }
-  const buyers = customers.flatMap(({ ledger }) => buyerOf(ledger, end, horizonDays) ?? []);
   const silence = buyers.reduce((least, { now }) => Math.min(least, daysSilent(now)), Infinity);
   if (silence > Math.max(3, horizonDays / 10)) {
     console.error(

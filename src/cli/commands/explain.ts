@@ -1,13 +1,11 @@
 import { Fault, UsageError } from '../../base/errors.js';
-import { toSettings } from '../../config/to-settings.js';
 import type { Overview } from '../../engine/overview.js';
-import { type Reasons, reasonsOf } from '../../engine/records.js';
+import type { Reasons } from '../../engine/records.js';
 import { printable, quote } from '../../events/refusal.js';
-import type { Customer } from '../../state/customer.js';
 import { analyseFolded } from '../analyse-files.js';
 import { clientOf } from '../destination.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
-import { type FoldFlags, foldFiles } from '../fold-files.js';
+import { type FoldFlags, withFiles } from '../fold-files.js';
 import { rulesAsSql, rulesAsText } from '../rule-text.js';
 
 interface ExplainFlags extends ConfigFlags, FoldFlags {
@@ -24,24 +22,14 @@ interface Segmented {
 }
 
 async function fromFiles(files: string[], flags: ExplainFlags): Promise<Segmented> {
-  const config = await configFrom(flags);
-  const configured = toSettings(config);
-  const segmentations = configured.segmentations.map((each) => ({ ...each, classifiers: false }));
-  const settings = { ...configured, segmentations, expense: undefined };
-  let asked: Customer | undefined;
-  const customer = (each: Customer): void => {
-    if (each.id === flags.customer) asked = each;
-  };
-  const { overview, today, models } = analyseFolded(
-    await foldFiles(files, flags, config, settings),
-    config,
-    settings,
-    () => ({ customer }),
+  const config = { ...(await configFrom(flags)), expense: false as const };
+  const { overview, reasons } = await withFiles(
+    files,
+    flags,
+    { config, classifiers: false },
+    (run, folded) => analyseFolded(run, folded, config, { asked: flags.customer }),
   );
-  return {
-    overview: async () => overview,
-    reasons: async () => asked && reasonsOf(asked, today, models, settings),
-  };
+  return { overview: async () => overview, reasons: async () => reasons };
 }
 
 function chosen<Value>(

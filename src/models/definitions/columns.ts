@@ -23,11 +23,12 @@ function note(presence: Presence, column: string, value: number): void {
   seen.holders++;
 }
 
-function choose(
+/** The columns that are common enough to learn from, in the order of the features. */
+export function chooseColumns(
   { features }: Selection,
   presence: Presence,
   count: number,
-  share: number,
+  share = MIN_LEVEL_SHARE,
 ): string[] {
   const placeOf = (column: string): number => {
     const stem = column.split('=')[0];
@@ -48,21 +49,29 @@ function choose(
     .sort((a, b) => placeOf(a) - placeOf(b) || (a < b ? -1 : 1));
 }
 
-/** The columns that are common enough to learn from, in the order of the features. */
-export function columnsOf(selection: Selection, observations: readonly Observation[]): string[] {
+export function presenceOf(observations: readonly Observation[]): Presence {
   const presence: Presence = new Map();
   for (const observation of observations) {
     for (const [column, value] of observation) note(presence, column, value);
   }
-  return choose(selection, presence, observations.length, MIN_LEVEL_SHARE);
+  return presence;
 }
 
-/** The same, of a pooled sample. With `margin`, only columns that many times as common as needed. */
+export function sumPresences(parts: readonly Presence[]): Presence {
+  const sum: Presence = new Map();
+  for (const [column, { mass, holders }] of parts.flatMap((part) => [...part])) {
+    const seen = sum.get(column) ?? { mass: 0, holders: 0 };
+    sum.set(column, { mass: seen.mass + mass, holders: seen.holders + holders });
+  }
+  return sum;
+}
+
+/** The columns of a pooled sample. With `margin`, only those that many times as common as needed. */
 export function columnsOfPool(selection: Selection, pool: Frame, margin = 1): string[] {
   const presence: Presence = new Map();
   for (const [i, value] of pool.values.entries())
     note(presence, pool.columns[i % pool.width], value);
-  return choose(selection, presence, pool.count, margin * MIN_LEVEL_SHARE);
+  return chooseColumns(selection, presence, pool.count, margin * MIN_LEVEL_SHARE);
 }
 
 /** The kind of data that the segmentation needs and these rows lack, if any. */

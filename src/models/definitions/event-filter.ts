@@ -1,6 +1,7 @@
 import { formatDay } from '../../events/calendar.js';
 import { toUnits } from '../../events/decimal.js';
 import type { AttributeValue, Event, Line } from '../../events/event.js';
+import type { EventBatch } from '../../events/event-batch.js';
 import type { Expression } from './expression.js';
 
 type Read = (event: Event, line: Line, day: number) => AttributeValue | undefined;
@@ -18,18 +19,30 @@ export const LINE_VARIABLES = new Map<string, Read>([
   ['promotion', (_, line) => line.promotion],
 ]);
 
-/** The event with only the lines that pass, or undefined if none does. */
-export function filterEvent(
-  event: Event,
-  day: number,
-  filter: Expression | undefined,
-): Event | undefined {
-  if (!filter || event.type === 'profile' || event.type === 'erase') return event;
-  const lines = event.lines.filter((line) =>
-    filter.holds((name) => {
-      const read = LINE_VARIABLES.get(name);
-      return read ? read(event, line, day) : event.attributes?.find(([key]) => key === name)?.[1];
-    }),
-  );
-  return lines.length > 0 ? { ...event, lines } : undefined;
+/** By line of a batch, 1 for those that pass, and are `among` some. No filter stops a profile or an erasure. */
+export function linesPassing(
+  batch: EventBatch,
+  days: Int32Array,
+  filter: Expression,
+  among?: Uint8Array,
+): Uint8Array {
+  const mask = new Uint8Array(batch.lineStarts[batch.count]);
+  for (let index = 0; index < batch.count; index++) {
+    const event = batch.event(index);
+    for (const [i, line] of event.lines.entries()) {
+      const at = batch.lineStarts[index] + i;
+      if (among?.[at] === 0) continue;
+      const passes =
+        event.type === 'profile' ||
+        event.type === 'erase' ||
+        filter.holds((name) => {
+          const read = LINE_VARIABLES.get(name);
+          return read
+            ? read(event, line, days[index])
+            : event.attributes?.find(([key]) => key === name)?.[1];
+        });
+      mask[at] = Number(passes);
+    }
+  }
+  return mask;
 }

@@ -8,7 +8,8 @@ import {
   type Preparation,
   type Selection,
 } from './segmentation.js';
-import type { Facts } from './subject.js';
+import type { Settings } from './settings.js';
+import type { Facts, Subject } from './subject.js';
 
 /** Beyond this a value is a fault in the data, and its square would swamp every sum. */
 const MAX_VALUE = 1e18;
@@ -38,6 +39,12 @@ export function prepare(preparation: Preparation, facts: Facts): Variables | und
     computed?.set(name, Math.max(min, Math.min(max, value)));
   }
   return filters.every((filter) => filter.holds(variables)) ? variables : undefined;
+}
+
+/** Whether `customers.filter` and `customers.limits` let a customer through. */
+export function isIncluded({ customers, windowDays }: Settings, subject: Subject): boolean {
+  if (customers.filters.length + customers.limits.length === 0) return true;
+  return prepare(customers, subject.factsFor({ events: undefined, windowDays })) !== undefined;
 }
 
 /** The numbers that a selection takes of a subject, or undefined if it is not for that subject. */

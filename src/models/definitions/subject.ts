@@ -5,7 +5,7 @@ import { type Journey, journeyFeaturesOf } from '../../state/journey.js';
 import { type Period, type Totals, totalsOf } from '../../state/totals.js';
 import type { Selection } from './segmentation.js';
 
-const NO_PURCHASES: Purchases = { ledger: [], orders: '', categories: [] };
+const NO_PURCHASES: Purchases = { ledger: [], archive: null, categories: [] };
 
 /** The names that every customer, or every journey, has a value for. */
 export const OWN_VARIABLES = {

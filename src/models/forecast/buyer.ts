@@ -1,22 +1,22 @@
 // All that the forecast learns from, for one buyer, and its form as a row of the learner's sample.
-import type { LedgerDay } from '../../state/customer.js';
-import { type BuyingHistory, buyingHistoryOf, YEAR_DAYS } from './buying-history.js';
+import type { LedgerDay } from '../../state/ledger.js';
+import { type FullHistory, fullHistoryOf, YEAR_DAYS } from './buying-history.js';
 
 export interface Buyer {
   /** Partitions sample on their own days, and with their own config while a change rolls out. */
   day: number;
   horizonDays: number;
-  now: BuyingHistory;
+  now: FullHistory;
   /** As of one horizon ago, if they had bought by then. */
-  before: BuyingHistory | undefined;
-  yearAgo: BuyingHistory | undefined;
+  before: FullHistory | undefined;
+  yearAgo: FullHistory | undefined;
   /** The spend in the horizon that began a year ago. */
   seasonSpend: number;
 }
 
 /** A history as of one horizon ago, and what followed. */
 export interface Outcome {
-  history: BuyingHistory;
+  history: FullHistory;
   spent: number;
   bought: boolean;
 }
@@ -43,8 +43,8 @@ export function buyerOf(
   day: number,
   horizonDays: number,
 ): Buyer | undefined {
-  const daysAgo = (days: number): BuyingHistory | undefined =>
-    buyingHistoryOf(ledger, day - days, horizonDays);
+  const daysAgo = (days: number): FullHistory | undefined =>
+    fullHistoryOf(ledger, day - days, horizonDays);
   const now = daysAgo(0);
   if (!now) return undefined;
   const yearAgo = daysAgo(YEAR_DAYS);
@@ -65,7 +65,7 @@ export function buyerToRow(buyer: Buyer): number[] {
 export function buyerFromRow(row: ArrayLike<number>): Buyer {
   const horizonDays = row[1];
   const age = row[3];
-  const history = (moment: number, daysAgo: number): BuyingHistory => {
+  const history = (moment: number, daysAgo: number): FullHistory => {
     const at = SHARED.length + moment * CHANGING.length;
     return {
       repeats: row[at],

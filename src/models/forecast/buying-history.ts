@@ -1,6 +1,6 @@
 import { toUnits } from '../../events/decimal.js';
 import type { PurchaseHistory } from '../../learning/bg-nbd.js';
-import type { LedgerDay } from '../../state/customer.js';
+import { type Archive, fadingOf, type LedgerDay } from '../../state/ledger.js';
 
 /** 52 weeks, so that a year ago was the same day of the week. */
 export const YEAR_DAYS = 364;
@@ -16,50 +16,67 @@ export interface BuyingHistory extends PurchaseHistory {
   /** All spend, each amount halved for every 30 days since. */
   faded30: number;
   faded90: number;
+}
+
+/** What the learner knows besides. It takes every day of the ledger. */
+export interface FullHistory extends BuyingHistory {
   /** The spend of the last horizon. */
   lastPeriod: number;
 }
 
-const fadingOver = (days: number): number => Math.exp((-Math.LN2 * days) / 90);
-const FADINGS = Float64Array.from({ length: 1_024 }, (_, days) => fadingOver(days));
-
-/** Blind to every day after `today`. Undefined for someone who had not bought by then. */
+/**
+ * Blind to every day after `today`, which an archive must not hold. Undefined for someone who had not
+ * bought by then.
+ */
 export function buyingHistoryOf(
   ledger: readonly LedgerDay[],
   today: number,
-  horizonDays: number,
+  archive?: Archive | null,
 ): BuyingHistory | undefined {
-  let first: LedgerDay | undefined;
-  let lastDay = 0;
-  let repeats = -1;
-  let total = 0;
-  let faded30 = 0;
-  let faded90 = 0;
-  let lastPeriod = 0;
-  for (const totals of ledger) {
-    const { day, lines, spent } = totals;
-    if (day > today) break;
+  const older = archive?.buyingDays ? archive : undefined;
+  const fadedSince = older ? fadingOf(today - older.sums.day) : 0;
+  let days = older?.buyingDays ?? 0;
+  let firstDay = older?.firstBuyingDay ?? 0;
+  let firstSpent = older?.firstSpent ?? 0;
+  let lastDay = older?.lastBuyingDay ?? 0;
+  let total = older?.sums.spent ?? 0;
+  let faded30 = older ? older.faded30 * fadedSince ** 3 : 0;
+  let faded90 = older ? older.faded90 * fadedSince : 0;
+  for (let i = 0; i < ledger.length && ledger[i].day <= today; i++) {
+    const { day, lines, spent } = ledger[i];
     if (lines === 0) continue;
-    first ??= totals;
+    if (days++ === 0) {
+      firstDay = day;
+      firstSpent = spent;
+    }
     lastDay = day;
-    repeats++;
     total += spent;
-    const fading = today - day < FADINGS.length ? FADINGS[today - day] : fadingOver(today - day);
+    const fading = fadingOf(today - day);
     faded30 += spent * fading * fading * fading;
     faded90 += spent * fading;
-    if (day > today - horizonDays) lastPeriod += spent;
   }
-  if (!first) return undefined;
+  if (days === 0) return undefined;
   return {
-    repeats,
-    lastRepeat: lastDay - first.day,
-    age: today - first.day,
-    firstAmount: toUnits(first.spent),
-    repeatAmount: repeats > 0 ? toUnits(total - first.spent) / repeats : 0,
+    repeats: days - 1,
+    lastRepeat: lastDay - firstDay,
+    age: today - firstDay,
+    firstAmount: toUnits(firstSpent),
+    repeatAmount: days > 1 ? toUnits(total - firstSpent) / (days - 1) : 0,
     faded30: toUnits(faded30),
     faded90: toUnits(faded90),
-    lastPeriod: toUnits(lastPeriod),
   };
+}
+
+export function fullHistoryOf(
+  ledger: readonly LedgerDay[],
+  today: number,
+  horizonDays: number,
+): FullHistory | undefined {
+  const history = buyingHistoryOf(ledger, today);
+  let lastPeriod = 0;
+  for (const { day, spent } of ledger)
+    if (day > today - horizonDays && day <= today) lastPeriod += spent;
+  return history && Object.assign(history, { lastPeriod: toUnits(lastPeriod) });
 }
 
 export function totalSpend({ firstAmount, repeats, repeatAmount }: BuyingHistory): number {

@@ -1,6 +1,6 @@
 // All that the engine asks of the expense model.
 import type { Event } from '../../events/event.js';
-import { Frame, type Observation, rowOf } from '../../learning/frame.js';
+import { type Frame, type Observation, rowOf } from '../../learning/frame.js';
 import type { Points } from '../../learning/points.js';
 import { columnsOfPool } from '../definitions/columns.js';
 import { observe, prepare } from '../definitions/observe.js';
@@ -64,21 +64,12 @@ export function trainingSetOf(
   };
 }
 
-export function sampleOf(columns: readonly string[], cases: readonly ExpenseCase[]): Frame {
-  const rows = cases.map(({ inputs, target = 0 }, i) =>
-    new Map(inputs).set(TARGET, target).set(AGE, i / cases.length),
-  );
-  return Frame.from([...columns, TARGET, AGE], rows);
-}
-
-/** Whether an event changes what the target is made of. */
+/** Whether an event changes what the target is made of. `profile` is a profile's attributes. */
 export function bringsTarget(
   { isObserved, targetSources }: ExpenseSettings,
-  event: Event,
+  isPurchase: boolean,
+  profile: Event['attributes'],
 ): boolean {
-  if (isObserved) return event.type === 'purchase';
-  return (
-    event.type === 'profile' &&
-    Boolean(event.attributes?.some(([name]) => targetSources.includes(name)))
-  );
+  if (isObserved) return isPurchase;
+  return profile?.some(([name]) => targetSources.includes(name)) ?? false;
 }

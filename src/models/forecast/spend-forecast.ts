@@ -2,9 +2,11 @@
 
 import { drawRows, seededRandom } from '../../base/random.js';
 import { formatDay } from '../../events/calendar.js';
+import type { Observation } from '../../learning/frame.js';
 import type { Customer } from '../../state/customer.js';
+import { wholeLedger } from '../../state/ledger.js';
 import type { Settings } from '../definitions/settings.js';
-import { BUYER_COLUMNS, buyerOf, buyerToRow } from './buyer.js';
+import { BUYER_COLUMNS, type Buyer, buyerOf, buyerToRow } from './buyer.js';
 import { buyingHistoryOf } from './buying-history.js';
 import { FailedFit, fitForecaster, spendShortfall } from './fit-forecaster.js';
 import { daysToNextOrder, forecastSpend } from './forecaster.js';
@@ -29,25 +31,33 @@ export interface SpendPredictions {
 
 export const roundPrediction = (value: number): number => Math.round(value * 10_000) / 10_000;
 
+const PLACES = new Map(SPEND_COLUMNS.map((column, place) => [column, place]));
+
 /** A buyer's row in the learner's sample. */
 export function spendRowOf(
   customer: Customer,
   today: number,
   { horizonDays }: Settings,
-): number[] | undefined {
-  const buyer = buyerOf(customer.ledger, today, horizonDays);
-  return buyer && buyerToRow(buyer);
+): Observation | undefined {
+  const buyer = buyerOf(wholeLedger(customer), today, horizonDays);
+  if (!buyer) return undefined;
+  const row = buyerToRow(buyer);
+  return {
+    get: (column) => row[PLACES.get(column) ?? row.length],
+    [Symbol.iterator]: () =>
+      SPEND_COLUMNS.map((column, i): [string, number] => [column, row[i]]).values(),
+  };
 }
 
 export function spendPredictionsOf(
-  { ledger }: Customer,
+  { ledger, archive }: Customer,
   today: number,
   model: SpendModel | null | undefined,
   { horizonDays }: Settings,
 ): SpendPredictions {
   // A sale may be dated a little ahead of the clock.
-  const day = Math.max(today, ledger.at(-1)?.day ?? today);
-  const history = model && buyingHistoryOf(ledger, day, horizonDays);
+  const day = ledger.length > 0 ? Math.max(today, ledger[ledger.length - 1].day) : today;
+  const history = model && buyingHistoryOf(ledger, day, archive);
   if (!model || !history) return { spend: null, buyProbability: null };
   const forecast = forecastSpend(model, history, horizonDays);
   const wait = daysToNextOrder(model, history, forecast, horizonDays);
@@ -63,13 +73,11 @@ export function spendPredictionsOf(
   };
 }
 
-/** Fits the model to what the customers of a file did up to `today`, or says what they lack. */
-export function fitSpendToAll(
-  customers: readonly Customer[],
-  today: number,
-  { seed, horizonDays }: Settings,
+/** Fits the model to some buyers, once, or says what they lack. */
+export function fitSpend(
+  buyers: readonly Buyer[],
+  seed: number,
 ): SpendModel | { shortfall: string } {
-  const buyers = customers.flatMap(({ ledger }) => buyerOf(ledger, today, horizonDays) ?? []);
   const shortfall = spendShortfall(buyers);
   if (shortfall) return { shortfall };
   try {

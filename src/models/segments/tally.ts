@@ -16,15 +16,21 @@ export interface Tally {
 /** Tallies one segmentation. A customer's journeys must come one after another. */
 export class Tallier {
   readonly tallies: Tally[] = [];
-  readonly #lastCustomer = new Map<number, string>();
+  /** These two go by segment id. */
+  readonly #byId: Tally[] = [];
+  readonly #lastCustomer: string[] = [];
 
   add(customerId: string, revenue: number, { id, row, distance }: Assignment): void {
-    const tally = tallyFor(this.tallies, id, row.length);
+    if (this.#byId[id] === undefined) {
+      this.#byId[id] = emptyTally(id, row.length);
+      this.tallies.push(this.#byId[id]);
+    }
+    const tally = this.#byId[id];
     tally.size++;
     tally.revenue += revenue;
     tally.inertia += distance;
-    if (this.#lastCustomer.get(id) !== customerId) tally.customers++;
-    this.#lastCustomer.set(id, customerId);
+    if (this.#lastCustomer[id] !== customerId) tally.customers++;
+    this.#lastCustomer[id] = customerId;
     for (let column = 0; column < row.length; column++) {
       if (Number.isNaN(row[column])) continue;
       tally.sums[column] += row[column];
@@ -33,24 +39,13 @@ export class Tallier {
   }
 }
 
-function tallyFor(tallies: Tally[], id: number, width: number): Tally {
-  const known = tallies.find((tally) => tally.id === id);
-  if (known) return known;
+function emptyTally(id: number, width: number): Tally {
   const zeros = (): number[] => new Array(width).fill(0);
-  tallies.push({
-    id,
-    size: 0,
-    customers: 0,
-    revenue: 0,
-    inertia: 0,
-    sums: zeros(),
-    counts: zeros(),
-  });
-  return tallies[tallies.length - 1];
+  return { id, size: 0, customers: 0, revenue: 0, inertia: 0, sums: zeros(), counts: zeros() };
 }
 
 export function sumTallies(parts: readonly Tally[], width: number): Tally {
-  const total = tallyFor([], 0, width);
+  const total = emptyTally(0, width);
   for (const part of parts) {
     for (const figure of ['size', 'customers', 'revenue', 'inertia'] as const)
       total[figure] += part[figure];

@@ -13,11 +13,17 @@ import { scalingOf } from '../../learning/running-scaler.js';
 import type { Segmentation } from '../definitions/segmentation.js';
 import type { DescribedClusters } from '../model.js';
 import { AUTO_K, bestOf } from '../segments/choose-k.js';
-import { type Centres, type Clusters, centresOf, segmentAt } from '../segments/clusters.js';
+import {
+  type Centres,
+  type Clusters,
+  centresOf,
+  newClusters,
+  segmentAt,
+} from '../segments/clusters.js';
 import { cutsOf, GROUPS, groupOf, scoresOf } from '../segments/scores.js';
 import { separationOf } from '../segments/separation.js';
 import { shortRulesOf } from '../segments/short-rules.js';
-import { embed, fill, fitMetric, fitTransform, toPoints } from '../segments/space.js';
+import { embed, fill, fitMetric, fitTransform, type Space, toPoints } from '../segments/space.js';
 
 const SURVEY_ROWS = 1_500;
 const SURVEY_STARTS = 3;
@@ -44,6 +50,34 @@ export function centresAmong(points: Points, labels: Int32Array, count: number):
   const { means } = scalingOf(points);
   const grouping = { labels, centres: Points.of(points.width, new Array(count).fill(means)) };
   return { centres: meansOf(points, grouping), weights: sizesOf(grouping) };
+}
+
+interface Embedding {
+  space: Space;
+  points: Points;
+  embedded: Points;
+}
+
+/** Fits the space in which a sample's distances are measured. */
+export function spaceOf(
+  segmentation: Segmentation,
+  frame: Frame,
+  columns: readonly string[],
+): Embedding {
+  const transform = fitTransform(segmentation.log, frame.select(columns));
+  const points = toPoints(transform, frame);
+  const space = { ...transform, ...fitMetric(segmentation, points, scalingOf(points)) };
+  return { space, points, embedded: embed(space, points) };
+}
+
+/** Names the groups that k-means has found there. */
+export function clustersOf(
+  segmentation: Segmentation,
+  { space, points }: Embedding,
+  { labels, centres }: Grouping,
+  firstId = 0,
+): Clusters {
+  return newClusters(segmentation, space, centresAmong(points, labels, centres.count), firstId);
 }
 
 /** Adds the silhouettes and the short rules, from at most so many rows for each. */

@@ -1,13 +1,13 @@
 import { messageOf, UsageError } from '../../base/errors.js';
 import { hashText } from '../../base/hashing.js';
 import { type Random, seededRandom } from '../../base/random.js';
-import { type Sample, spendSignature } from '../../engine/sweep-stats.js';
 import { MS_PER_DAY } from '../../events/calendar.js';
 import { Frame } from '../../learning/frame.js';
 import type { Segmentation } from '../definitions/segmentation.js';
 import type { Settings } from '../definitions/settings.js';
 import { EXPENSE, type Model, type Models, SPEND } from '../model.js';
 import { ExpenseTrainer } from './expense-trainer.js';
+import { type Sample, spendSignature } from './sample.js';
 import { ScoreTrainer } from './score-trainer.js';
 import { SegmentTrainer } from './segment-trainer.js';
 import { SpendTrainer } from './spend-trainer.js';
@@ -120,7 +120,7 @@ export class Learner {
         training.refittedAt = this.#now;
       }
       try {
-        this.#review(model, training, mayRefit, review);
+        this.#review(model, training, mayRefit, wallTime, review);
       } catch (error) {
         review.failed.push({ model, reason: messageOf(error) });
       }
@@ -128,7 +128,13 @@ export class Learner {
     return review;
   }
 
-  #review(name: string, training: TrainingState, mayRefit: boolean, review: Review): void {
+  #review(
+    name: string,
+    training: TrainingState,
+    mayRefit: boolean,
+    wallTime: number,
+    review: Review,
+  ): void {
     const { trainer, samples, unseen } = training;
     const all = [...samples.values()];
     const pool = Frame.merge(all.map(({ rows }) => rows));
@@ -142,7 +148,7 @@ export class Learner {
       : trainer.review(pool, mayRefit, { now: this.#now, population });
     if (!content) return;
     if (!isAllFinite(content)) throw new Error('its parameters are not finite');
-    const time = new Date(this.#now).toISOString();
+    const time = new Date(this.#now || wallTime).toISOString();
     review.models.push({
       name,
       version: ++training.version,

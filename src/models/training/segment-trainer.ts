@@ -3,20 +3,21 @@ import { assign, inertiaOf, kMeans } from '../../learning/clustering/k-means.js'
 import { MiniBatchKMeans } from '../../learning/clustering/mini-batch-k-means.js';
 import type { Frame } from '../../learning/frame.js';
 import type { Points } from '../../learning/points.js';
-import { RunningScaler, scalingOf } from '../../learning/running-scaler.js';
+import { RunningScaler } from '../../learning/running-scaler.js';
 import { columnsOfPool, missingData } from '../definitions/columns.js';
 import type { Segmentation } from '../definitions/segmentation.js';
 import type { DescribedClusters } from '../model.js';
-import {
-  type Centres,
-  type Clusters,
-  centresOf,
-  moveClusters,
-  newClusters,
-} from '../segments/clusters.js';
+import { type Centres, type Clusters, centresOf, moveClusters } from '../segments/clusters.js';
 import { embed, fitMetric, fitTransform, type Space, toPoints } from '../segments/space.js';
 import { Challenger, STARTS } from './challenger.js';
-import { centresAmong, describe, groupingOf, surveyK } from './describe-clusters.js';
+import {
+  centresAmong,
+  clustersOf,
+  describe,
+  groupingOf,
+  spaceOf,
+  surveyK,
+} from './describe-clusters.js';
 import type { ModelContent, PoolInfo, Trainer } from './trainer.js';
 
 export const MIN_ROWS = 20;
@@ -67,8 +68,8 @@ export class SegmentTrainer implements Trainer {
     const missing = missingData(segmentation, pool);
     if (missing) return missing;
     if (pool.count < least) return `${least} ${members} (has ${pool.count})`;
-    const { space, points } = this.#spaceOf(pool, columnsOfPool(segmentation, pool));
-    const distinct = embed(space, points).distinct(different);
+    const { embedded } = spaceOf(segmentation, pool, columnsOfPool(segmentation, pool));
+    const distinct = embedded.distinct(different);
     return distinct < different
       ? `${different} ${members} that differ from each other (has ${distinct})`
       : undefined;
@@ -118,33 +119,25 @@ export class SegmentTrainer implements Trainer {
     return isRenamed || betterK !== published.betterK ? move(published, asTheyAre) : undefined;
   }
 
-  #spaceOf(pool: Frame, columns: readonly string[]): { space: Space; points: Points } {
-    const transform = fitTransform(this.segmentation.log, pool.select(columns));
-    const points = toPoints(transform, pool);
-    return {
-      space: { ...transform, ...fitMetric(this.segmentation, points, scalingOf(points)) },
-      points,
-    };
-  }
-
   #first(pool: Frame): Clusters {
     const { segmentation, random } = this;
-    const { space, points } = this.#spaceOf(pool, columnsOfPool(segmentation, pool));
-    const embedded = embed(space, points);
-    const k = segmentation.k === 'auto' ? surveyK(embedded, random).k : segmentation.k;
-    const { labels, centres } = kMeans(embedded, k, STARTS, random);
-    return newClusters(
+    const points = spaceOf(segmentation, pool, columnsOfPool(segmentation, pool));
+    const k = segmentation.k === 'auto' ? surveyK(points.embedded, random).k : segmentation.k;
+    return clustersOf(
       segmentation,
-      space,
-      centresAmong(points, labels, centres.count),
+      points,
+      kMeans(points.embedded, k, STARTS, random),
       this.#firstId,
     );
   }
 
   /** A new attribute or category has become common. Each segment keeps its members, and its id. */
   #widen(published: Clusters, pool: Frame, labels: Int32Array): ModelContent {
-    const { space, points } = this.#spaceOf(pool, columnsOfPool(this.segmentation, pool));
-    const embedded = embed(space, points);
+    const { space, points, embedded } = spaceOf(
+      this.segmentation,
+      pool,
+      columnsOfPool(this.segmentation, pool),
+    );
     const k = published.segments.length;
     const kept = assign(embedded, embed(space, centresAmong(points, labels, k).centres));
     const best = this.#challenger.challenge(embedded, kept, labels) ?? kept.labels;

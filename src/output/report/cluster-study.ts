@@ -1,11 +1,11 @@
 import { seededRandom } from '../../base/random.js';
-import type { Findings } from '../../batch/batch-fit.js';
 import { kMeans } from '../../learning/clustering/k-means.js';
 import type { ActiveSegmentation } from '../../models/model.js';
 import { AUTO_K, elbowOf } from '../../models/segments/choose-k.js';
 import { classify } from '../../models/segments/classifiers.js';
 import { separationOf } from '../../models/segments/separation.js';
 import { embed, toPoints } from '../../models/segments/space.js';
+import type { Findings } from '../../models/training/fit-once.js';
 import type { MemberSample } from './member-sample.js';
 import type { ClusterStudy } from './page-data.js';
 import { sampleOf } from './population.js';

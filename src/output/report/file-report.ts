@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import type { Analysis } from '../../batch/analysis.js';
+import type { Analysis } from '../analysis.js';
 import { buildPageData, type Provenance } from './build-page-data.js';
 import type { HeadCount } from './head-count.js';
 import type { Members, PageData } from './page-data.js';

@@ -6,21 +6,19 @@ const [VIEWED, SAVED, CARTED, BOUGHT] = [1, 2, 4, 8];
 
 /** Counts journeys by the steps that they hold. */
 export class FunnelCount {
-  readonly #counts = new Array<number>(2 * BOUGHT).fill(0);
-  #sampled = 0;
+  readonly counts = new Array<number>(2 * BOUGHT).fill(0);
 
   add({ views, favorites, carts, purchases }: Journey): void {
     const browsing = (views && VIEWED) | (favorites && SAVED) | (carts && CARTED);
-    this.#counts[browsing | (purchases && BOUGHT)]++;
-    this.#sampled++;
+    this.counts[browsing | (purchases && BOUGHT)]++;
   }
 
   /** Null without browsing: purchases alone make no funnel. */
   scaledTo(journeyCount: number): Funnel | null {
-    const sampled = this.#sampled;
-    if (this.#counts[BOUGHT] === sampled) return null;
+    const sampled = this.counts.reduce((sum, count) => sum + count, 0);
+    if (this.counts[BOUGHT] === sampled) return null;
     const of = Math.max(journeyCount, sampled);
-    const paths = this.#counts.map((count, steps) => ({
+    const paths = this.counts.map((count, steps) => ({
       viewed: Boolean(steps & VIEWED),
       saved: Boolean(steps & SAVED),
       carted: Boolean(steps & CARTED),

@@ -1,10 +1,17 @@
-import type { Fitted } from '../../batch/analysis.js';
-import { CustomerSubject } from '../../models/definitions/subject.js';
+import type { Subject } from '../../models/definitions/subject.js';
 import type { Customer } from '../../state/customer.js';
+import type { Fitted } from '../analysis.js';
 import { FunnelCount } from './funnel.js';
 import { Leaders } from './leaders.js';
-import type { PageData, Totals } from './page-data.js';
+import type { Detail, PageData, Totals } from './page-data.js';
 import { addToTotals, emptyTotals } from './totals.js';
+
+/** One partition's part of a head count. */
+export interface HeadCounts {
+  totals: Totals;
+  funnel: number[];
+  leaders: Detail['leaders'][];
+}
 
 /** The figures of a file's report that count everyone, however large the file. */
 export class HeadCount {
@@ -20,10 +27,31 @@ export class HeadCount {
       .map(({ segmentation }) => new Leaders(segmentation));
   }
 
-  add(customer: Customer, predicted: number | undefined): void {
+  get counts(): HeadCounts {
+    return {
+      totals: this.#totals,
+      funnel: this.funnel.counts,
+      leaders: this.#leaders.map(({ all }) => all),
+    };
+  }
+
+  add(customer: Customer, subject: Subject, predicted: number | undefined): void {
     addToTotals(this.#totals, this.fitted, customer, predicted);
-    const subject = new CustomerSubject(customer, { today: this.fitted.today });
     for (const leaders of this.#leaders) leaders.add(customer, subject);
+  }
+
+  merge({ totals, funnel, leaders }: HeadCounts): void {
+    const own = this.#totals;
+    for (const figure of ['sampled', 'buyers', 'revenue'] as const) own[figure] += totals[figure];
+    if (totals.predicted !== null) own.predicted = (own.predicted ?? 0) + totals.predicted;
+    for (const [segmentation, sums] of Object.entries(totals.predictedBySegment)) {
+      own.predictedBySegment[segmentation] ??= {};
+      const into = own.predictedBySegment[segmentation];
+      for (const id in sums) into[id] = (into[id] ?? 0) + sums[id];
+    }
+    for (const [steps, count] of funnel.entries()) this.funnel.counts[steps] += count;
+    for (const [i, all] of leaders.entries())
+      for (const leader of all) this.#leaders[i].offer(leader);
   }
 
   putInto(data: PageData): void {

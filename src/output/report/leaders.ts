@@ -19,10 +19,16 @@ export class Leaders {
   add({ id, labels }: Customer, subject: Subject): void {
     const segment = segmentIn(labels, this.segmentation.name);
     if (segment === null) return;
-    const { revenue } = subject.factsFor(this.segmentation);
-    const best = this.#bySegment.get(segment) ?? [];
-    if (revenue <= (best[LEADERS - 1]?.revenue ?? 0)) return;
-    best.push({ segment, customerId: id, revenue });
-    this.#bySegment.set(segment, best.sort((a, b) => b.revenue - a.revenue).slice(0, LEADERS));
+    this.offer({ segment, customerId: id, revenue: subject.factsFor(this.segmentation).revenue });
+  }
+
+  offer(leader: Detail['leaders'][number]): void {
+    const best = this.#bySegment.get(leader.segment) ?? [];
+    if (leader.revenue <= (best[LEADERS - 1]?.revenue ?? 0)) return;
+    best.push(leader);
+    this.#bySegment.set(
+      leader.segment,
+      best.sort((a, b) => b.revenue - a.revenue).slice(0, LEADERS),
+    );
   }
 }

@@ -1,9 +1,10 @@
 // The one document that the page draws. It holds samples and sums, so its size is bounded.
-import type { Findings } from '../../batch/batch-fit.js';
+
 import type { Overview, SegmentationSummary } from '../../engine/overview.js';
 import type { Segmentation } from '../../models/definitions/segmentation.js';
 import type { Accuracy } from '../../models/forecast/accuracy.js';
 import type { Candidate } from '../../models/segments/choose-k.js';
+import type { Findings } from '../../models/training/fit-once.js';
 
 export interface PageData {
   /** Null on the live page. */

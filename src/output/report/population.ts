@@ -1,7 +1,8 @@
 import { drawRows, seededRandom } from '../../base/random.js';
-import type { Analysis } from '../../batch/analysis.js';
-import type { Customer, Label } from '../../state/customer.js';
+import type { Customer } from '../../state/customer.js';
 import type { Journey } from '../../state/journey.js';
+import type { Label } from '../../state/label.js';
+import type { Analysis } from '../analysis.js';
 
 /** No chart gains from more, and it bounds the time that the page's data takes. */
 export const SAMPLE_SIZE = 5_000;

@@ -2,10 +2,10 @@ import { expenseModelOf } from '../../engine/records.js';
 import { formatDay } from '../../events/calendar.js';
 import { CustomerSubject } from '../../models/definitions/subject.js';
 import { accuracyOf } from '../../models/forecast/accuracy.js';
-import { buyerOf, outcomesOf } from '../../models/forecast/buyer.js';
+import { type Buyer, buyerOf, outcomesOf } from '../../models/forecast/buyer.js';
 import { expenseCaseOf, expenseOf } from '../../models/forecast/expense-forecast.js';
 import { forecastSpend } from '../../models/forecast/forecaster.js';
-import { fitSpendToAll } from '../../models/forecast/spend-forecast.js';
+import { fitSpend } from '../../models/forecast/spend-forecast.js';
 import { SPEND } from '../../models/model.js';
 import type { Pairs, SpendStudy } from './page-data.js';
 import { type Population, sampleOf, shorten } from './population.js';
@@ -23,11 +23,11 @@ function backTestOf(population: Population): SpendStudy['backTest'] {
   const { today, settings } = population;
   const { horizonDays } = settings;
   const customers = sampleOf(population.customers);
-  const model = fitSpendToAll(customers, today - horizonDays, settings);
+  const buyersOn = (day: number): Buyer[] =>
+    customers.flatMap(({ ledger }) => buyerOf(ledger, day, horizonDays) ?? []);
+  const model = fitSpend(buyersOn(today - horizonDays), settings.seed);
   if ('shortfall' in model) return model;
-  const outcomes = outcomesOf(
-    customers.flatMap(({ ledger }) => buyerOf(ledger, today, horizonDays) ?? []),
-  );
+  const outcomes = outcomesOf(buyersOn(today));
   return {
     sampled: outcomes.length,
     of: scaled(outcomes.length, customers.length, population),

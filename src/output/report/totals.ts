@@ -1,3 +1,5 @@
+import { subjectOf } from '../../engine/records.js';
+import { isIncluded } from '../../models/definitions/observe.js';
 import { spendPredictionsOf } from '../../models/forecast/spend-forecast.js';
 import { SPEND } from '../../models/model.js';
 import type { Customer } from '../../state/customer.js';
@@ -10,7 +12,11 @@ export type Forecasts = readonly (number | undefined)[];
 
 export function forecastsOf({ customers, today, models, settings }: Population): Forecasts {
   const model = models.get(SPEND)?.spend;
-  return customers.map((each) => spendPredictionsOf(each, today, model, settings).spend?.amount);
+  return customers.map((each) =>
+    isIncluded(settings, subjectOf(each, today, settings))
+      ? spendPredictionsOf(each, today, model, settings).spend?.amount
+      : undefined,
+  );
 }
 
 /** A few customers bring much of the revenue, so the sweep's count beats any sample of it. */

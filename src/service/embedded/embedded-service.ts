@@ -1,78 +1,94 @@
-import { Fault } from '../../base/errors.js';
-import { Wakeup } from '../../base/wakeup.js';
-import { type Overview, summariseExpense, summariseReports } from '../../engine/overview.js';
-import { Partition } from '../../engine/partition.js';
-import { expenseModelOf } from '../../engine/records.js';
+import { Damage, Fault, Unavailable } from '../../base/errors.js';
+import { preciseNow, Thread, transfer } from '../../base/thread.js';
+import { type Overview, overviewOf } from '../../engine/overview.js';
 import type { Report } from '../../engine/sweep-stats.js';
-import { formatDay } from '../../events/calendar.js';
-import type { Event } from '../../events/event.js';
-import { parseJsonEvent } from '../../events/json-event.js';
 import { Refusal } from '../../events/refusal.js';
-import { CommitCounts } from '../../metrics/commit-counts.js';
 import type { Holdings } from '../../metrics/metrics.js';
-import type { PartitionStatus } from '../../metrics/partition-metrics.js';
-import type { Models } from '../../models/model.js';
-import { Damage } from '../../store/record-format.js';
-import { answer } from '../answer.js';
+import { Models } from '../../models/model.js';
 import type { DeadLetter } from '../dead-letter.js';
 import { LearnerThread } from '../learner-thread.js';
 import { type MemberPage, type MembersQuery, membersOf } from '../members.js';
-import type { Found, Partitions } from '../question.js';
+import type { Answer, Found, Partitions, Question } from '../question.js';
 import { type StateSample, sampleOf } from '../sample.js';
-import { type Context, type Service, type TransitionPage, Unavailable } from '../service.js';
-import { Sweeper } from '../sweeper.js';
-import { EmbeddedStore, type Refused } from './embedded-store.js';
-import { type Entry, IntakeQueue } from './intake-queue.js';
-import { followJournal } from './transition-feed.js';
+import type { Context, Service, TransitionPage } from '../service.js';
+import type { EmbeddedHost, EmbeddedWorker } from './embedded-worker.js';
+import { TransitionFeed } from './transition-feed.js';
 
-/** The engine on a data folder: one partition, with the learner beside it. */
+/** The engine on a data folder: one partition on a worker thread, with the learner beside it. */
 export class EmbeddedService implements Service {
-  readonly ended: Promise<void>;
-  readonly #partition: Partition;
-  readonly #sweeper: Sweeper;
-  readonly #learner: LearnerThread;
-  readonly #queue = new IntakeQueue();
-  readonly #work = new Wakeup();
-  readonly #committed = new Wakeup();
+  ended: Promise<void> = Promise.resolve();
+  readonly #thread: Thread<EmbeddedWorker>;
+  readonly #models = new Models();
+  readonly #feed = new TransitionFeed((after) => this.#thread.remote.readTransitions(after));
   readonly #partitions: Partitions = {
     count: 1,
-    ask: (_, question) =>
-      this.#unlessStopping(() => answer(question, this.#partition, this.store.state)),
+    ask: <Asked extends Question>(_: number, question: Asked) =>
+      this.#unlessStopping(this.#thread.remote.answer(question) as Promise<Answer<Asked>>),
   };
-  readonly #status: PartitionStatus;
-  #report: Report | undefined;
+  #learner: LearnerThread | undefined;
+  #report: Report = { partition: 0, now: null, customers: 0, tallies: {} };
+  #waitingEvents = 0;
   #isStopping = false;
 
-  private constructor(
-    private readonly context: Context,
-    private readonly store: EmbeddedStore,
-  ) {
-    const { settings, config, log } = context;
-    const { state, models } = store;
-    this.#partition = new Partition({ index: 0, count: 1, settings, state, models }, Date.now());
-    this.#sweeper = new Sweeper(this.#partition, () => config.sweep.cpuShare);
-    this.#learner = new LearnerThread(context, models);
-    this.#status = context.metrics.partitions.statusOf(0);
-    this.#status.lag = () => this.#queue.waiting;
-    if (state.progress.now === null) log.info('No models yet: waiting for events');
-    this.ended = this.#run();
+  private constructor(private readonly context: Context) {
+    const { config, log, metrics } = context;
+    const status = metrics.partitions.statusOf(0);
+    status.lag = () => this.#waitingEvents;
+    const host: EmbeddedHost = {
+      log: (level, details, message) => log[level](details, message),
+      onHeadline: (headline) => Object.assign(this.#report, headline),
+      onCommitted: (partition, counts) => metrics.countCommit(partition, counts),
+      onTransitions: (last) => this.#feed.extendTo(last),
+      onSwept: ({ report, samples }) => {
+        this.#report.tallies = report.tallies;
+        status.sweptAt = Date.now();
+        this.#learner?.offer(samples);
+      },
+    };
+    const consequence =
+      'Nothing that was acknowledged is lost. Start Shoal again, and send the rest again.';
+    this.#thread = new Thread({
+      module: 'service/embedded/embedded-worker',
+      data: config,
+      host,
+      consequence,
+    });
   }
 
   static async start(context: Context): Promise<EmbeddedService> {
-    const store = await EmbeddedStore.open(context).catch(withRemedy);
+    const service = new EmbeddedService(context);
     try {
-      return new EmbeddedService(context, store);
+      await service.#open();
     } catch (error) {
-      await store.close();
-      throw error;
+      await service.#close();
+      withRemedy(error);
     }
+    return service;
   }
 
   async ingest(inputs: readonly Buffer[]): Promise<(Refusal | undefined)[]> {
     if (this.#isStopping) throw new Unavailable('Shoal is stopping');
-    const refusals = this.#queue.add(inputs);
-    this.#work.notify();
-    return refusals;
+    const bytes = new Uint8Array(inputs.reduce((sum, { length }) => sum + length, 0));
+    let end = 0;
+    const ends = inputs.map((input) => {
+      bytes.set(input, end);
+      end += input.length;
+      return end;
+    });
+    this.#waitingEvents += inputs.length;
+    try {
+      const refusals = await this.#thread.remote.ingest(
+        transfer({ bytes, ends }, [bytes.buffer]),
+        preciseNow(),
+      );
+      return refusals.map((each) => each && new Refusal(each.code, each.reason));
+    } catch (error) {
+      throw error instanceof Fault
+        ? new Unavailable('Shoal has failed and is stopping; send the events again')
+        : error;
+    } finally {
+      this.#waitingEvents -= inputs.length;
+    }
   }
 
   customer(id: string): Promise<Found | null> {
@@ -84,18 +100,11 @@ export class EmbeddedService implements Service {
   }
 
   overview(): Overview {
-    const now = this.#partition.now(Date.now());
-    const active = this.store.models.active(this.context.settings.segmentations);
-    return {
-      asOf: now ? formatDay(now.day) : null,
-      customers: this.store.state.progress.customers,
-      segmentations: summariseReports(active, this.#report ? [this.#report] : []),
-      expense: summariseExpense(expenseModelOf(this.store.models, this.context.settings)),
-    };
+    return overviewOf([this.#report], this.#models, this.context.settings);
   }
 
   models(): Models {
-    return this.store.models;
+    return this.#models;
   }
 
   sample(limit: number): Promise<StateSample> {
@@ -103,7 +112,7 @@ export class EmbeddedService implements Service {
   }
 
   holdings(): Holdings {
-    return { ...this.overview(), models: this.store.models.all() };
+    return { ...this.overview(), models: this.#models.all() };
   }
 
   problems(): string[] {
@@ -114,107 +123,73 @@ export class EmbeddedService implements Service {
     after: string | undefined,
     signal: AbortSignal,
   ): AsyncIterable<TransitionPage> {
-    const pages = followJournal(this.store, after, this.#committed);
-    while (!signal.aborted && !this.#isStopping) {
-      yield (await this.#unlessStopping(() => pages.next())).value;
-    }
+    const pages = this.#feed.follow(after);
+    while (!signal.aborted && !this.#isStopping)
+      yield (await this.#unlessStopping(pages.next())).value;
   }
 
-  deadLetters(): AsyncIterable<DeadLetter> {
-    return this.store.readDeadLetters();
+  async *deadLetters(): AsyncIterable<DeadLetter> {
+    for (let after = 0, upTo: number | undefined; after !== upTo; ) {
+      const page = await this.#unlessStopping(this.#thread.remote.readDeadLetters(after, upTo));
+      for (const { value, ...letter } of page.letters)
+        yield { ...letter, value: value && Buffer.from(value) };
+      ({ after, upTo } = page);
+    }
   }
 
   async stop(): Promise<void> {
     this.#isStopping = true;
-    this.#work.notify();
+    this.#thread.remote.stop();
     await this.ended;
   }
 
   /** The store may close under a read. */
-  async #unlessStopping<Result>(read: () => Promise<Result>): Promise<Result> {
+  async #unlessStopping<Result>(read: Promise<Result>): Promise<Result> {
     try {
-      return await read();
+      return await read;
     } catch (error) {
       throw this.#isStopping ? new Unavailable('Shoal is stopping') : error;
     }
   }
 
-  async #run(): Promise<void> {
+  async #open(): Promise<void> {
+    const { models, lastTransition } = await this.#thread.remote.open();
+    for (const model of models) this.#models.adopt(model);
+    this.#feed.extendTo(lastTransition);
+    this.#learner = new LearnerThread(this.context, this.#models);
+    if (this.#report.now === null && this.#report.customers === 0)
+      this.context.log.info('No models yet: waiting for events');
+    this.ended = this.#run(this.#learner);
+  }
+
+  async #run(learner: LearnerThread): Promise<void> {
+    const { remote } = this.#thread;
     const end = new AbortController();
-    const learning = this.#learner.run((models) => this.store.publish(models), end.signal);
+    const learning = learner.run(async (models) => {
+      await remote.publish(models);
+      for (const model of models) this.#models.adopt(model);
+    }, end.signal);
     // Its failure is met below, once the requests that are waiting have been served.
     learning.catch(() => this.stop()).catch(() => undefined);
     try {
-      while (!this.#isStopping || !this.#queue.isEmpty) {
-        await this.#round();
-        await this.#work.wait(
-          this.#queue.isEmpty && !this.#isStopping ? this.#sweeper.waitMs() : 0,
-        );
-      }
+      await remote.run();
       end.abort();
       await learning;
     } catch (error) {
-      this.#isStopping = true;
-      this.#queue.fail(new Unavailable('Shoal has failed and is stopping; send the events again'));
       withRemedy(error);
     } finally {
+      this.#isStopping = true;
       end.abort();
       await learning.catch(() => undefined);
-      this.#committed.notify();
-      await this.store.close();
+      this.#feed.wake();
+      await this.#close();
     }
   }
 
-  async #round(): Promise<void> {
-    const { metrics } = this.context;
-    // 1. Sweep one slice.
-    const swept = await this.#sweeper.step();
-    // 2. Fold the events that are waiting.
-    const entries = this.#queue.take();
-    const { events, taken } = this.#parse(entries);
-    const outcomes = await this.#partition.apply(events, Date.now());
-    outcomes.forEach((outcome, i) => {
-      if (outcome instanceof Refusal) taken[i].refusal = outcome;
-    });
-    // 3. Label whoever they touched.
-    const outbox = this.#partition.settle(Date.now());
-    // 4. Write state, remembered ids, transitions and dead letters in one synced batch.
-    const refused = entries.filter(
-      (entry): entry is Entry & Refused => entry.refusal !== undefined,
-    );
-    const startedAt = performance.now();
-    if (await this.store.commit(outbox, refused, events.length > 0)) {
-      const counts = new CommitCounts();
-      for (const [i, event] of events.entries())
-        counts.addEvent(event, outcomes[i], taken[i].arrivedAt);
-      for (const { refusal } of refused) counts.addRefusal(refusal);
-      counts.addOutbox(outbox);
-      metrics.countCommit(startedAt, counts);
-      metrics.store.countLookups(this.store.state.customers.takeLookups());
-      this.#status.committedAt = Date.now();
-      this.#committed.notify();
-    }
-    // 5. Only now acknowledge.
-    this.#queue.acknowledge();
-    if (!swept) return;
-    this.#report = swept.report;
-    this.#status.sweptAt = Date.now();
-    this.#learner.offer(swept.samples);
-  }
-
-  #parse(entries: readonly Entry[]): { events: Event[]; taken: Entry[] } {
-    const events: Event[] = [];
-    const taken: Entry[] = [];
-    for (const entry of entries) {
-      const event = parseJsonEvent(entry.value, this.context.settings.calendar);
-      if (event instanceof Refusal) {
-        entry.refusal = event;
-      } else {
-        events.push(event);
-        taken.push(entry);
-      }
-    }
-    return { events, taken };
+  /** If the thread has died, or never opened the store, there is nothing to close. */
+  async #close(): Promise<void> {
+    await this.#thread.remote.close().catch(() => undefined);
+    await this.#thread.stop();
   }
 }
 

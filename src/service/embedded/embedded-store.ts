@@ -1,26 +1,27 @@
 import { join } from 'node:path';
+import type { Config } from '../../config/schema.js';
 import { foldSettingsOf } from '../../engine/fold-settings.js';
-import type { Outbox } from '../../engine/outbox.js';
+import { PartitionState, STATE_PREFIXES } from '../../engine/partition-state.js';
 import type { Transition } from '../../engine/records.js';
 import type { Refusal } from '../../events/refusal.js';
+import type { Settings } from '../../models/definitions/settings.js';
 import { type Model, Models } from '../../models/model.js';
 import { DataFolder } from '../../store/data-folder.js';
-import type { Change, ChangeList } from '../../store/disk.js';
-import { integerFormat, textFormat } from '../../store/formats.js';
+import type { Change } from '../../store/disk.js';
 import { Journal } from '../../store/journal.js';
 import { LevelDisk } from '../../store/level-disk.js';
-import { avroFormat, record } from '../../store/record-format.js';
-import { StoredState } from '../../store/stored-state.js';
+import { avroFormat, integerFormat, record, textFormat } from '../../store/record-format.js';
+import { RowStore } from '../../store/row-store.js';
 import type { DeadLetter } from '../dead-letter.js';
-import type { Context } from '../service.js';
+import type { Log } from '../partition-host.js';
+import { upgradeIfOld } from '../upgrade-if-old.js';
+import { isOfCustomer } from './erased-letters.js';
+import { KEPT_TRANSITIONS } from './transition-feed.js';
 
-const KEPT_TRANSITIONS = 100_000;
 const KEPT_DEAD_LETTERS = 10_000;
 const DEAD_LETTER_BYTES = 65_536;
 const DEAD_LETTER_COUNT = 'dead-letters';
 const PAGE = 500;
-
-const cacheBytesOf = ({ store }: Context['config']): number => store.cacheMegabytes * 2 ** 20;
 
 const deadLetterFormat = avroFormat<Omit<DeadLetter, 'position'>>(
   record('DeadLetter', {
@@ -36,9 +37,16 @@ export interface Refused {
   refusal: Refusal;
 }
 
+/** What one round has made, beside rows. */
+export interface News {
+  transitions: Transition[];
+  /** With how many of the transitions came before each one's erasure. */
+  erased: Map<string, number>;
+  refused: Refused[];
+}
+
 /** One LevelDB that holds what Kafka would: state, models, transitions and dead letters. */
 export class EmbeddedStore {
-  readonly state: StoredState;
   readonly models = new Models();
   /** The number of the last transition that is durable. */
   lastTransition: number;
@@ -49,25 +57,34 @@ export class EmbeddedStore {
   private constructor(
     private readonly folder: DataFolder,
     private readonly disk: LevelDisk,
-    { config, settings }: Context,
+    readonly state: PartitionState,
   ) {
-    this.state = new StoredState(disk, foldSettingsOf(settings), cacheBytesOf(config));
-    this.lastTransition = this.state.progress.transitions;
+    this.lastTransition = state.progress.transitions;
     this.#transitions = new Journal('t', textFormat, disk, KEPT_TRANSITIONS);
     this.#deadLetters = new Journal('d', deadLetterFormat, disk, KEPT_DEAD_LETTERS);
     const count = disk.get(DEAD_LETTER_COUNT);
     this.#lastDeadLetter = count ? integerFormat.decode(DEAD_LETTER_COUNT, count) : 0;
   }
 
-  static async open(context: Context): Promise<EmbeddedStore> {
-    const folder = await DataFolder.open(context.config.data, 'embedded');
+  static async open(config: Config, settings: Settings, log: Log): Promise<EmbeddedStore> {
+    const folder = await DataFolder.open(config.data, 'embedded');
     let disk: LevelDisk | undefined;
     try {
-      disk = await LevelDisk.open(join(folder.path, 'state'), cacheBytesOf(context.config));
-      const store = new EmbeddedStore(folder, disk, context);
+      disk = await LevelDisk.open(join(folder.path, 'state'));
+      const rows = new RowStore(disk, config.store.cacheMegabytes * 2 ** 20);
+      await rows.warm(STATE_PREFIXES);
+      const store = new EmbeddedStore(
+        folder,
+        disk,
+        new PartitionState(rows, foldSettingsOf(settings)),
+      );
       for (const [key, bytes] of await disk.scan({ prefix: 'm/' })) {
         store.models.adopt(JSON.parse(textFormat.decode(key, bytes)));
       }
+      await folder.markFormat();
+      const commit = (): Promise<boolean> =>
+        store.commit({ transitions: [], erased: new Map(), refused: [] }, true);
+      await upgradeIfOld(0, store.state, log, { disk, commit });
       return store;
     } catch (error) {
       await disk?.close();
@@ -76,30 +93,28 @@ export class EmbeddedStore {
     }
   }
 
-  /** The number of the last transition that has made room for a newer one. */
-  get lastDroppedTransition(): number {
-    return Math.max(0, this.lastTransition - KEPT_TRANSITIONS);
-  }
-
   /** One synced batch. Returns whether there was anything to write. */
-  async commit(
-    { transitions, erased }: Outbox,
-    refused: readonly Refused[],
-    force: boolean,
-  ): Promise<boolean> {
-    const changes = this.state.drain(force);
-    if (erased.size > 0) await this.#forget(erased, changes);
-    const last = this.state.progress.transitions;
-    this.#transitions.append(
-      transitions.map((each) => JSON.stringify(each)),
-      last,
-      changes,
-    );
-    if (refused.length > 0) this.#addDeadLetters(refused, changes);
-    if (changes.length === 0) return false;
-    await this.disk.write(changes, true);
-    this.lastTransition = last;
-    return true;
+  async commit({ transitions, erased, refused }: News, force: boolean): Promise<boolean> {
+    const { rows, progress } = this.state;
+    const hasChanges = this.state.prepareCommit(force);
+    if (hasChanges) {
+      const changes = [...rows.changes()];
+      if (erased.size > 0) await this.#forget(new Set(erased.keys()), changes);
+      for (const [i, transition] of transitions.entries()) {
+        const isErased = i < (erased.get(transition.customerId) ?? 0);
+        this.#transitions.append(
+          this.lastTransition + 1 + i,
+          isErased ? undefined : JSON.stringify(transition),
+          changes,
+        );
+      }
+      if (refused.length > 0) this.#addDeadLetters(refused, new Set(erased.keys()), changes);
+      await this.disk.write(changes, true);
+      this.lastTransition = progress.transitions;
+    }
+    rows.commit(true);
+    rows.tidy();
+    return hasChanges;
   }
 
   /** A model labels nobody before it is durable. */
@@ -117,13 +132,14 @@ export class EmbeddedStore {
     return entries.map(({ number, entry }) => ({ number, transition: JSON.parse(entry) }));
   }
 
-  async *readDeadLetters(): AsyncIterable<DeadLetter> {
-    const last = this.#lastDeadLetter;
-    for (let after = Math.max(0, last - KEPT_DEAD_LETTERS); after < last; after += PAGE) {
-      for (const { number, entry } of await this.#deadLetters.read(after, PAGE)) {
-        if (number <= Math.min(last, after + PAGE)) yield { position: String(number), ...entry };
-      }
-    }
+  /** One page of those up to a number; without one, of those that there are now. */
+  async readDeadLetters(
+    after: number,
+    upTo = this.#lastDeadLetter,
+  ): Promise<{ letters: DeadLetter[]; after: number; upTo: number }> {
+    const rows = (await this.#deadLetters.read(after, PAGE)).filter(({ number }) => number <= upTo);
+    const letters = rows.map(({ number, entry }) => ({ position: String(number), ...entry }));
+    return { letters, after: rows.length < PAGE ? upTo : rows[rows.length - 1].number, upTo };
   }
 
   async close(): Promise<void> {
@@ -132,24 +148,29 @@ export class EmbeddedStore {
   }
 
   /** The journals are bounded in length, not in time, so they too must let erased customers go. */
-  async #forget(erased: ReadonlySet<string>, changes: ChangeList): Promise<void> {
+  async #forget(erased: ReadonlySet<string>, changes: Change[]): Promise<void> {
     await this.#transitions.remove((text) => erased.has(JSON.parse(text).customerId), changes);
-    const quoted = [...erased].map((id) => Buffer.from(JSON.stringify(id)));
     await this.#deadLetters.remove(
-      ({ value }) => quoted.some((id) => value?.includes(id)),
+      ({ value }) => value !== null && isOfCustomer(value, erased),
       changes,
     );
   }
 
-  #addDeadLetters(refused: readonly Refused[], changes: ChangeList): void {
-    this.#lastDeadLetter += refused.length;
-    const letters = refused.map(({ value, refusal: { code, reason } }) => ({
-      code,
-      reason,
-      value: value.subarray(0, DEAD_LETTER_BYTES),
-      truncated: value.length > DEAD_LETTER_BYTES,
-    }));
-    this.#deadLetters.append(letters, this.#lastDeadLetter, changes);
+  #addDeadLetters(
+    refused: readonly Refused[],
+    erased: ReadonlySet<string>,
+    changes: Change[],
+  ): void {
+    for (const { value, refusal } of refused) {
+      const letter = {
+        code: refusal.code,
+        reason: refusal.reason,
+        value: value.subarray(0, DEAD_LETTER_BYTES),
+        truncated: value.length > DEAD_LETTER_BYTES,
+      };
+      const isErased = erased.size > 0 && isOfCustomer(value, erased);
+      this.#deadLetters.append(++this.#lastDeadLetter, isErased ? undefined : letter, changes);
+    }
     changes.push([
       DEAD_LETTER_COUNT,
       integerFormat.encode(DEAD_LETTER_COUNT, this.#lastDeadLetter),

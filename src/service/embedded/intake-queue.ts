@@ -1,6 +1,6 @@
 import type { Refusal } from '../../events/refusal.js';
 
-/** Bounds how long one round holds the event loop. */
+/** Bounds how long one round holds the thread. */
 const ROUND_EVENTS = 4_096;
 
 export interface Entry {
@@ -25,13 +25,7 @@ export class IntakeQueue {
     return this.#requests.length === 0;
   }
 
-  /** How many events no round has taken yet. */
-  get waiting(): number {
-    return this.#requests.reduce((sum, { entries, taken }) => sum + entries.length - taken, 0);
-  }
-
-  add(inputs: readonly Buffer[]): Promise<(Refusal | undefined)[]> {
-    const arrivedAt = performance.now();
+  add(inputs: readonly Buffer[], arrivedAt: number): Promise<(Refusal | undefined)[]> {
     const entries = inputs.map((value) => ({ value, arrivedAt }));
     return new Promise((resolve, reject) => {
       this.#requests.push({ entries, taken: 0, resolve, reject });

@@ -7,8 +7,7 @@ import type { Deployment } from './deployment.js';
 import type { Health } from './health.js';
 import { Lag } from './lag.js';
 import { Decoder } from './serde/decoder.js';
-import { encoderFor } from './serde/encoder.js';
-import { writeCustomerRecord, writeTransition } from './serde/output-writers.js';
+import { encoderOf, registerFor } from './serde/encoder.js';
 import { ensureTopics } from './topics.js';
 
 /**
@@ -31,20 +30,22 @@ export async function connect(
     }),
   );
   if (!topics) return undefined;
-  const encode = await health.persist('schema registry', signal, async () => ({
-    record: await encoderFor(topics.segments, 'customer-record', registry, writeCustomerRecord),
-    transition: await encoderFor(topics.transitions, 'transition', registry, writeTransition),
-    model: await encoderFor(topics.models, 'model', registry),
+  const schemaIds = await health.persist('schema registry', signal, async () => ({
+    record: await registerFor(topics.segments, 'customer-record', registry),
+    transition: await registerFor(topics.transitions, 'transition', registry),
+    model: await registerFor(topics.models, 'model', registry),
   }));
   const groupId = kafka.groupId ?? kafka.prefix;
   return (
-    encode && {
+    schemaIds && {
       ...context,
       brokers,
       groupId,
       topics,
       decoder: new Decoder(registry),
-      encode,
+      registry,
+      schemaIds,
+      encodeModel: encoderOf('model', schemaIds.model),
       health,
       lag: new Lag(topics),
     }

@@ -1,16 +1,16 @@
 import { setMaxListeners } from 'node:events';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { messageOf } from '../../base/errors.js';
-import { type Overview, summariseExpense, summariseReports } from '../../engine/overview.js';
-import { expenseModelOf } from '../../engine/records.js';
+import { type Overview, overviewOf } from '../../engine/overview.js';
+
 import type { Report } from '../../engine/sweep-stats.js';
-import { formatDay } from '../../events/calendar.js';
+
 import type { Event } from '../../events/event.js';
 import { parseJsonEvent } from '../../events/json-event.js';
 import { refuseFuture } from '../../events/limits.js';
 import { Refusal } from '../../events/refusal.js';
 import type { Holdings } from '../../metrics/metrics.js';
-import type { Models } from '../../models/model.js';
+import { Models } from '../../models/model.js';
 import { DataFolder } from '../../store/data-folder.js';
 import type { DeadLetter } from '../dead-letter.js';
 import { type MemberPage, type MembersQuery, membersOf } from '../members.js';
@@ -80,6 +80,7 @@ export class KafkaService implements Service {
   static async start(context: Context, peering?: Peering): Promise<KafkaService> {
     const brokers = brokersOf(context.config.kafka);
     const folder = await DataFolder.open(context.config.data, 'kafka');
+    await folder.markFormat().catch((error) => folder.close().then(() => Promise.reject(error)));
     return new KafkaService(context, brokers, folder, peering);
   }
 
@@ -220,24 +221,14 @@ export class KafkaService implements Service {
   }
 
   #ownReports(): Report[] {
-    return [...(this.#running?.supervisor.tasks.values() ?? [])].flatMap(
-      (task) => task.report() ?? [],
-    );
+    return [...(this.#running?.supervisor.tasks.values() ?? [])].map(({ report }) => report);
   }
 
   #overviewOf(reports: Report[]): Overview {
-    const { calendar, segmentations } = this.context.settings;
-    const now = Math.max(...reports.map((report) => report.now));
-    return {
-      asOf: reports.length > 0 ? formatDay(calendar.dayOf(now)) : null,
-      customers: reports.reduce((sum, { customers }) => sum + customers, 0),
-      segmentations: summariseReports(
-        this.#running?.cluster.models.active(segmentations) ?? [],
-        reports,
-      ),
-      expense:
-        this.#running &&
-        summariseExpense(expenseModelOf(this.#running.cluster.models, this.context.settings)),
-    };
+    return overviewOf(
+      reports,
+      this.#running?.cluster.models ?? new Models(),
+      this.context.settings,
+    );
   }
 }

@@ -17,9 +17,7 @@ export class Lag {
     this.#forwardedEnds = await admin.endsOf(this.topics.forwarded);
   }
 
-  /** Takes the positions as they are now, since a round moves them before it has committed. */
-  behind(index: number, { positions }: Checkpoint): () => number {
-    const committed = positions.map((position) => ({ ...position }));
+  behind(index: number, committed: Checkpoint['positions']): () => number {
     const left = (isForwarded: boolean, partition: number, end = 0): number => {
       const at = committed.find((p) => p.isForwarded === isForwarded && p.partition === partition);
       return Math.max(0, end - (at?.offset ?? 0));

@@ -1,11 +1,18 @@
 // The messages that pass between the partitions and the learner.
 
 import { Fault, messageOf } from '../../base/errors.js';
-import type { Report, Sample } from '../../engine/sweep-stats.js';
+import type { Report } from '../../engine/sweep-stats.js';
 import { Frame } from '../../learning/frame.js';
 import type { Model } from '../../models/model.js';
-import { textFormat } from '../../store/formats.js';
-import { array, avroFormat, FORMAT, record, refuseNewerFormat } from '../../store/record-format.js';
+import type { Sample } from '../../models/training/sample.js';
+import {
+  array,
+  avroFormat,
+  record,
+  refuseNewerFormat,
+  textFormat,
+  UNCHANGED_FORMAT,
+} from '../../store/record-format.js';
 import type { FetchedMessage, Message } from './client/message.js';
 import type { Deployment } from './deployment.js';
 import { schemaType } from './serde/schemas.js';
@@ -45,11 +52,11 @@ export function reportMessage(report: Report): Message {
   return { key, value: textFormat.encode(key, JSON.stringify(report)) };
 }
 
-export function modelMessage(model: Model, { encode }: Deployment): Message {
+export function modelMessage(model: Model, { encodeModel }: Deployment): Message {
   return {
     key: model.name,
-    value: encode.model(model),
-    headers: { [FORMAT_HEADER]: String(FORMAT) },
+    value: encodeModel(model),
+    headers: { [FORMAT_HEADER]: String(UNCHANGED_FORMAT) },
   };
 }
 
@@ -82,7 +89,7 @@ export async function readModels(
   const batch = await decoder.prepare(newest);
   return newest.map(({ value, headers, offset }) => {
     const where = `The model at offset ${offset} of ${topics.models}`;
-    refuseNewerFormat(Number(String(headers?.[FORMAT_HEADER] ?? FORMAT)), where);
+    refuseNewerFormat(Number(String(headers?.[FORMAT_HEADER] ?? UNCHANGED_FORMAT)), where);
     try {
       // Through Shoal's own schema and back: it is checked, and fields added since get defaults.
       return modelType.fromBuffer(modelType.toBuffer(batch.value(value)));

@@ -1,5 +1,5 @@
 import type { Report } from '../../../engine/sweep-stats.js';
-import { Models } from '../../../models/model.js';
+import { type Model, Models } from '../../../models/model.js';
 import { withLink } from '../client/link.js';
 import type { FetchedMessage } from '../client/message.js';
 import { PartitionReader } from '../client/partition-reader.js';
@@ -15,6 +15,8 @@ export class ClusterState {
   readonly reports = new Map<number, Report>();
   /** The furthest that any partition's clock has come. */
   now: number | undefined;
+  /** Is told of new models, and when the clock has moved. */
+  onChange: (models: Model[]) => void = () => undefined;
   readonly #caughtUp = new Set<string>();
 
   constructor(private readonly deployment: Deployment) {}
@@ -28,14 +30,17 @@ export class ClusterState {
     const { topics } = this.deployment;
     await Promise.all([
       this.#follow(topics.models, signal, async (messages) => {
-        for (const model of await readModels(messages, this.deployment)) this.models.adopt(model);
+        const models = await readModels(messages, this.deployment);
+        for (const model of models) this.models.adopt(model);
+        if (models.length > 0) this.onChange(models);
       }),
       this.#follow(topics.reports, signal, async (messages) => {
         for (const message of newestByKey(messages)) {
           const report = readReport(message, topics.reports);
           this.reports.set(report.partition, report);
-          this.now = Math.max(this.now ?? 0, report.now);
+          if (report.now !== null) this.now = Math.max(this.now ?? 0, report.now);
         }
+        if (messages.length > 0) this.onChange([]);
       }),
     ]);
   }

@@ -5,9 +5,9 @@ import { Unavailable } from '../../service.js';
 import { GroupDirectory } from '../client/group-directory.js';
 import { unlessAborted } from '../client/link.js';
 import type { Deployment } from '../deployment.js';
-import type { PartitionTask } from '../partition/partition-task.js';
 import type { PeerChannel } from './peer-channel.js';
 import type { TaskSupervisor } from './task-supervisor.js';
+import type { RunningTask } from './worker-pool.js';
 
 /** For a heartbeat, a commit or the coordinator. Under the time that a peer waits for us. */
 const PATIENCE_MS = 3_000;
@@ -79,7 +79,7 @@ export class QueryRouter implements Partitions {
 
   /** A customer is called unknown only by a store that is up to date. */
   async #lookAgain<Asked extends Question>(
-    task: PartitionTask,
+    task: RunningTask,
     question: Asked,
     deadline: AbortSignal,
   ): Promise<Answer<Asked>> {

@@ -5,11 +5,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { beGroupMember } from '../client/group-member.js';
 import type { Deployment } from '../deployment.js';
 import { LEARNER, runLearner } from '../learner-task.js';
-import { PartitionTask } from '../partition/partition-task.js';
-import { replicaName } from '../partition/replica.js';
-import { withPartition } from '../partition/take-partition.js';
+import { replicaName } from '../partition/checkpoint.js';
 import type { ClusterState } from './cluster-state.js';
 import { Lease } from './lease.js';
+import { type RunningTask, WorkerPool } from './worker-pool.js';
 
 const GROUP = 'consumer group';
 /** A copy outlives its partition's move this long, in case it comes back. */
@@ -18,8 +17,9 @@ const KEEP_REPLICA_MS = 10 * 60_000;
 /** Keeps the tasks of this instance in step with what the consumer group has assigned to it. */
 export class TaskSupervisor {
   /** The partitions that are restored and at work. */
-  readonly tasks = new Map<number, PartitionTask>();
+  readonly tasks = new Map<number, RunningTask>();
   readonly lease: Lease;
+  readonly #workers: WorkerPool;
   readonly #owned = new Map<number, AbortController>();
   /** The last thing begun on each partition's store; the next waits for it. */
   readonly #turns = new Map<number, Promise<unknown>>();
@@ -34,6 +34,7 @@ export class TaskSupervisor {
     /** Where the other instances can ask this one about its partitions. */
     readonly url: string | undefined,
   ) {
+    this.#workers = new WorkerPool(deployment, cluster);
     this.lease = new Lease(deployment.config.kafka.sessionTimeoutSeconds * 1000);
   }
 
@@ -49,6 +50,7 @@ export class TaskSupervisor {
     const release = async (): Promise<void> => {
       this.#assign([]);
       await Promise.all(this.#turns.values());
+      await this.#workers.close();
       leave.abort();
     };
     signal.addEventListener('abort', release, { once: true });
@@ -100,24 +102,24 @@ export class TaskSupervisor {
   }
 
   #work(index: number, signal: AbortSignal): Promise<void> {
-    const { deployment, cluster } = this;
+    const { deployment } = this;
     const part = `partition ${index}`;
     const { partitions } = deployment.metrics;
     const status = partitions.statusOf(index);
     status.isRestoring = true;
-    return this.#whileOwned(part, signal, () => {
+    return this.#whileOwned(part, signal, async () => {
       const startedAt = performance.now();
-      return withPartition(deployment, index, signal, async (taken) => {
-        const task = new PartitionTask(deployment, cluster, taken, () => this.#owned.size || 1);
-        this.tasks.set(index, task);
-        deployment.health.clear(part);
-        partitions.countRestore(startedAt);
-        status.isRestoring = false;
-        await task.run(signal).finally(() => {
-          this.tasks.delete(index);
-          status.isRestoring = true;
+      try {
+        await this.#workers.work(index, signal, (task) => {
+          this.tasks.set(index, task);
+          deployment.health.clear(part);
+          partitions.countRestore(startedAt);
+          status.isRestoring = false;
         });
-      });
+      } finally {
+        this.tasks.delete(index);
+        status.isRestoring = true;
+      }
     }).finally(() => partitions.release(index));
   }
 

@@ -28,3 +28,6 @@ export const checkpointFormat = avroFormat<Checkpoint>(
 export function firstCheckpoint(inputTopic: string): Checkpoint {
   return { lineage: randomUUID(), inputTopic, positions: [], forwardedUpTo: [] };
 }
+
+/** The folder of a partition's local store. */
+export const replicaName = (partition: number): string => `partition-${partition}`;

@@ -1,20 +1,22 @@
-import type { Event } from '../../../events/event.js';
+import { preciseNow } from '../../../base/thread.js';
+import { EventBatch } from '../../../events/event-batch.js';
 import { Refusal } from '../../../events/refusal.js';
 import type { Link } from '../client/link.js';
 import { type FetchedMessage, homePartition } from '../client/message.js';
 import type { GroupOffset } from '../client/writers.js';
-import type { Deployment } from '../deployment.js';
 import { fromForwarded, type Input } from '../relay-messages.js';
+import { Decoder } from '../serde/decoder.js';
 import type { Checkpoint } from './checkpoint.js';
 import { Source } from './source.js';
+import type { TaskContext } from './task-context.js';
 
-/** From each source. A round holds the event loop, and what it makes should die young. */
+/** From each source. A round holds the thread, and what it makes should die young. */
 const ROUND_MESSAGES = 256;
 
 /** What one round has read, sorted by what is to become of it. */
 export interface InputBatch {
   /** This partition's own events, and the input that each came from. */
-  events: Event[];
+  events: EventBatch;
   inputs: Input[];
   refused: { input: Input; refusal: Refusal }[];
   /** Events of other partitions' customers. */
@@ -28,19 +30,23 @@ export interface InputBatch {
 /** Reads a partition's input and what is forwarded to it, and keeps the checkpoint in step. */
 export class Intake {
   readonly #sources: Source[];
+  readonly #decoder: Decoder;
+  readonly #events = new EventBatch();
 
   constructor(
     link: Link,
-    private readonly deployment: Deployment,
+    private readonly context: TaskContext,
     private readonly partition: number,
     readonly checkpoint: Checkpoint,
     onReady: () => void,
   ) {
+    const lookUp = (id: number) => context.host.lookUpSchema(partition, id);
+    this.#decoder = new Decoder(context.config.kafka.registry ? { lookUp } : undefined);
     const open = (isForwarded: boolean, index: number): Source => {
       const position = this.#positionOf({ isForwarded, partition: index })?.offset;
-      return new Source(link, deployment, isForwarded, index, position, onReady);
+      return new Source(link, context, isForwarded, index, position, onReady);
     };
-    const { partitions, inputPartitions } = deployment.topics;
+    const { partitions, inputPartitions } = context.topics;
     this.#sources = [open(true, partition)];
     // Input partitions that were added later are shared out among the state's.
     for (let index = partition; index < inputPartitions; index += partitions) {
@@ -65,21 +71,24 @@ export class Intake {
     return this.#sources.every((source) => source.hasReachedEnd);
   }
 
-  async take(signal: AbortSignal): Promise<InputBatch> {
-    const haul: InputBatch = {
-      events: [],
+  /** It holds until the next is taken. */
+  async take(): Promise<InputBatch> {
+    this.#events.clear();
+    const taken: InputBatch = {
+      events: this.#events,
       inputs: [],
       refused: [],
       strays: [],
       offsets: [],
-      arrivedAt: performance.now(),
+      arrivedAt: preciseNow(),
     };
     const inputs: Input[] = [];
     for (const source of this.#sources) {
       const fetched = source.take(ROUND_MESSAGES);
       if (!fetched) continue;
       const { topic, partition, isForwarded } = source;
-      if (fetched.messages.length > 0) haul.arrivedAt = Math.min(haul.arrivedAt, fetched.arrivedAt);
+      if (fetched.messages.length > 0)
+        taken.arrivedAt = Math.min(taken.arrivedAt, fetched.arrivedAt);
       for (const message of fetched.messages) {
         const input = isForwarded
           ? this.#unlessRepeated(message)
@@ -90,10 +99,10 @@ export class Intake {
       if (position?.offset === fetched.next) continue;
       if (position) position.offset = fetched.next;
       else this.checkpoint.positions.push({ isForwarded, partition, offset: fetched.next });
-      haul.offsets.push({ topic, partition, offset: fetched.next });
+      taken.offsets.push({ topic, partition, offset: fetched.next });
     }
-    if (inputs.length > 0) await this.#sort(inputs, haul, signal);
-    return haul;
+    if (inputs.length > 0) await this.#sort(inputs, taken);
+    return taken;
   }
 
   #positionOf(
@@ -121,17 +130,13 @@ export class Intake {
    * What is forwarded depends on the message alone. Refusals that depend on the wall clock or on
    * state are the receiver's, or a second pass could forward what the first had not.
    */
-  async #sort(inputs: Input[], haul: InputBatch, signal: AbortSignal): Promise<void> {
-    const { decoder, health, settings, topics } = this.deployment;
-    const messages = inputs.map(({ message }) => message);
-    const batch = await health.persist(`partition ${this.partition} schemas`, signal, () =>
-      decoder.prepare(messages),
-    );
-    if (!batch) throw signal.reason;
+  async #sort(inputs: Input[], taken: InputBatch): Promise<void> {
+    const { settings, topics } = this.context;
+    const batch = await this.#decoder.prepare(inputs.map(({ message }) => message));
     for (const input of inputs) {
       const event = batch.event(input.message.value, settings.calendar);
       if (event instanceof Refusal) {
-        haul.refused.push({ input, refusal: event });
+        taken.refused.push({ input, refusal: event });
         continue;
       }
       const home =
@@ -139,10 +144,10 @@ export class Intake {
           ? this.partition
           : homePartition(event.customerId, topics.partitions);
       if (home === this.partition) {
-        haul.events.push(event);
-        haul.inputs.push(input);
+        taken.events.push(event);
+        taken.inputs.push(input);
       } else {
-        haul.strays.push({ input, home });
+        taken.strays.push({ input, home });
       }
     }
   }

@@ -1,28 +1,28 @@
+import { preciseNow } from '../../../base/thread.js';
 import { Wakeup } from '../../../base/wakeup.js';
 import { foldSettingsOf } from '../../../engine/fold-settings.js';
 import { Partition } from '../../../engine/partition.js';
+import { PartitionState } from '../../../engine/partition-state.js';
 import type { SweepResult } from '../../../engine/sweep-schedule.js';
-import type { Report } from '../../../engine/sweep-stats.js';
-import type { PartitionStatus } from '../../../metrics/partition-metrics.js';
-import { StoredState } from '../../../store/stored-state.js';
 import { answer } from '../../answer.js';
+import { headlineTeller } from '../../partition-host.js';
 import type { Answer, Question } from '../../question.js';
 import { Sweeper } from '../../sweeper.js';
+import { upgradeIfOld } from '../../upgrade-if-old.js';
 import type { Link } from '../client/link.js';
 import { type TransactionWriter, Writer } from '../client/writers.js';
-import { cacheBytesOf, type Deployment } from '../deployment.js';
-import type { ClusterState } from '../group/cluster-state.js';
 import { reportMessage, sampleMessage } from '../learning-messages.js';
 import type { Checkpoint } from './checkpoint.js';
 import { Intake } from './intake.js';
 import type { Replica } from './replica.js';
+import type { TaskContext } from './task-context.js';
 import { Transaction } from './transaction.js';
 
 /** Commits begin at least this far apart. One that follows a pause begins at once. */
 const COMMIT_MS = 100;
 /** With a backlog nobody waits for one event, and larger commits clear it sooner. */
 const BACKLOG_COMMIT_MS = 500;
-const COMMIT_BYTES = 2 * 2 ** 20;
+const COMMIT_BYTES = 4 * 2 ** 20;
 
 /** A partition that has been fenced and restored. */
 export interface Taken {
@@ -35,49 +35,53 @@ export interface Taken {
 
 /** Works one partition, commit after commit. After any error it is thrown away, memory and all. */
 export class PartitionTask {
-  #report: Report | undefined;
   #hasCaughtUp = false;
   #underWay: Promise<void> | undefined;
   #committedAt = Number.NEGATIVE_INFINITY;
-  readonly #state: StoredState;
+  #swept: SweepResult | undefined;
+  readonly #state: PartitionState;
   readonly #partition: Partition;
   readonly #sweeper: Sweeper;
   readonly #intake: Intake;
   readonly #transaction: Transaction;
   readonly #writer: Writer;
-  readonly #status: PartitionStatus;
+  readonly #tellHeadline: () => void;
   readonly #work = new Wakeup();
 
   constructor(
-    private readonly deployment: Deployment,
-    private readonly cluster: ClusterState,
+    private readonly context: TaskContext,
     private readonly taken: Taken,
-    /** How many partitions share this process. */
-    owned: () => number,
   ) {
-    const { settings, config, topics } = deployment;
+    const { settings, config, topics, models, host } = context;
     const { index, link, replica, checkpoint } = taken;
-    const state = new StoredState(replica.disk, foldSettingsOf(settings), cacheBytesOf(deployment));
-    const { models } = cluster;
+    const state = new PartitionState(replica.rows, foldSettingsOf(settings));
     this.#state = state;
     this.#partition = new Partition(
       { index, count: topics.partitions, settings, state, models },
       Date.now(),
     );
-    this.#sweeper = new Sweeper(this.#partition, () => config.sweep.cpuShare / owned());
-    this.#intake = new Intake(link, deployment, index, checkpoint, () => this.#work.notify());
-    this.#transaction = new Transaction(deployment, index);
+    this.#sweeper = new Sweeper(this.#partition, () => config.sweep.cpuShare / context.owned);
+    this.#intake = new Intake(link, context, index, checkpoint, () => this.#work.notify());
+    this.#transaction = new Transaction(context, index);
     this.#writer = new Writer(link);
-    this.#status = deployment.metrics.partitions.statusOf(index);
-    this.#status.lag = deployment.lag.behind(index, checkpoint);
+    this.#tellHeadline = headlineTeller(index, this.#partition, host);
   }
 
-  /** The last sweep's counts, with the customers and the clock as they stand. */
-  report(): Report | undefined {
-    const now = this.#partition.now(Date.now())?.time;
-    const { customers } = this.#state.progress;
-    const tallies = this.#report?.tallies ?? {};
-    return now === undefined ? undefined : { partition: this.taken.index, now, customers, tallies };
+  /** Before it is asked anything. */
+  async prepare(signal: AbortSignal): Promise<void> {
+    const { index, replica, checkpoint } = this.taken;
+    this.context.host.onPositions(index, checkpoint.positions);
+    await upgradeIfOld(index, this.#state, this.context.log, {
+      disk: replica.disk,
+      catchUp: () => replica.flush(),
+      commit: async () => {
+        this.#transaction.open();
+        await this.#commit();
+        await replica.writeBehind(false);
+        signal.throwIfAborted();
+      },
+    });
+    this.#tellHeadline();
   }
 
   /**
@@ -90,94 +94,99 @@ export class PartitionTask {
   }
 
   answer<Asked extends Question>(question: Asked): Promise<Answer<Asked>> {
-    return answer(question, this.#partition, this.#state);
+    return answer(question, this.#partition);
   }
 
   /** Ends after the commit that is in the making when `signal` aborts. */
   async run(signal: AbortSignal): Promise<void> {
+    const { replica } = this.taken;
     while (!signal.aborted) {
       this.#transaction.open();
       this.#shareClock();
-      const swept = await this.#sweep();
-      do await this.#round(signal);
+      do await this.#round();
       while (await this.#goesOn(signal));
       this.#underWay = this.#commit();
       await this.#underWay;
-      // 7. Tell the learner and the other instances what a finished sweep has seen.
-      if (swept) await this.#announce(swept);
-      await this.#work.wait(this.#intake.hasNews ? 0 : this.#sweeper.waitMs(), signal);
+      this.#hasCaughtUp = this.#intake.hasReachedEnd;
+      // 5. Tell the learner and the other instances what a finished sweep has seen.
+      await this.#announce();
+      // 6. Let the local disk catch up a little. It only ever gets committed rows.
+      await replica.writeBehind(performance.now() - this.#committedAt > BACKLOG_COMMIT_MS);
+      await this.#work.wait(
+        this.#intake.hasNews || replica.isWriting ? 0 : this.#sweeper.waitMs(),
+        signal,
+      );
     }
+    await replica.flush();
   }
 
-  /** 1. Sweep the slices that are due. They read committed rows, so they come before any event. */
-  async #sweep(): Promise<SweepResult | undefined> {
-    let swept: SweepResult | undefined;
-    const until = performance.now() + COMMIT_MS / 2;
-    while (!swept && this.#sweeper.waitMs() === 0 && performance.now() < until)
-      swept = await this.#sweeper.step(() => this.#settle());
-    return swept;
+  async #round(): Promise<void> {
+    const transaction = this.#transaction;
+    // 1. Sweep a slice, if one is due.
+    this.#swept ??= await this.#sweeper.step(transaction);
+    // 2. Fold and label some of the events that have been fetched.
+    const input = await this.#intake.take();
+    const { events } = input;
+    transaction.addInput(
+      input,
+      events.count > 0 ? this.#partition.apply(events, Date.now(), transaction) : undefined,
+    );
   }
 
-  async #round(signal: AbortSignal): Promise<void> {
-    // 2. Fold a few hundred of the events that have been fetched.
-    const haul = await this.#intake.take(signal);
-    this.#transaction.addInput(haul, await this.#partition.apply(haul.events, Date.now()));
-    // 3. Label whoever they touched, and encode their records and rows.
-    this.#settle();
-  }
-
-  #settle(): void {
-    this.#transaction.addOutput(this.#partition.settle(Date.now()), this.#partition);
-    this.#transaction.bytes += this.#state.pack();
-  }
-
-  /** Waits for more events, unless it is time to commit. */
+  /** Waits for more events or for the sweep's next turn, unless it is time to commit. */
   async #goesOn(signal: AbortSignal): Promise<boolean> {
     const { hasNews, isBehind } = this.#intake;
     const until = hasNews
       ? this.#transaction.openedAt + (isBehind ? BACKLOG_COMMIT_MS : COMMIT_MS)
       : this.#committedAt + COMMIT_MS;
     const left = until - performance.now();
-    if (left <= 0 || this.#transaction.bytes >= COMMIT_BYTES || signal.aborted) return false;
-    await this.#work.wait(hasNews ? 0 : left);
+    const bytes = this.#transaction.bytes + this.#state.rows.changedBytes;
+    if (left <= 0 || bytes >= COMMIT_BYTES || signal.aborted) return false;
+    await this.#work.wait(
+      hasNews ? 0 : Math.min(left, this.#swept ? left : this.#sweeper.waitMs()),
+    );
     return !signal.aborted;
   }
 
   async #commit(): Promise<void> {
-    const { groupId, metrics, lag } = this.deployment;
+    const { groupId, host } = this.context;
     const { index, transactions, replica, checkpoint } = this.taken;
-    const changes = this.#state.drain(this.#transaction.hasNews);
-    if (changes.length > 0) {
+    const transaction = this.#transaction;
+    const { rows } = this.#state;
+    if (this.#state.prepareCommit(transaction.hasNews)) {
+      const startedAt = preciseNow();
       this.#committedAt = performance.now();
-      // 4. Forward other partitions' events first: once the checkpoint is past them, nobody will.
-      await this.#writer.send(this.#transaction.forwards);
-      // 5. Commit outputs, changed state and the checkpoint in one transaction.
-      const group = { id: groupId, offsets: this.#transaction.offsets };
-      const offset = await transactions.commit(
-        this.#transaction.batches(changes, checkpoint),
-        group,
+      // 3. Forward other partitions' events first: once the checkpoint is past them, nobody will.
+      await this.#writer.send(transaction.forwards);
+      // 4. Commit outputs, changed rows and the checkpoint in one transaction.
+      const group = { id: groupId, offsets: transaction.offsets };
+      replica.commit(
+        checkpoint,
+        await transactions.commit(transaction.batches(rows.changes(), checkpoint), group),
       );
-      // 6. Only now write the local store, which must never be ahead of the changelog.
-      await replica.save(changes, checkpoint, offset);
-      metrics.countCommit(this.#committedAt, this.#transaction.counts);
-      metrics.store.countLookups(this.#state.customers.takeLookups());
-      this.#status.committedAt = Date.now();
-      this.#status.lag = lag.behind(index, checkpoint);
+      Object.assign(transaction.counts, {
+        lookups: rows.takeLookups(),
+        span: [startedAt, preciseNow()],
+      });
+      host.onCommitted(index, transaction.counts);
+      host.onPositions(index, checkpoint.positions);
     }
-    this.#hasCaughtUp = this.#intake.hasReachedEnd;
+    this.#tellHeadline();
   }
 
   /** A partition with a backlog keeps its own time, or its unread sales would look like silence. */
   #shareClock(): void {
-    const { now } = this.cluster;
+    const { now } = this.context;
     if (now !== undefined && this.#intake.isDrained) this.#partition.shareClock(now, Date.now());
   }
 
   /** Outside the transaction: if these are lost, the next owner's first sweep sends them anew. */
-  async #announce({ report, samples }: SweepResult): Promise<void> {
-    const { topics } = this.deployment;
-    this.#report = report;
-    this.#status.sweptAt = Date.now();
+  async #announce(): Promise<void> {
+    if (!this.#swept) return;
+    const { topics, host } = this.context;
+    const { report, samples } = this.#swept;
+    this.#swept = undefined;
+    host.onSwept(report);
     await this.#writer.send([
       { topic: topics.samples, partition: 0, messages: samples.map(sampleMessage) },
       { topic: topics.reports, partition: 0, messages: [reportMessage(report)] },

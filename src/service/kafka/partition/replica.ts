@@ -1,15 +1,18 @@
 import { join } from 'node:path';
-import { Fault } from '../../../base/errors.js';
-import type { Change, ChangeList } from '../../../store/disk.js';
+import { Damage, Fault } from '../../../base/errors.js';
+import { STATE_PREFIXES } from '../../../engine/partition-state.js';
 import { LevelDisk } from '../../../store/level-disk.js';
-import { avroFormat, checkRecord, Damage, record } from '../../../store/record-format.js';
+import { avroFormat, checkRecord, record } from '../../../store/record-format.js';
+import { RowStore } from '../../../store/row-store.js';
+import { WriteBehind } from '../../../store/write-behind.js';
 import type { Link } from '../client/link.js';
 import type { FetchedMessage } from '../client/message.js';
 import { OutOfRange, PartitionReader } from '../client/partition-reader.js';
-import { cacheBytesOf, type Deployment } from '../deployment.js';
-import { CHECKPOINT_KEY, type Checkpoint, checkpointFormat } from './checkpoint.js';
+import { CHECKPOINT_KEY, type Checkpoint, checkpointFormat, replicaName } from './checkpoint.js';
+import type { TaskContext } from './task-context.js';
 
 const BOOKMARK_KEY = 'bookmark';
+const CHECKPOINT = Buffer.from(CHECKPOINT_KEY);
 
 /** Local only: the changelog offset of the last checkpoint that this copy holds in full. */
 interface Bookmark {
@@ -22,52 +25,83 @@ const bookmarkFormat = avroFormat<Bookmark>(
   record('Bookmark', { offset: 'long', lineage: 'string', savedAt: 'long' }),
 );
 
-export const replicaName = (partition: number): string => `partition-${partition}`;
-
 /** A partition's local store. It is only a cache of the changelog, and is rebuilt when in doubt. */
 export class Replica {
+  rows: RowStore;
+  #writeBehind: WriteBehind<Bookmark | undefined>;
+  /** Of the last commit; undefined during a restore. */
+  #bookmark: Bookmark | undefined;
+
   private constructor(
-    private readonly deployment: Deployment,
+    private readonly context: TaskContext,
     private readonly partition: number,
     public disk: LevelDisk,
-  ) {}
+  ) {
+    [this.rows, this.#writeBehind] = this.#overDisk();
+  }
 
-  static async open(deployment: Deployment, partition: number): Promise<Replica> {
-    const path = join(deployment.config.data, replicaName(partition));
-    const disk = await LevelDisk.openOrRebuild(path, cacheBytesOf(deployment), ({ message }) => {
-      deployment.log.warn({ partition }, `${message}; rebuilding it from the changelog`);
+  static async open(context: TaskContext, partition: number): Promise<Replica> {
+    const path = join(context.config.data, replicaName(partition));
+    const disk = await LevelDisk.openOrRebuild(path, ({ message }) => {
+      context.log.warn({ partition }, `${message}; rebuilding it from the changelog`);
     });
-    return new Replica(deployment, partition, disk);
+    return new Replica(context, partition, disk);
+  }
+
+  get isWriting(): boolean {
+    return this.#writeBehind.isWriting;
   }
 
   /** Brings the copy up to the end of the changelog, and returns the last checkpoint. */
   async restore(link: Link, signal: AbortSignal): Promise<Checkpoint | undefined> {
     const stored = this.disk.get(BOOKMARK_KEY);
     if (stored) {
+      await this.rows.warm(STATE_PREFIXES);
       const tail = await this.#replayTail(
         link,
         bookmarkFormat.decode(BOOKMARK_KEY, stored),
         signal,
       );
       if (typeof tail !== 'string') return tail;
-      const { log } = this.deployment;
+      const { log } = this.context;
       log.warn(
         { partition: this.partition },
         `${this.disk.path} ${tail}; rebuilding it from the changelog`,
       );
     }
     await this.disk.destroy();
-    this.disk = await LevelDisk.open(this.disk.path, cacheBytesOf(this.deployment));
+    this.disk = await LevelDisk.open(this.disk.path);
+    [this.rows, this.#writeBehind] = this.#overDisk();
     const whole = await this.#replay(link, undefined, signal);
-    if (whole) await this.save([], whole.checkpoint, whole.offset);
+    if (whole) this.commit(whole.checkpoint, whole.offset);
     return whole?.checkpoint;
   }
 
-  /** Not synced: whatever a crash loses is in the changelog, after the bookmark that survives. */
-  async save(changes: ChangeList, { lineage }: Checkpoint, offset: number): Promise<void> {
-    const bookmark = bookmarkFormat.encode(BOOKMARK_KEY, { offset, lineage, savedAt: Date.now() });
-    changes.push([BOOKMARK_KEY, bookmark]);
-    await this.disk.write(changes, false);
+  /** Says that the rows in memory are those of the checkpoint at this offset. */
+  commit({ lineage }: Checkpoint, offset: number): void {
+    this.rows.commit(false);
+    this.#bookmark = { offset, lineage, savedAt: Date.now() };
+  }
+
+  /** Between commits. */
+  writeBehind(isIdle: boolean): Promise<void> {
+    return this.#writeBehind.step(this.#bookmark, isIdle);
+  }
+
+  flush(): Promise<void> {
+    return this.#writeBehind.flush(this.#bookmark);
+  }
+
+  /** Nothing is synced: whatever a crash loses is in the changelog, after the bookmark that survives. */
+  #overDisk(): [RowStore, WriteBehind<Bookmark | undefined>] {
+    const { disk } = this;
+    const { config, topics } = this.context;
+    const rows = new RowStore(disk, (config.store.cacheMegabytes * 2 ** 20) / topics.partitions);
+    const save = async (bookmark: Bookmark | undefined): Promise<void> => {
+      if (bookmark)
+        await disk.write([[BOOKMARK_KEY, bookmarkFormat.encode(BOOKMARK_KEY, bookmark)]], false);
+    };
+    return [rows, new WriteBehind(rows, save)];
   }
 
   /** Returns the last checkpoint, or the reason why the copy cannot be trusted. */
@@ -76,7 +110,7 @@ export class Replica {
     bookmark: Bookmark,
     signal: AbortSignal,
   ): Promise<Checkpoint | string> {
-    const isOld = Date.now() - bookmark.savedAt >= this.deployment.topics.tombstoneMs;
+    const isOld = Date.now() - bookmark.savedAt >= this.context.topics.tombstoneMs;
     try {
       // From the bookmarked checkpoint itself, so that there is always one to compare with.
       const tail = await this.#replay(link, bookmark.offset, signal);
@@ -84,7 +118,7 @@ export class Replica {
       if (isOld && tail.offset > bookmark.offset) {
         return "is older than the changelog's tombstones, and may hold deleted rows";
       }
-      await this.save([], tail.checkpoint, tail.offset);
+      this.commit(tail.checkpoint, tail.offset);
       return tail.checkpoint;
     } catch (error) {
       if (error instanceof OutOfRange) return 'is a copy of another changelog';
@@ -98,7 +132,7 @@ export class Replica {
     signal: AbortSignal,
   ): Promise<{ checkpoint: Checkpoint; offset: number } | undefined> {
     const { partition } = this;
-    const { topics, log } = this.deployment;
+    const { topics, log } = this.context;
     const startedAt = Date.now();
     let last: { checkpoint: Checkpoint; offset: number } | undefined;
     let records = 0;
@@ -109,16 +143,16 @@ export class Replica {
       from,
     ).readToEnd()) {
       signal.throwIfAborted();
-      const changes = messages.map((message) => this.#changeOf(message));
-      const at = changes.findLastIndex(([key]) => key === CHECKPOINT_KEY);
-      const bytes = changes[at]?.[1];
-      if (bytes)
-        last = {
-          checkpoint: checkpointFormat.decode(CHECKPOINT_KEY, bytes),
-          offset: messages[at].offset,
-        };
-      await this.disk.write(changes, false);
-      records += changes.length;
+      for (const message of messages) {
+        const { key, value, offset } = this.#checked(message);
+        if (value && key.equals(CHECKPOINT))
+          last = { checkpoint: checkpointFormat.decode(CHECKPOINT_KEY, value), offset };
+        this.rows.restore(key, value);
+      }
+      this.rows.commit(false);
+      if (this.rows.isFull) await this.flush();
+      this.rows.tidy();
+      records += messages.length;
     }
     const ms = Date.now() - startedAt;
     if (records > 0)
@@ -126,12 +160,12 @@ export class Replica {
     return last;
   }
 
-  #changeOf({ key, value, offset }: FetchedMessage): Change {
-    const name = String(key);
+  #checked({ key: given, value, offset }: FetchedMessage): FetchedMessage & { key: Buffer } {
+    const key = given ?? Buffer.alloc(0);
     try {
-      const { changelog } = this.deployment.topics;
+      const { changelog } = this.context.topics;
       if (value)
-        checkRecord(name, value, `Offset ${offset} of ${changelog} partition ${this.partition}`);
+        checkRecord(key, value, `Offset ${offset} of ${changelog} partition ${this.partition}`);
     } catch (error) {
       // As damage, it would have the local copy rebuilt over and over.
       if (!(error instanceof Damage)) throw error;
@@ -139,6 +173,6 @@ export class Replica {
         `${error.message}: something other than Shoal has written to it. Restore the topic from a backup, or replay the input under a new kafka.prefix.`,
       );
     }
-    return [name, value];
+    return { key, value, offset };
   }
 }

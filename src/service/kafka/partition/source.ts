@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Fault } from '../../../base/errors.js';
+import { preciseNow } from '../../../base/thread.js';
 import type { Link } from '../client/link.js';
 import type { FetchedMessage } from '../client/message.js';
 import { MessageQueue } from '../client/message-queue.js';
 import { type Fetched, OutOfRange, PartitionReader } from '../client/partition-reader.js';
-import type { Deployment } from '../deployment.js';
+import type { TaskContext } from './task-context.js';
 
 const WAIT_MS = 5_000;
 /** A fetch costs as much as dozens of events, so a trickle is fetched no more often than this. */
@@ -29,13 +30,13 @@ export class Source {
 
   constructor(
     link: Link,
-    private readonly deployment: Deployment,
+    private readonly context: TaskContext,
     readonly isForwarded: boolean,
     readonly partition: number,
     position: number | undefined,
     private readonly onReady: () => void,
   ) {
-    const { forwarded, input } = deployment.topics;
+    const { forwarded, input } = context.topics;
     this.#reader = new PartitionReader(link, isForwarded ? forwarded : input, partition, position);
     this.#fetch(0);
   }
@@ -72,7 +73,7 @@ export class Source {
     if (!ready) return undefined;
     this.#ready = undefined;
     this.isNearEnd = ready.isAtEnd;
-    this.#fetch(WAIT_MS, ready.isAtEnd ? ready.arrivedAt + PACE_MS - performance.now() : 0);
+    this.#fetch(WAIT_MS, ready.isAtEnd ? ready.arrivedAt + PACE_MS - preciseNow() : 0);
     return ready;
   }
 
@@ -80,7 +81,7 @@ export class Source {
     try {
       if (pauseMs > 0) await sleep(pauseMs);
       const fetched = await this.#reader.queue(waitMs).catch((error) => this.#skipExpired(error));
-      this.#ready = { ...fetched, arrivedAt: performance.now() };
+      this.#ready = { ...fetched, arrivedAt: preciseNow() };
     } catch (error) {
       this.#failure = { error };
     }
@@ -96,12 +97,12 @@ export class Source {
       );
     }
     const loss = `Offsets ${position} to ${earliest - 1} of ${where} expired before Shoal read them`;
-    if (!this.deployment.config.kafka.skipExpiredInput) {
+    if (!this.context.config.kafka.skipExpiredInput) {
       throw new Fault(
         `${loss}, so their sales would be missing. Raise the topic's retention, set kafka.skipExpiredInput: true to go on without them, and send them again if you can.`,
       );
     }
-    this.deployment.log.error(`${loss}; going on without them, as kafka.skipExpiredInput allows`);
+    this.context.log.error({}, `${loss}; going on without them, as kafka.skipExpiredInput allows`);
     this.#reader.position = earliest;
     return { messages: new MessageQueue(earliest), next: earliest, isAtEnd: false };
   }

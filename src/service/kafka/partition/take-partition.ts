@@ -1,23 +1,23 @@
-import { messageOf, UsageError } from '../../../base/errors.js';
-import { Damage } from '../../../store/record-format.js';
+import { Damage, messageOf, UsageError } from '../../../base/errors.js';
+
 import { Link } from '../client/link.js';
 import { TransactionWriter } from '../client/writers.js';
-import type { Deployment } from '../deployment.js';
 import { firstCheckpoint } from './checkpoint.js';
 import type { Taken } from './partition-task.js';
 import { Replica } from './replica.js';
+import type { TaskContext } from './task-context.js';
 
 /** How long a round under way may take to commit, once the partition is to be given up. */
 const GRACE_MS = 3_000;
 
 /** Takes a partition, has `work` done on it, and lets it go. */
 export async function withPartition(
-  deployment: Deployment,
+  context: TaskContext,
   index: number,
   signal: AbortSignal,
   work: (taken: Taken) => Promise<void>,
 ): Promise<void> {
-  const { brokers, config, topics } = deployment;
+  const { brokers, config, topics } = context;
   const link = new Link(brokers);
   const cutSoon = (): void => void setTimeout(() => link.cut(), GRACE_MS).unref();
   signal.addEventListener('abort', cutSoon);
@@ -29,7 +29,7 @@ export async function withPartition(
       `${config.kafka.prefix}.partition-${index}`,
     );
     // 2. Restore the local store up to the last commit.
-    replica = await Replica.open(deployment, index);
+    replica = await Replica.open(context, index);
     const checkpoint = (await replica.restore(link, signal)) ?? firstCheckpoint(topics.input);
     if (checkpoint.inputTopic !== topics.input) {
       throw new UsageError(

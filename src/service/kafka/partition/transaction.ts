@@ -1,22 +1,23 @@
-import type { Outbox } from '../../../engine/outbox.js';
-import type { Outcome, Partition } from '../../../engine/partition.js';
-import { Refusal } from '../../../events/refusal.js';
+import type { Verdicts } from '../../../engine/admission.js';
+import type { Outputs } from '../../../engine/outputs.js';
+import type { CustomerRecord, Transition } from '../../../engine/records.js';
+import type { Refusal } from '../../../events/refusal.js';
 import { CommitCounts } from '../../../metrics/commit-counts.js';
-import type { ChangeList } from '../../../store/disk.js';
+import type { Change } from '../../../store/disk.js';
 import type { Message } from '../client/message.js';
 import { RecordBatches } from '../client/record-batch.js';
 import type { ProduceBatch } from '../client/sender.js';
 import type { GroupOffset } from '../client/writers.js';
-import type { Deployment } from '../deployment.js';
 import { type Input, toDeadLetter, toForwarded } from '../relay-messages.js';
 import { CHECKPOINT_KEY, type Checkpoint, checkpointFormat } from './checkpoint.js';
 import type { InputBatch } from './intake.js';
+import type { TaskContext } from './task-context.js';
 
 /** What a partition's rounds have made since its last commit, already as bytes. */
-export class Transaction {
+export class Transaction implements Outputs {
   openedAt = 0;
   counts = new CommitCounts();
-  /** About how much it holds, the changed state included. */
+  /** About how much it holds, apart from the changed rows. */
   bytes = 0;
   readonly #records = new RecordBatches();
   readonly #transitions = new RecordBatches();
@@ -26,7 +27,7 @@ export class Transaction {
   readonly #offsets = new Map<string, GroupOffset>();
 
   constructor(
-    private readonly deployment: Deployment,
+    private readonly context: TaskContext,
     private readonly index: number,
   ) {}
 
@@ -55,37 +56,46 @@ export class Transaction {
     return [...this.#forwards.values()];
   }
 
-  addInput(haul: InputBatch, outcomes: readonly (Outcome | Refusal)[]): void {
-    for (const { input, refusal } of haul.refused) this.#refuse(input, refusal);
-    outcomes.forEach((outcome, i) => {
-      if (outcome instanceof Refusal) this.#refuse(haul.inputs[i], outcome);
-      else this.counts.addEvent(haul.events[i], outcome, haul.arrivedAt);
-    });
-    for (const { input, home } of haul.strays) this.#forward(input, home);
-    for (const moved of haul.offsets) this.#offsets.set(`${moved.topic}/${moved.partition}`, moved);
+  addInput(
+    { events, inputs, refused, strays, offsets, arrivedAt }: InputBatch,
+    verdicts: Verdicts | undefined,
+  ): void {
+    for (const { input, refusal } of refused) this.#refuse(input, refusal);
+    if (verdicts) {
+      for (const [event, refusal] of verdicts.refusals) this.#refuse(inputs[event], refusal);
+      this.counts.addEvents(events, verdicts);
+      this.counts.addArrivals(arrivedAt, events.count - verdicts.refusals.size);
+    }
+    for (const { input, home } of strays) this.#forward(input, home);
+    for (const moved of offsets) this.#offsets.set(`${moved.topic}/${moved.partition}`, moved);
   }
 
-  addOutput(outbox: Outbox, partition: Partition): void {
-    const { encode } = this.deployment;
-    const today = partition.now(Date.now())?.day ?? 0;
-    for (const key of outbox.erased) this.#add(this.#records, { key, value: null });
-    for (const customer of outbox.customers.values()) {
-      const value = encode.record(partition.record(customer, today));
-      this.#add(this.#records, { key: customer.id, value });
-    }
-    for (const each of outbox.transitions)
-      this.#add(this.#transitions, { key: each.customerId, value: encode.transition(each) });
-    this.counts.addOutbox(outbox);
+  record(record: CustomerRecord): void {
+    this.#add(this.#records, { key: record.customerId, value: this.context.encode.record(record) });
+  }
+
+  tombstone(customerId: string): void {
+    this.#add(this.#records, { key: customerId, value: null });
+  }
+
+  transition(transition: Transition): void {
+    this.#add(this.#transitions, {
+      key: transition.customerId,
+      value: this.context.encode.transition(transition),
+    });
+    this.counts.addTransition(transition);
+  }
+
+  expense(actual: number, predicted: number): void {
+    this.counts.expenses.push({ actual, predicted });
   }
 
   /** The checkpoint is the last message of all. */
-  batches(changes: ChangeList, checkpoint: Checkpoint): ProduceBatch[] {
-    const { topics } = this.deployment;
+  batches(changes: Iterable<Change>, checkpoint: Checkpoint): ProduceBatch[] {
+    const { topics } = this.context;
     const partition = this.index;
     const rows = this.#changelog;
-    changes.forEach(([key, value]) => {
-      rows.push({ key, value });
-    });
+    for (const [key, value] of changes) rows.push({ key, value });
     rows.push({ key: CHECKPOINT_KEY, value: checkpointFormat.encode(CHECKPOINT_KEY, checkpoint) });
     return [
       { topic: topics.segments, partition, messages: this.#records },
@@ -96,12 +106,12 @@ export class Transaction {
   }
 
   #refuse(input: Input, refusal: Refusal): void {
-    this.#add(this.#deadLetters, toDeadLetter(input, refusal, this.deployment.topics));
+    this.#add(this.#deadLetters, toDeadLetter(input, refusal, this.context.topics));
     this.counts.addRefusal(refusal);
   }
 
   #forward(input: Input, partition: number): void {
-    const topic = this.deployment.topics.forwarded;
+    const topic = this.context.topics.forwarded;
     const batch = this.#forwards.get(partition) ?? {
       topic,
       partition,

@@ -62,7 +62,7 @@ export class BatchDecoder {
 export class Decoder {
   readonly #known = new Map<number, Type>();
 
-  constructor(private readonly registry: Registry | undefined) {}
+  constructor(private readonly registry: Pick<Registry, 'lookUp'> | undefined) {}
 
   /** Fetches the schemas that these messages need. Throws while the registry is down. */
   async prepare(messages: readonly { value: Buffer | null }[]): Promise<BatchDecoder> {

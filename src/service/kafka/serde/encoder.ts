@@ -7,16 +7,23 @@ export type Encode<Value = object> = (value: Value) => Buffer | string;
 
 const out = new ByteWriter();
 
-/** Avro with a registry, under the topic's usual subject; JSON without. */
-export async function encoderFor<Value = object>(
+/** With a registry, the id of the schema under the topic's usual subject. */
+export async function registerFor(
   topic: string,
   schema: SchemaName,
   registry: Registry | undefined,
+): Promise<number | undefined> {
+  return registry?.register(`${topic}-value`, schemaText(schema));
+}
+
+/** Avro with a schema id, and JSON without. */
+export function encoderOf<Value = object>(
+  schema: SchemaName,
+  id: number | undefined,
   write?: (out: ByteWriter, value: Value) => void,
-): Promise<Encode<Value>> {
-  if (!registry) return (value) => JSON.stringify(value);
+): Encode<Value> {
+  if (id === undefined) return (value) => JSON.stringify(value);
   const type = schemaType(schema);
-  const id = await registry.register(`${topic}-value`, schemaText(schema));
   return (value) => {
     out.begin(WIRE_HEADER_BYTES);
     if (write) write(out, value);
@@ -26,4 +33,12 @@ export async function encoderFor<Value = object>(
     bytes.writeInt32BE(id, 1);
     return bytes;
   };
+}
+
+export async function encoderFor(
+  topic: string,
+  schema: SchemaName,
+  registry: Registry | undefined,
+): Promise<Encode> {
+  return encoderOf(schema, await registerFor(topic, schema, registry));
 }

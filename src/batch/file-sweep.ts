@@ -1,0 +1,103 @@
+import { transfer } from '../base/thread.js';
+import { Labeller } from '../engine/labeller.js';
+import { type Reasons, reasonsOf } from '../engine/records.js';
+import { type Report, SweepStats } from '../engine/sweep-stats.js';
+import { MS_PER_DAY } from '../events/calendar.js';
+import { isIncluded } from '../models/definitions/observe.js';
+import type { Fitted } from '../output/analysis.js';
+import type { HeadCounts } from '../output/report/head-count.js';
+import { ResultTables, type TableBlock } from '../output/result-tables.js';
+import { type Customer, type CustomerRow, detach } from '../state/customer.js';
+import type { Journey } from '../state/journey.js';
+import { hashOfJourney, journeysOf } from '../state/journey-rows.js';
+import { HASHES } from '../store/row-store.js';
+import type { FilePartition } from './file-partition.js';
+
+const BLOCK_BYTES = 1 << 18;
+
+export interface SweepOrder {
+  hasJourneys: boolean;
+  /** Whether to write the tables, and to keep what the report needs. */
+  hasTables: boolean;
+  /** The shares of customers and of journeys that the report gets. */
+  shares: { customers: number; journeys: number };
+  /** Someone whose reasons are wanted. */
+  asked: string | undefined;
+}
+
+export interface Swept extends Pick<Report, 'customers' | 'tallies'> {
+  journeys: number;
+  sample: { customers: Customer[]; journeys: Journey[] };
+  headCounts: HeadCounts;
+  reasons: Reasons | undefined;
+}
+
+/** Labels a partition's customers and journeys in the order of their ids, a block of rows at a time. */
+export class FileSweep {
+  readonly #labeller: Labeller;
+  readonly #stats: SweepStats;
+  readonly #tables: ResultTables;
+  readonly #swept: Omit<Swept, 'tallies' | 'headCounts'> = {
+    customers: 0,
+    journeys: 0,
+    sample: { customers: [], journeys: [] },
+    reasons: undefined,
+  };
+  #ids: string[] | undefined;
+  #next = 0;
+
+  constructor(
+    private readonly partition: FilePartition,
+    private readonly fitted: Fitted,
+    private readonly order: SweepOrder,
+  ) {
+    const { settings, models, today } = fitted;
+    this.#labeller = new Labeller(settings, models, {
+      time: today * MS_PER_DAY,
+      day: today,
+      isDated: true,
+    });
+    this.#stats = new SweepStats(models.active(settings.segmentations));
+    this.#tables = new ResultTables(fitted);
+  }
+
+  get result(): Swept {
+    const headCounts = this.#tables.headCount.counts;
+    return { ...this.#swept, tallies: this.#stats.tallies(), headCounts };
+  }
+
+  /** Undefined after the last. */
+  async nextBlock(): Promise<TableBlock | undefined> {
+    const { state } = this.partition;
+    this.#ids ??= (await state.ids()).sort();
+    if (this.#next === this.#ids.length) return undefined;
+    while (this.#next < this.#ids.length && this.#tables.length < BLOCK_BYTES)
+      this.#visit(state.find(this.#ids[this.#next++]) as CustomerRow);
+    await this.partition.makeRoom();
+    const block = this.#tables.takeBlock();
+    return transfer(block, [block.customers.bytes.buffer, block.journeys.bytes.buffer]);
+  }
+
+  #visit(customer: CustomerRow): void {
+    const { settings, models, today } = this.fitted;
+    const { hasJourneys, hasTables, shares, asked } = this.order;
+    const swept = this.#swept;
+    const subject = this.#labeller.subjectOf(customer);
+    if (isIncluded(settings, subject)) {
+      swept.customers++;
+      this.#labeller.labelCustomer(customer, subject, false, this.#stats);
+      if (customer.id === asked) swept.reasons = reasonsOf(customer, today, models, settings);
+      if (hasTables) this.#tables.addCustomer(customer, subject);
+      if (customer.cold.hash < shares.customers * HASHES)
+        swept.sample.customers.push(detach(customer));
+    }
+    for (const journey of hasJourneys ? journeysOf(customer, settings.journeyIdleMs) : []) {
+      swept.journeys++;
+      this.#labeller.labelJourney(journey, false, this.#stats);
+      if (hasTables) this.#tables.addJourney(journey);
+      if (hashOfJourney(customer, journey) < shares.journeys * HASHES)
+        swept.sample.journeys.push(journey);
+    }
+    if (hasTables) this.#tables.endCustomer(customer.id);
+  }
+}

@@ -1,0 +1,162 @@
+// A thread that holds some of a run's partitions, and fits whichever models it is given.
+import { join } from 'node:path';
+import { type Remote, serveThread, transfer } from '../base/thread.js';
+import { OUTCOMES } from '../engine/admission.js';
+import type { Overview } from '../engine/overview.js';
+import type { Progress } from '../engine/partition-state.js';
+import type { Sampler } from '../engine/sampler.js';
+import { EventBatch } from '../events/event-batch.js';
+import type { Presence } from '../models/definitions/columns.js';
+import type { Settings } from '../models/definitions/settings.js';
+import { type Model, Models } from '../models/model.js';
+import { type Fit, fitOnce } from '../models/training/fit-once.js';
+import type { TableBlock } from '../output/result-tables.js';
+import { FilePartition } from './file-partition.js';
+import { FILE_PARTITIONS, type FileOptions, fileSettingsOf } from './file-settings.js';
+import { FileSweep, type SweepOrder, type Swept } from './file-sweep.js';
+import { poolOf, type SamplePart } from './sample-parts.js';
+import { TemporaryDisk } from './temporary-disk.js';
+
+const MEMORY_BYTES = 2 ** 30;
+
+export interface FileWorkerData extends FileOptions {
+  wallTime: number;
+  /** For the rows that do not fit in memory. */
+  folder: string;
+}
+
+export interface FileHost {
+  beforeUsingFolder(): void;
+}
+
+export interface Applied {
+  /** By index of `OUTCOMES`. */
+  counts: number[];
+  refusals: [event: number, reason: string][];
+  /** To be filled again. */
+  batch: EventBatch;
+}
+
+interface Held {
+  partition: FilePartition;
+  disk: TemporaryDisk;
+  /** The last thing begun on it; the next waits for that. */
+  turn: Promise<unknown>;
+  sampler?: Sampler;
+  sweep?: FileSweep;
+}
+
+export class FileWorker {
+  readonly #settings: Settings;
+  readonly #held = new Map<number, Held>();
+
+  constructor(
+    private readonly data: FileWorkerData,
+    private readonly host: Remote<FileHost>,
+  ) {
+    this.#settings = fileSettingsOf(data);
+  }
+
+  apply(index: number, fields: EventBatch): Promise<Applied> {
+    return this.#inTurn(index, async ({ partition }) => {
+      const batch = EventBatch.revive(fields);
+      const { outcomes, refusals } = await partition.apply(batch);
+      const counts = OUTCOMES.map(() => 0);
+      for (let i = 0; i < outcomes.length; i++) counts[outcomes[i]]++;
+      batch.clear();
+      const reasons = [...refusals].map(([event, { reason }]): [number, string] => [event, reason]);
+      return transfer({ counts, refusals: reasons, batch }, batch.buffers);
+    });
+  }
+
+  progress(index: number): Promise<Progress> {
+    return this.#inTurn(index, ({ partition }) => partition.state.progress);
+  }
+
+  /** Draws each model's sample, and says what is in it. */
+  sample(
+    index: number,
+    ...args: Parameters<FilePartition['sample']>
+  ): Promise<Map<string, { count: number; presence: Presence }>> {
+    return this.#inTurn(index, async (held) => {
+      const sampler = await held.partition.sample(...args);
+      held.sampler = sampler;
+      const summaryOf = (model: string) => ({
+        count: sampler.rowsOf(model).length,
+        presence: sampler.presenceOf(model),
+      });
+      return new Map([...sampler.draws.keys()].map((model) => [model, summaryOf(model)]));
+    });
+  }
+
+  samplePart(index: number, model: string, columns: readonly string[]): Promise<SamplePart> {
+    return this.#inTurn(index, (held) => {
+      const sampler = held.sampler as Sampler;
+      const keys = sampler
+        .rowsOf(model)
+        .map(({ customerId, itemId }) => `${customerId}\0${itemId}`);
+      const { values } = sampler.frameOf(model, columns);
+      sampler.draws.delete(model);
+      return transfer({ keys, values }, [values.buffer]);
+    });
+  }
+
+  fit(model: string, columns: readonly string[], parts: SamplePart[]): Fit {
+    return fitOnce(model, poolOf(columns, parts), this.#settings);
+  }
+
+  beginSweep(
+    index: number,
+    today: number,
+    all: Model[],
+    overview: Overview,
+    order: SweepOrder,
+  ): Promise<void> {
+    return this.#inTurn(index, (held) => {
+      const models = Models.of(all);
+      held.sweep = new FileSweep(
+        held.partition,
+        { today, settings: this.#settings, models, overview },
+        order,
+      );
+    });
+  }
+
+  nextBlock(index: number): Promise<TableBlock | undefined> {
+    return this.#inTurn(index, ({ sweep }) => sweep?.nextBlock());
+  }
+
+  endSweep(index: number): Promise<Swept> {
+    return this.#inTurn(index, ({ sweep }) => (sweep as FileSweep).result);
+  }
+
+  async close(): Promise<void> {
+    for (const { turn, disk } of this.#held.values()) await turn.then(() => disk.destroy());
+  }
+
+  #inTurn<Result>(index: number, use: (held: Held) => Result | Promise<Result>): Promise<Result> {
+    const held = this.#held.get(index) ?? this.#open(index);
+    const result = held.turn.then(() => use(held));
+    held.turn = result.catch(() => undefined);
+    return result;
+  }
+
+  #open(index: number): Held {
+    const { folder, wallTime, memoryBytes = MEMORY_BYTES } = this.data;
+    const disk = new TemporaryDisk(join(folder, String(index)), () =>
+      this.host.beforeUsingFolder(),
+    );
+    const partition = new FilePartition(
+      index,
+      this.#settings,
+      wallTime,
+      disk,
+      memoryBytes / FILE_PARTITIONS,
+    );
+    const held = { partition, disk, turn: Promise.resolve() };
+    this.#held.set(index, held);
+    return held;
+  }
+}
+
+serveThread((data: FileWorkerData, host: Remote<FileHost>) => new FileWorker(data, host));

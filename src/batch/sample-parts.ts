@@ -1,0 +1,19 @@
+import { Frame } from '../learning/frame.js';
+import { Points } from '../learning/points.js';
+
+/** One partition's rows of a model's sample. */
+export interface SamplePart {
+  keys: string[];
+  values: Float64Array;
+}
+
+/** In the order of the ids, so that a fit owes nothing to how the customers were spread. */
+export function poolOf(columns: readonly string[], parts: readonly SamplePart[]): Frame {
+  const keys = parts.flatMap((part) => part.keys);
+  const all = Points.concat(
+    columns.length,
+    parts.map(({ values }) => new Points(columns.length, values)),
+  );
+  const order = [...keys.keys()].sort((a, b) => (keys[a] < keys[b] ? -1 : 1));
+  return new Frame(columns, all.pick(order).values);
+}

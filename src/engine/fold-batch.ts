@@ -1,0 +1,188 @@
+import { fingerprintOf } from '../base/hashing.js';
+import { EVENT_TYPES } from '../events/event.js';
+import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
+import type { Settings } from '../models/definitions/settings.js';
+import { bringsTarget } from '../models/forecast/expense-forecast.js';
+import type { CustomerRow } from '../state/customer.js';
+import { addScope } from '../state/customer-layout.js';
+import {
+  foldPayment,
+  foldProfile,
+  isSale,
+  refuseAttributes,
+  refuseCategories,
+} from '../state/fold.js';
+import { CART, FAVORITE, type Journey, newJourney, PURCHASE, VIEW } from '../state/journey.js';
+import { addToJourney, StepLog, unpackLog } from '../state/journey-rows.js';
+import { hasSeen, remember, secondOf } from '../state/marks.js';
+import { type Admission, DUPLICATE, ERASED, hasLine } from './admission.js';
+import { NO_EVENT } from './group-by-customer.js';
+import type { PartitionState } from './partition-state.js';
+
+const [PAYMENT, REFUND, PROFILE, ERASE] = (['purchase', 'refund', 'profile', 'erase'] as const).map(
+  typeCodeOf,
+);
+const STEPS: Record<string, number> = {
+  view: VIEW,
+  favorite: FAVORITE,
+  cart: CART,
+  purchase: PURCHASE,
+};
+/** By type code, the kind of step; -1 for none. */
+const STEP_KINDS = Int8Array.from(EVENT_TYPES, (type) => STEPS[type] ?? -1);
+
+const log = new StepLog();
+
+/** What one customer's events in a batch came to. */
+export interface Folded {
+  id: string;
+  /** Undefined if there is no such customer, or no longer. */
+  customer: CustomerRow | undefined;
+  wasErased: boolean;
+  /** Whether the record may have changed. Browsing alone leaves it as it is. */
+  hasNews: boolean;
+  /** Whether the hot row has. */
+  isChanged: boolean;
+  /** Whether a true expense has arrived. */
+  isValued: boolean;
+  journeys: Set<Journey> | undefined;
+}
+
+/** Folds the events of one batch, a customer at a time. It leaves each for the caller to save. */
+export class BatchFold {
+  readonly #now: number;
+  readonly #rememberedUntil: number;
+
+  constructor(
+    private readonly batch: EventBatch,
+    private readonly admission: Admission,
+    private readonly state: PartitionState,
+    private readonly settings: Settings,
+    /** Whether each step needs its journey at once, to label it. */
+    private readonly labelsJourneys: boolean,
+    wallTime: number,
+  ) {
+    this.#now = secondOf(wallTime);
+    this.#rememberedUntil = secondOf(wallTime + settings.rememberIdsMs);
+  }
+
+  foldCustomer(first: number, next: Int32Array): Folded {
+    const { batch, state } = this;
+    const id = batch.textAt(batch.customers[first]) as string;
+    const customer = state.find(id);
+    const folded: Folded = {
+      id,
+      customer,
+      wasErased: false,
+      hasNews: false,
+      isChanged: false,
+      isValued: false,
+      journeys: undefined,
+    };
+    let erasedAt = customer ? customer.erasedAt : state.erasureTime(id);
+    for (let event = first; event !== NO_EVENT; event = next[event]) {
+      const time = batch.times[event];
+      if (erasedAt !== null && time <= erasedAt) this.admission.outcomes[event] = ERASED;
+      else if (batch.types[event] !== ERASE) this.#fold(folded, event, erasedAt);
+      else {
+        this.#erase(folded, time);
+        erasedAt = time;
+      }
+    }
+    log.flush();
+    return folded;
+  }
+
+  #fold(folded: Folded, event: number, erasedAt: number | null): void {
+    const { batch, admission, state } = this;
+    const customer = folded.customer ?? state.create(folded.id);
+    const [type, id] = [batch.types[event], batch.ids[event]];
+    const print =
+      id === ABSENT ? undefined : fingerprintOf(batch.bytes, batch.startOf(id), batch.endOf(id));
+    if (print && hasSeen(customer, print, this.#now)) {
+      admission.outcomes[event] = DUPLICATE;
+      return;
+    }
+    const attributes = type === PROFILE ? batch.attributes.get(event) : undefined;
+    const refusal = attributes
+      ? refuseAttributes(customer, attributes)
+      : refuseCategories(customer, batch, event, admission.lines);
+    if (refusal) {
+      admission.refuse(event, refusal);
+      return;
+    }
+
+    if (!folded.customer) {
+      customer.erasedAt = erasedAt;
+      folded.customer = customer;
+      folded.hasNews = true;
+      state.progress.customers++;
+    }
+    if (print) remember(customer, print, this.#now, this.#rememberedUntil);
+    if (type === PROFILE) foldProfile(customer, attributes, batch.times[event]);
+    else if (type === PAYMENT || type === REFUND) this.#foldPayment(customer, event);
+    else state.progress.hasBrowsing = true;
+    folded.hasNews ||= type === PROFILE || type === PAYMENT || type === REFUND;
+    folded.isChanged ||= folded.hasNews || print !== undefined;
+    const { expense } = this.settings;
+    if (expense && bringsTarget(expense, type === PAYMENT, attributes)) {
+      folded.isValued = true;
+      if (!expense.isObserved) customer.profileNumber = ++state.progress.profiles;
+    }
+    if (STEP_KINDS[type] >= 0) this.#foldSteps(folded, customer, event, STEP_KINDS[type]);
+  }
+
+  #foldPayment(customer: CustomerRow, event: number): void {
+    const { batch } = this;
+    const { days, lines, scopeLines } = this.admission;
+    foldPayment(customer.cold, customer, batch, event, days[event], lines);
+    for (let i = 0; i < scopeLines.length; i++) {
+      if (!hasLine(batch, event, scopeLines[i])) continue;
+      const { text } = this.settings.scopes[i];
+      const scope =
+        customer.scopes.find(({ filter }) => filter === text) ?? addScope(customer, text);
+      foldPayment(customer.cold, scope, batch, event, days[event], scopeLines[i]);
+    }
+  }
+
+  #foldSteps(folded: Folded, customer: CustomerRow, event: number, kind: number): void {
+    const { batch, admission } = this;
+    const idleMs = this.settings.journeyIdleMs;
+    const time = batch.times[event];
+    const { stepPages, oldestStep } = customer;
+    const { size } = customer.journeys;
+    for (let line = batch.lineStarts[event]; line < batch.lineStarts[event + 1]; line++) {
+      if (batch.items[line] === ABSENT || admission.lines?.[line] === 0) continue;
+      if (kind === PURCHASE && !isSale(batch, event, line)) continue;
+      if (admission.isLate[event] === 1) admission.lateSteps++;
+      else if (!this.labelsJourneys) log.addStep(customer, batch, line, kind, time);
+      else {
+        if (customer.stepPages > 0) unpackLog(customer, idleMs);
+        const itemId = batch.textAt(batch.items[line]) as string;
+        const step = newJourney(customer.id, itemId, kind, time, batch.amounts[line]);
+        folded.journeys ??= new Set();
+        folded.journeys.add(addToJourney(customer, step, idleMs));
+      }
+    }
+    folded.isChanged ||=
+      stepPages !== customer.stepPages ||
+      oldestStep !== customer.oldestStep ||
+      size !== customer.journeys.size;
+  }
+
+  #erase(folded: Folded, time: number): void {
+    const { state } = this;
+    log.flush();
+    state.markErased(folded.id, time);
+    if (folded.customer) {
+      state.delete(folded.customer);
+      state.progress.customers--;
+    }
+    Object.assign(folded, {
+      customer: undefined,
+      wasErased: true,
+      isValued: false,
+      journeys: undefined,
+    });
+  }
+}

@@ -1,0 +1,180 @@
+import { hash as digest } from 'node:crypto';
+import type { ByteReader } from '../base/byte-reader.js';
+import { ByteWriter } from '../base/byte-writer.js';
+import { hashText } from '../base/hashing.js';
+import { type CustomerRow, newCustomer } from '../state/customer.js';
+import { readCustomer, writeCustomer } from '../state/customer-layout.js';
+import { clearLog, JOURNEYS } from '../state/journey-rows.js';
+import { LabelNames } from '../state/label.js';
+import { trimLedger } from '../state/ledger.js';
+import { EVENT_IDS, ORDERS } from '../state/marks.js';
+import { hexOf, RowKey, type Rows, TABLES } from '../state/row-key.js';
+import { OLD_PROGRESS_KEY, readOldProgress } from '../store/format-1-rows.js';
+import { HASHES, type RowStore, type RowView } from '../store/row-store.js';
+import { type FoldSettings, refuseChange } from './fold-settings.js';
+
+const PROGRESS_KEY = 'partition';
+const NAMES_KEY = 'labels';
+
+/** The keys of all that a partition keeps, the rows that it needs most first. */
+export const STATE_PREFIXES = [
+  PROGRESS_KEY,
+  OLD_PROGRESS_KEY,
+  NAMES_KEY,
+  'e/',
+  ...Object.values(TABLES).map((table) => String.fromCharCode(table)),
+];
+
+/** A partition's counters, committed with its rows. */
+export interface Progress {
+  foldSettings: FoldSettings;
+  /** The stream clock. */
+  now: number | null;
+  /** The newest event time, which unlike the clock never moves without an event. */
+  newest: number | null;
+  hasBrowsing: boolean;
+  customers: number;
+  erasures: number;
+  /** The sequence number of the last transition. */
+  transitions: number;
+  /** How many profiles have brought a true expense. */
+  profiles: number;
+  /** The day as of which the last whole sweep labelled everyone. */
+  sweptDay: number | null;
+  /** What every customer's published record already reflects: the day and the forecast. */
+  published: string;
+}
+
+const key = new RowKey();
+const out = new ByteWriter();
+
+/** All that a partition remembers. The runtime decides when it becomes durable. */
+export class PartitionState {
+  readonly progress: Progress;
+  readonly #names: LabelNames;
+  #savedNames: number;
+  #savedProgress: string;
+
+  constructor(
+    readonly rows: RowStore,
+    foldSettings: FoldSettings,
+  ) {
+    const stored = rows.get(key.of(PROGRESS_KEY));
+    const old = rows.get(key.of(OLD_PROGRESS_KEY));
+    this.progress = {
+      foldSettings,
+      now: null,
+      newest: null,
+      hasBrowsing: false,
+      customers: 0,
+      erasures: 0,
+      transitions: 0,
+      profiles: 0,
+      sweptDay: null,
+      published: '',
+      ...(stored ? JSON.parse(stored.text()) : old && readOldProgress(old)),
+    };
+    if (this.progress.customers > 0) refuseChange(this.progress.foldSettings, foldSettings);
+    this.progress.foldSettings = foldSettings;
+    this.#savedProgress = this.#progressApartFromClock();
+    this.#names = new LabelNames(JSON.parse(rows.get(key.of(NAMES_KEY))?.text() ?? '[]'));
+    this.#savedNames = this.#names.all.length;
+  }
+
+  /** A customer who has no row yet. */
+  create(id: string): CustomerRow {
+    return newCustomer(id, this.rows, this.#names);
+  }
+
+  find(id: string, rows: Rows = this.rows): CustomerRow | undefined {
+    const customer = newCustomer(id, rows, this.#names);
+    const row = rows.get(key.ofCustomer(id, customer.cold.hash));
+    return row && readCustomer(row, customer);
+  }
+
+  /** Visits about `count` customers, those whose hashes come next. Returns where that ended. */
+  async scan(
+    from: number,
+    count: number,
+    visit: (customer: CustomerRow) => void,
+    rows: RowView = this.rows,
+  ): Promise<number> {
+    const span = Math.ceil((HASHES * count) / Math.max(count, this.progress.customers));
+    const to = Math.min(HASHES, from + span);
+    await rows.scan(from, to, (id: string, row: ByteReader) =>
+      visit(readCustomer(row, newCustomer(id, rows, this.#names))),
+    );
+    return to;
+  }
+
+  /** Of every customer, in no useful order. */
+  async ids(): Promise<string[]> {
+    const ids: string[] = [];
+    for (let from = 0; from < HASHES; from += HASHES / 64)
+      await this.rows.scan(from, from + HASHES / 64, (id) => ids.push(id));
+    return ids;
+  }
+
+  save(customer: CustomerRow): void {
+    const { id, cold, scopes } = customer;
+    trimLedger(customer, cold, 0);
+    for (let i = 0; i < scopes.length; i++) trimLedger(scopes[i], cold, i + 1);
+    cold.save();
+    writeCustomer(out.begin(0), customer);
+    this.rows.put(key.ofCustomer(id, cold.hash), out.lend());
+  }
+
+  /** Deletes every row of a customer. */
+  delete(customer: CustomerRow): void {
+    const { id, cold } = customer;
+    for (const { archive, orders } of [customer, ...customer.scopes]) {
+      archive?.clear();
+      ORDERS.clear(cold, orders);
+    }
+    EVENT_IDS.clear(cold, customer.eventIds);
+    JOURNEYS.clear(cold, customer.journeys);
+    clearLog(customer);
+    cold.save();
+    this.rows.put(key.ofCustomer(id, cold.hash), null);
+  }
+
+  erasureTime(id: string): number | null {
+    if (this.progress.erasures === 0) return null;
+    return this.rows.get(erasureKeyOf(id))?.signed() ?? null;
+  }
+
+  markErased(id: string, time: number): void {
+    out.begin(0).signed(time);
+    this.rows.put(erasureKeyOf(id), out.lend());
+    this.progress.erasures++;
+  }
+
+  /**
+   * Adds the counters to the changed rows, and returns whether there is anything to commit. The
+   * ticking of the clock alone is no change, unless `force` says that there will be a commit anyway.
+   */
+  prepareCommit(force: boolean): boolean {
+    const progress = this.#progressApartFromClock();
+    if (!force && this.rows.changedBytes === 0 && progress === this.#savedProgress) return false;
+    this.#putJson(PROGRESS_KEY, this.progress);
+    if (this.#names.all.length > this.#savedNames) this.#putJson(NAMES_KEY, this.#names.all);
+    this.#savedProgress = progress;
+    this.#savedNames = this.#names.all.length;
+    return true;
+  }
+
+  #putJson(name: string, value: unknown): void {
+    out.begin(0).text(JSON.stringify(value));
+    this.rows.put(key.of(name), out.lend());
+  }
+
+  #progressApartFromClock(): string {
+    return JSON.stringify({ ...this.progress, now: null });
+  }
+}
+
+/** The mark that keeps older events out must not itself name the customer. */
+function erasureKeyOf(id: string): RowKey {
+  const name = digest('sha256', id, 'base64url');
+  return key.of(`e/${hexOf(hashText(name))}/${name.length}:${name}`);
+}

@@ -1,0 +1,36 @@
+import type { Frame } from '../../learning/frame.js';
+import { chooseColumns, type Presence } from '../definitions/columns.js';
+import type { Settings } from '../definitions/settings.js';
+import { AGE, TARGET } from '../forecast/expense-forecast.js';
+import { SPEND_COLUMNS } from '../forecast/spend-forecast.js';
+import { EXPENSE, SPEND } from '../model.js';
+
+/** A sample of one partition, for one model. It holds no customer ids. */
+export interface Sample {
+  partition: number;
+  /** The partition's stream clock; 0 until an event with a date has come. */
+  now: number;
+  model: string;
+  /** Of the settings under which it was drawn. */
+  signature: string;
+  /** About how many the rows were drawn from. */
+  population: number;
+  rows: Frame;
+}
+
+export const spendSignature = ({ horizonDays }: Settings): string =>
+  [horizonDays, ...SPEND_COLUMNS].join();
+
+/** The columns of a model's sample, given how common each is among `count` rows. */
+export function sampleColumns(
+  model: string,
+  { segmentations, expense }: Settings,
+  presence: Presence,
+  count: number,
+): readonly string[] {
+  if (model === SPEND) return SPEND_COLUMNS;
+  const selection = model === EXPENSE ? expense : segmentations.find(({ name }) => name === model);
+  if (!selection) throw new Error(`There is no model ${model}.`);
+  const inputs = new Map([...presence].filter(([column]) => column !== TARGET));
+  return [...chooseColumns(selection, inputs, count), ...(model === EXPENSE ? [TARGET, AGE] : [])];
+}

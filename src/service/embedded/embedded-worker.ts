@@ -1,0 +1,164 @@
+// The thread that holds the data folder's one partition. The main thread keeps HTTP and the learner.
+import { Unavailable } from '../../base/errors.js';
+import { preciseNow, type Remote, serveThread } from '../../base/thread.js';
+import { Wakeup } from '../../base/wakeup.js';
+import type { Config } from '../../config/schema.js';
+import { toSettings } from '../../config/to-settings.js';
+import type { Outputs } from '../../engine/outputs.js';
+import { Partition } from '../../engine/partition.js';
+import type { SweepResult } from '../../engine/sweep-schedule.js';
+import { EventBatch } from '../../events/event-batch.js';
+import { parseJsonEvent } from '../../events/json-event.js';
+import { Refusal } from '../../events/refusal.js';
+import { CommitCounts } from '../../metrics/commit-counts.js';
+import type { Settings } from '../../models/definitions/settings.js';
+import type { Model } from '../../models/model.js';
+import { answer } from '../answer.js';
+import { headlineTeller, logOf, type PartitionHost } from '../partition-host.js';
+import type { Answer, Question } from '../question.js';
+import { Sweeper } from '../sweeper.js';
+import { EmbeddedStore, type News, type Refused } from './embedded-store.js';
+import { type Entry, IntakeQueue } from './intake-queue.js';
+
+export interface EmbeddedHost extends PartitionHost {
+  onTransitions(last: number): void;
+  onSwept(result: SweepResult): void;
+}
+
+export class EmbeddedWorker {
+  readonly #settings: Settings;
+  readonly #queue = new IntakeQueue();
+  readonly #batch = new EventBatch();
+  readonly #work = new Wakeup();
+  /** These three are there once `open` has ended. */
+  #store!: EmbeddedStore;
+  #partition!: Partition;
+  #tellHeadline!: () => void;
+  #isStopping = false;
+
+  constructor(
+    private readonly config: Config,
+    private readonly host: Remote<EmbeddedHost>,
+  ) {
+    this.#settings = toSettings(config);
+  }
+
+  async open(): Promise<{ models: Model[]; lastTransition: number }> {
+    const settings = this.#settings;
+    this.#store = await EmbeddedStore.open(this.config, settings, logOf(this.host));
+    const { state, models, lastTransition } = this.#store;
+    this.#partition = new Partition({ index: 0, count: 1, settings, state, models }, Date.now());
+    this.#tellHeadline = headlineTeller(0, this.#partition, this.host);
+    this.#tellHeadline();
+    return { models: models.all(), lastTransition };
+  }
+
+  /** Ends after `stop`, once the requests that are waiting have been served. */
+  async run(): Promise<void> {
+    const sweeper = new Sweeper(this.#partition, () => this.config.sweep.cpuShare);
+    try {
+      while (!this.#isStopping || !this.#queue.isEmpty) {
+        await this.#round(sweeper);
+        await this.#work.wait(this.#queue.isEmpty && !this.#isStopping ? sweeper.waitMs() : 0);
+      }
+    } finally {
+      this.#isStopping = true;
+      this.#queue.fail(new Unavailable('Shoal has failed and is stopping; send the events again'));
+    }
+  }
+
+  stop(): void {
+    this.#isStopping = true;
+    this.#work.notify();
+  }
+
+  close(): Promise<void> {
+    return this.#store.close();
+  }
+
+  /** The events come end to end, with where each one ends. */
+  ingest(
+    { bytes, ends }: { bytes: Uint8Array; ends: number[] },
+    arrivedAt: number,
+  ): Promise<(Refusal | undefined)[]> {
+    if (this.#isStopping) throw new Unavailable('Shoal is stopping');
+    const all = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    const refusals = this.#queue.add(
+      ends.map((end, i) => all.subarray(i > 0 ? ends[i - 1] : 0, end)),
+      arrivedAt,
+    );
+    this.#work.notify();
+    return refusals;
+  }
+
+  answer(question: Question): Promise<Answer<Question>> {
+    return answer(question, this.#partition);
+  }
+
+  publish(models: Model[]): Promise<void> {
+    return this.#store.publish(models);
+  }
+
+  readTransitions(after: number): ReturnType<EmbeddedStore['readTransitions']> {
+    return this.#store.readTransitions(after);
+  }
+
+  readDeadLetters(
+    after: number,
+    upTo: number | undefined,
+  ): ReturnType<EmbeddedStore['readDeadLetters']> {
+    return this.#store.readDeadLetters(after, upTo);
+  }
+
+  async #round(sweeper: Sweeper): Promise<void> {
+    const store = this.#store;
+    const counts = new CommitCounts();
+    const news: News = { transitions: [], erased: new Map(), refused: [] };
+    const outputs: Outputs = {
+      tombstone: (id) => news.erased.set(id, news.transitions.length),
+      transition(transition) {
+        news.transitions.push(transition);
+        counts.addTransition(transition);
+      },
+      expense: (actual, predicted) => counts.expenses.push({ actual, predicted }),
+    };
+    // 1. Sweep one slice.
+    const swept = await sweeper.step(outputs);
+    // 2. Fold the events that are waiting, and label whoever they touch.
+    const entries = this.#queue.take();
+    const taken = this.#parse(entries);
+    const verdicts = this.#partition.apply(this.#batch, Date.now(), outputs);
+    for (const [event, refusal] of verdicts.refusals) taken[event].refusal = refusal;
+    news.refused = entries.filter((entry): entry is Entry & Refused => entry.refusal !== undefined);
+    // 3. Write the rows, transitions and dead letters in one synced batch.
+    const startedAt = preciseNow();
+    if (await store.commit(news, entries.length > 0)) {
+      counts.addEvents(this.#batch, verdicts);
+      for (const { refusal, arrivedAt } of entries) {
+        if (refusal) counts.addRefusal(refusal);
+        else counts.addArrivals(arrivedAt, 1);
+      }
+      counts.lookups = store.state.rows.takeLookups();
+      counts.span = [startedAt, preciseNow()];
+      this.host.onCommitted(0, counts);
+      if (news.transitions.length > 0) this.host.onTransitions(store.lastTransition);
+    }
+    this.#tellHeadline();
+    // 4. Only now acknowledge.
+    this.#queue.acknowledge();
+    if (swept) this.host.onSwept(swept);
+  }
+
+  /** Fills the batch, and returns the entries that are in it. */
+  #parse(entries: readonly Entry[]): Entry[] {
+    this.#batch.clear();
+    return entries.filter((entry) => {
+      const event = parseJsonEvent(entry.value, this.#settings.calendar);
+      if (event instanceof Refusal) entry.refusal = event;
+      else this.#batch.push(event);
+      return !entry.refusal;
+    });
+  }
+}
+
+serveThread((config: Config, host: Remote<EmbeddedHost>) => new EmbeddedWorker(config, host));

@@ -1,0 +1,87 @@
+// A thread that works some partitions, on connections of its own. The main thread keeps the group.
+import { Unavailable } from '../../../base/errors.js';
+import { type Remote, serveThread } from '../../../base/thread.js';
+import type { Config } from '../../../config/schema.js';
+import { toSettings } from '../../../config/to-settings.js';
+import { type Model, Models } from '../../../models/model.js';
+import { logOf } from '../../partition-host.js';
+import type { Answer, Question } from '../../question.js';
+import { brokersOf } from '../credentials.js';
+import type { Deployment } from '../deployment.js';
+import { encoderOf } from '../serde/encoder.js';
+import { writeCustomerRecord, writeTransition } from '../serde/output-writers.js';
+import { PartitionTask } from './partition-task.js';
+import { withPartition } from './take-partition.js';
+import type { KafkaHost, TaskContext } from './task-context.js';
+
+export interface KafkaWorkerData extends Pick<Deployment, 'groupId' | 'topics' | 'schemaIds'> {
+  config: Config;
+}
+
+export class KafkaWorker {
+  readonly #context: TaskContext;
+  readonly #releases = new Map<number, AbortController>();
+  readonly #tasks = new Map<number, PartitionTask>();
+
+  constructor({ schemaIds, ...data }: KafkaWorkerData, host: Remote<KafkaHost>) {
+    this.#context = {
+      ...data,
+      settings: toSettings(data.config),
+      log: logOf(host),
+      host,
+      brokers: brokersOf(data.config.kafka),
+      encode: {
+        record: encoderOf('customer-record', schemaIds.record, writeCustomerRecord),
+        transition: encoderOf('transition', schemaIds.transition, writeTransition),
+      },
+      models: new Models(),
+      now: undefined,
+      owned: 0,
+    };
+  }
+
+  share(models: Model[], now: number | undefined): void {
+    for (const model of models) this.#context.models.adopt(model);
+    this.#context.now = now;
+  }
+
+  /** Takes a partition, and works it until it is released or fails. */
+  async work(index: number): Promise<void> {
+    const context = this.#context;
+    const release = new AbortController();
+    const { signal } = release;
+    this.#releases.set(index, release);
+    context.owned++;
+    try {
+      await withPartition(context, index, signal, async (taken) => {
+        const task = new PartitionTask(context, taken);
+        await task.prepare(signal);
+        this.#tasks.set(index, task);
+        context.host.onStarted(index);
+        await task.run(signal).finally(() => this.#tasks.delete(index));
+      });
+    } finally {
+      context.owned--;
+    }
+  }
+
+  release(index: number): void {
+    this.#releases.get(index)?.abort();
+  }
+
+  answer(index: number, question: Question): Promise<Answer<Question>> {
+    return this.#taskOf(index).answer(question);
+  }
+
+  isCurrent(index: number): Promise<boolean> {
+    return this.#taskOf(index).isCurrent();
+  }
+
+  #taskOf(index: number): PartitionTask {
+    const task = this.#tasks.get(index);
+    if (!task) throw new Unavailable(`Partition ${index} is moving or being restored`);
+    return task;
+  }
+}
+
+serveThread((data: KafkaWorkerData, host: Remote<KafkaHost>) => new KafkaWorker(data, host));

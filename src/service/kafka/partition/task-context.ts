@@ -1,0 +1,39 @@
+import type { Remote } from '../../../base/thread.js';
+import type { Config } from '../../../config/schema.js';
+import type { CustomerRecord, Transition } from '../../../engine/records.js';
+import type { Report } from '../../../engine/sweep-stats.js';
+import type { Settings } from '../../../models/definitions/settings.js';
+import type { Models } from '../../../models/model.js';
+import type { Log, PartitionHost } from '../../partition-host.js';
+import type { Brokers } from '../client/brokers.js';
+import type { Encode } from '../serde/encoder.js';
+import type { Registry } from '../serde/registry.js';
+import type { Topics } from '../topics.js';
+import type { Checkpoint } from './checkpoint.js';
+
+/** What a worker thread asks of the main one. */
+export interface KafkaHost extends PartitionHost {
+  /** The partition is restored, and at work. */
+  onStarted(partition: number): void;
+  onPositions(partition: number, positions: Checkpoint['positions']): void;
+  onSwept(report: Report): void;
+  /** Waits for the registry as long as the partition is owned. */
+  lookUpSchema(partition: number, id: number): ReturnType<Registry['lookUp']>;
+}
+
+/** What the partitions of one worker thread share. */
+export interface TaskContext {
+  config: Config;
+  settings: Settings;
+  log: Log;
+  host: Remote<KafkaHost>;
+  brokers: Brokers;
+  groupId: string;
+  topics: Topics;
+  encode: { record: Encode<CustomerRecord>; transition: Encode<Transition> };
+  models: Models;
+  /** The furthest that any partition's clock has come. */
+  now: number | undefined;
+  /** How many partitions share the thread. */
+  owned: number;
+}

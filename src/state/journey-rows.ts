@@ -1,0 +1,218 @@
+// A customer's journeys are kept in one of two ways. While no segmentation labels journeys, steps
+// are only appended to a log, a few bytes each. Once one does, the log is folded into pages by item,
+// where a step finds its journey at once. Both give the same journeys.
+import type { ByteReader } from '../base/byte-reader.js';
+import { ByteWriter } from '../base/byte-writer.js';
+import { hashText, hashUtf8 } from '../base/hashing.js';
+import type { EventBatch } from '../events/event-batch.js';
+import type { PageLayout } from './cold-rows.js';
+import type { CustomerRow } from './customer.js';
+import { addSteps, type Journey, newJourney, PURCHASE, type Steps } from './journey.js';
+import { PagedSets } from './paged-set.js';
+import { TABLES } from './row-key.js';
+
+/** In the log, in the place of a step's kind: the counts of several steps follow. */
+const SEVERAL = 4;
+/** A page of the log is added to until it is this long. */
+const OPEN_PAGE_BYTES = 256;
+const MOST_PAGE_BYTES = 16_384;
+
+function writeSteps(out: ByteWriter, steps: Steps): void {
+  out.time(steps.first);
+  out.unsigned(steps.last - steps.first);
+  out.unsigned(steps.views);
+  out.unsigned(steps.favorites);
+  out.unsigned(steps.carts);
+  out.unsigned(steps.purchases);
+  out.unsigned(steps.spent);
+}
+
+function readSteps(from: ByteReader): Steps {
+  const first = from.time();
+  return {
+    first,
+    last: first + from.unsigned(),
+    views: from.unsigned(),
+    favorites: from.unsigned(),
+    carts: from.unsigned(),
+    purchases: from.unsigned(),
+    spent: from.unsigned(),
+  };
+}
+
+const readJourney = (from: ByteReader, customerId: string, itemId: string): Journey =>
+  Object.assign(newJourney(customerId, itemId, SEVERAL, 0, 0), readSteps(from));
+
+const PAGE: PageLayout<Journey> = {
+  table: TABLES.journeys,
+  write(out, journey, { names }) {
+    out.text(journey.itemId);
+    writeSteps(out, journey);
+    out.list(journey.labels, names.write);
+    out.list(journey.earlier ? [journey.earlier] : [], writeSteps);
+  },
+  read(from, { id, names }) {
+    const journey = readJourney(from, id, from.text());
+    journey.labels = from.list(names.read);
+    journey.earlier = from.list(readSteps)[0] ?? null;
+    return journey;
+  },
+};
+
+export const JOURNEYS = new PagedSets(PAGE, ({ itemId }) => hashText(itemId), {
+  inline: 0,
+  perPage: 8,
+});
+
+/** Adds steps to the customer's pages. Returns their item's journey, which may be changed further. */
+export function addToJourney(
+  { cold, journeys }: CustomerRow,
+  steps: Journey,
+  idleMs: number,
+): Journey {
+  const near = JOURNEYS.change(cold, journeys, hashText(steps.itemId));
+  const held = near.find(({ itemId }) => itemId === steps.itemId);
+  if (held) addSteps(held, steps, idleMs);
+  else JOURNEYS.add(cold, journeys, steps);
+  return held ?? steps;
+}
+
+/** Appends to one customer's log at a time. A page is its length in four bytes, and then entries. */
+export class StepLog {
+  readonly #out = new ByteWriter();
+  #owner: CustomerRow | undefined;
+
+  addStep(
+    customer: CustomerRow,
+    batch: EventBatch,
+    line: number,
+    kind: number,
+    time: number,
+  ): void {
+    const out = this.#next(customer, time);
+    const [start, end] = [batch.startOf(batch.items[line]), batch.endOf(batch.items[line])];
+    out.signed(end - start);
+    out.raw(batch.bytes, start, end);
+    out.unsigned(kind);
+    out.time(time);
+    if (kind === PURCHASE) out.unsigned(batch.amounts[line]);
+  }
+
+  addSteps(customer: CustomerRow, itemId: string, steps: Steps): void {
+    const out = this.#next(customer, steps.last);
+    out.text(itemId);
+    out.unsigned(SEVERAL);
+    writeSteps(out, steps);
+  }
+
+  /** To be called before the customer is saved, or their log is read. */
+  flush(): void {
+    if (!this.#owner) return;
+    const page = this.#out.lend();
+    page.writeInt32LE(page.length - 4);
+    this.#owner.cold.put(TABLES.steps, this.#owner.stepPages - 1, page);
+    this.#owner = undefined;
+  }
+
+  #next(customer: CustomerRow, time: number): ByteWriter {
+    const out = this.#out;
+    if (out.length >= MOST_PAGE_BYTES) this.flush();
+    if (customer.stepPages === 0 || time < customer.oldestStep) customer.oldestStep = time;
+    if (this.#owner) return out;
+    this.#owner = customer;
+    const { cold, stepPages } = customer;
+    const last = stepPages > 0 ? cold.get(TABLES.steps, stepPages - 1) : undefined;
+    const length = last?.word() ?? OPEN_PAGE_BYTES;
+    out.begin(4);
+    if (last && length < OPEN_PAGE_BYTES)
+      out.raw(last.bytes, last.position, last.position + length);
+    else customer.stepPages++;
+    return out;
+  }
+}
+
+/** Each entry of the log as a journey of its own, in the order in which they came. */
+function readLog(
+  customer: CustomerRow,
+  into: Journey[],
+  isWanted?: (hash: number) => boolean,
+): void {
+  const { id, cold, stepPages } = customer;
+  for (let page = 0; page < stepPages; page++) {
+    const from = cold.get(TABLES.steps, page) as ByteReader;
+    const { bytes } = from;
+    for (const end = from.word() + from.position; from.position < end; ) {
+      const start = from.skip(from.signed());
+      const isTaken = !isWanted || isWanted(hashUtf8(bytes, start, from.position, cold.hash));
+      const itemId = isTaken ? bytes.toString(undefined, start, from.position) : '';
+      const kind = from.unsigned();
+      const journey =
+        kind === SEVERAL
+          ? readJourney(from, id, itemId)
+          : newJourney(id, itemId, kind, from.time(), kind === PURCHASE ? from.unsigned() : 0);
+      if (isTaken) into.push(journey);
+    }
+  }
+}
+
+/** Spreads a customer's journeys evenly, for sampling. */
+export const hashOfJourney = ({ cold }: CustomerRow, { itemId }: Journey): number =>
+  hashText(itemId, cold.hash);
+
+const byItem = (a: Journey, b: Journey): number =>
+  a.itemId < b.itemId ? -1 : a.itemId > b.itemId ? 1 : 0;
+
+/** Each item's last journey, open or not, in the order of the items. `isWanted` sees `hashOfJourney`. */
+export function journeysOf(
+  customer: CustomerRow,
+  idleMs: number,
+  isWanted?: (hash: number) => boolean,
+): Journey[] {
+  let parts = JOURNEYS.all(customer.cold, customer.journeys);
+  if (isWanted) parts = parts.filter((each) => isWanted(hashOfJourney(customer, each)));
+  // The log goes on from the pages, which must stay as they are.
+  if (customer.stepPages > 0) parts = parts.map((each) => structuredClone(each));
+  readLog(customer, parts, isWanted);
+  const journeys: Journey[] = [];
+  for (const part of parts.sort(byItem)) {
+    const last = journeys[journeys.length - 1];
+    if (journeys.length > 0 && last.itemId === part.itemId) addSteps(last, part, idleMs);
+    else journeys.push(part);
+  }
+  return journeys;
+}
+
+export function clearLog(customer: CustomerRow): void {
+  for (; customer.stepPages > 0; customer.stepPages--)
+    customer.cold.put(TABLES.steps, customer.stepPages - 1, null);
+}
+
+/** Folds the log into the pages, and empties it. */
+export function unpackLog(customer: CustomerRow, idleMs: number): void {
+  const parts: Journey[] = [];
+  readLog(customer, parts);
+  for (const part of parts) addToJourney(customer, part, idleMs);
+  clearLog(customer);
+}
+
+/** Writes the log anew, with one entry for each journey that did not end before `before`. */
+export function compactLog(
+  customer: CustomerRow,
+  log: StepLog,
+  idleMs: number,
+  before: number,
+): void {
+  const journeys = journeysOf(customer, idleMs);
+  clearLog(customer);
+  JOURNEYS.clear(customer.cold, customer.journeys);
+  for (const journey of journeys.filter(({ last }) => last >= before)) {
+    const { itemId, earlier } = journey;
+    // The log has no place for labels.
+    if (journey.labels.length > 0) JOURNEYS.add(customer.cold, customer.journeys, journey);
+    else {
+      if (earlier && earlier.last >= before) log.addSteps(customer, itemId, earlier);
+      log.addSteps(customer, itemId, journey);
+    }
+  }
+  log.flush();
+}

@@ -1,0 +1,192 @@
+// A customer's purchases by day. The hot row holds the last few days and the sums of all the rest,
+// so an event and its features cost the same after ten years as after one.
+import type { ByteReader } from '../base/byte-reader.js';
+import type { ByteWriter } from '../base/byte-writer.js';
+import { findOrInsert } from '../base/sorted.js';
+import { type ColdRows, PAGES_PER_SCOPE, type PageLayout } from './cold-rows.js';
+import { TABLES } from './row-key.js';
+
+/** Everything bought and refunded on one calendar day. Money and items are ten-thousandths. */
+export interface LedgerDay {
+  day: number;
+  /** Orders whose earliest line is on this day. */
+  orders: number;
+  lines: number;
+  items: number;
+  spent: number;
+  /** Those of the orders with a line on promotion. */
+  promotionOrders: number;
+  promotionSpent: number;
+  refunded: number;
+}
+
+export interface Ledger {
+  /** The days after the archive's, in order. */
+  ledger: LedgerDay[];
+  archive: Archive | null;
+}
+
+/** With more days than the first, the hot row is cut back to the second. */
+const [MOST_RECENT_DAYS, KEPT_DAYS] = [16, 4];
+const DAYS_PER_PAGE = 128;
+
+export function emptyDay(day: number): LedgerDay {
+  return {
+    day,
+    orders: 0,
+    lines: 0,
+    items: 0,
+    spent: 0,
+    promotionOrders: 0,
+    promotionSpent: 0,
+    refunded: 0,
+  };
+}
+
+function addInto(sums: LedgerDay, change: LedgerDay): void {
+  sums.orders += change.orders;
+  sums.lines += change.lines;
+  sums.items += change.items;
+  sums.spent += change.spent;
+  sums.promotionOrders += change.promotionOrders;
+  sums.promotionSpent += change.promotionSpent;
+  sums.refunded += change.refunded;
+}
+
+/** The day is written as its distance from `after`. */
+export function writeDay(out: ByteWriter, entry: LedgerDay, after = 0): void {
+  const isPlain = entry.promotionOrders + entry.promotionSpent + entry.refunded === 0;
+  out.signed(2 * (entry.day - after) + (isPlain ? 0 : 1));
+  out.unsigned(entry.orders);
+  out.unsigned(entry.lines);
+  out.unsigned(entry.items);
+  out.unsigned(entry.spent);
+  if (isPlain) return;
+  out.unsigned(entry.promotionOrders);
+  out.unsigned(entry.promotionSpent);
+  out.unsigned(entry.refunded);
+}
+
+export function readDay(from: ByteReader, after = 0): LedgerDay {
+  const step = from.signed();
+  const isPlain = (step & 1) === 0;
+  return {
+    day: after + (step >> 1),
+    orders: from.unsigned(),
+    lines: from.unsigned(),
+    items: from.unsigned(),
+    spent: from.unsigned(),
+    promotionOrders: isPlain ? 0 : from.unsigned(),
+    promotionSpent: isPlain ? 0 : from.unsigned(),
+    refunded: isPlain ? 0 : from.unsigned(),
+  };
+}
+
+export function writeDays(out: ByteWriter, days: readonly LedgerDay[]): void {
+  out.unsigned(days.length);
+  for (let i = 0; i < days.length; i++) writeDay(out, days[i], i > 0 ? days[i - 1].day : 0);
+}
+
+export function readDays(from: ByteReader): LedgerDay[] {
+  const days: LedgerDay[] = [];
+  for (let left = from.unsigned(), after = 0; left > 0; left--) {
+    const entry = readDay(from, after);
+    days.push(entry);
+    after = entry.day;
+  }
+  return days;
+}
+
+const PAGE: PageLayout<LedgerDay> = {
+  table: TABLES.ledgers,
+  write: (out, entry) => writeDay(out, entry),
+  read: (from) => readDay(from),
+};
+
+const fadingOver = (days: number): number => Math.exp((-Math.LN2 * days) / 90);
+const FADINGS = Float64Array.from({ length: 1_024 }, (_, days) => fadingOver(days));
+
+/** What is left of an amount that halves every 90 days. Its cube halves every 30. */
+export const fadingOf = (days: number): number =>
+  days < FADINGS.length ? FADINGS[days] : fadingOver(days);
+
+/** The older days of a ledger: their sums, and the way to their pages. */
+export class Archive {
+  /** Its `day` is the last day that is archived. */
+  sums: LedgerDay;
+  firstDay: number;
+  /** How many days had a sale. The next three mean nothing while it is 0. */
+  buyingDays = 0;
+  firstBuyingDay = 0;
+  lastBuyingDay = 0;
+  firstSpent = 0;
+  /** All spend, faded to the last day. */
+  faded30 = 0;
+  faded90 = 0;
+
+  constructor(
+    private readonly cold: ColdRows,
+    private readonly scope: number,
+    day: number,
+  ) {
+    this.sums = emptyDay(day);
+    this.firstDay = day;
+  }
+
+  add(change: LedgerDay): void {
+    const { day, spent } = change;
+    const entry = findOrInsert(this.cold.change(PAGE, this.#pageOf(day)), 'day', day, emptyDay);
+    if (entry.lines === 0 && change.lines > 0) {
+      const isOnly = this.buyingDays++ === 0;
+      if (isOnly || day < this.firstBuyingDay) this.firstBuyingDay = day;
+      if (isOnly || day > this.lastBuyingDay) this.lastBuyingDay = day;
+    }
+    addInto(entry, change);
+    addInto(this.sums, change);
+    if (day === this.firstBuyingDay) this.firstSpent = entry.spent;
+    const last = Math.max(day, this.sums.day);
+    const [before, own] = [fadingOf(last - this.sums.day), fadingOf(last - day)];
+    this.faded30 = this.faded30 * before ** 3 + spent * own ** 3;
+    this.faded90 = this.faded90 * before + spent * own;
+    this.sums.day = last;
+    this.firstDay = Math.min(this.firstDay, day);
+  }
+
+  /** Both days are included. It reads only the pages that they span. */
+  between(from: number, to: number): LedgerDay[] {
+    const days: LedgerDay[] = [];
+    if (from > this.sums.day || to < this.firstDay) return days;
+    const last = this.#pageOf(Math.min(to, this.sums.day));
+    for (let page = this.#pageOf(Math.max(from, this.firstDay)); page <= last; page++)
+      for (const entry of this.cold.read(PAGE, page))
+        if (entry.day >= from && entry.day <= to) days.push(entry);
+    return days;
+  }
+
+  clear(): void {
+    for (let page = this.#pageOf(this.firstDay); page <= this.#pageOf(this.sums.day); page++)
+      this.cold.change(PAGE, page).length = 0;
+  }
+
+  /** West of Greenwich, the first hours of 1970 fall on day -1. */
+  #pageOf(day: number): number {
+    return this.scope * PAGES_PER_SCOPE + Math.floor((day + 1) / DAYS_PER_PAGE);
+  }
+}
+
+export function addToLedger({ ledger, archive }: Ledger, change: LedgerDay): void {
+  if (archive && change.day <= archive.sums.day) archive.add(change);
+  else addInto(findOrInsert(ledger, 'day', change.day, emptyDay), change);
+}
+
+/** Moves days to the archive if the hot row has too many. */
+export function trimLedger(held: Ledger, cold: ColdRows, scope: number): void {
+  const { ledger } = held;
+  if (ledger.length <= MOST_RECENT_DAYS) return;
+  held.archive ??= new Archive(cold, scope, ledger[0].day);
+  for (const entry of ledger.splice(0, ledger.length - KEPT_DAYS)) held.archive.add(entry);
+}
+
+export function wholeLedger({ ledger, archive }: Ledger): LedgerDay[] {
+  return archive ? archive.between(archive.firstDay, archive.sums.day).concat(ledger) : ledger;
+}

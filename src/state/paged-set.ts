@@ -1,0 +1,105 @@
+// A set that starts in the hot row and grows into cold rows, one page at a time, so that a change
+// reads and writes one small page however large the set is. Linear hashing: Litwin, 1980.
+import { type ColdRows, PAGES_PER_SCOPE, type PageLayout } from './cold-rows.js';
+
+/** What the hot row holds of a set. */
+export interface Paged<Entry> {
+  size: number;
+  /** With none, the entries are `inline`. */
+  pages: number;
+  inline: Entry[];
+  /** The number of its first page. */
+  base: number;
+}
+
+/** `scope` is 0 for the customer's own set. */
+export function emptySet<Entry>(scope: number): Paged<Entry> {
+  return { size: 0, pages: 0, inline: [], base: scope * PAGES_PER_SCOPE };
+}
+
+const powerBelow = (number: number): number => 1 << (31 - Math.clz32(number));
+
+function pageFor({ pages, base }: Paged<unknown>, hash: number): number {
+  const half = powerBelow(pages);
+  const page = hash & (2 * half - 1);
+  return base + (page < pages ? page : page - half);
+}
+
+/** One kind of set. Its limits and its hash are part of the stored format. */
+export class PagedSets<Entry> {
+  constructor(
+    private readonly layout: PageLayout<Entry>,
+    private readonly hashOf: (entry: Entry) => number,
+    private readonly most: { inline: number; perPage: number },
+  ) {}
+
+  /** The entries among which one of this hash would be. */
+  near(cold: ColdRows, set: Paged<Entry>, hash: number): Entry[] {
+    return set.pages === 0 ? set.inline : cold.read(this.layout, pageFor(set, hash));
+  }
+
+  /** As `near`, for entries that the caller changes in place. */
+  change(cold: ColdRows, set: Paged<Entry>, hash: number): Entry[] {
+    return set.pages === 0 ? set.inline : cold.change(this.layout, pageFor(set, hash));
+  }
+
+  add(cold: ColdRows, set: Paged<Entry>, entry: Entry): void {
+    this.change(cold, set, this.hashOf(entry)).push(entry);
+    set.size++;
+    if (set.pages === 0 && set.size > this.most.inline) {
+      set.pages = 1;
+      cold.change(this.layout, set.base).push(...set.inline.splice(0));
+    }
+    if (set.pages > 0 && set.size > set.pages * this.most.perPage) this.#split(cold, set);
+  }
+
+  all(cold: ColdRows, set: Paged<Entry>): Entry[] {
+    const entries = [...set.inline];
+    for (let page = 0; page < set.pages; page++)
+      for (const entry of cold.read(this.layout, set.base + page)) entries.push(entry);
+    return entries;
+  }
+
+  /** Deletes the entries that match, among those that are `near` a hash. */
+  dropNear(
+    cold: ColdRows,
+    set: Paged<Entry>,
+    hash: number,
+    isOver: (entry: Entry) => boolean,
+  ): void {
+    if (!this.near(cold, set, hash).some(isOver)) return;
+    const entries = this.change(cold, set, hash);
+    const kept = entries.splice(0).filter((entry) => {
+      if (isOver(entry)) set.size--;
+      return !isOver(entry);
+    });
+    entries.push(...kept);
+  }
+
+  /** Deletes every entry that matches, and gives up pages if few are left. */
+  drop(cold: ColdRows, set: Paged<Entry>, isOver: (entry: Entry) => boolean): void {
+    // A page's own number is a hash that leads to it.
+    for (let page = 0; page < Math.max(1, set.pages); page++)
+      this.dropNear(cold, set, page, isOver);
+    if (4 * set.size > (set.pages - 1) * this.most.perPage || set.pages === 0) return;
+    const kept = this.all(cold, set);
+    this.clear(cold, set);
+    for (const entry of kept) this.add(cold, set, entry);
+  }
+
+  clear(cold: ColdRows, set: Paged<Entry>): void {
+    for (let page = 0; page < set.pages; page++)
+      cold.change(this.layout, set.base + page).length = 0;
+    set.size = 0;
+    set.pages = 0;
+    set.inline = [];
+  }
+
+  #split(cold: ColdRows, set: Paged<Entry>): void {
+    const entries = cold
+      .change(this.layout, set.base + set.pages - powerBelow(set.pages))
+      .splice(0);
+    set.pages++;
+    for (const entry of entries) this.change(cold, set, this.hashOf(entry)).push(entry);
+  }
+}

@@ -1,0 +1,74 @@
+// A customer's rows have the keys TABLE HASH ID, and for a cold row then /PAGE, as in C5f0c11aaann
+// and L5f0c11aaann/154. The hash of the id puts customers in a random order that never changes.
+import type { ByteReader } from '../base/byte-reader.js';
+import { hashUtf8 } from '../base/hashing.js';
+
+const code = (letter: string): number => letter.charCodeAt(0);
+
+export const TABLES = {
+  customers: code('C'),
+  eventIds: code('I'),
+  journeys: code('J'),
+  ledgers: code('L'),
+  orders: code('O'),
+  steps: code('S'),
+};
+
+/** Where the id starts. */
+export const ID_AT = 9;
+
+const HEX = Buffer.from('0123456789abcdef');
+const [SLASH, ZERO] = [code('/'), code('0')];
+
+export const hexOf = (hash: number): string => hash.toString(16).padStart(8, '0');
+
+/** A key as bytes. One is filled again and again. */
+export class RowKey {
+  bytes = Buffer.allocUnsafeSlow(2_048);
+  length = 0;
+  /** For a hot row, the hash of the id. */
+  hash = 0;
+
+  ofCustomer(id: string, hash: number, table = TABLES.customers): this {
+    const { bytes } = this;
+    bytes[0] = table;
+    for (let digit = 0; digit < 8; digit++) bytes[8 - digit] = HEX[(hash >>> (4 * digit)) & 15];
+    let bits = 0;
+    for (let i = 0; i < id.length; i++) {
+      bits |= id.charCodeAt(i);
+      bytes[ID_AT + i] = id.charCodeAt(i);
+    }
+    this.length = ID_AT + (bits < 128 ? id.length : bytes.write(id, ID_AT));
+    this.hash = hash;
+    return this;
+  }
+
+  ofPage(id: string, hash: number, table: number, page: number): this {
+    const { bytes, length } = this.ofCustomer(id, hash, table);
+    let end = length + 2;
+    for (let power = 10; power <= page; power *= 10) end++;
+    bytes[length] = SLASH;
+    for (let at = end - 1, rest = page; at > length; at--, rest = Math.floor(rest / 10))
+      bytes[at] = ZERO + (rest % 10);
+    this.length = end;
+    this.hash = hashUtf8(bytes, 0, end);
+    return this;
+  }
+
+  /** Any key at all, as it is stored. */
+  of(key: Buffer | string): this {
+    if (3 * key.length > this.bytes.length) this.bytes = Buffer.allocUnsafeSlow(3 * key.length);
+    const { bytes } = this;
+    this.length = typeof key === 'string' ? bytes.write(key) : key.copy(bytes);
+    this.hash = hashUtf8(bytes, bytes[0] === TABLES.customers ? ID_AT : 0, this.length);
+    return this;
+  }
+}
+
+/** A partition's rows. */
+export interface Rows {
+  /** A reader at the start of the row's body. */
+  get(key: RowKey): ByteReader | undefined;
+  /** The body is copied. Null deletes the row. */
+  put(key: RowKey, body: Buffer | null): void;
+}

@@ -1,0 +1,207 @@
+// Rows as bytes in one buffer, with a hash table over them. As objects they would take five times
+// the memory, and the garbage collector would walk them all. A new version of a row is appended, so
+// the committed one can be read until the next commit; `compact` closes the gaps.
+import type { RowKey } from '../state/row-key.js';
+
+/** An entry is these fields, the key, and the value. */
+const FIELDS = { hash: 0, valueLength: 4, previous: 8, keyLength: 12, flags: 14 };
+const HEADER_BYTES = 15;
+const TOMBSTONE = -1;
+
+/** No entry starts here. */
+export const NOWHERE = 0;
+
+export const FLAGS = {
+  /** A later version has taken its place. */
+  replaced: 1,
+  uncommitted: 2,
+  /** The disk does not have this version. */
+  unwritten: 4,
+  /** Its checksum is yet to be filled in. */
+  unsealed: 8,
+};
+
+/** A Buffer ends at 4 GB, and a commit may go over the capacity. */
+const MOST_BYTES = 2.5 * 2 ** 30;
+const FIRST_SLOTS = 256;
+
+export class RowSlab {
+  readonly capacity: number;
+  bytes: Buffer;
+  /** Where the next entry goes. */
+  end = 1;
+  /** How many bytes the replaced entries take. */
+  garbage = 0;
+  #view: DataView;
+  /** Pairs of a hash and a place. A hash's high bits choose its slot, so they lie in hash order. */
+  #slots = new Uint32Array(2 * FIRST_SLOTS);
+  #shift = Math.clz32(FIRST_SLOTS - 1);
+  #count = 0;
+
+  /** The system lends the memory only as it is filled. */
+  constructor(capacity: number) {
+    this.capacity = Math.ceil(Math.min(capacity, MOST_BYTES));
+    this.bytes = Buffer.allocUnsafeSlow(this.capacity);
+    this.#view = new DataView(this.bytes.buffer);
+  }
+
+  find(key: RowKey): number {
+    return this.#slots[this.#slotOf(key) + 1];
+  }
+
+  /** Adds a version of a row, with room for its value, or with null a tombstone. Returns its place. */
+  append(key: RowKey, valueLength: number | null, flags: number): number {
+    if (8 * this.#count > 3 * this.#slots.length) this.#index(2 * this.#slots.length);
+    const place = this.end;
+    this.end += HEADER_BYTES + key.length + (valueLength ?? 0);
+    if (this.end > this.bytes.length) this.#grow(place);
+    const slot = this.#slotOf(key);
+    const before = this.#slots[slot + 1];
+    const { bytes } = this;
+    if (before === NOWHERE) this.#count++;
+    else {
+      bytes[before + FIELDS.flags] |= FLAGS.replaced;
+      this.garbage += this.after(before) - before;
+    }
+    this.#slots[slot] = key.hash;
+    this.#slots[slot + 1] = place;
+    const view = this.#view;
+    view.setUint32(place + FIELDS.hash, key.hash, true);
+    view.setInt32(place + FIELDS.valueLength, valueLength ?? TOMBSTONE, true);
+    view.setUint32(place + FIELDS.previous, this.committedOf(before), true);
+    view.setUint16(place + FIELDS.keyLength, key.length, true);
+    bytes[place + FIELDS.flags] = flags;
+    for (let i = 0; i < key.length; i++) bytes[place + HEADER_BYTES + i] = key.bytes[i];
+    return place;
+  }
+
+  /** The last committed version of the row at this place, if it is here. */
+  committedOf(place: number): number {
+    if (place === NOWHERE || !this.has(place, FLAGS.uncommitted)) return place;
+    return this.#view.getUint32(place + FIELDS.previous, true);
+  }
+
+  has(place: number, flags: number): boolean {
+    return (this.bytes[place + FIELDS.flags] & flags) !== 0;
+  }
+
+  unset(place: number, flags: number): void {
+    this.bytes[place + FIELDS.flags] &= ~flags;
+  }
+
+  isTombstone(place: number): boolean {
+    return this.#view.getInt32(place + FIELDS.valueLength, true) === TOMBSTONE;
+  }
+
+  keyAt(place: number): number {
+    return place + HEADER_BYTES;
+  }
+
+  valueAt(place: number): number {
+    return place + HEADER_BYTES + this.#view.getUint16(place + FIELDS.keyLength, true);
+  }
+
+  /** Where the entry ends, and the next one starts. */
+  after(place: number): number {
+    return this.valueAt(place) + Math.max(0, this.#view.getInt32(place + FIELDS.valueLength, true));
+  }
+
+  /** The places of the rows with hashes from `from` up to `to`, nearly in their order. */
+  between(from: number, to: number): number[] {
+    const slots = this.#slots;
+    const places: number[] = [];
+    const first = 2 * (from >>> this.#shift);
+    const last = 2 * ((to - 1) >>> this.#shift);
+    for (let slot = first; slot < first + slots.length; slot += 2) {
+      const at = slot & (slots.length - 1);
+      if (slots[at + 1] === NOWHERE) {
+        if (slot > last) break;
+      } else if (slots[at] >= from && slots[at] < to) places.push(slots[at + 1]);
+    }
+    return places;
+  }
+
+  /** About how many hashes hold this many rows. */
+  spanOf(rows: number): number {
+    return Math.ceil((2 ** 32 * rows) / Math.max(rows, this.#count));
+  }
+
+  /**
+   * Closes the gaps, and evicts the oldest rows that the disk has, until at most `keptBytes` are
+   * left. Every place changes, so nothing may be uncommitted. Returns whether it evicted any.
+   */
+  compact(keptBytes: number): boolean {
+    const { bytes, end } = this;
+    let excess = end - this.garbage - keptBytes;
+    let hasEvicted = false;
+    let [to, runStart] = [1, 1];
+    this.#slots.fill(0);
+    this.#count = 0;
+    for (let place = 1, next = 1; place < end; place = next) {
+      next = this.after(place);
+      if (!this.has(place, FLAGS.replaced)) {
+        const isTombstone = this.isTombstone(place);
+        if (this.has(place, FLAGS.unwritten) || (excess <= 0 && !isTombstone)) {
+          this.#insert(this.#view.getUint32(place + FIELDS.hash, true), to + place - runStart);
+          continue;
+        }
+        excess -= next - place;
+        hasEvicted ||= !isTombstone;
+      }
+      if (to < runStart && runStart < place) bytes.copyWithin(to, runStart, place);
+      to += place - runStart;
+      runStart = next;
+    }
+    bytes.copyWithin(to, runStart, end);
+    this.end = to + end - runStart;
+    this.garbage = 0;
+    return hasEvicted;
+  }
+
+  /** The slot that holds the key, or else the empty one where it would go. */
+  #slotOf(key: RowKey): number {
+    const slots = this.#slots;
+    const { hash } = key;
+    let slot = 2 * (hash >>> this.#shift);
+    while (
+      slots[slot + 1] !== NOWHERE &&
+      (slots[slot] !== hash || !this.#isAt(slots[slot + 1], key))
+    )
+      slot = (slot + 2) & (slots.length - 1);
+    return slot;
+  }
+
+  #isAt(place: number, key: RowKey): boolean {
+    const { bytes } = this;
+    const start = this.keyAt(place);
+    if (this.valueAt(place) - start !== key.length) return false;
+    let same = 0;
+    while (same < key.length && bytes[start + same] === key.bytes[same]) same++;
+    return same === key.length;
+  }
+
+  #insert(hash: number, place: number): void {
+    const slots = this.#slots;
+    let slot = 2 * (hash >>> this.#shift);
+    while (slots[slot + 1] !== NOWHERE) slot = (slot + 2) & (slots.length - 1);
+    slots[slot] = hash;
+    slots[slot + 1] = place;
+    this.#count++;
+  }
+
+  #index(length: number): void {
+    const old = this.#slots;
+    this.#slots = new Uint32Array(length);
+    this.#shift = Math.clz32(length / 2 - 1);
+    this.#count = 0;
+    for (let slot = 0; slot < old.length; slot += 2)
+      if (old[slot + 1] !== NOWHERE) this.#insert(old[slot], old[slot + 1]);
+  }
+
+  #grow(filled: number): void {
+    const bytes = Buffer.allocUnsafeSlow(Math.ceil(1.25 * this.end));
+    this.bytes.copy(bytes, 0, 0, filled);
+    this.bytes = bytes;
+    this.#view = new DataView(bytes.buffer);
+  }
+}

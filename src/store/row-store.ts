@@ -1,0 +1,231 @@
+import { ByteReader } from '../base/byte-reader.js';
+import { hexOf, ID_AT, RowKey, type Rows, TABLES } from '../state/row-key.js';
+import type { Change, Disk } from './disk.js';
+import { checkRecord, FORMAT, FRAME_BYTES, sealRecord } from './record-format.js';
+import { FLAGS, NOWHERE, RowSlab } from './row-slab.js';
+
+export const HASHES = 2 ** 32;
+
+/** Shares of the slab: with more than the first it makes room, and keeps at most the second. */
+const [FULL, KEPT] = [0.9, 0.65];
+const LEAST_GARBAGE_BYTES = 2 ** 20;
+const WARM_ROWS = 4_096;
+const CHANGED = FLAGS.uncommitted | FLAGS.unwritten | FLAGS.unsealed;
+const CUSTOMERS = String.fromCharCode(TABLES.customers);
+
+/** Rows, with a way through the hot ones. */
+export interface RowView extends Rows {
+  /** Visits the customers whose hashes are from `from` up to `to`, all in one turn of the loop. */
+  scan(from: number, to: number, visit: (id: string, row: ByteReader) => void): Promise<void>;
+}
+
+/**
+ * A partition's rows: the newest in memory, over a disk that may be behind. The runtime commits what
+ * has changed, and decides when the disk is to catch up.
+ */
+export class RowStore implements RowView {
+  /** Whether every row is in memory, so that one which is not there is known to be new. */
+  isWhole = true;
+  /** Whether the disk lacks a committed change. */
+  isAhead = false;
+  /** The rows as last committed, whatever has been done to them since. */
+  readonly committed: RowView = {
+    get: (key) => this.#get(key, true),
+    scan: (from, to, visit) => this.#scan(from, to, visit, true),
+    put: () => {
+      throw new Error('Committed rows cannot be changed.');
+    },
+  };
+  readonly #slab: RowSlab;
+  readonly #key = new RowKey();
+  #committedEnd = 1;
+  #compactions = 0;
+  #lookups = { hits: 0, misses: 0 };
+  #changedBytes = 0;
+
+  /** The disk must be empty, or `warm` must follow. */
+  constructor(
+    private readonly disk: Disk,
+    cacheBytes: number,
+  ) {
+    this.#slab = new RowSlab(cacheBytes);
+  }
+
+  /** About how much the next commit holds. */
+  get changedBytes(): number {
+    return this.#changedBytes;
+  }
+
+  /** Whether `tidy` needs the disk to catch up first. */
+  get isFull(): boolean {
+    const { end, garbage, capacity } = this.#slab;
+    return end > FULL * capacity && end - garbage > KEPT * capacity;
+  }
+
+  /** Reads the disk's rows under these prefixes into memory, as far as they fit. */
+  async warm(prefixes: readonly string[]): Promise<void> {
+    const slab = this.#slab;
+    this.isWhole = false;
+    for (const prefix of prefixes) {
+      for (let after: string | undefined, isOver = false; !isOver; ) {
+        const rows = await this.disk.scan({ prefix, after, limit: WARM_ROWS });
+        for (const [key, record] of rows) {
+          if (slab.end > KEPT * slab.capacity) return;
+          checkRecord(key, record, 'A stored record');
+          this.#load(this.#key.of(key), record, 0);
+        }
+        after = rows.at(-1)?.[0];
+        isOver = rows.length < WARM_ROWS;
+      }
+    }
+    this.isWhole = true;
+  }
+
+  /** Takes in a record that was committed elsewhere, and has been checked. */
+  restore(key: Buffer, record: Buffer | null): void {
+    this.#load(this.#key.of(key), record, FLAGS.unwritten);
+    this.isAhead = true;
+  }
+
+  get(key: RowKey): ByteReader | undefined {
+    return this.#get(key, false);
+  }
+
+  put(key: RowKey, body: Buffer | null): void {
+    const slab = this.#slab;
+    const place = slab.append(key, body && FRAME_BYTES + body.length, CHANGED);
+    this.#changedBytes += slab.end - place;
+    if (!body) return;
+    slab.bytes[slab.valueAt(place)] = FORMAT;
+    slab.bytes.set(body, slab.valueAt(place) + FRAME_BYTES);
+  }
+
+  scan(from: number, to: number, visit: (id: string, row: ByteReader) => void): Promise<void> {
+    return this.#scan(from, to, visit, false);
+  }
+
+  /** Each row that has changed since the last commit, once. They are views, which hold until `tidy`. */
+  *changes(): Iterable<Change> {
+    const slab = this.#slab;
+    for (let place = this.#committedEnd; place < slab.end; place = slab.after(place))
+      if (slab.has(place, FLAGS.uncommitted) && !slab.has(place, FLAGS.replaced))
+        yield this.#changeAt(place);
+  }
+
+  /** Says that the changes are durable, and whether that is on this store's own disk. */
+  commit(isWritten: boolean): void {
+    const slab = this.#slab;
+    const flags = FLAGS.uncommitted | (isWritten ? FLAGS.unwritten : 0);
+    for (let place = this.#committedEnd; place < slab.end; place = slab.after(place))
+      slab.unset(place, flags);
+    this.isAhead ||= !isWritten && this.#changedBytes > 0;
+    this.#committedEnd = slab.end;
+    this.#changedBytes = 0;
+  }
+
+  /**
+   * Between commits: of the next `rows` rows from a hash on, writes those that the disk lacks. They go
+   * in key order, which LevelDB takes best. Returns the hash to go on from.
+   */
+  async writeFrom(from: number, rows: number): Promise<number> {
+    const slab = this.#slab;
+    const to = Math.min(HASHES, from + slab.spanOf(rows));
+    const places = slab.between(from, to).filter((place) => slab.has(place, FLAGS.unwritten));
+    if (places.length > 0) {
+      const changes = places.map((place) => this.#changeAt(place));
+      await this.disk.write(changes, false);
+    }
+    for (const place of places) slab.unset(place, FLAGS.unwritten);
+    return to;
+  }
+
+  /** Between commits: gives back the room of old versions, and of old rows if memory is short. */
+  tidy(): void {
+    const slab = this.#slab;
+    const { end, garbage, capacity } = slab;
+    if (end <= FULL * capacity && garbage < Math.max(LEAST_GARBAGE_BYTES, end / 3)) return;
+    if (slab.compact(this.isFull ? KEPT * capacity : end)) this.isWhole = false;
+    this.#committedEnd = slab.end;
+    this.#compactions++;
+  }
+
+  /** How often a stored customer was in memory, and how often not, since the last call. */
+  takeLookups(): { hits: number; misses: number } {
+    const lookups = this.#lookups;
+    this.#lookups = { hits: 0, misses: 0 };
+    return lookups;
+  }
+
+  #get(key: RowKey, isCommitted: boolean): ByteReader | undefined {
+    const slab = this.#slab;
+    const place = isCommitted ? slab.committedOf(slab.find(key)) : slab.find(key);
+    const isCounted = !isCommitted && key.bytes[0] === TABLES.customers;
+    if (place !== NOWHERE) {
+      if (isCounted) this.#lookups.hits++;
+      return this.#bodyAt(place);
+    }
+    if (this.isWhole) return undefined;
+    const name = key.bytes.toString(undefined, 0, key.length);
+    const record = this.disk.get(name);
+    if (!record) return undefined;
+    checkRecord(name, record, 'A stored record');
+    if (isCounted) this.#lookups.misses++;
+    if (!isCommitted) this.#load(key, record, 0);
+    return new ByteReader(record, FRAME_BYTES);
+  }
+
+  async #scan(
+    from: number,
+    to: number,
+    visit: (id: string, row: ByteReader) => void,
+    isCommitted: boolean,
+  ): Promise<void> {
+    const slab = this.#slab;
+    const range = {
+      prefix: CUSTOMERS,
+      after: CUSTOMERS + hexOf(from),
+      before: to < HASHES ? CUSTOMERS + hexOf(to) : undefined,
+    };
+    let stored: [string, Buffer][] = [];
+    // A row that was evicted during the read might be in neither place.
+    for (let seen = -1; !this.isWhole && seen !== this.#compactions; ) {
+      seen = this.#compactions;
+      stored = await this.disk.scan(range);
+    }
+    const versionOf = (place: number): number => (isCommitted ? slab.committedOf(place) : place);
+    const unheld = stored.filter(([key]) => versionOf(slab.find(this.#key.of(key))) === NOWHERE);
+    for (const newest of slab.between(from, to)) {
+      const place = versionOf(newest);
+      if (place === NOWHERE || slab.bytes[slab.keyAt(place)] !== TABLES.customers) continue;
+      const row = this.#bodyAt(place);
+      if (row)
+        visit(slab.bytes.toString(undefined, slab.keyAt(place) + ID_AT, slab.valueAt(place)), row);
+    }
+    for (const [key, record] of unheld) {
+      checkRecord(key, record, 'A stored record');
+      visit(key.slice(ID_AT), new ByteReader(record, FRAME_BYTES));
+    }
+  }
+
+  #load(key: RowKey, record: Buffer | null, flags: number): void {
+    const slab = this.#slab;
+    const place = slab.append(key, record?.length ?? null, flags);
+    if (record) slab.bytes.set(record, slab.valueAt(place));
+  }
+
+  #bodyAt(place: number): ByteReader | undefined {
+    const slab = this.#slab;
+    if (slab.isTombstone(place)) return undefined;
+    return new ByteReader(slab.bytes, slab.valueAt(place) + FRAME_BYTES);
+  }
+
+  #changeAt(place: number): Change {
+    const slab = this.#slab;
+    const key = slab.bytes.subarray(slab.keyAt(place), slab.valueAt(place));
+    if (slab.isTombstone(place)) return [key, null];
+    const record = slab.bytes.subarray(slab.valueAt(place), slab.after(place));
+    if (slab.has(place, FLAGS.unsealed)) sealRecord(key, record);
+    slab.unset(place, FLAGS.unsealed);
+    return [key, record];
+  }
+}

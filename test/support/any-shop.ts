@@ -1,0 +1,146 @@
+// Any events under any config, and what every runtime must agree on.
+import fc from 'fast-check';
+import { recordOf } from '../../src/engine/records.js';
+import { DAY } from './engine.js';
+import { analyseEvents } from './files.js';
+
+const START = Date.UTC(2023, 0, 1, 1);
+const CUSTOMERS = ['ann', 'ann', 'ann', 'anna', '123', '123.0', 'NA', '张', '__proto__'];
+
+const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 4 });
+/** Hours from midnight in every zone below, since a service's clock ticks on. */
+const time = fc.nat(4 * 500).map((quarters) => START + (quarters * DAY) / 4);
+const line = fc.record({
+  itemId: maybe(fc.constantFrom('x', 'y', 'é')),
+  category: maybe(fc.constantFrom('tea', 'cake')),
+  quantity: fc.constantFrom(1, 1, 2, 0, 0.355, -1),
+  amount: fc.integer({ min: -2_000, max: 99_999 }).map((value) => value / 1_000),
+  promotion: fc.boolean(),
+});
+const sound = fc.record({
+  customerId: maybe(fc.constantFrom(...CUSTOMERS)),
+  type: fc.constantFrom(...Array(6).fill('purchase'), 'refund', 'view', 'cart', 'profile'),
+  time,
+  orderId: maybe(fc.nat(150).map(String)),
+  lines: fc.array(line, { minLength: 1, maxLength: 3 }),
+  attributes: fc.dictionary(fc.constantFrom('age', 'area'), fc.constantFrom(1, 40, true, 'north')),
+});
+const fault = fc.constantFrom(
+  { time: 'never' },
+  { time: '2999-01-01' },
+  { type: 'nap' },
+  { amount: 1e12, lines: undefined },
+);
+const event = fc.oneof(
+  { weight: 20, arbitrary: sound },
+  {
+    weight: 1,
+    arbitrary: fc.tuple(sound, fault).map(([whole, broken]) => ({ ...whole, ...broken })),
+  },
+);
+
+const OFF = Object.fromEntries(
+  ['value', 'journey', 'persona', 'category', 'promotion', 'scores'].map((name) => [name, false]),
+);
+const config = fc.record({
+  timeZone: fc.constantFrom('UTC', 'Asia/Tokyo', 'America/Chicago'),
+  customers: fc.constantFrom({}, { windowDays: 30 }, { windowDays: 300 }),
+  promotions: fc.constantFrom(
+    [],
+    [
+      { from: '2023-02-01', to: '2023-06-01' },
+      { from: '2023-05-01', to: '2023-09-01' },
+    ],
+  ),
+  events: fc.constantFrom(
+    {},
+    { filter: 'amount < 80' },
+    { filter: 'date > "2023-03-01" and type != "refund"' },
+  ),
+  expense: fc.constant(false),
+  segmentations: fc
+    .record({
+      rfm: fc.constant(false),
+      tier: fc.constantFrom(
+        { rules: { Gone: 'recencyDays > 20', Big: 'monetary > 300' }, otherwise: 'Small' },
+        {
+          rules: { Keen: 'promotionSpendShare > 0.6', Old: 'tenureDays > 450', Forty: 'age == 40' },
+        },
+      ),
+      tea: fc.constantFrom(false, {
+        events: 'category == "tea"',
+        windowDays: 200,
+        rules: { Often: 'frequency > 4', Once: 'frequency > 0' },
+      }),
+    })
+    .map((own) => ({ ...OFF, ...own })),
+});
+
+/**
+ * `orders` are the same events in three orders. What comes second of two events with one id, and
+ * what comes before or after an erasure, matters by definition, so those keep their places.
+ */
+export const anyShop = fc
+  .record({
+    config,
+    events: fc.array(event, { minLength: 20, maxLength: 300, size: 'max' }),
+    retries: fc.array(fc.tuple(fc.nat(19), time), { maxLength: 4 }),
+    erased: fc.array(fc.tuple(fc.constantFrom(...CUSTOMERS.slice(2)), time), { maxLength: 2 }),
+    later: fc.array(sound, { maxLength: 20 }),
+  })
+  .chain(({ config, events, retries, erased, later }) => {
+    const numbered = events.map((each, i) => ({ ...each, id: i % 3 ? `e${i}` : undefined }));
+    const body = [...numbered, ...numbered.filter(({ id }, i) => id && i % 7 === 0)];
+    const tail = [
+      ...retries.map(([i, time]) => ({ ...numbered[i], time })),
+      ...erased.map(([customerId, time]) => ({ type: 'erase', customerId, time })),
+      ...later,
+    ];
+    const order = fc
+      .shuffledSubarray(body, { minLength: body.length })
+      .map((shuffled) => [...shuffled, ...tail]);
+    return fc.record({
+      config: fc.constant(config),
+      orders: fc.tuple(order, order, order),
+      sizes: fc.array(fc.integer({ min: 1, max: 80 }), { minLength: 5, maxLength: 5 }),
+    });
+  });
+
+export const IDS = [...new Set(CUSTOMERS)];
+
+export function inBatches(events, sizes) {
+  const batches = [];
+  for (let at = 0; at < events.length; at += batches.at(-1).length)
+    batches.push(events.slice(at, at + sizes[batches.length % sizes.length]));
+  return batches;
+}
+
+/** `records` is one for each of `IDS`, or undefined. */
+export function outcomeOf(today, records, reasons) {
+  const customers = records.map(
+    (record) =>
+      record && {
+        features: record.features,
+        labels: Object.fromEntries(
+          Object.entries(record.segments).map(([name, label]) => [name, label.name]),
+        ),
+      },
+  );
+  return { today, customers, rejections: reasons.toSorted() };
+}
+
+export async function outcomeOfFile(events, config) {
+  const { overview, customers, today, models, settings, rejected } = await analyseEvents(
+    events,
+    config,
+  );
+  const found = IDS.map((id) => customers.find((customer) => customer.id === id));
+  const records = found.map(
+    (each) => each && recordOf(each, { day: today, isDated: true }, models, settings),
+  );
+  return outcomeOf(
+    overview.asOf,
+    records,
+    rejected.map(({ reason }) => reason),
+  );
+}

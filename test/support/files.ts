@@ -1,0 +1,54 @@
+import { parse } from 'csv-parse/sync';
+import { analyse } from '../../src/batch/analysis.js';
+import { FileRun } from '../../src/batch/file-run.js';
+import { configSchema } from '../../src/config/schema.js';
+import { EventBatch } from '../../src/events/event-batch.js';
+import { parseEvent } from '../../src/events/parse-event.js';
+import { Refusal } from '../../src/events/refusal.js';
+import { headersOf } from '../../src/output/result-tables.js';
+import { chunks } from './sales.js';
+
+/**
+ * What `shoal segment` would make of some events, less the reading and writing of files. They are
+ * as on the wire, unless `areParsed`. An event's line is its index.
+ */
+export async function analyseEvents(events, config = {}, { areParsed = false, ...options } = {}) {
+  const rejected = [];
+  const settings = configSchema.parse({ workers: 1, ...config });
+  const run = new FileRun({ config: settings, ...options }, undefined, (row, reason) =>
+    rejected.push({ ...row, reason }),
+  );
+  try {
+    for (const part of chunks([...events.entries()], 5_000)) {
+      const rows = {
+        file: 'events',
+        events: new EventBatch(),
+        lines: [],
+        textOf: (i) => `row ${rows.lines[i]}`,
+        refused: [],
+      };
+      for (const [line, given] of part) {
+        const event = areParsed ? given : parseEvent(given, run.settings.calendar);
+        if (event instanceof Refusal) rows.refused.push({ line, text: '', refusal: event });
+        else {
+          rows.events.push(event);
+          rows.lines.push(line);
+        }
+      }
+      await run.add(rows);
+    }
+    const parts = { customers: [], journeys: [] };
+    const tablesFor = () => (block, at) => {
+      for (const name in parts)
+        parts[name].push(
+          block[name].bytes.subarray(block[name].ends[at - 1] ?? 0, block[name].ends[at]),
+        );
+    };
+    const analysis = await analyse(run, await run.finish(), { tablesFor });
+    const table = (name) =>
+      parse(Buffer.concat(parts[name]), { columns: headersOf(analysis)[name] });
+    return { ...analysis, counts: run.counts, rejected, table };
+  } finally {
+    await run.workers.close();
+  }
+}
