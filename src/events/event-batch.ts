@@ -41,6 +41,9 @@ export class EventBatch {
 
   bytes = Buffer.allocUnsafeSlow(1_024);
   byteCount = 0;
+  /** A view of `bytes`, and which `bytes` that was. */
+  #view = new DataView(this.bytes.buffer);
+  #viewed = this.bytes;
 
   static of(events: readonly Event[]): EventBatch {
     const batch = new EventBatch();
@@ -143,6 +146,18 @@ export class EventBatch {
     const shift = this.#reserve(to - from) - from;
     const { bytes } = this;
     for (let i = from; i < to; i++) bytes[i + shift] = source[i];
+    return this.#close(to - from);
+  }
+
+  /** As `addBytes`, four at a time. The source must go on for three bytes past `to`. */
+  addPadded(source: DataView, from: number, to: number): number {
+    const shift = this.#reserve(to - from + 3) - from;
+    if (this.#viewed !== this.bytes) {
+      this.#viewed = this.bytes;
+      this.#view = new DataView(this.bytes.buffer);
+    }
+    const view = this.#view;
+    for (let i = from; i < to; i += 4) view.setInt32(i + shift, source.getInt32(i, true), true);
     return this.#close(to - from);
   }
 

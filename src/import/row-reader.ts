@@ -123,7 +123,6 @@ export class SalesReader implements RowReader {
     const places = [above.order, above.customer, this.#warnings.namedOrder];
     const texts = places.map((place) => events.textAt(place));
     return () => {
-      for (const column of [this.#customer, this.#order, this.#lines]) column.forget();
       [above.order, above.customer, this.#warnings.namedOrder] = texts.map((text) =>
         events.addText(text),
       );

@@ -5,7 +5,7 @@ import type { Row } from '../formats/row.js';
 import type { Head } from '../layout/header.js';
 import type { Remarks } from '../remarks.js';
 import { isBlank, isRuinedId, readId } from './cells.js';
-import { CODE, formOfId, isTextAt, OTHER } from './quick-forms.js';
+import { CODE, formOfId, LastCell, OTHER } from './quick-forms.js';
 
 export function refuseCell(cell: string, header: string, problem: string): Refusal {
   return new Refusal('invalid', `${quote(cell)} in column ${header} ${problem}`);
@@ -17,8 +17,9 @@ export class IdColumn {
   isCode = false;
   readonly #index: number;
   readonly #header: string;
-  /** The place of the last id if it stood just so in its cell. A receipt's lines share it. */
-  #last = ABSENT;
+  readonly #last = new LastCell();
+  /** The place of that cell's id. The batch is cleared only when the row's text is replaced. */
+  #place = 0;
 
   constructor(
     head: Head,
@@ -31,12 +32,7 @@ export class IdColumn {
 
   /** Puts the row's id among the batch's texts, and returns its place. */
   read(row: Row, events: EventBatch): number {
-    return this.#index === ABSENT ? ABSENT : this.#read(row, events);
-  }
-
-  /** To be called when the batch is cleared. */
-  forget(): void {
-    this.#last = ABSENT;
+    return this.#index < 0 ? ABSENT : this.#read(row, events);
   }
 
   /** The general rule, for a cell of any form. */
@@ -60,13 +56,18 @@ export class IdColumn {
   }
 
   #read(row: Row, events: EventBatch): number {
-    const { units } = row;
     const start = row.starts[this.#index];
     const end = row.ends[this.#index];
-    if (this.#last !== ABSENT && isTextAt(events, this.#last, units, start, end)) return this.#last;
-    const form = formOfId(units, start, end);
-    this.isCode = form === CODE;
-    this.#last = form === OTHER ? ABSENT : events.addBytes(units, start, end);
-    return form !== OTHER || start === end ? this.#last : events.addText(this.idIn(row));
+    if (!this.#last.isRepeated(row, start, end)) {
+      const form = formOfId(row, start, end);
+      if (form === OTHER) {
+        this.isCode = false;
+        return start === end ? ABSENT : events.addText(this.idIn(row));
+      }
+      this.#last.set(row, start, end);
+      this.#place = events.addPadded(row.view, start, end);
+      this.isCode = form === CODE;
+    }
+    return this.#place;
   }
 }

@@ -13,6 +13,9 @@ import { NumberColumn } from './number-column.js';
 import { quickDecimal } from './quick-forms.js';
 import { WordColumn } from './word-column.js';
 
+const MAX_QUANTITY = LIMITS.quantity * SCALE;
+const MAX_AMOUNT = LIMITS.amount * SCALE;
+
 interface Numbers {
   index: number;
   column: NumberColumn;
@@ -79,12 +82,6 @@ export class LineReader {
     if (this.#promotion) this.isPromotion = this.#readPromotion(row, this.#promotion);
   }
 
-  /** To be called when the batch is cleared. */
-  forget(): void {
-    this.#item.forget();
-    this.#category.forget();
-  }
-
   /** False unless both cells are of the common form. A price is rounded only with its quantity. */
   #readQuickFigures(row: Row, isPaid: boolean): boolean {
     const quantity = this.#quantity ? quickFigure(row, this.#quantity, SCALE) : SCALE;
@@ -98,9 +95,7 @@ export class LineReader {
     this.amount = amount;
     this.currency = undefined;
     // NaN fails these too.
-    return (
-      Math.abs(quantity) <= LIMITS.quantity * SCALE && Math.abs(amount) <= LIMITS.amount * SCALE
-    );
+    return Math.abs(quantity) <= MAX_QUANTITY && Math.abs(amount) <= MAX_AMOUNT;
   }
 
   #readFigures(row: Row, isPaid: boolean): void {

@@ -1,11 +1,11 @@
-// Reads the commonest forms of cell straight from a row's code units, since making a string of each
+// Reads the commonest forms of cell straight from a row's units, since making a string of each
 // would be most of the cost of a file. Each function gives just what the general rule would, or says
 // that it cannot tell; test/files/quick-forms.test.ts holds them to that.
 import { Calendar } from '../../events/calendar.js';
 import { SCALE } from '../../events/decimal.js';
-import type { EventBatch } from '../../events/event-batch.js';
 import { LIMITS } from '../../events/limits.js';
 import { isPlausibleTime, parseIsoTime } from '../../events/time.js';
+import type { Row } from '../formats/row.js';
 import type { DecimalMark } from './numbers.js';
 
 const [SPACE, COMMA, MINUS, POINT, ZERO, COLON, T, Z] = [...' ,-.0:TZ'].map((c) => c.charCodeAt(0));
@@ -13,7 +13,7 @@ const UTC = new Calendar();
 const UNITS_BY_DECIMALS = [SCALE, 1_000, 100, 10, 1];
 
 /** Some digits as a number; NaN if there is anything else among them. */
-function digitsOf(units: Uint16Array, start: number, end: number): number {
+function digitsOf(units: Uint8Array, start: number, end: number): number {
   let value = 0;
   for (let i = start; i < end; i++) {
     const digit = units[i] - ZERO;
@@ -25,7 +25,7 @@ function digitsOf(units: Uint16Array, start: number, end: number): number {
 
 /** Ten-thousandths of such as `-12.5`; NaN for any other form, or one that `mark` leaves open. */
 export function quickDecimal(
-  units: Uint16Array,
+  units: Uint8Array,
   start: number,
   end: number,
   mark: DecimalMark | undefined,
@@ -61,7 +61,7 @@ export class QuickTimes {
   constructor(private readonly calendar: Calendar) {}
 
   /** NaN for any other form. */
-  read(units: Uint16Array, start: number, end: number): number {
+  read(units: Uint8Array, start: number, end: number): number {
     if (end - start < 10) return Number.NaN;
     if (units[start + 4] !== MINUS) {
       const unit = end - start === 10 ? 1_000 : end - start === 13 ? 1 : Number.NaN;
@@ -75,7 +75,7 @@ export class QuickTimes {
     return isPlausibleTime(time) ? time : Number.NaN;
   }
 
-  #midnightOf(units: Uint16Array, start: number): number {
+  #midnightOf(units: Uint8Array, start: number): number {
     const date =
       10_000 * digitsOf(units, start, start + 4) +
       100 * digitsOf(units, start + 5, start + 7) +
@@ -95,7 +95,7 @@ export class QuickTimes {
 }
 
 /** Milliseconds since midnight, of what follows a date. */
-function clockOf(units: Uint16Array, start: number, end: number): number {
+function clockOf(units: Uint8Array, start: number, end: number): number {
   const length = end - start;
   if (length === 0) return 0;
   if (length !== 6 && length !== 9 && length !== 13) return Number.NaN;
@@ -117,6 +117,7 @@ export const TEXT = 1;
 /** A cell that only the general rule can read. */
 export const OTHER = 2;
 
+const MAX_ID_LENGTH = LIMITS.idLength;
 const [IS_DIGIT, IS_AT, IS_NUMERIC, IS_ODD] = [1, 2, 4, 8];
 const TRAITS = Uint8Array.from({ length: 128 }, (_, unit) => {
   const character = String.fromCharCode(unit);
@@ -129,8 +130,22 @@ const OPENS_ID = Uint8Array.from(TRAITS, (_, unit) => +/[\w#]/.test(String.fromC
 /** As `NA`, `undefined` and `#N/A` do. None of their kind holds a digit. */
 const OPENS_BLANK = Uint8Array.from(TRAITS, (_, unit) => +/[nu#]/i.test(String.fromCharCode(unit)));
 
-export function formOfId(units: Uint16Array, start: number, end: number): number {
-  if (start === end || end - start > LIMITS.idLength) return OTHER;
+/** Of four or more units, four at a time. */
+function areDigits(view: DataView, start: number, end: number): boolean {
+  let odd = 0;
+  for (let at = start; at < end; at += 4) {
+    const four = view.getInt32(Math.min(at, end - 4), true);
+    odd |= four | (four + 0x46464646) | (four - 0x30303030);
+  }
+  return (odd & 0x80808080) === 0;
+}
+
+export function formOfId({ units, view }: Row, start: number, end: number): number {
+  if (start === end || end - start > MAX_ID_LENGTH) return OTHER;
+  return end - start >= 4 && areDigits(view, start, end) ? CODE : formOfText(units, start, end);
+}
+
+function formOfText(units: Uint8Array, start: number, end: number): number {
   let traits = 0;
   for (let at = start; at < end; at++) {
     const unit = units[at];
@@ -144,19 +159,26 @@ export function formOfId(units: Uint16Array, start: number, end: number): number
   return traits & IS_AT || end - start === 1 ? TEXT : CODE;
 }
 
-/** Whether these units are the ASCII text at a place of the batch. */
-export function isTextAt(
-  events: EventBatch,
-  place: number,
-  units: Uint16Array,
-  start: number,
-  end: number,
-): boolean {
-  if (events.endOf(place) - events.startOf(place) !== end - start) return false;
-  const { bytes } = events;
-  const shift = events.startOf(place) - start;
-  // From the end, where ids that are counted up differ.
-  let at = end - 1;
-  while (at >= start && bytes[at + shift] === units[at]) at--;
-  return at < start;
+/** Where a column's last cell of a quick form lies. The lines of a receipt repeat theirs. */
+export class LastCell {
+  #version = -1;
+  #start = 0;
+  #length = 0;
+
+  set(row: Row, start: number, end: number): void {
+    this.#version = row.version;
+    this.#start = start;
+    this.#length = end - start;
+  }
+
+  /** False for a cell of under four units, which is as quickly read again. */
+  isRepeated({ version, view }: Row, start: number, end: number): boolean {
+    const length = end - start;
+    if (length !== this.#length || version !== this.#version || length < 4) return false;
+    const last = this.#start;
+    // From the end, where ids that are counted up and times differ.
+    for (let at = length - 4; at > 0; at -= 4)
+      if (view.getInt32(start + at, true) !== view.getInt32(last + at, true)) return false;
+    return view.getInt32(start, true) === view.getInt32(last, true);
+  }
 }

@@ -7,7 +7,7 @@ import { isBlank } from './cells.js';
 import { DateColumn } from './date-column.js';
 import { isDate, readClock } from './dates.js';
 import { refuseCell } from './id-column.js';
-import { QuickTimes } from './quick-forms.js';
+import { LastCell, QuickTimes } from './quick-forms.js';
 
 /** Reads when a row happened, from its column of dates and any column of times of day. */
 export class TimeReader {
@@ -15,7 +15,9 @@ export class TimeReader {
   readonly #clockAt: number | undefined;
   readonly #dates: DateColumn;
   readonly #quick: QuickTimes;
-  /** The lines of a receipt follow each other, with the same time. */
+  /** The lines of a receipt follow each other, with the same time, of a quick form or any other. */
+  readonly #lastQuick = new LastCell();
+  #quickTime = Number.NaN;
   #last: { cell: string; clock: string; time: number } | undefined;
 
   constructor(
@@ -37,8 +39,13 @@ export class TimeReader {
   /** Epoch milliseconds. Throws a refusal, or `Unsettled`. */
   read(row: Row): number {
     if (this.#clockAt !== undefined) return this.#readAny(row, row.cell(this.#clockAt).trim());
-    const time = this.#quick.read(row.units, row.starts[this.#dateAt], row.ends[this.#dateAt]);
-    return Number.isNaN(time) ? this.#readAny(row, '') : time;
+    const start = row.starts[this.#dateAt];
+    const end = row.ends[this.#dateAt];
+    if (!this.#lastQuick.isRepeated(row, start, end)) {
+      this.#quickTime = this.#quick.read(row.units, start, end);
+      this.#lastQuick.set(row, start, end);
+    }
+    return Number.isNaN(this.#quickTime) ? this.#readAny(row, '') : this.#quickTime;
   }
 
   #readAny(row: Row, clock: string): number {

@@ -32,8 +32,8 @@ export class WordColumn<Meaning> {
 
   #learn(cell: string, slot: number): Meaning {
     const meaning = this.meaningOf(cell.trim());
-    // Among the units a quote may or may not be doubled.
-    if (cell.includes('"')) return meaning;
+    // The units do not tell these apart: a quote may be doubled there.
+    if (/["\P{ASCII}]/u.test(cell)) return meaning;
     this.#words[slot] = detached(cell);
     this.#meanings[slot] = meaning;
     return meaning;

@@ -3,7 +3,7 @@
 // this against, is many times slower. It finds where cells lie, and makes no strings of them.
 import { Fault } from '../../base/errors.js';
 import { Refusal } from '../../events/refusal.js';
-import { Row, type RowCursor } from './row.js';
+import { Row, type RowCursor, WIDE_DELIMITER } from './row.js';
 import type { TableRow } from './table.js';
 
 export const MAX_ROW_LENGTH = 1 << 20;
@@ -13,6 +13,9 @@ const LINE_FEED = 10;
 const RETURN = 13;
 const SPACE = 32;
 const QUOTE = 34;
+const ONES = 0x01010101;
+const LINE_FEEDS = LINE_FEED * ONES;
+const QUOTES = QUOTE * ONES;
 const UNCLOSED = new Refusal('unreadable', 'a quote is not closed');
 
 export class CsvSplitter implements RowCursor {
@@ -37,7 +40,8 @@ export class CsvSplitter implements RowCursor {
     private readonly delimiter: string | ((line: string) => TableRow['fields']),
     private readonly maxLength = MAX_ROW_LENGTH,
   ) {
-    this.#separator = typeof delimiter === 'string' ? delimiter.charCodeAt(0) : -1;
+    this.#separator =
+      typeof delimiter === 'string' ? Math.min(delimiter.charCodeAt(0), WIDE_DELIMITER) : -1;
   }
 
   /** Takes more text, once `next` has given all that it can of the last. */
@@ -49,8 +53,8 @@ export class CsvSplitter implements RowCursor {
     this.#limit = isLast ? text.length : text.lastIndexOf('\n') + 1;
     this.#isLast = isLast;
     row.source = text;
-    if (this.#separator < 0) return this;
-    row.load(text);
+    if (typeof this.delimiter !== 'string') return this;
+    row.load(text, this.delimiter.charCodeAt(0));
     // This stops every search, so that none has to look out for the end.
     row.units[text.length] = LINE_FEED;
     return this;
@@ -102,38 +106,38 @@ export class CsvSplitter implements RowCursor {
   /** Finds a record's cells. Returns where it ends, or where its quotes prove to be broken. */
   #scan(start: number): number {
     const row = this.#row;
-    const { units } = row;
-    const separator = this.#separator;
+    const { units, view } = row;
+    const separators = Math.imul(this.#separator, ONES);
     this.#breaks = 0;
     this.#isBroken = false;
     for (let at = start, index = 0; ; at++, index++) {
       const from = at;
-      let unit = units[at];
-      if (unit <= QUOTE && units[afterSpaces(units, at)] === QUOTE) {
+      if (units[at] <= QUOTE && units[afterSpaces(units, at)] === QUOTE) {
         at = this.#scanQuoted(afterSpaces(units, at) + 1, index);
         if (this.#isBroken) return at;
-        unit = units[at];
+        if (units[at] !== LINE_FEED) continue;
       } else {
-        while (unit !== separator && unit !== LINE_FEED) unit = units[++at];
-        row.setCell(index, from, unit === LINE_FEED ? beforeReturns(units, from, at) : at);
+        at = findStop(view, at, separators);
+        row.setCell(index, from, at);
+        if (units[at] !== LINE_FEED) continue;
+        row.ends[index] = beforeReturns(units, from, at);
       }
-      if (unit === LINE_FEED) {
-        row.width = index + 1;
-        return at;
-      }
+      row.width = index + 1;
+      return at;
     }
   }
 
   /** Returns the place of the delimiter or line end that follows the cell. */
   #scanQuoted(start: number, index: number): number {
     const row = this.#row;
-    const { units, source } = row;
+    const { units, view, source } = row;
     let at = start;
     for (; ; at++) {
-      const unit = units[at];
-      if (unit > QUOTE) continue;
-      if (unit === QUOTE && units[++at] !== QUOTE) break;
-      if (unit !== LINE_FEED) continue;
+      at = findStop(view, at, QUOTES);
+      if (units[at] === QUOTE) {
+        if (units[++at] === QUOTE) continue;
+        break;
+      }
       this.#breaks++;
       if (at < source.length) continue;
       this.#isBroken = true;
@@ -184,13 +188,25 @@ function splitIfPaired(line: string): TableRow['fields'] {
   return fields.every((field) => field.split('"').length % 2 === 1) ? fields : UNCLOSED;
 }
 
-function afterSpaces(units: Uint16Array, start: number): number {
+/** The place of the next line feed, or of the unit that `wanted` holds four times. */
+function findStop(view: DataView, start: number, wanted: number): number {
+  for (let at = start; ; at = (at + 4) | 0) {
+    const four = view.getInt32(at, true);
+    const a = four ^ wanted;
+    const b = four ^ LINE_FEEDS;
+    // Taking 1 from a zero byte sets its top bit. The lowest bit so set marks the first match.
+    const found = (((a - ONES) & ~a) | ((b - ONES) & ~b)) & (ONES << 7);
+    if (found !== 0) return (at + ((31 - Math.clz32(found & -found)) >> 3)) | 0;
+  }
+}
+
+function afterSpaces(units: Uint8Array, start: number): number {
   let at = start;
   while (units[at] === SPACE) at++;
   return at;
 }
 
-function beforeReturns(units: Uint16Array, start: number, end: number): number {
+function beforeReturns(units: Uint8Array, start: number, end: number): number {
   let at = end;
   while (at > start && units[at - 1] === RETURN) at--;
   return at;

@@ -1,9 +1,14 @@
-import { endianness } from 'node:os';
 import type { Refusal } from '../../events/refusal.js';
 import type { TableRow } from './table.js';
 
 const QUOTE = 34;
-const IS_BIG_ENDIAN = endianness() === 'BE';
+const BEYOND_A_BYTE = /[^\0-\xff]/;
+/** The unit that stands for a delimiter beyond ASCII. */
+export const WIDE_DELIMITER = 128;
+/** Units are read four at a time, and so a little past their end. */
+const SLACK = 8;
+
+let loads = 0;
 
 /** Steps through some rows. It may give the same `Row` each time, moved on. */
 export interface RowCursor {
@@ -22,12 +27,14 @@ export class Row implements TableRow {
   /** Set if the row could not be split into cells. */
   refusal: Refusal | undefined;
   width = 0;
-  /** The cells' text as code units: an array is quicker to walk than a string. */
-  units = new Uint16Array(0);
+  /** The cells' text at a byte a character, which is quick to walk. Only ASCII is true to it. */
+  units = Buffer.alloc(0);
+  view = new DataView(this.units.buffer);
+  /** The same for as long as `units` holds the same text. */
+  version = 0;
   /** Of each cell, inside its quotes. A quote within is still doubled. */
   starts = new Int32Array(64);
   ends = new Int32Array(64);
-  #bytes = Buffer.alloc(0);
   /** The cells of a row that came as strings. */
   #fields: string[] | undefined;
 
@@ -63,14 +70,21 @@ export class Row implements TableRow {
     return !this.refusal;
   }
 
-  /** Puts a text into `units`, with room for one more after it. */
-  load(text: string): void {
-    if (text.length >= this.units.length) {
-      this.units = new Uint16Array(2 * text.length + 1);
-      this.#bytes = Buffer.from(this.units.buffer);
+  /** Puts a text into `units`. */
+  load(text: string, delimiter = 0): void {
+    this.version = ++loads;
+    if (text.length + SLACK > this.units.length) {
+      this.units = Buffer.alloc(2 * text.length + SLACK);
+      this.view = new DataView(this.units.buffer);
     }
-    const length = this.#bytes.write(text, 'utf16le');
-    if (IS_BIG_ENDIAN) this.#bytes.subarray(0, length).swap16();
+    const { units } = this;
+    if (delimiter < 128 && !BEYOND_A_BYTE.test(text)) units.write(text, 'latin1');
+    else {
+      for (let at = 0; at < text.length; at++) {
+        const code = text.charCodeAt(at);
+        units[at] = code < 128 ? code : code === delimiter ? WIDE_DELIMITER : 255;
+      }
+    }
   }
 
   setCell(index: number, start: number, end: number): void {
