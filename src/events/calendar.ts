@@ -27,6 +27,7 @@ export class Calendar {
 
   /** The instant at which this zone's clocks show `reading`, given as if it were UTC. */
   instantOf(reading: number): number {
+    if (!this.#format) return reading;
     const before = this.#offsetAt(reading - MS_PER_DAY);
     const after = this.#offsetAt(reading + MS_PER_DAY);
     // A repeated hour is read as its first pass, and a skipped one as if clocks had not moved.
