@@ -1,8 +1,7 @@
 import { MS_PER_DAY } from '../events/calendar.js';
 import { UNDATED } from '../events/event.js';
+import { ABSENT } from '../events/event-batch.js';
 import { refuseFuture } from '../events/limits.js';
-import { Refusal } from '../events/refusal.js';
-import { rowsOf } from '../import/row-batch.js';
 import { earliestOf } from '../import/zoneless-times.js';
 import type { InputRows } from './input-files.js';
 import { Rejections } from './rejections.js';
@@ -23,23 +22,23 @@ export async function countInput(input: InputRows): Promise<InputCounts> {
   const rejections = new Rejections();
   const wallTime = Date.now();
   let [first, last] = [Number.POSITIVE_INFINITY, UNDATED];
-  for await (const batch of input) {
-    for (const { line, event } of rowsOf(batch)) {
+  for await (const { file, events, lines, refused } of input) {
+    counts.read += events.count + refused.length;
+    for (const { line, refusal } of refused) rejections.add(file, line, refusal.reason);
+    for (let index = 0; index < events.count; index++) {
+      const time = events.times[index];
       // A time with no zone is too far ahead only if it is so in every zone.
-      const isAhead = !(event instanceof Refusal) && earliestOf(event.time) > wallTime + MS_PER_DAY;
-      const outcome = (isAhead && refuseFuture(event, wallTime)) || event;
-      counts.read++;
-      if (outcome instanceof Refusal) {
-        counts.rejected++;
-        rejections.add(batch.file, line, outcome.reason);
-        continue;
-      }
-      counts[outcome.customerId === undefined ? 'anonymous' : 'accepted']++;
-      if (outcome.time === UNDATED) continue;
-      first = Math.min(first, outcome.time);
-      last = Math.max(last, outcome.time);
+      const isAhead = earliestOf(time) > wallTime + MS_PER_DAY;
+      const refusal = isAhead && refuseFuture(events.event(index), wallTime);
+      if (refusal) rejections.add(file, lines[index], refusal.reason);
+      else if (events.customers[index] === ABSENT) counts.anonymous++;
+      else counts.accepted++;
+      if (refusal || time === UNDATED) continue;
+      first = Math.min(first, time);
+      last = Math.max(last, time);
     }
   }
+  counts.rejected = rejections.count;
   const summary = Object.entries(counts)
     .map(([name, rows]) => `${count(rows)} ${name}`)
     .join(', ');

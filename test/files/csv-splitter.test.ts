@@ -12,12 +12,13 @@ function split(text, size = text.length, delimiter = ',') {
 }
 
 test('it agrees with csv-parse in any dialect, however the text is cut', () => {
+  // The low bytes of Ĭ and Ċ are a comma and a line feed.
   const cell = fc.string({
-    unit: fc.constantFrom('a', 'é', ' ', ',', ';', '"', '\n', '\r\n'),
+    unit: fc.constantFrom('a', 'é', '\x80', 'Ĭ', 'Ċ', '😀', ' ', ',', ';', '"', '\n', '\r\n'),
     maxLength: 4,
   });
   const dialect = fc.tuple(
-    fc.constantFrom(',', ';', '\t', '|'),
+    fc.constantFrom(',', ';', '\t', '|', '§', '，'),
     fc.constantFrom('\n', '\r\n', '\r'),
     fc.boolean(),
   );

@@ -182,6 +182,16 @@ test('any short id is read as the general rule reads it', async () => {
   await expectSameBothWays(tempFile('f.csv', `Customer,Date\n${rows.join('\n')}\n`));
 });
 
+test('cells that differ only beyond ASCII are told apart', async () => {
+  const rows = ['张三李四,2024-03-01,购买', '王五赵六,2024-03-01,浏览'];
+  const files = { types: { 购买: 'purchase', 浏览: 'view' } };
+  const { events } = await read(`Customer,Date,event_type\n${rows.join('\n')}\n`, { files });
+  expect(events).toMatchObject([
+    { customerId: '张三李四', type: 'purchase' },
+    { customerId: '王五赵六', type: 'view' },
+  ]);
+});
+
 test("an order's later lines take its first line's fields, wherever a batch ends", async () => {
   const rows = Array.from({ length: 20_000 }, (_, i) =>
     i % 2 === 0 ? `o${i},c${i},2024-03-01,1` : `o${i - 1},,,2`,
