@@ -1,4 +1,5 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { quoteCell } from '../base/quote-cell.js';
 import { SCALE } from '../events/decimal.js';
 
 const BUFFER_BYTES = 1 << 18;
@@ -14,11 +15,6 @@ function format(cell: Cell): string {
       ? `'${cell}`
       : cell;
   return quoteCell(text);
-}
-
-/** Semicolons and tabs are quoted too: a spreadsheet that splits on them would bare a formula. */
-export function quoteCell(text: string): string {
-  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 export const csvLine = (row: readonly Cell[]): string => `${row.map(format).join(',')}\n`;

@@ -1,4 +1,4 @@
-import { quoteCell } from '../../../output/csv-writer.js';
+import { quoteCell } from '../../../base/quote-cell.js';
 import type { TableRow } from '../table.js';
 import type { XmlListener } from './archive.js';
 import { type CellFormat, GENERAL } from './cell-formats.js';
