@@ -18,9 +18,6 @@ import type { CustomerRow } from '../state/customer.js';
 import { hashOfJourney, journeysOf } from '../state/journey-rows.js';
 import type { Moment } from './stream-clock.js';
 
-/** Keeps a sample within one Kafka message, however wide it is. */
-const MAX_SAMPLE_VALUES = 220_000;
-
 export interface SampledRow {
   customerId: string;
   itemId: string;
@@ -122,9 +119,7 @@ export class Sampler {
         this.presenceOf(model),
         panel.rows().length,
       );
-      const { width, values } = this.frameOf(model, columns);
-      const fitting = values.subarray(0, Math.floor(MAX_SAMPLE_VALUES / (width || 1)) * width);
-      const rows = new Frame(columns, fitting);
+      const rows = this.frameOf(model, columns);
       return { partition, now, model, signature, population: panel.population, rows };
     });
   }

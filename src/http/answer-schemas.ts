@@ -18,7 +18,7 @@ const segments = byName(
 
 const customerRecord = z.object({
   customerId: z.string(),
-  asOf: day,
+  asOf: day.or(z.literal('')),
   features: z.object({
     recencyDays: z.int().nullable(),
     frequency: count,

@@ -7,6 +7,7 @@ import { PartitionReader } from '../../src/service/kafka/client/partition-reader
 import { TransactionWriter, Writer } from '../../src/service/kafka/client/writers.js';
 import { TestDeployment } from '../support/kafka.js';
 import { shopEvents } from '../support/sales.js';
+import { until } from '../support/shoal.js';
 
 const limited = (bytes, policy = 'delete') => ({
   'max.message.bytes': bytes,
@@ -53,10 +54,17 @@ test('the service works with low limits on its input and outputs, and doctor war
   await kafka.createTopic('events', 1, limited(500_000));
   await kafka.createTopic('segments', 1, limited(20_000, 'compact'));
   await kafka.createTopic('transitions', 1, limited(20_000));
+  await kafka.createTopic('samples', 1, limited(20_000, 'compact'));
   const events = shopEvents(300);
   await kafka.send(events);
-  await kafka.serve();
+  const shoal = await kafka.serve();
   await kafka.verify(events);
+  await until(async () => (await shoal.customer(events[0].customerId)).predictions.spend);
+  const { body } = await shoal.post([{ ...events[0], note: 'x'.repeat(600_000) }, events[0]]);
+  expect(body).toMatchObject({
+    accepted: 1,
+    rejected: [{ index: 0, reason: expect.stringContaining('max.message.bytes is 500000') }],
+  });
   const { status, stdout } = await kafka.run('doctor');
   expect(status).toBe(0);
   expect(stdout).toContain(`${kafka.topic('segments')} has max.message.bytes=20000`);
@@ -64,7 +72,7 @@ test('the service works with low limits on its input and outputs, and doctor war
 });
 
 test.for([
-  ['samples', limited(500_000, 'compact'), 900_000],
+  ['samples', limited(2_000, 'compact'), 16_384],
   ['dead-letters', limited(2_000), 16_384],
 ])(
   'a %s topic too small for one message is an error at start and in doctor',

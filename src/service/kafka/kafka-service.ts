@@ -25,7 +25,8 @@ import {
 } from '../service.js';
 import type { Brokers } from './client/brokers.js';
 import { unlessAborted } from './client/link.js';
-import { homePartition } from './client/message.js';
+import { homePartition, sizeOf } from './client/message.js';
+import { BATCH_HEADER_BYTES } from './client/record-batch.js';
 import { connect } from './connect.js';
 import { brokersOf } from './credentials.js';
 import type { Deployment } from './deployment.js';
@@ -37,10 +38,20 @@ import { TaskSupervisor } from './group/task-supervisor.js';
 import { watchInput } from './group/watch-input.js';
 import { Health } from './health.js';
 import { KafkaClient } from './kafka-client.js';
+import type { Topics } from './topics.js';
 import { followTopic } from './transition-feed.js';
 
 /** Bounds how long one request holds the event loop, and with it the heartbeats. */
 const PARSED_AT_ONCE = 4_096;
+
+/** The broker would turn it away, and with it the other events of its batch. */
+function refuseOverLimit(message: KeyedEvent, { input, inputBytes }: Topics): Refusal | undefined {
+  if (sizeOf(message) + BATCH_HEADER_BYTES <= inputBytes) return undefined;
+  return new Refusal(
+    'limit',
+    `the event is too large for ${input}, whose max.message.bytes is ${inputBytes}`,
+  );
+}
 
 /** How an instance is reached by the others. */
 export interface Peering {
@@ -85,13 +96,17 @@ export class KafkaService implements Service {
   }
 
   async ingest(inputs: readonly Buffer[]): Promise<(Refusal | undefined)[]> {
-    this.#whenRunning();
+    const { topics } = this.#whenRunning().deployment;
     const events: KeyedEvent[] = [];
     const refusals: (Refusal | undefined)[] = [];
     for (const value of inputs) {
       const event = parseJsonEvent(value, this.context.settings.calendar);
-      const refusal = event instanceof Refusal ? event : refuseFuture(event, Date.now());
-      if (!refusal) events.push({ key: (event as Event).customerId ?? null, value });
+      const message = { key: (event as Event).customerId ?? null, value };
+      const refusal =
+        event instanceof Refusal
+          ? event
+          : (refuseFuture(event, Date.now()) ?? refuseOverLimit(message, topics));
+      if (!refusal) events.push(message);
       if (refusals.push(refusal) % PARSED_AT_ONCE === 0) await breathe();
     }
     if (events.length === 0) return refusals;

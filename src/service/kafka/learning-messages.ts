@@ -19,6 +19,10 @@ import { schemaType } from './serde/schemas.js';
 
 const FORMAT_HEADER = 'shoal-format';
 
+const MOST_SAMPLE_BYTES = 900_000;
+const BATCH_OVERHEAD = 512;
+const FLOAT_BYTES = 4;
+
 const sampleFormat = avroFormat<
   Omit<Sample, 'rows'> & { columns: readonly string[]; values: number[] }
 >(
@@ -35,16 +39,14 @@ const sampleFormat = avroFormat<
 
 const modelType = schemaType('model');
 
-export function sampleMessage({ rows, ...sample }: Sample): Message {
+/** A sample is one message, so it is cut to fit. Its first rows are a uniform sample too. */
+export function sampleMessage({ rows, ...sample }: Sample, mostBytes: number): Message {
   const key = `${sample.partition}/${sample.model}`;
-  return {
-    key,
-    value: sampleFormat.encode(key, {
-      ...sample,
-      columns: rows.columns,
-      values: Array.from(rows.values),
-    }),
-  };
+  const encode = (values: number[]): Buffer =>
+    sampleFormat.encode(key, { ...sample, columns: rows.columns, values });
+  const room = Math.min(mostBytes, MOST_SAMPLE_BYTES) - encode([]).length - BATCH_OVERHEAD;
+  const count = Math.max(0, Math.floor(room / (FLOAT_BYTES * (rows.width || 1))));
+  return { key, value: encode(Array.from(rows.values.subarray(0, count * rows.width))) };
 }
 
 export function reportMessage(report: Report): Message {

@@ -4,8 +4,6 @@ import type { NewTopic, TopicAdmin, TopicState } from './client/topic-admin.js';
 
 /** The largest customer that the limits allow, or the largest event with its key, fits in this. */
 const MIN_INTERNAL_MESSAGE_BYTES = 4 * 2 ** 20;
-/** A partition's sample is one message, of up to 220,000 floats. */
-const MIN_SAMPLE_BYTES = 900_000;
 /** Batches are cut to fit, but one record, or a dead letter's headers, cannot be. */
 const MIN_MESSAGE_BYTES = 16_384;
 const LARGE = { 'max.message.bytes': String(2 * MIN_INTERNAL_MESSAGE_BYTES) };
@@ -39,7 +37,8 @@ export interface Topics extends TopicNames {
   inputPartitions: number;
   /** How long the changelog keeps a tombstone, at the least. */
   tombstoneMs: number;
-  /** The `max.message.bytes` of the input, and of the dead letters. */
+  /** The `max.message.bytes` of three topics. */
+  sampleBytes: number;
   inputBytes: number;
   deadLetterBytes: number;
 }
@@ -116,6 +115,7 @@ export async function ensureTopics(admin: TopicAdmin, config: Config['kafka']): 
     partitions,
     inputPartitions,
     tombstoneMs: Number(settings.get(names.changelog)?.['delete.retention.ms']),
+    sampleBytes: Number(settings.get(names.samples)?.['max.message.bytes']),
     inputBytes: Number(settings.get(names.input)?.['max.message.bytes']),
     deadLetterBytes: Number(settings.get(names.deadLetters)?.['max.message.bytes']),
   };
@@ -136,7 +136,7 @@ function leastMessageBytes(name: string, names: TopicNames): number {
   // The input's limit binds its producers; Shoal may never write to it.
   if (name === names.input) return 0;
   if (name === names.changelog || name === names.forwarded) return MIN_INTERNAL_MESSAGE_BYTES;
-  return name === names.samples ? MIN_SAMPLE_BYTES : MIN_MESSAGE_BYTES;
+  return MIN_MESSAGE_BYTES;
 }
 
 export function checkTopic(wanted: NewTopic, found: TopicState, names: TopicNames): void {

@@ -7,7 +7,7 @@ import { lengthOf, type Message, RECORD_OVERHEAD, sizeOf } from './message.js';
 
 /** Under the broker's default limit on a batch. */
 const BATCH_BYTES = 900_000;
-const HEADER_BYTES = 61;
+export const BATCH_HEADER_BYTES = 61;
 const LENGTH_AT = 8;
 const CHECKSUM_AT = 17;
 const ATTRIBUTES_AT = 21;
@@ -95,7 +95,7 @@ export class RecordBatches {
     let batch = this.#batches.at(-1);
     if (!batch || batch.end + size - batch.start > BATCH_BYTES) {
       const start = batch?.end ?? 0;
-      batch = { start, end: start + HEADER_BYTES, count: 0 };
+      batch = { start, end: start + BATCH_HEADER_BYTES, count: 0 };
       this.#batches.push(batch);
     }
     const into = this.#room.holding(batch.end + size);
@@ -131,8 +131,8 @@ export class RecordBatches {
 
 /** The same batch with its records compressed, on a thread of Node's pool. */
 export async function compressBatch(batch: Buffer): Promise<Buffer> {
-  const records = await compressLz4(batch.subarray(HEADER_BYTES));
-  const small = Buffer.concat([batch.subarray(0, HEADER_BYTES), records]);
+  const records = await compressLz4(batch.subarray(BATCH_HEADER_BYTES));
+  const small = Buffer.concat([batch.subarray(0, BATCH_HEADER_BYTES), records]);
   small.writeInt16BE(small.readInt16BE(ATTRIBUTES_AT) | LZ4, ATTRIBUTES_AT);
   return withChecksum(small);
 }

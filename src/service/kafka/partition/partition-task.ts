@@ -188,7 +188,11 @@ export class PartitionTask {
     this.#swept = undefined;
     host.onSwept(report);
     await this.#writer.send([
-      { topic: topics.samples, partition: 0, messages: samples.map(sampleMessage) },
+      {
+        topic: topics.samples,
+        partition: 0,
+        messages: samples.map((each) => sampleMessage(each, topics.sampleBytes)),
+      },
       { topic: topics.reports, partition: 0, messages: [reportMessage(report)] },
     ]);
   }
