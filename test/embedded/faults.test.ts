@@ -6,7 +6,7 @@ import { seededRandom } from '../../src/base/random.js';
 import { dataFiles, scribble } from '../support/damage.js';
 import { follow, recordsOf } from '../support/embedded.js';
 import { chunks, purchase, shopEvents } from '../support/sales.js';
-import { launch, run, serve, tempFolder, until } from '../support/shoal.js';
+import { launch, run, serve, tempFolder, until, withScript } from '../support/shoal.js';
 import { brokenChains, differences, recount } from '../support/verifier.js';
 
 const events = shopEvents(120);
@@ -154,4 +154,35 @@ test('a huge request holds no small one up, and a flood gets 429 and loses nothi
   expect(new Set(statuses)).toEqual(new Set([202, 429]));
   expect(linesSoFar).toBeLessThan(lines);
   expect((await shoal.customer('walk-in')).features.lines).toBe(lines);
+});
+
+test('a worker thread that dies stops the process, says so, and loses nothing', async () => {
+  const batches = chunks(events, 500);
+  const doomed = await serve({ env: withScript('die-in-worker.js', { DIE_AFTER: '1200' }) });
+  await postUntilRefused(doomed, batches);
+  expect(await doomed.exited).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/worker thread has died.*status 7.*Start Shoal again/),
+  });
+  expect(batches).toHaveLength(Math.ceil(events.length / 500) - 2);
+  const shoal = await serve({ data: doomed.data });
+  await postUntilRefused(shoal, batches);
+  await expectRecount(shoal);
+});
+
+test("an erasure takes the customer's own dead letters, and no other's", async () => {
+  const shoal = await serve();
+  const refused = (fields) => ({ ...fields, type: 'purchase', time: 'never' });
+  await shoal.post([
+    refused({ customerId: 42 }),
+    refused({ customerId: '7', itemId: '42' }),
+    refused({ customerId: '42' }),
+  ]);
+  await shoal.post('{"customerId": 42, "type": "purchase", cut\n{"customerId": 421, "type": cut\n');
+  await shoal.post([{ type: 'erase', customerId: '42', time: Date.now() }]);
+  const letters = (await shoal.get('/dead-letters')).body.trim().split('\n');
+  expect(letters.map((line) => atob(JSON.parse(line).value).slice(0, 18))).toEqual([
+    '{"customerId":"7",',
+    '{"customerId": 421',
+  ]);
 });

@@ -5,7 +5,7 @@ import { seededRandom } from '../../src/base/random.js';
 import { TestDeployment } from '../support/kafka.js';
 import { startLoad } from '../support/load.js';
 import { shopEvents } from '../support/sales.js';
-import { tempFolder, until } from '../support/shoal.js';
+import { tempFolder, until, withScript } from '../support/shoal.js';
 import { differences, recount } from '../support/verifier.js';
 
 const assigned = (shoal) => shoal.logged('Partitions assigned').at(-1)?.partitions ?? [];
@@ -109,4 +109,18 @@ test('SIGTERM commits and leaves the group, without waiting for the session to t
   await kafka.verify(events);
   // Only the checkpoint that the copy ends on is read again.
   expect(again.logged('Replayed the changelog').map(({ records }) => records)).toEqual([1, 1, 1]);
+});
+
+test('a worker thread that dies stops the process, says so, and loses nothing', async (context) => {
+  const kafka = new TestDeployment(context);
+  const sales = shopEvents(120);
+  const env = withScript('die-in-worker.js', { DIE_AFTER: '1000' });
+  const doomed = await kafka.serve({ env, args: ['--workers', '2'] });
+  await kafka.send(sales);
+  expect(await doomed.exited).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/worker thread has died.*Start Shoal again/),
+  });
+  await kafka.serve({ data: doomed.data });
+  await kafka.verify(sales);
 });

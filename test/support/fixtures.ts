@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect } from 'vitest';
 import { recordsOf } from './embedded.js';
-import { until } from './shoal.js';
+import { until, withScript } from './shoal.js';
 import { differences, recount } from './verifier.js';
 
 const FOLDER = new URL('../fixtures/', import.meta.url);
@@ -21,7 +21,7 @@ export function readFixture(format, name) {
 }
 
 /** The features are those of a recount, and labels and predictions are as they were left. */
-export async function expectWhole(shoal, { events, records }) {
+export async function expectWhole(shoal, { events, records, journeys = {} }) {
   const ids = records.map(({ customerId }) => customerId);
   const found = await until(() => recordsOf(shoal, ids));
   expect(
@@ -29,4 +29,43 @@ export async function expectWhole(shoal, { events, records }) {
   ).toEqual([]);
   expect(ids.map((id) => found.get(id))).toMatchObject(records);
   expect(await shoal.customer('c35')).toBeUndefined();
+  for (const [name, { members }] of Object.entries(journeys)) {
+    const { body } = await shoal.get(
+      `/segments/journey/${encodeURIComponent(name)}/customers?limit=1000`,
+    );
+    expect(body.members).toEqual(members);
+  }
+  await until(
+    async () => (await shoal.get('/segments')).body.segmentations.rfm.population.size > 0,
+  );
+}
+
+/** Event ids, order ids, orders of a day and the erasure are all remembered. */
+export async function expectRemembered(shoal, { events, records }) {
+  const sales = events.filter(({ type }) => type === 'purchase');
+  const again = sales.map((sale) => ({ ...sale, id: `${sale.id} again`, amount: 0 }));
+  await shoal.post([...sales, ...again]);
+  const ids = records.map(({ customerId }) => customerId);
+  const expected = records.map(({ features }) => ({
+    ...features,
+    lines: 2 * features.lines,
+    items: 2 * features.items,
+  }));
+  await until(async () => {
+    const found = await recordsOf(shoal, ids);
+    expect(ids.map((id) => found.get(id).features)).toEqual(expected);
+    return true;
+  });
+  expect(await shoal.customer('c35')).toBeUndefined();
+}
+
+/** Starts the upgrade of a format 1 fixture several times, and kills it after one commit each time. */
+export async function killUpgrades(launch, times) {
+  for (let i = 0; i < times; i++) {
+    const shoal = launch({ env: withScript('die-in-upgrade.js') });
+    expect((await shoal.exited).status).toBeNull();
+    expect([shoal.logged('Upgrading the state').length, shoal.logged('Upgraded').length]).toEqual([
+      1, 0,
+    ]);
+  }
 }

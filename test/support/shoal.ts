@@ -49,3 +49,9 @@ export async function segment(...args) {
   const summary = JSON.parse(readFileSync(join(out, 'summary.json'), 'utf8'));
   return { ...result, out, summary, customers: readCsv(join(out, 'customers.csv')) };
 }
+
+/** The variables that have one of this folder's scripts loaded into every thread. */
+export const withScript = (name, env = {}) => ({
+  ...env,
+  NODE_OPTIONS: `--import ${new URL(name, import.meta.url)}`,
+});

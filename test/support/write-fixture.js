@@ -32,12 +32,12 @@ const config = {
 };
 const events = times(36, (i) => {
   const customerId = `c${i}`;
-  const sales = times(i === 0 ? 40 : 1 + (i % 5), (n) => ({
+  const sales = times({ 0: 40, 5: 90, 10: 70 }[i] ?? 1 + (i % 5), (n) => ({
     id: `sale-${n}`,
     type: 'purchase',
     customerId,
     time: START + ((7 * i + 11 * n) % 60) * DAY,
-    orderId: `order-${n}`,
+    orderId: i === 10 ? undefined : `order-${n}`,
     itemId: `item-${n % 3}`,
     category: n % 2 ? 'pots' : 'tea',
     quantity: 1 + (n % 2),
@@ -69,7 +69,7 @@ events.push(
 const work = mkdtempSync(join(tmpdir(), 'shoal-fixture-'));
 writeFileSync(join(work, 'shoal.yaml'), JSON.stringify(config));
 
-/** Feeds a service, and returns its records once it has come to rest. */
+/** Feeds a service, and returns what it serves once it has come to rest. */
 async function fill(data, ...args) {
   const flags = ['--port', '0', '--data', data, '--config', join(work, 'shoal.yaml'), ...args];
   const shoal = await new Shoal(['serve', ...flags]).ready();
@@ -77,8 +77,27 @@ async function fill(data, ...args) {
   await until(async () => (await shoal.customer('c0'))?.predictions.expense);
   await sleep(10_000);
   const records = await Promise.all(times(35, (i) => shoal.customer(`c${i}`)));
+  const { segments } = (await shoal.get('/segments')).body.segmentations.journey;
+  const journeys = {};
+  for (const { name } of segments)
+    journeys[name] = (
+      await shoal.get(`/segments/journey/${encodeURIComponent(name)}/customers?limit=1000`)
+    ).body;
+  const { body } = await fetch(`${shoal.url}/transitions`, {
+    headers: { 'last-event-id': '0' },
+    signal: AbortSignal.timeout(4_000),
+  });
+  let text = '';
+  try {
+    for await (const bytes of body) text += Buffer.from(bytes);
+  } catch (error) {
+    if (error.name !== 'TimeoutError') throw error;
+  }
+  const transitions = [...text.matchAll(/^id: .*\ndata: (.*)$/gm)].map(([, data]) =>
+    JSON.parse(data),
+  );
   await shoal.stop();
-  return records;
+  return { records, journeys, transitions };
 }
 
 function save(name, content) {
@@ -90,20 +109,20 @@ function save(name, content) {
 }
 
 const data = join(work, 'embedded');
-const records = await fill(data);
+const served = await fill(data);
 // LevelDB's own LOG is a diary of this machine, and no part of the store.
 const names = readdirSync(data, { recursive: true }).filter(
   (name) => statSync(join(data, name)).isFile() && !/LOG(.old)?$/.test(name),
 );
 save('folder', {
-  records,
+  ...served,
   files: Object.fromEntries(names.map((name) => [name, readFileSync(join(data, name), 'base64')])),
 });
 
 learnLz4();
 const broker = await startBroker();
 try {
-  const records = await fill(join(work, 'kafka'), '--brokers', broker.address);
+  const served = await fill(join(work, 'kafka'), '--brokers', broker.address);
   const topics = {};
   for (const name of ['changelog', 'models', 'samples', 'reports']) {
     const subscriber = await Subscriber.start(broker.address, [`shoal.${name}`]);
@@ -122,7 +141,7 @@ try {
         ),
       }));
   }
-  save('topics', { records, topics });
+  save('topics', { ...served, topics });
 } finally {
   await broker.stop();
   rmSync(work, { recursive: true });

@@ -1,0 +1,44 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { purchase, shopEvents } from '../support/sales.js';
+import { run, segment, start, tempFile, tempFolder, withScript } from '../support/shoal.js';
+
+const fileOf = (events) =>
+  tempFile('events.jsonl', events.map((event) => JSON.stringify(event)).join('\n'));
+
+test('no byte of the results depends on --workers', async () => {
+  const file = fileOf(shopEvents(100));
+  const resultOf = async (workers) => {
+    const { out } = await segment(file, '--workers', workers);
+    return ['customers.csv', 'journeys.csv', 'summary.json'].map((name) =>
+      readFileSync(join(out, name), 'utf8'),
+    );
+  };
+  expect(await resultOf('3')).toEqual(await resultOf('1'));
+  expect(await run('segment', file, '--workers', '0')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('--workers'),
+  });
+});
+
+test('a worker thread that dies ends the run, says so, and leaves no results', async () => {
+  const out = tempFolder();
+  const env = withScript('die-in-worker.js', { DIE_AFTER: '10' });
+  const result = await start(['segment', fileOf(shopEvents(30)), '--out', out], { env }).exited;
+  expect(result).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/worker thread has died.*No results were written/),
+  });
+  expect(readdirSync(out)).toEqual([]);
+});
+
+test('someone who is erased after --as-of is in no result', async () => {
+  const events = [
+    purchase('ann', '2024-01-05'),
+    purchase('bob', '2024-01-06'),
+    { type: 'erase', customerId: 'ann', time: '2024-03-01' },
+  ];
+  const { customers, summary } = await segment(fileOf(events), '--as-of', '2024-01-31');
+  expect([summary.asOf, customers.map((row) => row.customer_id)]).toEqual(['2024-01-31', ['bob']]);
+});
