@@ -47,7 +47,7 @@ export function bars(content) {
 }
 
 export function lines({ isStacked, ...content }) {
-  const legend = new VizLegendOptionsBuilder().showLegend(true).assignment('bottom');
+  const legend = new VizLegendOptionsBuilder().showLegend(true).placement('bottom');
   const panel = new timeseries.PanelBuilder().legend(legend).axisSoftMin(0).height(8);
   if (isStacked) panel.stacking(new StackingConfigBuilder().mode('normal')).fillOpacity(60);
   return describe(panel, content, false);
