@@ -10,14 +10,19 @@ const FEW_ROWS = 3;
 export class LateDates {
   readonly #days = new Map<number, { rows: number; place: string }>();
   readonly #horizon = Date.now() + MS_PER_DAY;
-  readonly #last = { number: Number.NaN, day: { rows: 0, place: '' } };
 
   constructor(private readonly calendar: Calendar) {}
 
   add({ file, events: { times, count }, lines }: RowBatch): void {
     for (let start = 0, end = 1; start < count; start = end++) {
-      while (end < count && times[end] === times[start]) end++;
-      this.#addRun(times[start], end - start, file, lines[start]);
+      const time = times[start];
+      // Times that have not yet come are rejected, and age no one.
+      if (time === UNDATED || time > this.#horizon) continue;
+      while (end < count && times[end] === time) end++;
+      const number = this.calendar.dayOf(time);
+      const day = this.#days.get(number);
+      if (day) day.rows += end - start;
+      else this.#days.set(number, { rows: end - start, place: `${file}:${lines[start]}` });
     }
   }
 
@@ -36,18 +41,5 @@ export class LateDates {
       warning = `${place}: warning: ${late} of ${total} rows are dated ${formatDay(day)} or later, far beyond the rest, and recency counts from the newest. If they are wrong, mend them or run segment with --as-of ${formatDay(before)}.`;
     }
     return warning;
-  }
-
-  #addRun(time: number, rows: number, file: string, line: number): void {
-    // Times that have not yet come are rejected, and age no one.
-    if (time === UNDATED || time > this.#horizon) return;
-    const number = this.calendar.dayOf(time);
-    if (number !== this.#last.number) {
-      const day = this.#days.get(number) ?? { rows: 0, place: `${file}:${line}` };
-      this.#days.set(number, day);
-      this.#last.number = number;
-      this.#last.day = day;
-    }
-    this.#last.day.rows += rows;
   }
 }

@@ -33,7 +33,7 @@ async function openTable(table: Table, reading: Reading): Promise<Part> {
 }
 
 async function openRecords(records: Records, reading: Reading): Promise<Part> {
-  const sample = await sampleOf(records.rows());
+  const sample = await sampleOf(records.rows(), (rows) => rows);
   if (sample.length === 0) throw new EmptyTable(`${records.name} is empty.`);
   if (!areEvents(sample, reading)) return openTable(await recordsTable(records, reading), reading);
   reading.say(`${records.name}: ${records.format}, of Shoal's own events`);

@@ -1,6 +1,6 @@
 import { Refusal } from '../events/refusal.js';
 import type { Row, RowCursor } from './formats/row.js';
-import { cursorsOf, Unsettled } from './formats/table.js';
+import { Unsettled } from './formats/table.js';
 import type { Layout } from './layout/layout.js';
 import { isBareTotal, kindOfStray, refuseSwallowed, seemsCut } from './layout/stray-rows.js';
 import type { Reading } from './reading.js';
@@ -82,16 +82,14 @@ export async function* readTable(layout: Layout, reading: Reading): AsyncIterabl
   const { table, remarks } = layout;
   const reader = new TableReader(layout);
   const { batch } = reader;
-  for await (const cursor of cursorsOf(table)) {
+  for await (const cursor of table.rows()) {
     let waiting = reader.readFrom(cursor.next(), cursor);
     while (waiting) {
       await waiting[1].settle();
       waiting = reader.readFrom(waiting[0], cursor);
     }
-    const resume = layout.reader.suspend(batch.events);
     yield batch;
-    batch.clear();
-    resume();
+    batch.clear(layout.reader.above);
   }
   if (reader.held) remarks.add('left out, as a totals row', reader.held.line);
   for (const remark of remarks.list(table.name)) reading.say(remark);

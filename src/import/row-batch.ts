@@ -21,6 +21,11 @@ export interface RowBatch {
   refused: RefusedRow[];
 }
 
+const KEPT = ['order', 'customer', 'namedOrder'] as const;
+
+/** Places in the batch. `namedOrder` is the order of the last event, if that had a customer. */
+export type RowAbove = Record<(typeof KEPT)[number], number>;
+
 /** The batch that readers fill. A row's text is kept as a place, since few are ever asked for. */
 export class RowBuffer implements RowBatch {
   readonly events = new EventBatch();
@@ -57,8 +62,12 @@ export class RowBuffer implements RowBatch {
     return this.#sources[index].slice(this.#starts[index], this.#ends[index]);
   }
 
-  clear(): void {
-    this.events.clear();
+  /** The ids of the row above are put back, at new places, since the next row may need them. */
+  clear(above?: RowAbove): void {
+    const { events } = this;
+    const texts = above ? KEPT.map((id) => events.textAt(above[id])) : [];
+    events.clear();
+    if (above) for (const [i, id] of KEPT.entries()) above[id] = events.addText(texts[i]);
     this.refused = [];
   }
 }

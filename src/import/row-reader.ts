@@ -16,6 +16,7 @@ import type { Columns } from './layout/roles.js';
 import { watchUnapplied } from './layout/unapplied.js';
 import type { Reading } from './reading.js';
 import type { Remarks } from './remarks.js';
+import type { RowAbove } from './row-batch.js';
 
 const PURCHASE = typeCodeOf('purchase');
 const REFUND = typeCodeOf('refund');
@@ -26,8 +27,7 @@ const UNKNOWN = -2;
 export interface RowReader {
   /** Adds the row's event. False if it is left out on purpose. Throws a refusal, or `Unsettled`. */
   read(row: Row, events: EventBatch): boolean;
-  /** Saves what later rows need of the batch. The result puts it back, once the batch is cleared. */
-  suspend(events: EventBatch): () => void;
+  readonly above?: RowAbove;
 }
 
 /** Turns the rows of one table of sales, or of other behaviour, into events. */
@@ -44,8 +44,8 @@ export class SalesReader implements RowReader {
   readonly #hasCurrency: boolean;
   /** With a column of orders' totals, the orders whose total has been counted. */
   readonly #totalled: Set<string> | undefined;
-  /** The row above. Its ids are places in the batch. */
-  readonly #above = {
+  readonly above = {
+    namedOrder: ABSENT,
     order: ABSENT,
     customer: ABSENT,
     time: Number.NaN,
@@ -89,11 +89,11 @@ export class SalesReader implements RowReader {
   read(row: Row, events: EventBatch): boolean {
     const type = this.#types ? this.#types.read(row) : PURCHASE;
     if (type < 0) return this.#leaveOut(row, type);
-    const above = this.#above;
+    const { above } = this;
     const lines = this.#lines;
     const order = this.#order.read(row, events);
     // Some exports give an order's own fields on its first line only.
-    const isUndated = order !== ABSENT && this.#times.isEmpty(row);
+    const isUndated = order !== ABSENT && row.isEmptyAt(this.#times.dateAt);
     const goesOn =
       order !== ABSENT && (isUndated || this.#isShopify) && events.isSame(order, above.order);
     const time = goesOn && isUndated ? above.time : this.#times.read(row);
@@ -114,19 +114,8 @@ export class SalesReader implements RowReader {
     events.addLine(lines.item, lines.category, lines.quantity, lines.amount, lines.isPromotion);
     if (this.#totalled) countOnce(events, this.#totalled);
     this.#watchUnapplied?.(row);
-    this.#warnings.watch(events, row.line, this.#customer.isCode);
+    this.#warnings.watch(events, above, row.line, this.#customer.isCode);
     return true;
-  }
-
-  suspend(events: EventBatch): () => void {
-    const above = this.#above;
-    const places = [above.order, above.customer, this.#warnings.namedOrder];
-    const texts = places.map((place) => events.textAt(place));
-    return () => {
-      [above.order, above.customer, this.#warnings.namedOrder] = texts.map((text) =>
-        events.addText(text),
-      );
-    };
   }
 
   #leaveOut(row: Row, type: number): false {
@@ -141,7 +130,7 @@ export class SalesReader implements RowReader {
   }
 
   #isInCurrency(row: Row, goesOn: boolean): boolean {
-    const above = this.#above;
+    const { above } = this;
     const currency = this.#hasCurrency ? this.#currencyOf(row) : this.#lines.currency;
     above.isInCurrency =
       currency === undefined

@@ -2,13 +2,20 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CsvSplitter } from '../../src/import/formats/csv-splitter.js';
+import { collect } from '../../src/import/formats/row.js';
 
 function split(text, size = text.length, delimiter = ',') {
   const splitter = new CsvSplitter('f.csv', delimiter);
+  const copy = ({ line, text, fields, isUnended }) => ({
+    line,
+    text,
+    fields,
+    ...(isUnended && { isUnended }),
+  });
   const rows = [];
   for (let at = 0; at < text.length; at += size)
-    rows.push(...splitter.push(text.slice(at, at + size)));
-  return [...rows, ...splitter.push('', true)];
+    rows.push(...collect(splitter.feed(text.slice(at, at + size)), copy));
+  return [...rows, ...collect(splitter.feed('', true), copy)];
 }
 
 test('it agrees with csv-parse in any dialect, however the text is cut', () => {

@@ -19,11 +19,7 @@ vi.mock('../../src/import/cells/quick-forms.js', async (original) => {
     ...forms,
     formOfId: (...cell) => counted('ids', forms.formOfId(...cell), forms.OTHER),
     quickDecimal: (...cell) => counted('decimals', forms.quickDecimal(...cell), Number.NaN),
-    QuickTimes: class extends forms.QuickTimes {
-      read(...cell) {
-        return counted('times', super.read(...cell), Number.NaN);
-      }
-    },
+    quickTime: (...cell) => counted('times', forms.quickTime(...cell), Number.NaN),
   };
 });
 

@@ -1,5 +1,5 @@
 import { UsageError } from '../../base/errors.js';
-import { quote, Refusal } from '../../events/refusal.js';
+import { quote } from '../../events/refusal.js';
 import { type Table, Unsettled } from '../formats/table.js';
 import type { Reading } from '../reading.js';
 import { type DecimalMark, markOf, splitNumber } from './numbers.js';
@@ -24,11 +24,10 @@ async function tallyMarks(table: Table, indexes: number[]): Promise<Tally[]> {
   const all = indexes.map((index) => known.get(index) ?? { point: 0, comma: 0 });
   const open = [...indexes.keys()].filter((i) => !known.has(indexes[i]));
   if (open.length === 0 || isEnough(all[0])) return all;
-  for await (const rows of table.rows()) {
-    for (const { fields } of rows) {
-      if (fields instanceof Refusal) continue;
+  for await (const cursor of table.rows()) {
+    for (let row = cursor.next(); row; row = cursor.next()) {
       for (const i of open) {
-        const cell = isEnough(all[i]) ? '' : (fields[indexes[i]] ?? '');
+        const cell = isEnough(all[i]) ? '' : row.cell(indexes[i]);
         const mark = /[.,]/.test(cell) ? markOf(splitNumber(cell.trim())) : undefined;
         if (mark) all[i][mark]++;
       }

@@ -1,15 +1,16 @@
 // Reads the commonest forms of cell straight from a row's units, since making a string of each
 // would be most of the cost of a file. Each function gives just what the general rule would, or says
 // that it cannot tell; test/files/quick-forms.test.ts holds them to that.
-import { Calendar } from '../../events/calendar.js';
+import { type Calendar, MS_PER_DAY } from '../../events/calendar.js';
 import { SCALE } from '../../events/decimal.js';
 import { LIMITS } from '../../events/limits.js';
-import { isPlausibleTime, parseIsoTime } from '../../events/time.js';
+import { isPlausibleTime } from '../../events/time.js';
 import type { Row } from '../formats/row.js';
 import type { DecimalMark } from './numbers.js';
 
 const [SPACE, COMMA, MINUS, POINT, ZERO, COLON, T, Z] = [...' ,-.0:TZ'].map((c) => c.charCodeAt(0));
-const UTC = new Calendar();
+/** The day on which each month starts, from January 1970 to January 2100. */
+const MONTHS = Int32Array.from({ length: 130 * 12 + 1 }, (_, i) => Date.UTC(1970, i) / MS_PER_DAY);
 const UNITS_BY_DECIMALS = [SCALE, 1_000, 100, 10, 1];
 
 /** Some digits as a number; NaN if there is anything else among them. */
@@ -51,47 +52,28 @@ export function quickDecimal(
   return first === start ? value : 0 - value;
 }
 
-/** Epoch seconds and milliseconds, and `2024-03-31` with or without `14:05`, `:00` and `Z`. */
-export class QuickTimes {
-  /** By the digits of a date. */
-  readonly #midnights = new Map<number, number>();
-  #date = -1;
-  #midnight = Number.NaN;
-
-  constructor(private readonly calendar: Calendar) {}
-
-  /** NaN for any other form. */
-  read(units: Uint8Array, start: number, end: number): number {
-    if (end - start < 10) return Number.NaN;
-    if (units[start + 4] !== MINUS) {
-      const unit = end - start === 10 ? 1_000 : end - start === 13 ? 1 : Number.NaN;
-      return units[start] === ZERO ? Number.NaN : unit * digitsOf(units, start, end);
-    }
-    const isUtc = units[end - 1] === Z && end - start > 11;
-    const reading =
-      this.#midnightOf(units, start) + clockOf(units, start + 10, isUtc ? end - 1 : end);
-    if (Number.isNaN(reading)) return reading;
-    const time = isUtc ? reading : this.calendar.instantOf(reading);
-    return isPlausibleTime(time) ? time : Number.NaN;
+/** Epoch seconds and milliseconds, and `2024-03-31` with or without `14:05`, `:00` and `Z`; or NaN. */
+export function quickTime(units: Uint8Array, start: number, end: number, zone: Calendar): number {
+  if (end - start < 10) return Number.NaN;
+  if (units[start + 4] !== MINUS) {
+    const unit = end - start === 10 ? 1_000 : end - start === 13 ? 1 : Number.NaN;
+    return units[start] === ZERO ? Number.NaN : unit * digitsOf(units, start, end);
   }
+  const isUtc = units[end - 1] === Z && end - start > 11;
+  const clock = clockOf(units, start + 10, isUtc ? end - 1 : end);
+  const reading = dayOf(units, start) * MS_PER_DAY + clock;
+  if (Number.isNaN(reading)) return reading;
+  const time = isUtc ? reading : zone.instantOf(reading);
+  return isPlausibleTime(time) ? time : Number.NaN;
+}
 
-  #midnightOf(units: Uint8Array, start: number): number {
-    const date =
-      10_000 * digitsOf(units, start, start + 4) +
-      100 * digitsOf(units, start + 5, start + 7) +
-      digitsOf(units, start + 8, start + 10);
-    if (Number.isNaN(date) || units[start + 7] !== MINUS) return Number.NaN;
-    if (date === this.#date) return this.#midnight;
-    let midnight = this.#midnights.get(date);
-    if (midnight === undefined) {
-      midnight = parseIsoTime(String.fromCharCode(...units.subarray(start, start + 10)), UTC);
-      if (midnight === undefined) return Number.NaN;
-      this.#midnights.set(date, midnight);
-    }
-    this.#date = date;
-    this.#midnight = midnight;
-    return midnight;
-  }
+function dayOf(units: Uint8Array, start: number): number {
+  const month = digitsOf(units, start + 5, start + 7);
+  const day = digitsOf(units, start + 8, start + 10);
+  const index = 12 * (digitsOf(units, start, start + 4) - 1970) + month - 1;
+  // Outside the table a month's length is NaN, which no day is within.
+  const isReal = month >= 1 && month <= 12 && day >= 1 && day <= MONTHS[index + 1] - MONTHS[index];
+  return isReal && units[start + 7] === MINUS ? MONTHS[index] + day - 1 : Number.NaN;
 }
 
 /** Milliseconds since midnight, of what follows a date. */

@@ -7,14 +7,13 @@ import { isBlank } from './cells.js';
 import { DateColumn } from './date-column.js';
 import { isDate, readClock } from './dates.js';
 import { refuseCell } from './id-column.js';
-import { LastCell, QuickTimes } from './quick-forms.js';
+import { LastCell, quickTime } from './quick-forms.js';
 
 /** Reads when a row happened, from its column of dates and any column of times of day. */
 export class TimeReader {
-  readonly #dateAt: number;
+  readonly dateAt: number;
   readonly #clockAt: number | undefined;
   readonly #dates: DateColumn;
-  readonly #quick: QuickTimes;
   /** The lines of a receipt follow each other, with the same time, of a quick form or any other. */
   readonly #lastQuick = new LastCell();
   #quickTime = Number.NaN;
@@ -24,32 +23,27 @@ export class TimeReader {
     table: Table,
     private readonly head: Head,
     columns: Columns,
-    reading: Reading,
+    private readonly reading: Reading,
   ) {
-    this.#dateAt = columns.time as number;
+    this.dateAt = columns.time as number;
     this.#clockAt = columns.timeOfDay;
-    this.#dates = new DateColumn(table, this.#dateAt, head.name(this.#dateAt), reading);
-    this.#quick = new QuickTimes(reading.calendar);
-  }
-
-  isEmpty(row: Row): boolean {
-    return row.isEmptyAt(this.#dateAt);
+    this.#dates = new DateColumn(table, this.dateAt, head.name(this.dateAt), reading);
   }
 
   /** Epoch milliseconds. Throws a refusal, or `Unsettled`. */
   read(row: Row): number {
     if (this.#clockAt !== undefined) return this.#readAny(row, row.cell(this.#clockAt).trim());
-    const start = row.starts[this.#dateAt];
-    const end = row.ends[this.#dateAt];
+    const start = row.starts[this.dateAt];
+    const end = row.ends[this.dateAt];
     if (!this.#lastQuick.isRepeated(row, start, end)) {
-      this.#quickTime = this.#quick.read(row.units, start, end);
+      this.#quickTime = quickTime(row.units, start, end, this.reading.calendar);
       this.#lastQuick.set(row, start, end);
     }
     return Number.isNaN(this.#quickTime) ? this.#readAny(row, '') : this.#quickTime;
   }
 
   #readAny(row: Row, clock: string): number {
-    const cell = row.cell(this.#dateAt).trim();
+    const cell = row.cell(this.dateAt).trim();
     if (cell === this.#last?.cell && clock === this.#last.clock) return this.#last.time;
     const isoClock = isBlank(clock) ? undefined : readClock(clock);
     if (isoClock === undefined && !isBlank(clock)) {
@@ -63,7 +57,7 @@ export class TimeReader {
         zone && isDate(local) && !isDate(cell)
           ? 'is not a date with a sure time zone; write an offset, or remove it and set timeZone'
           : 'is not a date such as 2024-03-31 14:05, from 1970 on';
-      throw refuseCell(`${cell} ${clock}`.trim(), this.head.name(this.#dateAt), problem);
+      throw refuseCell(`${cell} ${clock}`.trim(), this.head.name(this.dateAt), problem);
     }
     this.#last = { cell, clock, time };
     return time;

@@ -60,17 +60,6 @@ export class CsvSplitter implements RowCursor {
     return this;
   }
 
-  /** Feeds a chunk, and gives the rows that are then complete, with their cells as strings. */
-  push(chunk: string, isLast = false): TableRow[] {
-    const rows: TableRow[] = [];
-    this.feed(chunk, isLast);
-    for (let row = this.next(); row; row = this.next()) {
-      const { line, text, fields, isUnended } = row;
-      rows.push(isUnended ? { line, text, fields, isUnended } : { line, text, fields });
-    }
-    return rows;
-  }
-
   /** The next row, if it is complete. Empty lines are skipped. */
   next(): Row | undefined {
     while (this.#at < this.#limit) {

@@ -3,6 +3,7 @@ import { printable, Refusal } from '../../events/refusal.js';
 import { CsvSplitter } from './csv-splitter.js';
 import { JsonSplitter, type JsonText, MAX_JSON_LENGTH } from './json-splitter.js';
 import type { RecordRow, Records } from './records.js';
+import { collect } from './row.js';
 import type { TextFile } from './text-file.js';
 
 const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"?|-?\d[\d.eE+-]*|NaN/g;
@@ -32,6 +33,13 @@ function parse({ line, text }: JsonText): RecordRow {
   }
 }
 
+function lineSplitter(name: string): Pick<JsonSplitter, 'push'> {
+  const lines = new CsvSplitter(name, () => [], MAX_JSON_LENGTH);
+  return {
+    push: (...chunk) => collect(lines.feed(...chunk), ({ line, text }) => ({ line, text })),
+  };
+}
+
 export function jsonRecords({ name, encoding, head, chunks }: TextFile): Records {
   const start = head.replace(COMMENT, '').trim();
   const lines = start.split(/[\r\n]+/, 20).filter((line) => line.trim() !== '');
@@ -42,9 +50,7 @@ export function jsonRecords({ name, encoding, head, chunks }: TextFile): Records
     name,
     format: `${isLines ? 'JSON Lines' : 'JSON'} in ${encoding}`,
     async *rows() {
-      const splitter = isLines
-        ? new CsvSplitter(name, () => [], MAX_JSON_LENGTH)
-        : new JsonSplitter(name);
+      const splitter = isLines ? lineSplitter(name) : new JsonSplitter(name);
       const parseAll = (texts: JsonText[]): RecordRow[] =>
         texts.filter(({ text }) => text.replace(COMMENT, '').trim() !== '').map(parse);
       for await (const chunk of chunks()) yield parseAll(splitter.push(chunk));

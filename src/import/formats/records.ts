@@ -11,6 +11,7 @@ import { type Role, rolesOf } from '../layout/roles.js';
 import type { Reading } from '../reading.js';
 import { Remarks } from '../remarks.js';
 import { type RowBatch, RowBuffer } from '../row-batch.js';
+import { cursorOver } from './row.js';
 import type { Table, TableRow } from './table.js';
 
 const MAX_FIELDS = 1_000;
@@ -165,8 +166,8 @@ export async function recordsTable(records: Records, reading: Reading): Promise<
     name: records.name,
     format: records.format,
     async *rows() {
-      yield [{ line: 0, text: '', fields: headers }];
-      for await (const rows of records.rows()) yield rows.map(toRow);
+      yield cursorOver([{ line: 0, text: '', fields: headers }]);
+      for await (const rows of records.rows()) yield cursorOver(rows.map(toRow));
     },
   };
 }

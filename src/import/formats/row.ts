@@ -33,8 +33,8 @@ export class Row implements TableRow {
   /** The same for as long as `units` holds the same text. */
   version = 0;
   /** Of each cell, inside its quotes. A quote within is still doubled. */
-  starts = new Int32Array(64);
-  ends = new Int32Array(64);
+  readonly starts: number[] = [];
+  readonly ends: number[] = [];
   /** The cells of a row that came as strings. */
   #fields: string[] | undefined;
 
@@ -43,14 +43,13 @@ export class Row implements TableRow {
   }
 
   get fields(): string[] | Refusal {
-    if (this.refusal) return this.refusal;
-    if (this.#fields) return this.#fields;
-    const fields: string[] = [];
-    for (let index = 0; index < this.width; index++) fields.push(this.cell(index));
-    return fields;
+    return (
+      this.refusal ?? this.#fields ?? this.starts.slice(0, this.width).map((_, i) => this.cell(i))
+    );
   }
 
   cell(index: number): string {
+    if (index >= this.width) return '';
     if (this.#fields) return this.#fields[index] ?? '';
     const start = this.starts[index];
     const cell = this.source.slice(start, this.ends[index]);
@@ -88,7 +87,6 @@ export class Row implements TableRow {
   }
 
   setCell(index: number, start: number, end: number): void {
-    if (index === this.starts.length) this.#widen();
     this.starts[index] = start;
     this.ends[index] = end;
   }
@@ -114,12 +112,21 @@ export class Row implements TableRow {
       this.setCell(index, at, at + cells[index].length);
     return this;
   }
+}
 
-  #widen(): void {
-    const { starts, ends } = this;
-    this.starts = new Int32Array(2 * starts.length);
-    this.ends = new Int32Array(2 * ends.length);
-    this.starts.set(starts);
-    this.ends.set(ends);
+/** Steps through rows whose cells are strings already. */
+export function cursorOver(rows: readonly TableRow[]): RowCursor {
+  const row = new Row();
+  let index = 0;
+  return { next: () => (index < rows.length ? row.fill(rows[index++]) : undefined) };
+}
+
+/** What `pick` takes of each row that a cursor has left. */
+export function collect<Value>(cursor: RowCursor, pick: (row: Row) => Value | undefined): Value[] {
+  const values: Value[] = [];
+  for (let row = cursor.next(); row; row = cursor.next()) {
+    const value = pick(row);
+    if (value !== undefined) values.push(value);
   }
+  return values;
 }

@@ -1,5 +1,5 @@
 import { Refusal } from '../../events/refusal.js';
-import { Row, type RowCursor } from './row.js';
+import { collect, type RowCursor } from './row.js';
 
 const SAMPLE_ROWS = 2_000;
 const SAMPLE_LENGTH = 1 << 22;
@@ -21,37 +21,22 @@ export interface Table {
   format: string;
   /** Whether a row may leave out the empty cells at its end. */
   isRagged?: boolean;
-  rows(): AsyncIterable<TableRow[]>;
-  /** The same rows, from a format that can give them without making strings. */
-  cursors?(): AsyncIterable<RowCursor>;
-}
-
-export async function* cursorsOf(table: Table): AsyncIterable<RowCursor> {
-  if (table.cursors) return yield* table.cursors();
-  const row = new Row();
-  for await (const rows of table.rows()) {
-    let index = 0;
-    yield { next: () => (index < rows.length ? row.fill(rows[index++]) : undefined) };
-  }
+  rows(): AsyncIterable<RowCursor>;
 }
 
 export function cellsOf({ fields }: TableRow): string[] {
   return fields instanceof Refusal ? [] : fields.map((field) => field.trim());
 }
 
-export function isEmpty({ fields }: TableRow): boolean {
-  return !(fields instanceof Refusal) && fields.every((field) => field.trim() === '');
-}
-
 /** The first rows, from which a layout is judged. */
-export async function sampleOf<Row extends { text: string }>(
-  batches: AsyncIterable<Row[]>,
-  isWanted: (row: Row) => boolean = () => true,
+export async function sampleOf<Batch, Row extends { text: string }>(
+  batches: AsyncIterable<Batch>,
+  rowsIn: (batch: Batch) => Row[],
 ): Promise<Row[]> {
   const sample: Row[] = [];
   let length = 0;
-  for await (const rows of batches) {
-    for (const row of rows.filter(isWanted)) {
+  for await (const batch of batches) {
+    for (const row of rowsIn(batch)) {
       length += row.text.length;
       if (sample.push(row) >= SAMPLE_ROWS || length >= SAMPLE_LENGTH) return sample;
     }
@@ -61,14 +46,8 @@ export async function sampleOf<Row extends { text: string }>(
 
 /** The filled cells of one column, from top to bottom. */
 export async function* columnOf(table: Table, index: number): AsyncIterable<string[]> {
-  for await (const cursor of cursorsOf(table)) {
-    const cells: string[] = [];
-    for (let row = cursor.next(); row; row = cursor.next()) {
-      const cell = index < row.width ? row.cell(index).trim() : '';
-      if (cell !== '') cells.push(cell);
-    }
-    yield cells;
-  }
+  for await (const cursor of table.rows())
+    yield collect(cursor, (row) => row.cell(index).trim() || undefined);
 }
 
 /** Thrown by a cell that only the rest of its column can settle. The row is then read again. */

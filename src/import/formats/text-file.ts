@@ -3,7 +3,7 @@ import { CsvSplitter } from './csv-splitter.js';
 import { findDialect, SEP_LINE } from './dialect.js';
 import { decode, markedEncoding } from './encoding.js';
 import { readBytes, type Source } from './file-bytes.js';
-import type { Table, TableRow } from './table.js';
+import type { Table } from './table.js';
 
 const HEAD_LENGTH = 1 << 16;
 
@@ -42,14 +42,14 @@ export function textTable({ name, encoding, head, chunks }: TextFile, reading: R
     format: `${dialect.name} text in ${encoding}`,
     async *rows() {
       const splitter = new CsvSplitter(name, dialect.delimiter);
-      const isData = ({ line }: TableRow): boolean => line > 1 || !hasSepLine;
-      for await (const chunk of chunks()) yield splitter.push(chunk).filter(isData);
-      yield splitter.push('', true).filter(isData);
-    },
-    async *cursors() {
-      const splitter = new CsvSplitter(name, dialect.delimiter);
-      for await (const chunk of chunks()) yield splitter.feed(chunk);
-      yield splitter.feed('', true);
+      let isAtSepLine = hasSepLine;
+      for await (const chunk of chunks()) {
+        splitter.feed(chunk);
+        if (isAtSepLine) isAtSepLine = !splitter.next();
+        yield splitter;
+      }
+      splitter.feed('', true);
+      if (!isAtSepLine) yield splitter;
     },
   };
 }

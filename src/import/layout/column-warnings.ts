@@ -2,6 +2,7 @@
 import { ABSENT, type EventBatch } from '../../events/event-batch.js';
 import { quote } from '../../events/refusal.js';
 import type { Remarks } from '../remarks.js';
+import type { RowAbove } from '../row-batch.js';
 import type { Head } from './header.js';
 import { longOrders } from './money-columns.js';
 import { type Columns, rankOf } from './roles.js';
@@ -15,8 +16,6 @@ const ENOUGH_REPEATS = 20;
 
 /** Watches the events of one table, each of one line, as they are added to a batch. */
 export class ColumnWarnings {
-  /** The order and time of the row above, if it had a customer. The order is a place in the batch. */
-  namedOrder = ABSENT;
   #namedTime = 0;
   readonly #spellings = new Map<string, string>();
   /** A `Total` where the first rows have no order of several lines, as in a file sorted by item. */
@@ -40,7 +39,7 @@ export class ColumnWarnings {
   }
 
   /** Looks at the batch's last event. A customer that `isCode` needs no look. */
-  watch(events: EventBatch, line: number, isCode: boolean): void {
+  watch(events: EventBatch, above: RowAbove, line: number, isCode: boolean): void {
     const index = events.count - 1;
     const customer = events.customers[index];
     const order = events.orders[index];
@@ -50,14 +49,14 @@ export class ColumnWarnings {
     } else if (
       order !== ABSENT &&
       time === this.#namedTime &&
-      events.isSame(order, this.namedOrder)
+      events.isSame(order, above.namedOrder)
     ) {
       this.remarks.add(
         'warning: the row is anonymous, though the line of its order above has a customer. Fill the column down if it is theirs.',
         line,
       );
     }
-    this.namedOrder = customer === ABSENT ? ABSENT : order;
+    above.namedOrder = customer === ABSENT ? ABSENT : order;
     this.#namedTime = time;
     if (this.#openTotal !== undefined && order !== ABSENT) this.#watchTotal(events, index, line);
   }

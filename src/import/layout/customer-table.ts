@@ -2,6 +2,7 @@ import { basename, resolve } from 'node:path';
 import { UsageError } from '../../base/errors.js';
 import { SCALE } from '../../events/decimal.js';
 import { UNDATED } from '../../events/event.js';
+import { ABSENT, typeCodeOf } from '../../events/event-batch.js';
 import { LIMITS } from '../../events/limits.js';
 import { quote } from '../../events/refusal.js';
 import { AttributeColumns } from '../cells/attribute-columns.js';
@@ -144,19 +145,10 @@ export function profileReader(
         row.line,
       );
     }
-    const lines = [
-      { itemId: undefined, category: undefined, quantity: SCALE, amount: 0, promotion: false },
-    ];
-    events.push({
-      id: undefined,
-      customerId,
-      type: 'profile',
-      time: UNDATED,
-      orderId: undefined,
-      lines,
-      attributes,
-    });
+    events.attributes.set(events.count, attributes);
+    events.addEvent(typeCodeOf('profile'), UNDATED, events.addText(customerId), ABSENT, ABSENT);
+    events.addLine(ABSENT, ABSENT, SCALE, 0, false);
     return true;
   };
-  return { read, suspend: () => () => undefined };
+  return { read };
 }

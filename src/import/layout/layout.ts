@@ -2,7 +2,8 @@ import { basename } from 'node:path';
 import { Fault } from '../../base/errors.js';
 import { typeWords } from '../cells/cells.js';
 import { isDate } from '../cells/dates.js';
-import { holdsForMost, isEmpty, sampleOf, type Table } from '../formats/table.js';
+import { collect } from '../formats/row.js';
+import { holdsForMost, sampleOf, type Table } from '../formats/table.js';
 import type { Reading } from '../reading.js';
 import { Remarks } from '../remarks.js';
 import { type RowReader, SalesReader } from '../row-reader.js';
@@ -83,7 +84,11 @@ function describeCustomers(head: Head, id: number): string {
 
 /** Finds a table's header and columns, and says what it found. */
 export async function findLayout(table: Table, reading: Reading): Promise<Layout> {
-  const sample = await sampleOf(table.rows(), (row) => !isEmpty(row));
+  const sample = await sampleOf(table.rows(), (cursor) =>
+    collect(cursor, (row) =>
+      row.isEmpty() ? undefined : { line: row.line, text: row.text, fields: row.fields },
+    ),
+  );
   if (sample.length === 0) throw new EmptyTable(`${table.name} is empty.`);
   const wide = sample.find(({ fields }) => Array.isArray(fields) && fields.length > MAX_COLUMNS);
   if (wide) {

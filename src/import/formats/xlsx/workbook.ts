@@ -4,6 +4,7 @@ import { printable } from '../../../events/refusal.js';
 import { detached } from '../../cells/cells.js';
 import type { Reading } from '../../reading.js';
 import { checkExpansion, type Source } from '../file-bytes.js';
+import { cursorOver } from '../row.js';
 import type { Table } from '../table.js';
 import { Archive } from './archive.js';
 import { readFormats } from './cell-formats.js';
@@ -80,7 +81,7 @@ export async function sheetsOf(source: Source, reading: Reading): Promise<Table[
       });
       for await (const bytes of archive.stream(path, sheet)) {
         reading.onProgress(bytes);
-        yield sheet.rows.splice(0);
+        yield cursorOver(sheet.rows.splice(0));
       }
     },
   }));
