@@ -29,7 +29,7 @@ function inWords(condition: Condition): string[] {
   return comparisons(condition, condition.feature.replace(/^category=/, 'share of '));
 }
 
-export function agreementOf(rules: readonly ShortRule[]): string {
+function agreementOf(rules: readonly ShortRule[]): string {
   return percent(rules.reduce((sum, { coverage, precision }) => sum + coverage * precision, 0));
 }
 

@@ -36,13 +36,3 @@ export interface Event {
   /** A profile's are the customer's. Any other event's are seen by event filters alone. */
   attributes: [name: string, value: AttributeValue][] | undefined;
 }
-
-export type Figures = Pick<Line, 'quantity' | 'amount'>;
-
-export function isRefund(type: EventType, line: Figures): boolean {
-  return type === 'refund' || (type === 'purchase' && (line.quantity < 0 || line.amount < 0));
-}
-
-export function isSale(type: EventType, line: Figures): boolean {
-  return type === 'purchase' && !isRefund(type, line);
-}

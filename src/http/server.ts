@@ -7,8 +7,8 @@ import {
   fastify,
 } from 'fastify';
 import type { Logger } from 'pino';
-import { codeOf, Fault, messageOf, UsageError } from '../base/errors.js';
-import { type Context, type Service, Unavailable } from '../service/service.js';
+import { codeOf, Fault, messageOf, Unavailable, UsageError } from '../base/errors.js';
+import type { Context, Service } from '../service/service.js';
 import { guard } from './access.js';
 import { HttpError } from './http-error.js';
 import { Routes } from './operation.js';

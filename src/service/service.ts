@@ -64,5 +64,3 @@ export interface Service {
   /** Commits the round under way, and lets go of everything. */
   stop(): Promise<void>;
 }
-
-export { Unavailable } from '../base/errors.js';

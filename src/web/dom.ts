@@ -3,7 +3,7 @@ export type Content = Node | string | null | undefined | false | readonly Conten
 
 type Attributes = Record<string, string | boolean | undefined | ((event: Event) => void)>;
 
-export function nodesOf(content: Content): (Node | string)[] {
+function nodesOf(content: Content): (Node | string)[] {
   if (!content) return [];
   return typeof content === 'string' || content instanceof Node
     ? [content]

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { expect, test, vi } from 'vitest';
+import { Unavailable } from '../../src/base/errors.js';
 import { attachment } from '../../src/http/member-csv.js';
-import { Unavailable } from '../../src/service/service.js';
 import { idsOf, NOON, pagesOf, serveHere, shoppers, TIERS } from '../support/api.js';
 import { purchase } from '../support/sales.js';
 

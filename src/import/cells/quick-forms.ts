@@ -95,7 +95,7 @@ function clockOf(units: Uint8Array, start: number, end: number): number {
 
 /** An id that stands in its cell just as it is read: a code such as `C1042`, or any such text. */
 export const CODE = 0;
-export const TEXT = 1;
+const TEXT = 1;
 /** A cell that only the general rule can read. */
 export const OTHER = 2;
 

@@ -29,7 +29,7 @@ const SURVEY_ROWS = 1_500;
 const SURVEY_STARTS = 3;
 
 /** The rows in their own units, with gaps filled. */
-export function filledRows(clusters: Clusters, frame: Frame): Points {
+function filledRows(clusters: Clusters, frame: Frame): Points {
   return frame.select(clusters.features).map((value, column) => fill(clusters, value, column));
 }
 

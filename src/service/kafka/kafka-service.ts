@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { setImmediate as breathe } from 'node:timers/promises';
-import { messageOf } from '../../base/errors.js';
+import { messageOf, Unavailable } from '../../base/errors.js';
 import { type Overview, overviewOf } from '../../engine/overview.js';
 
 import type { Report } from '../../engine/sweep-stats.js';
@@ -16,13 +16,7 @@ import type { DeadLetter } from '../dead-letter.js';
 import { type MemberPage, type MembersQuery, membersOf } from '../members.js';
 import type { Found } from '../question.js';
 import { type StateSample, sampleOf } from '../sample.js';
-import {
-  type Context,
-  type Service,
-  type Signed,
-  type TransitionPage,
-  Unavailable,
-} from '../service.js';
+import type { Context, Service, Signed, TransitionPage } from '../service.js';
 import type { Brokers } from './client/brokers.js';
 import { unlessAborted } from './client/link.js';
 import { homePartition, sizeOf } from './client/message.js';

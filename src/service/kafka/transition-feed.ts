@@ -1,9 +1,9 @@
 // A position is the next offset of each partition of the transitions topic, as in `12.0.7`.
 // It holds no state of this instance, so a subscriber may resume at any other.
 
-import { messageOf, UsageError } from '../../base/errors.js';
+import { messageOf, Unavailable, UsageError } from '../../base/errors.js';
 import type { Transition } from '../../engine/records.js';
-import { type TransitionPage, Unavailable } from '../service.js';
+import type { TransitionPage } from '../service.js';
 import { endOffsets } from './client/end-offsets.js';
 import { Link, unlessAborted } from './client/link.js';
 import { type Fetched, OutOfRange, PartitionReader } from './client/partition-reader.js';

@@ -1,9 +1,10 @@
 import { createHmac, randomUUID, timingSafeEqual } from 'node:crypto';
 import { text } from 'node:stream/consumers';
 import { z } from 'zod';
+import { Unavailable } from '../../../base/errors.js';
 import { exchange } from '../../exchange.js';
 import { type Answer, type Question, questionSchema } from '../../question.js';
-import { PEER_PATH, SIGNATURE_HEADER, type Signed, Unavailable } from '../../service.js';
+import { PEER_PATH, SIGNATURE_HEADER, type Signed } from '../../service.js';
 
 const SILENCE_MS = 5_000;
 /** How long a request that was overheard could be replayed, and how far clocks may differ. */

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../../base/errors.js';
+import { messageOf, Unavailable } from '../../../base/errors.js';
 import type { Answer, Partitions, Question } from '../../question.js';
-import { Unavailable } from '../../service.js';
 import { GroupDirectory } from '../client/group-directory.js';
 import { unlessAborted } from '../client/link.js';
 import type { Deployment } from '../deployment.js';
