@@ -1,3 +1,16 @@
+/** The text of some UTF-8. For a short id in ASCII, this is quicker than a call into Node. */
+export function textAt(bytes: Buffer, start: number, end: number): string {
+  let bits = end - start > 12 || start + 12 > bytes.length ? 128 : 0;
+  for (let i = start; i < end && bits < 128; i++) bits |= bytes[i];
+  if (bits >= 128) return bytes.toString(undefined, start, end);
+  // biome-ignore format: four to a line
+  return String.fromCharCode(
+    bytes[start], bytes[start + 1], bytes[start + 2], bytes[start + 3],
+    bytes[start + 4], bytes[start + 5], bytes[start + 6], bytes[start + 7],
+    bytes[start + 8], bytes[start + 9], bytes[start + 10], bytes[start + 11],
+  ).slice(0, end - start);
+}
+
 /** Names recur in every record, so each is made into a string once. */
 const NAMES = new Array<string>(4_096).fill('');
 
@@ -56,8 +69,7 @@ export class ByteReader {
   }
 
   text(): string {
-    const length = this.signed();
-    return length === 0 ? '' : this.bytes.toString(undefined, this.skip(length), this.position);
+    return textAt(this.bytes, this.skip(this.signed()), this.position);
   }
 
   /** A text that many records share. */

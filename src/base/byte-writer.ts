@@ -1,14 +1,31 @@
 import type { Type } from 'avsc';
+import { copySpan, type Span } from './span.js';
 
 const SLAB_BYTES = 1 << 16;
 /** Up to this length, a loop is quicker than a call into Node. */
-const SHORT_TEXT = 20;
+const SHORT_TEXT = 40;
+const MOST_NAMES = 4_096;
+
+const names = new Map<string, Span>();
+
+/** `into` must have room for three bytes a character. Returns how many it took. */
+export function writeUtf8(text: string, into: Buffer, at: number): number {
+  if (text.length > SHORT_TEXT) return into.write(text, at);
+  let bits = 0;
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    bits |= code;
+    into[at + i] = code;
+  }
+  return bits < 128 ? text.length : into.write(text, at);
+}
 
 /**
  * Writes values one after another into a slab, so that few cost an allocation and none a copy.
- * `signed`, `double` and `text` are Avro's long, double and string.
+ * `signed`, `double` and `text` are Avro's long, double and string. As a span it is the value so far,
+ * which the next `begin` overwrites unless it is finished.
  */
-export class ByteWriter {
+export class ByteWriter implements Span {
   #slab = Buffer.allocUnsafeSlow(SLAB_BYTES);
   #view = new DataView(this.#slab.buffer);
   #start = 0;
@@ -28,9 +45,16 @@ export class ByteWriter {
     return bytes;
   }
 
-  /** As `finish`, for a value that is copied at once: the next one overwrites it. */
-  lend(): Buffer {
-    return this.#slab.subarray(this.#start, this.#end);
+  get view(): DataView {
+    return this.#view;
+  }
+
+  get start(): number {
+    return this.#start;
+  }
+
+  get end(): number {
+    return this.#end;
   }
 
   /** Of the value so far. */
@@ -93,34 +117,37 @@ export class ByteWriter {
   }
 
   text(text: string): void {
-    const { length } = text;
-    if (length <= SHORT_TEXT) {
-      this.#reserve(length + 1);
-      const slab = this.#slab;
-      const at = this.#end + 1;
-      let bits = 0;
-      for (let i = 0; i < length; i++) {
-        const code = text.charCodeAt(i);
-        bits |= code;
-        slab[at + i] = code;
-      }
-      if (bits < 128) {
-        slab[at - 1] = 2 * length;
-        this.#end = at + length;
-        return;
-      }
-    }
+    const before = this.length;
+    this.signed(text.length);
+    const bytes = this.utf8(text);
+    if (bytes === text.length) return;
     // Most text is ASCII, whose length in bytes need not be asked for first.
-    this.#reserve(5 + 3 * length);
-    const start = this.#end;
-    this.signed(length);
-    const bytes = this.#slab.write(text, this.#end);
-    if (bytes !== length) {
-      this.#end = start;
-      this.signed(bytes);
-      this.#slab.write(text, this.#end);
+    this.#end = this.#start + before;
+    this.signed(bytes);
+    this.utf8(text);
+  }
+
+  /** As `text`, for one that many values share. */
+  name(text: string): void {
+    const known = names.get(text);
+    if (known) {
+      this.#reserve(known.end);
+      this.#end = copySpan(known, this.#view, this.#end);
+      return;
     }
+    const before = this.length;
+    this.text(text);
+    const { buffer } = new Uint8Array(this.#slab.subarray(this.#start + before, this.#end));
+    if (names.size === MOST_NAMES) names.clear();
+    names.set(text, { view: new DataView(buffer), start: 0, end: buffer.byteLength });
+  }
+
+  /** With no length before it. Returns that length. */
+  utf8(text: string): number {
+    this.#reserve(3 * text.length);
+    const bytes = writeUtf8(text, this.#slab, this.#end);
     this.#end += bytes;
+    return bytes;
   }
 
   avro(type: Type, value: unknown): void {

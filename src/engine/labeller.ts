@@ -12,7 +12,7 @@ import type { ActiveSegmentation, Models } from '../models/model.js';
 import type { Assignment, CurrentLabel } from '../models/segments/assigner.js';
 import type { Customer } from '../state/customer.js';
 import type { Journey } from '../state/journey.js';
-import type { Label } from '../state/label.js';
+import { type Label, labelIn } from '../state/label.js';
 import { type Cause, subjectOf, type Transition } from './records.js';
 import type { Moment } from './stream-clock.js';
 import type { SweepStats } from './sweep-stats.js';
@@ -25,12 +25,6 @@ const HASTY_MS = MS_PER_DAY / 24;
 const MOST_STEPS = 8;
 
 type Member = Customer | Journey;
-
-function labelIn(labels: readonly Label[], segmentation: string): Label | undefined {
-  for (let i = 0; i < labels.length; i++)
-    if (labels[i].segmentation === segmentation) return labels[i];
-  return undefined;
-}
 
 /** Most journeys are a step or two at one moment. Those with the same steps get the same number. */
 function shapeOf({ first, last, views, favorites, carts, purchases }: Journey): number | undefined {

@@ -121,7 +121,7 @@ export class PartitionState {
     for (let i = 0; i < scopes.length; i++) trimLedger(scopes[i], cold, i + 1);
     cold.save();
     writeCustomer(out.begin(0), customer);
-    this.rows.put(key.ofCustomer(id, cold.hash), out.lend());
+    this.rows.put(key.ofCustomer(id, cold.hash), out);
   }
 
   /** Deletes every row of a customer. */
@@ -145,7 +145,7 @@ export class PartitionState {
 
   markErased(id: string, time: number): void {
     out.begin(0).signed(time);
-    this.rows.put(erasureKeyOf(id), out.lend());
+    this.rows.put(erasureKeyOf(id), out);
     this.progress.erasures++;
   }
 
@@ -165,7 +165,7 @@ export class PartitionState {
 
   #putJson(name: string, value: unknown): void {
     out.begin(0).text(JSON.stringify(value));
-    this.rows.put(key.of(name), out.lend());
+    this.rows.put(key.of(name), out);
   }
 
   #progressApartFromClock(): string {

@@ -1,5 +1,6 @@
 import type { EventBatch } from '../events/event-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
+import type { CustomerSubject } from '../models/definitions/subject.js';
 import { expenseCaseOf, expenseOf } from '../models/forecast/expense-forecast.js';
 import type { Models } from '../models/model.js';
 import type { Customer, CustomerRow } from '../state/customer.js';
@@ -9,7 +10,7 @@ import { Admission, APPLIED, type Verdicts } from './admission.js';
 import { BatchFold, type Folded } from './fold-batch.js';
 import { groupByCustomer } from './group-by-customer.js';
 import { Labeller } from './labeller.js';
-import type { Outputs } from './outputs.js';
+import { type Labelled, type Outputs, publishRecords } from './outputs.js';
 import type { PartitionState } from './partition-state.js';
 import {
   type CustomerRecord,
@@ -17,9 +18,13 @@ import {
   type Reasons,
   reasonsOf,
   recordOf,
+  standingOf,
 } from './records.js';
 import { type Moment, StreamClock } from './stream-clock.js';
 import { type SweepResult, SweepSchedule } from './sweep-schedule.js';
+
+/** So many go through a stage before the next begins, which keeps its code in the CPU's cache. */
+const STAGE_CUSTOMERS = 64;
 
 export interface PartitionOptions {
   index: number;
@@ -75,14 +80,17 @@ export class Partition {
     const labelsJourneys = outputs !== undefined && labeller.labelsJourneys;
     const fold = new BatchFold(batch, admission, state, this.#settings, labelsJourneys, wallTime);
     const { firsts, next } = groupByCustomer(batch, admission.outcomes);
-    for (const first of firsts) {
-      // 2. Unpack a customer's row, and fold all their events into it.
-      const folded = fold.foldCustomer(first, next);
-      // 3. Label them and their journeys, and make their record.
-      if (outputs) this.#publish(folded, labeller, outputs);
+    for (let at = 0; at < firsts.length; at += STAGE_CUSTOMERS) {
+      // 2. Unpack each customer's row, and fold all their events into it.
+      const group = firsts.slice(at, at + STAGE_CUSTOMERS);
+      const all = group.map((first) => fold.foldCustomer(first, next));
+      // 3. Label them and their journeys, and make their records.
+      if (outputs) this.#publish(all, labeller, outputs);
       // 4. Pack the rows that have changed.
-      if (folded.customer && folded.isChanged) state.save(folded.customer);
-      else folded.customer?.cold.save();
+      for (const { customer, isChanged } of all) {
+        if (customer && isChanged) state.save(customer);
+        else customer?.cold.save();
+      }
     }
     this.#schedule.noteEvents(
       admission.outcomes.reduce((sum, each) => sum + +(each === APPLIED), 0),
@@ -91,7 +99,7 @@ export class Partition {
   }
 
   record(customer: Customer, wallTime: number): CustomerRecord {
-    return recordOf(customer, this.now(wallTime), this.#models, this.#settings);
+    return recordOf(standingOf(customer, this.now(wallTime), this.#models, this.#settings));
   }
 
   reasons(customer: Customer, wallTime: number): Reasons {
@@ -122,21 +130,27 @@ export class Partition {
     return this.#schedule.finish(labeller.now, wallTime);
   }
 
-  #publish(folded: Folded, labeller: Labeller, outputs: Outputs): void {
-    const { customer, journeys } = folded;
-    const [models, settings] = [this.#models, this.#settings];
-    if (folded.wasErased) outputs.tombstone(folded.id);
-    if (customer && folded.hasNews) {
-      const subject = labeller.subjectOf(customer);
-      labeller.labelCustomer(customer, subject, true);
-      outputs.record?.(recordOf(customer, labeller.now, models, settings, subject));
-      // The learner sees this value only after a later sweep, so it is a fair test of the model.
-      const model = folded.isValued ? expenseModelOf(models, settings) : undefined;
-      const found = model && expenseCaseOf(settings.expense, subject);
-      if (model && found?.target !== undefined)
-        outputs.expense(found.target, expenseOf(model, found));
+  #publish(all: readonly Folded[], labeller: Labeller, outputs: Outputs): void {
+    const labelled: Labelled[] = [];
+    for (const { id, customer, wasErased, hasNews, isValued, journeys } of all) {
+      if (wasErased) outputs.tombstone(id);
+      if (customer && hasNews) {
+        const subject = labeller.subjectOf(customer);
+        labeller.labelCustomer(customer, subject, true);
+        labelled.push({ customer, subject });
+        if (isValued) this.#testExpense(subject, outputs);
+      }
+      if (journeys) for (const journey of journeys) labeller.labelJourney(journey, true);
     }
-    if (journeys) for (const journey of journeys) labeller.labelJourney(journey, true);
+    publishRecords(labelled, labeller.now, this.#models, this.#settings, outputs);
+  }
+
+  /** The learner sees this value only after a later sweep, so it is a fair test of the model. */
+  #testExpense(subject: CustomerSubject, outputs: Outputs): void {
+    const model = expenseModelOf(this.#models, this.#settings);
+    const found = model && expenseCaseOf(this.#settings.expense, subject);
+    if (model && found?.target !== undefined)
+      outputs.expense(found.target, expenseOf(model, found));
   }
 
   #labeller(wallTime: number, outputs: Outputs | undefined): Labeller {

@@ -28,6 +28,11 @@ export interface CustomerRecord {
   predictions: SpendPredictions & { expense: number | null };
 }
 
+/** A record with its labels as the row holds them. Only what is published as JSON needs more. */
+export interface Standing extends Omit<CustomerRecord, 'segments'> {
+  labels: readonly Label[];
+}
+
 export type Cause = 'event' | 'time' | 'model';
 
 export interface Transition {
@@ -78,13 +83,13 @@ export function subjectOf(customer: Customer, today: number, settings: Settings)
   return new CustomerSubject(customer, { today, windowDays, promotions });
 }
 
-export function recordOf(
+export function standingOf(
   customer: Customer,
   { day: today, isDated }: Omit<Moment, 'time'>,
   models: Models,
   settings: Settings,
   subject = subjectOf(customer, today, settings),
-): CustomerRecord {
+): Standing {
   const model = expenseModelOf(models, settings);
   const found = model && expenseCaseOf(settings.expense, subject);
   const { spend, buyProbability } = spendPredictionsOf(
@@ -99,13 +104,18 @@ export function recordOf(
     asOf: isDated ? formatDay(today) : '',
     features: featuresOf(subject.totals()),
     scores: scoresFor(subject, models, settings),
-    segments: segmentsOf(customer.labels),
+    labels: customer.labels,
     predictions: {
       spend,
       buyProbability,
       expense: found ? roundPrediction(expenseOf(model, found)) : null,
     },
   };
+}
+
+export function recordOf(standing: Standing): CustomerRecord {
+  const { customerId, asOf, features, scores, labels, predictions } = standing;
+  return { customerId, asOf, features, scores, segments: segmentsOf(labels), predictions };
 }
 
 export function reasonsOf(

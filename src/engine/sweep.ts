@@ -6,9 +6,8 @@ import { compactLog, JOURNEYS, StepLog, unpackLog } from '../state/journey-rows.
 import { forgetExpired, secondOf } from '../state/marks.js';
 import { HASHES } from '../store/row-store.js';
 import type { Labeller } from './labeller.js';
-import type { Outputs } from './outputs.js';
+import { type Labelled, type Outputs, publishRecords } from './outputs.js';
 import type { PartitionState } from './partition-state.js';
-import { recordOf } from './records.js';
 import type { Sampler } from './sampler.js';
 import type { SweepStats } from './sweep-stats.js';
 
@@ -43,6 +42,7 @@ export class Sweep {
     const { state, settings, models } = this;
     const { stats, sampler, republishes } = this.plan;
     const second = secondOf(wallTime);
+    const news: Labelled[] = [];
     this.#next = await state.scan(this.#next, SLICE_CUSTOMERS, (customer) => {
       const subject = labeller.subjectOf(customer);
       const isRelabelled = labeller.labelCustomer(customer, subject, false, stats);
@@ -51,11 +51,11 @@ export class Sweep {
       sampler?.offer(customer, subject, labeller.now);
       // With neither a purchase nor a profile, there is nothing in a record that could change.
       const hasAged = republishes && customer.orders.size + customer.attributes.length > 0;
-      if (isRelabelled || hasAged)
-        outputs.record?.(recordOf(customer, labeller.now, models, settings, subject));
+      if (isRelabelled || hasAged) news.push({ customer, subject });
       if (isRelabelled || hasForgotten || isReshaped) state.save(customer);
       else customer.cold.save();
     });
+    publishRecords(news, labeller.now, models, settings, outputs);
   }
 
   /**

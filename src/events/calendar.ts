@@ -63,19 +63,30 @@ export function formatDay(day: number): string {
   return text;
 }
 
+export const MIDNIGHT = 'T00:00:00.000Z';
+
 const digit = (value: number, unit: number, base: number): number =>
   48 + (((value / unit) | 0) % base);
 
-/** Epoch milliseconds in ISO 8601. Every record holds several, and `toISOString` is slow. */
+/** Sets the digits in a copy of `MIDNIGHT`. Every record holds several times. */
+export function writeTimeOfDay(sinceMidnight: number, into: Buffer): void {
+  const ms = sinceMidnight | 0;
+  into[1] = digit(ms, 36e6, 10);
+  into[2] = digit(ms, 36e5, 10);
+  into[4] = digit(ms, 6e5, 6);
+  into[5] = digit(ms, 6e4, 10);
+  into[7] = digit(ms, 1e4, 6);
+  into[8] = digit(ms, 1e3, 10);
+  into[10] = digit(ms, 100, 10);
+  into[11] = digit(ms, 10, 10);
+  into[12] = digit(ms, 1, 10);
+}
+
+const clock = Buffer.from(MIDNIGHT);
+
+/** Epoch milliseconds in ISO 8601. `toISOString` is slow. */
 export function formatTime(time: number): string {
   const day = Math.floor(time / MS_PER_DAY);
-  const ms = (time - day * MS_PER_DAY) | 0;
-  // biome-ignore format: one line for each part of T00:00:00.000Z
-  return formatDay(day) + String.fromCharCode(
-    84, digit(ms, 36e6, 10), digit(ms, 36e5, 10),
-    58, digit(ms, 6e5, 6), digit(ms, 6e4, 10),
-    58, digit(ms, 1e4, 6), digit(ms, 1e3, 10),
-    46, digit(ms, 100, 10), digit(ms, 10, 10), digit(ms, 1, 10),
-    90,
-  );
+  writeTimeOfDay(time - day * MS_PER_DAY, clock);
+  return formatDay(day) + clock.toString();
 }

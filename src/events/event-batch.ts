@@ -1,3 +1,5 @@
+import { textAt } from '../base/byte-reader.js';
+import { writeUtf8 } from '../base/byte-writer.js';
 import { EVENT_TYPES, type Event, type EventType, type Line } from './event.js';
 
 /** In the place of a text that the event does not have. */
@@ -131,14 +133,7 @@ export class EventBatch {
   addText(text: string | undefined): number {
     if (text === undefined) return ABSENT;
     const start = this.#reserve(3 * text.length);
-    const { bytes } = this;
-    let bits = 0;
-    for (let i = 0; i < text.length; i++) {
-      const code = text.charCodeAt(i);
-      bits |= code;
-      bytes[start + i] = code;
-    }
-    return this.#close(bits < 128 ? text.length : bytes.write(text, start));
+    return this.#close(writeUtf8(text, this.bytes, start));
   }
 
   /** As `addText`, of UTF-8, or of code units that are all ASCII. */
@@ -171,7 +166,7 @@ export class EventBatch {
 
   textAt(text: number): string | undefined {
     if (text === ABSENT) return undefined;
-    return this.bytes.toString(undefined, this.startOf(text), this.endOf(text));
+    return textAt(this.bytes, this.startOf(text), this.endOf(text));
   }
 
   /** Whether two places hold the same text. */

@@ -38,7 +38,9 @@ export async function* csvOf(
 ): AsyncIterable<string> {
   yield csvLine(header);
   for await (const { members } of pages) {
-    yield members.map((member) => csvLine(cellsOf(member))).join('');
+    yield members
+      .map((each) => csvLine(cellsOf(each, (name) => each.segments[name]?.name)))
+      .join('');
   }
 }
 

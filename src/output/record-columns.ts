@@ -8,12 +8,8 @@ import type { Cell } from './csv-writer.js';
 
 export interface Columns<Row> {
   header: string[];
-  cellsOf(row: Row): Cell[];
+  cellsOf(row: Omit<Row, 'segments'>, segmentIn: (segmentation: string) => Cell): Cell[];
 }
-
-type NamedJourney = Omit<JourneyRecord, 'segments'> & {
-  segments: Record<string, { name: string }>;
-};
 
 /** `rfm` and `journey` have their column even with no model, so that readers can count on them. */
 export function labelColumns(
@@ -41,11 +37,11 @@ export function customerColumns(settings: Settings, overview: Overview): Columns
       ...['spend_low', 'spend_high', 'next_order'],
       ...(hasScores ? ['recency_score', 'frequency_score', 'monetary_score'] : []),
     ],
-    cellsOf({ customerId, features, segments, scores, predictions }) {
+    cellsOf({ customerId, features, scores, predictions }, segmentIn) {
       const { recencyDays, frequency, monetary, items, lines } = features;
       const { spend, buyProbability, expense } = predictions;
       const cells: Cell[] = [customerId, recencyDays, frequency, monetary, items, lines];
-      for (const label of labels) cells.push(segments[label]?.name);
+      for (const label of labels) cells.push(segmentIn(label));
       cells.push(spend?.amount, buyProbability, expense, spend?.low, spend?.high, spend?.nextOrder);
       if (hasScores) cells.push(scores?.recency, scores?.frequency, scores?.monetary);
       return cells;
@@ -53,7 +49,7 @@ export function customerColumns(settings: Settings, overview: Overview): Columns
   };
 }
 
-export function journeyColumns(settings: Settings, overview: Overview): Columns<NamedJourney> {
+export function journeyColumns(settings: Settings, overview: Overview): Columns<JourneyRecord> {
   const labels = labelColumns(settings, overview, 'journey');
   return {
     header: [
@@ -61,11 +57,11 @@ export function journeyColumns(settings: Settings, overview: Overview): Columns<
       ...['views', 'favorites', 'carts', 'purchases'],
       ...labels,
     ],
-    cellsOf({ customerId, itemId, features, segments }) {
+    cellsOf({ customerId, itemId, features }, segmentIn) {
       const { durationSeconds, behaviorCount, views, favorites, carts, purchases } = features;
       return [
         ...[customerId, itemId, durationSeconds, behaviorCount, views, favorites, carts, purchases],
-        ...labels.map((label) => segments[label]?.name),
+        ...labels.map(segmentIn),
       ];
     },
   };

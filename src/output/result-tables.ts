@@ -1,9 +1,10 @@
-import { recordOf } from '../engine/records.js';
+import { standingOf } from '../engine/records.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
 import { expenseCaseOf } from '../models/forecast/expense-forecast.js';
 import { roundPrediction } from '../models/forecast/spend-forecast.js';
 import type { Customer } from '../state/customer.js';
 import { type Journey, journeyFeaturesOf } from '../state/journey.js';
+import { labelIn } from '../state/label.js';
 import type { Fitted } from './analysis.js';
 import { CsvBytes } from './csv-writer.js';
 import { customerColumns, journeyColumns, labelColumns } from './record-columns.js';
@@ -51,8 +52,8 @@ export class ResultTables {
 
   addCustomer(customer: Customer, subject: CustomerSubject): void {
     const { today, models, settings, overview } = this.fitted;
-    const record = recordOf(customer, { day: today, isDated: true }, models, settings, subject);
-    const cells = this.#columns.cellsOf(record);
+    const record = standingOf(customer, { day: today, isDated: true }, models, settings, subject);
+    const cells = this.#columns.cellsOf(record, (name) => labelIn(record.labels, name)?.name);
     if (overview.expense) {
       const [actual, predicted] = [
         expenseCaseOf(settings.expense, subject)?.target,
@@ -78,8 +79,7 @@ export class ResultTables {
     csv.number(features.favorites);
     csv.number(features.carts);
     csv.number(features.purchases);
-    for (const name of this.#journeyLabels)
-      csv.text(journey.labels.find(({ segmentation }) => segmentation === name)?.name ?? '');
+    for (const name of this.#journeyLabels) csv.text(labelIn(journey.labels, name)?.name ?? '');
     csv.endRow();
     this.headCount.funnel.add(journey);
   }

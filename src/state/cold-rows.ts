@@ -1,6 +1,7 @@
 import type { ByteReader } from '../base/byte-reader.js';
 import { ByteWriter } from '../base/byte-writer.js';
 import { hashText } from '../base/hashing.js';
+import type { Span } from '../base/span.js';
 import type { LabelNames } from './label.js';
 import { RowKey, type Rows } from './row-key.js';
 
@@ -61,7 +62,7 @@ export class ColdRows {
       if (!open.isChanged || (entries.length === 0 && !open.isStored)) continue;
       out.begin(0).unsigned(entries.length);
       for (const entry of entries) layout.write(out, entry, this);
-      this.put(layout.table, page, entries.length > 0 ? out.lend() : null);
+      this.put(layout.table, page, entries.length > 0 ? out : null);
       open.isStored = entries.length > 0;
       open.isChanged = false;
     }
@@ -71,7 +72,7 @@ export class ColdRows {
     return this.rows.get(key.ofPage(this.id, this.hash, table, page));
   }
 
-  put(table: number, page: number, body: Buffer | null): void {
+  put(table: number, page: number, body: Span | null): void {
     this.rows.put(key.ofPage(this.id, this.hash, table, page), body);
   }
 

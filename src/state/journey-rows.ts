@@ -108,8 +108,8 @@ export class StepLog {
   /** To be called before the customer is saved, or their log is read. */
   flush(): void {
     if (!this.#owner) return;
-    const page = this.#out.lend();
-    page.writeInt32LE(page.length - 4);
+    const page = this.#out;
+    page.view.setInt32(page.start, page.length - 4, true);
     this.#owner.cold.put(TABLES.steps, this.#owner.stepPages - 1, page);
     this.#owner = undefined;
   }

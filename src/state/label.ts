@@ -12,6 +12,12 @@ export interface Label {
   modelVersion: number;
 }
 
+export function labelIn(labels: readonly Label[], segmentation: string): Label | undefined {
+  for (let i = 0; i < labels.length; i++)
+    if (labels[i].segmentation === segmentation) return labels[i];
+  return undefined;
+}
+
 /** Numbers the names that a partition's labels have had, so that a row holds none of them. */
 export class LabelNames {
   readonly all: [segmentation: string, name: string][] = [];

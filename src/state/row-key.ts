@@ -1,7 +1,9 @@
 // A customer's rows have the keys TABLE HASH ID, and for a cold row then /PAGE, as in C5f0c11aaann
 // and L5f0c11aaann/154. The hash of the id puts customers in a random order that never changes.
 import type { ByteReader } from '../base/byte-reader.js';
+import { writeUtf8 } from '../base/byte-writer.js';
 import { hashUtf8 } from '../base/hashing.js';
+import type { Span } from '../base/span.js';
 
 const code = (letter: string): number => letter.charCodeAt(0);
 
@@ -33,12 +35,7 @@ export class RowKey {
     const { bytes } = this;
     bytes[0] = table;
     for (let digit = 0; digit < 8; digit++) bytes[8 - digit] = HEX[(hash >>> (4 * digit)) & 15];
-    let bits = 0;
-    for (let i = 0; i < id.length; i++) {
-      bits |= id.charCodeAt(i);
-      bytes[ID_AT + i] = id.charCodeAt(i);
-    }
-    this.length = ID_AT + (bits < 128 ? id.length : bytes.write(id, ID_AT));
+    this.length = ID_AT + writeUtf8(id, bytes, ID_AT);
     this.hash = hash;
     return this;
   }
@@ -70,5 +67,5 @@ export interface Rows {
   /** A reader at the start of the row's body. */
   get(key: RowKey): ByteReader | undefined;
   /** The body is copied. Null deletes the row. */
-  put(key: RowKey, body: Buffer | null): void;
+  put(key: RowKey, body: Span | null): void;
 }

@@ -26,7 +26,8 @@ export function refuseNewerFormat(format: number, where: string): void {
 /** Checks a stored record without decoding it. */
 export function checkRecord(key: string | Buffer, bytes: Buffer, where: string): void {
   const held = bytes.length >= FRAME_BYTES ? bytes.readUInt32BE(1) : undefined;
-  if (held === undefined || held !== sealRecord(key, bytes)) {
+  const keyHash = typeof key === 'string' ? hashText(key) : hashUtf8(key, 0, key.length);
+  if (held === undefined || held !== sealRecord(keyHash, bytes)) {
     if (held !== undefined) bytes.writeUInt32BE(held, 1);
     throw new Damage(`${where} fails its checksum`);
   }
@@ -34,8 +35,8 @@ export function checkRecord(key: string | Buffer, bytes: Buffer, where: string):
 }
 
 /** The checksum is of the whole record, with a hash of the key in its own place. Returns it. */
-export function sealRecord(key: string | Buffer, bytes: Buffer): number {
-  bytes.writeUInt32BE(typeof key === 'string' ? hashText(key) : hashUtf8(key, 0, key.length), 1);
+export function sealRecord(keyHash: number, bytes: Buffer): number {
+  bytes.writeUInt32BE(keyHash, 1);
   const checksum = crc32(bytes);
   bytes.writeUInt32BE(checksum, 1);
   return checksum;
@@ -56,7 +57,7 @@ export function avroFormat<Value>(schema: unknown): RecordFormat<Value> {
       out.begin(FRAME_BYTES).avro(type, value);
       const bytes = out.finish();
       bytes[0] = UNCHANGED_FORMAT;
-      sealRecord(key, bytes);
+      sealRecord(hashText(key), bytes);
       return bytes;
     },
     decode(key, bytes, where = 'A stored record') {

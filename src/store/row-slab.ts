@@ -28,11 +28,11 @@ const FIRST_SLOTS = 256;
 export class RowSlab {
   readonly capacity: number;
   bytes: Buffer;
+  view: DataView;
   /** Where the next entry goes. */
   end = 1;
   /** How many bytes the replaced entries take. */
   garbage = 0;
-  #view: DataView;
   /** Pairs of a hash and a place. A hash's high bits choose its slot, so they lie in hash order. */
   #slots = new Uint32Array(2 * FIRST_SLOTS);
   #shift = Math.clz32(FIRST_SLOTS - 1);
@@ -42,7 +42,7 @@ export class RowSlab {
   constructor(capacity: number) {
     this.capacity = Math.ceil(Math.min(capacity, MOST_BYTES));
     this.bytes = Buffer.allocUnsafeSlow(this.capacity);
-    this.#view = new DataView(this.bytes.buffer);
+    this.view = new DataView(this.bytes.buffer);
   }
 
   find(key: RowKey): number {
@@ -65,7 +65,7 @@ export class RowSlab {
     }
     this.#slots[slot] = key.hash;
     this.#slots[slot + 1] = place;
-    const view = this.#view;
+    const { view } = this;
     view.setUint32(place + FIELDS.hash, key.hash, true);
     view.setInt32(place + FIELDS.valueLength, valueLength ?? TOMBSTONE, true);
     view.setUint32(place + FIELDS.previous, this.committedOf(before), true);
@@ -78,7 +78,7 @@ export class RowSlab {
   /** The last committed version of the row at this place, if it is here. */
   committedOf(place: number): number {
     if (place === NOWHERE || !this.has(place, FLAGS.uncommitted)) return place;
-    return this.#view.getUint32(place + FIELDS.previous, true);
+    return this.view.getUint32(place + FIELDS.previous, true);
   }
 
   has(place: number, flags: number): boolean {
@@ -90,7 +90,7 @@ export class RowSlab {
   }
 
   isTombstone(place: number): boolean {
-    return this.#view.getInt32(place + FIELDS.valueLength, true) === TOMBSTONE;
+    return this.view.getInt32(place + FIELDS.valueLength, true) === TOMBSTONE;
   }
 
   keyAt(place: number): number {
@@ -98,12 +98,12 @@ export class RowSlab {
   }
 
   valueAt(place: number): number {
-    return place + HEADER_BYTES + this.#view.getUint16(place + FIELDS.keyLength, true);
+    return place + HEADER_BYTES + this.view.getUint16(place + FIELDS.keyLength, true);
   }
 
   /** Where the entry ends, and the next one starts. */
   after(place: number): number {
-    return this.valueAt(place) + Math.max(0, this.#view.getInt32(place + FIELDS.valueLength, true));
+    return this.valueAt(place) + Math.max(0, this.view.getInt32(place + FIELDS.valueLength, true));
   }
 
   /** The places of the rows with hashes from `from` up to `to`, nearly in their order. */
@@ -142,7 +142,7 @@ export class RowSlab {
       if (!this.has(place, FLAGS.replaced)) {
         const isTombstone = this.isTombstone(place);
         if (this.has(place, FLAGS.unwritten) || (excess <= 0 && !isTombstone)) {
-          this.#insert(this.#view.getUint32(place + FIELDS.hash, true), to + place - runStart);
+          this.#insert(this.view.getUint32(place + FIELDS.hash, true), to + place - runStart);
           continue;
         }
         excess -= next - place;
@@ -202,6 +202,6 @@ export class RowSlab {
     const bytes = Buffer.allocUnsafeSlow(Math.ceil(1.25 * this.end));
     this.bytes.copy(bytes, 0, 0, filled);
     this.bytes = bytes;
-    this.#view = new DataView(bytes.buffer);
+    this.view = new DataView(bytes.buffer);
   }
 }

@@ -1,4 +1,6 @@
-import { ByteReader } from '../base/byte-reader.js';
+import { ByteReader, textAt } from '../base/byte-reader.js';
+import { hashUtf8 } from '../base/hashing.js';
+import { copySpan, type Span } from '../base/span.js';
 import { hexOf, ID_AT, RowKey, type Rows, TABLES } from '../state/row-key.js';
 import type { Change, Disk } from './disk.js';
 import { checkRecord, FORMAT, FRAME_BYTES, sealRecord } from './record-format.js';
@@ -91,13 +93,13 @@ export class RowStore implements RowView {
     return this.#get(key, false);
   }
 
-  put(key: RowKey, body: Buffer | null): void {
+  put(key: RowKey, body: Span | null): void {
     const slab = this.#slab;
-    const place = slab.append(key, body && FRAME_BYTES + body.length, CHANGED);
+    const place = slab.append(key, body && FRAME_BYTES + body.end - body.start, CHANGED);
     this.#changedBytes += slab.end - place;
     if (!body) return;
     slab.bytes[slab.valueAt(place)] = FORMAT;
-    slab.bytes.set(body, slab.valueAt(place) + FRAME_BYTES);
+    copySpan(body, slab.view, slab.valueAt(place) + FRAME_BYTES);
   }
 
   scan(from: number, to: number, visit: (id: string, row: ByteReader) => void): Promise<void> {
@@ -105,11 +107,19 @@ export class RowStore implements RowView {
   }
 
   /** Each row that has changed since the last commit, once. They are views, which hold until `tidy`. */
-  *changes(): Iterable<Change> {
+  changes(): Change[] {
+    return this.#changed().map((place) => this.#changeAt(place));
+  }
+
+  /** As `changes`, for a caller that copies each at once. */
+  visitChanges(visit: (key: Span, record: Span | null) => void): void {
     const slab = this.#slab;
-    for (let place = this.#committedEnd; place < slab.end; place = slab.after(place))
-      if (slab.has(place, FLAGS.uncommitted) && !slab.has(place, FLAGS.replaced))
-        yield this.#changeAt(place);
+    const { view } = slab;
+    for (const place of this.#changed()) {
+      const start = slab.valueAt(place);
+      const record = this.#seal(place) ? { view, start, end: slab.after(place) } : null;
+      visit({ view, start: slab.keyAt(place), end: start }, record);
+    }
   }
 
   /** Says that the changes are durable, and whether that is on this store's own disk. */
@@ -198,8 +208,7 @@ export class RowStore implements RowView {
       const place = versionOf(newest);
       if (place === NOWHERE || slab.bytes[slab.keyAt(place)] !== TABLES.customers) continue;
       const row = this.#bodyAt(place);
-      if (row)
-        visit(slab.bytes.toString(undefined, slab.keyAt(place) + ID_AT, slab.valueAt(place)), row);
+      if (row) visit(textAt(slab.bytes, slab.keyAt(place) + ID_AT, slab.valueAt(place)), row);
     }
     for (const [key, record] of unheld) {
       checkRecord(key, record, 'A stored record');
@@ -219,13 +228,32 @@ export class RowStore implements RowView {
     return new ByteReader(slab.bytes, slab.valueAt(place) + FRAME_BYTES);
   }
 
+  #changed(): number[] {
+    const slab = this.#slab;
+    const places: number[] = [];
+    for (let place = this.#committedEnd; place < slab.end; place = slab.after(place))
+      if (slab.has(place, FLAGS.uncommitted) && !slab.has(place, FLAGS.replaced))
+        places.push(place);
+    return places;
+  }
+
+  /** Returns whether there is a record, and not a tombstone. */
+  #seal(place: number): boolean {
+    const slab = this.#slab;
+    if (slab.isTombstone(place)) return false;
+    if (!slab.has(place, FLAGS.unsealed)) return true;
+    const start = slab.valueAt(place);
+    const keyHash = hashUtf8(slab.bytes, slab.keyAt(place), start);
+    sealRecord(keyHash, slab.bytes.subarray(start, slab.after(place)));
+    slab.unset(place, FLAGS.unsealed);
+    return true;
+  }
+
   #changeAt(place: number): Change {
     const slab = this.#slab;
-    const key = slab.bytes.subarray(slab.keyAt(place), slab.valueAt(place));
-    if (slab.isTombstone(place)) return [key, null];
-    const record = slab.bytes.subarray(slab.valueAt(place), slab.after(place));
-    if (slab.has(place, FLAGS.unsealed)) sealRecord(key, record);
-    slab.unset(place, FLAGS.unsealed);
+    const start = slab.valueAt(place);
+    const key = slab.bytes.subarray(slab.keyAt(place), start);
+    const record = this.#seal(place) ? slab.bytes.subarray(start, slab.after(place)) : null;
     return [key, record];
   }
 }

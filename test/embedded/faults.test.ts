@@ -141,18 +141,26 @@ test('an erased customer leaves the journals at once, and the files at the daily
   await until(() => !isOnDisk());
 });
 
-test('a huge request holds no small one up, and a flood gets 429 and loses nothing', async () => {
+const line = `${JSON.stringify({ ...purchase('walk-in', '2024-03-01', 1), note: 'x'.repeat(200) })}\n`;
+const huge = Buffer.from(line.repeat(80_000));
+
+test('a huge request holds no small one up', async () => {
   const shoal = await serve();
-  const line = `${JSON.stringify({ ...purchase('walk-in', '2024-03-01', 1), note: 'x'.repeat(200) })}\n`;
-  const huge = Buffer.from(line.repeat(80_000));
+  const linesSoFar = async () => (await shoal.customer('walk-in'))?.features.lines ?? 0;
+  const answer = shoal.post(huge);
+  while ((await linesSoFar()) === 0) await sleep(1);
+  expect((await shoal.post(purchase('ann', '2024-03-01'))).status).toBe(202);
+  expect(await linesSoFar()).toBeLessThan(80_000);
+  expect((await answer).status).toBe(202);
+  expect(await linesSoFar()).toBe(80_000);
+});
+
+test('a flood gets 429 and loses nothing', async () => {
+  const shoal = await serve();
   const flood = Array.from({ length: 6 }, () => shoal.post(huge).catch(() => ({ status: 429 })));
-  await until(() => shoal.customer('walk-in'));
-  await until(async () => (await shoal.post(purchase('ann', '2024-03-01'))).status === 202);
-  const linesSoFar = (await shoal.customer('walk-in')).features.lines;
   const statuses = (await Promise.all(flood)).map(({ status }) => status);
   const lines = 80_000 * statuses.filter((status) => status === 202).length;
   expect(new Set(statuses)).toEqual(new Set([202, 429]));
-  expect(linesSoFar).toBeLessThan(lines);
   expect((await shoal.customer('walk-in')).features.lines).toBe(lines);
 });
 

@@ -35,7 +35,7 @@ function poolOn(day, horizonDays = 90) {
   const rows = CUSTOMERS.flatMap((each) => [spendRowOf(each, START + day, settings)]);
   return new Frame(
     SPEND_COLUMNS,
-    Float64Array.from(rows.filter(Boolean).flatMap((row) => [...row])),
+    Float64Array.from(rows.filter(Boolean).flatMap((row) => SPEND_COLUMNS.map(row.get))),
   );
 }
 
@@ -131,7 +131,10 @@ test('a record keeps its whole forecast through Avro', async () => {
 
 test('a full sample fits one Kafka message, and its rounding is worth no new version', () => {
   const send = (rows) =>
-    sampleMessage({ partition: 0, now: 0, model: 'spend', signature: '', population: 0, rows });
+    sampleMessage(
+      { partition: 0, now: 0, model: 'spend', signature: '', population: 0, rows },
+      1e6,
+    );
   const width = SPEND_COLUMNS.length;
   expect(send(new Frame(SPEND_COLUMNS, new Float64Array(8_192 * width))).value.length).toBeLessThan(
     900e3,

@@ -163,11 +163,11 @@ test('erasure writes tombstones, and an older event does not bring the customer 
   await first.stop();
 
   learnLz4();
-  const changelog = await kafka.messagesIn('changelog', 2 * (1 + 50 + 18 + 18));
+  const changelog = await kafka.committedIn('changelog');
   const rows = new Map(changelog.map(({ key, value }) => [String(key), value]));
-  expect([...rows].filter(([key, value]) => value && `${key}${value}`.includes('zelda'))).toEqual(
-    [],
-  );
+  const namesHer = ([key, value]) => value && `${key}${value}`.includes('zelda');
+  expect(changelog.some(({ key, value }) => namesHer([key, value]))).toBe(true);
+  expect([...rows].filter(namesHer)).toEqual([]);
 
   const second = await kafka.serve();
   await kafka.send([sale(99)]);

@@ -24,9 +24,8 @@ test('a name that no segment has any longer leaves no series behind', async () =
     const rfm = { inertia: 0, population: { revenue: 5 }, segments };
     return metrics.render({ customers: 1, segmentations: { rfm }, models: [] }, true);
   };
-  const transitions = [{ segmentation: 'rfm', cause: 'time', to: 'At risk' }];
   const counts = new CommitCounts();
-  counts.addOutbox({ transitions, expenses: [] });
+  counts.addTransition({ segmentation: 'rfm', cause: 'time', to: 'At risk' });
   metrics.countCommit(0, counts);
   expect(await render('At risk')).toContain('cause="time",to="At risk"} 1');
   expect(await render('Lost')).not.toContain('At risk');
@@ -47,5 +46,7 @@ test('without Kafka, each event is timed, and the store and the sweep are report
   await shoal.stop();
   const again = await serve({ data: shoal.data });
   await again.post([sale]);
-  expect(await again.metric('shoal_cache_lookups_total', 'miss')).toBe(1);
+  // A start reads the store into memory.
+  expect(await again.metric('shoal_cache_lookups_total', 'hit')).toBe(1);
+  expect(await again.metric('shoal_cache_lookups_total', 'miss')).toBe(0);
 });

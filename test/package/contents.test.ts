@@ -38,7 +38,9 @@ test('every development dependency is imported, run by a script, or the types of
   const types = ['node', ...Object.keys({ ...dependencies, ...devDependencies })].map(
     (name) => `@types/${name}`,
   );
-  const isUsed = (name) => isImported(name, source) || isRun(name) || types.includes(name);
+  // dependency-cruiser loads its parser by name.
+  const loaded = [...types, '@swc/core'];
+  const isUsed = (name) => isImported(name, source) || isRun(name) || loaded.includes(name);
   expect(Object.keys(devDependencies).filter((name) => !isUsed(name))).toEqual([]);
 });
 

@@ -10,6 +10,7 @@ import { HASHES, RowStore } from '../../src/store/row-store.js';
 import { WriteBehind } from '../../src/store/write-behind.js';
 import { MemoryDisk } from '../support/engine.js';
 import { tempFolder } from '../support/shoal.js';
+import { spanOf } from '../support/span.js';
 
 const IDS = [
   'a',
@@ -23,7 +24,7 @@ const IDS = [
   ...Array.from({ length: 12 }, (_, i) => `${i}`),
 ];
 const keyOf = (id) => new RowKey().ofCustomer(id, hashText(id));
-const bodyOf = (text) => textFormat.encode('', text).subarray(5);
+const bodyOf = (text) => spanOf(textFormat.encode('', text).subarray(5));
 
 async function contentOf(view) {
   const found = new Map();
@@ -85,6 +86,8 @@ test('memory holds the recent customers, and knows a new one without the disk wh
   await add(100, 1_000);
   const isHeld = (id) => rows.get(keyOf(id)) && rows.takeLookups().hits === 1;
   expect(['999', '0', '0'].map(isHeld)).toEqual([true, false, true]);
+  rows.get(keyOf('1'));
+  expect(rows.takeLookups()).toEqual({ hits: 0, misses: 1 });
 });
 
 test('a row that is set many times is committed once, and written behind once', async () => {

@@ -1,6 +1,6 @@
 // Any events under any config, and what every runtime must agree on.
 import fc from 'fast-check';
-import { recordOf } from '../../src/engine/records.js';
+import { recordOf, standingOf } from '../../src/engine/records.js';
 import { DAY } from './engine.js';
 import { analyseEvents } from './files.js';
 
@@ -136,7 +136,7 @@ export async function outcomeOfFile(events, config) {
   );
   const found = IDS.map((id) => customers.find((customer) => customer.id === id));
   const records = found.map(
-    (each) => each && recordOf(each, { day: today, isDated: true }, models, settings),
+    (each) => each && recordOf(standingOf(each, { day: today, isDated: true }, models, settings)),
   );
   return outcomeOf(
     overview.asOf,

@@ -1,5 +1,5 @@
 import { overviewOf } from '../../src/engine/overview.js';
-import { recordOf } from '../../src/engine/records.js';
+import { recordOf, standingOf } from '../../src/engine/records.js';
 import { TestEngine } from './engine.js';
 import { analyseEvents } from './files.js';
 
@@ -12,7 +12,9 @@ async function asFile(events, config) {
   const now = { day: today, isDated: true };
   return {
     segmentations: overview.segmentations,
-    records: new Map(customers.map((each) => [each.id, recordOf(each, now, models, settings)])),
+    records: new Map(
+      customers.map((each) => [each.id, recordOf(standingOf(each, now, models, settings))]),
+    ),
     waiting: new Map(waiting.map(({ model, shortfall }) => [model, shortfall])),
   };
 }

@@ -9,6 +9,7 @@ const { push } = RecordBatches.prototype;
 const hasDied = process.env.BROKEN_COMMIT_FLAG;
 let commits = 0;
 let checkpoint;
+const lastCheckpoints = new Map();
 
 RecordBatches.prototype.push = function (message) {
   if (message.key === 'checkpoint') checkpoint = message;
@@ -20,8 +21,10 @@ TransactionWriter.prototype.commit = async function (batches, group) {
   const rows = batches.at(-1);
   const messages = new RecordBatches();
   push.call(messages, checkpoint);
+  const hasRead = !lastCheckpoints.get(rows.partition)?.equals(checkpoint.value);
+  lastCheckpoints.set(rows.partition, checkpoint.value);
   await commit.call(this, batches);
-  const isBusy = group.offsets.length > 0 && rows.messages.length >= 50;
+  const isBusy = hasRead && rows.messages.length >= 50;
   if (isBusy && ++commits > 3 && !existsSync(hasDied)) {
     writeFileSync(hasDied, '');
     process.kill(process.pid, 'SIGKILL');

@@ -6,6 +6,7 @@ import { OUTCOMES } from '../../src/engine/admission.js';
 import { foldSettingsOf } from '../../src/engine/fold-settings.js';
 import { Partition } from '../../src/engine/partition.js';
 import { PartitionState } from '../../src/engine/partition-state.js';
+import { recordOf } from '../../src/engine/records.js';
 import { EventBatch } from '../../src/events/event-batch.js';
 import { parseEvent } from '../../src/events/parse-event.js';
 import { Refusal } from '../../src/events/refusal.js';
@@ -60,7 +61,7 @@ export class TestEngine {
   constructor(config = {}, { publishes = true, cacheBytes = 2 ** 26 } = {}) {
     this.cacheBytes = cacheBytes;
     this.outputs = {
-      record: publishes ? (record) => this.published.set(record.customerId, record) : undefined,
+      record: publishes ? (each) => this.published.set(each.customerId, recordOf(each)) : undefined,
       tombstone: (id) => this.published.set(id, null),
       transition: (transition) => this.transitions.push(transition),
       expense: (actual, predicted) => this.expenses.push({ actual, predicted }),

@@ -104,6 +104,17 @@ export class TestDeployment {
     return subscriber.messages(this.topic(name));
   }
 
+  /** All of a topic of one partition, whose last offset is the marker of a commit. */
+  async committedIn(name) {
+    const topic = this.topic(name);
+    const [{ high }] = await (await this.admin()).fetchTopicOffsets(topic);
+    const subscriber = await Subscriber.start(this.brokers, [topic]);
+    await until(() => subscriber.messages(topic).at(-1)?.offset >= high - 2).finally(
+      subscriber.stop,
+    );
+    return subscriber.messages(topic);
+  }
+
   async isCaughtUp() {
     return isCaughtUp(await this.admin(), this.prefix);
   }

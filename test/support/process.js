@@ -39,8 +39,9 @@ export class Child {
       });
     }
     this.process.stdin.on('error', () => {}).end(input);
-    this.exited = once(this.process, 'close').then(([status]) => {
+    this.exited = once(this.process, 'close').then(([status, signal]) => {
       this.hasExited = true;
+      if (signal && !this.process.killed) this.stderr += `It was ended by ${signal}\n`;
       return { status, stdout: this.stdout, stderr: this.stderr };
     });
   }

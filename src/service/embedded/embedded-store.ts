@@ -98,7 +98,7 @@ export class EmbeddedStore {
     const { rows, progress } = this.state;
     const hasChanges = this.state.prepareCommit(force);
     if (hasChanges) {
-      const changes = [...rows.changes()];
+      const changes = rows.changes();
       if (erased.size > 0) await this.#forget(new Set(erased.keys()), changes);
       for (const [i, transition] of transitions.entries()) {
         const isErased = i < (erased.get(transition.customerId) ?? 0);

@@ -2,8 +2,9 @@
 // The layout is in Kafka's documentation, under "Message Format".
 import { crc32c } from '@node-rs/crc32';
 import { GrowingBuffer } from '../../../base/growing-buffer.js';
+import { copySpan, type Span } from '../../../base/span.js';
 import { compressLz4, LZ4 } from './compression.js';
-import { lengthOf, type Message, RECORD_OVERHEAD, sizeOf } from './message.js';
+import { lengthOf, type Message, RECORD_OVERHEAD } from './message.js';
 
 /** Under the broker's default limit on a batch. */
 const BATCH_BYTES = 900_000;
@@ -22,11 +23,14 @@ export interface Author {
 
 type Bytes = Buffer | string | null;
 
-const NO_FIELDS: Bytes[] = [];
+interface Batch {
+  start: number;
+  end: number;
+  count: number;
+}
 
 const zigZag = (value: number): number => ((value << 1) ^ (value >> 31)) >>> 0;
-const varintSize = (value: number): number =>
-  1 + Math.floor((31 - Math.clz32(zigZag(value) | 1)) / 7);
+const varintSize = (value: number): number => ((38 - Math.clz32(zigZag(value) | 1)) / 7) | 0;
 const fieldSize = (length: number): number => varintSize(length) + Math.max(0, length);
 
 function writeVarint(into: Buffer, start: number, value: number): number {
@@ -37,45 +41,19 @@ function writeVarint(into: Buffer, start: number, value: number): number {
   return at + 1;
 }
 
-function writeField(into: Buffer, start: number, bytes: Bytes, length = lengthOf(bytes)): number {
+function writeField(into: Buffer, start: number, bytes: Bytes): number {
+  const length = lengthOf(bytes);
   const at = writeVarint(into, start, length);
   if (typeof bytes === 'string') into.write(bytes, at);
   else if (bytes) into.set(bytes, at);
   return at + Math.max(0, length);
 }
 
-function writeRecord(
-  into: Buffer,
-  start: number,
-  { key, value, headers }: Message,
-  index: number,
-  keyLength: number,
-  valueLength: number,
-): number {
-  const fields = headers ? Object.entries(headers).flat() : NO_FIELDS;
-  let size =
-    2 +
-    varintSize(index) +
-    fieldSize(keyLength) +
-    fieldSize(valueLength) +
-    varintSize(fields.length / 2);
-  for (const field of fields) size += fieldSize(lengthOf(field));
-  let at = writeVarint(into, start, size);
-  into[at++] = 0; // attributes
-  into[at++] = 0; // timestamp delta
-  at = writeVarint(into, at, index);
-  at = writeField(into, at, key, keyLength);
-  at = writeField(into, at, value, valueLength);
-  at = writeVarint(into, at, fields.length / 2);
-  for (const field of fields) at = writeField(into, at, field);
-  return at;
-}
-
 /** Messages for one partition, as batches that lack only their headers. */
 export class RecordBatches {
   length = 0;
   readonly #room = new GrowingBuffer();
-  #batches: { start: number; end: number; count: number }[] = [];
+  #batches: Batch[] = [];
 
   static of(messages: readonly Message[]): RecordBatches {
     const batches = new RecordBatches();
@@ -88,19 +66,29 @@ export class RecordBatches {
     return this.#batches.map(({ count }) => count);
   }
 
-  push(message: Message): void {
-    const keyLength = lengthOf(message.key);
-    const valueLength = lengthOf(message.value);
-    const size = message.headers ? sizeOf(message) : RECORD_OVERHEAD + keyLength + valueLength;
-    let batch = this.#batches.at(-1);
-    if (!batch || batch.end + size - batch.start > BATCH_BYTES) {
-      const start = batch?.end ?? 0;
-      batch = { start, end: start + BATCH_HEADER_BYTES, count: 0 };
-      this.#batches.push(batch);
-    }
-    const into = this.#room.holding(batch.end + size);
-    batch.end = writeRecord(into, batch.end, message, batch.count++, keyLength, valueLength);
-    this.length++;
+  push({ key, value, headers = {} }: Message): void {
+    const fields = Object.entries(headers).flat();
+    let size = fieldSize(lengthOf(key)) + fieldSize(lengthOf(value));
+    for (const field of fields) size += fieldSize(lengthOf(field));
+    const batch = this.#beginRecord(size + varintSize(fields.length / 2));
+    const into = this.#room.bytes;
+    let at = writeField(into, writeField(into, batch.end, key), value);
+    at = writeVarint(into, at, fields.length / 2);
+    for (const field of fields) at = writeField(into, at, field);
+    batch.end = at;
+  }
+
+  /** The way of every event's rows, records and transitions. */
+  pushSpans(key: Span, value: Span | null): void {
+    const keyLength = key.end - key.start;
+    const valueLength = value ? value.end - value.start : -1;
+    const batch = this.#beginRecord(fieldSize(keyLength) + fieldSize(valueLength) + 1);
+    const { bytes, view } = this.#room;
+    let at = copySpan(key, view, writeVarint(bytes, batch.end, keyLength));
+    at = writeVarint(bytes, at, valueLength);
+    if (value) at = copySpan(value, view, at);
+    bytes[at] = 0; // headers
+    batch.end = at + 1;
   }
 
   /** One batch, ready to send. It is a view, which holds until the next `clear`. */
@@ -126,6 +114,23 @@ export class RecordBatches {
     this.#room.release();
     this.#batches = [];
     this.length = 0;
+  }
+
+  /** Writes what stands before a record's key, and makes room for `size` bytes after that. */
+  #beginRecord(size: number): Batch {
+    let batch = this.#batches.at(-1);
+    if (!batch || batch.end + RECORD_OVERHEAD + size - batch.start > BATCH_BYTES) {
+      const start = batch?.end ?? 0;
+      batch = { start, end: start + BATCH_HEADER_BYTES, count: 0 };
+      this.#batches.push(batch);
+    }
+    const into = this.#room.holding(batch.end + RECORD_OVERHEAD + size);
+    const at = writeVarint(into, batch.end, 2 + varintSize(batch.count) + size);
+    into[at] = 0; // attributes
+    into[at + 1] = 0; // timestamp delta
+    batch.end = writeVarint(into, at + 2, batch.count++);
+    this.length++;
+    return batch;
   }
 }
 

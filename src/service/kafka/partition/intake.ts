@@ -54,6 +54,15 @@ export class Intake {
     }
   }
 
+  /** How far each source has been read. */
+  get offsets(): GroupOffset[] {
+    return this.#sources.flatMap((source) => {
+      const offset = this.#positionOf(source)?.offset;
+      const { topic, partition } = source;
+      return offset === undefined ? [] : { topic, partition, offset };
+    });
+  }
+
   get hasNews(): boolean {
     return this.#sources.some((source) => source.hasNews);
   }

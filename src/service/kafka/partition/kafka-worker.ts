@@ -8,8 +8,6 @@ import { logOf } from '../../partition-host.js';
 import type { Answer, Question } from '../../question.js';
 import { brokersOf } from '../credentials.js';
 import type { Deployment } from '../deployment.js';
-import { encoderOf } from '../serde/encoder.js';
-import { writeCustomerRecord, writeTransition } from '../serde/output-writers.js';
 import { PartitionTask } from './partition-task.js';
 import { withPartition } from './take-partition.js';
 import type { KafkaHost, TaskContext } from './task-context.js';
@@ -23,17 +21,13 @@ export class KafkaWorker {
   readonly #releases = new Map<number, AbortController>();
   readonly #tasks = new Map<number, PartitionTask>();
 
-  constructor({ schemaIds, ...data }: KafkaWorkerData, host: Remote<KafkaHost>) {
+  constructor(data: KafkaWorkerData, host: Remote<KafkaHost>) {
     this.#context = {
       ...data,
       settings: toSettings(data.config),
       log: logOf(host),
       host,
       brokers: brokersOf(data.config.kafka),
-      encode: {
-        record: encoderOf('customer-record', schemaIds.record, writeCustomerRecord),
-        transition: encoderOf('transition', schemaIds.transition, writeTransition),
-      },
       models: new Models(),
       now: undefined,
       owned: 0,

@@ -100,6 +100,8 @@ export class PartitionTask {
   /** Ends after the commit that is in the making when `signal` aborts. */
   async run(signal: AbortSignal): Promise<void> {
     const { replica } = this.taken;
+    // The last owner may have died with some that the group had not been told.
+    this.#transaction.addOffsets(this.#intake.offsets);
     while (!signal.aborted) {
       this.#transaction.open();
       this.#shareClock();
@@ -112,10 +114,12 @@ export class PartitionTask {
       await this.#announce();
       // 6. Let the local disk catch up a little. It only ever gets committed rows.
       await replica.writeBehind(performance.now() - this.#committedAt > BACKLOG_COMMIT_MS);
-      await this.#work.wait(
-        this.#intake.hasNews || replica.isWriting ? 0 : this.#sweeper.waitMs(),
-        signal,
-      );
+      const hasWork = this.#intake.hasNews || replica.isWriting || this.#transaction.owesOffsets;
+      await this.#work.wait(hasWork ? 0 : this.#sweeper.waitMs(), signal);
+    }
+    if (this.#transaction.owesOffsets) {
+      this.#transaction.open();
+      await this.#commit();
     }
     await replica.flush();
   }
@@ -159,10 +163,10 @@ export class PartitionTask {
       // 3. Forward other partitions' events first: once the checkpoint is past them, nobody will.
       await this.#writer.send(transaction.forwards);
       // 4. Commit outputs, changed rows and the checkpoint in one transaction.
-      const group = { id: groupId, offsets: transaction.offsets };
+      const group = { id: groupId, offsets: transaction.takeOffsets() };
       replica.commit(
         checkpoint,
-        await transactions.commit(transaction.batches(rows.changes(), checkpoint), group),
+        await transactions.commit(transaction.batches(rows, checkpoint), group),
       );
       Object.assign(transaction.counts, {
         lookups: rows.takeLookups(),

@@ -1,12 +1,10 @@
 import type { Remote } from '../../../base/thread.js';
 import type { Config } from '../../../config/schema.js';
-import type { CustomerRecord, Transition } from '../../../engine/records.js';
 import type { Report } from '../../../engine/sweep-stats.js';
 import type { Settings } from '../../../models/definitions/settings.js';
 import type { Models } from '../../../models/model.js';
 import type { Log, PartitionHost } from '../../partition-host.js';
 import type { Brokers } from '../client/brokers.js';
-import type { Encode } from '../serde/encoder.js';
 import type { Registry } from '../serde/registry.js';
 import type { Topics } from '../topics.js';
 import type { Checkpoint } from './checkpoint.js';
@@ -30,7 +28,8 @@ export interface TaskContext {
   brokers: Brokers;
   groupId: string;
   topics: Topics;
-  encode: { record: Encode<CustomerRecord>; transition: Encode<Transition> };
+  /** Without them, outputs are JSON. */
+  schemaIds: { record?: number; transition?: number };
   models: Models;
   /** The furthest that any partition's clock has come. */
   now: number | undefined;

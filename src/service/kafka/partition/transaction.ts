@@ -1,17 +1,24 @@
+import { ByteWriter } from '../../../base/byte-writer.js';
 import type { Verdicts } from '../../../engine/admission.js';
 import type { Outputs } from '../../../engine/outputs.js';
-import type { CustomerRecord, Transition } from '../../../engine/records.js';
+import { recordOf, type Standing, type Transition } from '../../../engine/records.js';
 import type { Refusal } from '../../../events/refusal.js';
 import { CommitCounts } from '../../../metrics/commit-counts.js';
-import type { Change } from '../../../store/disk.js';
+import type { RowStore } from '../../../store/row-store.js';
 import type { Message } from '../client/message.js';
 import { RecordBatches } from '../client/record-batch.js';
 import type { ProduceBatch } from '../client/sender.js';
 import type { GroupOffset } from '../client/writers.js';
 import { type Input, toDeadLetter, toForwarded } from '../relay-messages.js';
+import { beginAvro } from '../serde/encoder.js';
+import { writeCustomerRecord, writeTransition } from '../serde/output-writers.js';
 import { CHECKPOINT_KEY, type Checkpoint, checkpointFormat } from './checkpoint.js';
 import type { InputBatch } from './intake.js';
 import type { TaskContext } from './task-context.js';
+
+const OFFSETS_MS = 1_000;
+
+const [key, value] = [new ByteWriter(), new ByteWriter()];
 
 /** What a partition's rounds have made since its last commit, already as bytes. */
 export class Transaction implements Outputs {
@@ -24,7 +31,10 @@ export class Transaction implements Outputs {
   readonly #deadLetters = new RecordBatches();
   readonly #changelog = new RecordBatches();
   readonly #forwards = new Map<number, ProduceBatch>();
+  /** Those that the group has not been told. */
   readonly #offsets = new Map<string, GroupOffset>();
+  #hasMoved = false;
+  #toldAt = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly context: TaskContext,
@@ -39,16 +49,29 @@ export class Transaction implements Outputs {
     for (const part of [this.#records, this.#transitions, this.#deadLetters, this.#changelog])
       part.clear();
     this.#forwards.clear();
-    this.#offsets.clear();
+    this.#hasMoved = false;
   }
 
   /** Whether there is something to commit even if no row has changed. */
   get hasNews(): boolean {
-    return this.#offsets.size > 0 || this.#records.length > 0;
+    return this.owesOffsets || this.#records.length > 0;
   }
 
-  get offsets(): GroupOffset[] {
-    return [...this.#offsets.values()];
+  get owesOffsets(): boolean {
+    return this.#offsets.size > 0;
+  }
+
+  /**
+   * The group's offsets are for lag monitors, since the checkpoint is the truth, and they cost two
+   * more exchanges. So while input keeps coming, few commits take them.
+   */
+  takeOffsets(): GroupOffset[] {
+    const now = performance.now();
+    if (!this.owesOffsets || (this.#hasMoved && now - this.#toldAt < OFFSETS_MS)) return [];
+    const offsets = [...this.#offsets.values()];
+    this.#offsets.clear();
+    this.#toldAt = now;
+    return offsets;
   }
 
   /** Events of other partitions' customers. They are sent before the transaction, not in it. */
@@ -67,11 +90,19 @@ export class Transaction implements Outputs {
       this.counts.addArrivals(arrivedAt, events.count - verdicts.refusals.size);
     }
     for (const { input, home } of strays) this.#forward(input, home);
-    for (const moved of offsets) this.#offsets.set(`${moved.topic}/${moved.partition}`, moved);
+    this.addOffsets(offsets);
+    this.#hasMoved ||= offsets.length > 0;
   }
 
-  record(record: CustomerRecord): void {
-    this.#add(this.#records, { key: record.customerId, value: this.context.encode.record(record) });
+  addOffsets(offsets: readonly GroupOffset[]): void {
+    for (const each of offsets) this.#offsets.set(`${each.topic}/${each.partition}`, each);
+  }
+
+  record(standing: Standing): void {
+    const id = this.context.schemaIds.record;
+    if (id === undefined) value.begin(0).utf8(JSON.stringify(recordOf(standing)));
+    else writeCustomerRecord(beginAvro(value, id), standing);
+    this.#addValue(this.#records, standing.customerId);
   }
 
   tombstone(customerId: string): void {
@@ -79,10 +110,10 @@ export class Transaction implements Outputs {
   }
 
   transition(transition: Transition): void {
-    this.#add(this.#transitions, {
-      key: transition.customerId,
-      value: this.context.encode.transition(transition),
-    });
+    const id = this.context.schemaIds.transition;
+    if (id === undefined) value.begin(0).utf8(JSON.stringify(transition));
+    else writeTransition(beginAvro(value, id), transition);
+    this.#addValue(this.#transitions, transition.customerId);
     this.counts.addTransition(transition);
   }
 
@@ -91,11 +122,11 @@ export class Transaction implements Outputs {
   }
 
   /** The checkpoint is the last message of all. */
-  batches(changes: Iterable<Change>, checkpoint: Checkpoint): ProduceBatch[] {
+  batches(store: RowStore, checkpoint: Checkpoint): ProduceBatch[] {
     const { topics } = this.context;
     const partition = this.index;
     const rows = this.#changelog;
-    for (const [key, value] of changes) rows.push({ key, value });
+    store.visitChanges((rowKey, record) => rows.pushSpans(rowKey, record));
     rows.push({ key: CHECKPOINT_KEY, value: checkpointFormat.encode(CHECKPOINT_KEY, checkpoint) });
     return [
       { topic: topics.segments, partition, messages: this.#records },
@@ -120,6 +151,12 @@ export class Transaction implements Outputs {
     this.#forwards.set(partition, batch);
     this.#add(batch.messages, toForwarded(input));
     this.counts.forwarded++;
+  }
+
+  #addValue(messages: RecordBatches, customerId: string): void {
+    key.begin(0).utf8(customerId);
+    messages.pushSpans(key, value);
+    this.bytes += value.length;
   }
 
   #add(messages: ProduceBatch['messages'], message: Message): void {

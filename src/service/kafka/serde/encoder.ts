@@ -3,7 +3,7 @@ import { WIRE_HEADER_BYTES } from './decoder.js';
 import type { Registry } from './registry.js';
 import { type SchemaName, schemaText, schemaType } from './schemas.js';
 
-export type Encode<Value = object> = (value: Value) => Buffer | string;
+export type Encode = (value: object) => Buffer | string;
 
 const out = new ByteWriter();
 
@@ -17,22 +17,21 @@ export async function registerFor(
 }
 
 /** Avro with a schema id, and JSON without. */
-export function encoderOf<Value = object>(
-  schema: SchemaName,
-  id: number | undefined,
-  write?: (out: ByteWriter, value: Value) => void,
-): Encode<Value> {
+export function encoderOf(schema: SchemaName, id: number | undefined): Encode {
   if (id === undefined) return (value) => JSON.stringify(value);
   const type = schemaType(schema);
   return (value) => {
-    out.begin(WIRE_HEADER_BYTES);
-    if (write) write(out, value);
-    else out.avro(type, value);
-    const bytes = out.finish();
-    bytes[0] = 0;
-    bytes.writeInt32BE(id, 1);
-    return bytes;
+    beginAvro(out, id).avro(type, value);
+    return out.finish();
   };
+}
+
+/** Starts a value with the registry's header. */
+export function beginAvro(into: ByteWriter, id: number): ByteWriter {
+  const { view, start } = into.begin(WIRE_HEADER_BYTES);
+  view.setUint8(start, 0);
+  view.setInt32(start + 1, id);
+  return into;
 }
 
 export async function encoderFor(

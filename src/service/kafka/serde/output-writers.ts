@@ -2,9 +2,11 @@
 // unions and maps at run time. A test holds these to the files in schemas/, byte for byte.
 
 import type { ByteWriter } from '../../../base/byte-writer.js';
-import type { CustomerRecord, Transition } from '../../../engine/records.js';
+import type { Standing, Transition } from '../../../engine/records.js';
+import { formatDay, MIDNIGHT, MS_PER_DAY, writeTimeOfDay } from '../../../events/calendar.js';
 
 const CAUSES = ['event', 'time', 'model'];
+const CLOCK = Buffer.from(MIDNIGHT);
 
 /** Writes which branch of a union with null follows, and returns whether it is the value. */
 function branch<Value>(out: ByteWriter, value: Value | null | undefined): value is Value {
@@ -13,10 +15,19 @@ function branch<Value>(out: ByteWriter, value: Value | null | undefined): value 
   return isPresent;
 }
 
-export function writeCustomerRecord(out: ByteWriter, record: CustomerRecord): void {
-  const { features, scores, segments } = record;
+/** The text that `formatTime` gives. */
+function writeTime(out: ByteWriter, time: number): void {
+  const day = Math.floor(time / MS_PER_DAY);
+  out.signed(24);
+  out.utf8(formatDay(day));
+  writeTimeOfDay(time - day * MS_PER_DAY, CLOCK);
+  out.raw(CLOCK, 0, CLOCK.length);
+}
+
+export function writeCustomerRecord(out: ByteWriter, record: Standing): void {
+  const { features, scores, labels } = record;
   out.text(record.customerId);
-  out.text(record.asOf);
+  out.name(record.asOf);
   if (branch(out, features.recencyDays)) out.signed(features.recencyDays);
   out.signed(features.frequency);
   out.double(features.monetary);
@@ -27,14 +38,12 @@ export function writeCustomerRecord(out: ByteWriter, record: CustomerRecord): vo
     out.signed(scores.frequency);
     out.signed(scores.monetary);
   }
-  const names = Object.keys(segments);
-  if (names.length > 0) out.signed(names.length);
-  for (const segmentation of names) {
-    const { id, name, since, modelVersion } = segments[segmentation];
-    out.text(segmentation);
+  if (labels.length > 0) out.signed(labels.length);
+  for (const { segmentation, id, name, since, modelVersion } of labels) {
+    out.name(segmentation);
     out.signed(id);
-    out.text(name);
-    out.text(since);
+    out.name(name);
+    writeTime(out, since);
     out.signed(modelVersion);
   }
   out.signed(0);
@@ -44,7 +53,7 @@ export function writeCustomerRecord(out: ByteWriter, record: CustomerRecord): vo
     if (branch(out, spend.low)) out.double(spend.low);
     if (branch(out, spend.high)) out.double(spend.high);
     out.signed(spend.horizonDays);
-    if (branch(out, spend.nextOrder)) out.text(spend.nextOrder);
+    if (branch(out, spend.nextOrder)) out.name(spend.nextOrder);
   }
   if (branch(out, buyProbability)) out.double(buyProbability);
   if (branch(out, expense)) out.double(expense);
@@ -55,10 +64,10 @@ export function writeTransition(out: ByteWriter, transition: Transition): void {
   out.text(transition.id);
   out.text(transition.customerId);
   if (branch(out, itemId)) out.text(itemId);
-  out.text(transition.segmentation);
-  if (branch(out, from)) out.text(from);
-  if (branch(out, to)) out.text(to);
+  out.name(transition.segmentation);
+  if (branch(out, from)) out.name(from);
+  if (branch(out, to)) out.name(to);
   out.signed(CAUSES.indexOf(transition.cause));
-  out.text(transition.time);
+  out.name(transition.time);
   out.signed(transition.modelVersion);
 }

@@ -1,6 +1,7 @@
 // Builds an avsc type for a schema that someone else wrote, so that its values come out as the
 // JSON event's would: timestamps as milliseconds, decimals as text, unions without a wrapper.
 import avro from 'avsc';
+import { textAt } from '../../../base/byte-reader.js';
 import { conversionOf, type Long, type TypeSchema } from './logical-types.js';
 
 /** avsc undoes the zigzag in a double, which is exact only below this. */
@@ -47,6 +48,15 @@ class ExactLong extends avro.types.LongType {
   }
 }
 
+class QuickString extends avro.types.StringType {
+  _read(tap: Tap): string {
+    const length = tap.readLong();
+    if (!(length >= 0 && tap.pos + length <= tap.buf.length)) throw new Error('truncated buffer');
+    tap.pos += length;
+    return textAt(tap.buf, tap.pos - length, tap.pos);
+  }
+}
+
 class BoundedArray extends avro.types.ArrayType {
   _read(tap: Tap): unknown {
     return readBlocks(tap, () => read(this.itemsType, tap));
@@ -75,6 +85,7 @@ const CLASSES = new Map<unknown, TypeClass>([
   ['array', BoundedArray],
   ['map', BoundedMap],
   ['long', ExactLong],
+  ['string', QuickString],
   ['int', avro.types.IntType],
   ['float', avro.types.FloatType],
   ['double', avro.types.DoubleType],

@@ -1,0 +1,5 @@
+export const spanOf = ({ buffer, byteOffset, length }) => ({
+  view: new DataView(buffer),
+  start: byteOffset,
+  end: byteOffset + length,
+});
