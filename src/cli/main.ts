@@ -14,6 +14,10 @@ function statusOf(error: unknown): number {
 // A reader such as `head` has seen enough.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : 1));
 
+// A write past a limit on file size must fail, not end the process. Node sees to that, but
+// write-file-atomic's exit hook undoes it.
+if (process.platform !== 'win32') process.on('SIGXFSZ', () => undefined);
+
 const status = await program()
   .parseAsync()
   .then(() => 0, statusOf);
