@@ -115,7 +115,7 @@ test('journeys go by event time, wherever sweeps fall and however they are kept'
   const property = fc.asyncProperty(
     fc.array(any, { minLength: 1, maxLength: 200, size: 'max' }),
     async (all) => {
-      const engine = new TestEngine();
+      const engine = new TestEngine({}, { cacheBytes: 2 ** 20 });
       const steps = all.map(([type, item, lateness], i) =>
         step(type, item, 2 * i - lateness, { amount: 1 }),
       );

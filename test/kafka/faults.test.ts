@@ -2,25 +2,23 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
-import { TestDeployment } from '../support/kafka.js';
+import { assigned, isWorking, TestDeployment } from '../support/kafka.js';
 import { startLoad } from '../support/load.js';
 import { shopEvents } from '../support/sales.js';
 import { tempFolder, until, withScript } from '../support/shoal.js';
 import { differences, recount } from '../support/verifier.js';
 
-const assigned = (shoal) => shoal.logged('Partitions assigned').at(-1)?.partitions ?? [];
-const isWorking = async (shoal, count = 1) => (await shoal.metric('shoal_events_total')) >= count;
-
 test('kill -9 at random moments under load loses and doubles nothing', async (context) => {
   const kafka = new TestDeployment(context, { kafka: { sessionTimeoutSeconds: 2 } });
-  let shoal = await kafka.serve();
+  const args = ['--workers', '2'];
+  let shoal = await kafka.serve({ args });
   const load = startLoad(kafka);
   const random = seededRandom(1);
   for (let kills = 0; kills < 5; kills++) {
     await until(() => isWorking(shoal));
     await sleep(700 * random());
     await shoal.stop('SIGKILL');
-    shoal = await kafka.launch({ data: shoal.data }).listening();
+    shoal = await kafka.launch({ data: shoal.data, args }).listening();
   }
   const outputs = await kafka.verify(await load.finish());
   expect(outputs.transitions().length).toBeGreaterThan(1_000);
@@ -45,39 +43,6 @@ test('the verifier notices a commit that is not atomic', async (context) => {
     differences(recount(events), outputs.records()).find(isDoubled),
   );
   expect((await shoal.customer(id)).features.lines).toBeGreaterThan(want.lines);
-});
-
-test('from 1 to 3 instances and back, partitions stick and the learner moves with its models', async (context) => {
-  const kafka = new TestDeployment(context, { partitions: 6, kafka: { sessionTimeoutSeconds: 8 } });
-  const first = await kafka.serve();
-  const outputs = await kafka.outputs();
-  const load = startLoad(kafka);
-  await until(() => outputs.models().get('rfm'));
-
-  const second = await kafka.serve();
-  await until(async () => assigned(first).length === 3 && (await isWorking(second)));
-  const before = [first, second].map(assigned);
-  const third = await kafka.serve();
-  await until(() => isWorking(third));
-  const all = [first, second, third];
-  await until(() => all.flatMap(assigned).sort().join() === '0,1,2,3,4,5');
-  await third.ready();
-  for (const i of [0, 1]) expect(before[i]).toEqual(expect.arrayContaining(assigned(all[i])));
-  expect(third.logged('Replayed the changelog').map(({ from }) => from)).toEqual([0, 0]);
-  await until(async () => {
-    const versions = await Promise.all(all.map((each) => each.metric('shoal_model_version')));
-    return new Set(versions).size === 1;
-  });
-
-  expect(assigned(first)).toContain(0);
-  await Promise.all([first.stop(), second.stop('SIGKILL')]);
-  const { version } = outputs.models().get('rfm');
-  await until(() => outputs.models().get('rfm').version > version + 1);
-  await kafka.verify(await load.finish());
-  const published = outputs.messages('models').filter(({ key }) => String(key) === 'rfm');
-  const models = published.map(({ value }) => JSON.parse(value));
-  expect(models.map((model) => model.version)).toEqual(models.map((_, i) => i + 1));
-  expect(models.at(-1).clusters.segments.map(({ id }) => id)).toEqual([0, 1, 2, 3, 4]);
 });
 
 test('a frozen instance that wakes after its partitions have moved commits nothing', async (context) => {

@@ -1,15 +1,11 @@
-// What stock kafkajs does on a real broker: the reasons for the code in src/kafka/client.
+// What stock kafkajs does on a real broker: the reasons for the code in src/service/kafka/client.
 import { randomUUID } from 'node:crypto';
-import { connect } from 'node:net';
 import kafkajs from 'kafkajs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { startBroker } from '../../scripts/kafka-broker.js';
 import { TestDeployment } from '../support/kafka.js';
-import { lacking } from '../support/needs.js';
-import { purchase, shopEvents } from '../support/sales.js';
+import { meddledClient } from '../support/meddled-client.js';
 import { until } from '../support/shoal.js';
 
-const PRODUCE = 0;
 const END_TXN = 26;
 
 async function setUp(context, partitions = 1, settings = {}) {
@@ -40,22 +36,6 @@ async function consume({ kafka, topic }, { run, ...options } = {}) {
     run ?? { eachMessage: async ({ message }) => seen.values.push(String(message.value)) },
   );
   return seen;
-}
-
-/** A client whose requests pass through `meddle`, which may delay them or cut the socket. */
-function meddledClient(brokers, meddle) {
-  const socketFactory = ({ host, port, onConnect }) => {
-    const socket = connect({ host, port }, onConnect);
-    const write = socket.write.bind(socket);
-    socket.write = (bytes) =>
-      meddle({ api: bytes.readInt16BE(4), port, socket, pass: () => write(bytes) });
-    return socket;
-  };
-  return new kafkajs.Kafka({
-    brokers: brokers.split(','),
-    socketFactory,
-    logLevel: kafkajs.logLevel.NOTHING,
-  });
 }
 
 test('read_committed lets aborted records through when transactions overlap', async (context) => {
@@ -237,56 +217,4 @@ test("snappy is not built in, and librdkafka's partitioner is not Java's", async
   expect(new Set(places.trim().split('\n')).size).toBeGreaterThan(keys.length);
   const seen = await consume(setup);
   expect(await until(() => seen.errors[0])).toMatch(/snappy.*not implemented/i);
-});
-
-test('on two brokers a retried send repeats records; Shoal counts once when one of them dies', async (context) => {
-  const start = (options) =>
-    startBroker(options).catch((error) =>
-      lacking(context, `no Kafka to make a cluster of: ${error.message}`),
-    );
-  const settings = {
-    'broker.session.timeout.ms': 4_000,
-    'broker.heartbeat.interval.ms': 500,
-    'offsets.topic.replication.factor': 2,
-    'transaction.state.log.replication.factor': 2,
-  };
-  const first = await start({ settings });
-  onTestFinished(() => first.stop());
-  const second = await start({ settings, joining: first });
-  onTestFinished(() => second.stop());
-  const kafka = new TestDeployment(context, {
-    brokers: first.address,
-    partitions: 4,
-    kafka: { replicationFactor: 2 },
-  });
-  await kafka.createTopic('t', 2);
-
-  let meddled = 0;
-  const client = meddledClient(first.address, ({ api, socket, pass }) => {
-    if (api !== PRODUCE || ++meddled > 2) return pass();
-    return meddled === 1 ? socket.destroy(new Error('cut')) : setTimeout(pass, 1_500);
-  });
-  const messages = [0, 1].map((partition) => ({ partition, value: 'x' }));
-  await (await kafka.producer({ idempotent: true }, client)).send({
-    topic: kafka.topic('t'),
-    messages,
-  });
-  const ends = await (await kafka.admin()).fetchTopicOffsets(kafka.topic('t'));
-  expect(ends.map(({ high }) => high).sort()).toEqual(['1', '2']);
-
-  // While the second is down, Shoal's partitions and coordinators must move to the first. The topic
-  // above has no copy, and its lost leader must not hold Shoal up.
-  const shoal = await kafka.serve();
-  const events = shopEvents(120, { ids: false });
-  await kafka.send(events, () => null);
-  await until(async () => (await shoal.metric('shoal_events_total')) > 0);
-  await second.halt();
-  const later = Array.from({ length: 20 }, (_, i) =>
-    purchase(`later${i}`, events.at(-1).time, 10, { id: 'once' }),
-  );
-  await until(async () => (await shoal.post(later)).status === 202);
-  for (const { customerId } of later) await until(() => shoal.customer(customerId));
-  // The verifier's own kafkajs is held up by that topic.
-  await second.resume();
-  await kafka.verify([...events, ...later]);
 });

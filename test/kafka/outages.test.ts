@@ -1,40 +1,9 @@
-import { expect, onTestFinished, test } from 'vitest';
-import { startBroker } from '../../scripts/kafka-broker.js';
+import { expect, test } from 'vitest';
 import { TestDeployment } from '../support/kafka.js';
-import { lacking } from '../support/needs.js';
 import { chunks, purchase, shopEvents } from '../support/sales.js';
 import { until } from '../support/shoal.js';
 
 const events = shopEvents(90, { ids: false });
-
-test('a broker that is down at the start, or dies under load, is waited for', async (context) => {
-  const broker = await startBroker().catch((error) =>
-    lacking(context, `no Kafka to stop and start: ${error.message}`),
-  );
-  onTestFinished(() => broker.stop());
-  const kafka = new TestDeployment(context, { brokers: broker.address });
-  await broker.halt();
-  const shoal = await kafka.launch().listening();
-  const saysSo = async () => {
-    const { status, body } = await shoal.get('/readyz');
-    return (
-      status === 503 && body.problems.some((text) => text.startsWith(`Kafka at ${broker.address}`))
-    );
-  };
-  await until(saysSo);
-  expect(shoal.logged('ECONNREFUSED')).not.toEqual([]);
-  expect((await shoal.get('/healthz')).status).toBe(200);
-  expect((await shoal.post(events[0])).status).toBe(503);
-  await broker.resume();
-  await shoal.ready();
-
-  await kafka.send(events, () => null);
-  await broker.halt();
-  await until(saysSo);
-  await broker.resume();
-  await kafka.verify(events);
-  await shoal.ready();
-});
 
 test('input that expired unread stops Shoal, until it is told to go on', async (context) => {
   const kafka = new TestDeployment(context, { partitions: 1 });

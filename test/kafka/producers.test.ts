@@ -1,5 +1,3 @@
-import { readFileSync } from 'node:fs';
-import kafkajs from 'kafkajs';
 import { expect, test } from 'vitest';
 import { kafkaClassPath } from '../../scripts/kafka-broker.js';
 import { TestDeployment } from '../support/kafka.js';
@@ -173,23 +171,4 @@ test('erasure writes tombstones, and an older event does not bring the customer 
   await kafka.send([sale(99)]);
   await until(async () => (await second.metric('shoal_events_total', '"erased"')) === 1);
   expect(await second.customer('zelda')).toBeUndefined();
-});
-
-test('memory stays bounded with a backlog twice its size', async (context) => {
-  if (process.platform !== 'linux') lacking(context, 'peak memory is read from /proc');
-  const kafka = new TestDeployment(context, { partitions: 2 });
-  await kafka.createTopic('events', 2);
-  const sale = purchase('ann', '2024-03-01', 1);
-  const value = JSON.stringify({ ...sale, padding: 'x'.repeat(100_000) });
-  const producer = await kafka.producer();
-  const batch = { topic: kafka.topic('events'), compression: kafkajs.CompressionTypes.GZIP };
-  for (let i = 0; i < 400; i++)
-    await producer.send({ ...batch, messages: Array(20).fill({ key: 'ann', value }) });
-  const shoal = await kafka.serve();
-  await kafka.verify(Array(8_000).fill(sale));
-  const peakKb = Number(
-    /VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${shoal.process.pid}/status`, 'utf8'))[1],
-  );
-  // The backlog is 800 MB.
-  expect(peakKb).toBeLessThan(400_000);
 });

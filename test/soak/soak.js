@@ -1,7 +1,8 @@
 // npm run soak -- [--seed N] [--events N] [--faults N] [--break-commit]
 // Real processes on a real broker suffer seeded faults under load. Then kcat reads what was
-// published, and it is held against a plain recount.
-import { spawn } from 'node:child_process';
+// published, and it is held against a plain recount. With no flags, the long fault tests beside
+// this file follow.
+import { spawn, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -193,4 +194,7 @@ const passed = await Promise.race([
 ]).catch(console.error);
 await Promise.all([...fleet.instances.map((shoal) => shoal.stop('SIGKILL')), broker.stop()]);
 rmSync(folder, { recursive: true, force: true });
-process.exit(passed ? 0 : 1);
+if (!passed || process.argv.length > 2) process.exit(passed ? 0 : 1);
+const env = { ...process.env, SHOAL_NO_SKIPS: '1' };
+const { status } = spawnSync('npx', ['vitest', 'run', '--mode', 'soak'], { stdio: 'inherit', env });
+process.exit(status ?? 1);

@@ -147,3 +147,18 @@ async function connected(client) {
   onTestFinished(() => void client.disconnect().catch(() => {}));
   return client;
 }
+
+export const COMPACTED = { 'cleanup.policy': 'compact', 'max.message.bytes': 8e6 };
+
+/** Runs an instance until it has taken these events. */
+export async function feed(kafka, part, options) {
+  const shoal = await kafka.serve(options);
+  await kafka.send(part);
+  await until(() => kafka.isCaughtUp());
+  expect((await shoal.stop()).status).toBe(0);
+  return shoal;
+}
+
+export const assigned = (shoal) => shoal.logged('Partitions assigned').at(-1)?.partitions ?? [];
+export const isWorking = async (shoal, count = 1) =>
+  (await shoal.metric('shoal_events_total')) >= count;

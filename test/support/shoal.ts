@@ -22,8 +22,9 @@ export function tempFile(name, content) {
 /** JSON is YAML. */
 export const configFile = (config) => tempFile('shoal.yaml', JSON.stringify(config));
 
+/** Tests run side by side, so each has one worker thread unless it asks for more. */
 export function start(args, options = {}) {
-  const shoal = new Shoal(args, options);
+  const shoal = new Shoal(args, { ...options, env: { SHOAL_WORKERS: '1', ...options.env } });
   onTestFailed(() => console.error(`shoal ${args.join(' ')}\n${shoal.stderr.slice(-3_000)}`));
   onTestFinished(() => shoal.stop('SIGKILL'));
   return shoal;
