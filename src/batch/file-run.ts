@@ -1,33 +1,18 @@
 import { hashUtf8 } from '../base/hashing.js';
-import { transfer } from '../base/thread.js';
-import { ANONYMOUS, APPLIED, DUPLICATE, ERASED, FILTERED } from '../engine/admission.js';
+import { ANONYMOUS, APPLIED, REFUSED } from '../engine/admission.js';
 import { usesJourneys } from '../engine/sampler.js';
 import { MS_PER_DAY } from '../events/calendar.js';
-import { ABSENT, EventBatch, typeCodeOf } from '../events/event-batch.js';
+import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
 import { LIMITS, refuseFuture } from '../events/limits.js';
 import type { RowBatch } from '../import/row-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { RowCounts } from '../output/results-folder.js';
 import { FILE_PARTITIONS, type FileOptions, fileSettingsOf } from './file-settings.js';
+import type { Applied } from './file-worker.js';
 import { FileWorkers } from './file-workers.js';
+import { goesOn, JOINED, Lane, type SourceRow, WATCHED } from './lane.js';
 
-/** The more events a partition gets at once, the more of them share a customer's row. */
-const BATCH_EVENTS = 1 << 15;
-const [PROFILE, ERASE] = [typeCodeOf('profile'), typeCodeOf('erase')];
-
-export interface SourceRow {
-  file: string;
-  line: number;
-  text: string;
-}
-
-interface Lane {
-  batch: EventBatch;
-  /** By event, for those that a customer's limits might refuse. */
-  sources: Map<number, SourceRow>;
-  /** The batch before, which comes back empty once it is folded. */
-  sent: Promise<EventBatch>;
-}
+const [PURCHASE, PROFILE, ERASE] = (['purchase', 'profile', 'erase'] as const).map(typeCodeOf);
 
 /** What some files came to, once they are folded. */
 export interface Folded {
@@ -61,16 +46,20 @@ export class FileRun {
     // A day that the user has chosen is safe from a wrong date.
     this.#wallTime = Math.max(Date.now(), ((lastDay ?? 0) + 2) * MS_PER_DAY);
     this.workers = new FileWorkers(options, this.#wallTime);
-    this.#lanes = Array.from({ length: FILE_PARTITIONS }, () => ({
-      batch: new EventBatch(),
-      sources: new Map(),
-      sent: Promise.resolve(new EventBatch()),
-    }));
+    this.#lanes = Array.from(
+      { length: FILE_PARTITIONS },
+      (_, index) =>
+        new Lane(
+          (index + 1) / FILE_PARTITIONS,
+          (batch) => this.workers.of(index).apply(index, batch),
+          (...result) => this.#count(...result),
+        ),
+    );
   }
 
   async add(rows: RowBatch): Promise<void> {
     const { file, events, lines } = rows;
-    const { calendar } = this.settings;
+    const { calendar, eventFilter } = this.settings;
     const refused = rows.refused.map(({ line, text, refusal }) => ({
       file,
       line,
@@ -78,6 +67,7 @@ export class FileRun {
       reason: refusal.reason,
     }));
     this.counts.read += events.count + refused.length;
+    const ways = new Uint8Array(events.count);
     for (let event = 0, lane = this.#lanes[0], lastId = ABSENT; event < events.count; event++) {
       const time = events.times[event];
       // Whoever has asked to be erased is left out of the past too.
@@ -96,25 +86,26 @@ export class FileRun {
         continue;
       }
       const id = events.customers[event];
-      if (id !== ABSENT && id !== lastId)
-        lane =
-          this.#lanes[
-            hashUtf8(events.bytes, events.startOf(id), events.endOf(id)) % FILE_PARTITIONS
-          ];
-      if (id !== ABSENT) lastId = id;
-      if (this.#look(events, event))
-        lane.sources.set(lane.batch.count, { file, line: lines[event], text: rows.textOf(event) });
-      lane.batch.append(events, event);
+      if (id !== ABSENT && id !== lastId) {
+        const hash = hashUtf8(events.bytes, events.startOf(id), events.endOf(id));
+        lane = this.#lanes[hash & (FILE_PARTITIONS - 1)];
+        lastId = id;
+      }
+      // A filter or a limit may take one row of a receipt and leave another.
+      const mayJoin = !eventFilter && event > 0 && ways[event - 1] !== WATCHED;
+      if (this.#look(events, event)) ways[event] = WATCHED;
+      else if (mayJoin && events.types[event] === PURCHASE && goesOn(events, event))
+        ways[event] = JOINED;
+      lane.picked.push(event);
     }
+    for (const lane of this.#lanes) lane.take(rows, ways);
     this.#reject(refused.sort((a, b) => a.line - b.line));
-    for (const [index, { batch }] of this.#lanes.entries())
-      if (batch.count >= BATCH_EVENTS || batch.byteCount >= 256 * BATCH_EVENTS)
-        await this.#send(index);
+    for (const lane of this.#lanes) if (lane.isFull) await lane.send();
   }
 
   /** For when every row has been added. */
   async finish(): Promise<Folded> {
-    for (const index of this.#lanes.keys()) await this.#send(index);
+    for (const lane of this.#lanes) await lane.send();
     await Promise.all(this.#lanes.map(({ sent }) => sent));
     this.#reject(this.#refused.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line));
     const all = await this.workers.onEach((worker, index) => worker.progress(index));
@@ -148,25 +139,19 @@ export class FileRun {
     return hasCategory && this.#categories.size >= LIMITS.categories;
   }
 
-  async #send(index: number): Promise<void> {
-    const lane = this.#lanes[index];
-    const { batch, sources } = lane;
-    if (batch.count === 0) return;
-    lane.batch = await lane.sent;
-    lane.sources = new Map();
-    lane.sent = this.workers
-      .of(index)
-      .apply(index, transfer(batch, batch.buffers))
-      .then(({ counts, refusals, batch: emptied }) => {
-        this.counts.accepted += counts[APPLIED];
-        this.counts.anonymous += counts[ANONYMOUS];
-        this.counts.filtered += counts[FILTERED] + counts[DUPLICATE] + counts[ERASED];
-        for (const [event, reason] of refusals)
-          this.#refused.push({ file: '', line: 0, text: '', ...sources.get(event), reason });
-        return EventBatch.revive(emptied);
-      });
-    // Its failure is met at the next turn of this partition.
-    lane.sent.catch(() => undefined);
+  #count(
+    { outcomes, refusals }: Applied,
+    rowCounts: readonly number[],
+    sources: ReadonlyMap<number, SourceRow>,
+  ): void {
+    const { counts } = this;
+    for (let event = 0; event < outcomes.length; event++) {
+      if (outcomes[event] === APPLIED) counts.accepted += rowCounts[event];
+      else if (outcomes[event] === ANONYMOUS) counts.anonymous += rowCounts[event];
+      else if (outcomes[event] !== REFUSED) counts.filtered += rowCounts[event];
+    }
+    for (const [event, reason] of refusals)
+      this.#refused.push({ file: '', line: 0, text: '', ...sources.get(event), reason });
   }
 
   #reject(rows: readonly (SourceRow & { reason: string })[]): void {

@@ -2,7 +2,7 @@ import type { Config } from '../config/schema.js';
 import { toSettings } from '../config/to-settings.js';
 import type { Settings } from '../models/definitions/settings.js';
 
-/** Fixed, so that no result depends on how many threads share them. */
+/** A power of two. It is fixed, so that no result depends on how many threads share them. */
 export const FILE_PARTITIONS = 16;
 
 export interface FileOptions {

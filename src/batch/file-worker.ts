@@ -1,7 +1,7 @@
 // A thread that holds some of a run's partitions, and fits whichever models it is given.
 import { join } from 'node:path';
 import { type Remote, serveThread, transfer } from '../base/thread.js';
-import { OUTCOMES } from '../engine/admission.js';
+import type { Verdicts } from '../engine/admission.js';
 import type { Overview } from '../engine/overview.js';
 import type { Progress } from '../engine/partition-state.js';
 import type { Sampler } from '../engine/sampler.js';
@@ -30,8 +30,7 @@ export interface FileHost {
 }
 
 export interface Applied {
-  /** By index of `OUTCOMES`. */
-  counts: number[];
+  outcomes: Verdicts['outcomes'];
   refusals: [event: number, reason: string][];
   /** To be filled again. */
   batch: EventBatch;
@@ -61,11 +60,9 @@ export class FileWorker {
     return this.#inTurn(index, async ({ partition }) => {
       const batch = EventBatch.revive(fields);
       const { outcomes, refusals } = await partition.apply(batch);
-      const counts = OUTCOMES.map(() => 0);
-      for (let i = 0; i < outcomes.length; i++) counts[outcomes[i]]++;
       batch.clear();
       const reasons = [...refusals].map(([event, { reason }]): [number, string] => [event, reason]);
-      return transfer({ counts, refusals: reasons, batch }, batch.buffers);
+      return transfer({ outcomes, refusals: reasons, batch }, [outcomes.buffer, ...batch.buffers]);
     });
   }
 

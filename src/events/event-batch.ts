@@ -90,6 +90,11 @@ export class EventBatch {
       this.#copy(from, from.ids[index]),
       this.#copy(from, from.orders[index]),
     );
+    this.appendLines(from, index);
+  }
+
+  /** Copies the lines of another batch's event to the last event. */
+  appendLines(from: EventBatch, index: number): void {
     for (let line = from.lineStarts[index]; line < from.lineStarts[index + 1]; line++) {
       this.addLine(
         this.#copy(from, from.items[line]),
@@ -104,7 +109,7 @@ export class EventBatch {
   /** Its lines are those that are added next. */
   addEvent(type: number, time: number, customer: number, id: number, order: number): void {
     const index = this.count++;
-    if (index === this.types.length) this.#growEvents(2 * index);
+    if (index === this.types.length) this.#growEvents(4 * index);
     this.types[index] = type;
     this.times[index] = time;
     this.customers[index] = customer;
@@ -121,7 +126,7 @@ export class EventBatch {
     promotion: boolean,
   ): void {
     const line = this.lineStarts[this.count]++;
-    if (line === this.items.length) this.#growLines(2 * line);
+    if (line === this.items.length) this.#growLines(4 * line);
     this.items[line] = item;
     this.categories[line] = category;
     this.quantities[line] = quantity;

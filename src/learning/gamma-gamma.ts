@@ -18,17 +18,43 @@ export interface AmountHistory {
   mean: number;
 }
 
-function logLikelihood({ p, q, gamma }: GammaGamma, histories: readonly AmountHistory[]): number {
-  const shared = q * Math.log(gamma) - logGamma(q);
-  const byCount: number[] = [];
-  let total = 0;
-  for (const { count, mean } of histories) {
-    const shape = p * count;
-    byCount[count] ??= shared + logGamma(shape + q) - logGamma(shape) + shape * Math.log(count);
-    total += byCount[count] + (shape - 1) * Math.log(mean);
-    total -= (shape + q) * Math.log(gamma + mean * count);
+/** A fit asks for it hundreds of times, so what the parameters do not touch is summed once. */
+function logLikelihoodOf(histories: readonly AmountHistory[]): (model: GammaGamma) => number {
+  const byCount = new Map<number, number[]>();
+  for (const { count, mean } of histories)
+    byCount
+      .set(count, byCount.get(count) ?? [])
+      .get(count)
+      ?.push(mean);
+  const groups = [...byCount].map(([count, means]) => ({
+    count,
+    totals: Float64Array.from(means, (mean) => mean * count),
+    logMeans: means.reduce((sum, mean) => sum + Math.log(mean), 0),
+  }));
+  return ({ p, q, gamma }) => {
+    const shared = q * Math.log(gamma) - logGamma(q);
+    let total = 0;
+    for (const { count, totals, logMeans } of groups) {
+      const shape = p * count;
+      const each = shared + logGamma(shape + q) - logGamma(shape) + shape * Math.log(count);
+      total += totals.length * each + (shape - 1) * logMeans;
+      total -= (shape + q) * sumOfLogs(totals, gamma);
+    }
+    return total;
+  };
+}
+
+/** Of each value plus `shift`. The log of many factors is taken at once. */
+function sumOfLogs(values: Float64Array, shift: number): number {
+  let sum = 0;
+  let product = 1;
+  for (let i = 0; i < values.length; i++) {
+    product *= shift + values[i];
+    if (product < 1e200 && product > 1e-200) continue;
+    sum += Math.log(product);
+    product = 1;
   }
-  return total;
+  return sum + Math.log(product);
 }
 
 /** Every history needs a positive count and mean. */
@@ -36,7 +62,8 @@ export function fitGammaGamma(histories: readonly AmountHistory[]): GammaGamma {
   // The population's mean is finite only for q above 1.
   const toModel = ([p, excess, gamma]: number[]): GammaGamma => ({ p, q: 1 + excess, gamma });
   const meanLog = histories.reduce((sum, { mean }) => sum + Math.log(mean), 0) / histories.length;
-  const mean = (at: number[]): number => logLikelihood(toModel(at), histories) / histories.length;
+  const logLikelihood = logLikelihoodOf(histories);
+  const mean = (at: number[]): number => logLikelihood(toModel(at)) / histories.length;
   return toModel(maximiseLikelihood(mean, [2, 2, Math.exp(meanLog)]));
 }
 

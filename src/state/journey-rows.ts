@@ -1,7 +1,7 @@
 // A customer's journeys are kept in one of two ways. While no segmentation labels journeys, steps
 // are only appended to a log, a few bytes each. Once one does, the log is folded into pages by item,
 // where a step finds its journey at once. Both give the same journeys.
-import type { ByteReader } from '../base/byte-reader.js';
+import { type ByteReader, textAt } from '../base/byte-reader.js';
 import { ByteWriter } from '../base/byte-writer.js';
 import { hashText, hashUtf8 } from '../base/hashing.js';
 import type { EventBatch } from '../events/event-batch.js';
@@ -144,7 +144,7 @@ function readLog(
     for (const end = from.word() + from.position; from.position < end; ) {
       const start = from.skip(from.signed());
       const isTaken = !isWanted || isWanted(hashUtf8(bytes, start, from.position, cold.hash));
-      const itemId = isTaken ? bytes.toString(undefined, start, from.position) : '';
+      const itemId = isTaken ? textAt(bytes, start, from.position) : '';
       const kind = from.unsigned();
       const journey =
         kind === SEVERAL

@@ -1,0 +1,99 @@
+import { transfer } from '../base/thread.js';
+import { ABSENT, EventBatch } from '../events/event-batch.js';
+import type { RowBatch } from '../import/row-batch.js';
+import type { Applied } from './file-worker.js';
+
+/** The more events a partition gets at once, the more of them share a customer's row. */
+const BATCH_LINES = 1 << 17;
+const BATCH_BYTES = 1 << 23;
+
+export interface SourceRow {
+  file: string;
+  line: number;
+  text: string;
+}
+
+/** A receipt's later rows become further lines of its first, so that it is folded in one step. */
+export const JOINED = 1;
+/** A row that a customer's limits might refuse, whose text is kept until that is known. */
+export const WATCHED = 2;
+
+/** Whether an event is of the same receipt as the one before it, and says nothing else. */
+export function goesOn(events: EventBatch, event: number): boolean {
+  const before = event - 1;
+  return (
+    events.times[event] === events.times[before] &&
+    events.types[event] === events.types[before] &&
+    events.attributes.size === 0 &&
+    events.ids[event] === ABSENT &&
+    events.ids[before] === ABSENT &&
+    events.isSame(events.customers[event], events.customers[before]) &&
+    events.isSame(events.orders[event], events.orders[before])
+  );
+}
+
+/** Collects the rows that are on their way to one partition. */
+export class Lane {
+  /** The batch before, which comes back empty once it is folded. */
+  sent = Promise.resolve(new EventBatch());
+  /** The rows of the present `RowBatch` that are to come this way. */
+  readonly picked: number[] = [];
+  #batch = new EventBatch();
+  /** By event, how many rows it stands for. */
+  #rowCounts: number[] = [];
+  /** By event, for the watched rows. */
+  #sources = new Map<number, SourceRow>();
+
+  constructor(
+    /** Of a whole batch, for the first. Lanes that filled together would leave the workers idle by turns. */
+    private share: number,
+    private readonly apply: (batch: EventBatch) => Promise<Applied>,
+    private readonly onApplied: (
+      applied: Applied,
+      rowCounts: readonly number[],
+      sources: ReadonlyMap<number, SourceRow>,
+    ) => void,
+  ) {}
+
+  get isFull(): boolean {
+    const { count, lineStarts, byteCount } = this.#batch;
+    return (
+      Math.max(Math.max(count, lineStarts[count]) / BATCH_LINES, byteCount / BATCH_BYTES) >=
+      this.share
+    );
+  }
+
+  /** Copies the picked rows. Writing to one lane at a time keeps its columns in the CPU's cache. */
+  take(rows: RowBatch, ways: Uint8Array): void {
+    const [batch, rowCounts] = [this.#batch, this.#rowCounts];
+    for (const event of this.picked) {
+      if (ways[event] === JOINED) {
+        batch.appendLines(rows.events, event);
+        rowCounts[batch.count - 1]++;
+        continue;
+      }
+      if (ways[event] === WATCHED) {
+        const source = { file: rows.file, line: rows.lines[event], text: rows.textOf(event) };
+        this.#sources.set(batch.count, source);
+      }
+      batch.append(rows.events, event);
+      rowCounts.push(1);
+    }
+    this.picked.length = 0;
+  }
+
+  async send(): Promise<void> {
+    const [batch, rowCounts, sources] = [this.#batch, this.#rowCounts, this.#sources];
+    if (batch.count === 0) return;
+    this.#batch = await this.sent;
+    this.share = 1;
+    this.#rowCounts = [];
+    this.#sources = new Map();
+    this.sent = this.apply(transfer(batch, batch.buffers)).then((applied) => {
+      this.onApplied(applied, rowCounts, sources);
+      return EventBatch.revive(applied.batch);
+    });
+    // Its failure is met at the next turn of this partition.
+    this.sent.catch(() => undefined);
+  }
+}
