@@ -11,6 +11,7 @@ import type { CustomerRow } from '../state/customer.js';
 import type { Disk } from '../store/disk.js';
 import { HASHES, RowStore } from '../store/row-store.js';
 import { WriteBehind } from '../store/write-behind.js';
+import { sortByCustomer } from './by-customer.js';
 import { FILE_PARTITIONS } from './file-settings.js';
 
 const SLICE_CUSTOMERS = 4_096;
@@ -42,10 +43,16 @@ export class FilePartition {
     this.#writeBehind = new WriteBehind(rows, async () => undefined);
   }
 
-  async apply(batch: EventBatch): Promise<Verdicts> {
+  async apply(batch: EventBatch): Promise<Pick<Verdicts, 'outcomes' | 'refusals'>> {
+    // Attributes go by their event's place, and few large files have any.
+    const order = batch.attributes.size === 0 ? sortByCustomer(batch) : undefined;
     const verdicts = this.#partition.apply(batch, this.wallTime);
     await this.makeRoom();
-    return verdicts;
+    if (!order) return verdicts;
+    const outcomes = new Uint8Array(order.length);
+    for (let i = 0; i < order.length; i++) outcomes[order[i]] = verdicts.outcomes[i];
+    const refusals = new Map([...verdicts.refusals].map(([i, refusal]) => [order[i], refusal]));
+    return { outcomes, refusals };
   }
 
   async sample(today: number, most: ConstructorParameters<typeof Sampler>[1]): Promise<Sampler> {

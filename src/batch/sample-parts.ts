@@ -1,3 +1,4 @@
+import { textOrder } from '../base/text-order.js';
 import { Frame } from '../learning/frame.js';
 import { Points } from '../learning/points.js';
 
@@ -14,6 +15,5 @@ export function poolOf(columns: readonly string[], parts: readonly SamplePart[])
     columns.length,
     parts.map(({ values }) => new Points(columns.length, values)),
   );
-  const order = [...keys.keys()].sort((a, b) => (keys[a] < keys[b] ? -1 : 1));
-  return new Frame(columns, all.pick(order).values);
+  return new Frame(columns, all.pick(textOrder(keys)).values);
 }

@@ -47,7 +47,12 @@ export class Points {
   }
 
   rows(): number[][] {
-    return Array.from({ length: this.count }, (_, i) => Array.from(this.row(i)));
+    const { width, values } = this;
+    return Array.from({ length: this.count }, (_, i) => {
+      const row: number[] = [];
+      for (let at = i * width; at < (i + 1) * width; at++) row.push(values[at]);
+      return row;
+    });
   }
 
   /** A view, not a copy. */
@@ -58,7 +63,8 @@ export class Points {
   map(change: (value: number, column: number) => number): Points {
     const { width, values } = this;
     const changed = new Float64Array(values.length);
-    for (let i = 0; i < values.length; i++) changed[i] = change(values[i], i % width);
+    for (let i = 0; i < values.length; )
+      for (let column = 0; column < width; column++, i++) changed[i] = change(values[i], column);
     return new Points(width, changed);
   }
 

@@ -72,10 +72,22 @@ export class CsvBytes {
   }
 
   number(value: number): void {
-    if (value >= 0 && value === (value | 0)) {
-      this.#digits(value, 1, COMMA);
-      return;
+    if (!(value >= 0 && value === (value | 0))) this.#decimal(value);
+    else if (value > 9) this.#digits(value, 1, COMMA);
+    else {
+      const bytes = this.#roomFor(1);
+      bytes[this.#length] = ZERO + value;
+      bytes[this.#length + 1] = COMMA;
+      this.#length += 2;
     }
+  }
+
+  /** After at least one cell. */
+  endRow(): void {
+    this.#bytes[this.#length - 1] = LINE_FEED;
+  }
+
+  #decimal(value: number): void {
     const scaled = Math.round(value * SCALE);
     if (!(scaled > 0 && scaled < 2 ** 31 && scaled / SCALE === value)) {
       this.#put(String(value));
@@ -87,11 +99,6 @@ export class CsvBytes {
     for (; fraction % 10 === 0; decimals--) fraction /= 10;
     this.#digits(Math.floor(value), 1, POINT);
     this.#digits(fraction, decimals, COMMA);
-  }
-
-  /** After at least one cell. */
-  endRow(): void {
-    this.#bytes[this.#length - 1] = LINE_FEED;
   }
 
   /** A whole number in at least so many digits, and then a mark. */
@@ -117,7 +124,10 @@ export class CsvBytes {
 
   /** For a cell of this many bytes, and its comma. */
   #roomFor(length: number): Buffer {
-    if (this.#length + length < this.#bytes.length) return this.#bytes;
+    return this.#length + length < this.#bytes.length ? this.#bytes : this.#grow(length);
+  }
+
+  #grow(length: number): Buffer {
     const bytes = Buffer.allocUnsafe(2 * (this.#length + length + 1));
     this.#bytes.copy(bytes, 0, 0, this.#length);
     this.#bytes = bytes;

@@ -4,6 +4,7 @@
 import { type ByteReader, textAt } from '../base/byte-reader.js';
 import { ByteWriter } from '../base/byte-writer.js';
 import { hashText, hashUtf8 } from '../base/hashing.js';
+import { textOrder } from '../base/text-order.js';
 import type { EventBatch } from '../events/event-batch.js';
 import type { PageLayout } from './cold-rows.js';
 import type { CustomerRow } from './customer.js';
@@ -146,11 +147,14 @@ function readLog(
       const isTaken = !isWanted || isWanted(hashUtf8(bytes, start, from.position, cold.hash));
       const itemId = isTaken ? textAt(bytes, start, from.position) : '';
       const kind = from.unsigned();
-      const journey =
-        kind === SEVERAL
-          ? readJourney(from, id, itemId)
-          : newJourney(id, itemId, kind, from.time(), kind === PURCHASE ? from.unsigned() : 0);
-      if (isTaken) into.push(journey);
+      if (kind === SEVERAL) {
+        const journey = readJourney(from, id, itemId);
+        if (isTaken) into.push(journey);
+        continue;
+      }
+      const time = from.time();
+      const amount = kind === PURCHASE ? from.unsigned() : 0;
+      if (isTaken) into.push(newJourney(id, itemId, kind, time, amount));
     }
   }
 }
@@ -158,9 +162,6 @@ function readLog(
 /** Spreads a customer's journeys evenly, for sampling. */
 export const hashOfJourney = ({ cold }: CustomerRow, { itemId }: Journey): number =>
   hashText(itemId, cold.hash);
-
-const byItem = (a: Journey, b: Journey): number =>
-  a.itemId < b.itemId ? -1 : a.itemId > b.itemId ? 1 : 0;
 
 /** Each item's last journey, open or not, in the order of the items. `isWanted` sees `hashOfJourney`. */
 export function journeysOf(
@@ -174,7 +175,8 @@ export function journeysOf(
   if (customer.stepPages > 0) parts = parts.map((each) => structuredClone(each));
   readLog(customer, parts, isWanted);
   const journeys: Journey[] = [];
-  for (const part of parts.sort(byItem)) {
+  for (const place of textOrder(parts.map(({ itemId }) => itemId))) {
+    const part = parts[place];
     const last = journeys[journeys.length - 1];
     if (journeys.length > 0 && last.itemId === part.itemId) addSteps(last, part, idleMs);
     else journeys.push(part);

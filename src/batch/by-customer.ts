@@ -1,0 +1,45 @@
+// A large batch does not fit in the CPU's cache, and a fold that follows one customer through it
+// waits for memory at every column of every event. Moving a column at a time does not.
+import { ANONYMOUS } from '../engine/admission.js';
+import { groupByCustomer, NO_EVENT } from '../engine/group-by-customer.js';
+import { ABSENT, type EventBatch } from '../events/event-batch.js';
+
+type Column = Uint8Array | Int32Array | Float64Array;
+
+function pick(column: Column, order: Int32Array): void {
+  const before = column.slice(0, order.length);
+  for (let i = 0; i < order.length; i++) column[i] = before[order[i]];
+}
+
+/** Puts each customer's events side by side, in their order. Returns where each event was. */
+export function sortByCustomer(batch: EventBatch): Int32Array {
+  const { count, customers, lineStarts } = batch;
+  const order = new Int32Array(count);
+  const outcomes = new Uint8Array(count);
+  let at = 0;
+  for (let event = 0; event < count; event++) {
+    if (customers[event] !== ABSENT) continue;
+    outcomes[event] = ANONYMOUS;
+    order[at++] = event;
+  }
+  const { firsts, next } = groupByCustomer(batch, outcomes);
+  for (const first of firsts) {
+    for (let event = first; event !== NO_EVENT; event = next[event]) {
+      customers[event] = customers[first];
+      order[at++] = event;
+    }
+  }
+
+  const starts = lineStarts.slice(0, count + 1);
+  const lines = new Int32Array(starts[count]);
+  for (let event = 0, to = 0; event < count; event++) {
+    for (let line = starts[order[event]]; line < starts[order[event] + 1]; line++)
+      lines[to++] = line;
+    lineStarts[event + 1] = to;
+  }
+  for (const column of [batch.types, batch.times, customers, batch.ids, batch.orders])
+    pick(column, order);
+  const { items, categories, quantities, amounts, promotions } = batch;
+  for (const column of [items, categories, quantities, amounts, promotions]) pick(column, lines);
+  return order;
+}
