@@ -83,6 +83,11 @@ export class ByteWriter implements Span {
     this.#end += end - start;
   }
 
+  span(span: Span): void {
+    this.#reserve(span.end - span.start);
+    this.#end = copySpan(span, this.#view, this.#end);
+  }
+
   list<Item>(items: readonly Item[], writeItem: (out: ByteWriter, item: Item) => void): void {
     this.unsigned(items.length);
     for (let i = 0; i < items.length; i++) writeItem(this, items[i]);
@@ -131,8 +136,7 @@ export class ByteWriter implements Span {
   name(text: string): void {
     const known = names.get(text);
     if (known) {
-      this.#reserve(known.end);
-      this.#end = copySpan(known, this.#view, this.#end);
+      this.span(known);
       return;
     }
     const before = this.length;

@@ -10,6 +10,8 @@ const createRetry = require('kafkajs/src/retry');
 
 const ALL_REPLICAS = -1;
 const PRODUCE_TIMEOUT_MS = 30_000;
+/** For the fields before a batch, and as much for the headers that `repairs.ts` puts before those. */
+const ROOM = 1_024;
 /** kafkajs would ask where the coordinators are four times in every transaction. */
 const COORDINATOR_MS = 1_000;
 
@@ -54,7 +56,9 @@ export function produceExchangeV7(
   response: Response<{ topics: { partitions: { baseOffset: string }[] }[] }>;
 } {
   const encode = async (): Promise<unknown> =>
-    new Encoder(batch.length + 1_024)
+    Object.assign(new Encoder(), {
+      buf: Buffer.allocUnsafeSlow(batch.length + 2 * ROOM).subarray(ROOM),
+    })
       .writeString(transactionalId ?? null)
       .writeInt16(ALL_REPLICAS)
       .writeInt32(PRODUCE_TIMEOUT_MS)

@@ -26,3 +26,16 @@ metadata.protocol = (version: object) => (options: object) => {
   };
   return { request, response: { ...response, parse } };
 };
+
+// To put its two headers before a request, kafkajs copies it twice, into larger buffers that it zeroes
+// first. Its own buffers start at byte 0; a request that has left room before itself keeps its place.
+type Encoder = { buf: Buffer; offset: number };
+const encoder = require('kafkajs/src/protocol/encoder').prototype;
+const { writeEncoder } = encoder;
+encoder.writeEncoder = function (this: Encoder, body: Encoder): Encoder {
+  const start = (body?.buf?.byteOffset ?? 0) - this.offset;
+  if (start <= 0) return writeEncoder.call(this, body);
+  const buf = Buffer.from(body.buf.buffer, start, this.offset + body.offset);
+  this.buf.copy(buf, 0, 0, this.offset);
+  return Object.assign(this, { buf, offset: buf.length });
+};

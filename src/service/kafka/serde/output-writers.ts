@@ -6,7 +6,8 @@ import type { Standing, Transition } from '../../../engine/records.js';
 import { formatDay, MIDNIGHT, MS_PER_DAY, writeTimeOfDay } from '../../../events/calendar.js';
 
 const CAUSES = ['event', 'time', 'model'];
-const CLOCK = Buffer.from(MIDNIGHT);
+const CLOCK = Buffer.alloc(MIDNIGHT.length, MIDNIGHT);
+const CLOCK_SPAN = { view: new DataView(CLOCK.buffer), start: 0, end: CLOCK.length };
 
 /** Writes which branch of a union with null follows, and returns whether it is the value. */
 function branch<Value>(out: ByteWriter, value: Value | null | undefined): value is Value {
@@ -21,7 +22,7 @@ function writeTime(out: ByteWriter, time: number): void {
   out.signed(24);
   out.utf8(formatDay(day));
   writeTimeOfDay(time - day * MS_PER_DAY, CLOCK);
-  out.raw(CLOCK, 0, CLOCK.length);
+  out.span(CLOCK_SPAN);
 }
 
 export function writeCustomerRecord(out: ByteWriter, record: Standing): void {
