@@ -116,7 +116,7 @@ const store = [
   }),
   lines({
     title: 'CPU',
-    about: 'In cores. An instance works on one thread, so near 1 it is full.',
+    about: 'In cores. Near the number of workers, an instance is full.',
     queries: { '{{instance}}': `rate(process_cpu_seconds_total{${JOB}}[$__rate_interval])` },
   }),
   lines({

@@ -15,7 +15,8 @@ export const OUTCOMES = [
   'erased',
   'refused',
 ] as const;
-export const [APPLIED, ANONYMOUS, FILTERED, DUPLICATE, ERASED, REFUSED] = OUTCOMES.keys();
+export const [APPLIED, ANONYMOUS, , DUPLICATE, ERASED, REFUSED] = OUTCOMES.keys();
+const FILTERED = OUTCOMES.indexOf('filtered');
 
 const ERASE = typeCodeOf('erase');
 
