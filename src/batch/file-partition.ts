@@ -1,10 +1,9 @@
-import type { Verdicts } from '../engine/admission.js';
+import { ANONYMOUS, APPLIED, REFUSED } from '../engine/admission.js';
 import { foldSettingsOf } from '../engine/fold-settings.js';
 import { Partition } from '../engine/partition.js';
-import { PartitionState } from '../engine/partition-state.js';
+import { PartitionState, type Progress } from '../engine/partition-state.js';
 import { subjectOf } from '../engine/records.js';
 import { Sampler } from '../engine/sampler.js';
-import type { EventBatch } from '../events/event-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
 import { Models } from '../models/model.js';
 import type { CustomerRow } from '../state/customer.js';
@@ -12,15 +11,27 @@ import type { Disk } from '../store/disk.js';
 import { HASHES, RowStore } from '../store/row-store.js';
 import { WriteBehind } from '../store/write-behind.js';
 import { sortByCustomer } from './by-customer.js';
+import { EventSpill } from './event-spill.js';
 import { FILE_PARTITIONS } from './file-settings.js';
+import type { Parcel, RejectedRow } from './parcel.js';
 
 const SLICE_CUSTOMERS = 4_096;
+
+/** What became of a partition's rows. */
+export interface Intake {
+  progress: Progress;
+  counts: { accepted: number; anonymous: number; filtered: number };
+  rejected: RejectedRow[];
+}
 
 /** The engine's partition, for files: it folds all events before anyone is labelled. */
 export class FilePartition {
   readonly state: PartitionState;
   readonly #partition: Partition;
   readonly #writeBehind: WriteBehind<undefined>;
+  readonly #spill = new EventSpill();
+  readonly #counts = { accepted: 0, anonymous: 0, filtered: 0 };
+  readonly #rejected: RejectedRow[] = [];
 
   constructor(
     index: number,
@@ -43,16 +54,15 @@ export class FilePartition {
     this.#writeBehind = new WriteBehind(rows, async () => undefined);
   }
 
-  async apply(batch: EventBatch): Promise<Pick<Verdicts, 'outcomes' | 'refusals'>> {
-    // Attributes go by their event's place, and few large files have any.
-    const order = batch.attributes.size === 0 ? sortByCustomer(batch) : undefined;
-    const verdicts = this.#partition.apply(batch, this.wallTime);
-    await this.makeRoom();
-    if (!order) return verdicts;
-    const outcomes = new Uint8Array(order.length);
-    for (let i = 0; i < order.length; i++) outcomes[order[i]] = verdicts.outcomes[i];
-    const refusals = new Map([...verdicts.refusals].map(([i, refusal]) => [order[i], refusal]));
-    return { outcomes, refusals };
+  async add(parcel: Parcel): Promise<void> {
+    if (this.state.rows.isWhole) await this.#fold(parcel);
+    else this.#spill.add(parcel);
+  }
+
+  /** For when every parcel has been added. */
+  async finish(): Promise<Intake> {
+    for (const parcel of this.#spill.drain()) await this.#fold(parcel);
+    return { progress: this.state.progress, counts: this.#counts, rejected: this.#rejected };
   }
 
   async sample(today: number, most: ConstructorParameters<typeof Sampler>[1]): Promise<Sampler> {
@@ -75,5 +85,23 @@ export class FilePartition {
     rows.commit(false);
     if (rows.isFull) await this.#writeBehind.flush(undefined);
     rows.tidy();
+  }
+
+  async #fold({ batch, rowCounts, sources }: Parcel): Promise<void> {
+    // Attributes go by their event's place, and few large files have any.
+    const order = batch.attributes.size === 0 ? sortByCustomer(batch) : undefined;
+    const { outcomes, refusals } = this.#partition.apply(batch, this.wallTime);
+    const counts = this.#counts;
+    for (let i = 0; i < outcomes.length; i++) {
+      const rows = rowCounts[order ? order[i] : i];
+      if (outcomes[i] === APPLIED) counts.accepted += rows;
+      else if (outcomes[i] === ANONYMOUS) counts.anonymous += rows;
+      else if (outcomes[i] !== REFUSED) counts.filtered += rows;
+    }
+    for (const [i, { reason }] of refusals) {
+      const source = sources.get(order ? order[i] : i);
+      this.#rejected.push({ file: '', line: 0, text: '', ...source, reason });
+    }
+    await this.makeRoom();
   }
 }

@@ -1,5 +1,4 @@
 import { hashUtf8 } from '../base/hashing.js';
-import { ANONYMOUS, APPLIED, REFUSED } from '../engine/admission.js';
 import { usesJourneys } from '../engine/sampler.js';
 import { MS_PER_DAY } from '../events/calendar.js';
 import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
@@ -7,12 +6,20 @@ import { LIMITS, refuseFuture } from '../events/limits.js';
 import type { RowBatch } from '../import/row-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { RowCounts } from '../output/results-folder.js';
-import { FILE_PARTITIONS, type FileOptions, fileSettingsOf } from './file-settings.js';
-import type { Applied } from './file-worker.js';
+import {
+  FILE_PARTITIONS,
+  type FileOptions,
+  fileSettingsOf,
+  MEMORY_BYTES,
+} from './file-settings.js';
 import { FileWorkers } from './file-workers.js';
-import { goesOn, JOINED, Lane, type SourceRow, WATCHED } from './lane.js';
+import { goesOn, JOINED, Lane, WATCHED } from './lane.js';
+import type { RejectedRow, SourceRow } from './parcel.js';
 
 const [PURCHASE, PROFILE, ERASE] = (['purchase', 'profile', 'erase'] as const).map(typeCodeOf);
+
+/** A parcel's texts may take one part in so many of the rows' memory. */
+const PARCELS_IN_MEMORY = 128;
 
 /** What some files came to, once they are folded. */
 export interface Folded {
@@ -33,7 +40,6 @@ export class FileRun {
   readonly #lanes: Lane[];
   /** Hashes, until there are more than one customer may have. */
   readonly #categories = new Set<number>();
-  readonly #refused: (SourceRow & { reason: string })[] = [];
   #steps = 0;
 
   constructor(
@@ -46,13 +52,12 @@ export class FileRun {
     // A day that the user has chosen is safe from a wrong date.
     this.#wallTime = Math.max(Date.now(), ((lastDay ?? 0) + 2) * MS_PER_DAY);
     this.workers = new FileWorkers(options, this.#wallTime);
+    const mostBytes = (options.memoryBytes ?? MEMORY_BYTES) / PARCELS_IN_MEMORY;
     this.#lanes = Array.from(
       { length: FILE_PARTITIONS },
       (_, index) =>
-        new Lane(
-          (index + 1) / FILE_PARTITIONS,
-          (batch) => this.workers.of(index).apply(index, batch),
-          (...result) => this.#count(...result),
+        new Lane((index + 1) / FILE_PARTITIONS, mostBytes, (parcel) =>
+          this.workers.of(index).add(index, parcel),
         ),
     );
   }
@@ -107,8 +112,13 @@ export class FileRun {
   async finish(): Promise<Folded> {
     for (const lane of this.#lanes) await lane.send();
     await Promise.all(this.#lanes.map(({ sent }) => sent));
-    this.#reject(this.#refused.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line));
-    const all = await this.workers.onEach((worker, index) => worker.progress(index));
+    const intakes = await this.workers.onEach((worker, index) => worker.finish(index));
+    for (const { counts } of intakes)
+      for (const name of ['accepted', 'anonymous', 'filtered'] as const)
+        this.counts[name] += counts[name];
+    const rejected = intakes.flatMap((intake) => intake.rejected);
+    this.#reject(rejected.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line));
+    const all = intakes.map(({ progress }) => progress);
     // A customer table alone has no dates.
     const now = Math.max(...all.map((progress) => progress.now ?? 0)) || this.#wallTime;
     const hasBrowsing = all.some((progress) => progress.hasBrowsing);
@@ -139,22 +149,7 @@ export class FileRun {
     return hasCategory && this.#categories.size >= LIMITS.categories;
   }
 
-  #count(
-    { outcomes, refusals }: Applied,
-    rowCounts: readonly number[],
-    sources: ReadonlyMap<number, SourceRow>,
-  ): void {
-    const { counts } = this;
-    for (let event = 0; event < outcomes.length; event++) {
-      if (outcomes[event] === APPLIED) counts.accepted += rowCounts[event];
-      else if (outcomes[event] === ANONYMOUS) counts.anonymous += rowCounts[event];
-      else if (outcomes[event] !== REFUSED) counts.filtered += rowCounts[event];
-    }
-    for (const [event, reason] of refusals)
-      this.#refused.push({ file: '', line: 0, text: '', ...sources.get(event), reason });
-  }
-
-  #reject(rows: readonly (SourceRow & { reason: string })[]): void {
+  #reject(rows: readonly RejectedRow[]): void {
     this.counts.rejected += rows.length;
     for (const row of rows) this.onRejected(row, row.reason);
   }

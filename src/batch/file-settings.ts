@@ -5,6 +5,8 @@ import type { Settings } from '../models/definitions/settings.js';
 /** A power of two. It is fixed, so that no result depends on how many threads share them. */
 export const FILE_PARTITIONS = 16;
 
+export const MEMORY_BYTES = 2 ** 30;
+
 export interface FileOptions {
   config: Config;
   /** True trains them for every k-means segmentation, and false for none. */

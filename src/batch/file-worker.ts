@@ -1,9 +1,7 @@
 // A thread that holds some of a run's partitions, and fits whichever models it is given.
 import { join } from 'node:path';
 import { type Remote, serveThread, transfer } from '../base/thread.js';
-import type { Verdicts } from '../engine/admission.js';
 import type { Overview } from '../engine/overview.js';
-import type { Progress } from '../engine/partition-state.js';
 import type { Sampler } from '../engine/sampler.js';
 import { EventBatch } from '../events/event-batch.js';
 import type { Presence } from '../models/definitions/columns.js';
@@ -11,13 +9,17 @@ import type { Settings } from '../models/definitions/settings.js';
 import { type Model, Models } from '../models/model.js';
 import { type Fit, fitOnce } from '../models/training/fit-once.js';
 import type { TableBlock } from '../output/result-tables.js';
-import { FilePartition } from './file-partition.js';
-import { FILE_PARTITIONS, type FileOptions, fileSettingsOf } from './file-settings.js';
+import { FilePartition, type Intake } from './file-partition.js';
+import {
+  FILE_PARTITIONS,
+  type FileOptions,
+  fileSettingsOf,
+  MEMORY_BYTES,
+} from './file-settings.js';
 import { FileSweep, type SweepOrder, type Swept } from './file-sweep.js';
+import type { Parcel } from './parcel.js';
 import { poolOf, type SamplePart } from './sample-parts.js';
 import { TemporaryDisk } from './temporary-disk.js';
-
-const MEMORY_BYTES = 2 ** 30;
 
 export interface FileWorkerData extends FileOptions {
   wallTime: number;
@@ -27,13 +29,6 @@ export interface FileWorkerData extends FileOptions {
 
 export interface FileHost {
   beforeUsingFolder(): void;
-}
-
-export interface Applied {
-  outcomes: Verdicts['outcomes'];
-  refusals: [event: number, reason: string][];
-  /** To be filled again. */
-  batch: EventBatch;
 }
 
 interface Held {
@@ -56,18 +51,18 @@ export class FileWorker {
     this.#settings = fileSettingsOf(data);
   }
 
-  apply(index: number, fields: EventBatch): Promise<Applied> {
+  /** Gives the batch back, to be filled again. */
+  add(index: number, parcel: Parcel): Promise<EventBatch> {
     return this.#inTurn(index, async ({ partition }) => {
-      const batch = EventBatch.revive(fields);
-      const { outcomes, refusals } = await partition.apply(batch);
+      const batch = EventBatch.revive(parcel.batch);
+      await partition.add({ ...parcel, batch });
       batch.clear();
-      const reasons = [...refusals].map(([event, { reason }]): [number, string] => [event, reason]);
-      return transfer({ outcomes, refusals: reasons, batch }, [outcomes.buffer, ...batch.buffers]);
+      return transfer(batch, batch.buffers);
     });
   }
 
-  progress(index: number): Promise<Progress> {
-    return this.#inTurn(index, ({ partition }) => partition.state.progress);
+  finish(index: number): Promise<Intake> {
+    return this.#inTurn(index, ({ partition }) => partition.finish());
   }
 
   /** Draws each model's sample, and says what is in it. */

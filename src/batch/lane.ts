@@ -1,17 +1,7 @@
 import { transfer } from '../base/thread.js';
 import { ABSENT, EventBatch } from '../events/event-batch.js';
 import type { RowBatch } from '../import/row-batch.js';
-import type { Applied } from './file-worker.js';
-
-/** The more events a partition gets at once, the more of them share a customer's row. */
-const BATCH_LINES = 1 << 17;
-const BATCH_BYTES = 1 << 23;
-
-export interface SourceRow {
-  file: string;
-  line: number;
-  text: string;
-}
+import { PARCEL_LINES, type Parcel, type SourceRow } from './parcel.js';
 
 /** A receipt's later rows become further lines of its first, so that it is folded in one step. */
 export const JOINED = 1;
@@ -39,26 +29,20 @@ export class Lane {
   /** The rows of the present `RowBatch` that are to come this way. */
   readonly picked: number[] = [];
   #batch = new EventBatch();
-  /** By event, how many rows it stands for. */
   #rowCounts: number[] = [];
-  /** By event, for the watched rows. */
   #sources = new Map<number, SourceRow>();
 
   constructor(
     /** Of a whole batch, for the first. Lanes that filled together would leave the workers idle by turns. */
     private share: number,
-    private readonly apply: (batch: EventBatch) => Promise<Applied>,
-    private readonly onApplied: (
-      applied: Applied,
-      rowCounts: readonly number[],
-      sources: ReadonlyMap<number, SourceRow>,
-    ) => void,
+    private readonly mostBytes: number,
+    private readonly apply: (parcel: Parcel) => Promise<EventBatch>,
   ) {}
 
   get isFull(): boolean {
     const { count, lineStarts, byteCount } = this.#batch;
     return (
-      Math.max(Math.max(count, lineStarts[count]) / BATCH_LINES, byteCount / BATCH_BYTES) >=
+      Math.max(Math.max(count, lineStarts[count]) / PARCEL_LINES, byteCount / this.mostBytes) >=
       this.share
     );
   }
@@ -89,10 +73,8 @@ export class Lane {
     this.share = 1;
     this.#rowCounts = [];
     this.#sources = new Map();
-    this.sent = this.apply(transfer(batch, batch.buffers)).then((applied) => {
-      this.onApplied(applied, rowCounts, sources);
-      return EventBatch.revive(applied.batch);
-    });
+    const parcel = transfer({ batch, rowCounts, sources }, batch.buffers);
+    this.sent = this.apply(parcel).then(EventBatch.revive);
     // Its failure is met at the next turn of this partition.
     this.sent.catch(() => undefined);
   }

@@ -4,6 +4,11 @@ import { Fault, messageOf } from '../base/errors.js';
 import type { Change, Disk, Range } from '../store/disk.js';
 import type { LevelDisk } from '../store/level-disk.js';
 
+export const noRoomIn = (folder: string, error: unknown): Fault =>
+  new Fault(
+    `The customers do not fit in memory, and cannot be put in ${folder}. Set TMPDIR to a folder with as much room as the files take. (${messageOf(error)})`,
+  );
+
 /** A disk that is made only when the rows outgrow memory. */
 export class TemporaryDisk implements Disk {
   #disk: LevelDisk | undefined;
@@ -31,9 +36,7 @@ export class TemporaryDisk implements Disk {
       }
       await this.#disk.write(changes, false);
     } catch (error) {
-      throw new Fault(
-        `The customers do not fit in memory, and cannot be put in ${dirname(folder)}. Set TMPDIR to a folder with as much room as the files take. (${messageOf(error)})`,
-      );
+      throw noRoomIn(dirname(folder), error);
     }
   }
 

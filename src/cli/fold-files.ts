@@ -1,7 +1,7 @@
 import { Fault, UsageError } from '../base/errors.js';
 import { FileRun, type Folded } from '../batch/file-run.js';
 import type { FileOptions } from '../batch/file-settings.js';
-import type { SourceRow } from '../batch/lane.js';
+import type { SourceRow } from '../batch/parcel.js';
 import { Calendar } from '../events/calendar.js';
 import { UNDATED } from '../events/event.js';
 import { quote } from '../events/refusal.js';

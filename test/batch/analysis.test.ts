@@ -81,14 +81,16 @@ test('neither the threads, the order of the events nor a lack of memory changes 
   onTestFinished(() => vi.unstubAllEnvs());
   const events = shopEvents(120);
   const resultOf = async (...args) => {
-    const { overview, table } = await analyseEvents(...args);
-    return [overview, table('customers'), table('journeys')];
+    const { overview, table, counts } = await analyseEvents(...args);
+    return [overview, table('customers'), table('journeys'), counts];
   };
   const plain = await resultOf(events);
   expect(plain[1].length).toBeGreaterThan(500);
   expect(await resultOf(events, { workers: 5 })).toEqual(plain);
   expect(
-    (await resultOf(events.toReversed(), { workers: 2 }, { memoryBytes: 50_000 })).slice(1),
+    (
+      await resultOf(events.toReversed(), { workers: 2 }, { memoryBytes: 50_000, rowsAtOnce: 200 })
+    ).slice(1),
   ).toEqual(plain.slice(1));
   expect(readdirSync(folder)).toEqual([]);
 });
@@ -101,21 +103,31 @@ test('rows that fit neither in memory nor in the temporary folder say where, and
   );
 });
 
-test('a customer is held to the limit on categories until they are erased, and the rows are named', async () => {
-  const sale = (customerId, time, ...names) => ({
-    customerId,
-    type: 'purchase',
-    time,
-    lines: names.map((name) => ({ category: `c${name}`, amount: 1 })),
-  });
-  const { rejected, counts } = await analyseEvents([
-    ...Array.from({ length: 1_999 }, (_, i) => sale('a', 1, i)),
-    ...[sale('a', 1, 'x', 'y'), sale('a', 1, 'x', 'x'), sale('a', 1, 'y'), sale('a', 1, 5)],
-    ...[sale('b', 1, 'y'), { customerId: 'a', type: 'erase', time: 2 }, sale('a', 3, 'y')],
-  ]);
-  const reason = expect.stringContaining('more than 2000 categories');
-  expect(rejected).toEqual(
-    [1_999, 2_001].map((line) => ({ file: 'events', line, text: `row ${line}`, reason })),
-  );
-  expect(counts).toMatchObject({ read: 2_006, accepted: 2_004, rejected: 2 });
-});
+test.each([
+  ['in memory', {}],
+  ['beyond it', { memoryBytes: 10_000, rowsAtOnce: 100 }],
+])(
+  '%s, a customer is held to the limit on categories until they are erased, and the rows are named',
+  async (_, options) => {
+    const sale = (customerId, time, ...names) => ({
+      customerId,
+      type: 'purchase',
+      time,
+      lines: names.map((name) => ({ category: `c${name}`, amount: 1 })),
+    });
+    const { rejected, counts } = await analyseEvents(
+      [
+        ...Array.from({ length: 1_999 }, (_, i) => sale('a', 1, i)),
+        ...[sale('a', 1, 'x', 'y'), sale('a', 1, 'x', 'x'), sale('a', 1, 'y'), sale('a', 1, 5)],
+        ...[sale('b', 1, 'y'), { customerId: 'a', type: 'erase', time: 2 }, sale('a', 3, 'y')],
+      ],
+      {},
+      options,
+    );
+    const reason = expect.stringContaining('more than 2000 categories');
+    expect(rejected).toEqual(
+      [1_999, 2_001].map((line) => ({ file: 'events', line, text: `row ${line}`, reason })),
+    );
+    expect(counts).toMatchObject({ read: 2_006, accepted: 2_004, rejected: 2 });
+  },
+);

@@ -47,6 +47,8 @@ async function expectOfEmbedded(events, config, sizes, expected) {
 test('a file, the embedded service and a bare partition agree, in any order and batching', async () => {
   const property = fc.asyncProperty(anyShop, async ({ config, orders, sizes }) => {
     const expected = await outcomeOfFile(orders[0], config);
+    const cramped = { memoryBytes: 1_000, rowsAtOnce: 2 };
+    expect(await outcomeOfFile(orders[2], config, cramped)).toEqual(expected);
     expect(await outcomeOfPartition(orders[1], config, sizes)).toEqual(expected);
     await expectOfEmbedded(orders[2], config, sizes, expected);
   });

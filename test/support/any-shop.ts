@@ -129,10 +129,11 @@ export function outcomeOf(today, records, reasons) {
   return { today, customers, rejections: reasons.toSorted() };
 }
 
-export async function outcomeOfFile(events, config) {
+export async function outcomeOfFile(events, config, options) {
   const { overview, customers, today, models, settings, rejected } = await analyseEvents(
     events,
     config,
+    options,
   );
   const found = IDS.map((id) => customers.find((customer) => customer.id === id));
   const records = found.map(

@@ -12,14 +12,18 @@ import { chunks } from './sales.js';
  * What `shoal segment` would make of some events, less the reading and writing of files. They are
  * as on the wire, unless `areParsed`. An event's line is its index.
  */
-export async function analyseEvents(events, config = {}, { areParsed = false, ...options } = {}) {
+export async function analyseEvents(
+  events,
+  config = {},
+  { areParsed = false, rowsAtOnce = 5_000, ...options } = {},
+) {
   const rejected = [];
   const settings = configSchema.parse({ workers: 1, ...config });
   const run = new FileRun({ config: settings, ...options }, undefined, (row, reason) =>
     rejected.push({ ...row, reason }),
   );
   try {
-    for (const part of chunks([...events.entries()], 5_000)) {
+    for (const part of chunks([...events.entries()], rowsAtOnce)) {
       const rows = {
         file: 'events',
         events: new EventBatch(),

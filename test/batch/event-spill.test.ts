@@ -1,0 +1,56 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { EventSpill } from '../../src/batch/event-spill.js';
+import { EVENT_TYPES } from '../../src/events/event.js';
+import { EventBatch } from '../../src/events/event-batch.js';
+
+const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined });
+const text = fc.string({ unit: 'grapheme' });
+const money = fc.integer({ min: -1e15, max: 1e15 });
+const line = fc.record({
+  itemId: maybe(text),
+  category: maybe(text),
+  quantity: money,
+  amount: money,
+  promotion: fc.boolean(),
+});
+const row = fc.record({
+  event: fc.record({
+    id: maybe(text),
+    customerId: maybe(fc.constantFrom('a', 'b', 'ü', '42', '顧客')),
+    type: fc.constantFrom(...EVENT_TYPES),
+    time: fc.integer({ min: 0, max: 4e12 }),
+    orderId: maybe(text),
+    lines: fc.array(line, { maxLength: 3 }),
+    attributes: maybe(fc.array(fc.tuple(text, fc.oneof(text, fc.boolean(), fc.integer())))),
+  }),
+  rowCount: fc.integer({ min: 1, max: 500 }),
+  source: maybe(fc.record({ file: text, line: fc.nat(), text })),
+});
+
+/** Anonymous events have no order to keep. */
+function byCustomer(rows) {
+  const keyOf = ({ event, rowCount }) =>
+    event.customerId ??
+    `~${JSON.stringify([event.time, event.type, event.id, event.orderId, event.lines.length, rowCount])}`;
+  return rows.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : Number(keyOf(a) > keyOf(b))));
+}
+
+test('spilled events come back whole, with their rows, and in each customer’s order', () => {
+  const property = fc.property(fc.array(fc.array(row)), (parcels) => {
+    const spill = new EventSpill();
+    for (const rows of parcels) {
+      spill.add({
+        batch: EventBatch.of(rows.map(({ event }) => event)),
+        rowCounts: rows.map(({ rowCount }) => rowCount),
+        sources: new Map(rows.flatMap(({ source }, i) => (source ? [[i, source]] : []))),
+      });
+    }
+    const found = [];
+    for (const { batch, rowCounts, sources } of spill.drain())
+      for (const [i, rowCount] of rowCounts.entries())
+        found.push({ event: batch.event(i), rowCount, source: sources.get(i) });
+    expect(byCustomer(found)).toEqual(byCustomer(parcels.flat()));
+  });
+  fc.assert(property, { numRuns: 100 });
+});
