@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { freePort } from '../../scripts/free-port.js';
+import { homePartition } from '../../src/service/kafka/client/message.js';
 import { Api, bearer, idsOf, pagesOf, shoppers, TIERS } from '../support/api.js';
 import { TestDeployment } from '../support/kafka.js';
 import { run, until } from '../support/shoal.js';
@@ -101,7 +102,7 @@ test('two instances with no settings each answer for the whole deployment', asyn
 });
 
 test('while an owner freezes, wakes and dies, a customer is found or 503, never 404', async (context) => {
-  const kafka = new TestDeployment(context, { partitions: 2 });
+  const kafka = new TestDeployment(context, { partitions: 2, kafka: { sessionTimeoutSeconds: 8 } });
   const env = { SHOAL_TOKEN: 'sesame' };
   const [steady, shaky] = await serveAll(kafka, { env }, { env });
   const [atSteady, atShaky] = [steady, shaky].map(({ url }) => new Api(url, bearer('sesame')));
@@ -117,10 +118,17 @@ test('while an owner freezes, wakes and dies, a customer is found or 503, never 
   expect((await atShaky.get('/peer', question)).status).toBe(401);
 
   // These wait behind a backlog in the frozen owner's partition, which its heir must read first.
-  shaky.process.kill('SIGSTOP');
-  const backlog = early.map((sale) => ({ ...sale, amount: 0, note: 'x'.repeat(400_000) }));
+  const [kept] = partitionsOf(steady);
+  const isKept = ({ customerId }) => homePartition(customerId, 2) === kept;
+  const backlog = early
+    .filter((sale) => !isKept(sale))
+    .map((sale) => ({ ...sale, amount: 0, note: 'x'.repeat(400_000) }));
   const late = shoppers(12, 'late');
+  shaky.process.kill('SIGSTOP');
   await atSteady.post([...backlog, ...backlog, ...backlog, ...late]);
+  // Only what was there before the heir came is its backlog. Any other sale is unknown until read.
+  expect(partitionsOf(steady)).toEqual([kept]);
+  await until(() => untilAllFound(atSteady, late.filter(isKept)).then(() => true));
   await until(() => partitionsOf(steady).length === 2);
   await untilAllFound(atSteady, late);
 
