@@ -15,8 +15,8 @@ import { noRoomIn } from './temporary-disk.js';
 const RANGE_BITS = 7;
 const RANGES = 1 << RANGE_BITS;
 
-/** A thread writes one parcel at a time. */
-const writers = Array.from({ length: RANGES }, () => new ByteWriter());
+/** One for each range, made when a thread first spills. It writes one parcel at a time. */
+let writers: ByteWriter[] | undefined;
 
 function writeText(out: ByteWriter, batch: EventBatch, text: number): void {
   if (text === ABSENT) {
@@ -68,12 +68,13 @@ function readEvent(from: ByteReader, { batch, rowCounts, sources }: Parcel): voi
 /** Parcels put by in a temporary file. It has no name, so it goes however the run ends. */
 export class EventSpill {
   /** By range of hashes, where its pieces lie. */
-  readonly #pieces = writers.map((): { at: number; length: number }[] => []);
+  readonly #pieces = Array.from({ length: RANGES }, (): { at: number; length: number }[] => []);
   #file: number | undefined;
   #length = 0;
 
   add(parcel: Parcel): void {
     const { batch } = parcel;
+    writers ??= Array.from({ length: RANGES }, () => new ByteWriter());
     for (const out of writers) out.begin(0);
     for (let event = 0; event < batch.count; event++) {
       const id = batch.customers[event];

@@ -18,7 +18,7 @@ import type { Parcel, RejectedRow } from './parcel.js';
 const SLICE_CUSTOMERS = 4_096;
 
 /** What became of a partition's rows. */
-export interface Intake {
+export interface FoldedRows {
   progress: Progress;
   counts: { accepted: number; anonymous: number; filtered: number };
   rejected: RejectedRow[];
@@ -60,7 +60,7 @@ export class FilePartition {
   }
 
   /** For when every parcel has been added. */
-  async finish(): Promise<Intake> {
+  async finish(): Promise<FoldedRows> {
     for (const parcel of this.#spill.drain()) await this.#fold(parcel);
     return { progress: this.state.progress, counts: this.#counts, rejected: this.#rejected };
   }

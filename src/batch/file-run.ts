@@ -112,13 +112,13 @@ export class FileRun {
   async finish(): Promise<Folded> {
     for (const lane of this.#lanes) await lane.send();
     await Promise.all(this.#lanes.map(({ sent }) => sent));
-    const intakes = await this.workers.onEach((worker, index) => worker.finish(index));
-    for (const { counts } of intakes)
+    const parts = await this.workers.onEach((worker, index) => worker.finish(index));
+    for (const { counts } of parts)
       for (const name of ['accepted', 'anonymous', 'filtered'] as const)
         this.counts[name] += counts[name];
-    const rejected = intakes.flatMap((intake) => intake.rejected);
+    const rejected = parts.flatMap((part) => part.rejected);
     this.#reject(rejected.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line));
-    const all = intakes.map(({ progress }) => progress);
+    const all = parts.map(({ progress }) => progress);
     // A customer table alone has no dates.
     const now = Math.max(...all.map((progress) => progress.now ?? 0)) || this.#wallTime;
     const hasBrowsing = all.some((progress) => progress.hasBrowsing);

@@ -9,7 +9,7 @@ import type { Settings } from '../models/definitions/settings.js';
 import { type Model, Models } from '../models/model.js';
 import { type Fit, fitOnce } from '../models/training/fit-once.js';
 import type { TableBlock } from '../output/result-tables.js';
-import { FilePartition, type Intake } from './file-partition.js';
+import { FilePartition, type FoldedRows } from './file-partition.js';
 import {
   FILE_PARTITIONS,
   type FileOptions,
@@ -61,7 +61,7 @@ export class FileWorker {
     });
   }
 
-  finish(index: number): Promise<Intake> {
+  finish(index: number): Promise<FoldedRows> {
     return this.#inTurn(index, ({ partition }) => partition.finish());
   }
 

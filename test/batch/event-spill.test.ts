@@ -30,9 +30,7 @@ const row = fc.record({
 
 /** Anonymous events have no order to keep. */
 function byCustomer(rows) {
-  const keyOf = ({ event, rowCount }) =>
-    event.customerId ??
-    `~${JSON.stringify([event.time, event.type, event.id, event.orderId, event.lines.length, rowCount])}`;
+  const keyOf = (each) => each.event.customerId ?? `~${JSON.stringify(each)}`;
   return rows.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : Number(keyOf(a) > keyOf(b))));
 }
 
