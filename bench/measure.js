@@ -106,6 +106,13 @@ export const count = (number) => Math.round(number).toLocaleString('en');
 const figure = (value) =>
   Number.isFinite(value) ? value.toLocaleString('en', { maximumSignificantDigits: 3 }) : '';
 
+export function printTable(title, header, rows) {
+  const lines = [header, header.map(() => '---'), ...rows].map(
+    (cells) => `| ${cells.join(' | ')} |`,
+  );
+  console.log(`\n${title}\n\n${lines.join('\n')}`);
+}
+
 /**
  * Prints one piece of work as Markdown. `results` holds each contender's runs, the one that the
  * others are set against first. A run is `{ value, cpuSeconds, megabytes, ownMegabytes }`.
@@ -126,10 +133,7 @@ export function printResults(work, unit, results) {
     ];
   });
   const header = ['', unit, 'spread', 'CPU s', 'peak MB', 'less mapped files', `${first} ÷ this`];
-  const lines = [header, header.map(() => '---'), ...rows].map(
-    (cells) => `| ${cells.join(' | ')} |`,
-  );
-  console.log(`\n${work}\n\n${lines.join('\n')}`);
+  printTable(work, header, rows);
 }
 
 /** Runs the contenders in turn, so that a slow spell of the machine falls on them all. */

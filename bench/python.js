@@ -1,4 +1,4 @@
-// The Python peers' environment. It is made once for each requirements.txt, outside the repository.
+// The Python peers' environment. It is made once for each requirements file, outside the repository.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
@@ -10,8 +10,8 @@ import { timed, Watched } from './measure.js';
 
 const peer = (name) => fileURLToPath(new URL(`peers/${name}`, import.meta.url));
 
-function interpreter() {
-  const requirements = peer('requirements.txt');
+function interpreter(requirementsFile = 'requirements.txt') {
+  const requirements = peer(requirementsFile);
   const digest = createHash('sha256').update(readFileSync(requirements)).digest('hex');
   const cache = process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache');
   const folder = join(cache, 'shoal', `python-${digest.slice(0, 12)}`);
@@ -34,9 +34,9 @@ export async function runPython(script, args, env = {}) {
   return { ...run, answer: JSON.parse(run.stdout.trim().split('\n').at(-1)) };
 }
 
-/** Starts a script that answers each line of JSON with one. */
-export function startPython(script, args, env = {}) {
-  const python = interpreter();
+/** Starts a script that answers each line of JSON with one. Heavy peers name their own requirements. */
+export function startPython(script, args, env = {}, requirementsFile) {
+  const python = interpreter(requirementsFile);
   const watched = new Watched(python, [peer(script), ...args], {
     stdio: 'pipe',
     env: { ...process.env, PYSPARK_PYTHON: python, ...env },
