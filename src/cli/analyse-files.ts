@@ -5,7 +5,7 @@ import { BUILT_INS } from '../config/built-ins.js';
 import type { Config } from '../config/schema.js';
 import { printable } from '../events/refusal.js';
 import { ALL_ATTRIBUTES, CATEGORY_SHARES } from '../models/definitions/segmentation.js';
-import { OWN_VARIABLES } from '../models/definitions/subject.js';
+import { OVERDUE, OWN_VARIABLES } from '../models/definitions/subject.js';
 import { SPEND } from '../models/model.js';
 
 /** The names that the config reads, and that are neither Shoal's own nor anyone's attribute. */
@@ -15,6 +15,7 @@ function unknownNames({ attributeNames, settings }: FileRun): string[] {
     ...OWN_VARIABLES.customer,
     ...OWN_VARIABLES.journey,
     'today',
+    OVERDUE,
     ALL_ATTRIBUTES,
     CATEGORY_SHARES,
     ...attributeNames,

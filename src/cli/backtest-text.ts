@@ -12,6 +12,7 @@ const LINES: [title: string, score: keyof Scores, format: (value: number) => str
   ['calibration error', 'calibrationError', percent],
   ['from low to high', 'coverage', percent],
   ['above a high over 0', 'aboveHigh', percent],
+  ['next order, days off', 'nextOrderError', (days) => days.toFixed(1)],
 ];
 const WIDTH = 40;
 

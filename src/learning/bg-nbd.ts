@@ -75,6 +75,16 @@ export function bgNbdLogLikelihood(model: BgNbd, histories: readonly PurchaseHis
   return logLikelihoodOf(histories)(model);
 }
 
+export function logLikelihoodOfOne(model: BgNbd, history: PurchaseHistory): number {
+  const { r, alpha, a, b } = model;
+  const x = history.repeats;
+  const stayed = logGamma(b + x) - logGamma(b) + logGamma(a + b) - logGamma(a + b + x);
+  const rate = r * Math.log(alpha) - (r + x) * Math.log(alpha + history.age);
+  const odds = logOddsLeft(model, history);
+  const silence = Math.max(odds, 0) + Math.log1p(Math.exp(-Math.abs(odds)));
+  return stayed + rate + logGamma(r + x) - logGamma(r) + silence;
+}
+
 export function fitBgNbd(histories: readonly PurchaseHistory[]): BgNbd {
   const toModel = ([r, alpha, a, b]: number[]): BgNbd => ({ r, alpha, a, b });
   const meanAge = histories.reduce((sum, { age }) => sum + age, 0) / histories.length;

@@ -11,7 +11,11 @@ interface Vertex {
   value: number;
 }
 
-export function minimise(cost: (at: number[]) => number, start: number[]): number[] {
+export function minimise(
+  cost: (at: number[]) => number,
+  start: number[],
+  tolerance = TOLERANCE,
+): number[] {
   const visit = (at: number[]): Vertex => {
     const value = cost(at);
     return { at, value: Number.isNaN(value) ? Number.POSITIVE_INFINITY : value };
@@ -25,7 +29,7 @@ export function minimise(cost: (at: number[]) => number, start: number[]): numbe
     simplex.sort((a, b) => a.value - b.value);
     const best = simplex[0];
     const worst = simplex[n];
-    const isFlat = worst.value - best.value <= TOLERANCE * (1 + Math.abs(best.value));
+    const isFlat = worst.value - best.value <= tolerance * (1 + Math.abs(best.value));
     if (isFlat || step === MAX_STEPS) return best.at;
 
     const others = simplex.slice(0, n);
@@ -48,11 +52,15 @@ export function minimise(cost: (at: number[]) => number, start: number[]): numbe
  * Maximises a mean log-likelihood over positive parameters, each within a factor of e^7 of where
  * it starts. Degenerate data would otherwise send them to 0 or infinity.
  */
-export function maximiseLikelihood(mean: (at: number[]) => number, start: number[]): number[] {
+export function maximiseLikelihood(
+  mean: (at: number[]) => number,
+  start: number[],
+  tolerance = TOLERANCE,
+): number[] {
   const clamp = (log: number): number => Math.max(-7, Math.min(7, log));
   const parameters = (logs: number[]): number[] =>
     logs.map((log, i) => start[i] * Math.exp(clamp(log)));
   const cost = (logs: number[]): number =>
     logs.reduce((sum, log) => sum + (log - clamp(log)) ** 2, -mean(parameters(logs)));
-  return parameters(minimise(cost, new Array(start.length).fill(0)));
+  return parameters(minimise(cost, new Array(start.length).fill(0), tolerance));
 }

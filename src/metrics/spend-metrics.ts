@@ -12,6 +12,7 @@ const SCORES: [score: keyof Scores, name: string, help: string][] = [
   ['calibrationError', 'calibration_error', 'Mean gap between buy probability and buying'],
   ['coverage', 'coverage_ratio', 'Share of buyers who spent from low to high'],
   ['aboveHigh', 'above_high_ratio', 'Of buyers with a high above 0, the share who spent more'],
+  ['nextOrderError', 'next_order_error_days', 'Mean absolute error of the date of the next order'],
 ];
 
 /** The errors of matured forecasts. Every instance reports the same, for the whole deployment. */

@@ -13,6 +13,7 @@
 //   PROFILE      the profile's number
 //   ORDER_ROWS   a set
 //   OTHER_IDS    how many
+//   LOG_GAPS     those of the archive
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 import type { AttributeValue } from '../events/event.js';
@@ -23,7 +24,7 @@ import { readMark, writeMark } from './marks.js';
 import { emptySet, type Paged } from './paged-set.js';
 
 const [EVENT_IDS, SCOPES, ATTRIBUTES, JOURNEYS, STEPS, ERASED, PROFILE] = [1, 2, 4, 8, 16, 32, 64];
-const [ORDER_ROWS, OTHER_IDS] = [128, 256];
+const [ORDER_ROWS, OTHER_IDS, LOG_GAPS] = [128, 256, 512];
 const [FALSE, TRUE, NUMBER, TEXT] = [0, 1, 2, 3];
 
 type Category = Purchases['categories'][number];
@@ -61,6 +62,7 @@ function readArchive(from: ByteReader, cold: ColdRows, scope: number): Archive {
   archive.firstSpent = from.unsigned();
   archive.faded30 = from.double();
   archive.faded90 = from.double();
+  archive.logGaps = undefined;
   return archive;
 }
 
@@ -140,7 +142,8 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
     (erasedAt !== null ? ERASED : 0) |
     (profileNumber > 0 ? PROFILE : 0) |
     (customer.orderRows.size > 0 ? ORDER_ROWS : 0) |
-    (customer.otherIds > 0 ? OTHER_IDS : 0);
+    (customer.otherIds > 0 ? OTHER_IDS : 0) |
+    (customer.archive ? LOG_GAPS : 0);
   out.unsigned(parts);
   writePurchases(out, customer);
   out.list(customer.labels, customer.cold.names.write);
@@ -167,6 +170,7 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
   if (parts & PROFILE) out.unsigned(profileNumber);
   if (parts & ORDER_ROWS) writeMarks(out, customer.orderRows);
   if (parts & OTHER_IDS) out.unsigned(customer.otherIds);
+  if (customer.archive) out.unsigned(customer.archive.logGaps);
 }
 
 /** `customer` must be new. */
@@ -194,5 +198,6 @@ export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerR
   if (parts & PROFILE) customer.profileNumber = from.unsigned();
   if (parts & ORDER_ROWS) readMarks(from, customer.orderRows);
   if (parts & OTHER_IDS) customer.otherIds = from.unsigned();
+  if (parts & LOG_GAPS && customer.archive) customer.archive.logGaps = from.unsigned();
   return customer;
 }

@@ -123,6 +123,14 @@ const FADINGS = Float64Array.from({ length: 1_024 }, (_, days) => fadingOver(day
 export const fadingOf = (days: number): number =>
   days < FADINGS.length ? FADINGS[days] : fadingOver(days);
 
+/** The logs of gaps are whole multiples of this, so that their sum owes nothing to its order. */
+export const LOG_GAP_UNIT = 2 ** -14;
+const logGapOver = (days: number): number => Math.round(Math.log(days) / LOG_GAP_UNIT);
+const LOG_GAPS = Int32Array.from({ length: 1_024 }, (_, days) => logGapOver(days));
+
+export const logGapOf = (days: number): number =>
+  days < LOG_GAPS.length ? LOG_GAPS[days] : logGapOver(days);
+
 /** The older days of a ledger: their sums, and the way to their pages. */
 export class Archive {
   /** Its `day` is the last day that is archived. */
@@ -136,6 +144,8 @@ export class Archive {
   /** All spend, faded to the last day. */
   faded30 = 0;
   faded90 = 0;
+  /** Undefined where an earlier release wrote the row, or a late sale has split a gap. */
+  #logGaps: number | undefined = 0;
 
   constructor(
     private readonly cold: ColdRows,
@@ -144,6 +154,18 @@ export class Archive {
   ) {
     this.sums = emptyDay(day);
     this.firstDay = day;
+  }
+
+  /** The sum of the logs of the gaps between its buying days. */
+  get logGaps(): number {
+    this.#logGaps ??= this.between(this.firstDay, this.sums.day)
+      .filter(({ lines }) => lines > 0)
+      .reduce((sum, { day }, i, days) => (i > 0 ? sum + logGapOf(day - days[i - 1].day) : 0), 0);
+    return this.#logGaps;
+  }
+
+  set logGaps(known: number | undefined) {
+    this.#logGaps = known;
   }
 
   add(change: LedgerDay): void {
@@ -157,7 +179,7 @@ export class Archive {
   take(change: LedgerDay): void {
     takeFrom(this.cold.change(PAGE, this.#pageOf(change.day)), change);
     this.sums = emptyDay(this.sums.day);
-    Object.assign(this, { buyingDays: 0, faded30: 0, faded90: 0 });
+    Object.assign(this, { buyingDays: 0, faded30: 0, faded90: 0, logGaps: 0 });
     for (const entry of this.between(this.firstDay, this.sums.day)) this.#count(entry, entry);
   }
 
@@ -166,6 +188,7 @@ export class Archive {
     const { day, spent } = change;
     if (entry.lines === change.lines && change.lines > 0) {
       const isOnly = this.buyingDays++ === 0;
+      if (!isOnly) this.#addGapTo(day);
       if (isOnly || day < this.firstBuyingDay) this.firstBuyingDay = day;
       if (isOnly || day > this.lastBuyingDay) this.lastBuyingDay = day;
     }
@@ -177,6 +200,12 @@ export class Archive {
     this.faded90 = this.faded90 * before + spent * own;
     this.sums.day = last;
     this.firstDay = Math.min(this.firstDay, day);
+  }
+
+  #addGapTo(day: number): void {
+    const gap = Math.max(day - this.lastBuyingDay, this.firstBuyingDay - day);
+    this.#logGaps =
+      gap > 0 && this.#logGaps !== undefined ? this.#logGaps + logGapOf(gap) : undefined;
   }
 
   /** Both days are included. It reads only the pages that they span. */

@@ -87,3 +87,15 @@ export function totalsOf(held: Ledger, period: Period): Totals {
     promotionOrderShare,
   };
 }
+
+/** The days since the last purchase ÷ the mean gap between buying days. Undefined before a second one. */
+export function overdueOf({ ledger, archive }: Ledger, today: number): number | undefined {
+  let days = archive?.buyingDays ?? 0;
+  let [first, last] = [archive?.firstBuyingDay ?? 0, archive?.lastBuyingDay ?? 0];
+  for (const { day, lines } of ledger) {
+    if (lines === 0) continue;
+    if (days++ === 0) first = day;
+    last = day;
+  }
+  return days < 2 ? undefined : (Math.max(0, today - last) * (days - 1)) / (last - first);
+}

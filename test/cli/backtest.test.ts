@@ -42,6 +42,9 @@ test.for([
     expect(shoal.auc).toBeGreaterThanOrEqual(standard.auc);
     expect(shoal.aboveHigh).toBeGreaterThan(0.05);
     expect(shoal.aboveHigh).toBeLessThan(0.2);
+    expect(shoal.calibrationError).toBeLessThan(standard.calibrationError + 0.005);
+    expect(Math.abs(shoal.bias)).toBeLessThan(Math.abs(standard.bias) + 0.03);
+    expect(shoal.nextOrderError).toBeLessThan(1.02 * standard.nextOrderError);
     if (!peer) return;
     expect(spent / peer.spent).toBeCloseTo(1, 2);
     expect(lastPeriod.rmse / peer.again).toBeCloseTo(1, 2);

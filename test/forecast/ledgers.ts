@@ -5,7 +5,8 @@ import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
 import { EventBatch } from '../../src/events/event-batch.js';
 import { parseEvent } from '../../src/events/parse-event.js';
-import { buyerOf } from '../../src/models/forecast/buyer.js';
+import { accuracyOf } from '../../src/models/forecast/accuracy.js';
+import { buyerOf, outcomesOf } from '../../src/models/forecast/buyer.js';
 import { fitSpend, spendPredictionsOf } from '../../src/models/forecast/spend-forecast.js';
 import { detach } from '../../src/state/customer.js';
 import { DAY, TestEngine } from '../support/engine.js';
@@ -78,4 +79,18 @@ export function cdnowRows(context) {
     const [customer, date, , amount] = line.trim().split(/\s+/);
     return [customer, date.replace(/(....)(..)(..)/, '$1-$2-$3'), amount];
   });
+}
+
+export const normal = (random) =>
+  Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+export const exponential = (random) => -Math.log(1 - random());
+
+export const buyersOn = (ledgers, day) =>
+  ledgers.flatMap((ledger) => buyerOf(ledger, START + day, 90) ?? []);
+
+/** Fits to bare ledgers up to `cut`, and scores the 90 days after it. */
+export function backtest(ledgers, cut, season) {
+  const model = fitSpend(buyersOn(ledgers, cut), { seed: 1, season });
+  const outcomes = outcomesOf(buyersOn(ledgers, cut + 90));
+  return { model, outcomes, ...accuracyOf(model, outcomes, START + cut + 90, 90) };
 }

@@ -8,13 +8,13 @@ import { customersOf, START, times } from './ledgers.js';
 
 test('scores agree with arithmetic', () => {
   const forecasts = [
-    { amount: 10, buyProbability: 0.75, low: 0, high: 12 },
-    { amount: 10, buyProbability: 0.75, low: 0, high: 30 },
-    { amount: 2, buyProbability: 0.25, low: 0, high: 5 },
+    { amount: 10, buyProbability: 0.75, low: 0, high: 12, wait: 10 },
+    { amount: 10, buyProbability: 0.75, low: 0, high: 30, wait: 5 },
+    { amount: 2, buyProbability: 0.25, low: 0, high: 5, wait: 200 },
     { amount: 0, buyProbability: 0, low: 0, high: 0 },
   ];
-  const outcomes = [14, 0, 2, 0].map((spent) => ({ spent, bought: spent > 0 }));
-  expect(scoresOf(forecasts, outcomes)).toEqual({
+  const outcomes = [14, 0, 2, 0].map((spent) => ({ spent, bought: spent > 0, wait: spent }));
+  expect(scoresOf(forecasts, outcomes, 30)).toEqual({
     rmse: Math.sqrt((16 + 100) / 4),
     bias: 6 / 16,
     topTenthShare: 7 / 16,
@@ -22,6 +22,7 @@ test('scores agree with arithmetic', () => {
     calibrationError: (0.5 + 0.75) / 4,
     coverage: 3 / 4,
     aboveHigh: 1 / 3,
+    nextOrderError: (4 + 28) / 2,
   });
 });
 
@@ -63,6 +64,7 @@ test('a row holds a buyer as of today, a horizon ago and a year ago', () => {
     before: { repeats: 5, lastRepeat: 310, age: 310, lastPeriod: 4 },
     yearAgo: { repeats: 1, age: 36, faded30: expect.closeTo(1 + 10 * 0.5 ** (36 / 30), 9) },
     seasonSpend: 60,
+    wait: 60,
   });
   expect(buyerFromRow(buyerToRow(buyer))).toEqual(buyer);
 });

@@ -3,15 +3,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
 import { MS_PER_DAY } from '../../src/events/calendar.js';
-import { accuracyOf } from '../../src/models/forecast/accuracy.js';
-import { buyerOf, outcomesOf } from '../../src/models/forecast/buyer.js';
 import { daysToNextOrder, forecastSpend } from '../../src/models/forecast/forecaster.js';
 import { fitSpend } from '../../src/models/forecast/spend-forecast.js';
-import { START, sum, times } from './ledgers.js';
-
-const normal = (random) =>
-  Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
-const exponential = (random) => -Math.log(1 - random());
+import { backtest, buyersOn, exponential, normal, START, sum, times } from './ledgers.js';
 
 /** Ledgers of 700 days. Customers start within `joining` days, and buy at random around their own level. */
 function shop({
@@ -38,15 +32,6 @@ function shop({
         spent: Math.round(1e4 * level * Math.exp(scatter * normal(random))),
       }));
   });
-}
-
-const buyersOn = (ledgers, day) =>
-  ledgers.flatMap((ledger) => buyerOf(ledger, START + day, 90) ?? []);
-
-function backtest(ledgers, cut, season) {
-  const model = fitSpend(buyersOn(ledgers, cut), { seed: 1, season });
-  const outcomes = outcomesOf(buyersOn(ledgers, cut + 90));
-  return { model, outcomes, ...accuracyOf(model, outcomes, START + cut + 90, 90) };
 }
 
 test.each([

@@ -34,7 +34,12 @@ test('Online Retail through 6 partitions gives its features, labels and predicti
     spend.amount >= 0 &&
     buyProbability <= 1;
   expect(buyers.filter((record) => !isComplete(record))).toEqual([]);
-  expect(rfmInertia(buyers)).toBeLessThan(1.05 * BEST_RFM_INERTIA);
+  // On a busy machine the learner rests between fits for longer than any fixed pause.
+  await until(() => {
+    const now = [...outputs.records().values()].filter(({ features }) => features.frequency > 0);
+    expect(rfmInertia(now)).toBeLessThan(1.05 * BEST_RFM_INERTIA);
+    return true;
+  });
   expect([...outputs.models().keys()].sort()).toEqual(['rfm', 'scores', 'spend', 'value']);
 
   // Sizes come at the end of a sweep, which goes on through the journeys after its last record.

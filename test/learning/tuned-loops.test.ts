@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
-import { bgNbdLogLikelihood } from '../../src/learning/bg-nbd.js';
+import { bgNbdLogLikelihood, logLikelihoodOfOne } from '../../src/learning/bg-nbd.js';
 import { assign } from '../../src/learning/clustering/k-means.js';
 import { silhouette } from '../../src/learning/clustering/silhouette.js';
 import { Points } from '../../src/learning/points.js';
@@ -57,6 +57,6 @@ test("the likelihood of many buyers is the sum of each one's", () => {
     lastRepeat: i % 4 && 20 + (i % 9),
     age: 38.5 + (i % 5),
   }));
-  const each = histories.map((history) => bgNbdLogLikelihood(model, [history]));
+  const each = histories.map((history) => logLikelihoodOfOne(model, history));
   expect(bgNbdLogLikelihood(model, histories)).toBeCloseTo(sum(each), 6);
 });

@@ -1,6 +1,7 @@
 import { find } from '../../base/sorted.js';
 import type { AttributeValue } from '../../events/event.js';
 import type { Observation } from '../../learning/frame.js';
+import { overdueOf } from '../../state/totals.js';
 import { dayNumber, type Variables } from './expression.js';
 import {
   ALL_ATTRIBUTES,
@@ -9,7 +10,7 @@ import {
   type Selection,
 } from './segmentation.js';
 import type { Settings } from './settings.js';
-import type { Facts, Subject } from './subject.js';
+import { type Facts, OVERDUE, type Subject } from './subject.js';
 
 /** Beyond this a value is a fault in the data, and its square would swamp every sum. */
 const MAX_VALUE = 1e18;
@@ -29,7 +30,8 @@ export function prepare(preparation: Preparation, facts: Facts): Variables | und
     if (Object.hasOwn(facts.own, name)) return facts.own[name] ?? undefined;
     if (name === 'today') return facts.today;
     const value = find(facts.attributes, 'name', name)?.value;
-    return value === undefined ? undefined : merged(preparation, name, value);
+    if (value !== undefined) return merged(preparation, name, value);
+    return name === OVERDUE ? overdueOf(facts.purchases, facts.today) : undefined;
   };
   for (const [name, expression] of derived) computed?.set(name, expression.value(variables));
   for (const [name, { min = -MAX_VALUE, max = MAX_VALUE, clip }] of limits) {
@@ -74,7 +76,7 @@ export function observe(
 
 function addShares(
   selection: Selection,
-  { categories }: Facts,
+  { purchases: { categories } }: Facts,
   observation: Map<string, number>,
 ): void {
   const total = categories.reduce((sum, { spent }) => sum + spent, 0);

@@ -21,11 +21,14 @@ export const OWN_VARIABLES = {
   ],
 };
 
+/** A customer's variable that gives way to an attribute of the same name, which users may have had first. */
+export const OVERDUE = 'overdue';
+
 /** The raw values of one customer or journey, as one selection sees them. */
 export interface Facts {
   own: Readonly<Record<string, AttributeValue | null>>;
   attributes: Customer['attributes'];
-  categories: Purchases['categories'];
+  purchases: Purchases;
   hasPurchase: boolean;
   revenue: number;
   today: number;
@@ -78,7 +81,7 @@ export class CustomerSubject implements Subject {
     const facts = {
       own: totals as unknown as Facts['own'],
       attributes: customer.attributes,
-      categories: purchases.categories,
+      purchases,
       hasPurchase: totals.lines > 0,
       revenue: totals.monetary,
       today: period.today,
@@ -95,7 +98,7 @@ export function journeySubject(journey: Journey, today: number): Subject {
   const factsFor = (): Facts => ({
     own: journeyFeaturesOf(journey) as unknown as Facts['own'],
     attributes: [],
-    categories: [],
+    purchases: NO_PURCHASES,
     hasPurchase: purchases > 0,
     revenue: toUnits(spent),
     today,

@@ -1,8 +1,9 @@
+import { nextOrderOf } from './base.js';
 import type { Outcome } from './buyer.js';
 import { daysSilent } from './buying-history.js';
-import { type Forecaster, forecastSpend } from './forecaster.js';
+import { daysToNextOrder, type Forecaster, forecastSpend } from './forecaster.js';
 import { type Scores, scoresOf } from './scores.js';
-import { standardForecast } from './standard.js';
+import { standardForecast, standardWait } from './standard.js';
 
 export const METHODS = ['shoal', 'lastPeriod', 'standard'] as const;
 
@@ -26,14 +27,24 @@ export function accuracyOf(
     amount: history.lastPeriod,
     buyProbability: Number(daysSilent(history) < horizonDays),
   }));
-  const shoal = histories.map((history) => forecastSpend(forecaster, history, horizonDays));
-  const standard = histories.map((history) => standardForecast(forecaster, history, horizonDays));
+  const shoal = histories.map((history) => {
+    const forecast = forecastSpend(forecaster, history, horizonDays);
+    // Someone who did buy is scored even if no order was expected: by the date if one were to come.
+    const wait =
+      daysToNextOrder(forecaster, history, forecast, horizonDays) ??
+      nextOrderOf(forecaster, history, forecast.outlook).days();
+    return { ...forecast, wait };
+  });
+  const standard = histories.map((history) => ({
+    ...standardForecast(forecaster, history, horizonDays),
+    wait: standardWait(forecaster, history),
+  }));
   return {
     day,
     horizonDays,
     customers: outcomes.length,
-    shoal: scoresOf(shoal, outcomes),
-    lastPeriod: scoresOf(again, outcomes),
-    standard: scoresOf(standard, outcomes),
+    shoal: scoresOf(shoal, outcomes, horizonDays),
+    lastPeriod: scoresOf(again, outcomes, horizonDays),
+    standard: scoresOf(standard, outcomes, horizonDays),
   };
 }

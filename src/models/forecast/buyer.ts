@@ -12,6 +12,8 @@ export interface Buyer {
   yearAgo: FullHistory | undefined;
   /** The spend in the horizon that began a year ago. */
   seasonSpend: number;
+  /** The days from one horizon ago to their next purchase; 0 if there has been none. */
+  wait: number;
 }
 
 /** A history as of one horizon ago, and what followed. */
@@ -19,10 +21,12 @@ export interface Outcome {
   history: FullHistory;
   spent: number;
   bought: boolean;
+  /** The days until they did. */
+  wait: number;
 }
 
 const MOMENTS = ['now', 'before', 'yearAgo'] as const;
-const SHARED = ['day', 'horizonDays', 'seasonSpend', 'age', 'firstAmount'];
+const SHARED = ['day', 'horizonDays', 'seasonSpend', 'age', 'firstAmount', 'wait'];
 const CHANGING = [
   'repeats',
   'lastRepeat',
@@ -30,9 +34,10 @@ const CHANGING = [
   'faded30',
   'faded90',
   'lastPeriod',
+  'logGaps',
 ] as const;
 
-/** A sample must fit one Kafka message, which leaves room for 26. */
+/** A sample must fit one Kafka message, which leaves room for 27. */
 export const BUYER_COLUMNS: readonly string[] = [
   ...SHARED,
   ...MOMENTS.flatMap((moment) => CHANGING.map((column) => `${moment}.${column}`)),
@@ -50,12 +55,15 @@ export function buyerOf(
   const yearAgo = daysAgo(YEAR_DAYS);
   const seasonEnd = yearAgo && daysAgo(Math.max(0, YEAR_DAYS - horizonDays));
   const seasonSpend = seasonEnd?.lastPeriod ?? 0;
-  return { day, horizonDays, now, before: daysAgo(horizonDays), yearAgo, seasonSpend };
+  const cut = day - horizonDays;
+  const next = ledger.find((each) => each.lines > 0 && each.day > cut && each.day <= day);
+  const wait = next ? next.day - cut : 0;
+  return { day, horizonDays, now, before: daysAgo(horizonDays), yearAgo, seasonSpend, wait };
 }
 
 export function buyerToRow(buyer: Buyer): number[] {
-  const { day, horizonDays, seasonSpend, now } = buyer;
-  const row = [day, horizonDays, seasonSpend, now.age, now.firstAmount];
+  const { day, horizonDays, seasonSpend, now, wait } = buyer;
+  const row = [day, horizonDays, seasonSpend, now.age, now.firstAmount, wait];
   for (const moment of MOMENTS) {
     for (const column of CHANGING) row.push(buyer[moment]?.[column] ?? 0);
   }
@@ -77,6 +85,7 @@ export function buyerFromRow(row: ArrayLike<number>): Buyer {
       faded30: row[at + 3],
       faded90: row[at + 4],
       lastPeriod: row[at + 5],
+      logGaps: row[at + 6],
     };
   };
   return {
@@ -86,11 +95,12 @@ export function buyerFromRow(row: ArrayLike<number>): Buyer {
     before: age >= horizonDays ? history(1, horizonDays) : undefined,
     yearAgo: age >= YEAR_DAYS ? history(2, YEAR_DAYS) : undefined,
     seasonSpend: row[2],
+    wait: row[5],
   };
 }
 
 export function outcomesOf(buyers: readonly Buyer[]): Outcome[] {
-  return buyers.flatMap(({ now, before }) =>
-    before ? { history: before, spent: now.lastPeriod, bought: now.repeats > before.repeats } : [],
+  return buyers.flatMap(({ now, before, wait }) =>
+    before ? { history: before, spent: now.lastPeriod, bought: wait > 0, wait } : [],
   );
 }

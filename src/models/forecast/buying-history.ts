@@ -1,6 +1,12 @@
 import { toUnits } from '../../events/decimal.js';
-import type { PurchaseHistory } from '../../learning/bg-nbd.js';
-import { type Archive, fadingOf, type LedgerDay } from '../../state/ledger.js';
+import type { TimedHistory } from '../../learning/rhythm.js';
+import {
+  type Archive,
+  fadingOf,
+  type LedgerDay,
+  LOG_GAP_UNIT,
+  logGapOf,
+} from '../../state/ledger.js';
 
 /** 52 weeks, so that a year ago was the same day of the week. */
 export const YEAR_DAYS = 364;
@@ -9,7 +15,7 @@ export const YEAR_DAYS = 364;
  * What the forecast knows of a buyer on one day. A day's purchases count as one; times are in days,
  * and amounts are before refunds.
  */
-export interface BuyingHistory extends PurchaseHistory {
+export interface BuyingHistory extends TimedHistory {
   /** That day, counted from 1970-01-01. */
   day: number;
   firstAmount: number;
@@ -41,6 +47,7 @@ export function buyingHistoryOf(
   let firstDay = older?.firstBuyingDay ?? 0;
   let firstSpent = older?.firstSpent ?? 0;
   let lastDay = older?.lastBuyingDay ?? 0;
+  let logGaps = older?.logGaps ?? 0;
   let total = older?.sums.spent ?? 0;
   let faded30 = older ? older.faded30 * fadedSince ** 3 : 0;
   let faded90 = older ? older.faded90 * fadedSince : 0;
@@ -50,6 +57,8 @@ export function buyingHistoryOf(
     if (days++ === 0) {
       firstDay = day;
       firstSpent = spent;
+    } else {
+      logGaps += logGapOf(day - lastDay);
     }
     lastDay = day;
     total += spent;
@@ -63,6 +72,7 @@ export function buyingHistoryOf(
     repeats: days - 1,
     lastRepeat: lastDay - firstDay,
     age: today - firstDay,
+    logGaps: logGaps * LOG_GAP_UNIT,
     firstAmount: toUnits(firstSpent),
     repeatAmount: days > 1 ? toUnits(total - firstSpent) / (days - 1) : 0,
     faded30: toUnits(faded30),

@@ -1,11 +1,5 @@
 // A regression that corrects one figure of the base forecast, and how far it is to be trusted.
-import {
-  type Family,
-  fitGlm,
-  type GlmExample,
-  type GlmInput,
-  linearTerm,
-} from '../../learning/supervised/glm.js';
+import { type Family, fitGlm, type GlmExample, linearTerm } from '../../learning/supervised/glm.js';
 
 const FOLDS = 5;
 /** Held-out buyers share one period, so they cannot show that the next will be like it. */
@@ -23,18 +17,9 @@ export interface Caution {
   errors: number;
 }
 
-function mix(family: Family, offset: number, term: number, trust: number): number {
+/** `offset` is the base forecast, on the scale of the linear term. */
+export function mix(family: Family, offset: number, term: number, trust: number): number {
   return (1 - trust) * family.mean(offset) + trust * family.mean(term);
-}
-
-/** The input's offset is the base forecast, on the scale of the linear term. `more` is added to that term. */
-export function corrected(
-  family: Family,
-  { weights, trust }: Correction,
-  input: GlmInput,
-  more = 0,
-): number {
-  return mix(family, input.offset, linearTerm(weights, input) + more, trust);
 }
 
 /** Whether the losses are lower by so many standard errors. */

@@ -2,15 +2,12 @@ import { sumOf } from '../../base/sum.js';
 import { type BaseModel, baseForecast, fitBase, lengthOf } from './base.js';
 import { type Buyer, outcomesOf } from './buyer.js';
 import { totalSpend } from './buying-history.js';
-import type { AdjustedForecaster, Adjustment } from './forecaster.js';
-import { fitLearned, type LearnedModel, learnedForecast } from './learned.js';
-import { type Season, seasonOf } from './season.js';
-import type { Expectation } from './standard.js';
+import type { AdjustedForecaster } from './forecaster.js';
+import { fitLearned, learnedForecast, maturityOf } from './learned.js';
+import { levelsOf } from './levels.js';
 
 const MIN_BUYERS = 20;
 const MIN_DAYS = 7;
-/** A busy horizon is as often a season that ends as a trend that lasts: carry little of it on. */
-const MAX_CARRIED = 1.1;
 const MAX_OVER_PAST = 2;
 
 export class FailedFit extends Error {}
@@ -37,42 +34,6 @@ function checkTotal(model: BaseModel, buyers: readonly Buyer[], total: number): 
     );
 }
 
-/** The learned model decides who buys and spends. How much they do in all is decided here. */
-function levelsOf(
-  model: BaseModel,
-  learned: LearnedModel | null,
-  seasonOfMoney: Season | null,
-  buyers: readonly Buyer[],
-): Pick<Adjustment, 'level' | 'buyingLevel'> {
-  const bases = buyers.map(({ now, horizonDays }) => baseForecast(model, now, horizonDays));
-  checkTotal(
-    model,
-    buyers,
-    sumOf(bases, ({ amount }) => amount),
-  );
-  const corrected = learned
-    ? buyers.map(({ now }, i) => learnedForecast(learned, now, bases[i]))
-    : bases;
-  const levelOf = (
-    figure: (each: Expectation) => number,
-    most: number,
-    season: Season | null,
-  ): number => {
-    const lift = sumOf(corrected, figure) / sumOf(bases, figure);
-    if (!(lift > 0 && lift < Infinity)) return 1;
-    const carried = Math.max(1 / most, Math.min(most, lift));
-    return (season ? carried + season.belief * (season.index - carried) : carried) / lift;
-  };
-  // With a given season, a busy horizon is mostly a month whose weight was a little off.
-  const mostCarried = model.seasonal ? 1 : MAX_CARRIED;
-  const rateOf = ({ buyProbability }: Expectation): number =>
-    -Math.log1p(-Math.min(0.99, buyProbability));
-  return {
-    level: levelOf(({ amount }) => amount, mostCarried, seasonOfMoney),
-    buyingLevel: levelOf(rateOf, 1, seasonOf(model, buyers, buyers[0].horizonDays, 'orders')),
-  };
-}
-
 /** The path to the first number in `value` that is not finite. */
 function firstNotFinite(value: unknown, path: string): string | undefined {
   if (typeof value === 'number') return Number.isFinite(value) ? undefined : path;
@@ -93,10 +54,19 @@ export function fitForecaster(
     buyers.map(({ now }) => now),
     months,
   );
-  const learned = fitLearned(base, outcomesOf(buyers), horizonDays);
-  const season = seasonOf(base, buyers, horizonDays, 'money');
-  const levels = levelsOf(base, learned, season, buyers);
-  const fitted = { ...base, adjustment: { day, horizonDays, learned, season, ...levels } };
+  const bases = buyers.map(({ now }) => baseForecast(base, now, horizonDays));
+  checkTotal(
+    base,
+    buyers,
+    sumOf(bases, ({ amount }) => amount),
+  );
+  const outcomes = outcomesOf(buyers);
+  const learned = fitLearned(base, outcomes, horizonDays);
+  const corrected = learned
+    ? buyers.map(({ now }, i) => learnedForecast(learned, now, bases[i]))
+    : bases;
+  const levels = levelsOf(base, buyers, { bases, corrected }, maturityOf(outcomes, horizonDays));
+  const fitted = { ...base, adjustment: { day, horizonDays, learned, ...levels } };
   const broken = firstNotFinite(fitted, 'spend');
   if (broken) throw new FailedFit(`the fit to ${buyers.length} buyers left ${broken} not finite`);
   return fitted;

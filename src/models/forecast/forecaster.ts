@@ -1,6 +1,7 @@
 // One buyer's forecast: the base, then what was learned, then the level of the coming period.
 
-import { type BaseModel, baseForecast, chanceWithinYear, medianDaysToOrder } from './base.js';
+import type { Outlook } from '../../learning/rhythm.js';
+import { type BaseModel, baseForecast, nextOrderOf } from './base.js';
 import { type BuyingHistory, daysSilent, YEAR_DAYS } from './buying-history.js';
 import { intervalOf } from './interval.js';
 import { type LearnedModel, learnedForecast } from './learned.js';
@@ -16,6 +17,8 @@ export interface Adjustment {
   season: Season | null;
   /** Multiplies every buyer's amount. */
   level: number;
+  /** A further change of the amount, as a share, that falls most on those with few orders. */
+  tilt?: number;
   /** Multiplies every buyer's rate of buying. In a model of format 1, `level` does. */
   buyingLevel?: number;
 }
@@ -32,6 +35,7 @@ export interface AdjustedForecaster extends Forecaster {
 export interface SpendForecast extends Expectation {
   low: number;
   high: number;
+  outlook?: Outlook;
 }
 
 /**
@@ -41,6 +45,12 @@ export interface SpendForecast extends Expectation {
 function greatestChance(history: BuyingHistory, horizonDays: number): number {
   return horizonDays / (horizonDays + Math.max(0, daysSilent(history) - YEAR_DAYS));
 }
+
+/** With this many repeat orders, a buyer's own record counts as much as what is assumed of the shop. */
+const TELLING_REPEATS = 3;
+
+export const tiltShareOf = ({ repeats }: BuyingHistory): number =>
+  TELLING_REPEATS / (TELLING_REPEATS + repeats);
 
 export function forecastSpend(
   model: Forecaster,
@@ -54,21 +64,23 @@ export function forecastSpend(
   const expected = learned ? learnedForecast(learned, history, base) : base;
   const chance = 1 - (1 - expected.buyProbability) ** (adjustment?.buyingLevel ?? level);
   const buyProbability = Math.min(chance, greatestChance(history, horizonDays));
-  const amount = chance > 0 ? (level * expected.amount * buyProbability) / chance : 0;
+  const factor = level * (1 + (adjustment?.tilt ?? 0) * tiltShareOf(history));
+  const amount = chance > 0 ? (factor * expected.amount * buyProbability) / chance : 0;
   const { low, high } = intervalOf({ amount, buyProbability }, learned?.spreads);
-  return { amount, buyProbability, low, high };
+  return { amount, buyProbability, low, high, outlook: base.outlook };
 }
 
 /** The median wait for an order that comes within a year. Null if more likely none does. */
 export function daysToNextOrder(
   model: BaseModel,
   history: BuyingHistory,
-  { buyProbability }: Expectation,
+  { buyProbability, outlook }: Pick<SpendForecast, 'buyProbability' | 'outlook'>,
   horizonDays: number,
 ): number | null {
-  const withinYear = Math.min(chanceWithinYear(model, history), greatestChance(history, YEAR_DAYS));
+  const next = nextOrderOf(model, history, outlook);
+  const withinYear = Math.min(next.chance, greatestChance(history, YEAR_DAYS));
   if (Math.max(withinYear, buyProbability) < 0.5) return null;
   // The wait is the base's. It may not promise more for the horizon than the corrected chance.
   const soonest = buyProbability < withinYear / 2 ? horizonDays + 1 : 1;
-  return Math.max(soonest, medianDaysToOrder(model, history));
+  return Math.max(soonest, next.days());
 }

@@ -1,11 +1,11 @@
 // What the last horizon taught: buyers as they were one horizon ago, against what they then did.
-import { type GlmInput, LOGISTIC, POISSON } from '../../learning/supervised/glm.js';
+import { LOGISTIC, POISSON } from '../../learning/supervised/glm.js';
 import { type BaseForecast, type BaseModel, baseForecast } from './base.js';
 import type { Outcome } from './buyer.js';
 import { type BuyingHistory, meanOrder } from './buying-history.js';
-import { type Caution, type Correction, corrected, fitCorrection } from './correction.js';
+import { type Caution, type Correction, fitCorrection, mix } from './correction.js';
 import { fitSpreads, type Spread } from './interval.js';
-import { featuresFrom, meansOf, signalsOf } from './signals.js';
+import { featuresFrom, meansOf, signalsOf, weighSignals } from './signals.js';
 import type { Expectation } from './standard.js';
 
 /** Fewer buyers who came back than this cannot tell a regression from luck. */
@@ -33,12 +33,16 @@ function typicalOrderOf(outcomes: readonly Outcome[]): number {
   return paid[paid.length >> 1] ?? 1;
 }
 
-function amountInput(features: number[], { amount }: Expectation, typicalOrder: number): GlmInput {
-  return { features, offset: Math.log(TINY + amount / typicalOrder) };
-}
+const amountOffset = ({ amount }: Expectation, typicalOrder: number): number =>
+  Math.log(TINY + amount / typicalOrder);
 
-function buyingInput(features: number[], { buyProbability }: Expectation): GlmInput {
-  return { features, offset: LOGISTIC.link(TINY + (1 - 2 * TINY) * buyProbability) };
+const buyingOffset = ({ buyProbability }: Expectation): number =>
+  LOGISTIC.link(TINY + (1 - 2 * TINY) * buyProbability);
+
+/** From 0 to 1. What held for buyers who were known for a few days says little about those known for months. */
+export function maturityOf(outcomes: readonly Outcome[], horizonDays: number): number {
+  const oldest = outcomes.reduce((most, { history }) => Math.max(most, history.age), 0);
+  return Math.min(1, oldest / (2 * horizonDays)) ** 2;
 }
 
 /** Null while too few buyers have an outcome. */
@@ -52,19 +56,15 @@ export function fitLearned(
   const bases = outcomes.map(({ history }) => baseForecast(model, history, horizonDays));
   const signals = outcomes.map(({ history }, i) => signalsOf(history, bases[i], typicalOrder));
   const signalMeans = meansOf(signals);
-  // What held for buyers who were known for a few days says little about those known for months.
-  const oldest = outcomes.reduce((most, { history }) => Math.max(most, history.age), 0);
-  const maxTrust = Math.min(1, oldest / (2 * horizonDays)) ** 2;
+  const maxTrust = maturityOf(outcomes, horizonDays);
 
   const spending = outcomes.map(({ spent }, i) => {
     const features = featuresFrom(signals[i], signalMeans, 'amount');
-    const { offset } = amountInput(features, bases[i], typicalOrder);
-    return { features, offset, target: spent / typicalOrder };
+    return { features, offset: amountOffset(bases[i], typicalOrder), target: spent / typicalOrder };
   });
   const returning = outcomes.map(({ bought }, i) => {
     const features = featuresFrom(signals[i], signalMeans, 'buying');
-    const { offset } = buyingInput(features, bases[i]);
-    return { features, offset, target: Number(bought) };
+    return { features, offset: buyingOffset(bases[i]), target: Number(bought) };
   });
   const amount = fitCorrection(POISSON, spending, AMOUNT, maxTrust);
   const buying = fitCorrection(LOGISTIC, returning, BUYING, maxTrust);
@@ -87,17 +87,13 @@ export function learnedForecast(
   history: BuyingHistory,
   base: BaseForecast,
 ): Expectation {
-  const signals = signalsOf(history, base, typicalOrder);
-  const features = featuresFrom(signals, signalMeans, 'amount');
-  const orders = corrected(POISSON, amount, amountInput(features, base, typicalOrder));
-  const own = featuresFrom(signals, signalMeans, 'buying');
-  return {
-    amount: base.amount > 0 ? orders * typicalOrder : 0,
-    buyProbability: corrected(
-      LOGISTIC,
-      buying,
-      buyingInput(own, base),
-      sizeWeight * own[own.length - 1],
-    ),
-  };
+  if (amount.trust + buying.trust === 0) return base;
+  const signals = signalsOf(history, base, typicalOrder, buying.trust > 0);
+  const offset = amountOffset(base, typicalOrder);
+  const term = offset + weighSignals(amount.weights, signals, signalMeans, 'amount');
+  const spend = base.amount > 0 ? mix(POISSON, offset, term, amount.trust) * typicalOrder : 0;
+  if (buying.trust === 0) return { amount: spend, buyProbability: base.buyProbability };
+  const odds = buyingOffset(base);
+  const more = weighSignals(buying.weights, signals, signalMeans, 'buying', sizeWeight);
+  return { amount: spend, buyProbability: mix(LOGISTIC, odds, odds + more, buying.trust) };
 }

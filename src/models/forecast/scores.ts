@@ -6,7 +6,7 @@ import type { Expectation } from './standard.js';
 
 const BINS = 10;
 
-type Forecast = Expectation & { low?: number; high?: number };
+type Forecast = Expectation & { low?: number; high?: number; wait?: number };
 
 /** A figure is null where the outcomes or the forecast give it no meaning. */
 export interface Scores {
@@ -22,6 +22,8 @@ export interface Scores {
   coverage: number | null;
   /** Of those whose `high` is above 0, the share who spent more. */
   aboveHigh: number | null;
+  /** The mean absolute error of the days to the next order, over those who bought. */
+  nextOrderError: number | null;
 }
 
 const share = (part: number, whole: number): number | null => (whole > 0 ? part / whole : null);
@@ -73,7 +75,11 @@ export function meanScores(all: readonly Scores[]): Scores {
 }
 
 /** Needs at least one outcome, and a forecast for each. */
-export function scoresOf(forecasts: readonly Forecast[], outcomes: readonly Outcome[]): Scores {
+export function scoresOf(
+  forecasts: readonly Forecast[],
+  outcomes: readonly Outcome[],
+  horizonDays: number,
+): Scores {
   const amounts = forecasts.map(({ amount }) => amount);
   const chances = forecasts.map(({ buyProbability }) => buyProbability);
   const spent = outcomes.map((outcome) => outcome.spent);
@@ -84,6 +90,12 @@ export function scoresOf(forecasts: readonly Forecast[], outcomes: readonly Outc
   );
   const covered = ranges.filter((range) => range.low <= range.spent && range.spent <= range.high);
   const open = ranges.filter(({ high }) => high > 0);
+  // Only orders within the horizon are seen, so a later date stands for its last day.
+  const misses = forecasts.flatMap(({ wait }, i) =>
+    wait === undefined || !bought[i]
+      ? []
+      : Math.abs(Math.min(wait, horizonDays) - outcomes[i].wait),
+  );
   return {
     rmse: Math.sqrt(sum(amounts.map((amount, i) => (amount - spent[i]) ** 2)) / spent.length),
     bias: share(sum(amounts) - total, total),
@@ -92,5 +104,6 @@ export function scoresOf(forecasts: readonly Forecast[], outcomes: readonly Outc
     calibrationError: calibrationError(chances, bought),
     coverage: share(covered.length, ranges.length),
     aboveHigh: share(open.filter((range) => range.spent > range.high).length, open.length),
+    nextOrderError: share(sum(misses), misses.length),
   };
 }

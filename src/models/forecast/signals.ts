@@ -17,6 +17,7 @@ export function signalsOf(
   history: BuyingHistory,
   { amount, usualAmount, orders }: BaseForecast,
   typicalOrder: number,
+  withBuying = true,
 ): number[] {
   const [expected, usual] = [amount + FLOOR * typicalOrder, usualAmount + FLOOR * typicalOrder];
   return [
@@ -25,15 +26,19 @@ export function signalsOf(
     Math.log(LEAST_RECENT + history.faded90 / expected),
     Math.log1p(daysSilent(history)),
     Math.log1p(history.age),
-    Math.log(LEAST_RECENT + history.faded30 / usual),
-    Math.log(LEAST_RECENT + history.faded90 / usual),
-    Math.log(LEAST_RECENT + meanOrder(history) / typicalOrder),
+    withBuying ? Math.log(LEAST_RECENT + history.faded30 / usual) : 0,
+    withBuying ? Math.log(LEAST_RECENT + history.faded90 / usual) : 0,
+    withBuying ? Math.log(LEAST_RECENT + meanOrder(history) / typicalOrder) : 0,
   ];
 }
 
 export function meansOf(rows: readonly number[][]): number[] {
   return rows[0].map((_, i) => rows.reduce((sum, row) => sum + row[i], 0) / rows.length);
 }
+
+/** A model of format 1 has the amount's signals for both. */
+const placesOf = (means: readonly number[], figure: keyof typeof PLACES): number[] =>
+  means.length > PLACES.amount.length ? PLACES[figure] : PLACES.amount;
 
 /**
  * An intercept, then the signals centred. They are all logs and stay unscaled: scaling would
@@ -44,9 +49,25 @@ export function featuresFrom(
   means: readonly number[],
   figure: keyof typeof PLACES,
 ): number[] {
-  // A model of format 1 has the amount's signals for both.
-  const places = means.length > PLACES.amount.length ? PLACES[figure] : PLACES.amount;
+  const places = placesOf(means, figure);
   const features = [1];
   for (let i = 0; i < places.length; i++) features.push(signals[places[i]] - means[places[i]]);
   return features;
+}
+
+/** The weights times `featuresFrom`, with no list made: every record comes this way. */
+export function weighSignals(
+  weights: readonly number[],
+  signals: readonly number[],
+  means: readonly number[],
+  figure: keyof typeof PLACES,
+  lastWeight = 0,
+): number {
+  const places = placesOf(means, figure);
+  let sum = weights[0];
+  for (let i = 0; i < places.length; i++)
+    sum +=
+      (i + 1 < weights.length ? weights[i + 1] : lastWeight) *
+      (signals[places[i]] - means[places[i]]);
+  return sum;
 }

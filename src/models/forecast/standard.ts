@@ -4,6 +4,7 @@ import {
   chanceOfPurchase,
   expectedPurchases,
   fitBgNbd,
+  medianWait,
 } from '../../learning/bg-nbd.js';
 import {
   type AmountHistory,
@@ -11,7 +12,7 @@ import {
   fitGammaGamma,
   type GammaGamma,
 } from '../../learning/gamma-gamma.js';
-import { type BuyingHistory, meanOrder } from './buying-history.js';
+import { type BuyingHistory, meanOrder, YEAR_DAYS } from './buying-history.js';
 
 /** With fewer repeat buyers than this, first purchases say more about amounts. */
 const MIN_REPEAT_BUYERS = 10;
@@ -64,3 +65,7 @@ export function standardForecast(
     buyProbability: chanceOfPurchase(purchases, history, horizonDays),
   };
 }
+
+/** The median days to an order that comes within a year. */
+export const standardWait = ({ purchases }: StandardModel, history: BuyingHistory): number =>
+  Math.ceil(medianWait(purchases, history, YEAR_DAYS));

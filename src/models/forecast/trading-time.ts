@@ -39,17 +39,6 @@ export class TradingTime {
     return this.#byEndOf(day + days) - this.#byEndOf(day);
   }
 
-  /** How many whole days after `day` it takes for `length` to pass, up to `most`. */
-  daysFor(day: number, length: number, most: number): number {
-    let [low, high] = [0, most];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.after(day, middle) < length) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  }
-
   historyOf({ day, repeats, lastRepeat, age }: BuyingHistory): PurchaseHistory {
     return {
       repeats,
