@@ -1,6 +1,6 @@
 /** The folders of src, from the innermost out. Each may import only from those before it. */
 const LAYERS = [
-  ...['base', 'events', 'learning', 'state', 'models', 'store', 'engine'],
+  ...['base', 'events', 'learning', 'state', 'models', 'audiences', 'store', 'engine'],
   ...[
     'sources',
     'config',
@@ -18,9 +18,21 @@ const LAYERS = [
 const within = (...folders) => `^src/(${folders.join('|')})/`;
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 
-const pure = { path: within('events', 'learning', 'state', 'models', 'engine', 'sources') };
+const pure = {
+  path: within('events', 'learning', 'state', 'models', 'audiences', 'engine', 'sources'),
+};
 const web = { path: within('web') };
-const forWeb = within('web', 'base', 'events', 'learning', 'state', 'models', 'engine', 'output');
+const forWeb = within(
+  'web',
+  'base',
+  'events',
+  'learning',
+  'state',
+  'models',
+  'audiences',
+  'engine',
+  'output',
+);
 
 export default {
   forbidden: [

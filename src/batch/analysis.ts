@@ -1,6 +1,9 @@
+import type { AudienceSizes } from '../audiences/tally.js';
+import { sumOf } from '../base/sum.js';
 import { type SegmentationSummary, summarise, summariseExpense } from '../engine/overview.js';
-import { expenseModelOf, type Reasons } from '../engine/records.js';
+import type { Reasons } from '../engine/records.js';
 import { formatDay } from '../events/calendar.js';
+import { expenseModelOf } from '../models/forecast/predictions.js';
 import type { Findings } from '../models/training/fit-once.js';
 import type { Analysis, Fitted } from '../output/analysis.js';
 import type { HeadCounts } from '../output/report/head-count.js';
@@ -23,6 +26,7 @@ export interface AnalysisOptions {
 
 export interface Analysed extends Analysis {
   headCounts: HeadCounts[];
+  audiences: AudienceSizes;
   reasons: Reasons | undefined;
 }
 
@@ -73,7 +77,13 @@ export async function analyse(
     customers: shareOf(folded.customers, MOST_REPORTED.customers),
     journeys: shareOf(folded.steps, MOST_REPORTED.steps),
   };
-  const order = { hasJourneys: folded.steps > 0, hasTables: onRows !== undefined, shares, asked };
+  const order = {
+    time: folded.time,
+    hasJourneys: folded.steps > 0,
+    hasTables: onRows !== undefined,
+    shares,
+    asked,
+  };
   await workers.onEach((worker, index) =>
     worker.beginSweep(index, today, models.all(), fitted.overview, order),
   );
@@ -88,6 +98,15 @@ export async function analyse(
       .flatMap(({ sample }) => sample.journeys)
       .sort((a, b) => compare(a.customerId, b.customerId)),
     journeyCount: swept.reduce((sum, { journeys }) => sum + journeys, 0),
+    audiences: Object.fromEntries(
+      settings.audiences.map(({ name }) => [
+        name,
+        {
+          members: sumOf(swept, ({ audiences }) => audiences[name].members),
+          heldOut: sumOf(swept, ({ audiences }) => audiences[name].heldOut),
+        },
+      ]),
+    ),
     headCounts: swept.map(({ headCounts }) => headCounts),
     reasons: swept.find(({ reasons }) => reasons)?.reasons,
   };

@@ -25,6 +25,8 @@ const PARCELS_IN_MEMORY = 128;
 export interface Folded {
   /** The day that recency counts to. */
   today: number;
+  /** The moment that audiences are judged at: the newest event's, or the end of a day that was chosen. */
+  time: number;
   customers: number;
   /** At least as many as there are journeys; 0 if nothing has a use for them. */
   steps: number;
@@ -120,6 +122,10 @@ export class FileRun {
     const hasBrowsing = all.some((progress) => progress.hasBrowsing);
     return {
       today: this.lastDay ?? this.settings.calendar.dayOf(now),
+      time:
+        this.lastDay === undefined
+          ? now
+          : this.settings.calendar.instantOf((this.lastDay + 1) * MS_PER_DAY) - 1,
       customers: all.reduce((sum, { customers }) => sum + customers, 0),
       steps: usesJourneys(this.settings, hasBrowsing) ? this.#steps : 0,
     };

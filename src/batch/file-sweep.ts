@@ -1,9 +1,13 @@
+import { drawOf, isHeldOut } from '../audiences/hold-out.js';
+import { Prospect } from '../audiences/prospect.js';
+import { type AudienceSizes, noSizes } from '../audiences/tally.js';
 import { transfer } from '../base/thread.js';
 import { Labeller } from '../engine/labeller.js';
 import { type Reasons, reasonsOf } from '../engine/records.js';
 import { type Report, SweepStats } from '../engine/sweep-stats.js';
 import { MS_PER_DAY } from '../events/calendar.js';
 import { isIncluded } from '../models/definitions/observe.js';
+import type { CustomerSubject } from '../models/definitions/subject.js';
 import type { Fitted } from '../output/analysis.js';
 import type { HeadCounts } from '../output/report/head-count.js';
 import { ResultTables, type TableBlock } from '../output/result-tables.js';
@@ -16,6 +20,7 @@ import type { FilePartition } from './file-partition.js';
 const BLOCK_BYTES = 1 << 18;
 
 export interface SweepOrder {
+  time: number;
   hasJourneys: boolean;
   /** Whether to write the tables, and to keep what the report needs. */
   hasTables: boolean;
@@ -27,6 +32,7 @@ export interface SweepOrder {
 
 export interface Swept extends Pick<Report, 'customers' | 'tallies'> {
   journeys: number;
+  audiences: AudienceSizes;
   sample: { customers: Customer[]; journeys: Journey[] };
   headCounts: HeadCounts;
   reasons: Reasons | undefined;
@@ -37,12 +43,13 @@ export class FileSweep {
   readonly #labeller: Labeller;
   readonly #stats: SweepStats;
   readonly #tables: ResultTables;
-  readonly #swept: Omit<Swept, 'tallies' | 'headCounts'> = {
+  readonly #swept: Omit<Swept, 'tallies' | 'headCounts' | 'audiences'> = {
     customers: 0,
     journeys: 0,
     sample: { customers: [], journeys: [] },
     reasons: undefined,
   };
+  readonly #audiences: AudienceSizes;
   #ids: string[] | undefined;
   #next = 0;
 
@@ -59,11 +66,17 @@ export class FileSweep {
     });
     this.#stats = new SweepStats(models.active(settings.segmentations));
     this.#tables = new ResultTables(fitted);
+    this.#audiences = noSizes(settings.audiences);
   }
 
   get result(): Swept {
     const headCounts = this.#tables.headCount.counts;
-    return { ...this.#swept, tallies: this.#stats.tallies(), headCounts };
+    return {
+      ...this.#swept,
+      tallies: this.#stats.tallies(),
+      headCounts,
+      audiences: this.#audiences,
+    };
   }
 
   /** Undefined after the last. */
@@ -91,13 +104,34 @@ export class FileSweep {
       if (customer.cold.hash < shares.customers * HASHES)
         swept.sample.customers.push(detach(customer));
     }
-    for (const journey of hasJourneys ? journeysOf(customer, settings.journeyIdleMs) : []) {
+    const journeys = hasJourneys ? journeysOf(customer, settings.journeyIdleMs) : [];
+    for (const journey of journeys) {
       swept.journeys++;
       this.#labeller.labelJourney(journey, 'sweep', this.#stats);
       if (hasTables) this.#tables.addJourney(journey);
       if (hashOfJourney(customer, journey) < shares.journeys * HASHES)
         swept.sample.journeys.push(journey);
     }
-    if (hasTables) this.#tables.endCustomer(customer.id);
+    if (hasTables)
+      this.#tables.endCustomer(customer.id, this.#audiencesOf(customer, subject, journeys));
+  }
+
+  /** Counts the customer's audiences, and gives the places of those that list them. */
+  #audiencesOf(
+    customer: CustomerRow,
+    subject: CustomerSubject,
+    journeys: Journey[],
+  ): number[] | undefined {
+    const { settings, models } = this.fitted;
+    if (settings.audiences.length === 0) return undefined;
+    const prospect = new Prospect(customer, subject, this.order.time, settings, models);
+    if (this.order.hasJourneys) prospect.journeys = journeys;
+    return settings.audiences.flatMap((audience, place) => {
+      if (!prospect.matches(audience)) return [];
+      const isHeld = isHeldOut(audience, drawOf(audience.name, customer.id));
+      this.#audiences[audience.name].members++;
+      this.#audiences[audience.name].heldOut += Number(isHeld);
+      return isHeld ? [] : place;
+    });
   }
 }

@@ -4,6 +4,7 @@ import type { FileRun, Folded } from '../batch/file-run.js';
 import { BUILT_INS } from '../config/built-ins.js';
 import type { Config } from '../config/schema.js';
 import { printable } from '../events/refusal.js';
+import { PREDICTIONS } from '../models/definitions/audience.js';
 import { ALL_ATTRIBUTES, CATEGORY_SHARES } from '../models/definitions/segmentation.js';
 import { OVERDUE, OWN_VARIABLES } from '../models/definitions/subject.js';
 import { SPEND } from '../models/model.js';
@@ -33,7 +34,11 @@ function unknownNames({ attributeNames, settings }: FileRun): string[] {
       (name) => !known.has(name) && !each.derived.some(([derived]) => derived === name),
     );
   });
-  return [...new Set(unknown)];
+  const derived = settings.customers.derived.map(([name]) => name);
+  const ofAudiences = settings.audiences
+    .flatMap(({ when }) => when.expression.names.map(({ name }) => name))
+    .filter((name) => !known.has(name) && !derived.includes(name) && !PREDICTIONS.includes(name));
+  return [...new Set([...unknown, ...ofAudiences])];
 }
 
 /** Fits every model, and says what the config asks for that the data does not have. */

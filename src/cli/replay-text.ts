@@ -1,6 +1,7 @@
 import { sum } from '../base/sum.js';
 import { printable } from '../events/refusal.js';
 import type { ReplayData, ReplayedSegmentation } from '../output/replay/replay-data.js';
+import { formatLift } from './audience-text.js';
 import { count, formatTable, percent } from './table.js';
 
 const BARS = '▁▂▃▄▅▆▇█';
@@ -70,10 +71,31 @@ function formatSegmentation(name: string, replayed: ReplayedSegmentation): strin
   ].join('\n\n');
 }
 
-export function formatReplay({ days, segmentations, waiting }: ReplayData): string {
+function formatAudiences(audiences: ReplayData['audiences']): string[] {
+  const all = Object.entries(audiences);
+  if (all.length === 0) return [];
+  const rows = all.map(([name, { members, entries }]) => [
+    name,
+    count(members),
+    count(sum(entries)),
+    daily(sum(entries) / entries.length),
+    count(Math.max(...entries)),
+  ]);
+  const table = formatTable(
+    [['audience', 'last size', 'entries', 'a day', 'busiest day'], ...rows],
+    ['entries over time', ...all.map(([, { entries }]) => sparkline(entries))],
+  );
+  const lifts = all
+    .filter(([, { holdout }]) => holdout > 0)
+    .map(([name, each]) => `${name}, with nobody treated: ${formatLift(each)}.`);
+  return [[table, ...lifts].join('\n\n')];
+}
+
+export function formatReplay({ days, segmentations, audiences, waiting }: ReplayData): string {
   return [
     `Replayed ${count(days.length)} days, from ${days[0]} to ${days.at(-1)}. An entry is a transition into a segment.`,
     ...Object.entries(segmentations).map(([name, each]) => formatSegmentation(name, each)),
+    ...formatAudiences(audiences),
     ...waiting.map(({ model, shortfall }) => `${model}: no model, for want of ${shortfall}.`),
   ].join('\n\n\n');
 }

@@ -10,6 +10,7 @@ import { serverTokens } from '../http/tokens.js';
 import { Metrics } from '../metrics/metrics.js';
 import type { Peering } from '../service/kafka/kafka-service.js';
 import type { Context, Service } from '../service/service.js';
+import { webhookSecretsOf } from '../service/webhooks/secrets.js';
 
 async function startService(context: Context, peering: Peering): Promise<Service> {
   const { brokers, registry } = context.config.kafka;
@@ -35,13 +36,14 @@ export async function runService(
   }
   // Before anything is opened.
   sourceSecrets(config);
+  const webhookSecrets = webhookSecretsOf(config);
   const stop = new AbortController();
   const stopped = new Promise((resolve) => stop.signal.addEventListener('abort', resolve));
   // npm passes on a signal that the terminal has sent already, so a second one changes nothing.
   for (const name of ['SIGINT', 'SIGTERM'] as const) process.on(name, () => stop.abort());
 
   const metrics = new Metrics(config.data).withProcessMetrics();
-  const context = { config, settings: toSettings(config), metrics, log };
+  const context = { config, settings: toSettings(config), metrics, log, webhookSecrets };
   let advertise: (url: string) => void = () => undefined;
   const url = new Promise<string>((resolve) => {
     advertise = resolve;

@@ -1,8 +1,9 @@
 // What the schema cannot see: settings that are each valid, and make no sense together.
+import { Condition, PREDICTIONS } from '../models/definitions/audience.js';
 import { LINE_VARIABLES } from '../models/definitions/event-filter.js';
 import { Expression } from '../models/definitions/expression.js';
 import { ALL_ATTRIBUTES, CATEGORY_SHARES } from '../models/definitions/segmentation.js';
-import { OWN_VARIABLES } from '../models/definitions/subject.js';
+import { OVERDUE, OWN_VARIABLES } from '../models/definitions/subject.js';
 import { BUILT_INS } from './built-ins.js';
 import { nearest } from './nearest.js';
 import type { Config } from './schema.js';
@@ -145,6 +146,33 @@ function* checkSegmentation(
     yield* misspelt(at('log'), log, features, true);
 }
 
+/** What is wrong with an audience's `when`, beside its grammar. */
+function* checkCondition(
+  path: PropertyKey[],
+  when: Condition,
+  config: Config,
+  known: readonly string[],
+  subject: 'customer' | 'journey',
+): Iterable<Mistake> {
+  const bare = when.expression.names.filter(({ isQuoted }) => !isQuoted).map(({ name }) => name);
+  yield* misspelt(path, bare, known, subject === 'journey');
+  const names = definitionsOf(config)
+    .filter(([, own]) => (own.subject ?? 'customer') === subject)
+    .map(([name]) => name);
+  for (const name of when.segmentations.filter((each) => !names.includes(each))) {
+    const message = `${name} is not a segmentation of ${subject}s; there are: ${names.join(', ') || 'none'}`;
+    yield { path, message };
+  }
+  for (const inner of when.ofJourneys.values())
+    yield* checkCondition(path, inner, config, [...OWN_VARIABLES.journey, 'itemId'], 'journey');
+}
+
+export function checkWhen(when: Condition, config: Config, path: PropertyKey[] = []): Mistake[] {
+  const derived = Object.keys(config.customers.derive ?? {});
+  const known = [...OWN_VARIABLES.customer, 'today', OVERDUE, ...PREDICTIONS, ...derived];
+  return [...checkCondition(path, when, config, known, 'customer')];
+}
+
 export function* checkConfig(config: Config): Iterable<Mistake> {
   const known = [...OWN_VARIABLES.customer, 'today'];
   yield* misspelt(['events', 'filter'], bareNames(config.events.filter), [
@@ -159,9 +187,12 @@ export function* checkConfig(config: Config): Iterable<Mistake> {
     yield* checkPreparation(['expense'], config.expense, own);
     yield* misspelt(['expense', 'target'], bareNames(config.expense.target), own);
   }
+  for (const [name, { when }] of Object.entries(config.audiences))
+    yield* checkWhen(new Condition(when), config, ['audiences', name, 'when']);
   const { prefix, inputTopic } = config.kafka;
   for (const [name, { topic }] of Object.entries(config.sources)) {
-    const own = OWN_TOPICS.map((each) => `${prefix}.${each}`);
+    const more = Object.keys(config.audiences).length > 0 ? ['audiences'] : [];
+    const own = [...OWN_TOPICS, ...more].map((each) => `${prefix}.${each}`);
     if (topic !== undefined && [inputTopic ?? `${prefix}.events`, ...own].includes(topic))
       yield { path: ['sources', name, 'topic'], message: "is one of Shoal's own topics" };
   }

@@ -2,7 +2,7 @@
 import { UsageError } from '../base/errors.js';
 import { configJsonSchema, formsAt, settingsUnder } from './json-schema.js';
 import { nearest } from './nearest.js';
-import { isSourceSecret, SECRETS } from './secrets.js';
+import { isNamedSecret, SECRETS } from './secrets.js';
 
 /** A flag or variable that stands for a setting, such as `--port` for `http.port`. */
 export interface Override {
@@ -42,7 +42,7 @@ function ourVariables(env: Environment): string[] {
 export function unknownVariables(env: Environment): string[] {
   const paths = pathsByVariable();
   return ourVariables(env).filter(
-    (name) => !paths.has(name) && !NOT_SETTINGS.includes(name) && !isSourceSecret(name),
+    (name) => !paths.has(name) && !NOT_SETTINGS.includes(name) && !isNamedSecret(name),
   );
 }
 

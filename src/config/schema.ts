@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { Calendar } from '../events/calendar.js';
+import { audiencesSchema } from './audiences-schema.js';
 import { filesSchema } from './files-schema.js';
 import { kafkaSchema } from './kafka-schema.js';
 import {
@@ -132,6 +133,7 @@ export const configSchema = z.strictObject({
         ),
     })
     .prefault({}),
+  audiences: audiencesSchema,
   sources: sourcesSchema,
   files: filesSchema,
   data: z.string().min(1).default('shoal-data').describe('The data folder; one for each process.'),

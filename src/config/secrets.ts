@@ -15,20 +15,27 @@ export const SECRETS = {
     'A bearer token for the registry. Its file is read anew for each request.',
   SHOAL_SOURCE_NAME_SECRET:
     "A source's signing secret or write key. NAME is its name in capitals, with _ for -.",
+  SHOAL_AUDIENCE_NAME_SECRET:
+    "The secret that an audience's webhooks are signed with: whsec_, then 24 to 64 bytes in base64.",
   SHOAL_KAFKA_TLS_PASSPHRASE: 'The passphrase of kafka.tls.keyFile.',
   SHOAL_KAFKA_REGISTRY_PASSWORD: 'The password of kafka.registryUsername.',
 };
 
-type SourceSecret = `SHOAL_SOURCE_${string}_SECRET`;
+type NamedSecret = `SHOAL_${'SOURCE' | 'AUDIENCE'}_${string}_SECRET`;
 
-export const secretOfSource = (name: string): SourceSecret =>
-  `SHOAL_SOURCE_${name.toUpperCase().replaceAll('-', '_')}_SECRET`;
+const inVariable = (name: string): string => name.toUpperCase().replaceAll('-', '_');
 
-export const isSourceSecret = (variable: string): boolean =>
-  /^SHOAL_SOURCE_\w+_SECRET(_FILE)?$/.test(variable);
+export const secretOfSource = (name: string): NamedSecret =>
+  `SHOAL_SOURCE_${inVariable(name)}_SECRET`;
+
+export const secretOfAudience = (name: string): NamedSecret =>
+  `SHOAL_AUDIENCE_${inVariable(name)}_SECRET`;
+
+export const isNamedSecret = (variable: string): boolean =>
+  /^SHOAL_(SOURCE|AUDIENCE)_\w+_SECRET(_FILE)?$/.test(variable);
 
 export function readSecret(
-  name: keyof typeof SECRETS | SourceSecret,
+  name: keyof typeof SECRETS | NamedSecret,
   file = process.env[`${name}_FILE`],
 ): string | undefined {
   if (process.env[name]) return process.env[name];

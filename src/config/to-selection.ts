@@ -41,6 +41,9 @@ export function sourcesOf(names: readonly string[], { derived }: Preparation): s
 export const isPurchaseVariable = (name: string): boolean =>
   name === CATEGORY_SHARES || OWN_VARIABLES.customer.includes(name);
 
+export const signatureOf = (definition: unknown): string =>
+  createHash('sha256').update(JSON.stringify(definition)).digest('base64url').slice(0, 16);
+
 /** `meaning` is whatever else must stay the same for a model to go on being used. */
 export function toSelection(own: SegmentationConfig, config: Config, meaning: unknown): Selection {
   const { subject = 'customer', events, features = [], oneHot = [], impute = 'median' } = own;
@@ -72,9 +75,6 @@ export function toSelection(own: SegmentationConfig, config: Config, meaning: un
     imputes: impute === 'median',
     needsPurchase:
       subject === 'customer' && sourcesOf(features, preparation).some(isPurchaseVariable),
-    signature: createHash('sha256')
-      .update(JSON.stringify(definition))
-      .digest('base64url')
-      .slice(0, 16),
+    signature: signatureOf(definition),
   };
 }

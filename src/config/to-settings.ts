@@ -8,6 +8,7 @@ import type { Namer } from '../models/segments/names.js';
 import { BUILT_INS, type BuiltIn } from './built-ins.js';
 import type { Config } from './schema.js';
 import { MOVE_BUDGET, type SegmentationConfig } from './segmentation-schema.js';
+import { toAudience } from './to-audience.js';
 import { isPurchaseVariable, sourcesOf, toPreparation, toSelection } from './to-selection.js';
 
 /** Each segmentation that is switched on: a built-in's defaults, with the user's settings over them. */
@@ -127,6 +128,9 @@ export function toSettings(config: Config): Settings {
     })),
     segmentations,
     expense: toExpense(config),
+    audiences: Object.entries(config.audiences).map(([name, own]) =>
+      toAudience(name, own, config, segmentations),
+    ),
     horizonDays: config.forecast.horizonDays,
     season: config.forecast.season,
     journeyIdleMs: Math.round(config.journeys.idleDays * MS_PER_DAY),

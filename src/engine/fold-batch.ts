@@ -1,3 +1,4 @@
+import { weighEvent } from '../audiences/trial.js';
 import { EVENT_TYPES, type MergeStep } from '../events/event.js';
 import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
@@ -50,6 +51,8 @@ export interface Folded {
   /** Undefined if there is no such customer, or no longer. */
   customer: CustomerRow | undefined;
   wasErased: boolean;
+  /** The row that an erasure or a merge has deleted. */
+  deleted: CustomerRow | undefined;
   /** Whether the record may have changed. Browsing alone leaves it as it is. */
   hasNews: boolean;
   /** Whether the hot row has. */
@@ -82,7 +85,12 @@ export class BatchFold {
     this.#rememberedUntil = secondOf(wallTime + settings.rememberIdsMs);
   }
 
-  foldCustomer(first: number, next: Int32Array): Folded {
+  /** `onFound` sees the customer before any event, and says whether it has changed them. */
+  foldCustomer(
+    first: number,
+    next: Int32Array,
+    onFound?: (customer: CustomerRow) => boolean,
+  ): Folded {
     const { batch, state } = this;
     const id = batch.textAt(batch.customers[first]) as string;
     const customer = state.find(id);
@@ -90,8 +98,9 @@ export class BatchFold {
       id,
       customer,
       wasErased: false,
+      deleted: undefined,
       hasNews: false,
-      isChanged: false,
+      isChanged: customer !== undefined && onFound?.(customer) === true,
       isValued: false,
       journeys: undefined,
       merged: undefined,
@@ -145,12 +154,14 @@ export class BatchFold {
 
     this.#enrol(folded, customer, erasedAt);
     if (print) remember(customer, print, this.#now, this.#rememberedUntil);
+    weighEvent(customer, batch.times[event], -1);
     if (type === PROFILE) foldProfile(customer, attributes, batch.times[event]);
     else if (type === PAYMENT || type === REFUND) this.#foldPayment(customer, event);
     else if (order) this.#orders.fold(customer, event, order, this.#onOrdered(folded, customer));
     else state.progress.hasBrowsing = true;
     if (customer.orderRows.size > 0 && type === PAYMENT && batch.orders[event] !== ABSENT)
       this.#orders.yieldTo(customer, event, this.#onOrdered(folded, customer));
+    weighEvent(customer, batch.times[event], 1);
     folded.hasNews ||= type === PROFILE || type === PAYMENT || type === REFUND || type === ORDER;
     folded.isChanged ||= folded.hasNews || print !== undefined;
     const { expense } = this.settings;
@@ -165,7 +176,7 @@ export class BatchFold {
     if (folded.customer) return;
     customer.erasedAt = erasedAt;
     folded.customer = customer;
-    folded.hasNews = true;
+    folded.hasNews = folded.isChanged = true;
     this.state.progress.customers++;
   }
 
@@ -190,7 +201,7 @@ export class BatchFold {
       if (steps.views + steps.favorites + steps.carts > 0) this.state.progress.hasBrowsing = true;
       this.#addToJourney(folded, customer, steps);
     });
-    for (const holding of holdings) takeover.add(holding);
+    takeover.addAll(holdings);
     const { now } = this.state.progress;
     for (const journey of folded.journeys ?? [])
       if (journey.last < (now ?? 0) - this.settings.journeyIdleMs) folded.journeys?.delete(journey);
@@ -258,6 +269,7 @@ export class BatchFold {
   #delete(folded: Folded): void {
     log.flush();
     if (folded.customer) {
+      folded.deleted ??= folded.customer;
       this.state.delete(folded.customer);
       this.state.progress.customers--;
     }

@@ -1,3 +1,4 @@
+import type { AudienceChange } from '../audiences/membership.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
 import type { Models } from '../models/model.js';
@@ -13,6 +14,7 @@ export interface Outputs {
   /** An id has become an alias. Unlike an erased one, it is not to be forgotten. */
   merged?(previousId: string, into: string): void;
   transition(transition: Transition): void;
+  audienceChange?(change: AudienceChange): void;
   /** A true expense has just arrived, and this is what the model had made of the profile. */
   expense(actual: number, predicted: number): void;
 }

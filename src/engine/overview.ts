@@ -1,6 +1,7 @@
 import { formatDay } from '../events/calendar.js';
 import { membersOf } from '../models/definitions/segmentation.js';
 import type { Settings } from '../models/definitions/settings.js';
+import { expenseModelOf } from '../models/forecast/predictions.js';
 import {
   type ActiveSegmentation,
   type ExpenseModel,
@@ -13,7 +14,6 @@ import { type Profiles, profilesOf } from '../models/segments/profile.js';
 import type { ShortRule } from '../models/segments/short-rules.js';
 import type { Tally } from '../models/segments/tally.js';
 import { isLoading } from './history-load.js';
-import { expenseModelOf } from './records.js';
 import type { Report } from './sweep-stats.js';
 
 export type ProposalSummary = Omit<Proposal, 'clusters'>;

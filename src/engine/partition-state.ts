@@ -1,4 +1,5 @@
 import { hash as digest } from 'node:crypto';
+import { COUNTS_PREFIX } from '../audiences/counts-rows.js';
 import type { ByteReader } from '../base/byte-reader.js';
 import { ByteWriter } from '../base/byte-writer.js';
 import { hashText } from '../base/hashing.js';
@@ -24,6 +25,7 @@ export const STATE_PREFIXES = [
   PROGRESS_KEY,
   OLD_PROGRESS_KEY,
   NAMES_KEY,
+  COUNTS_PREFIX,
   'e/',
   ...Object.values(TABLES).map((table) => String.fromCharCode(table)),
 ];
@@ -45,6 +47,11 @@ export interface Progress {
   aliases: number;
   /** The sequence number of the last transition. */
   transitions: number;
+  /** And of the last entry into an audience, or exit. */
+  audienceChanges: number;
+  /** By audience, the signature under which everyone has been looked at. */
+  audiences: Record<string, string>;
+  outboxRows: number;
   /** How many profiles have brought a true expense. */
   profiles: number;
   /** The day as of which the last whole sweep labelled everyone. */
@@ -85,6 +92,9 @@ export class PartitionState {
       erasures: 0,
       aliases: 0,
       transitions: 0,
+      audienceChanges: 0,
+      audiences: {},
+      outboxRows: 0,
       profiles: 0,
       sweptDay: null,
       published: '',

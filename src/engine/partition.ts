@@ -1,14 +1,17 @@
+import type { Turn } from '../audiences/membership.js';
 import type { Event } from '../events/event.js';
 import { EventBatch } from '../events/event-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
 import { expenseCaseOf, expenseOf } from '../models/forecast/expense-forecast.js';
+import { expenseModelOf } from '../models/forecast/predictions.js';
 import type { Models } from '../models/model.js';
 import type { Customer, CustomerRow } from '../state/customer.js';
 import type { Journey } from '../state/journey.js';
 import { journeysOf } from '../state/journey-rows.js';
 import { ActivityCounter } from './activity.js';
 import { Admission, APPLIED, PASSED_ON, type Verdicts } from './admission.js';
+import { AudienceUpdater } from './audience-updater.js';
 import { BatchFold, type Folded } from './fold-batch.js';
 import { MergeFold } from './fold-merge.js';
 import { type Groups, groupByCustomer, isTangled, runsOf } from './group-by-customer.js';
@@ -16,14 +19,7 @@ import { HistoryLoad } from './history-load.js';
 import { Labeller } from './labeller.js';
 import { type Labelled, type Outputs, publishRecords } from './outputs.js';
 import type { PartitionState } from './partition-state.js';
-import {
-  type CustomerRecord,
-  expenseModelOf,
-  type Reasons,
-  reasonsOf,
-  recordOf,
-  standingOf,
-} from './records.js';
+import { type CustomerRecord, type Reasons, reasonsOf, recordOf, standingOf } from './records.js';
 import { type Moment, StreamClock } from './stream-clock.js';
 import { type SweepResult, SweepSchedule } from './sweep-schedule.js';
 
@@ -41,17 +37,25 @@ export interface PartitionOptions {
   isLocal?(id: string): boolean;
 }
 
+/** What is made of the customers that one batch has touched. */
+interface Publishing {
+  labeller: Labeller;
+  outputs: Outputs;
+  turn: Turn;
+}
+
 /**
  * The engine for one share of the customers, on files, embedded and on Kafka alike. A runtime hands
  * it batches of events and turns for the sweep, and commits its state together with its outputs.
  */
 export class Partition {
+  readonly settings: Settings;
   readonly state: PartitionState;
   readonly load: HistoryLoad;
+  readonly audiences: AudienceUpdater;
   readonly #index: number;
   readonly #isLocal: (id: string) => boolean;
   readonly #activity: ActivityCounter;
-  readonly #settings: Settings;
   readonly #models: Models;
   readonly #clock: StreamClock;
   readonly #schedule: SweepSchedule;
@@ -63,18 +67,20 @@ export class Partition {
     this.state = state;
     this.#index = index;
     this.#isLocal = isLocal ?? (() => true);
-    this.#settings = settings;
+    this.settings = settings;
     this.#models = models;
     this.#activity = new ActivityCounter(state.progress.tradingDays);
     this.#clock = new StreamClock(state.progress.now, wallTime);
     this.load = new HistoryLoad(state.progress.load, models, settings.historyIdleMs, wallTime);
-    this.#schedule = new SweepSchedule(index, count, settings, state, models, this.load);
+    this.audiences = new AudienceUpdater(index, settings, state, models);
+    const { load, audiences } = this;
+    this.#schedule = new SweepSchedule(index, count, { settings, state, models, load, audiences });
   }
 
   /** Until an event with a date has come, it is the wall clock's. */
   now(wallTime: number): Moment {
     const time = this.#clock.read(wallTime);
-    const day = this.#settings.calendar.dayOf(time ?? wallTime);
+    const day = this.settings.calendar.dayOf(time ?? wallTime);
     return { time: time ?? wallTime, day, isDated: time !== null };
   }
 
@@ -88,13 +94,18 @@ export class Partition {
     const { state } = this;
     const { progress } = state;
     // 1. Judge each event by itself, and move the clock.
-    const admission = new Admission(batch, this.#settings, progress, wallTime);
+    const admission = new Admission(batch, this.settings, progress, wallTime);
     Object.assign(progress, admission.span);
     if (progress.newest !== null) this.#clock.observe(progress.newest, wallTime);
     if (outputs) this.load.noteEvents(batch, wallTime);
     const labeller = this.#labeller(wallTime, outputs);
+    const publishing = outputs && {
+      labeller,
+      outputs,
+      turn: this.audiences.turnAt(labeller.now, wallTime, outputs),
+    };
     const labelsJourneys = outputs !== undefined && !this.load.holdsAll && labeller.labelsJourneys;
-    const settings = this.#settings;
+    const settings = this.settings;
     const merges = new MergeFold(batch, admission, state, this.#isLocal, settings.journeyIdleMs);
     const fold = new BatchFold(batch, admission, state, settings, merges, labelsJourneys, wallTime);
     let next: Int32Array | undefined;
@@ -104,10 +115,10 @@ export class Partition {
       return groups;
     };
     for (const run of isTangled(batch, progress.aliases > 0) ? runsOf(batch) : [undefined]) {
-      this.#foldGroups(groupsOf(run), fold, labeller, outputs);
+      this.#foldGroups(groupsOf(run), fold, publishing);
       // 5. Pass the events of aliases on, and take the next steps of merges.
       while (merges.redirected.length > 0)
-        this.#foldGroups(groupsOf(merges.redirected.splice(0)), fold, labeller, outputs);
+        this.#foldGroups(groupsOf(merges.redirected.splice(0)), fold, publishing);
       for (const step of merges.steps.splice(0))
         admission.steps.push(...this.#take(step, wallTime, outputs));
     }
@@ -118,17 +129,31 @@ export class Partition {
   }
 
   record(customer: Customer, wallTime: number): CustomerRecord {
-    return recordOf(standingOf(customer, this.now(wallTime), this.#models, this.#settings));
+    return recordOf(standingOf(customer, this.now(wallTime), this.#models, this.settings));
   }
 
   reasons(customer: Customer, wallTime: number): Reasons {
-    return reasonsOf(customer, this.now(wallTime).day, this.#models, this.#settings);
+    return reasonsOf(customer, this.now(wallTime).day, this.#models, this.settings);
   }
 
   openJourneys(customer: CustomerRow, wallTime: number): Journey[] {
-    const idleMs = this.#settings.journeyIdleMs;
+    const idleMs = this.settings.journeyIdleMs;
     const { time } = this.now(wallTime);
     return journeysOf(customer, idleMs).filter(({ last }) => last >= time - idleMs);
+  }
+
+  /** Looks at some of those whom the mere passing of time may have brought into an audience. */
+  ringTimers(wallTime: number, outputs: Outputs): void {
+    if (!this.hasDueTimers(wallTime)) return;
+    const turn = this.audiences.turnAt(this.#labeller(wallTime, outputs).now, wallTime, outputs);
+    this.#schedule.noteChanges(this.audiences.ringTimers(turn));
+  }
+
+  /** None ring during a load of history, which ends with a look at everyone. */
+  hasDueTimers(wallTime: number): boolean {
+    return (
+      this.load.progress.phase === 'over' && this.audiences.hasDueTimers(this.now(wallTime).time)
+    );
   }
 
   isSweepDue(wallTime: number): boolean {
@@ -149,18 +174,19 @@ export class Partition {
     return result;
   }
 
-  #foldGroups(
-    { firsts, next }: Groups,
-    fold: BatchFold,
-    labeller: Labeller,
-    outputs: Outputs | undefined,
-  ): void {
+  #foldGroups({ firsts, next }: Groups, fold: BatchFold, publishing: Publishing | undefined): void {
+    const { audiences, load } = this;
+    const onFound =
+      publishing && !audiences.isSettled
+        ? (customer: CustomerRow) =>
+            !load.holds(customer.cold.hash) && audiences.noteExisting(customer, publishing.turn)
+        : undefined;
     for (let at = 0; at < firsts.length; at += STAGE_CUSTOMERS) {
       // 2. Unpack each customer's row, and fold all their events into it.
       const group = firsts.slice(at, at + STAGE_CUSTOMERS);
-      const all = group.map((first) => fold.foldCustomer(first, next));
-      // 3. Label them and their journeys, and make their records, unless history is loading.
-      if (outputs) this.#publish(all, labeller, outputs);
+      const all = group.map((first) => fold.foldCustomer(first, next, onFound));
+      // 3. Label them and their journeys, make their records and update their audiences, unless history is loading.
+      if (publishing) this.#publish(all, publishing);
       // 4. Pack the rows that have changed.
       for (const { customer, isChanged } of all) {
         if (customer && isChanged) this.state.save(customer);
@@ -177,11 +203,17 @@ export class Partition {
     return [...passedOn.map((event) => batch.event(event)), ...steps];
   }
 
-  #publish(all: readonly Folded[], labeller: Labeller, outputs: Outputs): void {
-    const labelled: Labelled[] = [];
-    for (const { id, customer, wasErased, hasNews, isValued, journeys, merged } of all) {
+  #publish(all: readonly Folded[], { labeller, outputs, turn }: Publishing): void {
+    const { audiences } = this;
+    const labelled: (Labelled & { customer: CustomerRow })[] = [];
+    for (const folded of all) {
+      const { id, customer, deleted, wasErased, hasNews, isValued, journeys, merged } = folded;
       if (merged) this.#release(id, merged, labeller, outputs);
-      if (wasErased) outputs.tombstone(id);
+      if (deleted) audiences.release(deleted, turn);
+      if (wasErased) {
+        audiences.outbox.erase(id);
+        outputs.tombstone(id);
+      }
       if (!customer || this.load.holds(customer.cold.hash)) continue;
       if (hasNews) {
         const subject = labeller.subjectOf(customer);
@@ -190,8 +222,13 @@ export class Partition {
         if (isValued) this.#testExpense(subject, outputs);
       }
       if (journeys) for (const journey of journeys) labeller.labelJourney(journey, 'event');
+      if (!hasNews && audiences.readsJourneys)
+        folded.isChanged =
+          audiences.update(customer, labeller.subjectOf(customer), turn, 'news') ||
+          folded.isChanged;
     }
-    publishRecords(labelled, labeller.now, this.#models, this.#settings, outputs);
+    publishRecords(labelled, labeller.now, this.#models, this.settings, outputs);
+    for (const { customer, subject } of labelled) audiences.update(customer, subject, turn, 'news');
   }
 
   #release(
@@ -200,7 +237,7 @@ export class Partition {
     labeller: Labeller,
     outputs: Outputs,
   ): void {
-    const openFrom = labeller.now.time - this.#settings.journeyIdleMs;
+    const openFrom = labeller.now.time - this.settings.journeyIdleMs;
     for (const member of members)
       if (!('itemId' in member) || member.last >= openFrom)
         labeller.release(member, into, this.load.holdsAll ? 'load' : 'event');
@@ -209,8 +246,8 @@ export class Partition {
 
   /** The learner sees this value only after a later sweep, so it is a fair test of the model. */
   #testExpense(subject: CustomerSubject, outputs: Outputs): void {
-    const model = expenseModelOf(this.#models, this.#settings);
-    const found = model && expenseCaseOf(this.#settings.expense, subject);
+    const model = expenseModelOf(this.#models, this.settings);
+    const found = model && expenseCaseOf(this.settings.expense, subject);
     if (model && found?.target !== undefined)
       outputs.expense(found.target, expenseOf(model, found));
   }
@@ -219,7 +256,7 @@ export class Partition {
     const { progress } = this.state;
     const now = this.now(wallTime);
     progress.now = now.isDated ? now.time : null;
-    return new Labeller(this.#settings, this.#models, now, progress.sweptDay, (transition) => {
+    return new Labeller(this.settings, this.#models, now, progress.sweptDay, (transition) => {
       transition.id = `${this.#index}-${++progress.transitions}`;
       this.#activity.add(transition);
       outputs?.transition(transition);

@@ -1,16 +1,10 @@
 import { formatDay, formatTime } from '../events/calendar.js';
 import { rowOf } from '../learning/frame.js';
 import { extractFeatures } from '../models/definitions/extract-features.js';
-import { isIncluded } from '../models/definitions/observe.js';
 import type { Settings } from '../models/definitions/settings.js';
 import { CustomerSubject, type Subject } from '../models/definitions/subject.js';
-import { expenseCaseOf, expenseOf } from '../models/forecast/expense-forecast.js';
-import {
-  roundPrediction,
-  type SpendPredictions,
-  spendPredictionsOf,
-} from '../models/forecast/spend-forecast.js';
-import { EXPENSE, type ExpenseModel, type Models, SPEND } from '../models/model.js';
+import { type Predictions, predictionsOf } from '../models/forecast/predictions.js';
+import type { Models } from '../models/model.js';
 import { reasonFor } from '../models/segments/reasons.js';
 import { type Scores, scoresOf } from '../models/segments/scores.js';
 import type { Customer } from '../state/customer.js';
@@ -25,7 +19,7 @@ export interface CustomerRecord {
   features: Features;
   scores: Scores | null;
   segments: Record<string, { id: number; name: string; since: string; modelVersion: number }>;
-  predictions: SpendPredictions & { expense: number | null };
+  predictions: Predictions;
 }
 
 /** A record with its labels as the row holds them. Only what is published as JSON needs more. */
@@ -55,12 +49,6 @@ export interface Transition {
 
 /** Why a customer is in each of their segments. */
 export type Reasons = Record<string, { name: string; reason: string }>;
-
-/** The expense model, if it was learned under these settings. */
-export function expenseModelOf(models: Models, { expense }: Settings): ExpenseModel | undefined {
-  const model = models.get(EXPENSE)?.expense;
-  return model && model.signature === expense?.signature ? model : undefined;
-}
 
 function scoresFor(subject: Subject, models: Models, settings: Settings): Scores | null {
   for (const { segmentation, clusters } of models.active(settings.segmentations)) {
@@ -94,26 +82,13 @@ export function standingOf(
   settings: Settings,
   subject = subjectOf(customer, today, settings),
 ): Standing {
-  const model = expenseModelOf(models, settings);
-  const found = model && expenseCaseOf(settings.expense, subject);
-  const { spend, buyProbability } = spendPredictionsOf(
-    customer,
-    today,
-    // The model was not fitted to those whom the config leaves out.
-    isIncluded(settings, subject) ? models.get(SPEND)?.spend : null,
-    settings,
-  );
   return {
     customerId: customer.id,
     asOf: isDated ? formatDay(today) : '',
     features: featuresOf(subject.totals()),
     scores: scoresFor(subject, models, settings),
     labels: customer.labels,
-    predictions: {
-      spend,
-      buyProbability,
-      expense: found ? roundPrediction(expenseOf(model, found)) : null,
-    },
+    predictions: predictionsOf(customer, subject, models, settings),
   };
 }
 

@@ -1,11 +1,11 @@
-import type { Settings } from '../models/definitions/settings.js';
-import { EXPENSE, type Models, SPEND } from '../models/model.js';
+import { saveCounts } from '../audiences/counts-rows.js';
+import { AudienceStats } from '../audiences/tally.js';
+import type { Audience } from '../models/definitions/audience.js';
+import { EXPENSE, SPEND } from '../models/model.js';
 import type { Sample } from '../models/training/sample.js';
-import type { HistoryLoad } from './history-load.js';
-import type { PartitionState } from './partition-state.js';
 import { Sampler, usesJourneys } from './sampler.js';
 import type { Moment } from './stream-clock.js';
-import { Sweep } from './sweep.js';
+import { Sweep, type Swept } from './sweep.js';
 import { type Report, SweepStats } from './sweep-stats.js';
 
 /** The learner's sample, over all partitions. */
@@ -30,6 +30,8 @@ interface Running {
   startedAt: number;
   /** The number of the last load when it began. Another load makes it void. */
   load: number;
+  /** The audiences whose existing members it finds. */
+  settles: Audience[];
 }
 
 /** Decides when a partition is swept, and what each sweep is for. */
@@ -44,15 +46,12 @@ export class SweepSchedule {
   constructor(
     private readonly partition: number,
     private readonly partitions: number,
-    private readonly settings: Settings,
-    private readonly state: PartitionState,
-    private readonly models: Models,
-    private readonly load: HistoryLoad,
+    private readonly swept: Swept,
   ) {}
 
   /** Whether labels wait for it: it is a day's first, or it ends a load. */
   get isAwaited(): boolean {
-    const { sweptDay, load } = this.state.progress;
+    const { sweptDay, load } = this.swept.state.progress;
     return load.phase !== 'over' || (this.#running !== undefined && this.#running.day !== sweptDay);
   }
 
@@ -61,16 +60,22 @@ export class SweepSchedule {
     this.#unsampled += count;
   }
 
+  /** Something has changed that is to be counted, and is worth no sample. */
+  noteChanges(count: number): void {
+    this.#uncounted += count;
+  }
+
   isDue({ day: today, isDated }: Moment, wallTime: number): boolean {
-    const { load, customers, erasures } = this.state.progress;
+    const { load, customers, erasures } = this.swept.state.progress;
     if (this.#running?.load !== load.number) this.#running = undefined;
     if (this.#running) return true;
-    if (load.phase !== 'over') return load.phase === 'labelling' || this.load.wantsSample;
+    if (load.phase !== 'over') return load.phase === 'labelling' || this.swept.load.wantsSample;
     if (!isDated && customers + erasures === 0) return false;
     // A wall clock that was set back must not hold the sweep up.
     const rested = Math.abs(wallTime - this.#endedAt);
     if (rested < MIN_REST_MS) return false;
-    if (this.#last?.day !== today || this.#last.revision !== this.models.revision) return true;
+    if (this.#last?.day !== today || this.#last.revision !== this.swept.models.revision)
+      return true;
     if (this.#wantsSample(today)) return rested >= this.#tookMs;
     return (
       this.#uncounted > 0 && rested >= RECOUNT_REST_FACTOR * Math.max(MIN_REST_MS, this.#tookMs)
@@ -86,9 +91,10 @@ export class SweepSchedule {
   /** Records the end of the sweep, if it has ended. */
   finish({ time, isDated }: Moment, wallTime: number): SweepResult | undefined {
     if (!this.#running?.sweep.isDone) return undefined;
-    const { sweep, day, published, startedAt } = this.#running;
-    const { partition, load } = this;
-    const { progress } = this.state;
+    const { sweep, day, published, startedAt, settles } = this.#running;
+    const { partition } = this;
+    const { load, audiences, state } = this.swept;
+    const { progress } = state;
     const { stats, sampler } = sweep.plan;
     const { customers, oldest } = progress;
     this.#running = undefined;
@@ -102,6 +108,8 @@ export class SweepSchedule {
       return { report: undefined, samples };
     }
     load.end();
+    audiences.settle(settles);
+    saveCounts(state.rows, { day, tallies: sweep.plan.audienceStats.tallies });
     progress.sweptDay = day;
     progress.published = published;
     const now = isDated ? time : null;
@@ -112,12 +120,12 @@ export class SweepSchedule {
   }
 
   #wantsSample(today: number): boolean {
-    const enough = Math.max(1, RESAMPLE_SHARE * this.state.progress.customers);
+    const enough = Math.max(1, RESAMPLE_SHARE * this.swept.state.progress.customers);
     return this.#last?.day !== today || this.#unsampled >= enough;
   }
 
   #start({ day, isDated }: Moment, startedAt: number): Running {
-    const { settings, state, models, load } = this;
+    const { settings, state, models, load, audiences } = this.swept;
     const { number, phase } = state.progress.load;
     const samples = phase !== 'over' || this.#wantsSample(day);
     const rows = Math.max(MIN_PARTITION_SAMPLE_ROWS, Math.ceil(SAMPLE_ROWS / this.partitions));
@@ -136,10 +144,13 @@ export class SweepSchedule {
       settings.expense?.signature,
     ].join('/');
     const republishes = published !== state.progress.published;
+    const reviews =
+      phase !== 'over' || this.#last?.day !== day || this.#last.revision !== models.revision;
     this.#last = { day, revision: models.revision };
     this.#uncounted = 0;
     if (samples) this.#unsampled = 0;
-    const sweep = new Sweep(state, settings, models, load, { stats, sampler, republishes });
-    return { sweep, day, published, startedAt, load: number };
+    const audienceStats = new AudienceStats(settings.audiences);
+    const sweep = new Sweep(this.swept, { stats, sampler, republishes, reviews, audienceStats });
+    return { sweep, day, published, startedAt, load: number, settles: audiences.settleable() };
   }
 }

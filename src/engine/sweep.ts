@@ -1,3 +1,4 @@
+import type { AudienceStats } from '../audiences/tally.js';
 import { hashText } from '../base/hashing.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { Models } from '../models/model.js';
@@ -5,6 +6,7 @@ import type { CustomerRow } from '../state/customer.js';
 import { compactLog, JOURNEYS, StepLog, unpackLog } from '../state/journey-rows.js';
 import { forgetExpired, secondOf } from '../state/marks.js';
 import { HASHES } from '../store/row-store.js';
+import type { AudienceUpdater } from './audience-updater.js';
 import type { HistoryLoad } from './history-load.js';
 import type { Labeller, Trigger } from './labeller.js';
 import { type Labelled, type Outputs, publishRecords } from './outputs.js';
@@ -16,12 +18,24 @@ const SLICE_CUSTOMERS = 256;
 
 const log = new StepLog();
 
+/** The parts of a partition that a sweep works on. */
+export interface Swept {
+  settings: Settings;
+  state: PartitionState;
+  models: Models;
+  load: HistoryLoad;
+  audiences: AudienceUpdater;
+}
+
 export interface SweepPlan {
   /** Without them it labels nobody, and only samples. */
   stats: SweepStats | undefined;
   sampler: Sampler | undefined;
   /** Publish every record, because the day, a forecast or the scores have changed. */
   republishes: boolean;
+  /** Ask every audience of everyone. A sweep that only counts again need ask of those whom it relabels. */
+  reviews: boolean;
+  audienceStats: AudienceStats;
 }
 
 /** One walk over a partition's customers, a slice at a time, with events taken in between. */
@@ -29,10 +43,7 @@ export class Sweep {
   #next = 0;
 
   constructor(
-    private readonly state: PartitionState,
-    private readonly settings: Settings,
-    private readonly models: Models,
-    private readonly load: HistoryLoad,
+    private readonly swept: Swept,
     readonly plan: SweepPlan,
   ) {}
 
@@ -42,8 +53,9 @@ export class Sweep {
 
   /** Nothing else may change the state until this has ended. */
   async walkSlice(labeller: Labeller, outputs: Outputs, wallTime: number): Promise<void> {
-    const { state, settings, models, load } = this;
-    const { stats, sampler, republishes } = this.plan;
+    const { state, settings, models, load, audiences } = this.swept;
+    const { stats, sampler, republishes, reviews, audienceStats } = this.plan;
+    const turn = audiences.turnAt(labeller.now, wallTime, outputs);
     const second = secondOf(wallTime);
     const news: Labelled[] = [];
     this.#next = await state.scan(this.#next, SLICE_CUSTOMERS, (customer) => {
@@ -56,12 +68,17 @@ export class Sweep {
       const isRelabelled = labeller.labelCustomer(customer, subject, trigger, stats);
       const hasForgotten = forgetExpired(customer, second);
       const isReshaped = this.#walkJourneys(customer, labeller, trigger);
+      const hasRetired = audiences.retire(customer, turn);
+      const hasMoved =
+        (reviews || isRelabelled) && audiences.update(customer, subject, turn, 'sweep');
+      audienceStats.add(customer.memberships, turn.time);
       sampler?.offer(customer, subject, labeller.now);
       // With neither a purchase nor a profile, there is nothing in a record that could change.
       const { orders, orderRows, attributes } = customer;
       const hasAged = republishes && orders.size + orderRows.size + attributes.length > 0;
       if (isRelabelled || hasAged || trigger === 'load') news.push({ customer, subject });
-      if (isRelabelled || hasForgotten || isReshaped) state.save(customer);
+      if (isRelabelled || hasForgotten || isReshaped || hasRetired || hasMoved)
+        state.save(customer);
       else customer.cold.save();
     });
     load.onLabelled(this.#next);
@@ -76,8 +93,8 @@ export class Sweep {
     const { cold, journeys, stepPages, oldestStep } = customer;
     if (stepPages + journeys.pages === 0) return false;
     const { size, pages } = journeys;
-    const idleMs = this.settings.journeyIdleMs;
-    const overBefore = (this.state.progress.newest ?? 0) - 2 * idleMs;
+    const idleMs = this.swept.settings.journeyIdleMs;
+    const overBefore = (this.swept.state.progress.newest ?? 0) - 2 * idleMs;
     const isLogDue = stepPages > 0 && (labeller.labelsJourneys || oldestStep < overBefore - idleMs);
     if (isLogDue && labeller.labelsJourneys) unpackLog(customer, idleMs);
     else if (isLogDue) compactLog(customer, log, idleMs, overBefore);

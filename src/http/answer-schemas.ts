@@ -5,6 +5,7 @@ import type { Overview } from '../engine/overview.js';
 import type { CustomerRecord, Reasons, Transition } from '../engine/records.js';
 import { eventSchema } from '../events/event-schema.js';
 import type { Adoption } from '../service/question.js';
+import { AUDIENCE_SCHEMAS } from './audience-schemas.js';
 
 const count = z.int().min(0);
 const day = z.string().meta({ format: 'date' });
@@ -168,6 +169,7 @@ export const NAMED_SCHEMAS = {
     modelVersion: count,
   }) satisfies z.ZodType<Adoption>,
   Transition: transition,
+  ...AUDIENCE_SCHEMAS,
   DeadLetter: z.object({
     position: z.string(),
     code: z.string(),

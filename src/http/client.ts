@@ -2,10 +2,12 @@ import type { IncomingMessage } from 'node:http';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Audiences } from '../audiences/summary.js';
 import { codeOf, Fault, messageOf } from '../base/errors.js';
 import type { Overview } from '../engine/overview.js';
 import type { CustomerRecord, Reasons } from '../engine/records.js';
 import { printable } from '../events/refusal.js';
+import type { Preview } from '../service/audiences.js';
 import type { DeadLetter, Resent } from '../service/dead-letter.js';
 import { exchange, type Outgoing } from '../service/exchange.js';
 import type { MemberPage, MembersQuery } from '../service/members.js';
@@ -21,15 +23,18 @@ export interface Rejection {
   reason: string;
 }
 
-type Segment = MembersQuery['segment'];
+/** Without either, every customer. */
+type List = Pick<MembersQuery, 'segment' | 'audience'>;
 
 /** Dots too, or a proxy would resolve an id of `..` away. */
 const encode = (part: string): string => encodeURIComponent(part).replaceAll('.', '%2E');
 
-const listPath = (segment: Segment): string =>
-  segment
+function listPath({ segment, audience }: List): string {
+  if (audience !== undefined) return `/audiences/${encode(audience)}/customers`;
+  return segment
     ? `/segments/${encode(segment.segmentation)}/${encode(segment.name)}/customers`
     : '/customers';
+}
 
 /** Talks to a running Shoal. */
 export class ShoalClient {
@@ -71,18 +76,36 @@ export class ShoalClient {
     return (await this.#json(`/customers/${encode(customerId)}/reasons`)) as Reasons | undefined;
   }
 
-  /** Of one segment, or every customer. */
-  async *members(segment: Segment): AsyncIterable<MemberPage['members']> {
+  async *members(list: List): AsyncIterable<MemberPage['members']> {
     for (let from: string | null = ''; from !== null; ) {
-      const page = (await this.#json(`${listPath(segment)}?limit=1000${from}`)) as MemberPage;
+      const page = (await this.#json(`${listPath(list)}?limit=1000${from}`)) as MemberPage;
       yield page.members;
       from = page.next === null ? null : `&cursor=${page.next}`;
     }
   }
 
-  async *membersAsCsv(segment: Segment): AsyncIterable<Buffer> {
-    const response = await this.#stream(`${listPath(segment)}?format=csv`, 'text/csv');
+  async *membersAsCsv(list: List): AsyncIterable<Buffer> {
+    const response = await this.#stream(`${listPath(list)}?format=csv`, 'text/csv');
     yield* this.#unbroken<Buffer>(response);
+  }
+
+  async audiences(): Promise<Audiences> {
+    return (await this.#json('/audiences')) as Audiences;
+  }
+
+  async preview(when: string): Promise<Preview> {
+    return (await this.#json(`/audiences/preview?when=${encodeURIComponent(when)}`)) as Preview;
+  }
+
+  /** As JSON Lines. */
+  async *undelivered(audience: string): AsyncIterable<Buffer> {
+    const path = `/audiences/${encode(audience)}/undelivered`;
+    yield* this.#unbroken<Buffer>(await this.#stream(path, 'application/x-ndjson'));
+  }
+
+  async resendUndelivered(audience: string): Promise<number> {
+    const answer = await this.#json(`/audiences/${encode(audience)}/resend`, 'POST');
+    return (answer as { customers: number }).customers;
   }
 
   async *deadLetters(): AsyncIterable<DeadLetter> {

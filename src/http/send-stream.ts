@@ -41,3 +41,10 @@ declare module 'fastify' {
     onBrokenStream(error: unknown, request: FastifyRequest): void;
   }
 }
+
+export async function* asJsonLines<Item>(
+  items: AsyncIterable<Item>,
+  toJson: (item: Item) => unknown = (item) => item,
+): AsyncIterable<string> {
+  for await (const item of items) yield `${JSON.stringify(toJson(item))}\n`;
+}

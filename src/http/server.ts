@@ -12,6 +12,7 @@ import type { Context, Service } from '../service/service.js';
 import { guard } from './access.js';
 import { HttpError } from './http-error.js';
 import { Routes } from './operation.js';
+import { addAudienceRoutes } from './routes/audience-routes.js';
 import { addCustomerRoutes } from './routes/customer-routes.js';
 import { addDeadLetterRoutes } from './routes/dead-letter-routes.js';
 import { addEventsRoute } from './routes/events-route.js';
@@ -103,6 +104,7 @@ export async function startHttp(
   addSourceRoutes(routes, service, context, tokens !== undefined);
   addCustomerRoutes(routes, service);
   addSegmentRoutes(routes, service, context);
+  addAudienceRoutes(routes, service, context);
   addTransitionsRoute(routes, service);
   addDeadLetterRoutes(routes, service);
   addPeerRoute(routes, service);

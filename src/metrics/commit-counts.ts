@@ -1,3 +1,4 @@
+import type { AudienceChange } from '../audiences/membership.js';
 import { REFUSED, type Verdicts } from '../engine/admission.js';
 import type { Transition } from '../engine/records.js';
 import { EVENT_TYPES } from '../events/event.js';
@@ -24,6 +25,7 @@ export class CommitCounts {
   readonly events = new Int32Array(REFUSED * EVENT_TYPES.length);
   readonly refusals: LabelCounts = new Map();
   readonly transitions: LabelCounts = new Map();
+  readonly audienceChanges: LabelCounts = new Map();
   readonly expenses: { actual: number; predicted: number }[] = [];
   /** How many events came in at each `preciseNow()`. */
   readonly arrivals = new Map<number, number>();
@@ -59,6 +61,10 @@ export class CommitCounts {
     counts.taken += taken;
     counts.ignored += ignored;
     counts.refused += refused;
+  }
+
+  addAudienceChange({ audience, change }: AudienceChange): void {
+    count(this.audienceChanges, [audience, change]);
   }
 
   addTransition({ segmentation, cause, to }: Transition): void {

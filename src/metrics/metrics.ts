@@ -1,11 +1,13 @@
 import { createRequire } from 'node:module';
 import { collectDefaultMetrics } from 'prom-client';
+import type { AudienceStatus } from '../audiences/summary.js';
 import { OUTCOMES } from '../engine/admission.js';
 import type { Overview } from '../engine/overview.js';
 import { EVENT_TYPES } from '../events/event.js';
 import { REFUSAL_CODES } from '../events/refusal.js';
 import type { Model } from '../models/model.js';
 import type { Intake } from '../output/report/page-data.js';
+import { AudienceMetrics } from './audience-metrics.js';
 import type { CommitCounts } from './commit-counts.js';
 import { ExpenseMetrics } from './expense-metrics.js';
 import { Instruments, increment } from './instruments.js';
@@ -31,6 +33,7 @@ export class Metrics {
   readonly sources = new SourceMetrics(this.#make);
   readonly store: StoreMetrics;
   readonly #segments = new SegmentMetrics(this.#make);
+  readonly #audiences = new AudienceMetrics(this.#make);
   readonly #spend = new SpendMetrics(this.#make.registry);
   readonly #expense = new ExpenseMetrics(this.#make.registry);
   readonly #events = this.#make.counter('events', 'Events taken in', ['type', 'outcome']);
@@ -101,10 +104,20 @@ export class Metrics {
     this.#ignoredOrders.inc(counts.ignoredOrders);
     this.#expense.count(counts.expenses);
     this.#segments.count(counts.transitions);
+    this.#audiences.countChanges(counts.audienceChanges);
     this.store.countLookups(counts.lookups);
     const latency = this.#latency.labels();
     for (const [arrivedAt, events] of counts.arrivals)
       for (let i = 0; i < events; i++) latency.observe(Math.max(0, end - arrivedAt) / 1000);
+  }
+
+  noteAudiences(
+    partition: number,
+    statuses: Record<string, AudienceStatus>,
+    requests: Record<string, Record<string, number>>,
+  ): void {
+    this.partitions.statusOf(partition).audiences = statuses;
+    this.#audiences.countRequests(requests);
   }
 
   /** For one that no partition has seen. */
@@ -139,6 +152,7 @@ export class Metrics {
     this.#loading.set(loading ? 1 : 0);
     this.partitions.update();
     this.models.update(models, segmentations);
+    this.#audiences.update(this.partitions.audiences);
     this.#spend.update(models);
     return this.#make.registry.metrics();
   }

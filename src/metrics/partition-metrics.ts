@@ -1,4 +1,5 @@
 import type { Gauge, Histogram } from 'prom-client';
+import type { AudienceStatus } from '../audiences/summary.js';
 import type { Instruments } from './instruments.js';
 
 /** How one partition is doing. Its runtime keeps this up to date. */
@@ -9,6 +10,7 @@ export interface PartitionStatus {
   sweptAt: number;
   /** Events that wait to be committed; not known before the first restore. */
   lag?: () => number;
+  audiences?: Record<string, AudienceStatus>;
 }
 
 /** A partition has series only on the instance that owns it, so none is counted twice. */
@@ -51,6 +53,10 @@ export class PartitionMetrics {
     };
     this.#owned.set(partition, status);
     return status;
+  }
+
+  get audiences(): Record<string, AudienceStatus>[] {
+    return [...this.#owned.values()].flatMap(({ audiences }) => (audiences ? [audiences] : []));
   }
 
   release(partition: number): void {

@@ -13,6 +13,8 @@ import { HeadCount } from './report/head-count.js';
 /** The rows of some customers: those of `ids[i]` end at `ends[i]`. */
 export interface TableBlock {
   ids: string[];
+  /** For each, the places in the config of the audiences that list them. Empty where there are no audiences. */
+  audiences: number[][];
   customers: { bytes: Uint8Array; ends: number[] };
   journeys: { bytes: Uint8Array; ends: number[] };
 }
@@ -36,7 +38,12 @@ export class ResultTables {
   readonly #journeyLabels: string[];
   readonly #customers = new CsvBytes();
   readonly #journeys = new CsvBytes();
-  #block = { ids: [] as string[], customers: [] as number[], journeys: [] as number[] };
+  #block = {
+    ids: [] as string[],
+    customers: [] as number[],
+    journeys: [] as number[],
+    audiences: [] as number[][],
+  };
 
   constructor(private readonly fitted: Fitted) {
     const { settings, overview } = fitted;
@@ -84,17 +91,19 @@ export class ResultTables {
     this.headCount.funnel.add(journey);
   }
 
-  endCustomer(id: string): void {
+  endCustomer(id: string, audiences: number[] | undefined): void {
+    if (audiences) this.#block.audiences.push(audiences);
     this.#block.ids.push(id);
     this.#block.customers.push(this.#customers.length);
     this.#block.journeys.push(this.#journeys.length);
   }
 
   takeBlock(): TableBlock {
-    const { ids, customers, journeys } = this.#block;
-    this.#block = { ids: [], customers: [], journeys: [] };
+    const { ids, customers, journeys, audiences } = this.#block;
+    this.#block = { ids: [], customers: [], journeys: [], audiences: [] };
     return {
       ids,
+      audiences,
       customers: { bytes: new Uint8Array(this.#customers.take()), ends: customers },
       journeys: { bytes: new Uint8Array(this.#journeys.take()), ends: journeys },
     };

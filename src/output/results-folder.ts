@@ -11,6 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import type { AudienceSizes } from '../audiences/tally.js';
 import { Fault, messageOf } from '../base/errors.js';
 import type { BookTotals } from '../import/books.js';
 import type { Analysis, Fitted } from './analysis.js';
@@ -21,6 +22,8 @@ import type { Intake } from './report/page-data.js';
 import { headersOf, type TableBlock } from './result-tables.js';
 
 const FILES = ['customers.csv', 'journeys.csv', 'rejected.csv', 'summary.json', 'report.html'];
+
+const fileOfAudience = (name: string): string => `audience-${name}.csv`;
 
 export interface RowCounts {
   read: number;
@@ -43,6 +46,7 @@ export class ResultsFolder {
   readonly #rejected: CsvWriter;
   readonly #isNew: boolean;
   readonly #tables: { customers?: CsvWriter; journeys?: CsvWriter } = {};
+  #audiences: CsvWriter[] = [];
 
   constructor(private readonly path: string) {
     try {
@@ -63,28 +67,36 @@ export class ResultsFolder {
     const headers = headersOf(fitted);
     const tables = this.#tables;
     tables.customers = this.#csv('customers.csv', headers.customers);
+    this.#audiences = fitted.settings.audiences.map(({ name }) =>
+      this.#csv(fileOfAudience(name), headers.customers),
+    );
     return (block, at) => {
       for (const name of ['customers', 'journeys'] as const) {
         const { bytes, ends } = block[name];
         const start = at > 0 ? ends[at - 1] : 0;
         if (start === ends[at]) continue;
         tables[name] ??= this.#csv(`${name}.csv`, headers[name]);
-        tables[name].write(bytes.subarray(start, ends[at]));
+        const rows = bytes.subarray(start, ends[at]);
+        tables[name].write(rows);
+        if (name === 'customers' && block.audiences.length > 0)
+          for (const place of block.audiences[at]) this.#audiences[place].write(rows);
       }
     };
   }
 
   publish(
-    analysis: Analysis & { headCounts: HeadCounts[] },
+    analysis: Analysis & { headCounts: HeadCounts[]; audiences: AudienceSizes },
     rows: RowCounts,
     { rejections, books, ...origin }: Origin,
   ): void {
-    for (const table of Object.values(this.#tables)) table.close();
+    for (const table of [...Object.values(this.#tables), ...this.#audiences]) table.close();
     this.#rejected.close();
     const { asOf, customers, ...models } = analysis.overview;
-    const summary = JSON.stringify({ asOf, customers, rows, books, ...models }, null, 2);
+    const audiences = this.#audiences.length > 0 ? analysis.audiences : undefined;
+    const summary = JSON.stringify({ asOf, customers, rows, books, ...models, audiences }, null, 2);
     writeFileSync(join(this.#draft, 'summary.json'), `${summary}\n`);
-    for (const name of FILES) this.#replace(name);
+    const lists = new Set([...this.#earlierAudiences(), ...Object.keys(analysis.audiences)]);
+    for (const name of [...FILES, ...[...lists].map(fileOfAudience)]) this.#replace(name);
     // Last, so that a report that cannot be made costs none of the tables.
     const { read: _, ...outcomes } = rows;
     const headCount = new HeadCount(analysis);
@@ -103,6 +115,16 @@ export class ResultsFolder {
   cleanUp(): void {
     rmSync(this.#draft, { recursive: true, force: true });
     if (this.#isNew && readdirSync(this.path).length === 0) rmdirSync(this.path);
+  }
+
+  /** Those of the run before. A list that was left behind might be mailed. */
+  #earlierAudiences(): string[] {
+    try {
+      const { audiences = {} } = JSON.parse(readFileSync(join(this.path, 'summary.json'), 'utf8'));
+      return Object.keys(audiences).filter((name) => /^[\w-]+$/.test(name));
+    } catch {
+      return [];
+    }
   }
 
   #csv(name: string, header: string[]): CsvWriter {

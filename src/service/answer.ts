@@ -1,12 +1,16 @@
 import { setImmediate as breathe } from 'node:timers/promises';
+import { isListed } from '../audiences/membership.js';
+import { Unavailable } from '../base/errors.js';
 import { journeyRecordOf } from '../engine/journey-record.js';
 import type { Partition } from '../engine/partition.js';
 import { LIMITS } from '../events/limits.js';
+import { type Audience, Condition } from '../models/definitions/audience.js';
 import { type Customer, type CustomerRow, detach } from '../state/customer.js';
 import type { Journey } from '../state/journey.js';
 import type { Label } from '../state/label.js';
 import { hexOf } from '../state/row-key.js';
 import { HASHES } from '../store/row-store.js';
+import type { PartitionAudiences } from './partition-audiences.js';
 import type { Answer, Head, Member, MembersQuestion, StoreQuestion } from './question.js';
 
 /** Bounds how long one read holds the thread. */
@@ -51,7 +55,8 @@ async function headOf<Row>(
 
 async function search(
   partition: Partition,
-  question: MembersQuestion,
+  question: Omit<MembersQuestion, 'about'>,
+  audience?: Audience,
 ): Promise<Answer<MembersQuestion>> {
   const { subject, segment, limit } = question;
   // A cursor's first two characters name the kind of its members.
@@ -63,7 +68,8 @@ async function search(
     );
   const take: Take<Member> = (customer, position) => {
     if (subject === 'customer')
-      return position > after && isWanted(customer)
+      return position > after &&
+        (audience ? isListed(audience, customer.memberships) : isWanted(customer))
         ? [[position, partition.record(customer, Date.now())]]
         : [];
     return partition
@@ -89,9 +95,31 @@ async function search(
   return { members, next: null };
 }
 
+/** Tries a condition on the first `limit` customers or so, which are a uniform sample. */
+async function countMatches(
+  partition: Partition,
+  when: string,
+  limit: number,
+): Promise<Answer<Extract<StoreQuestion, { about: 'matches' }>>> {
+  const condition = { when: new Condition(when), openMs: partition.settings.journeyIdleMs };
+  const now = partition.now(Date.now());
+  const take: Take<boolean> = (customer) => [
+    ['', partition.audiences.prospectOf(customer, now).matches(condition)],
+  ];
+  const counts = { tried: 0, matches: 0 };
+  for await (const { rows, end } of slicesOf(partition, 0, take)) {
+    counts.tried += rows.length;
+    counts.matches += rows.filter(([, isMatch]) => isMatch).length;
+    if (counts.tried >= limit && end < HASHES)
+      return { ...counts, customers: partition.state.progress.customers };
+  }
+  return { ...counts, customers: counts.tried };
+}
+
 async function answerAny(
   question: StoreQuestion,
   partition: Partition,
+  audiences: PartitionAudiences,
 ): Promise<Answer<StoreQuestion>> {
   const { state } = partition;
   const now = Date.now();
@@ -118,6 +146,20 @@ async function answerAny(
       };
     case 'members':
       return search(partition, question);
+    case 'audience': {
+      const audience = partition.settings.audiences.find(({ name }) => name === question.audience);
+      if (!audience)
+        throw new Unavailable('An instance does not have that audience in its config yet');
+      return search(partition, { ...question, subject: 'customer' }, audience);
+    }
+    case 'audiences':
+      return audiences.statuses();
+    case 'matches':
+      return countMatches(partition, question.when, question.limit);
+    case 'undelivered':
+      return audiences.webhooks.undelivered(question.audience, question.after, question.limit);
+    case 'resend':
+      return audiences.webhooks.resend(question.audience);
   }
 }
 
@@ -125,6 +167,7 @@ async function answerAny(
 export function answer<Asked extends StoreQuestion>(
   question: Asked,
   partition: Partition,
+  audiences: PartitionAudiences,
 ): Promise<Answer<Asked>> {
-  return answerAny(question, partition) as Promise<Answer<Asked>>;
+  return answerAny(question, partition, audiences) as Promise<Answer<Asked>>;
 }

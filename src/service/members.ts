@@ -6,6 +6,8 @@ import type { Member, MembersQuestion, Partitions } from './question.js';
 const SEARCHES = 16;
 
 export interface MembersQuery extends Pick<MembersQuestion, 'subject' | 'segment' | 'limit'> {
+  /** In the place of a segment. */
+  audience?: string;
   /** The `next` of the page before. */
   cursor?: string;
 }
@@ -22,8 +24,18 @@ interface Place {
 }
 
 /** The digest ties a cursor to its list: one of customers would mean nothing among journeys. */
-function cursorOf(place: string, { subject, segment }: MembersQuery, partitions: number): string {
-  const list = JSON.stringify([place, subject, segment?.segmentation, segment?.name, partitions]);
+function cursorOf(
+  place: string,
+  { subject, segment, audience }: MembersQuery,
+  partitions: number,
+): string {
+  const list = JSON.stringify([
+    place,
+    subject,
+    segment?.segmentation,
+    segment?.name ?? audience,
+    partitions,
+  ]);
   return `${place}.${createHash('sha256').update(list).digest('base64url').slice(0, 8)}`;
 }
 
@@ -38,18 +50,18 @@ function placeOf(query: MembersQuery, partitions: number): Place {
 
 /** A cursor names a row, not an owner, so it holds across instances, rebalances and restarts. */
 export async function membersOf(partitions: Partitions, query: MembersQuery): Promise<MemberPage> {
-  const { subject, segment, limit } = query;
+  const { subject, segment, audience, limit } = query;
   const members: Member[] = [];
   let place = placeOf(query, partitions.count);
   for (let searches = 0; members.length < limit && searches < SEARCHES; ) {
     const { partition, after } = place;
-    const found = await partitions.ask(partition, {
-      about: 'members',
-      subject,
-      segment,
-      after,
-      limit: limit - members.length,
-    });
+    const page = { after, limit: limit - members.length };
+    const found = await partitions.ask(
+      partition,
+      audience === undefined
+        ? { about: 'members', subject, segment, ...page }
+        : { about: 'audience', audience, ...page },
+    );
     members.push(...found.members);
     if (found.next !== null) {
       place = { partition, after: found.next };

@@ -1,3 +1,4 @@
+import type { AudienceStatus } from '../audiences/summary.js';
 import type { Remote } from '../base/thread.js';
 import { isLoading } from '../engine/history-load.js';
 import type { Partition } from '../engine/partition.js';
@@ -17,6 +18,12 @@ export interface PartitionHost {
   log(level: keyof Log, details: object, message: string): void;
   onHeadline(headline: Headline): void;
   onCommitted(partition: number, counts: CommitCounts): void;
+  /** With the requests that each webhook has been sent since the last call. */
+  onAudiences(
+    partition: number,
+    statuses: Record<string, AudienceStatus>,
+    requests: Record<string, Record<string, number>>,
+  ): void;
 }
 
 export function logOf(host: Remote<PartitionHost>): Log {

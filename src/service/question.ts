@@ -1,9 +1,12 @@
 // What can be asked of one partition. It is plain data, so the owner may be another instance.
+
 import { z } from 'zod';
+import type { AudienceStatus } from '../audiences/summary.js';
 import type { JourneyRecord } from '../engine/journey-record.js';
 import type { CustomerRecord, Reasons } from '../engine/records.js';
 import type { Customer } from '../state/customer.js';
 import type { Journey } from '../state/journey.js';
+import type { Undelivered } from './webhooks/webhooks.js';
 
 const limit = z.int().min(1);
 
@@ -20,6 +23,17 @@ export const questionSchema = z.discriminatedUnion('about', [
     after: z.string().optional(),
     limit,
   }),
+  /** Not a field of `members`, since an earlier release would pass over it and list everyone. */
+  z.object({
+    about: z.literal('audience'),
+    audience: z.string(),
+    after: z.string().optional(),
+    limit,
+  }),
+  z.object({ about: z.literal('audiences') }),
+  z.object({ about: z.literal('matches'), when: z.string(), limit }),
+  z.object({ about: z.literal('undelivered'), audience: z.string(), after: z.string(), limit }),
+  z.object({ about: z.literal('resend'), audience: z.string() }),
 ]);
 
 export type Question = z.infer<typeof questionSchema>;
@@ -56,6 +70,11 @@ interface Answers {
   sample: { customers: Head<Customer>; journeys: Head<Journey> };
   /** `next` is null after the partition's last row. */
   members: { members: Member[]; next: string | null };
+  audience: Answers['members'];
+  audiences: Record<string, AudienceStatus>;
+  matches: { customers: number; tried: number; matches: number };
+  undelivered: Undelivered[];
+  resend: number;
 }
 
 export type Answer<Asked extends Question> = Answers[Asked['about']];

@@ -6,10 +6,12 @@ import type { Refusal } from '../events/refusal.js';
 import type { Holdings, Metrics } from '../metrics/metrics.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { Models } from '../models/model.js';
+import type { AudienceQueries } from './audiences.js';
 import type { DeadLetter, Refused, Resent } from './dead-letter.js';
 import type { MemberPage, MembersQuery } from './members.js';
 import type { Adopted, Found } from './question.js';
 import type { StateSample } from './sample.js';
+import type { WebhookSecrets } from './webhooks/secrets.js';
 
 /** What every runtime is started with. */
 export interface Context {
@@ -17,6 +19,7 @@ export interface Context {
   settings: Settings;
   metrics: Metrics;
   log: Logger;
+  webhookSecrets: WebhookSecrets;
 }
 
 /** A position stands for all that came before it. `0` is before the oldest transition kept. */
@@ -48,6 +51,7 @@ export interface Service {
   customer(id: string): Promise<Found | null>;
   members(query: MembersQuery): Promise<MemberPage>;
   overview(): Overview;
+  audiences(): AudienceQueries;
   /** Takes up a segmentation's proposal; with `id`, only if it is still that one. */
   adopt(segmentation: string, id: number | undefined): Promise<Adopted>;
   /** The newest of each model. */

@@ -27,18 +27,23 @@ export class Sweeper {
 
   /** How long the partition may sleep if no events come. */
   waitMs(): number {
-    const owedMs = Math.min(MAX_POLL_MS, this.#budget.waitMs());
-    return owedMs || (this.partition.isSweepDue(Date.now()) ? 0 : this.#pollMs());
+    return this.partition.hasDueTimers(Date.now()) ? 0 : this.#sweepWaitMs();
   }
 
-  /** Walks one slice, if one is due. */
+  /** Rings the timers that are due, which no budget holds back, and walks one slice if that is due. */
   async step(outputs: Outputs): Promise<SweepResult | undefined> {
-    if (this.waitMs() > 0) return undefined;
+    this.partition.ringTimers(Date.now(), outputs);
+    if (this.#sweepWaitMs() > 0) return undefined;
     const start = performance.now();
     const result = await this.partition.sweep(Date.now(), outputs);
     this.#budget.spend(start);
     this.#walkedAt = start;
     return result;
+  }
+
+  #sweepWaitMs(): number {
+    const owedMs = Math.min(MAX_POLL_MS, this.#budget.waitMs());
+    return owedMs || (this.partition.isSweepDue(Date.now()) ? 0 : this.#pollMs());
   }
 
   #pollMs(): number {

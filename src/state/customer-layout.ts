@@ -14,6 +14,7 @@
 //   ORDER_ROWS   a set
 //   OTHER_IDS    how many
 //   LOG_GAPS     those of the archive
+//   MEMBERSHIPS  for each audience: see membership.ts
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 import type { AttributeValue } from '../events/event.js';
@@ -21,10 +22,11 @@ import type { ColdRows } from './cold-rows.js';
 import type { Customer, CustomerRow, Mark, Purchases, StoredPurchases } from './customer.js';
 import { Archive, readDay, readDays, writeDay, writeDays } from './ledger.js';
 import { readMark, writeMark } from './marks.js';
+import { readMembership, writeMembership } from './membership.js';
 import { emptySet, type Paged } from './paged-set.js';
 
 const [EVENT_IDS, SCOPES, ATTRIBUTES, JOURNEYS, STEPS, ERASED, PROFILE] = [1, 2, 4, 8, 16, 32, 64];
-const [ORDER_ROWS, OTHER_IDS, LOG_GAPS] = [128, 256, 512];
+const [ORDER_ROWS, OTHER_IDS, LOG_GAPS, MEMBERSHIPS] = [128, 256, 512, 1_024];
 const [FALSE, TRUE, NUMBER, TEXT] = [0, 1, 2, 3];
 
 type Category = Purchases['categories'][number];
@@ -143,7 +145,8 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
     (profileNumber > 0 ? PROFILE : 0) |
     (customer.orderRows.size > 0 ? ORDER_ROWS : 0) |
     (customer.otherIds > 0 ? OTHER_IDS : 0) |
-    (customer.archive ? LOG_GAPS : 0);
+    (customer.archive ? LOG_GAPS : 0) |
+    (customer.memberships.length > 0 ? MEMBERSHIPS : 0);
   out.unsigned(parts);
   writePurchases(out, customer);
   out.list(customer.labels, customer.cold.names.write);
@@ -171,6 +174,10 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
   if (parts & ORDER_ROWS) writeMarks(out, customer.orderRows);
   if (parts & OTHER_IDS) out.unsigned(customer.otherIds);
   if (customer.archive) out.unsigned(customer.archive.logGaps);
+  if (parts & MEMBERSHIPS) {
+    out.unsigned(customer.memberships.length);
+    for (const each of customer.memberships) writeMembership(out, each, customer.cold.names);
+  }
 }
 
 /** `customer` must be new. */
@@ -199,5 +206,7 @@ export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerR
   if (parts & ORDER_ROWS) readMarks(from, customer.orderRows);
   if (parts & OTHER_IDS) customer.otherIds = from.unsigned();
   if (parts & LOG_GAPS && customer.archive) customer.archive.logGaps = from.unsigned();
+  for (let left = parts & MEMBERSHIPS ? from.unsigned() : 0; left > 0; left--)
+    customer.memberships.push(readMembership(from, cold.names));
   return customer;
 }

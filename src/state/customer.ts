@@ -4,6 +4,7 @@ import { ColdRows } from './cold-rows.js';
 import type { Journey } from './journey.js';
 import type { Label, LabelNames } from './label.js';
 import { type Ledger, wholeLedger } from './ledger.js';
+import type { Membership } from './membership.js';
 import { emptySet, type Paged } from './paged-set.js';
 import type { Rows } from './row-key.js';
 
@@ -53,6 +54,7 @@ export interface CustomerRow extends Customer, StoredPurchases {
   profileNumber: number;
   /** How many ids have been merged into this one. */
   otherIds: number;
+  memberships: Membership[];
 }
 
 export function newCustomer(id: string, rows: Rows, names: LabelNames): CustomerRow {
@@ -75,6 +77,7 @@ export function newCustomer(id: string, rows: Rows, names: LabelNames): Customer
     erasedAt: null,
     profileNumber: 0,
     otherIds: 0,
+    memberships: [],
   };
 }
 

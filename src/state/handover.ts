@@ -9,6 +9,7 @@ import { type Journey, orderedStep } from './journey.js';
 import { journeysOf } from './journey-rows.js';
 import { addToLedger, type LedgerDay, wholeLedger } from './ledger.js';
 import { adoptMark, EVENT_IDS, hasSeen, markOf, ORDER_ROWS, ORDERS, remember } from './marks.js';
+import { joinMembership, type Membership, shiftTrials } from './membership.js';
 import { displacedBy, type OrderPart } from './order-parts.js';
 import { findOrder, replaceOrder } from './order-rows.js';
 
@@ -17,6 +18,7 @@ type Filter = string | null;
 
 export type Holding =
   | [kind: 'ids', ids: string[]]
+  | [kind: 'membership', membership: Membership]
   | [kind: 'attribute', attribute: Customer['attributes'][number]]
   | [kind: 'event id', mark: Mark]
   | [kind: 'journey', journey: Journey]
@@ -30,6 +32,10 @@ const PART_LENGTH = 200_000;
 
 function* holdingsOf(customer: CustomerRow, idleMs: number): Iterable<Holding> {
   const { cold, scopes } = customer;
+  // Trials go without their days, which follow, and are added to all the person's trials alike.
+  const memberships = structuredClone(customer.memberships);
+  shiftTrials(memberships, customer, -1);
+  for (const membership of memberships) yield ['membership', membership];
   for (const attribute of customer.attributes) yield ['attribute', attribute];
   for (const mark of EVENT_IDS.all(cold, customer.eventIds)) yield ['event id', mark];
   for (const journey of journeysOf(customer, idleMs)) {
@@ -97,11 +103,21 @@ export class Takeover {
     private readonly addToJourney: (steps: Journey) => void,
   ) {}
 
-  add(holding: Holding): void {
+  addAll(holdings: readonly Holding[]): void {
+    const { customer } = this;
+    shiftTrials(customer.memberships, customer, -1);
+    for (const holding of holdings) this.#add(holding);
+    shiftTrials(customer.memberships, customer, 1);
+  }
+
+  #add(holding: Holding): void {
     const { customer, second } = this;
     switch (holding[0]) {
       case 'ids':
         addOtherIds(customer, holding[1]);
+        break;
+      case 'membership':
+        joinMembership(customer.memberships, holding[1]);
         break;
       case 'attribute':
         setAttribute(customer, holding[1].name, holding[1].value, holding[1].time);

@@ -50,6 +50,15 @@ export class LabelNames {
     };
   };
 
+  /** An audience's name is numbered as a label of no segmentation. */
+  codeOfAudience(name: string): number {
+    return this.#codeOf('', name);
+  }
+
+  audienceOf(code: number): string {
+    return this.all[code][1];
+  }
+
   #codeOf(segmentation: string, name: string): number {
     const known = this.#codes.get(segmentation)?.get(name);
     if (known !== undefined) return known;

@@ -255,8 +255,15 @@ export function ledgerOn({ ledger, archive }: Ledger, day: number): LedgerDay | 
 
 /** All that was spent, less all that was refunded. */
 export function netOf({ ledger, archive }: Ledger): number {
-  const days = archive ? [archive.sums, ...ledger] : ledger;
-  return days.reduce((sum, { spent, refunded }) => sum + spent - refunded, 0);
+  let net = archive ? archive.sums.spent - archive.sums.refunded : 0;
+  for (let i = 0; i < ledger.length; i++) net += ledger[i].spent - ledger[i].refunded;
+  return net;
+}
+
+export function linesOf({ ledger, archive }: Ledger): number {
+  let lines = archive?.sums.lines ?? 0;
+  for (let i = 0; i < ledger.length; i++) lines += ledger[i].lines;
+  return lines;
 }
 
 export function wholeLedger({ ledger, archive }: Ledger): LedgerDay[] {

@@ -10,6 +10,7 @@ const code = (letter: string): number => letter.charCodeAt(0);
 export const TABLES = {
   aliases: code('A'),
   customers: code('C'),
+  outbox: code('D'),
   eventIds: code('I'),
   journeys: code('J'),
   ledgers: code('L'),

@@ -106,6 +106,17 @@ export class RowStore implements RowView {
     return this.#scan(from, to, visit, false);
   }
 
+  /** The keys of one table's rows, as last committed. It walks all of memory, so it is for a start. */
+  async keysOf(table: number): Promise<string[]> {
+    const slab = this.#slab;
+    const stored = this.isWhole ? [] : await this.disk.scan({ prefix: String.fromCharCode(table) });
+    const keys = new Set(stored.map(([key]) => key));
+    for (const place of slab.between(0, HASHES))
+      if (slab.bytes[slab.keyAt(place)] === table)
+        keys.add(textAt(slab.bytes, slab.keyAt(place), slab.valueAt(place)));
+    return [...keys].filter((key) => this.committed.get(this.#key.of(key)));
+  }
+
   /** Each row that has changed since the last commit, once. They are views, which hold until `tidy`. */
   changes(): Change[] {
     return this.#changed().map((place) => this.#changeAt(place));

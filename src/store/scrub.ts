@@ -10,7 +10,7 @@ const STAMP = 'SCRUBBED';
 
 /** The store is compacted in parts, so that closing it never waits long. */
 const BOUNDS = [
-  ...[...'CIJLOS'].flatMap((table) => [...'0123456789abcdef'].map((digit) => table + digit)),
+  ...[...'CDIJLOS'].flatMap((table) => [...'0123456789abcdef'].map((digit) => table + digit)),
   ...'cdeijot',
 ];
 

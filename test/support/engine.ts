@@ -49,6 +49,8 @@ export class TestEngine {
   disk = new MemoryDisk();
   models = new Models();
   transitions = [];
+  /** Entries into audiences, and exits. */
+  changes = [];
   expenses = [];
   lateSteps = 0;
   /** Events for other partitions. */
@@ -68,6 +70,7 @@ export class TestEngine {
       tombstone: (id) => this.published.set(id, null),
       merged: (id) => this.published.set(id, null),
       transition: (transition) => this.transitions.push(transition),
+      audienceChange: (change) => this.changes.push(change),
       expense: (actual, predicted) => this.expenses.push({ actual, predicted }),
     };
     this.restart(config);
@@ -128,6 +131,10 @@ export class TestEngine {
   async step(slices = 1) {
     this.wallTime += 300;
     this.partition.load.advance({ others: [], fitted: this.fitted }, false, this.wallTime);
+    while (this.partition.hasDueTimers(this.wallTime)) {
+      this.partition.ringTimers(this.wallTime, this.outputs);
+      this.commit();
+    }
     const isDue = this.partition.isSweepDue(this.wallTime);
     if (isDue) await this.sweep(slices);
     const { models, waiting, fitted } = this.learner.review(this.wallTime);

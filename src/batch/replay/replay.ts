@@ -1,3 +1,5 @@
+import { readCounts } from '../../audiences/counts-rows.js';
+import { type Audiences, summariseAudiences } from '../../audiences/summary.js';
 import { Fault } from '../../base/errors.js';
 import { foldSettingsOf } from '../../engine/fold-settings.js';
 import type { Outputs } from '../../engine/outputs.js';
@@ -9,7 +11,7 @@ import { formatDay, MS_PER_DAY } from '../../events/calendar.js';
 import type { EventBatch } from '../../events/event-batch.js';
 import type { Refusal } from '../../events/refusal.js';
 import type { Settings } from '../../models/definitions/settings.js';
-import { Models, SPEND } from '../../models/model.js';
+import { EXPENSE, Models, SPEND } from '../../models/model.js';
 import { Learner } from '../../models/training/learner.js';
 import { DailyCounts } from '../../output/replay/daily-counts.js';
 import type { Disk } from '../../store/disk.js';
@@ -29,15 +31,25 @@ export class Replay {
   readonly shortfalls = new Map<string, string>();
   readonly #settings: Settings;
   readonly #learner: Learner;
+  readonly #forecasts: boolean;
+  #wallTime = 0;
   readonly #outputs: Outputs = {
     transition: (transition) => this.counts.addTransition(transition),
+    audienceChange: (change) => this.counts.addAudienceChange(change),
     tombstone: () => undefined,
     expense: () => undefined,
   };
 
   constructor(settings: Settings) {
-    // No label depends on a prediction.
-    this.#settings = { ...settings, expense: undefined };
+    // No label depends on a prediction, so only those that an audience needs are learned.
+    const reads = (model: string): boolean =>
+      settings.audiences.some(({ models }) => models.includes(model));
+    this.#forecasts = reads(SPEND) || settings.audiences.some(({ holdout }) => holdout > 0);
+    this.#settings = {
+      ...settings,
+      expense: reads(EXPENSE) ? settings.expense : undefined,
+      audiences: settings.audiences.map((each) => ({ ...each, webhook: undefined })),
+    };
     const state = new PartitionState(new RowStore(NO_DISK, MEMORY_BYTES), foldSettingsOf(settings));
     const options = { index: 0, count: 1, settings: this.#settings, state, models: this.models };
     this.partition = new Partition(options, 0);
@@ -56,6 +68,13 @@ export class Replay {
     }
   }
 
+  /** As the last day's last event left them. */
+  async audiences(): Promise<Audiences> {
+    const { audiences } = this.#settings;
+    if (audiences.length > 0) await this.#sweep(this.#wallTime);
+    return summariseAudiences(audiences, [readCounts(this.partition.state.rows)]);
+  }
+
   /** Segmentations by rules are in force before any event. */
   #begin(undated: EventBatch, wallTime: number): void {
     this.counts.note(overviewOf([], this.models, this.#settings).segmentations, new Map());
@@ -63,6 +82,9 @@ export class Replay {
   }
 
   #apply(batch: EventBatch, wallTime: number): void {
+    this.#wallTime = wallTime;
+    while (this.partition.hasDueTimers(wallTime))
+      this.partition.ringTimers(wallTime, this.#outputs);
     this.refusals.push(...this.partition.apply(batch, wallTime, this.#outputs).refusals.values());
     this.#commit();
   }
@@ -70,7 +92,8 @@ export class Replay {
   /** A sweep for the new day, the learner's turn, and another sweep if a model has changed. */
   async #turnDay(wallTime: number): Promise<void> {
     let { report, samples } = await this.#sweep(wallTime);
-    for (const sample of samples) if (sample.model !== SPEND) this.#learner.learn(sample, wallTime);
+    for (const sample of samples)
+      if (sample.model !== SPEND || this.#forecasts) this.#learner.learn(sample, wallTime);
     const { models, waiting, adopted } = this.#learner.review(wallTime);
     for (const { model, shortfall } of waiting) this.shortfalls.set(model, shortfall);
     for (const model of models) this.models.adopt(model);

@@ -10,6 +10,7 @@ import { isLoopback } from '../../http/access.js';
 import { sourceSecrets } from '../../http/source-access.js';
 import { serverTokens } from '../../http/tokens.js';
 import { type Finding, fail, ok, warn } from '../../service/finding.js';
+import { webhookSecretsOf } from '../../service/webhooks/secrets.js';
 import { DataFolder } from '../../store/data-folder.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 
@@ -47,6 +48,15 @@ function* checkSources(config: Config): Iterable<Finding> {
   }
 }
 
+function* checkWebhooks(config: Config): Iterable<Finding> {
+  try {
+    for (const name of Object.keys(webhookSecretsOf(config)))
+      yield ok('audiences', `the webhook of ${name} has its secret`);
+  } catch (error) {
+    yield fail('audiences', messageOf(error));
+  }
+}
+
 async function checkDataFolder({ data, kafka }: Config): Promise<Finding> {
   let nearest = resolve(data);
   while (!existsSync(nearest)) nearest = dirname(nearest);
@@ -75,6 +85,7 @@ async function checkDataFolder({ data, kafka }: Config): Promise<Finding> {
 async function* checkAll(config: Config): AsyncIterable<Finding> {
   yield* checkSettings(config);
   yield* checkSources(config);
+  yield* checkWebhooks(config);
   yield await checkDataFolder(config);
   if (!config.kafka.brokers) {
     yield ok('brokers', 'none are set, so Shoal runs on the data folder alone');
@@ -82,7 +93,7 @@ async function* checkAll(config: Config): AsyncIterable<Finding> {
   }
   const { checkKafka, checkRegistry } = await import('../../service/kafka/checkup.js');
   yield* checkKafka(config);
-  yield* checkRegistry(config.kafka);
+  yield* checkRegistry(config);
 }
 
 export async function doctor(flags: ConfigFlags): Promise<void> {

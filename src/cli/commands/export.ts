@@ -11,6 +11,7 @@ interface ExportFlags {
   url: string;
   segmentation?: string;
   segment?: string;
+  audience?: string;
   format: 'csv' | 'jsonl';
   out?: string;
 }
@@ -64,9 +65,9 @@ async function writeWhole(pieces: Pieces, path: string): Promise<void> {
 
 export async function exportMembers(flags: ExportFlags): Promise<void> {
   const client = clientOf(flags.url);
-  const segment = await segmentOf(flags, client);
+  const list = { segment: await segmentOf(flags, client), audience: flags.audience };
   const pieces =
-    flags.format === 'csv' ? client.membersAsCsv(segment) : asJsonLines(client.members(segment));
+    flags.format === 'csv' ? client.membersAsCsv(list) : asJsonLines(client.members(list));
   if (flags.out === undefined) await pipeline(pieces, process.stdout, { end: false });
   else await writeWhole(pieces, flags.out);
 }

@@ -28,13 +28,42 @@ export function addQueryCommands(shoal: Command): void {
     .action(async (name, flags) => (await import('./adopt.js')).adopt(name, flags));
 
   shoal
+    .command('audiences')
+    .description("print each audience's size, lift and delivery")
+    .addOption(url())
+    .addOption(
+      new Option('--count <when>', 'only count those whom a condition matches now').conflicts([
+        'undelivered',
+        'resend',
+      ]),
+    )
+    .addOption(
+      new Option(
+        '--undelivered <name>',
+        'list the changes that its webhook was given up on, one JSON object a line',
+      ).conflicts('resend'),
+    )
+    .option('--resend <name>', 'send those changes again')
+    .addHelpText(
+      'after',
+      "\nExamples:\n  shoal audiences\n  shoal audiences --count 'overdue > 3'\n  shoal audiences --resend win-back",
+    )
+    .action(async (flags) => (await import('./audiences.js')).audiences(flags));
+
+  shoal
     .command('export')
-    .description('print every customer, or the members of one segment')
+    .description('print every customer, or the members of one segment or audience')
     .addOption(url())
     .option('--segment <name>', 'only the members of this segment')
     .option(
       '--segmentation <name>',
       'the segmentation that --segment is of (default: the only one with that segment)',
+    )
+    .addOption(
+      new Option(
+        '--audience <name>',
+        'only the members of this audience, less those held out',
+      ).conflicts(['segment', 'segmentation']),
     )
     .addOption(
       new Option('--format <format>', 'CSV as in customers.csv, or one JSON record a line')
@@ -44,7 +73,7 @@ export function addQueryCommands(shoal: Command): void {
     .option('--out <file>', 'write to this file, and only if the export is whole')
     .addHelpText(
       'after',
-      '\nExamples:\n  shoal export --out customers.csv\n  shoal export --segmentation value --segment High --format jsonl',
+      '\nExamples:\n  shoal export --out customers.csv\n  shoal export --segmentation value --segment High --format jsonl\n  shoal export --audience win-back',
     )
     .action(async (flags) => (await import('./export.js')).exportMembers(flags));
 }

@@ -12,7 +12,7 @@ import { printable } from '../../events/refusal.js';
 import { Books } from '../../import/books.js';
 import { countRows } from '../../import/row-batch.js';
 import type { Settings } from '../../models/definitions/settings.js';
-import { summariseReplay } from '../../output/replay/summarise-replay.js';
+import { replayedAudiences, summariseReplay } from '../../output/replay/summarise-replay.js';
 import { replayWriter } from '../../output/replay/write-replay.js';
 import { formatBooks } from '../books-text.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
@@ -96,7 +96,8 @@ export async function replay(files: string[], flags: ReplayFlags): Promise<void>
   const waiting = settings.segmentations
     .filter(({ name, needs }) => !needs && !Object.hasOwn(summary.segmentations, name))
     .map(({ name }) => ({ model: name, shortfall: run.shortfalls.get(name) ?? 'a second day' }));
-  const data = { files: files.map((file) => basename(file)), ...summary, waiting };
+  const audiences = replayedAudiences(run.counts, await run.audiences());
+  const data = { files: files.map((file) => basename(file)), ...summary, audiences, waiting };
   write(data);
   console.error(`The results are in ${flags.out}. Open replay.html there to see them.\n`);
   console.log(formatReplay(data));

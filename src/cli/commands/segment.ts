@@ -3,6 +3,7 @@ import { Rates } from '../../events/rates.js';
 import { Books } from '../../import/books.js';
 import { ResultsFolder } from '../../output/results-folder.js';
 import { analyseFolded } from '../analyse-files.js';
+import { formatAudienceSizes } from '../audience-text.js';
 import { formatBooks } from '../books-text.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { type FoldFlags, type FoldOptions, withFiles } from '../fold-files.js';
@@ -50,6 +51,8 @@ export async function segment(files: string[], flags: SegmentFlags): Promise<voi
     });
     console.error(`The results are in ${flags.out}. Open report.html there to see them.\n`);
     console.log(formatOverview(analysis.overview));
+    if (Object.keys(analysis.audiences).length > 0)
+      console.log(`\n${formatAudienceSizes(analysis.audiences)}`);
     if (!books.isEmpty) console.log(`\n${formatBooks(totals).join('\n')}`);
   } finally {
     results.cleanUp();

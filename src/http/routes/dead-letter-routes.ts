@@ -7,7 +7,7 @@ import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError } from '../http-error.js';
 import { json, type Operation, type Routes } from '../operation.js';
 import { readBody } from '../read-body.js';
-import { sendStream } from '../send-stream.js';
+import { asJsonLines, sendStream } from '../send-stream.js';
 
 const MAX_BODY_BYTES = 16 * 2 ** 20;
 
@@ -45,16 +45,15 @@ const RESEND_DEAD_LETTER = {
   },
 } satisfies Operation;
 
-async function* asJsonLines(letters: AsyncIterable<DeadLetter>): AsyncIterable<string> {
-  for await (const letter of letters) {
-    yield `${JSON.stringify({ ...letter, value: letter.value?.toString('base64') ?? null })}\n`;
-  }
-}
+const toJson = (letter: DeadLetter): object => ({
+  ...letter,
+  value: letter.value?.toString('base64') ?? null,
+});
 
 export function addDeadLetterRoutes(routes: Routes, service: Service): void {
   routes.add(LIST_DEAD_LETTERS, (_input, reply) =>
     sendStream(reply, { 'content-type': 'application/x-ndjson' }, () =>
-      asJsonLines(service.deadLetters()),
+      asJsonLines(service.deadLetters(), toJson),
     ),
   );
 

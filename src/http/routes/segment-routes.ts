@@ -1,43 +1,10 @@
-import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { quote } from '../../events/refusal.js';
-import { type Columns, customerColumns, journeyColumns } from '../../output/record-columns.js';
-import type { MembersQuery } from '../../service/members.js';
-import type { Member } from '../../service/question.js';
 import type { Context, Service } from '../../service/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError } from '../http-error.js';
-import { attachment, CSV_PAGE, csvOf, pagesFrom } from '../member-csv.js';
-import { type Input, json, type Operation, type Routes } from '../operation.js';
-import { sendStream } from '../send-stream.js';
-
-const DEFAULT_LIMIT = 100;
-const MAX_LIMIT = 10_000;
-const RANGE = `must be a whole number from 1 to ${MAX_LIMIT}`;
-
-const LIST = {
-  method: 'GET',
-  access: 'full',
-  query: z.strictObject({
-    format: z
-      .enum(['json', 'csv'], 'must be json or csv')
-      .optional()
-      .describe('By default csv if Accept starts with text/csv, else json.'),
-    limit: z.coerce
-      .number(RANGE)
-      .int(RANGE)
-      .min(1, RANGE)
-      .max(MAX_LIMIT, RANGE)
-      .optional()
-      .describe(`The most on a page. By default ${DEFAULT_LIMIT} as JSON, and everyone as CSV.`),
-    cursor: z.string('must be given once').optional().describe('The "next" of the page before.'),
-  }),
-} as const;
-
-const MEMBERS = {
-  description: 'In no useful order. A page may be short before the last.',
-  content: { ...json(NAMED_SCHEMAS.MemberPage), 'text/csv': z.string() },
-};
+import { LIST, type Listing, listMembers, MEMBERS } from '../member-list.js';
+import { json, type Operation, type Routes } from '../operation.js';
 
 const GET_SEGMENTS = {
   id: 'getSegments',
@@ -91,8 +58,6 @@ const LIST_MEMBERS = {
   responses: { 200: MEMBERS, 404: { description: 'There is no such segment.' } },
 } satisfies Operation;
 
-type Listing = Pick<MembersQuery, 'subject' | 'segment'>;
-
 function listingOf(
   segment: Required<Listing>['segment'],
   service: Service,
@@ -118,35 +83,6 @@ function listingOf(
 }
 
 export function addSegmentRoutes(routes: Routes, service: Service, context: Context): void {
-  async function list(
-    listing: Listing,
-    { format, limit, cursor }: Input<typeof LIST_CUSTOMERS>['query'],
-    reply: FastifyReply,
-  ): Promise<unknown> {
-    const isCsv = format
-      ? format === 'csv'
-      : /^text\/csv/i.test(reply.request.headers.accept ?? '');
-    const isWhole = isCsv && limit === undefined;
-    const query = { ...listing, cursor, limit: limit ?? (isCsv ? CSV_PAGE : DEFAULT_LIMIT) };
-    const page = await service.members(query);
-    if (page.next !== null && !isWhole) {
-      const next = `?format=${isCsv ? 'csv' : 'json'}&limit=${query.limit}&cursor=${page.next}`;
-      reply.header('link', `<${next}>; rel="next"`);
-    }
-    if (!isCsv) return page;
-    const columnsOf = listing.subject === 'journey' ? journeyColumns : customerColumns;
-    const columns = columnsOf(context.settings, service.overview()) as Columns<Member>;
-    const { segment } = listing;
-    const file = segment ? `${segment.segmentation}-${segment.name}` : 'customers';
-    const headers = {
-      'content-type': 'text/csv; charset=utf-8',
-      'content-disposition': attachment(`${file}.csv`),
-    };
-    return sendStream(reply, headers, (signal) =>
-      csvOf(columns, isWhole ? pagesFrom(page, query, service, signal) : [page]),
-    );
-  }
-
   routes.add(GET_SEGMENTS, () => service.overview());
   routes.add(ADOPT, async ({ params: { segmentation }, query }) => {
     const names = context.settings.segmentations.map(({ name }) => name);
@@ -160,8 +96,10 @@ export function addSegmentRoutes(routes: Routes, service: Service, context: Cont
     if ('refusal' in answer) throw new HttpError(409, answer.refusal);
     return answer;
   });
-  routes.add(LIST_CUSTOMERS, ({ query }, reply) => list({ subject: 'customer' }, query, reply));
+  routes.add(LIST_CUSTOMERS, ({ query }, reply) =>
+    listMembers(service, context, { subject: 'customer' }, query, reply),
+  );
   routes.add(LIST_MEMBERS, ({ params, query }, reply) =>
-    list(listingOf(params, service, context), query, reply),
+    listMembers(service, context, listingOf(params, service, context), query, reply),
   );
 }

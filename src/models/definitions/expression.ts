@@ -22,7 +22,8 @@ export function dayNumber(value: unknown): number {
   return UTC.dayOf(time ?? Number.NaN);
 }
 
-const number = (value: unknown): number => (typeof value === 'string' ? Number.NaN : Number(value));
+export const number = (value: unknown): number =>
+  typeof value === 'string' ? Number.NaN : Number(value);
 const isMissing = (value: unknown): boolean => Number.isNaN(value);
 
 const onText =

@@ -2,6 +2,7 @@ import type { Calendar } from '../../events/calendar.js';
 import type { Rates } from '../../events/rates.js';
 import type { Penalty } from '../../learning/supervised/elastic-net.js';
 import type { Period } from '../../state/totals.js';
+import type { Audience } from './audience.js';
 import type { Expression } from './expression.js';
 import type { Preparation, Segmentation, Selection } from './segmentation.js';
 
@@ -26,6 +27,7 @@ export interface Settings extends Omit<Period, 'today'> {
   customers: Preparation;
   segmentations: readonly Segmentation[];
   expense: ExpenseSettings | undefined;
+  audiences: readonly Audience[];
   horizonDays: number;
   /** Twelve weights, January first. */
   season: readonly number[] | undefined;

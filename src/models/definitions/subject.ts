@@ -48,6 +48,9 @@ const scopeOf = ({ scopes }: Customer, text: string): Purchases =>
 export class CustomerSubject implements Subject {
   readonly kind = 'customer';
   readonly customerId: string;
+  readonly today: number;
+  /** Kept by `predictionsOf`. */
+  predictions: unknown;
   /** Most selections see the same purchases, so the last answer is kept. */
   #facts: Facts | undefined;
   #purchases: Purchases | undefined;
@@ -58,6 +61,7 @@ export class CustomerSubject implements Subject {
     private readonly period: Period,
   ) {
     this.customerId = customer.id;
+    this.today = period.today;
   }
 
   /** Of all purchases, within the period's own window. */

@@ -1,3 +1,4 @@
+import type { AudienceChange } from '../../audiences/membership.js';
 import { type Overview, summariseProposal } from '../../engine/overview.js';
 import type { Cause, Transition } from '../../engine/records.js';
 import type { Proposal } from '../../models/model.js';
@@ -27,6 +28,15 @@ const add = (counts: Map<string, number>, name: string, more: number): void =>
 export class DailyCounts {
   readonly days: string[] = [];
   readonly segmentations = new Map<string, Counted>();
+  /** By audience, then by the day's place in the replay. Days with none are missing. */
+  readonly audiences = new Map<string, Record<AudienceChange['change'], number[]>>();
+
+  addAudienceChange({ audience, change }: AudienceChange): void {
+    const counts = this.audiences.get(audience) ?? { entered: [], left: [] };
+    this.audiences.set(audience, counts);
+    const place = this.days.length - 1;
+    counts[change][place] = (counts[change][place] ?? 0) + 1;
+  }
 
   beginDay(day: string): void {
     this.days.push(day);

@@ -1,4 +1,5 @@
 // What a replay found. It is replay.json, and the document that its page draws.
+import type { AudienceSummary } from '../../audiences/summary.js';
 import type { ProposalSummary } from '../../engine/overview.js';
 import type { Cause } from '../../engine/records.js';
 
@@ -7,8 +8,16 @@ export interface ReplayData {
   /** Every day from the first event to the last. Each series has a number for each. */
   days: string[];
   segmentations: Record<string, ReplayedSegmentation>;
+  audiences: Record<string, ReplayedAudience>;
   /** The segmentations of the config that never got a model. */
   waiting: { model: string; shortfall: string }[];
+}
+
+/** Nobody was treated, so its lift shows how wide the interval would be. */
+export interface ReplayedAudience extends AudienceSummary {
+  /** For each day, the changes that would have been announced. */
+  entries: number[];
+  exits: number[];
 }
 
 export interface Series {

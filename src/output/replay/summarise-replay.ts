@@ -1,3 +1,4 @@
+import type { Audiences } from '../../audiences/summary.js';
 import { sum } from '../../base/sum.js';
 import type { Cause } from '../../engine/records.js';
 import type { Counted, DailyCounts, Day } from './daily-counts.js';
@@ -61,4 +62,16 @@ export function summariseReplay(
   };
   const all = [...segmentations].map(([name, counted]) => [name, summarise(counted)]);
   return { days: dates, segmentations: Object.fromEntries(all) };
+}
+
+export function replayedAudiences(
+  { days, audiences: counted }: DailyCounts,
+  { audiences }: Audiences,
+): ReplayData['audiences'] {
+  const all = Object.entries(audiences).map(([name, summary]) => {
+    const daily = (change: 'entered' | 'left'): number[] =>
+      days.map((_, place) => counted.get(name)?.[change][place] ?? 0);
+    return [name, { ...summary, entries: daily('entered'), exits: daily('left') }];
+  });
+  return Object.fromEntries(all);
 }

@@ -1,10 +1,10 @@
-import { expenseModelOf } from '../../engine/records.js';
 import { formatDay } from '../../events/calendar.js';
 import { CustomerSubject } from '../../models/definitions/subject.js';
 import { accuracyOf } from '../../models/forecast/accuracy.js';
 import { type Buyer, buyerOf, outcomesOf } from '../../models/forecast/buyer.js';
 import { expenseCaseOf, expenseOf } from '../../models/forecast/expense-forecast.js';
 import { forecastSpend } from '../../models/forecast/forecaster.js';
+import { expenseModelOf } from '../../models/forecast/predictions.js';
 import { fitSpend } from '../../models/forecast/spend-forecast.js';
 import { SPEND } from '../../models/model.js';
 import type { Pairs, SpendStudy } from './page-data.js';

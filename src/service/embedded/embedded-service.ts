@@ -7,6 +7,7 @@ import type { Holdings } from '../../metrics/metrics.js';
 import { Models } from '../../models/model.js';
 import { parseBody } from '../../sources/message.js';
 import { refuseUnknownSource, Source } from '../../sources/source.js';
+import { AudienceQueries } from '../audiences.js';
 import { commitListener } from '../commit-listener.js';
 import { type DeadLetter, headersIn, type Refused, type Resent } from '../dead-letter.js';
 import { deliver } from '../deliver.js';
@@ -38,13 +39,14 @@ export class EmbeddedService implements Service {
   #isStopping = false;
 
   private constructor(private readonly context: Context) {
-    const { config, log, metrics } = context;
+    const { config, log, metrics, webhookSecrets } = context;
     const status = metrics.partitions.statusOf(0);
     status.lag = () => this.#waitingEvents;
     const host: EmbeddedHost = {
       log: (level, details, message) => log[level](details, message),
       onHeadline: (headline) => Object.assign(this.#report, headline),
       onCommitted: commitListener(context),
+      onAudiences: (...news) => metrics.noteAudiences(...news),
       onTransitions: (last) => this.#feed.extendTo(last),
       onSwept: ({ report, samples }) => {
         this.#learner?.offer(samples);
@@ -57,7 +59,7 @@ export class EmbeddedService implements Service {
       'Nothing that was acknowledged is lost. Start Shoal again, and send the rest again.';
     this.#thread = new Thread({
       module: 'service/embedded/embedded-worker',
-      data: config,
+      data: { config, webhookSecrets },
       host,
       consequence,
     });
@@ -135,6 +137,10 @@ export class EmbeddedService implements Service {
 
   overview(): Overview {
     return overviewOf([this.#report], this.#models, this.context.settings);
+  }
+
+  audiences(): AudienceQueries {
+    return new AudienceQueries(this.#partitions, this.context.settings);
   }
 
   adopt(segmentation: string, id: number | undefined): Promise<Adopted> {

@@ -1,4 +1,5 @@
 // The thread that holds the data folder's one partition. The main thread keeps HTTP and the learner.
+
 import { Unavailable } from '../../base/errors.js';
 import { preciseNow, type Remote, serveThread } from '../../base/thread.js';
 import { Wakeup } from '../../base/wakeup.js';
@@ -17,9 +18,12 @@ import type { Model } from '../../models/model.js';
 import type { Fitted } from '../../models/training/learner.js';
 import { answer } from '../answer.js';
 import type { Refused } from '../dead-letter.js';
+import { PartitionAudiences } from '../partition-audiences.js';
 import { headlineTeller, logOf, type PartitionHost } from '../partition-host.js';
 import type { Answer, StoreQuestion } from '../question.js';
+import type { Context } from '../service.js';
 import { Sweeper } from '../sweeper.js';
+import type { WebhookSecrets } from '../webhooks/secrets.js';
 import { EmbeddedStore, type News } from './embedded-store.js';
 import { type Entry, IntakeQueue } from './intake-queue.js';
 
@@ -33,9 +37,10 @@ export class EmbeddedWorker {
   readonly #queue = new IntakeQueue();
   readonly #batch = new EventBatch();
   readonly #work = new Wakeup();
-  /** These three are there once `open` has ended. */
+  /** These four are there once `open` has ended. */
   #store!: EmbeddedStore;
   #partition!: Partition;
+  #audiences!: PartitionAudiences;
   #tellHeadline!: () => void;
   /** It need not last: after a restart the load is sampled and fitted again. */
   #fitted: Fitted | undefined;
@@ -43,6 +48,7 @@ export class EmbeddedWorker {
 
   constructor(
     private readonly config: Config,
+    private readonly webhookSecrets: WebhookSecrets,
     private readonly host: Remote<EmbeddedHost>,
   ) {
     this.#settings = toSettings(config);
@@ -57,6 +63,14 @@ export class EmbeddedWorker {
       this.#partition.apply(merges, Date.now());
       await this.#store.commit({ transitions: [], erased: new Map(), refused: [] }, true);
     }
+    const { webhookSecrets, host } = this;
+    this.#audiences = new PartitionAudiences(
+      0,
+      this.#partition,
+      { settings, webhookSecrets, host },
+      () => this.#work.notify(),
+    );
+    await this.#audiences.webhooks.start();
     this.#tellHeadline = headlineTeller(0, this.#partition, this.host);
     this.#tellHeadline();
     return { models: models.all(), lastTransition };
@@ -65,13 +79,16 @@ export class EmbeddedWorker {
   /** Ends after `stop`, once the requests that are waiting have been served. */
   async run(): Promise<void> {
     const sweeper = new Sweeper(this.#partition, () => this.config.sweep.cpuShare);
+    const { webhooks } = this.#audiences;
     try {
       while (!this.#isStopping || !this.#queue.isEmpty) {
         await this.#round(sweeper);
-        await this.#work.wait(this.#queue.isEmpty && !this.#isStopping ? sweeper.waitMs() : 0);
+        const isIdle = this.#queue.isEmpty && !webhooks.hasWork && !this.#isStopping;
+        await this.#work.wait(isIdle ? sweeper.waitMs() : 0);
       }
     } finally {
       this.#isStopping = true;
+      webhooks.close();
       this.#queue.fail(new Unavailable('Shoal has failed and is stopping; send the events again'));
     }
   }
@@ -102,7 +119,7 @@ export class EmbeddedWorker {
   }
 
   answer(question: StoreQuestion): Promise<Answer<StoreQuestion>> {
-    return answer(question, this.#partition);
+    return answer(question, this.#partition, this.#audiences);
   }
 
   async publish(models: Model[], fitted: Fitted | undefined): Promise<void> {
@@ -132,9 +149,11 @@ export class EmbeddedWorker {
         news.transitions.push(transition);
         counts.addTransition(transition);
       },
+      audienceChange: (change) => counts.addAudienceChange(change),
       expense: (actual, predicted) => counts.expenses.push({ actual, predicted }),
     };
-    // 1. Sweep one slice.
+    // 1. Note what webhooks have taken, ring timers, and sweep one slice.
+    this.#audiences.webhooks.applyEdits();
     const swept = await sweeper.step(outputs);
     // 2. Fold the events that are waiting, and label whoever they touch.
     const entries = this.#queue.take();
@@ -156,6 +175,7 @@ export class EmbeddedWorker {
       this.host.onCommitted(0, counts);
       if (news.transitions.length > 0) this.host.onTransitions(store.lastTransition);
     }
+    this.#audiences.onCommitted();
     if (swept) this.host.onSwept(swept);
     this.#tellHeadline();
     // 4. Only now acknowledge.
@@ -175,4 +195,9 @@ export class EmbeddedWorker {
   }
 }
 
-serveThread((config: Config, host: Remote<EmbeddedHost>) => new EmbeddedWorker(config, host));
+serveThread(
+  (
+    { config, webhookSecrets }: Pick<Context, 'config' | 'webhookSecrets'>,
+    host: Remote<EmbeddedHost>,
+  ) => new EmbeddedWorker(config, webhookSecrets, host),
+);

@@ -1,5 +1,6 @@
 import { type Logger, pino } from 'pino';
 import type { z } from 'zod';
+import type { Audiences } from '../../audiences/summary.js';
 import { UsageError } from '../../base/errors.js';
 import { parseConfig } from '../../config/load-config.js';
 import type { configSchema } from '../../config/schema.js';
@@ -8,6 +9,7 @@ import type { Overview } from '../../engine/overview.js';
 import type { CustomerRecord, Transition } from '../../engine/records.js';
 import type { WireEvent } from '../../events/event-schema.js';
 import { Metrics } from '../../metrics/metrics.js';
+import { webhookSecretsOf } from '../webhooks/secrets.js';
 import { EmbeddedService } from './embedded-service.js';
 
 /** An event, as tills send it. */
@@ -45,6 +47,8 @@ export interface ShoalOptions {
   config?: ShoalConfig;
   /** Without one, nothing is logged. */
   log?: Logger;
+  /** By name, the secret of each audience that has a webhook. */
+  webhookSecrets?: Record<string, string>;
 }
 
 /** The engine on a data folder, in this process. */
@@ -56,6 +60,8 @@ export interface Shoal {
   customer(id: string): Promise<CustomerRecord | undefined>;
   /** As `GET /segments` answers. */
   segments(): Promise<Overview>;
+  /** As `GET /audiences` answers. */
+  audiences(): Promise<Audiences>;
   /**
    * Transitions after a position, until `close` or the signal. Without `after`, it begins when the
    * loop does; `'0'` is before the oldest kept. It throws if some are no longer kept.
@@ -69,7 +75,12 @@ export interface Shoal {
 }
 
 /** It reads no variables, opens no port and handles no signals. */
-export async function openShoal({ data, config: given, log }: ShoalOptions): Promise<Shoal> {
+export async function openShoal({
+  data,
+  config: given,
+  log,
+  webhookSecrets,
+}: ShoalOptions): Promise<Shoal> {
   const stray = NOT_EMBEDDED.find((key) => given && key in given);
   if (stray) throw new UsageError(`config: ${stray} is for the shoal command, not for openShoal.`);
   if (!data) throw new UsageError('openShoal needs data, the path of a folder.');
@@ -79,6 +90,10 @@ export async function openShoal({ data, config: given, log }: ShoalOptions): Pro
     settings: toSettings(config),
     metrics: new Metrics(data),
     log: log ?? pino({ enabled: false }),
+    webhookSecrets: webhookSecretsOf(config, (name) => ({
+      name: `webhookSecrets['${name}']`,
+      secret: webhookSecrets?.[name],
+    })),
   });
   const closing = new AbortController();
   // A fault reaches the caller by `close`, and must not end their process as an unhandled one.
@@ -95,6 +110,7 @@ export async function openShoal({ data, config: given, log }: ShoalOptions): Pro
     },
     customer: async (id) => (await service.customer(id))?.record,
     segments: async () => service.overview(),
+    audiences: () => service.audiences().summary(),
     async *transitions({ after, signal } = {}) {
       const until = signal ? AbortSignal.any([signal, closing.signal]) : closing.signal;
       let mayHaveGap = after === '0';

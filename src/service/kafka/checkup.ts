@@ -12,9 +12,11 @@ import { adviceOn, agreeOn, type WantedTopic } from './create-topics.js';
 import { brokersOf, registryOf } from './credentials.js';
 import { schemaText } from './serde/schemas.js';
 import {
+  allTopicNames,
   checkTopic,
   refuseGrownInput,
   sourcePartitionsOf,
+  type TopicNames,
   topicNames,
   USUAL_MESSAGE_BYTES,
   wantedTopics,
@@ -35,8 +37,8 @@ export async function* checkKafka(all: Config): AsyncIterable<Finding> {
     }
     for (const missing of await missingRequests(link))
       yield fail('brokers', `${brokers} ${missing}`);
-    const names = topicNames(config);
     const existing = await admin.list();
+    const names = allTopicNames(all, existing);
     const sizeOf = async (name: string): Promise<number | undefined> =>
       existing.includes(name) ? admin.partitionsOf(name) : undefined;
     const inputPartitions = (await sizeOf(names.input)) ?? config.partitions;
@@ -47,7 +49,7 @@ export async function* checkKafka(all: Config): AsyncIterable<Finding> {
       else yield await checkMissing(admin, topic, config);
     }
     const rights = await Rights.connect(link);
-    yield* await checkRights(rights, partitions, config);
+    yield* await checkRights(rights, names, partitions, config);
     for (const [topic, size] of await sourcePartitionsOf(admin, all)) {
       if (!(await rights.onTopic(topic)).includes('Read'))
         yield fail('rights', `lacks Read on the topic ${topic}`);
@@ -131,11 +133,11 @@ async function checkMissing(
 
 async function checkRights(
   rights: Rights,
+  names: TopicNames,
   partitions: number,
   config: KafkaConfig,
 ): Promise<Finding[]> {
   const { prefix, groupId = prefix } = config;
-  const names = topicNames(config);
   const findings: Finding[] = [];
   const lack = (what: string): number => findings.push(fail('rights', `lacks ${what}`));
   for (const name of Object.values(names)) {
@@ -159,16 +161,18 @@ async function checkRights(
   return findings.length > 0 ? findings : [ok('rights', 'on topics, group and transactional ids')];
 }
 
-export async function* checkRegistry(config: KafkaConfig): AsyncIterable<Finding> {
-  const registry = registryOf(config);
+export async function* checkRegistry(all: Config): AsyncIterable<Finding> {
+  const registry = registryOf(all.kafka);
   if (!registry) return;
-  const { segments, transitions, models } = topicNames(config);
+  const { segments, transitions, models, audiences } = allTopicNames(all, []);
   try {
     for (const [topic, schema] of [
       [segments, 'customer-record'],
       [transitions, 'transition'],
       [models, 'model'],
+      [audiences, 'audience-change'],
     ] as const) {
+      if (topic === undefined) continue;
       const subject = `${topic}-value`;
       yield (await registry.accepts(subject, schemaText(schema)))
         ? ok('registry', `${subject} holds nothing that conflicts with Shoal's schema`)

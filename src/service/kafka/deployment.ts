@@ -15,7 +15,7 @@ export interface Deployment extends Context {
   decoder: Decoder;
   registry: Registry | undefined;
   /** Undefined without a registry. */
-  schemaIds: Record<'record' | 'transition' | 'model', number | undefined>;
+  schemaIds: Record<'record' | 'transition' | 'model' | 'audience', number | undefined>;
   encodeModel: Encode;
   health: Health;
   lag: Lag;

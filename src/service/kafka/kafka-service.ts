@@ -1,16 +1,14 @@
 import { setMaxListeners } from 'node:events';
-import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, Unavailable } from '../../base/errors.js';
 import { isLoading } from '../../engine/history-load.js';
 import { type Overview, overviewOf } from '../../engine/overview.js';
 import type { Report } from '../../engine/sweep-stats.js';
-import type { Event } from '../../events/event.js';
-import { parseJsonEvent } from '../../events/json-event.js';
-import { refuseFuture } from '../../events/limits.js';
-import { Refusal } from '../../events/refusal.js';
+import type { Refusal } from '../../events/refusal.js';
 import type { Holdings } from '../../metrics/metrics.js';
 import { Models } from '../../models/model.js';
 import { DataFolder } from '../../store/data-folder.js';
+import { AudienceQueries } from '../audiences.js';
 import type { DeadLetter, Refused, Resent } from '../dead-letter.js';
 import { findPerson } from '../find-person.js';
 import { type MemberPage, type MembersQuery, membersOf } from '../members.js';
@@ -19,12 +17,11 @@ import { type StateSample, sampleOf } from '../sample.js';
 import type { Context, Service, Signed, TransitionPage } from '../service.js';
 import type { Brokers } from './client/brokers.js';
 import { unlessAborted } from './client/link.js';
-import { homePartition, type Message, sizeOf } from './client/message.js';
-import { BATCH_HEADER_BYTES } from './client/record-batch.js';
+import { homePartition } from './client/message.js';
 import { connect } from './connect.js';
 import { brokersOf } from './credentials.js';
 import type { Deployment } from './deployment.js';
-import { EventProducer } from './event-producer.js';
+import { EventIntake } from './event-intake.js';
 import { ClusterState } from './group/cluster-state.js';
 import { PeerChannel } from './group/peer-channel.js';
 import { QueryRouter } from './group/query-router.js';
@@ -32,29 +29,9 @@ import { TaskSupervisor } from './group/task-supervisor.js';
 import { watchInput } from './group/watch-input.js';
 import { Health } from './health.js';
 import { KafkaClient } from './kafka-client.js';
-import { toDeadLetter, toMessage } from './relay-messages.js';
-import type { Topics } from './topics.js';
 import { followTopic } from './transition-feed.js';
 
-/** Bounds how long one request holds the event loop, and with it the heartbeats. */
-const PARSED_AT_ONCE = 512;
 const MODEL_WAIT_MS = 5_000;
-
-/** The broker would turn it away, and with it the other events of its batch. */
-function refuseOverLimit(message: Message, { input, inputBytes }: Topics): Refusal | undefined {
-  if (sizeOf(message) + BATCH_HEADER_BYTES <= inputBytes) return undefined;
-  return new Refusal(
-    'limit',
-    `the event is too large for ${input}, whose max.message.bytes is ${inputBytes}`,
-  );
-}
-
-async function sendBy(producer: EventProducer, messages: Message[]): Promise<void> {
-  if (messages.length === 0) return;
-  await producer.send(messages).catch((error) => {
-    throw new Unavailable(`Kafka did not take the events: ${messageOf(error)}`);
-  });
-}
 
 /** How an instance is reached by the others. */
 export interface Peering {
@@ -68,10 +45,7 @@ interface Running {
   cluster: ClusterState;
   supervisor: TaskSupervisor;
   router: QueryRouter;
-  producer: EventProducer;
-  /** A vendor waits a few seconds at most, so its events must not queue behind a bulk load. */
-  sourceProducer: EventProducer;
-  letterProducer: EventProducer;
+  intake: EventIntake;
 }
 
 /** One instance of a deployment on Kafka. It answers HTTP at once, and connects behind it. */
@@ -101,58 +75,19 @@ export class KafkaService implements Service {
     return new KafkaService(context, brokers, folder, peering);
   }
 
-  ingest(inputs: readonly Buffer[]): Promise<(Refusal | undefined)[]> {
-    return this.#ingest(inputs, 'producer');
-  }
-
-  async #ingest(
-    inputs: readonly Buffer[],
-    by: 'producer' | 'sourceProducer',
-  ): Promise<(Refusal | undefined)[]> {
-    const { topics } = this.#whenRunning().deployment;
-    const events: Message[] = [];
-    const refusals: (Refusal | undefined)[] = [];
-    for (const value of inputs) {
-      const event = parseJsonEvent(value, this.context.settings.calendar);
-      const message = { key: (event as Event).customerId ?? null, value };
-      const refusal =
-        event instanceof Refusal
-          ? event
-          : (refuseFuture(event, Date.now()) ?? refuseOverLimit(message, topics));
-      if (!refusal) events.push(message);
-      if (refusals.push(refusal) % PARSED_AT_ONCE === 0) await breathe();
-    }
-    await sendBy(this.#whenRunning()[by], events);
-    return refusals;
+  async ingest(inputs: readonly Buffer[]): Promise<(Refusal | undefined)[]> {
+    return this.#whenRunning().intake.ingest(inputs);
   }
 
   async deliver(
     inputs: readonly Buffer[],
-    given: readonly Refused[],
+    letters: readonly Refused[],
   ): Promise<(Refusal | undefined)[]> {
-    const refusals = await this.#ingest(inputs, 'sourceProducer');
-    const letters = [
-      ...given,
-      ...refusals.flatMap((refusal, i) => (refusal ? { value: inputs[i], refusal } : [])),
-    ];
-    const { deployment, letterProducer } = this.#whenRunning();
-    await sendBy(
-      letterProducer,
-      letters.map((letter) =>
-        toDeadLetter({ message: toMessage(letter) }, letter.refusal, deployment.topics),
-      ),
-    );
-    for (const { refusal } of letters) this.context.metrics.countDeadLetter(refusal.code);
-    return refusals;
+    return this.#whenRunning().intake.deliver(inputs, letters);
   }
 
-  /** By way of the input, where any format can be read. */
   async resend(letter: Resent): Promise<Refusal | undefined> {
-    const { deployment, producer } = this.#whenRunning();
-    const message = toMessage(letter);
-    const refusal = refuseOverLimit(message, deployment.topics);
-    if (!refusal) await sendBy(producer, [message]);
-    return refusal;
+    return this.#whenRunning().intake.resend(letter);
   }
 
   async customer(id: string): Promise<Found | null> {
@@ -179,6 +114,10 @@ export class KafkaService implements Service {
       });
     }
     return this.#overviewOf([...reports.values()]);
+  }
+
+  audiences(): AudienceQueries {
+    return new AudienceQueries(this.#whenRunning().router, this.context.settings);
   }
 
   async adopt(segmentation: string, id: number | undefined): Promise<Adopted> {
@@ -259,22 +198,11 @@ export class KafkaService implements Service {
       faults.push(error);
       end.abort();
     };
-    const { input, deadLetters, partitions } = deployment.topics;
     const cluster = new ClusterState(deployment);
     const supervisor = new TaskSupervisor(deployment, cluster, fail, url);
     const router = new QueryRouter(deployment, supervisor, this.#channel);
-    const producer = new EventProducer(this.brokers, input, partitions);
-    const sourceProducer = new EventProducer(this.brokers, input, partitions);
-    const letterProducer = new EventProducer(this.brokers, deadLetters, partitions);
-    this.#running = {
-      deployment,
-      cluster,
-      supervisor,
-      router,
-      producer,
-      sourceProducer,
-      letterProducer,
-    };
+    const intake = new EventIntake(deployment);
+    this.#running = { deployment, cluster, supervisor, router, intake };
     const parts = [
       cluster.follow(signal),
       supervisor.run(signal),
@@ -283,7 +211,7 @@ export class KafkaService implements Service {
     await Promise.all(parts.map((part) => part.catch(fail)));
     this.#running = undefined;
     router.close();
-    for (const each of [producer, sourceProducer, letterProducer]) each.close();
+    intake.close();
     if (faults.length > 0) throw faults[0];
   }
 

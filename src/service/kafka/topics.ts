@@ -37,7 +37,10 @@ export type TopicNames = Record<
   | 'samples'
   | 'reports',
   string
->;
+> & {
+  /** Only where there are audiences, or have been, so that no other deployment needs rights on it. */
+  audiences?: string;
+};
 
 export interface Topics extends TopicNames {
   /** The number of partitions of the state, which never changes. */
@@ -68,6 +71,19 @@ export function topicNames({ prefix, inputTopic }: Config['kafka']): TopicNames 
   };
 }
 
+/** With the topic of audiences, if the config has any or that topic is among the `existing`. */
+export function allTopicNames(
+  { kafka, audiences, sources }: Config,
+  existing: readonly string[],
+): TopicNames {
+  const names = topicNames(kafka);
+  const topic = `${kafka.prefix}.audiences`;
+  const isAnothers =
+    names.input === topic || Object.values(sources).some((each) => each.topic === topic);
+  const isUsed = Object.keys(audiences).length > 0 || (existing.includes(topic) && !isAnothers);
+  return isUsed ? { ...names, audiences: topic } : names;
+}
+
 /** Each topic that the partitions read, with its number of partitions. */
 export function readTopics(topics: Topics): Map<string, number> {
   const { forwarded, partitions, input, inputPartitions, sourcePartitions } = topics;
@@ -96,6 +112,7 @@ export function wantedTopics(
     { name: names.input, partitions: Math.max(partitions, inputPartitions), ...DELETED },
     { name: names.segments, partitions, ...COMPACTED },
     { name: names.transitions, partitions, ...DELETED },
+    ...(names.audiences ? [{ name: names.audiences, partitions, ...DELETED }] : []),
     { name: names.deadLetters, partitions, ...DELETED, preferred: LARGE },
     { name: names.models, partitions: 1, ...BROADCAST },
     {
@@ -130,9 +147,10 @@ export async function ensureTopics(
   warn: (text: string) => void,
 ): Promise<Topics> {
   const config = all.kafka;
-  const names = topicNames(config);
   const inputPartitions = await ensureInput(admin, config);
-  const hasState = (await admin.list()).includes(names.changelog);
+  const existing = await admin.list();
+  const names = allTopicNames(all, existing);
+  const hasState = existing.includes(names.changelog);
   const partitions = hasState ? await admin.partitionsOf(names.changelog) : inputPartitions;
   refuseGrownInput({ ...names, partitions }, inputPartitions, config);
 
@@ -146,7 +164,6 @@ export async function ensureTopics(
     }
   };
   // What exists is checked first, so that a wrong setup leaves no new topics behind.
-  const existing = await admin.list();
   await check(wanted.filter(({ name }) => existing.includes(name)));
   for (const text of await createMissing(admin, wanted, config.replicationFactor)) warn(text);
   await check(wanted);

@@ -72,10 +72,10 @@ export class WorkerPool {
       attempts.filter((each) => each.thread === thread).length;
     const [least] = this.#threads.toSorted((a, b) => loadOf(a) - loadOf(b));
     if (least && (loadOf(least) === 0 || this.#threads.length === this.#most)) return least;
-    const { config, groupId, topics, schemaIds } = this.deployment;
+    const { config, groupId, topics, schemaIds, webhookSecrets } = this.deployment;
     const thread = new Thread<KafkaWorker>({
       module: 'service/kafka/partition/kafka-worker',
-      data: { config, groupId, topics, schemaIds } satisfies KafkaWorkerData,
+      data: { config, groupId, topics, schemaIds, webhookSecrets } satisfies KafkaWorkerData,
       host: this.#host(),
       consequence:
         'Nothing that was committed is lost, and the rest will be read again. Start Shoal again.',
@@ -101,6 +101,7 @@ export class WorkerPool {
       onHeadline: (headline) =>
         void Object.assign(attemptAt(headline.partition).task.report, headline),
       onCommitted: commitListener(this.deployment),
+      onAudiences: (...news) => metrics.noteAudiences(...news),
       onPositions(index, positions) {
         metrics.partitions.statusOf(index).lag = lag.behind(index, positions);
       },

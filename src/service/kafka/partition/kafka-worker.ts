@@ -12,7 +12,8 @@ import { PartitionTask } from './partition-task.js';
 import { withPartition } from './take-partition.js';
 import type { ClusterNews, KafkaHost, TaskContext } from './task-context.js';
 
-export interface KafkaWorkerData extends Pick<Deployment, 'groupId' | 'topics' | 'schemaIds'> {
+export interface KafkaWorkerData
+  extends Pick<Deployment, 'groupId' | 'topics' | 'schemaIds' | 'webhookSecrets'> {
   config: Config;
 }
 

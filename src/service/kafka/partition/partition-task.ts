@@ -9,6 +9,7 @@ import type { SweepResult } from '../../../engine/sweep-schedule.js';
 import type { Report } from '../../../engine/sweep-stats.js';
 import type { EventBatch } from '../../../events/event-batch.js';
 import { answer } from '../../answer.js';
+import { PartitionAudiences } from '../../partition-audiences.js';
 import { headlineOf, headlineTeller } from '../../partition-host.js';
 import type { Answer, StoreQuestion } from '../../question.js';
 import { Sweeper } from '../../sweeper.js';
@@ -49,6 +50,7 @@ export class PartitionTask {
   readonly #state: PartitionState;
   readonly #partition: Partition;
   readonly #sweeper: Sweeper;
+  readonly #audiences: PartitionAudiences;
   readonly #intake: Intake;
   readonly #transaction: Transaction;
   readonly #writer: Writer;
@@ -69,6 +71,9 @@ export class PartitionTask {
       Date.now(),
     );
     this.#sweeper = new Sweeper(this.#partition, () => config.sweep.cpuShare / context.owned);
+    this.#audiences = new PartitionAudiences(index, this.#partition, context, () =>
+      this.#work.notify(),
+    );
     this.#intake = new Intake(link, context, index, checkpoint, () => this.#work.notify());
     this.#transaction = new Transaction(context, index);
     this.#writer = new Writer(link);
@@ -104,6 +109,7 @@ export class PartitionTask {
       signal.throwIfAborted();
     }
     this.#tellHeadline();
+    await this.#audiences.webhooks.start();
   }
 
   /**
@@ -116,11 +122,15 @@ export class PartitionTask {
   }
 
   answer<Asked extends StoreQuestion>(question: Asked): Promise<Answer<Asked>> {
-    return answer(question, this.#partition);
+    return answer(question, this.#partition, this.#audiences);
   }
 
   /** Ends after the commit that is in the making when `signal` aborts. */
-  async run(signal: AbortSignal): Promise<void> {
+  run(signal: AbortSignal): Promise<void> {
+    return this.#commitUntil(signal).finally(() => this.#audiences.webhooks.close());
+  }
+
+  async #commitUntil(signal: AbortSignal): Promise<void> {
     const { replica } = this.taken;
     // The last owner may have died with some that the group had not been told.
     this.#transaction.addOffsets(this.#intake.offsets);
@@ -131,12 +141,17 @@ export class PartitionTask {
       while (await this.#goesOn(signal));
       this.#underWay = this.#commit();
       await this.#underWay;
+      this.#audiences.onCommitted();
       this.#hasCaughtUp = this.#intake.hasReachedEnd;
       // 5. Tell the learner and the other instances of a finished sweep, or of a load.
       await this.#announce();
       // 6. Let the local disk catch up a little. It only ever gets committed rows.
       await replica.writeBehind(performance.now() - this.#committedAt > BACKLOG_COMMIT_MS);
-      const hasWork = this.#intake.hasNews || replica.isWriting || this.#transaction.owesOffsets;
+      const hasWork =
+        this.#intake.hasNews ||
+        replica.isWriting ||
+        this.#transaction.owesOffsets ||
+        this.#audiences.webhooks.hasWork;
       await this.#work.wait(hasWork ? 0 : this.#sweeper.waitMs(), signal);
     }
     if (this.#transaction.owesOffsets) {
@@ -148,7 +163,8 @@ export class PartitionTask {
 
   async #round(): Promise<void> {
     const transaction = this.#transaction;
-    // 1. Sweep a slice, if one is due.
+    // 1. Note what webhooks have taken, ring timers, and sweep a slice if one is due.
+    this.#audiences.webhooks.applyEdits();
     this.#swept ??= await this.#sweeper.step(transaction);
     // 2. Fold and label some of the events that have been fetched.
     const input = await this.#intake.take();

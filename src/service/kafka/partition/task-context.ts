@@ -6,6 +6,7 @@ import type { Settings } from '../../../models/definitions/settings.js';
 import type { Models } from '../../../models/model.js';
 import type { Fitted } from '../../../models/training/learner.js';
 import type { Log, PartitionHost } from '../../partition-host.js';
+import type { WebhookSecrets } from '../../webhooks/secrets.js';
 import type { Brokers } from '../client/brokers.js';
 import type { GroupOffset } from '../client/writers.js';
 import type { SchemaId, Schemas } from '../serde/registry.js';
@@ -40,7 +41,8 @@ export interface TaskContext {
   groupId: string;
   topics: Topics;
   /** Without them, outputs are JSON. */
-  schemaIds: { record?: number; transition?: number };
+  schemaIds: { record?: number; transition?: number; audience?: number };
+  webhookSecrets: WebhookSecrets;
   models: Models;
   cluster: ClusterNews;
   /** How many partitions share the thread. */

@@ -1,3 +1,4 @@
+import type { AudienceChange } from '../../../audiences/membership.js';
 import { ByteWriter } from '../../../base/byte-writer.js';
 import type { Verdicts } from '../../../engine/admission.js';
 import type { Outputs } from '../../../engine/outputs.js';
@@ -13,7 +14,11 @@ import type { ProduceBatch } from '../client/sender.js';
 import type { GroupOffset } from '../client/writers.js';
 import { type Input, inputOfStep, toDeadLetter, toForwarded } from '../relay-messages.js';
 import { beginAvro } from '../serde/encoder.js';
-import { writeCustomerRecord, writeTransition } from '../serde/output-writers.js';
+import {
+  writeAudienceChange,
+  writeCustomerRecord,
+  writeTransition,
+} from '../serde/output-writers.js';
 import { CHECKPOINT_KEY, type Checkpoint, checkpointFormat } from './checkpoint.js';
 import type { InputBatch } from './input-batch.js';
 import type { TaskContext } from './task-context.js';
@@ -30,6 +35,7 @@ export class Transaction implements Outputs {
   bytes = 0;
   readonly #records = new RecordBatches();
   readonly #transitions = new RecordBatches();
+  readonly #audiences = new RecordBatches();
   readonly #deadLetters = new RecordBatches();
   readonly #changelog = new RecordBatches();
   readonly #forwards = new Map<number, ProduceBatch>();
@@ -53,7 +59,13 @@ export class Transaction implements Outputs {
     this.openedAt = performance.now();
     this.counts = new CommitCounts();
     this.bytes = 0;
-    for (const part of [this.#records, this.#transitions, this.#deadLetters, this.#changelog])
+    for (const part of [
+      this.#records,
+      this.#transitions,
+      this.#audiences,
+      this.#deadLetters,
+      this.#changelog,
+    ])
       part.clear();
     this.#forwards.clear();
     this.#passedOn.clear();
@@ -140,6 +152,14 @@ export class Transaction implements Outputs {
     this.counts.addTransition(transition);
   }
 
+  audienceChange(change: AudienceChange): void {
+    const id = this.context.schemaIds.audience;
+    if (id === undefined) value.begin(0).utf8(JSON.stringify(change));
+    else writeAudienceChange(beginAvro(value, id), change);
+    this.#addValue(this.#audiences, change.customerId);
+    this.counts.addAudienceChange(change);
+  }
+
   expense(actual: number, predicted: number): void {
     this.counts.expenses.push({ actual, predicted });
   }
@@ -155,6 +175,9 @@ export class Transaction implements Outputs {
       ...this.#passedOn.values(),
       { topic: topics.segments, partition, messages: this.#records },
       { topic: topics.transitions, partition, messages: this.#transitions },
+      ...(topics.audiences
+        ? [{ topic: topics.audiences, partition, messages: this.#audiences }]
+        : []),
       { topic: topics.deadLetters, partition, messages: this.#deadLetters },
       { topic: topics.changelog, partition, messages: rows, compression: this.#compression },
     ];

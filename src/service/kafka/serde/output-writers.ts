@@ -1,6 +1,7 @@
-// Avro for the two schemas that every event leads to, several times quicker than avsc, which walks
+// Avro for the schemas that events lead to, several times quicker than avsc, which walks
 // unions and maps at run time. A test holds these to the files in schemas/, byte for byte.
 
+import type { AudienceChange } from '../../../audiences/membership.js';
 import type { ByteWriter } from '../../../base/byte-writer.js';
 import type { Standing, Transition } from '../../../engine/records.js';
 import { formatDay, MIDNIGHT, MS_PER_DAY, writeTimeOfDay } from '../../../events/calendar.js';
@@ -73,4 +74,12 @@ export function writeTransition(out: ByteWriter, transition: Transition): void {
   out.signed(transition.modelVersion);
   out.unsigned(transition.historic ? 1 : 0);
   if (branch(out, transition.mergedInto)) out.text(transition.mergedInto);
+}
+
+export function writeAudienceChange(out: ByteWriter, news: AudienceChange): void {
+  out.text(news.id);
+  out.name(news.audience);
+  out.text(news.customerId);
+  out.signed(news.change === 'entered' ? 0 : 1);
+  out.name(news.time);
 }

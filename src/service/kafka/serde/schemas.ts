@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import avro from 'avsc';
 
-export type SchemaName = 'event' | 'customer-record' | 'transition' | 'model';
+export type SchemaName = 'event' | 'customer-record' | 'transition' | 'model' | 'audience-change';
 
 /** The text of one of the schemas that ship with Shoal. */
 export function schemaText(name: SchemaName): string {

@@ -1,0 +1,35 @@
+import { pipeline } from 'node:stream/promises';
+import { printable } from '../../events/refusal.js';
+import { formatAudiences } from '../audience-text.js';
+import { clientOf } from '../destination.js';
+import { count } from '../table.js';
+
+interface AudiencesFlags {
+  url: string;
+  count?: string;
+  undelivered?: string;
+  resend?: string;
+}
+
+export async function audiences(flags: AudiencesFlags): Promise<void> {
+  const client = clientOf(flags.url);
+  if (flags.count !== undefined) {
+    const { matches, customers, isEstimate } = await client.preview(flags.count);
+    console.log(
+      `${isEstimate ? 'About ' : ''}${count(matches)} of ${count(customers)} customers match.`,
+    );
+  } else if (flags.undelivered !== undefined) {
+    await pipeline(client.undelivered(flags.undelivered), process.stdout, { end: false });
+  } else if (flags.resend !== undefined) {
+    console.log(
+      `The changes of ${count(await client.resendUndelivered(flags.resend))} customers wait to be sent again.`,
+    );
+  } else {
+    console.log(
+      formatAudiences(await client.audiences())
+        .split('\n')
+        .map(printable)
+        .join('\n'),
+    );
+  }
+}

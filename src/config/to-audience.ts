@@ -1,0 +1,48 @@
+import { MS_PER_DAY } from '../events/calendar.js';
+import { type Audience, Condition } from '../models/definitions/audience.js';
+import type { Segmentation } from '../models/definitions/segmentation.js';
+import { EXPENSE, SPEND } from '../models/model.js';
+import type { AudienceConfig } from './audiences-schema.js';
+import type { Config } from './schema.js';
+import { signatureOf } from './to-selection.js';
+
+export function toAudience(
+  name: string,
+  own: AudienceConfig,
+  config: Config,
+  segmentations: readonly Segmentation[],
+): Audience {
+  const when = new Condition(own.when);
+  const reads = (variable: string): boolean =>
+    when.expression.names.some((each) => each.name === variable);
+  const named = [when, ...when.ofJourneys.values()].flatMap((each) => each.segmentations);
+  const [readsSpend, readsExpense] = [
+    reads('predictedSpend') || reads('buyProbability'),
+    reads('predictedExpense'),
+  ];
+  const definitions = segmentations
+    .filter((each) => named.includes(each.name))
+    .map(({ signature, k, naming, rules }) => [
+      [signature, k, naming],
+      rules.map(([segment, { text }]) => [segment, text]),
+    ]);
+  return {
+    name,
+    when,
+    signature: signatureOf([
+      [own.when, config.customers, config.promotions, definitions],
+      readsSpend && config.forecast,
+      readsExpense && config.expense,
+      when.ofJourneys.size > 0 && config.journeys,
+    ]),
+    models: [...named, ...(readsSpend ? [SPEND] : []), ...(readsExpense ? [EXPENSE] : [])],
+    holdout: own.holdout,
+    cooldownMs: Math.round(own.cooldownDays * MS_PER_DAY),
+    measureDays: own.measureDays,
+    entersExisting: own.existing === 'enter',
+    webhook: own.webhook
+      ? { url: own.webhook, giveUpMs: (own.giveUpHours * MS_PER_DAY) / 24 }
+      : undefined,
+    openMs: Math.round(config.journeys.idleDays * MS_PER_DAY),
+  };
+}

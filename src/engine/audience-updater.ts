@@ -1,0 +1,162 @@
+import { type Announce, moveTo, type Turn, updateMembership } from '../audiences/membership.js';
+import { Outbox } from '../audiences/outbox.js';
+import { Prospect } from '../audiences/prospect.js';
+import { Timers } from '../audiences/timers.js';
+import { formatTime, MS_PER_DAY } from '../events/calendar.js';
+import type { Audience } from '../models/definitions/audience.js';
+import type { Settings } from '../models/definitions/settings.js';
+import type { CustomerSubject } from '../models/definitions/subject.js';
+import { expenseModelOf } from '../models/forecast/predictions.js';
+import { EXPENSE, type Models, SPEND } from '../models/model.js';
+import type { CustomerRow } from '../state/customer.js';
+import { OUT } from '../state/membership.js';
+import type { Outputs } from './outputs.js';
+import type { PartitionState } from './partition-state.js';
+import { subjectOf } from './records.js';
+import type { Moment } from './stream-clock.js';
+
+/** Each day's sweep sets timers anew, so none need look further ahead. */
+const TIMER_REACH_MS = 2 * MS_PER_DAY;
+const TIMERS_AT_ONCE = 256;
+/** An audience that is put back within this long of someone's entry still has their cooldown and trial. */
+const KEPT_AFTER_REMOVAL_MS = 90 * MS_PER_DAY;
+
+/** Why someone is looked at. Only `news` can make them enter an audience that is new or changed. */
+type Reason = 'news' | 'sweep';
+
+/** Keeps one partition's customers in the right audiences, and announces each entry and exit. */
+export class AudienceUpdater {
+  readonly outbox: Outbox;
+  /** Whether browsing alone can change a membership. */
+  readonly readsJourneys: boolean;
+  readonly #timers = new Timers();
+  readonly #byName: Map<string, Audience>;
+  /** Those that were added or changed, until a sweep has found everyone who already matches. */
+  #unsettled: Audience[];
+
+  constructor(
+    private readonly index: number,
+    private readonly settings: Settings,
+    private readonly state: PartitionState,
+    private readonly models: Models,
+  ) {
+    const { audiences } = settings;
+    const { progress } = state;
+    this.outbox = new Outbox(state.rows, progress);
+    this.readsJourneys = audiences.some(({ when }) => when.ofJourneys.size > 0);
+    this.#byName = new Map(audiences.map((each) => [each.name, each]));
+    this.#unsettled = audiences.filter(
+      ({ name, signature, entersExisting }) =>
+        progress.customers > 0 && !entersExisting && progress.audiences[name] !== signature,
+    );
+    this.settle([]);
+  }
+
+  get isSettled(): boolean {
+    return this.#unsettled.length === 0;
+  }
+
+  /** The unsettled ones that a sweep can settle: a model that is still to come would bring everyone in at once. */
+  settleable(): Audience[] {
+    const { models, settings } = this;
+    const active = models.active(settings.segmentations).map((each) => each.segmentation.name);
+    if (models.get(SPEND)) active.push(SPEND);
+    if (expenseModelOf(models, settings)) active.push(EXPENSE);
+    return this.#unsettled.filter((each) => each.models.every((name) => active.includes(name)));
+  }
+
+  settle(audiences: readonly Audience[]): void {
+    this.#unsettled = this.#unsettled.filter((each) => !audiences.includes(each));
+    const settled = this.settings.audiences.filter((each) => !this.#unsettled.includes(each));
+    this.state.progress.audiences = Object.fromEntries(
+      settled.map(({ name, signature }) => [name, signature]),
+    );
+  }
+
+  /** For all that is done as of one moment. */
+  turnAt({ time, day }: Moment, wallTime: number, outputs: Outputs): Turn {
+    const { progress } = this.state;
+    const [text, stamp] = [formatTime(time), time.toString(36)];
+    const announce: Announce = (audience, customerId, change) => {
+      // With the time, an id is not used again by a deployment that starts afresh.
+      const id = `${this.index}-${++progress.audienceChanges}-${stamp}`;
+      const news = { id, audience, customerId, change, time: text };
+      if (this.#byName.get(audience)?.webhook) this.outbox.add(news, wallTime);
+      outputs.audienceChange?.(news);
+    };
+    return { time, day, announce };
+  }
+
+  /** To ask a condition of someone, with nothing changed. */
+  prospectOf(customer: CustomerRow, { time, day }: Moment): Prospect {
+    const { settings, models } = this;
+    return new Prospect(customer, subjectOf(customer, day, settings), time, settings, models);
+  }
+
+  /** Returns whether the row has changed. The labels must be up to date. */
+  update(customer: CustomerRow, subject: CustomerSubject, turn: Turn, reason: Reason): boolean {
+    return this.#update(this.settings.audiences, customer, subject, turn, reason);
+  }
+
+  /** Before events are folded: what was so until then is no news to an audience that is new. */
+  noteExisting(customer: CustomerRow, turn: Turn): boolean {
+    if (this.isSettled) return false;
+    const subject = subjectOf(customer, turn.day, this.settings);
+    return this.#update(this.#unsettled, customer, subject, turn, 'sweep');
+  }
+
+  /** Ends the memberships of audiences that the config no longer has. Returns whether the row has changed. */
+  retire(customer: CustomerRow, { time, announce }: Turn): boolean {
+    let isChanged = false;
+    for (const own of customer.memberships) {
+      if (this.#byName.has(own.audience)) continue;
+      const isOver = own.enteredAt === null || own.enteredAt < time - KEPT_AFTER_REMOVAL_MS;
+      isChanged ||= isOver || own.state !== OUT;
+      moveTo(OUT, own, customer.id, announce);
+      if (isOver) customer.memberships = customer.memberships.filter((each) => each !== own);
+    }
+    return isChanged;
+  }
+
+  /** For an id that has been erased, or has become an alias. */
+  release({ id, memberships }: CustomerRow, { announce }: Turn): void {
+    for (const own of memberships) moveTo(OUT, own, id, announce);
+  }
+
+  hasDueTimers(time: number): boolean {
+    return this.#timers.isDue(time);
+  }
+
+  /** Looks at some of the customers whose time has come. Returns how many have changed. */
+  ringTimers(turn: Turn): number {
+    let changed = 0;
+    for (const id of this.#timers.take(turn.time, TIMERS_AT_ONCE)) {
+      const customer = this.state.find(id);
+      if (!customer) continue;
+      if (!this.update(customer, subjectOf(customer, turn.day, this.settings), turn, 'news'))
+        continue;
+      this.state.save(customer);
+      changed++;
+    }
+    return changed;
+  }
+
+  #update(
+    audiences: readonly Audience[],
+    customer: CustomerRow,
+    subject: CustomerSubject,
+    turn: Turn,
+    reason: Reason,
+  ): boolean {
+    if (audiences.length === 0) return false;
+    const prospect = new Prospect(customer, subject, turn.time, this.settings, this.models);
+    let isChanged = false;
+    for (const audience of audiences) {
+      const isQuiet = reason === 'sweep' && this.#unsettled.includes(audience);
+      if (updateMembership(audience, prospect, turn, isQuiet)) isChanged = true;
+    }
+    if (prospect.nextChange < turn.time + TIMER_REACH_MS)
+      this.#timers.set(prospect.nextChange, customer.id);
+    return isChanged;
+  }
+}

@@ -1,0 +1,101 @@
+import { MS_PER_DAY } from '../../events/calendar.js';
+import { type Journey, journeyFeaturesOf } from '../../state/journey.js';
+import { type Label, labelIn } from '../../state/label.js';
+import { type Dialect, Expression, number, type Variables } from './expression.js';
+
+export const PREDICTIONS = ['predictedSpend', 'buyProbability', 'predictedExpense'];
+
+const MS_PER_HOUR = MS_PER_DAY / 24;
+const TEXT = String.raw`"(?:\\.|[^"\\])*"`;
+/** A call of one of the two functions, with its plain arguments; or a text, which may look like one. */
+const CALL = new RegExp(
+  String.raw`${TEXT}|'(?:\\.|[^'\\])*'|\b(segment|journeys)\s*\((?:\s*(${TEXT})\s*(?:,\s*(\d+(?:\.\d+)?)\s*)?\))?`,
+  'g',
+);
+
+/** One customer at one moment, as a condition sees them. */
+export interface Candidate {
+  variables: Variables;
+  labels: readonly Label[];
+  time: number;
+  openJourneys(): readonly Journey[];
+  /** Says that the answer may change at this time, with no event. */
+  changesAt(time: number): void;
+}
+
+/** An audience's `when`: an expression that may also call `segment` and `journeys`. */
+export class Condition {
+  readonly expression: Expression;
+  /** The segmentations that `segment` is asked for. */
+  readonly segmentations: string[] = [];
+  /** The conditions that `journeys` is given, by their text. */
+  readonly ofJourneys = new Map<string, Condition>();
+  /** Whom it is being asked of: filtrex gives a function only its arguments. */
+  #candidate: Candidate | undefined;
+
+  /** Throws an Error that says what is wrong with the text. */
+  constructor(readonly text: string) {
+    for (const [, name, quoted, hours] of text.matchAll(CALL)) {
+      const argument = quoted?.slice(1, -1).replace(/\\(.)/g, '$1');
+      if (name === 'segment' && argument !== undefined && hours === undefined)
+        this.segmentations.push(argument);
+      else if (name === 'segment') throw new Error('needs a name in quotes, as in segment("rfm")');
+      else if (name && argument !== undefined) this.ofJourneys.set(argument, innerOf(argument));
+      else if (name)
+        throw new Error('needs a condition in quotes, and hours, as in journeys("carts > 0", 2)');
+    }
+    const functions: Dialect['functions'] = {
+      segment: (name) => labelIn(this.#candidate?.labels ?? [], name as string)?.name ?? Number.NaN,
+      journeys: (inner, hours = 0) => this.#count(inner as string, hours as number),
+    };
+    this.expression = new Expression(text, { number, functions });
+  }
+
+  holds(candidate: Candidate): boolean {
+    this.#candidate = candidate;
+    return this.expression.holds(candidate.variables);
+  }
+
+  /** The open journeys that meet a condition, and have had no step for so many hours. */
+  #count(text: string, hours: number): number {
+    const candidate = this.#candidate as Candidate;
+    const condition = this.ofJourneys.get(text) as Condition;
+    let count = 0;
+    for (const journey of candidate.openJourneys()) {
+      const own = { ...journeyFeaturesOf(journey), itemId: journey.itemId };
+      const variables: Variables = (name) => own[name as keyof typeof own];
+      if (!condition.holds({ ...candidate, variables, labels: journey.labels })) continue;
+      const due = journey.last + hours * MS_PER_HOUR;
+      if (hours === 0 || due <= candidate.time) count++;
+      else candidate.changesAt(due);
+    }
+    return count;
+  }
+}
+
+function innerOf(text: string): Condition {
+  try {
+    const inner = new Condition(text);
+    if (inner.ofJourneys.size > 0) throw new Error('may not call journeys() itself');
+    return inner;
+  } catch (error) {
+    throw new Error(`has a condition for journeys() that ${(error as Error).message}`);
+  }
+}
+
+export interface Audience {
+  name: string;
+  when: Condition;
+  /** Changes with anything that changes who matches. */
+  signature: string;
+  /** The models that it reads, by name. */
+  models: readonly string[];
+  holdout: number;
+  cooldownMs: number;
+  measureDays: number;
+  /** Whether those who already match when it is made or changed enter it. */
+  entersExisting: boolean;
+  webhook: { url: string; giveUpMs: number } | undefined;
+  /** A journey is open for this long after its last step, in a file too. */
+  openMs: number;
+}

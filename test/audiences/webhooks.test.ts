@@ -1,0 +1,183 @@
+// The embedded service and a real receiver.
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { idsOf, NOON, shoppers } from '../support/api.js';
+import { newSecret, Receiver, storiesOf } from '../support/receiver.js';
+import { purchase } from '../support/sales.js';
+import {
+  configFile,
+  launch,
+  readCsv,
+  run,
+  segment,
+  serve,
+  tempFile,
+  tempFolder,
+  until,
+} from '../support/shoal.js';
+import { configOf } from './engine.js';
+
+const BIG = 'segment("tier") == "Big"';
+const refund = (id) => purchase(id, NOON, -100);
+
+async function receiver() {
+  const own = await new Receiver().start();
+  onTestFinished(() => own.stop());
+  return own;
+}
+
+/** An audience of the big spenders for each receiver. */
+function optionsFor(receivers, more = {}) {
+  const all = Object.entries(receivers);
+  const audiences = all.map(([name, { url }]) => [
+    name,
+    { when: BIG, webhook: `${url}/in?key=hush`, ...more },
+  ]);
+  const env = all.map(([name, { secret }]) => [
+    `SHOAL_AUDIENCE_${name.toUpperCase().replace('-', '_')}_SECRET`,
+    secret,
+  ]);
+  return {
+    config: configOf(Object.fromEntries(audiences)),
+    env: Object.fromEntries(env),
+    data: tempFolder(),
+  };
+}
+
+const deliveryOf = async (shoal, name) =>
+  (await shoal.get('/audiences')).body.audiences[name].delivery;
+
+test('a receiver that hangs holds up nobody else, and loses nothing across a kill', async () => {
+  const [good, bad] = [await receiver(), await receiver()];
+  bad.answer = () => new Promise(() => {});
+  const options = optionsFor({ good, 'win-back': bad });
+  let shoal = await serve(options);
+  await shoal.post(shoppers(90));
+  await shoal.post([refund('c0'), refund('c3')]);
+  await shoal.post([purchase('c0', NOON, 100), { type: 'erase', customerId: 'c87', time: NOON }]);
+  await until(() => storiesOf(good.changes)['good/c0'] === 'entered left entered');
+  await until(
+    async () => (await shoal.metric('shoal_webhook_waiting_customers', 'win-back')) === 29,
+  );
+  const tried = bad.requests.map(({ id }) => id);
+  await shoal.stop('SIGKILL');
+
+  let count = 0;
+  bad.answer = () => (count++ % 3 ? 200 : 500);
+  shoal = await serve(options);
+  await until(async () => (await deliveryOf(shoal, 'win-back')).waiting === 0);
+  const stories = storiesOf(bad.taken);
+  expect(stories).toMatchObject({
+    'win-back/c0': 'entered left entered',
+    'win-back/c3': 'entered left',
+  });
+  expect(Object.keys(stories)).toHaveLength(29);
+  expect(stories).not.toHaveProperty('win-back/c87');
+  const kept = bad.requests.filter(
+    ({ id, customerId }) => tried.includes(id) && customerId !== 'c87',
+  );
+  expect(bad.taken.map(({ id }) => id)).toEqual(expect.arrayContaining(kept.map(({ id }) => id)));
+  expect([good.forged, bad.forged, bad.requests[0].path]).toEqual([0, 0, '/in?key=hush']);
+});
+
+test('Retry-After is heeded, no redirect is followed, and what is given up on can be sent again', async () => {
+  const [own, elsewhere] = [await receiver(), await receiver()];
+  const moved = [307, { location: elsewhere.url }];
+  own.answer = () => (own.requests.length === 1 ? [429, { 'retry-after': '2' }] : moved);
+  const options = optionsFor({ a: own }, { giveUpHours: 1.5 / 3_600 });
+  let shoal = await serve(options);
+  await shoal.post([purchase('ann', NOON, 100)]);
+  await shoal.post([refund('ann')]);
+  await until(async () => (await shoal.metric('shoal_webhook_given_up_customers')) === 1);
+  expect(own.requests[1].at - own.requests[0].at).toBeGreaterThan(1_950);
+  expect([elsewhere.requests, elsewhere.forged]).toEqual([[], 0]);
+  expect(await shoal.metric('shoal_webhook_requests_total', 'failed')).toBe(own.requests.length);
+  const { stderr } = await shoal.stop();
+  expect(stderr).not.toMatch(new RegExp(`hush|${own.secret.slice(6, 16).replace(/\W/g, '.')}`));
+
+  own.answer = () => 200;
+  shoal = await serve(options);
+  const ask = async (...flags) => (await run('audiences', '--url', shoal.url, ...flags)).stdout;
+  expect(
+    (await ask('--undelivered', 'a'))
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line)),
+  ).toMatchObject([
+    { id: own.requests[0].id, customerId: 'ann', change: 'entered', reason: 'it answered 307' },
+    { change: 'left' },
+  ]);
+  expect(await ask()).toMatch(/^a +0 +0 +0 +1$/m);
+  expect(await ask('--resend', 'a')).toContain('of 1 customers');
+  await until(() => storiesOf(own.taken)['a/ann'] === 'entered left');
+  expect(await ask('--undelivered', 'a')).toBe('');
+});
+
+test('a receiver that is down is only probed, and gets all once it is back', async () => {
+  const own = await receiver();
+  own.answer = () => 503;
+  const shoal = await serve(optionsFor({ a: own }));
+  await shoal.post(shoppers(1_500));
+  await until(() => shoal.logged('The webhook is down (it answered 503)').length > 0);
+  await until(async () => (await deliveryOf(shoal, 'a')).oldestSeconds >= 2);
+  expect(own.requests.length).toBeLessThan(100);
+  own.answer = () => 204;
+  await until(() => own.changes.length === 500);
+});
+
+test('a service and a file list the same members, less the same hold-outs', async () => {
+  const config = configOf({ big: { when: BIG, holdout: 0.3 } });
+  const shoal = await serve({ config });
+  await shoal.post(shoppers(300));
+  const file = tempFile(
+    'sales.jsonl',
+    shoppers(300)
+      .map((each) => JSON.stringify(each))
+      .join('\n'),
+  );
+  const { out, summary } = await segment(file, '--config', configFile(config));
+  const listed = readCsv(join(out, 'audience-big.csv'));
+  expect(summary.audiences).toEqual({ big: { members: 100, heldOut: 100 - listed.length } });
+  expect(listed.length).toBeGreaterThan(55);
+  expect(listed.length).toBeLessThan(85);
+
+  const exported = join(tempFolder(), 'big.csv');
+  await run('export', '--url', shoal.url, '--audience', 'big', '--out', exported);
+  expect(idsOf(readCsv(exported))).toEqual(idsOf(listed));
+  await until(async () => {
+    expect((await shoal.get('/audiences')).body.audiences.big).toMatchObject(summary.audiences.big);
+    return true;
+  });
+  expect((await shoal.get('/audiences/small/customers')).status).toBe(404);
+  const preview = (when) => shoal.get(`/audiences/preview?when=${encodeURIComponent(when)}`);
+  expect((await preview('monetary < 50')).body).toEqual({
+    customers: 300,
+    matches: 200,
+    isEstimate: false,
+  });
+  expect(await preview('monetry < 50')).toMatchObject({
+    status: 400,
+    body: { error: expect.stringContaining('monetary?') },
+  });
+
+  await run('segment', file, '--config', configFile(configOf({})), '--out', out);
+  expect(() => readCsv(join(out, 'audience-big.csv'))).toThrow('ENOENT');
+});
+
+test('a bad URL names its line, and a webhook needs a secret of the right form', async () => {
+  const yaml = tempFile(
+    'shoal.yaml',
+    'audiences:\n  a:\n    when: monetary > 0\n    webhook: shop.example\n',
+  );
+  expect(await run('doctor', '--config', yaml)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('shoal.yaml:4: audiences.a.webhook'),
+  });
+  const options = optionsFor({ a: { url: 'http://127.0.0.1:1', secret: newSecret().slice(6) } });
+  const { status, stderr } = await launch(options).exited;
+  expect([status, stderr]).toEqual([
+    2,
+    expect.stringContaining('SHOAL_AUDIENCE_A_SECRET is not whsec_'),
+  ]);
+  expect(stderr).not.toContain(options.env.SHOAL_AUDIENCE_A_SECRET);
+});
