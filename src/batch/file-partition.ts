@@ -75,9 +75,9 @@ export class FilePartition {
   /** Takes steps of merges, after all that has been added. Gives those that follow from them. */
   async merge(steps: Event[]): Promise<Event[]> {
     for (const parcel of this.#spill.drain()) await this.#fold(parcel);
-    const next = this.#partition.apply(EventBatch.of(steps), this.wallTime).steps;
+    const { passedOn } = this.#partition.apply(EventBatch.of(steps), this.wallTime);
     await this.makeRoom();
-    return next;
+    return passedOn.filter((each) => typeof each !== 'number');
   }
 
   async sample(today: number, most: ConstructorParameters<typeof Sampler>[1]): Promise<Sampler> {

@@ -33,11 +33,16 @@ export interface Verdicts {
   ignoredOrders: number;
   /** Up to two of those that amounts were in, where there is no base to convert them to. */
   currencies: Set<string>;
-  /** Events whose `customers` and `merge` have been rewritten, for an id of another partition. */
-  passedOn: number[];
-  /** New steps of merges, for other partitions. Both are to be delivered once, in order. */
-  steps: Event[];
+  /**
+   * What is for other partitions, to be delivered once and in this order: a retry must not overtake
+   * the handover that holds its id. A number is an event of the batch whose `customers` and `merge`
+   * have been rewritten, and the rest are new steps of merges.
+   */
+  passedOn: (number | Event)[];
 }
+
+export const eventsPassedOn = (batch: EventBatch, { passedOn }: Verdicts): Event[] =>
+  passedOn.map((each) => (typeof each === 'number' ? batch.event(each) : each));
 
 type EventSpan = Pick<Progress, 'newest' | 'oldest' | 'tradingDays'>;
 
@@ -63,8 +68,7 @@ export class Admission implements Verdicts {
   readonly refusals = new Map<number, Refusal>();
   lateSteps = 0;
   ignoredOrders = 0;
-  readonly passedOn: number[] = [];
-  readonly steps: Event[] = [];
+  readonly passedOn: Verdicts['passedOn'] = [];
   readonly currencies = new Set<string>();
   readonly days: Int32Array;
   /** 1 for an event that came more than `journeys.idleDays` behind the newest before it. */

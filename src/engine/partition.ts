@@ -10,7 +10,7 @@ import type { Customer, CustomerRow } from '../state/customer.js';
 import type { Journey } from '../state/journey.js';
 import { journeysOf } from '../state/journey-rows.js';
 import { ActivityCounter } from './activity.js';
-import { Admission, APPLIED, PASSED_ON, type Verdicts } from './admission.js';
+import { Admission, APPLIED, eventsPassedOn, PASSED_ON, type Verdicts } from './admission.js';
 import { AudienceUpdater } from './audience-updater.js';
 import { BatchFold, type Folded } from './fold-batch.js';
 import { MergeFold } from './fold-merge.js';
@@ -120,7 +120,7 @@ export class Partition {
       while (merges.redirected.length > 0)
         this.#foldGroups(groupsOf(merges.redirected.splice(0)), fold, publishing);
       for (const step of merges.steps.splice(0))
-        admission.steps.push(...this.#take(step, wallTime, outputs));
+        admission.passedOn.push(...this.#take(step, wallTime, outputs));
     }
     this.#schedule.noteEvents(
       admission.outcomes.reduce((sum, each) => sum + +(each === APPLIED || each === PASSED_ON), 0),
@@ -199,8 +199,7 @@ export class Partition {
   #take(step: Event, wallTime: number, outputs: Outputs | undefined): Event[] {
     if (!this.#isLocal(step.customerId as string)) return [step];
     const batch = EventBatch.of([step]);
-    const { passedOn, steps } = this.apply(batch, wallTime, outputs);
-    return [...passedOn.map((event) => batch.event(event)), ...steps];
+    return eventsPassedOn(batch, this.apply(batch, wallTime, outputs));
   }
 
   #publish(all: readonly Folded[], { labeller, outputs, turn }: Publishing): void {

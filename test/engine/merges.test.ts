@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { hashText } from '../../src/base/hashing.js';
+import { parseEvent } from '../../src/events/parse-event.js';
 import { detach } from '../../src/state/customer.js';
 import { inBatches } from '../support/any-shop.js';
 import { TestEngine } from '../support/engine.js';
@@ -325,4 +326,17 @@ test.each([
   [{ customerId: undefined }, 'merge needs a customerId'],
 ])('a merge with %j is refused', async (fault, reason) => {
   await expect(new TestEngine().send({ ...merge('a', 'b'), ...fault })).rejects.toThrow(reason);
+});
+
+test('a retry that comes in one batch with the merge does not overtake the handover', async () => {
+  const cluster = new Cluster(2);
+  const ids = ['a', 'b', 'c', 'd', 'e', 'f'];
+  const [previous, person] = [0, 1].map((home) => ids.find((id) => cluster.homeOf(id) === home));
+  const once = sale(previous, 10, { id: 'e1' });
+  await cluster.send([once, merge(person, previous)]);
+  const [claim] = cluster.queues.get('1 0').splice(0);
+  const [sender, receiver] = cluster.engines;
+  await sender.apply([JSON.parse(claim), parseEvent(once, sender.settings.calendar)]);
+  await receiver.apply(sender.outbox.splice(0));
+  expect(receiver.record(person).features).toMatchObject({ monetary: 10, lines: 1 });
 });

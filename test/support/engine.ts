@@ -2,7 +2,7 @@
 
 import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
-import { OUTCOMES } from '../../src/engine/admission.js';
+import { eventsPassedOn, OUTCOMES } from '../../src/engine/admission.js';
 import { foldSettingsOf } from '../../src/engine/fold-settings.js';
 import { Partition } from '../../src/engine/partition.js';
 import { PartitionState } from '../../src/engine/partition-state.js';
@@ -108,13 +108,10 @@ export class TestEngine {
 
   async apply(events) {
     const batch = EventBatch.of(events);
-    const { outcomes, refusals, lateSteps, passedOn, steps } = this.partition.apply(
-      batch,
-      this.wallTime,
-      this.outputs,
-    );
+    const verdicts = this.partition.apply(batch, this.wallTime, this.outputs);
+    const { outcomes, refusals, lateSteps } = verdicts;
     this.lateSteps += lateSteps;
-    this.outbox.push(...passedOn.map((event) => batch.event(event)), ...steps);
+    this.outbox.push(...eventsPassedOn(batch, verdicts));
     this.commit();
     return Array.from(outcomes, (outcome, i) => refusals.get(i) ?? OUTCOMES[outcome]);
   }

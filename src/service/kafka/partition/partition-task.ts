@@ -1,5 +1,6 @@
 import { preciseNow } from '../../../base/thread.js';
 import { Wakeup } from '../../../base/wakeup.js';
+import { eventsPassedOn } from '../../../engine/admission.js';
 import { foldSettingsOf } from '../../../engine/fold-settings.js';
 import { isLoading } from '../../../engine/history-load.js';
 import { Partition } from '../../../engine/partition.js';
@@ -7,7 +8,6 @@ import { PartitionState } from '../../../engine/partition-state.js';
 import { nextSpellings } from '../../../engine/spellings.js';
 import type { SweepResult } from '../../../engine/sweep-schedule.js';
 import type { Report } from '../../../engine/sweep-stats.js';
-import type { EventBatch } from '../../../events/event-batch.js';
 import { answer } from '../../answer.js';
 import { PartitionAudiences } from '../../partition-audiences.js';
 import { headlineOf, headlineTeller } from '../../partition-host.js';
@@ -100,11 +100,7 @@ export class PartitionTask {
       merges = await nextSpellings(this.#state)
     ) {
       this.#transaction.open();
-      const { passedOn, steps } = this.#partition.apply(merges, Date.now());
-      this.#transaction.addSteps([
-        ...passedOn.map((event) => (merges as EventBatch).event(event)),
-        ...steps,
-      ]);
+      this.#transaction.addSteps(eventsPassedOn(merges, this.#partition.apply(merges, Date.now())));
       await this.#commit();
       signal.throwIfAborted();
     }

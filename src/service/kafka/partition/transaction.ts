@@ -109,10 +109,13 @@ export class Transaction implements Outputs {
       this.counts.addEvents(events, verdicts);
       this.counts.addArrivals(arrivedAt, events.count - verdicts.refusals.size);
       for (const event of verdicts.passedOn) {
+        if (typeof event !== 'number') {
+          this.#passOn(inputOfStep(event));
+          continue;
+        }
         const { customerId, merge } = events.event(event);
         this.#passOn({ ...inputs[event], address: { customerId, merge } });
       }
-      this.addSteps(verdicts.steps);
     }
     for (const { input, home } of strays)
       this.#forward(input.topic === undefined ? this.#forwards : this.#passedOn, input, home);
