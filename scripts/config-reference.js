@@ -65,6 +65,7 @@ export function configReference() {
   });
   const segmentation = formsAt(['segmentations', 'NAME']).find(({ properties }) => properties);
   const source = formsAt(['sources', 'NAME']).find(({ properties }) => properties);
+  const audience = formsAt(['audiences', 'NAME']).find(({ properties }) => properties);
   const secrets = Object.entries(SECRETS).map(([name, meaning]) => [code(name), meaning]);
   return [
     `${table(['variable', 'meaning'], secrets)}`,
@@ -77,6 +78,8 @@ export function configReference() {
         false,
       ),
     ),
+    '## An audience\n\nThese stand under `audiences.NAME`. [Audiences](audiences.md) explains them.',
+    table(['setting', 'takes', 'default', 'meaning'], rowsOf(settingsUnder(audience), false)),
     '## A segmentation\n\nThese stand under `segmentations.NAME`. [Segments](segments.md) explains them.',
     table(['setting', 'takes', 'default', 'meaning'], rowsOf(settingsUnder(segmentation), false)),
   ].join('\n\n');

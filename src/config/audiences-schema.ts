@@ -4,7 +4,7 @@ import { Condition } from '../models/definitions/audience.js';
 import { secretOfAudience } from './secrets.js';
 import { days } from './segmentation-schema.js';
 
-const MOST_AUDIENCES = 256;
+const MOST_AUDIENCES = 1_000;
 
 const condition = z
   .union([z.string(), z.boolean()], { error: 'must be an expression' })

@@ -1,4 +1,5 @@
 // The embedded service and a real receiver.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { idsOf, NOON, shoppers } from '../support/api.js';
@@ -180,4 +181,29 @@ test('a bad URL names its line, and a webhook needs a secret of the right form',
     expect.stringContaining('SHOAL_AUDIENCE_A_SECRET is not whsec_'),
   ]);
   expect(stderr).not.toContain(options.env.SHOAL_AUDIENCE_A_SECRET);
+});
+
+test('a cart that is left is posted when it comes due, with no further event', async () => {
+  const own = await receiver();
+  const shoal = await serve(optionsFor({ cart: own }, { when: 'journeys("carts > 0", 0.0005) > 0' }));
+  const time = Date.now();
+  await shoal.post([{ type: 'cart', customerId: 'ann', itemId: 'tea', time }]);
+  await until(() => own.taken.length === 1, 60_000);
+  expect(Date.parse(own.taken[0].time) - time).toBeGreaterThanOrEqual(1_800);
+});
+
+test('replay gives the entries of each day, and calls no webhook', async () => {
+  const own = await receiver();
+  const rows = ['ann,2024-01-01,5', 'bob,2024-01-01,5', 'cy,2024-01-02,5', 'ann,2024-01-06,5'];
+  const file = tempFile('sales.csv', ['customer,date,amount', ...rows].join('\n'));
+  const config = configFile(configOf({ quiet: { when: 'recencyDays >= 3', webhook: own.url } }));
+  const out = tempFolder();
+  const { stdout } = await run('replay', file, '--config', config, '--out', out);
+  expect(JSON.parse(readFileSync(join(out, 'replay.json'), 'utf8')).audiences.quiet).toMatchObject({
+    members: 2,
+    entries: [0, 0, 0, 2, 1, 0],
+    exits: [0, 0, 0, 0, 0, 1],
+  });
+  expect(stdout).toMatch(/^quiet +2 +3 +0.5 +2 /m);
+  expect([own.requests, own.forged]).toEqual([[], 0]);
 });

@@ -130,7 +130,8 @@ export class Endpoint {
     this.#underWay--;
     if (this.#isClosed) return;
     this.#noteHealth(failure);
-    const isOverdue = Date.now() - line.since >= this.giveUpMs;
+    // After a long stop of Shoal's own, everything is old, and one failure says nothing.
+    const isOverdue = line.failures > 0 && Date.now() - line.since >= this.giveUpMs;
     if (failure && !failure.isFinal && !isOverdue) {
       const again = (): void => {
         this.#queues[1].push(line);

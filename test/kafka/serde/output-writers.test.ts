@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { ByteWriter } from '../../../src/base/byte-writer.js';
 import { recordOf } from '../../../src/engine/records.js';
 import {
+  writeAudienceChange,
   writeCustomerRecord,
   writeTransition,
 } from '../../../src/service/kafka/serde/output-writers.js';
@@ -20,11 +21,12 @@ function anyStanding(type, i) {
   return [standing, recordOf(standing)];
 }
 
-const anyTransition = (type) => Array(2).fill(type.random());
+const anyValue = (type) => Array(2).fill(type.random());
 
 test.each([
   ['customer-record', writeCustomerRecord, anyStanding],
-  ['transition', writeTransition, anyTransition],
+  ['transition', writeTransition, anyValue],
+  ['audience-change', writeAudienceChange, anyValue],
 ])('a %s has the bytes that avsc would write', (name, write, draw) => {
   const type = schemaType(name);
   const out = new ByteWriter();
