@@ -46,6 +46,14 @@ export interface Audiences {
   audiences: Record<string, AudienceSummary>;
 }
 
+/** How many customers a condition would match. */
+export interface Preview {
+  customers: number;
+  matches: number;
+  /** Whether `matches` is scaled up from a sample. */
+  isEstimate: boolean;
+}
+
 const groupOf = ({ customers, buyers, y }: Sums): Group => ({
   customers,
   buyers,

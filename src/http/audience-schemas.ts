@@ -1,7 +1,6 @@
 // The shapes of the answers about audiences.
 import { z } from 'zod';
-import type { Audiences } from '../audiences/summary.js';
-import type { Preview } from '../service/audiences.js';
+import type { Audiences, Preview } from '../audiences/summary.js';
 import type { Undelivered } from '../service/webhooks/webhooks.js';
 
 const count = z.int().min(0);

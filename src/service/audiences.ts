@@ -1,5 +1,5 @@
 // Questions about audiences, put to every partition and added up.
-import { type Audiences, summariseAudiences } from '../audiences/summary.js';
+import { type Audiences, type Preview, summariseAudiences } from '../audiences/summary.js';
 import { sum, sumOf } from '../base/sum.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { Answer, Partitions, Question } from './question.js';
@@ -8,13 +8,6 @@ import type { Undelivered } from './webhooks/webhooks.js';
 /** A condition is tried on about this many customers, which puts a share within a point. */
 const PREVIEW_CUSTOMERS = 10_000;
 const UNDELIVERED_PAGE = 1_000;
-
-export interface Preview {
-  customers: number;
-  matches: number;
-  /** Whether `matches` is scaled up from a sample. */
-  isEstimate: boolean;
-}
 
 const askAll = <Asked extends Question>(
   partitions: Partitions,

@@ -46,13 +46,12 @@ export function tabsOf(
   view: string,
   among: readonly Pick<Segmentation, 'name' | 'title'>[],
   current: string,
+  label = 'Segmentation',
 ): HTMLElement | undefined {
   const tabs = among.map(({ name, title }) => {
     const isCurrent = name === current && 'true';
     const href = addressOf(view, name);
     return h('a', { id: `tab-${name}`, href, 'aria-current': isCurrent }, title);
   });
-  return among.length > 1
-    ? h('nav', { class: 'tabs', 'aria-label': 'Segmentation' }, tabs)
-    : undefined;
+  return among.length > 1 ? h('nav', { class: 'tabs', 'aria-label': label }, tabs) : undefined;
 }

@@ -26,6 +26,34 @@ function save(blob: Blob, name: string): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+interface Listed {
+  id: string;
+  name: string;
+  file: string;
+  size: number;
+}
+
+export function csvButton({ id, name, file, size }: Listed, read: () => Promise<Blob>) {
+  const click = async (): Promise<void> => {
+    if (button.ariaBusy === 'true') return;
+    button.ariaBusy = 'true';
+    try {
+      save(await read(), `${file.replace(/[^\p{L}\p{N}_]+/gu, '-')}.csv`);
+    } catch (error) {
+      alert(`The members could not be downloaded. ${error instanceof Error ? error.message : ''}`);
+    } finally {
+      button.ariaBusy = 'false';
+    }
+  };
+  const button = h(
+    'button',
+    { id: `download-${id}`, disabled: size === 0, 'aria-label': `Download ${name} as CSV`, click },
+    icon('download'),
+    'CSV',
+  );
+  return button;
+}
+
 /** Undefined where a report has no room for the members. */
 export function downloadButton(
   { data, live }: Scene,
@@ -34,26 +62,8 @@ export function downloadButton(
 ): HTMLElement | undefined {
   const packed = data.members[detail.subject];
   const read = live
-    ? () => live.client.members(name, segment.name)
+    ? () => live.client.members('segments', name, segment.name)
     : packed && (() => membersIn(packed, name, segment.id));
   if (!read) return undefined;
-  const click = async (): Promise<void> => {
-    if (button.ariaBusy === 'true') return;
-    button.ariaBusy = 'true';
-    try {
-      save(await read(), `${name}-${segment.name.replace(/[^\p{L}\p{N}]+/gu, '-')}.csv`);
-    } catch (error) {
-      alert(`The members could not be downloaded. ${error instanceof Error ? error.message : ''}`);
-    } finally {
-      button.ariaBusy = 'false';
-    }
-  };
-  const label = `Download ${segment.name} as CSV`;
-  const button = h(
-    'button',
-    { id: `download-${segment.id}`, disabled: segment.size === 0, 'aria-label': label, click },
-    icon('download'),
-    'CSV',
-  );
-  return button;
+  return csvButton({ ...segment, id: String(segment.id), file: `${name}-${segment.name}` }, read);
 }

@@ -21,6 +21,9 @@ export const finePercent = formatOf({ style: 'percent', minimumFractionDigits: 1
 export const figure: Format = (value) =>
   Math.abs(value) >= 100 ? count(value) : threeDigits(Number(value.toFixed(3)));
 
+export const perDay = (total: number, days: number): string =>
+  figure(Number((total / days).toFixed(1)));
+
 export function percent(share: number): string {
   if (share > 0 && share < 0.0005) return '<0.1%';
   const isFine = share !== 0 && (Math.abs(share) < 0.095 || (share > 0.99 && share < 0.9995));

@@ -4,6 +4,7 @@ import './styles/blocks.css';
 import './styles/charts.css';
 import './styles/tables.css';
 import './styles/views.css';
+import './styles/audiences.css';
 import type { PageContent } from '../output/report/page-content.js';
 import { Client } from './live/client.js';
 import { Feed } from './live/feed.js';

@@ -6,6 +6,7 @@ import { searchForm, themeButton } from './header-controls.js';
 import { type IconName, icon } from './icons.js';
 import { addressOf, parseAddress, type Scene, type View } from './scene.js';
 import { segmentationsOf } from './segmentations.js';
+import { audiencesView } from './views/audiences.js';
 import { customerView } from './views/customer.js';
 import { dataView } from './views/data.js';
 import { journeysView } from './views/journeys.js';
@@ -22,9 +23,13 @@ const VIEWS: [name: IconName, view: View][] = [
   ['movement', movementView],
   ['journeys', journeysView],
   ['predictions', predictionsView],
+  ['audiences', audiencesView],
   ['data', dataView],
   ['customer', customerView],
 ];
+
+/** They ask the service themselves, so a report has neither. */
+const LIVE_VIEWS = ['audiences', 'customer'];
 
 /** The frame around the views: navigation, heading, and the state of the connection. */
 export class Shell {
@@ -45,7 +50,7 @@ export class Shell {
   #isPressed = false;
 
   constructor(private readonly live: Scene['live']) {
-    this.#views = VIEWS.filter(([name]) => live || name !== 'customer');
+    this.#views = VIEWS.filter(([name]) => live || !LIVE_VIEWS.includes(name));
     const tools = live && [searchForm(), this.#status, this.#pauseButton()];
     document.body.append(
       h(
@@ -104,7 +109,7 @@ export class Shell {
 
   /** Charts keep to the sizes of their own sample's moment, so that they agree with each other. */
   #showsLatest(): boolean {
-    return ['overview', 'journeys', 'customer'].includes(this.#current);
+    return ['overview', 'journeys', ...LIVE_VIEWS].includes(this.#current);
   }
 
   /** Drawing anew would close an open list or a tip, lose a click, or drop a selection. */

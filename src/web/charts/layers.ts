@@ -42,7 +42,7 @@ export function layerChart(
   const plain = { labelArrow: 'none', tickSize: 0, tickPadding: 8 } as const;
   const edges = isDaily ? ({ curve: 'step' } as const) : { stroke: SURFACE, strokeWidth: 1 };
   return [
-    legend(layers),
+    layers[0]?.name !== unit && legend(layers),
     chart(label, 320, (width) => ({
       ...MARGINS,
       marginLeft: 44,

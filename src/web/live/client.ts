@@ -1,3 +1,4 @@
+import type { Audiences, Preview } from '../../audiences/summary.js';
 import type { CustomerRecord, Reasons, Transition } from '../../engine/records.js';
 import type { PageData } from '../../output/report/page-data.js';
 
@@ -49,8 +50,18 @@ export class Client {
     }
   }
 
-  async members(segmentation: string, segment: string): Promise<Blob> {
-    const path = `segments/${segmentation}/${encodeURIComponent(segment)}/customers`;
+  async audiences(): Promise<Audiences> {
+    return (await this.#get('audiences', AbortSignal.timeout(TIMEOUT_MS))).json();
+  }
+
+  async preview(when: string): Promise<Preview> {
+    const path = `audiences/preview?when=${encodeURIComponent(when)}`;
+    return (await this.#get(path, AbortSignal.timeout(TIMEOUT_MS))).json();
+  }
+
+  /** `of` is the path of a segment or an audience. */
+  async members(...of: string[]): Promise<Blob> {
+    const path = `${of.map(encodeURIComponent).join('/')}/customers`;
     return (await this.#get(path, null, { accept: 'text/csv' })).blob();
   }
 

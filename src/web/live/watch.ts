@@ -33,7 +33,7 @@ export class Watch {
     setInterval(() => this.shell.isPaused || this.feed.refresh(), FEED_MS);
     for (;;) {
       try {
-        // A browser allows few connections to one host, so a tab out of extractFeatures gives up its own.
+        // A browser allows few connections to one host, so a tab out of sight gives up its own.
         if (this.#data && (document.hidden || this.shell.isPaused)) this.#stream?.abort();
         else await this.#poll();
       } catch (error) {

@@ -9,15 +9,28 @@ import { parseAddress } from '../scene.js';
 import { titleOf } from '../segmentations.js';
 import { needsList } from '../views/waiting.js';
 import { replayView } from './replay-view.js';
+import { replayedAudienceView } from './replayed-audience.js';
 
-function contentOf({ days, segmentations, waiting }: ReplayData): Content {
-  const names = Object.keys(segmentations);
+function contentOf({ days, segmentations, audiences, waiting }: ReplayData): Content {
   const missing = waiting.length > 0 && notice('Too little data', needsList(waiting));
-  if (names.length === 0) return missing;
+  const tabs = [
+    ...Object.entries(segmentations).map(([name, each]) => ({
+      name,
+      title: titleOf(name),
+      draw: () => replayView(days, each),
+    })),
+    // No segmentation's name has a colon.
+    ...Object.entries(audiences).map(([name, each]) => ({
+      name: `audience:${name}`,
+      title: `Audience ${name}`,
+      draw: () => replayedAudienceView(days, each),
+    })),
+  ];
+  if (tabs.length === 0) return missing;
   const { subject } = parseAddress(location.hash);
-  const current = names.find((name) => name === subject) ?? names[0];
-  const tabs = names.map((name) => ({ name, title: titleOf(name) }));
-  return [tabsOf('replay', tabs, current), replayView(days, segmentations[current]), missing];
+  const current = tabs.find(({ name }) => name === subject) ?? tabs[0];
+  const heading = tabsOf('replay', tabs, current.name) ?? h('h2', { class: 'part' }, current.title);
+  return [heading, current.draw(), missing];
 }
 
 /** The whole page of `shoal replay`. */

@@ -6,7 +6,7 @@ import type {
 import { card, chip, figures, grid, note, table } from '../blocks.js';
 import { layerChart } from '../charts/layers.js';
 import { type Content, h } from '../dom.js';
-import { count, day, figure, percent, plural, sum } from '../format.js';
+import { count, day, percent, perDay, plural, sum } from '../format.js';
 import { colorAt, NO_SEGMENT_COLOR } from '../segmentations.js';
 import { inflowTable } from '../views/proposal.js';
 
@@ -16,15 +16,13 @@ const CAUSES = [
   ['event', 'Moved by an event', 'var(--segment-0)'],
 ] as const;
 
-const daily = (total: number, days: number): string => figure(Number((total / days).toFixed(1)));
-
 function headline({ settledOn, totals }: ReplayedSegmentation): HTMLElement {
   const { from, days, moves, firstLabels, worstDay, nameSets } = totals;
   const moved = sum(Object.values(moves));
   return figures([
     [
       'Transitions a day',
-      daily(moved + firstLabels, days),
+      perDay(moved + firstLabels, days),
       `${count(moved + firstLabels)} since ${day(from)}`,
     ],
     ['Caused by the model', percent(moves.model / (moved || 1)), `of ${plural(moved, 'move')}`],
@@ -46,7 +44,7 @@ function entriesCard({ from, days, segments }: Totals, colorOf: (name: string) =
     chip({ name, color: colorOf(name) }),
     count(size),
     count(entries),
-    daily(entries, days),
+    perDay(entries, days),
     count(busiestDay),
   ]);
   return card(

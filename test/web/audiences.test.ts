@@ -1,0 +1,77 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect, onTestFinished, test } from 'vitest';
+import { parse } from 'yaml';
+import { card, download, figuresOn, flawsOn, open, rowsIn } from '../support/browser.js';
+import { Receiver } from '../support/receiver.js';
+import { purchase } from '../support/sales.js';
+import { configFile, run, serve, tempFile, tempFolder, until } from '../support/shoal.js';
+
+const IDS = Array.from({ length: 200 }, (_, i) => `c${i}`);
+const noon = (day) => `2024-03-0${day}T12:00:00Z`;
+
+test('the page follows an audience from its entries to its lift, and counts a condition', async (context) => {
+  const receiver = await new Receiver().start();
+  onTestFinished(() => receiver.stop());
+  receiver.answer = ({ id }) => (id === receiver.requests[0].id ? 410 : 204);
+  const offer = { when: 'frequency >= 1', holdout: 0.5, measureDays: 2, webhook: receiver.url };
+  const shoal = await serve({
+    config: { audiences: { offer, big: { when: 'monetary > 1000' } } },
+    env: { SHOAL_AUDIENCE_OFFER_SECRET: receiver.secret },
+  });
+  await shoal.post(IDS.map((id) => purchase(id, noon(1), 10)));
+  const page = await open(context, `${shoal.url}/#audiences`);
+  await card(page, 'Delivery').getByText('Given up on for 1 customer.').waitFor();
+  await card(page, 'Lift').getByText('Too early to tell').waitFor();
+  await until(async () => (await figuresOn(page)).Members === '200');
+  expect((await figuresOn(page)).Webhook).toBe('Needs a resend');
+
+  const treated = (await download(page, 'offer')).map((row) => row.customer_id);
+  expect(treated).toHaveLength(200 - Number((await figuresOn(page))['Held out']));
+  await until(() => receiver.requests.length === treated.length);
+  receiver.answer = () => 204;
+  await shoal.get('/audiences/offer/resend', { method: 'POST' });
+  await shoal.post(treated.map((id, i) => purchase(id, noon(2), i % 2 ? 19 : 21)));
+  await shoal.post(purchase(undefined, noon(5)));
+  await card(page, 'Lift').getByText('The treated spent more').waitFor();
+  await until(async () => (await figuresOn(page)).Webhook === 'Healthy');
+  expect(Number((await figuresOn(page)).Lift)).toBeCloseTo(20, 1);
+  expect((await rowsIn(page, 'Lift'))[1]).toEqual([
+    'Held out',
+    String(200 - treated.length),
+    '0%',
+    '0.00',
+  ]);
+
+  const box = card(page, 'Try an audience');
+  await box.getByLabel('Condition').fill('frequncy > 1');
+  await box.getByText(/frequency/).waitFor();
+  const when = 'frequency > 1 and "a: #b" != "c"';
+  await box.getByLabel('Condition').fill('');
+  // Slowly, so that the page is drawn anew meanwhile.
+  await page.keyboard.type(when, { delay: 80 });
+  await box.locator('pre', { hasText: when }).waitFor();
+  expect(await box.locator('.matches').innerText()).toBe(String(treated.length));
+  expect(parse(await box.locator('pre').innerText()).audiences['my-audience'].when).toBe(when);
+  await page.setViewportSize({ width: 360, height: 740 });
+  expect(await flawsOn(page)).toEqual([]);
+  await page.getByRole('link', { name: 'big' }).click();
+  await card(page, 'Lift').getByText('Nobody is held out').waitFor();
+  expect(page.problems.filter((problem) => !problem.includes('400'))).toEqual([]);
+});
+
+test("a replay's page shows the entries of each day", async (context) => {
+  const rows = ['ann,2024-01-01,5', 'bob,2024-01-01,5', 'cy,2024-01-02,5', 'di,2024-01-08,5'];
+  const file = tempFile('sales.csv', ['customer,date,amount', ...rows].join('\n'));
+  const config = configFile({ audiences: { quiet: { when: 'recencyDays > 2' } } });
+  const out = tempFolder();
+  await run('replay', file, '--config', config, '--out', out);
+  const { entries } = JSON.parse(readFileSync(join(out, 'replay.json'), 'utf8')).audiences.quiet;
+  expect(entries).toEqual([0, 0, 0, 2, 1, 0, 0, 0]);
+  const page = await open(context, pathToFileURL(join(out, 'replay.html')).href);
+  await page.getByRole('heading', { name: 'Audience quiet' }).waitFor();
+  await card(page, 'Entries a day').waitFor();
+  expect(await figuresOn(page)).toMatchObject({ 'Entries a day': '0.4', 'Busiest day': '2' });
+  expect([...page.problems, ...(await flawsOn(page))]).toEqual([]);
+});
