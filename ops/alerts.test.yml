@@ -186,3 +186,29 @@ tests:
           - exp_labels: { job: stuck, severity: warning }
             exp_annotations:
               summary: History has been loading for an hour, and no transition goes out until it ends.
+
+  - name: a receiver that is down, but not one that comes back
+    interval: 1m
+    input_series:
+      - { series: 'shoal_webhook_oldest_wait_seconds{audience="down"}', values: 0+60x20 }
+      - { series: 'shoal_webhook_oldest_wait_seconds{audience="back"}', values: 0+60x13 0x6 }
+    alert_rule_test:
+      - alertname: ShoalWebhookBehind
+        eval_time: 17m
+        exp_alerts:
+          - exp_labels: { audience: down, severity: warning }
+            exp_annotations:
+              summary: The webhook of down has kept a change waiting for 15 minutes.
+
+  - name: changes that were given up on, until they are sent again
+    interval: 1m
+    input_series:
+      - { series: 'shoal_webhook_given_up_customers{audience="gone"}', values: 0 2x5 }
+      - { series: 'shoal_webhook_given_up_customers{audience="resent"}', values: 0 2 0x4 }
+    alert_rule_test:
+      - alertname: ShoalWebhookGaveUp
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: { audience: gone, severity: critical }
+            exp_annotations:
+              summary: Changes of gone were given up on, and wait to be sent again.

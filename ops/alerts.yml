@@ -102,3 +102,16 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: History has been loading for an hour, and no transition goes out until it ends.
+
+      - alert: ShoalWebhookBehind
+        expr: max by (job, audience) (shoal_webhook_oldest_wait_seconds) > 600
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "The webhook of {{ $labels.audience }} has kept a change waiting for 15 minutes."
+
+      - alert: ShoalWebhookGaveUp
+        expr: sum by (job, audience) (shoal_webhook_given_up_customers) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "Changes of {{ $labels.audience }} were given up on, and wait to be sent again."

@@ -94,6 +94,38 @@ const forecasts = [
   }),
 ];
 
+const ofGroup = (name) => `sum by (audience, group) (shoal_audience_${name}{${JOB}})`;
+const perCustomer = (name) => ({
+  '{{audience}}: {{group}}': `${ofGroup(`measured_${name}`)} / (${ofGroup('measured_customers')} > 0)`,
+});
+const MEASURED =
+  "Of those whose measureDays are over. Shoal's page has the lift, with its interval.";
+
+const audiences = [
+  lines({
+    title: 'Audience members',
+    about: 'At the last sweep. The control group is held out.',
+    queries: { '{{audience}}: {{group}}': ofGroup('members') },
+  }),
+  lines({
+    title: 'Entries and exits an hour',
+    about: 'Those that were announced, so none of the control group.',
+    queries: {
+      '{{audience}}: {{change}}': `3600 * sum by (audience, change) (rate(shoal_audience_changes_total{${JOB}}[$__rate_interval]))`,
+    },
+  }),
+];
+
+const lift = [
+  bars({ title: 'Spend per customer after entry', about: MEASURED, queries: perCustomer('spend') }),
+  bars({
+    title: 'Share who bought after entry',
+    about: MEASURED,
+    unit: 'percentunit',
+    queries: perCustomer('buyers'),
+  }),
+];
+
 export const business = dashboard({
   uid: 'shoal-business',
   title: 'Shoal: customers',
@@ -106,5 +138,10 @@ export const business = dashboard({
       'rfm',
     ),
   ],
-  sections: { Shop: [headlines], Segments: [segments, movement], Forecasts: [forecasts] },
+  sections: {
+    Shop: [headlines],
+    Segments: [segments, movement],
+    Audiences: [audiences, lift],
+    Forecasts: [forecasts],
+  },
 });

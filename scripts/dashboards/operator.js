@@ -136,6 +136,30 @@ const learning = [
   }),
 ];
 
+const webhooks = [
+  lines({
+    title: 'Webhook requests a second',
+    about: 'By audience and outcome.',
+    queries: {
+      '{{audience}}: {{outcome}}': `sum by (audience, outcome) (${rate('webhook_requests_total')})`,
+    },
+  }),
+  lines({
+    title: 'Undelivered',
+    about: 'In customers. shoal audiences --resend takes up what was given up on.',
+    queries: {
+      '{{audience}}: waiting': `sum by (audience) (${of('webhook_waiting_customers')})`,
+      '{{audience}}: given up': `sum by (audience) (${of('webhook_given_up_customers')})`,
+    },
+  }),
+  lines({
+    title: 'Longest wait for a webhook',
+    about: 'Of the changes that are still being tried.',
+    unit: 's',
+    queries: { '{{audience}}': `max by (audience) (${of('webhook_oldest_wait_seconds')})` },
+  }),
+];
+
 const store = [
   lines({
     title: 'Data folder',
@@ -172,6 +196,7 @@ export const operator = dashboard({
     Health: [headlines],
     Events: [intake, times],
     Sources: [sources],
+    Webhooks: [webhooks],
     Learning: [learning.slice(0, 3), learning.slice(3)],
     Resources: [store],
   },

@@ -7,6 +7,7 @@ import { readProjectFile, tableUnder } from '../support/manual.js';
 import { needProgram } from '../support/needs.js';
 import { Child } from '../support/process.js';
 import { startPrometheus } from '../support/prometheus.js';
+import { Receiver } from '../support/receiver.js';
 import { FIRST_DAY, purchase } from '../support/sales.js';
 import { until } from '../support/shoal.js';
 
@@ -36,11 +37,17 @@ function dashboardQueries() {
 test('every panel has data, and sums are right before and after a rebalance', async (context) => {
   needProgram(context, 'promtool');
   const kafka = new TestDeployment(context, { partitions: 4 });
+  const receiver = await new Receiver().start();
+  onTestFinished(() => receiver.stop());
+  const env = { SHOAL_AUDIENCE_BUYERS_SECRET: receiver.secret };
   const config = {
+    audiences: {
+      buyers: { when: 'frequency > 0', holdout: 0.3, measureDays: 5, webhook: receiver.url },
+    },
     forecast: { horizonDays: 7 },
     sources: { till: { when: false, map: { type: 'kind', time: 'at' } } },
   };
-  const instances = await Promise.all([kafka.serve({ config }), kafka.serve({ config })]);
+  const instances = await Promise.all([kafka.serve({ config, env }), kafka.serve({ config, env })]);
   const [staying, leaving] = instances;
   const prometheus = await startPrometheus(context, instances);
   const total = async (series) => (await prometheus.query(`sum(${series})`))[0]?.value;
@@ -100,6 +107,7 @@ test('every panel has data, and sums are right before and after a rebalance', as
       expect(await total('shoal_lag_events')).toBe(0);
       expect(await total('shoal_customers')).toBe(distinct(known));
       expect(await total('shoal_segment_size{segmentation="rfm"}')).toBe(distinct(purchases));
+      expect(await total('shoal_audience_members')).toBe(distinct(purchases));
       expect(await total('shoal_segment_revenue{segmentation="rfm"}')).toBeCloseTo(revenue, 2);
       return true;
     }, 45_000);
@@ -109,7 +117,7 @@ test('every panel has data, and sums are right before and after a rebalance', as
   await sumsAreRight(1);
   // The instance that loses partitions, and lives, must stop reporting them.
   const port = new URL(leaving.url).port;
-  await kafka.serve({ config, args: ['--port', port] });
+  await kafka.serve({ config, env, args: ['--port', port] });
   await sumsAreRight(2);
 });
 
