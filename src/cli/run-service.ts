@@ -10,7 +10,7 @@ import { serverTokens } from '../http/tokens.js';
 import { Metrics } from '../metrics/metrics.js';
 import type { Peering } from '../service/kafka/kafka-service.js';
 import type { Context, Service } from '../service/service.js';
-import { webhookSecretsOf } from '../service/webhooks/secrets.js';
+import { type WebhookSecrets, webhookSecretsOf } from '../service/webhooks/secrets.js';
 
 async function startService(context: Context, peering: Peering): Promise<Service> {
   const { brokers, registry } = context.config.kafka;
@@ -22,11 +22,15 @@ async function startService(context: Context, peering: Peering): Promise<Service
   return (await import('../service/embedded/embedded-service.js')).EmbeddedService.start(context);
 }
 
-/** Runs the service behind HTTP until a signal or a fault. `alongside` runs while it is up. */
+/**
+ * Runs the service behind HTTP until a signal or a fault. `alongside` runs while it is up. Without
+ * `secrets`, those of the webhooks are read from variables.
+ */
 export async function runService(
   config: Config,
   log: Logger,
   alongside: (service: Service, url: string, signal: AbortSignal) => Promise<void>,
+  secrets?: WebhookSecrets,
 ): Promise<void> {
   const tokens = serverTokens();
   if (tokens === undefined && !isLoopback(config.http.host)) {
@@ -36,7 +40,7 @@ export async function runService(
   }
   // Before anything is opened.
   sourceSecrets(config);
-  const webhookSecrets = webhookSecretsOf(config);
+  const webhookSecrets = secrets ?? webhookSecretsOf(config);
   const stop = new AbortController();
   const stopped = new Promise((resolve) => stop.signal.addEventListener('abort', resolve));
   // npm passes on a signal that the terminal has sent already, so a second one changes nothing.

@@ -15,7 +15,7 @@ export type ShopEvent = WireEvent & { time: number };
 /** A made-up shop that trades one day at a time. The same seed gives the same events. */
 export class Shop {
   readonly #random: Random;
-  readonly #shelves: Product[][];
+  readonly shelves: Product[][];
   #shoppers: Shopper[] = [];
   /** Including those dated on later days: refunds, and second looks. */
   #planned: ShopEvent[] = [];
@@ -28,7 +28,7 @@ export class Shop {
     private readonly newcomersPerDay = 6,
   ) {
     this.#random = seededRandom(seed);
-    this.#shelves = stockShelves(this.#random);
+    this.shelves = stockShelves(this.#random);
   }
 
   /** The next day's events, in the order of their times. */
@@ -52,7 +52,7 @@ export class Shop {
   }
 
   #welcome(): void {
-    const shopper = newShopper(++this.#counts.shoppers, this.#shelves, this.#random);
+    const shopper = newShopper(++this.#counts.shoppers, this.shelves, this.#random);
     const luck = this.#random();
     if (luck < 0.1) {
       this.#buy(shopper, undefined);
@@ -116,7 +116,7 @@ export class Shop {
   }
 
   #choose({ favouriteShelf }: Shopper): Product {
-    const shelf = this.#random() < 0.65 ? favouriteShelf : pick(this.#shelves, this.#random);
+    const shelf = this.#random() < 0.65 ? favouriteShelf : pick(this.shelves, this.#random);
     return pick(shelf, this.#random, 2);
   }
 

@@ -2,15 +2,19 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Coupons } from '../../demo/coupons.js';
 import { Shop, type ShopEvent } from '../../demo/shop.js';
+import { startWebhookReceiver, type WebhookReceiver } from '../../demo/webhook-receiver.js';
+import { WIN_BACK, WIN_BACK_CONFIG } from '../../demo/win-back.js';
 import type { Transition } from '../../engine/records.js';
 import { MS_PER_DAY } from '../../events/calendar.js';
 import { printable } from '../../events/refusal.js';
 import type { Service } from '../../service/service.js';
+import { formatLift } from '../audience-text.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { createLogger } from '../logger.js';
 import { runService } from '../run-service.js';
-import { count, formatOverview } from '../table.js';
+import { count, formatOverview, twoDecimals } from '../table.js';
 
 /** Years back, because the stream clock never passes the wall clock and the shop runs fast. */
 const FIRST_DAY = Date.UTC(2020, 0, 1) / MS_PER_DAY;
@@ -28,6 +32,7 @@ const SETTINGS = [
 /** The terminal shows a taste of the moves, and the address again before it scrolls away. */
 const MS_PER_LINE = 2_000;
 const LINES_PER_ADDRESS = 20;
+const DAYS_PER_LIFT = 5;
 
 const CAUSES = {
   event: 'after a sale or refund',
@@ -37,22 +42,46 @@ const CAUSES = {
 
 export async function demo(flags: ConfigFlags): Promise<void> {
   const data = await mkdtemp(join(tmpdir(), 'shoal-demo-'));
+  let receiver: WebhookReceiver | undefined;
   try {
+    receiver = await startWebhookReceiver();
+    const audiences = { [WIN_BACK]: { ...WIN_BACK_CONFIG, webhook: receiver.url } };
+    const set = [...SETTINGS, `audiences=${JSON.stringify(audiences)}`];
     // No variables: those of a real deployment would send the made-up shop into it.
-    const config = await configFrom({ ...flags, data, set: SETTINGS }, {});
-    await runService(config, await createLogger('error'), async (service, url, signal) => {
+    const config = await configFrom({ ...flags, data, set }, {});
+    const shop = new Shop(config.seed, FIRST_DAY, NEWCOMERS_PER_DAY);
+    const coupons = new Coupons(config.seed, shop);
+    receiver.onChange = (change) => coupons.take(change);
+    const trade = async (service: Service, url: string, signal: AbortSignal): Promise<void> => {
       console.log(`Shoal is at ${url}. Open it in a browser.`);
-      const shop = new Shop(config.seed, FIRST_DAY, NEWCOMERS_PER_DAY);
       await loadHistory(shop, service, signal);
-      const { asOf, customers, segmentations } = service.overview();
-      const { rfm } = segmentations;
-      console.log(`${formatOverview({ asOf, customers, segmentations: rfm ? { rfm } : {} })}\n`);
-      console.log(`A day passes every ${MS_PER_SHOP_DAY / 1000} seconds. Ctrl-C stops the shop.`);
-      await Promise.all([printMoves(service, url, signal), keepSelling(shop, service, signal)]);
-    });
+      printIntroduction(service);
+      await Promise.all([
+        printMoves(service, url, signal),
+        printLift(coupons, service, signal),
+        keepSelling(coupons, service, signal),
+      ]);
+    };
+    await runService(config, await createLogger('error'), trade, { [WIN_BACK]: receiver.secret });
   } finally {
+    receiver?.close();
     await rm(data, { recursive: true, force: true });
   }
+}
+
+function printIntroduction(service: Service): void {
+  const { asOf, customers, segmentations } = service.overview();
+  const { rfm } = segmentations;
+  const { when, holdout, measureDays } = WIN_BACK_CONFIG;
+  console.log(`${formatOverview({ asOf, customers, segmentations: rfm ? { rfm } : {} })}\n`);
+  console.log(`The audience ${WIN_BACK} is: ${when}.`);
+  console.log(
+    `Shoal holds ${100 * holdout}% out, and tells the shop of the rest by webhook. They get a coupon.`,
+  );
+  console.log(
+    `After ${measureDays} days Shoal measures what it earned. Only the shop knows the true effect.\n`,
+  );
+  console.log(`A day passes every ${MS_PER_SHOP_DAY / 1000} seconds. Ctrl-C stops the shop.`);
 }
 
 function sell(events: ShopEvent[], service: Service): Promise<unknown> {
@@ -73,9 +102,9 @@ async function loadHistory(shop: Shop, service: Service, signal: AbortSignal): P
   while (service.overview().loading);
 }
 
-async function keepSelling(shop: Shop, service: Service, signal: AbortSignal): Promise<void> {
+async function keepSelling(coupons: Coupons, service: Service, signal: AbortSignal): Promise<void> {
   for (;;) {
-    const events = shop.tradeDay();
+    const events = coupons.tradeDay();
     for (let tick = TICKS_PER_DAY; tick > 0; tick--) {
       const due = events.splice(0, Math.ceil(events.length / tick));
       // Once the shop has caught up with today, it trades in real time.
@@ -83,6 +112,23 @@ async function keepSelling(shop: Shop, service: Service, signal: AbortSignal): P
       await sleep(Math.max(MS_PER_SHOP_DAY / TICKS_PER_DAY, ahead), undefined, { signal });
       await sell(due, service);
     }
+  }
+}
+
+async function printLift(coupons: Coupons, service: Service, signal: AbortSignal): Promise<void> {
+  for (let days = 1; ; days = DAYS_PER_LIFT) {
+    await sleep(days * MS_PER_SHOP_DAY, undefined, { signal });
+    const summary = (await service.audiences().summary()).audiences[WIN_BACK];
+    const { lift, treated, measureDays } = summary;
+    const lines = [
+      `${WIN_BACK}: ${count(coupons.sent)} coupons sent, ${count(coupons.redeemed)} used`,
+      `  measured: ${formatLift(summary)}`,
+    ];
+    if (lift) {
+      const effect = coupons.trueEffect(treated.customers, measureDays);
+      lines.push(`  true effect: +${twoDecimals(effect)} a customer`);
+    }
+    console.log(`\n${lines.join('\n')}\n`);
   }
 }
 

@@ -1,0 +1,87 @@
+import type { AudienceChange } from '../audiences/membership.js';
+import { type Random, seededRandom } from '../base/random.js';
+import { sumOf } from '../base/sum.js';
+import { MS_PER_DAY } from '../events/calendar.js';
+import { pick, poisson } from './chance.js';
+import type { Shop, ShopEvent } from './shop.js';
+
+const REDEEM_CHANCE = 0.3;
+const VALID_DAYS = 10;
+const DISCOUNT = 0.15;
+
+/** A customer's first coupon: when they entered, and what all their coupons made them spend. */
+interface Recipient {
+  enteredAt: number;
+  orders: { time: number; amount: number }[];
+}
+
+/**
+ * Coupons that bring some of their holders back for an order. The rest of the shop's trade is what
+ * it would have been without them, so these orders are exactly the promotion's effect.
+ */
+export class Coupons {
+  readonly #random: Random;
+  readonly #changeIds = new Set<string>();
+  readonly #recipients = new Map<string, Recipient>();
+  #planned: ShopEvent[] = [];
+  redeemed = 0;
+
+  constructor(
+    seed: number,
+    private readonly shop: Shop,
+  ) {
+    // Not the shop's own numbers over again.
+    this.#random = seededRandom(~seed);
+  }
+
+  get sent(): number {
+    return this.#changeIds.size;
+  }
+
+  /** Gives a coupon for an entry. A webhook may bring one twice. */
+  take({ id, customerId, change, time }: AudienceChange): void {
+    if (change !== 'entered' || this.#changeIds.has(id)) return;
+    this.#changeIds.add(id);
+    const recipient = this.#recipients.get(customerId) ?? {
+      enteredAt: Date.parse(time),
+      orders: [],
+    };
+    this.#recipients.set(customerId, recipient);
+    if (this.#random() < REDEEM_CHANCE) recipient.orders.push(this.#planOrder(customerId));
+  }
+
+  /** The shop's next day, with the orders that coupons have brought. */
+  tradeDay(): ShopEvent[] {
+    const usual = this.shop.tradeDay();
+    const end = this.shop.day * MS_PER_DAY;
+    const due = this.#planned.filter(({ time }) => time < end);
+    this.#planned = this.#planned.filter(({ time }) => time >= end);
+    this.redeemed += due.length;
+    return [...usual, ...due].sort((a, b) => a.time - b.time);
+  }
+
+  /** The mean extra spend of the first so many recipients, in the days after each one's entry. */
+  trueEffect(customers: number, days: number): number {
+    const first = [...this.#recipients.values()]
+      .sort((a, b) => a.enteredAt - b.enteredAt)
+      .slice(0, customers);
+    const extra = first.flatMap(({ enteredAt, orders }) =>
+      orders.filter(({ time }) => time <= enteredAt + days * MS_PER_DAY),
+    );
+    return sumOf(extra, ({ amount }) => amount) / customers;
+  }
+
+  #planOrder(customerId: string): Recipient['orders'][number] {
+    const random = this.#random;
+    const day = this.shop.day + Math.floor(VALID_DAYS * random());
+    const time = day * MS_PER_DAY + Math.round((8 + 14 * random()) * 3_600) * 1_000;
+    const lines = Array.from({ length: 2 + poisson(2, random) }, () => {
+      const { itemId, category, price } = pick(pick(this.shop.shelves, random), random, 2);
+      const amount = (price * (1 - DISCOUNT)).toFixed(2);
+      return { itemId, category, quantity: 1, amount, promotion: true };
+    });
+    const id = `coupon-${this.sent}`;
+    this.#planned.push({ id, type: 'purchase', customerId, time, orderId: id, lines });
+    return { time, amount: sumOf(lines, ({ amount }) => Number(amount)) };
+  }
+}
