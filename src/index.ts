@@ -1,5 +1,6 @@
 // All that a Node program may import. Whatever is here must keep working.
 
+export type { AudienceChange } from './audiences/membership.js';
 export type { CustomerRecord, Transition } from './engine/records.js';
 export {
   openShoal,

@@ -1,7 +1,7 @@
-// Sends a win-back coupon, exactly once, each time that a regular customer lapses.
+// Sends a win-back coupon, exactly once, for each entry into the audience in shoal.yaml.
 //   node examples/neighbours/promotion-service.js --brokers 127.0.0.1:9092
 //
-// The coupons and the position in the transitions are committed in one Kafka transaction, so a crash
+// The coupons and the position in shoal.audiences are committed in one Kafka transaction, so a crash
 // at any moment neither loses nor repeats one. Whatever mails them should pass the coupon's id on as
 // an idempotency key. Run one of these: a second one fences the first.
 import { parseArgs } from 'node:util';
@@ -18,10 +18,10 @@ const { values: options } = parseArgs({
 const NAME = `promotions-${options.prefix}`;
 const COUPONS = `${NAME}.coupons`;
 
-/** @param {import('shoal-segments').Transition} transition */
-function couponFor({ id, customerId, segmentation, from, to }) {
-  const hasLapsed = segmentation === 'loyalty' && from === 'Regular' && to === 'Lapsed';
-  return hasLapsed ? [{ id: `win-back-${id}`, customerId, percentOff: 15 }] : [];
+/** @param {import('shoal-segments').AudienceChange} change */
+function couponFor({ id, audience, customerId, change }) {
+  const isDue = audience === 'win-back' && change === 'entered';
+  return isDue ? [{ id: `win-back-${id}`, customerId, percentOff: 15 }] : [];
 }
 
 async function decoderFor(registry) {
@@ -63,8 +63,8 @@ await (await producer.transaction()).abort();
 
 async function handle({ topic, partition, messages }) {
   if (messages.length === 0) return;
-  const transitions = await Promise.all(messages.map(({ value }) => decode(topic, value)));
-  const coupons = transitions.flatMap(couponFor);
+  const changes = await Promise.all(messages.map(({ value }) => decode(topic, value)));
+  const coupons = changes.flatMap(couponFor);
   const offset = String(BigInt(messages.at(-1).offset) + 1n);
   // kafkajs does not retry a transaction that opens with offsets while the last one is still ending.
   if (coupons.length === 0) {
@@ -94,7 +94,7 @@ const consumer = kafka.consumer({
 });
 consumer.on(consumer.events.CRASH, ({ payload }) => crash(payload.error));
 await consumer.connect();
-await consumer.subscribe({ topic: `${options.prefix}.transitions`, fromBeginning: true });
+await consumer.subscribe({ topic: `${options.prefix}.audiences`, fromBeginning: true });
 await consumer.run({ autoCommit: false, eachBatch: ({ batch }) => handle(batch).catch(crash) });
 for (const signal of ['SIGINT', 'SIGTERM']) {
   process.once(signal, () => consumer.disconnect().finally(() => process.exit(0)));
