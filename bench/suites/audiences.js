@@ -19,7 +19,10 @@ const CONDITIONS = {
 };
 
 export const AUDIENCES = Object.fromEntries(
-  Object.entries(CONDITIONS).map(([name, when]) => [name, { when, holdout: 0.1, cooldownDays: 30 }]),
+  Object.entries(CONDITIONS).map(([name, when]) => [
+    name,
+    { when, holdout: 0.1, cooldownDays: 30 },
+  ]),
 );
 
 /** Also gives how many changes were published, so that a rate with idle audiences cannot pass for one. */

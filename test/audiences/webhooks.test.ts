@@ -185,7 +185,9 @@ test('a bad URL names its line, and a webhook needs a secret of the right form',
 
 test('a cart that is left is posted when it comes due, with no further event', async () => {
   const own = await receiver();
-  const shoal = await serve(optionsFor({ cart: own }, { when: 'journeys("carts > 0", 0.0005) > 0' }));
+  const shoal = await serve(
+    optionsFor({ cart: own }, { when: 'journeys("carts > 0", 0.0005) > 0' }),
+  );
   const time = Date.now();
   await shoal.post([{ type: 'cart', customerId: 'ann', itemId: 'tea', time }]);
   await until(() => own.taken.length === 1, 60_000);

@@ -10,8 +10,8 @@ export const SESSION_SECONDS = 5;
 export class Fleet {
   instances = [];
 
-  constructor({ broker, folder, configFile, env, random }) {
-    Object.assign(this, { broker, folder, configFile, env, random });
+  constructor({ broker, folder, configFile, env, isSabotaged, random }) {
+    Object.assign(this, { broker, folder, configFile, env, isSabotaged, random });
   }
 
   start(data = mkdtempSync(join(this.folder, 'data-'))) {
@@ -22,7 +22,7 @@ export class Fleet {
   /** An instance that exits by itself has failed, unless it was sabotaged to. */
   check() {
     for (const shoal of this.instances.filter(({ hasExited }) => hasExited)) {
-      if (!this.env)
+      if (!this.isSabotaged)
         throw new Error(`An instance stopped by itself:\n${shoal.stderr.slice(-2_000)}`);
       this.instances.splice(this.instances.indexOf(shoal), 1);
       this.start(shoal.data);

@@ -1,7 +1,7 @@
 // npm run soak -- [--seed N] [--events N] [--faults N] [--break-commit]
 // Real processes on a real broker suffer seeded faults under load. Then kcat reads what was
-// published, and it is held against a plain recount. With no flags, the long fault tests beside
-// this file follow.
+// published, and it is held against a plain recount and against what a failing webhook took. With no
+// flags, the long fault tests beside this file follow.
 import { spawn, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -16,6 +16,8 @@ import { Changes } from '../support/changes.js';
 import { Child, until } from '../support/process.js';
 import { isCaughtUp, kafkaClient } from '../support/subscriber.js';
 import { brokenChains, differences, Recount } from '../support/verifier.js';
+import { checkAudiences } from './audience-checks.js';
+import { AUDIENCES, audiencesConfig, secretVariables, startFailingReceiver } from './audiences.js';
 import { Fleet, SESSION_SECONDS } from './faults.js';
 
 const LIMIT_MS = 60 * 60_000;
@@ -33,7 +35,17 @@ const random = seededRandom(Number(flags.seed));
 const shop = new Shop(Number(flags.seed), Date.UTC(2021, 0, 1) / DAY, 40);
 const recount = new Recount();
 const changes = new Changes(Number(flags.seed));
-changes.onMerge = (merge) => recount.merge(merge);
+/** By person, the ids that are merged into them. */
+const aliases = new Map();
+const mergedInto = new Set();
+changes.onMerge = (merge) => {
+  mergedInto.add(merge.customerId);
+  recount.merge(merge);
+  const person = recount.personOf(merge.customerId);
+  aliases.set(person, [...(aliases.get(person) ?? []), merge.previousId]);
+};
+const receiver = await startFailingReceiver(seededRandom(~Number(flags.seed)));
+const lastTime = () => (shop.day + 0.5) * DAY;
 const totals = { events: 0, unreadable: 0 };
 const startedAt = Date.now();
 const say = (text) =>
@@ -125,13 +137,13 @@ async function soak(broker, fleet) {
     await Promise.all([fleet.faults[name](sending), sending]);
     await caughtUp(slice / 2);
   }
-  const last = { type: 'view', time: (shop.day + 0.5) * DAY };
+  const last = { type: 'view', time: lastTime() };
   await send(
     broker,
     nextLines(1, () => [...changes.rest(), last]),
   );
   await caughtUp(0);
-  say('caught up; waiting for the sweeps and the learner to come to rest');
+  say('caught up; waiting for the sweeps, the learner and the webhooks to come to rest');
   let rest = { ends: '', since: 0 };
   await until(async () => {
     const ends = JSON.stringify(await admin.fetchTopicOffsets('shoal.changelog'));
@@ -145,12 +157,47 @@ async function soak(broker, fleet) {
   ).size;
 }
 
+async function verifyAudiences(broker, matchedAlone) {
+  const published = [];
+  for await (const line of read(broker, 'shoal.audiences')) published.push(JSON.parse(line));
+  const { faults, matching } = checkAudiences(AUDIENCES, published, receiver, {
+    features: recount.features(),
+    idsOf: (person) => [person, ...(aliases.get(person) ?? [])],
+    matchedAlone: (name, id) => matchedAlone.has(`${name}/${id}`),
+    now: lastTime(),
+  });
+  const counts = AUDIENCES.map(({ name }) => [
+    name,
+    published.filter(({ audience }) => audience === name).length,
+  ]);
+  const list = (entries) => entries.map(([what, count]) => `${count} ${what}`).join(', ');
+  const { requests, taken, changes: delivered, forged } = receiver;
+  for (const [kind, examples] of Object.entries(faults))
+    for (const example of examples.slice(0, 3))
+      console.error(`${kind}: ${JSON.stringify(example)}`);
+  console.log(
+    `audience changes: ${list(counts)}; matching at the end: ${list(Object.entries(matching))}`,
+  );
+  console.log(
+    `${requests.length} webhook requests: ${requests.length - taken.length} failed, ${taken.length - delivered.length} repeats, ${forged} badly signed`,
+  );
+  console.log(list(Object.entries(faults).map(([kind, { length }]) => [kind, length])));
+  // An audience that nobody entered would pass every check.
+  const unused = counts.filter(([, count]) => count === 0).map(([name]) => name);
+  if (unused.length > 0) console.error(`Nobody entered ${unused.join(', ')}: give more --events`);
+  return Object.values(faults).flat().length + forged + unused.length === 0;
+}
+
 async function verify(broker, modelSets) {
   const records = new Map();
+  const matchedAlone = new Set();
   for await (const line of read(broker, 'shoal.segments', '-K', '|')) {
     const [id, value] = line.split(/\|(.*)/);
     if (value) records.set(id, JSON.parse(value));
     else records.delete(id);
+    const record = records.get(id);
+    for (const { name, matches } of record && !mergedInto.has(id) ? AUDIENCES : [])
+      if (matches(record.features)) matchedAlone.add(`${name}/${id}`);
   }
   const transitions = [];
   for await (const line of read(broker, 'shoal.transitions')) transitions.push(JSON.parse(line));
@@ -167,8 +214,12 @@ async function verify(broker, modelSets) {
     `${deadLetters} dead letters for ${totals.unreadable} unreadable messages; ${modelSets} set of models in use`,
   );
   console.log(`${different.length} customers different, ${broken.length} broken transition chains`);
+  const audiencesHold = await verifyAudiences(broker, matchedAlone);
   return (
-    different.length + broken.length === 0 && deadLetters === totals.unreadable && modelSets === 1
+    audiencesHold &&
+    different.length + broken.length === 0 &&
+    deadLetters === totals.unreadable &&
+    modelSets === 1
   );
 }
 
@@ -177,7 +228,10 @@ const broker = await startBroker();
 const configFile = join(folder, 'shoal.yaml');
 writeFileSync(
   configFile,
-  JSON.stringify({ kafka: { brokers: [broker.address], sessionTimeoutSeconds: SESSION_SECONDS } }),
+  JSON.stringify({
+    kafka: { brokers: [broker.address], sessionTimeoutSeconds: SESSION_SECONDS },
+    audiences: audiencesConfig(receiver),
+  }),
 );
 const sabotage = {
   NODE_OPTIONS: `--import ${new URL('../support/broken-commit.js', import.meta.url)}`,
@@ -188,7 +242,8 @@ const fleet = new Fleet({
   folder,
   configFile,
   random,
-  env: flags['break-commit'] ? sabotage : undefined,
+  env: { ...secretVariables(receiver), ...(flags['break-commit'] && sabotage) },
+  isSabotaged: flags['break-commit'],
 });
 const cutShort = new Promise((_, reject) => {
   setTimeout(reject, LIMIT_MS, new Error('The soak has run out of time'));
@@ -200,6 +255,7 @@ const passed = await Promise.race([
   cutShort,
 ]).catch(console.error);
 await Promise.all([...fleet.instances.map((shoal) => shoal.stop('SIGKILL')), broker.stop()]);
+receiver.stop();
 rmSync(folder, { recursive: true, force: true });
 if (!passed || process.argv.length > 2) process.exit(passed ? 0 : 1);
 const env = { ...process.env, SHOAL_NO_SKIPS: '1' };
