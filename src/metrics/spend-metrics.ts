@@ -12,7 +12,11 @@ const SCORES: [score: keyof Scores, name: string, help: string][] = [
   ['calibrationError', 'calibration_error', 'Mean gap between buy probability and buying'],
   ['coverage', 'coverage_ratio', 'Share of buyers who spent from low to high'],
   ['aboveHigh', 'above_high_ratio', 'Of buyers with a high above 0, the share who spent more'],
-  ['nextOrderError', 'next_order_error_days', 'Mean absolute error of the date of the next order'],
+  [
+    'nextOrderError',
+    'next_order_error_seconds',
+    'Mean absolute error of the date of the next order',
+  ],
 ];
 
 /** The errors of matured forecasts. Every instance reports the same, for the whole deployment. */
@@ -46,7 +50,8 @@ export class SpendMetrics {
     for (const method of METHODS) {
       for (const [score, gauge] of this.#scores) {
         const value = accuracy[method][score];
-        if (value !== null) gauge.labels(method).set(value);
+        const unit = score === 'nextOrderError' ? MS_PER_DAY / 1000 : 1;
+        if (value !== null) gauge.labels(method).set(unit * value);
       }
     }
   }
