@@ -9,7 +9,7 @@ import { inTurn, mediansOf, printResults, timed } from '../measure.js';
 import { runPython } from '../python.js';
 
 const SHOAL = fileURLToPath(new URL('../shoal-mini-batch.js', import.meta.url));
-const [WIDTH, K, BATCH, PASSES] = [3, 5, 1_024, 5];
+const [WIDTH, BATCH, PASSES] = [3, 1_024, 5];
 const ONE_THREAD = { OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
 
 /** The logs of skewed recency, frequency and monetary, standardised, as `rfm` sees them. */
@@ -24,11 +24,11 @@ function customers(count) {
   return standardise(points, scalingOf(points));
 }
 
-export async function run({ runs, scale, folder }) {
+async function withCentres(k, { runs, scale, folder }) {
   const count = Math.ceil(1_000_000 * scale);
   const [input, own, theirs] = ['points', 'shoal', 'sklearn'].map((name) => join(folder, name));
   writeFileSync(input, customers(count).values);
-  const args = [input, WIDTH, K, BATCH, PASSES].map(String);
+  const args = [input, WIDTH, k, BATCH, PASSES].map(String);
   const results = await inTurn(runs, {
     Shoal: async () => {
       const done = await timed(process.execPath, [SHOAL, ...args, own]);
@@ -44,8 +44,8 @@ export async function run({ runs, scale, folder }) {
       ]),
     );
   const [step, label] = [by('stepSeconds', 1e6), by('labelSeconds', 1e3)];
-  printResults(`a mini-batch step of ${BATCH} customers`, 'µs', step);
-  printResults(`labelling ${count.toLocaleString('en')} customers`, 'ms', label);
+  printResults(`a mini-batch step of ${BATCH} customers, k = ${k}`, 'µs', step);
+  printResults(`labelling ${count.toLocaleString('en')} customers, k = ${k}`, 'ms', label);
 
   const [inertia, peerInertia] = Object.values(results).map(([{ answer }]) => answer.inertia);
   const ratio = inertia / peerInertia;
@@ -56,4 +56,9 @@ export async function run({ runs, scale, folder }) {
     stepMicroseconds: mediansOf(step, ['shoal', 'peer']),
     labelMilliseconds: mediansOf(label, ['shoal', 'peer']),
   };
+}
+
+export async function run(options) {
+  const [five, eight] = [await withCentres(5, options), await withCentres(8, options)];
+  return { ...five, labelMillisecondsWithEight: eight.labelMilliseconds };
 }

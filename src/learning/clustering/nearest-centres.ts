@@ -1,90 +1,64 @@
-// Which centre is nearest cannot be foretold, and a branch that the processor guesses wrong costs
-// more than a distance does. So the nearest is chosen by arithmetic, and not by `if`.
+import { type Kernel, loadKernel } from '../../base/wasm.js';
 import type { Points } from '../points.js';
 
-/** As many centres of three columns as fit in the processor's registers. */
-const FEW = 5;
+/** Points are copied in so many values at a time, which stay in the processor's first cache. */
+const CHUNK_VALUES = 1_536;
+
+interface Loops {
+  nearestCentres(...addressesAndCounts: number[]): number;
+}
+
+let simd: { kernel: Kernel<Loops> | undefined } | undefined;
 
 /** Fills `labels`, and returns the inertia. Of centres that are equally near, the first is taken. */
 export function nearestCentres(points: Points, centres: Points, labels: Int32Array): number {
-  if (points.width !== 3) return ofAnyWidth(points, centres, labels);
-  return (centres.count <= FEW ? ofFewCentres : ofThreeColumns)(points, centres, labels);
+  simd ??= { kernel: loadKernel('nearest-centres') };
+  return simd.kernel && centres.count > 0
+    ? nearestBySimd(simd.kernel, points, centres, labels)
+    : nearestPlainly(points, centres, labels);
 }
 
-function ofAnyWidth(points: Points, centres: Points, labels: Int32Array): number {
-  const distances = new Float64Array(centres.count);
+export function nearestPlainly(points: Points, centres: Points, labels: Int32Array): number {
   let inertia = 0;
   for (let i = 0; i < points.count; i++) {
-    let best = 0;
-    for (let centre = 0; centre < centres.count; centre++) {
+    let least = points.distance(i, centres, 0);
+    labels[i] = 0;
+    for (let centre = 1; centre < centres.count; centre++) {
       const distance = points.distance(i, centres, centre);
-      distances[centre] = distance;
-      best += (centre - best) & (0 - Number(distance < distances[best]));
+      if (!(distance < least)) continue;
+      least = distance;
+      labels[i] = centre;
     }
-    labels[i] = best;
-    inertia += distances[best];
+    inertia += least;
   }
   return inertia;
 }
 
-/** As `rfm` and `persona` have. */
-function ofThreeColumns({ values, count }: Points, centres: Points, labels: Int32Array): number {
-  const { values: others, count: k } = centres;
-  const distances = new Float64Array(k);
-  const x0 = +others[0];
-  const y0 = +others[1];
-  const z0 = +others[2];
+export function nearestBySimd(
+  kernel: Kernel<Loops>,
+  { values, count, width }: Points,
+  centres: Points,
+  labels: Int32Array,
+): number {
+  const chunk = 4 * Math.ceil(CHUNK_VALUES / width / 4);
+  const centresAt = kernel.start;
+  const pointsAt = centresAt + 16 * centres.values.length;
+  const distancesAt = pointsAt + 8 * chunk * width;
+  const labelsAt = distancesAt + 8 * chunk;
+  const memory = kernel.memory(labelsAt + 4 * chunk);
+  const doubles = new Float64Array(memory);
+  const found = new Int32Array(memory, labelsAt, chunk);
+  for (let i = 0; i < 2 * centres.values.length; i++)
+    doubles[centresAt / 8 + i] = centres.values[i >> 1];
   let inertia = 0;
-  for (let i = 0; i < count; i++) {
-    const x = values[3 * i];
-    const y = values[3 * i + 1];
-    const z = values[3 * i + 2];
-    let best = 0;
-    distances[0] = (x - x0) * (x - x0) + (y - y0) * (y - y0) + (z - z0) * (z - z0);
-    for (let centre = 1, at = 3; centre < k; centre++, at += 3) {
-      const dx = x - others[at];
-      const dy = y - others[at + 1];
-      const dz = z - others[at + 2];
-      const distance = dx * dx + dy * dy + dz * dz;
-      distances[centre] = distance;
-      best += (centre - best) & (0 - Number(distance < distances[best]));
-    }
-    labels[i] = best;
-    inertia += distances[best];
+  for (let from = 0; from < count; from += chunk) {
+    const size = Math.min(chunk, count - from);
+    doubles.set(values.subarray(from * width, (from + size) * width), pointsAt / 8);
+    // biome-ignore format: as its declaration reads
+    inertia = kernel.loops.nearestCentres(
+      pointsAt, size, width, centresAt, centres.count, labelsAt, distancesAt, inertia,
+    );
+    labels.set(size === chunk ? found : found.subarray(0, size), from);
   }
   return inertia;
 }
-
-/** A knock-out among centres of three columns. Those that are missing are infinitely far away. */
-function ofFewCentres({ values, count }: Points, centres: Points, labels: Int32Array): number {
-  const all = new Float64Array(3 * FEW).fill(Number.POSITIVE_INFINITY);
-  all.set(centres.values.subarray(0, 3 * centres.count));
-  const [ax, ay, az] = [+all[0], +all[1], +all[2]];
-  const [bx, by, bz] = [+all[3], +all[4], +all[5]];
-  const [cx, cy, cz] = [+all[6], +all[7], +all[8]];
-  const [dx, dy, dz] = [+all[9], +all[10], +all[11]];
-  const [ex, ey, ez] = [+all[12], +all[13], +all[14]];
-  const distances = new Float64Array(FEW);
-  let inertia = 0;
-  for (let i = 0; i < count; i++) {
-    const x = values[3 * i];
-    const y = values[3 * i + 1];
-    const z = values[3 * i + 2];
-    distances[0] = squares(x - ax, y - ay, z - az);
-    distances[1] = squares(x - bx, y - by, z - bz);
-    distances[2] = squares(x - cx, y - cy, z - cz);
-    distances[3] = squares(x - dx, y - dy, z - dz);
-    distances[4] = squares(x - ex, y - ey, z - ez);
-    const left = Number(distances[1] < distances[0]);
-    const right = 2 + Number(distances[3] < distances[2]);
-    const best = nearer(nearer(left, right, distances), 4, distances);
-    labels[i] = best;
-    inertia += distances[best];
-  }
-  return inertia;
-}
-
-const squares = (x: number, y: number, z: number): number => x * x + y * y + z * z;
-
-const nearer = (held: number, rival: number, distances: Float64Array): number =>
-  held + ((rival - held) & (0 - Number(distances[rival] < distances[held])));
