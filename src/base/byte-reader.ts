@@ -69,12 +69,12 @@ export class ByteReader {
   }
 
   text(): string {
-    return textAt(this.bytes, this.skip(this.signed()), this.position);
+    return textAt(this.bytes, this.#skipText(), this.position);
   }
 
   /** A text that many records share. */
   name(): string {
-    return nameAt(this.bytes, this.skip(this.signed()), this.position);
+    return nameAt(this.bytes, this.#skipText(), this.position);
   }
 
   /** Any 32 bits, in four bytes. */
@@ -91,9 +91,16 @@ export class ByteReader {
     return low + 2 ** 32 * (this.bytes[at] | (this.bytes[at + 1] << 8));
   }
 
+  /** How many items follow. Each takes a byte at least. */
+  count(): number {
+    const count = this.unsigned();
+    if (count > this.remaining) throw new RangeError('a list runs past the end of its record');
+    return count;
+  }
+
   list<Item>(readItem: (from: ByteReader) => Item): Item[] {
     const items: Item[] = [];
-    for (let left = this.unsigned(); left > 0; left--) items.push(readItem(this));
+    for (let left = this.count(); left > 0; left--) items.push(readItem(this));
     return items;
   }
 
@@ -111,6 +118,13 @@ export class ByteReader {
   skip(length: number): number {
     this.position += length;
     return this.position - length;
+  }
+
+  #skipText(): number {
+    const length = this.signed();
+    if (!(length >= 0 && length <= this.remaining))
+      throw new RangeError('a text runs past the end of its record');
+    return this.skip(length);
   }
 
   #longer(first: number): number {

@@ -36,7 +36,7 @@ export class LabelNames {
   };
 
   readonly read = (from: ByteReader): Label => {
-    const names = this.all[from.unsigned()];
+    const names = this.#namesOf(from.unsigned());
     const id = from.unsigned();
     const since = from.time();
     const left = from.unsigned();
@@ -56,7 +56,12 @@ export class LabelNames {
   }
 
   audienceOf(code: number): string {
-    return this.all[code][1];
+    return this.#namesOf(code)[1];
+  }
+
+  #namesOf(code: number): LabelNames['all'][number] {
+    if (code >= this.all.length) throw new RangeError(`a row has the unknown label ${code}`);
+    return this.all[code];
   }
 
   #codeOf(segmentation: string, name: string): number {

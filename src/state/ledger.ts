@@ -102,7 +102,7 @@ export function writeDays(out: ByteWriter, days: readonly LedgerDay[]): void {
 
 export function readDays(from: ByteReader): LedgerDay[] {
   const days: LedgerDay[] = [];
-  for (let left = from.unsigned(), after = 0; left > 0; left--) {
+  for (let left = from.count(), after = 0; left > 0; left--) {
     const entry = readDay(from, after);
     days.push(entry);
     after = entry.day;

@@ -3,8 +3,9 @@
 // partition, takes a key of four zero bytes for an abort marker, and cannot step over a batch that
 // compaction has emptied. The layout is in Kafka's documentation, under "Message Format".
 
+import { crc32c } from '@node-rs/crc32';
 import { ByteReader } from '../../../base/byte-reader.js';
-import { Fault } from '../../../base/errors.js';
+import { Fault, messageOf } from '../../../base/errors.js';
 import { decompress } from './compression.js';
 import { MessageQueue, readRecord } from './message-queue.js';
 
@@ -13,6 +14,8 @@ const APPEND_TIME = 1 << 3;
 const TRANSACTIONAL = 1 << 4;
 const CONTROL = 1 << 5;
 const ABORT_MARKER = 0;
+/** Counted from behind a batch's length. */
+const RECORDS_AT = 49;
 /** One answer is expanded no further than this, however well it was compressed. */
 const MAX_EXPANDED_BYTES = 2 * 2 ** 20;
 
@@ -73,7 +76,8 @@ export async function committedMessages(
     // The broker cuts the last batch short to fit the size asked for.
     if (reader.remaining < length) break;
     const { attributes, lastOffsetDelta, producerId, timestamp, count, body } = readBatch(
-      reader.take(length),
+      reader.take(Math.max(0, length)),
+      baseOffset,
     );
     const lastOffset = baseOffset + lastOffsetDelta;
     while (upcoming.length > 0 && upcoming[upcoming.length - 1].firstOffset <= lastOffset) {
@@ -83,7 +87,7 @@ export async function committedMessages(
     const isAborted =
       (attributes & (TRANSACTIONAL | CONTROL)) === TRANSACTIONAL && aborting.has(producerId);
     if (count === 0 || isAborted) continue;
-    const records = new ByteReader(await decompress(attributes & COMPRESSION, body));
+    const records = new ByteReader(await expand(attributes & COMPRESSION, body, baseOffset));
     expanded += records.remaining;
     if (!(attributes & CONTROL))
       messages.add(
@@ -91,7 +95,7 @@ export async function committedMessages(
         { offset: baseOffset, timestamp, isAppendTime: (attributes & APPEND_TIME) !== 0 },
         count,
       );
-    else if (readRecord(records).key?.readInt16BE(2) === ABORT_MARKER) aborting.delete(producerId);
+    else if (readRecord(records).key?.[3] === ABORT_MARKER) aborting.delete(producerId);
   }
   return messages;
 }
@@ -105,12 +109,24 @@ interface Batch {
   body: Buffer;
 }
 
-function readBatch(bytes: Buffer): Batch {
-  if (bytes[4] !== 2) {
+async function expand(codec: number, body: Buffer, offset: number): Promise<Buffer> {
+  try {
+    return await decompress(codec, body);
+  } catch (error) {
+    if (error instanceof Fault) throw error;
+    throw new Error(`the batch at offset ${offset} cannot be unpacked (${messageOf(error)})`);
+  }
+}
+
+/** Damage is no `Fault`: it may have come on the way, and the next fetch be sound. */
+function readBatch(bytes: Buffer, offset: number): Batch {
+  if (bytes[4] < 2) {
     throw new Fault(
       'A topic holds messages in a format from before Kafka 0.11. Copy them to a new topic.',
     );
   }
+  if (bytes.length < RECORDS_AT || bytes.readUInt32BE(5) !== crc32c(bytes.subarray(9)))
+    throw new Error(`the batch at offset ${offset} fails its checksum`);
   const attributes = bytes.readInt16BE(9);
   return {
     attributes,
@@ -118,6 +134,6 @@ function readBatch(bytes: Buffer): Batch {
     lastOffsetDelta: bytes.readInt32BE(11),
     producerId: Number(bytes.readBigInt64BE(31)),
     count: bytes.readInt32BE(45),
-    body: bytes.subarray(49),
+    body: bytes.subarray(RECORDS_AT),
   };
 }

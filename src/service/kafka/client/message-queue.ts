@@ -53,7 +53,7 @@ export class MessageQueue {
 }
 
 export function readRecord(reader: ByteReader, base = FROM_ZERO): FetchedMessage {
-  reader.signed(); // length
+  const end = reader.signed() + reader.position;
   reader.skip(1); // attributes
   const delta = reader.signed();
   const timestamp = base.isAppendTime ? base.timestamp : base.timestamp + delta;
@@ -66,5 +66,7 @@ export function readRecord(reader: ByteReader, base = FROM_ZERO): FetchedMessage
     // kafkajs cannot send a null header on, so it becomes an empty one.
     headers[String(reader.varBytes())] = reader.varBytes() ?? '';
   }
+  if (reader.position !== end || reader.remaining < 0)
+    throw new RangeError(`the record at offset ${offset} is not as long as it says`);
   return { offset, timestamp, key, value, headers };
 }

@@ -1,5 +1,6 @@
 // Builds an avsc type for a schema that someone else wrote, so that its values come out as the
 // JSON event's would: timestamps as milliseconds, decimals as text, unions without a wrapper.
+import { isUtf8 } from 'node:buffer';
 import avro from 'avsc';
 import { textAt } from '../../../base/byte-reader.js';
 import { conversionOf, type Long, type TypeSchema } from './logical-types.js';
@@ -14,7 +15,6 @@ interface Tap {
   pos: number;
   readLong(): number;
   skipLong(): void;
-  readString(): string;
 }
 
 const read = (type: avro.Type, tap: Tap): unknown =>
@@ -48,12 +48,23 @@ class ExactLong extends avro.types.LongType {
   }
 }
 
+/** avsc would replace bytes that are no UTF-8, and two such ids would become one. */
+function readString(tap: Tap): string {
+  const length = tap.readLong();
+  const start = tap.pos;
+  if (!(length >= 0 && start + length <= tap.buf.length)) throw new Error('truncated buffer');
+  tap.pos += length;
+  const text = textAt(tap.buf, start, tap.pos);
+  let bits = 0;
+  for (let at = start; at < tap.pos; at++) bits |= tap.buf[at];
+  if (bits >= 128 && !isUtf8(tap.buf.subarray(start, tap.pos)))
+    throw new Error('a string is not valid UTF-8');
+  return text;
+}
+
 class QuickString extends avro.types.StringType {
   _read(tap: Tap): string {
-    const length = tap.readLong();
-    if (!(length >= 0 && tap.pos + length <= tap.buf.length)) throw new Error('truncated buffer');
-    tap.pos += length;
-    return textAt(tap.buf, tap.pos - length, tap.pos);
+    return readString(tap);
   }
 }
 
@@ -66,7 +77,7 @@ class BoundedArray extends avro.types.ArrayType {
 class BoundedMap extends avro.types.MapType {
   _read(tap: Tap): unknown {
     const values = this.valuesType as avro.Type;
-    return Object.fromEntries(readBlocks(tap, () => [tap.readString(), read(values, tap)]));
+    return Object.fromEntries(readBlocks(tap, () => [readString(tap), read(values, tap)]));
   }
 }
 

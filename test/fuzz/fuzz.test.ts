@@ -1,0 +1,20 @@
+import { expect, test } from 'vitest';
+import { Child } from '../support/process.js';
+
+test.each([
+  ['csv', 250],
+  ['avro', 10_000],
+  ['record-batches', 4_000],
+  ['rows', 4_000],
+  ['mappings', 3_000],
+])(
+  'damaged %s: a clear refusal or the right value, in bounded time and memory',
+  async (target, cases) => {
+    const args = [target, '--cases', String(cases), '--seed', process.env.FC_SEED ?? '1'];
+    const fuzzer = new Child(process.execPath, ['test/fuzz/fuzz.js', ...args]);
+    const { status, stdout, stderr } = await fuzzer.exited;
+    expect(status, stderr).toBe(0);
+    // Damage that was always refused, or never, would prove little.
+    expect(Object.keys(JSON.parse(stdout))).toEqual(expect.arrayContaining(['read', 'refused']));
+  },
+);
