@@ -100,6 +100,12 @@ export const configSchema = z.strictObject({
         .max(36_500)
         .default(7)
         .describe('How long an event id is remembered, from its arrival.'),
+      rememberBrowsingIdsDays: z
+        .number()
+        .positive()
+        .max(36_500)
+        .optional()
+        .describe('The same for views, favorites and carts. By default, rememberIdsDays.'),
     })
     .prefault({}),
   currency: z
@@ -165,6 +171,12 @@ export const configSchema = z.strictObject({
         .default(0.5)
         .describe(
           "The share of each worker's time for a day's first sweep. Later ones get up to half of it, and all get less under load.",
+        ),
+      republish: z
+        .enum(['daily', 'changed'])
+        .default('daily')
+        .describe(
+          "When a quiet customer's record goes out again: each stream day, or only once a label or a prediction has changed.",
         ),
     })
     .prefault({}),

@@ -135,6 +135,10 @@ export function toSettings(config: Config): Settings {
     season: config.forecast.season,
     journeyIdleMs: Math.round(config.journeys.idleDays * MS_PER_DAY),
     rememberIdsMs: Math.round(config.events.rememberIdsDays * MS_PER_DAY),
+    rememberBrowsingIdsMs: Math.round(
+      (config.events.rememberBrowsingIdsDays ?? config.events.rememberIdsDays) * MS_PER_DAY,
+    ),
+    republishesDaily: config.sweep.republish === 'daily',
     historyIdleMs: config.history.idleSeconds * 1000,
     seed: config.seed,
   };

@@ -69,6 +69,7 @@ export class BatchFold {
   readonly #orders: OrderFold;
   readonly #now: number;
   readonly #rememberedUntil: number;
+  readonly #browsingRememberedUntil: number;
 
   constructor(
     private readonly batch: EventBatch,
@@ -83,6 +84,7 @@ export class BatchFold {
     this.#orders = new OrderFold(batch, admission, settings, state.progress.upgradedUpTo);
     this.#now = secondOf(wallTime);
     this.#rememberedUntil = secondOf(wallTime + settings.rememberIdsMs);
+    this.#browsingRememberedUntil = secondOf(wallTime + settings.rememberBrowsingIdsMs);
   }
 
   /** `onFound` sees the customer before any event, and says whether it has changed them. */
@@ -153,7 +155,9 @@ export class BatchFold {
     }
 
     this.#enrol(folded, customer, erasedAt);
-    if (print) remember(customer, print, this.#now, this.#rememberedUntil);
+    const isBrowsing = type !== PAYMENT && STEP_KINDS[type] >= 0;
+    const until = isBrowsing ? this.#browsingRememberedUntil : this.#rememberedUntil;
+    if (print) remember(customer, print, this.#now, until);
     weighEvent(customer, batch.times[event], -1);
     if (type === PROFILE) foldProfile(customer, attributes, batch.times[event]);
     else if (type === PAYMENT || type === REFUND) this.#foldPayment(customer, event);

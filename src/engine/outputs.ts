@@ -2,7 +2,8 @@ import type { AudienceChange } from '../audiences/membership.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
 import type { Models } from '../models/model.js';
-import type { Customer } from '../state/customer.js';
+import type { CustomerRow } from '../state/customer.js';
+import { figuresOf, hasMoved } from './record-change.js';
 import { type Standing, standingOf, type Transition } from './records.js';
 import type { Moment } from './stream-clock.js';
 
@@ -20,21 +21,36 @@ export interface Outputs {
 }
 
 export interface Labelled {
-  customer: Customer;
+  customer: CustomerRow;
   subject: CustomerSubject;
+  /** Whether nothing has happened to them but a new day or a new model. */
+  hasOnlyAged?: boolean;
 }
 
-/** All the forecasts first, and then all the writing: each loop runs quicker alone. */
+/**
+ * All the forecasts first, and then all the writing: each loop runs quicker alone. Returns the
+ * customers whose rows it has changed.
+ */
 export function publishRecords(
   all: readonly Labelled[],
   now: Moment,
   models: Models,
   settings: Settings,
   outputs: Outputs,
-): void {
-  if (!outputs.record) return;
+): CustomerRow[] {
+  if (!outputs.record) return [];
   const standings = all.map(({ customer, subject }) =>
     standingOf(customer, now, models, settings, subject),
   );
-  for (const standing of standings) outputs.record(standing);
+  const changed: CustomerRow[] = [];
+  for (let i = 0; i < all.length; i++) {
+    const { customer, hasOnlyAged } = all[i];
+    const figures = settings.republishesDaily ? null : figuresOf(standings[i]);
+    if (hasOnlyAged && figures && customer.published && !hasMoved(customer.published, figures))
+      continue;
+    outputs.record(standings[i]);
+    if (figures !== customer.published) changed.push(customer);
+    customer.published = figures;
+  }
+  return changed;
 }

@@ -204,7 +204,7 @@ export class Partition {
 
   #publish(all: readonly Folded[], { labeller, outputs, turn }: Publishing): void {
     const { audiences } = this;
-    const labelled: (Labelled & { customer: CustomerRow })[] = [];
+    const labelled: Labelled[] = [];
     for (const folded of all) {
       const { id, customer, deleted, wasErased, hasNews, isValued, journeys, merged } = folded;
       if (merged) this.#release(id, merged, labeller, outputs);

@@ -10,7 +10,7 @@ import { type Report, SweepStats } from './sweep-stats.js';
 
 /** The learner's sample, over all partitions. */
 const SAMPLE_ROWS = 8_192;
-const MIN_PARTITION_SAMPLE_ROWS = 256;
+const MIN_PARTITION_SAMPLE_ROWS = 32;
 /** Events for this share of the customers are worth a new sample before the day is over. */
 const RESAMPLE_SHARE = 0.02;
 const MIN_REST_MS = 250;
@@ -142,6 +142,7 @@ export class SweepSchedule {
       settings.horizonDays,
       settings.windowDays,
       settings.expense?.signature,
+      ...(settings.republishesDaily ? [] : ['changed']),
     ].join('/');
     const republishes = published !== state.progress.published;
     const reviews =

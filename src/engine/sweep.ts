@@ -76,13 +76,15 @@ export class Sweep {
       // With neither a purchase nor a profile, there is nothing in a record that could change.
       const { orders, orderRows, attributes } = customer;
       const hasAged = republishes && orders.size + orderRows.size + attributes.length > 0;
-      if (isRelabelled || hasAged || trigger === 'load') news.push({ customer, subject });
+      const hasNews = isRelabelled || trigger === 'load';
+      if (hasNews || hasAged) news.push({ customer, subject, hasOnlyAged: !hasNews });
       if (isRelabelled || hasForgotten || isReshaped || hasRetired || hasMoved)
         state.save(customer);
       else customer.cold.save();
     });
     load.onLabelled(this.#next);
-    publishRecords(news, labeller.now, models, settings, outputs);
+    for (const customer of publishRecords(news, labeller.now, models, settings, outputs))
+      state.save(customer);
   }
 
   /**

@@ -15,6 +15,7 @@
 //   OTHER_IDS    how many
 //   LOG_GAPS     those of the archive
 //   MEMBERSHIPS  for each audience: see membership.ts
+//   PUBLISHED    a list of signed numbers
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 import type { AttributeValue } from '../events/event.js';
@@ -26,7 +27,7 @@ import { readMembership, writeMembership } from './membership.js';
 import { emptySet, type Paged } from './paged-set.js';
 
 const [EVENT_IDS, SCOPES, ATTRIBUTES, JOURNEYS, STEPS, ERASED, PROFILE] = [1, 2, 4, 8, 16, 32, 64];
-const [ORDER_ROWS, OTHER_IDS, LOG_GAPS, MEMBERSHIPS] = [128, 256, 512, 1_024];
+const [ORDER_ROWS, OTHER_IDS, LOG_GAPS, MEMBERSHIPS, PUBLISHED] = [128, 256, 512, 1_024, 2_048];
 const [FALSE, TRUE, NUMBER, TEXT] = [0, 1, 2, 3];
 
 type Category = Purchases['categories'][number];
@@ -40,7 +41,7 @@ function writeMarks(out: ByteWriter, { size, pages, inline }: Paged<Mark>): void
 
 function readMarks(from: ByteReader, set: Paged<Mark>): void {
   set.pages = from.unsigned();
-  set.size = from.unsigned();
+  set.size = set.pages === 0 ? from.count() : from.unsigned();
   for (let i = 0; set.pages === 0 && i < set.size; i++) set.inline.push(readMark(from));
 }
 
@@ -146,7 +147,8 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
     (customer.orderRows.size > 0 ? ORDER_ROWS : 0) |
     (customer.otherIds > 0 ? OTHER_IDS : 0) |
     (customer.archive ? LOG_GAPS : 0) |
-    (customer.memberships.length > 0 ? MEMBERSHIPS : 0);
+    (customer.memberships.length > 0 ? MEMBERSHIPS : 0) |
+    (customer.published ? PUBLISHED : 0);
   out.unsigned(parts);
   writePurchases(out, customer);
   out.list(customer.labels, customer.cold.names.write);
@@ -178,6 +180,7 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
     out.unsigned(customer.memberships.length);
     for (const each of customer.memberships) writeMembership(out, each, customer.cold.names);
   }
+  if (customer.published) out.list(customer.published, (_, figure) => out.signed(figure));
 }
 
 /** `customer` must be new. */
@@ -190,7 +193,7 @@ export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerR
     readMarks(from, customer.eventIds);
     customer.eventIdsUntil = from.word();
   }
-  for (let left = parts & SCOPES ? from.unsigned() : 0; left > 0; left--)
+  for (let left = parts & SCOPES ? from.count() : 0; left > 0; left--)
     readPurchases(from, addScope(customer, from.name()), cold, customer.scopes.length);
   if (parts & ATTRIBUTES) customer.attributes = from.list(readAttribute);
   if (parts & JOURNEYS) {
@@ -206,7 +209,8 @@ export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerR
   if (parts & ORDER_ROWS) readMarks(from, customer.orderRows);
   if (parts & OTHER_IDS) customer.otherIds = from.unsigned();
   if (parts & LOG_GAPS && customer.archive) customer.archive.logGaps = from.unsigned();
-  for (let left = parts & MEMBERSHIPS ? from.unsigned() : 0; left > 0; left--)
+  for (let left = parts & MEMBERSHIPS ? from.count() : 0; left > 0; left--)
     customer.memberships.push(readMembership(from, cold.names));
+  if (parts & PUBLISHED) customer.published = from.list(() => from.signed());
   return customer;
 }

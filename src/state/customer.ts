@@ -55,6 +55,8 @@ export interface CustomerRow extends Customer, StoredPurchases {
   /** How many ids have been merged into this one. */
   otherIds: number;
   memberships: Membership[];
+  /** Figures of their last record, kept only while records wait for a change. */
+  published: number[] | null;
 }
 
 export function newCustomer(id: string, rows: Rows, names: LabelNames): CustomerRow {
@@ -78,6 +80,7 @@ export function newCustomer(id: string, rows: Rows, names: LabelNames): Customer
     profileNumber: 0,
     otherIds: 0,
     memberships: [],
+    published: null,
   };
 }
 

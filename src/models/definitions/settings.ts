@@ -33,6 +33,9 @@ export interface Settings extends Omit<Period, 'today'> {
   season: readonly number[] | undefined;
   journeyIdleMs: number;
   rememberIdsMs: number;
+  rememberBrowsingIdsMs: number;
+  /** Otherwise a quiet customer's record waits for a label or a prediction to change. */
+  republishesDaily: boolean;
   /** A load of history ends after this long without a historic event. */
   historyIdleMs: number;
   seed: number;

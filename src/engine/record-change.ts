@@ -1,0 +1,29 @@
+// Whether a quiet customer's record is worth publishing again. It is held against the last one that
+// went out, and not against yesterday's, so that small steps add up.
+import type { Standing } from './records.js';
+
+/** An amount must move by this share, and a chance by these thousandths. */
+const [AMOUNT_SHARE, CHANCE_STEP] = [0.1, 20];
+const [MISSING, MOST_CENTS] = [-1, 2 ** 50];
+
+const cents = (amount: number): number => Math.min(MOST_CENTS, Math.round(100 * Math.abs(amount)));
+
+/** Whole numbers, as the row holds them. */
+export function figuresOf({ scores, predictions }: Standing): number[] {
+  const { spend, buyProbability, expense } = predictions;
+  return [
+    scores ? 100 * scores.recency + 10 * scores.frequency + scores.monetary : MISSING,
+    spend?.horizonDays ?? MISSING,
+    buyProbability === null ? MISSING : Math.round(1_000 * buyProbability),
+    spend ? cents(spend.amount) : MISSING,
+    expense === null ? MISSING : cents(expense),
+  ];
+}
+
+export function hasMoved(before: readonly number[], now: readonly number[]): boolean {
+  const [, , , spend, expense] = before;
+  const allowed = [0, 0, CHANCE_STEP, AMOUNT_SHARE * spend, AMOUNT_SHARE * expense];
+  return before.some((was, i) =>
+    was === MISSING || now[i] === MISSING ? was !== now[i] : Math.abs(now[i] - was) > allowed[i],
+  );
+}
