@@ -52,7 +52,7 @@ export const audiencesConfig = ({ url }) =>
   Object.fromEntries(
     AUDIENCES.map(({ name, when, holdout, cooldownDays, hasWebhook }) => [
       name,
-      { when, holdout, cooldownDays, webhook: hasWebhook && url },
+      { when, holdout, cooldownDays, existing: 'enter', webhook: hasWebhook && url },
     ]),
   );
 

@@ -10,8 +10,8 @@ export const SESSION_SECONDS = 5;
 export class Fleet {
   instances = [];
 
-  constructor({ broker, folder, configFile, env, isSabotaged, random }) {
-    Object.assign(this, { broker, folder, configFile, env, isSabotaged, random });
+  constructor({ broker, proxy, folder, configFile, env, isSabotaged, random }) {
+    Object.assign(this, { broker, proxy, folder, configFile, env, isSabotaged, random });
   }
 
   start(data = mkdtempSync(join(this.folder, 'data-'))) {
@@ -44,6 +44,13 @@ export class Fleet {
     const data = await this.#remove(signal);
     meanwhile(data);
     this.start(data);
+  }
+
+  async #network(trouble, seconds) {
+    const { delay, losesAnswer } = this.proxy;
+    Object.assign(this.proxy, trouble);
+    await sleep(1_000 * seconds);
+    Object.assign(this.proxy, { delay, losesAnswer });
   }
 
   faults = {
@@ -79,6 +86,16 @@ export class Fleet {
         rmSync(data, { recursive: true });
         return cpSync(backup, data, { recursive: true });
       }),
+    'slow network': () => this.#network({ delay: () => 800 * this.random() ** 3 }, 4),
+    'lost answers': async () => {
+      await this.#network({ losesAnswer: () => this.random() < 0.05 }, 3);
+      this.proxy.cutAll();
+    },
+    // What was sent meanwhile arrives all at once, from members who have lost their place.
+    'silent network': () => {
+      const end = Date.now() + 1_000 * (SESSION_SECONDS + 2);
+      return this.#network({ delay: () => end - Date.now() }, SESSION_SECONDS + 2);
+    },
     'broker killed': async (sending) => {
       // The input must be known exactly, so none of it may be in doubt.
       await sending;

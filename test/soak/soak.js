@@ -1,147 +1,112 @@
 // npm run soak -- [--seed N] [--events N] [--faults N] [--break-commit]
-// Real processes on a real broker suffer seeded faults under load. Then kcat reads what was
-// published, and it is held against a plain recount and against what a failing webhook took. With no
-// flags, the long fault tests beside this file follow.
-import { spawn, spawnSync } from 'node:child_process';
+// The released build writes the first state. Then real processes of this one suffer seeded faults
+// under load, on a real broker behind a bad network. With no flags, the long fault tests beside this
+// file follow.
+import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { seededRandom } from '../../dist/base/random.js';
-import { Shop } from '../../dist/demo/shop.js';
+import { freePort } from '../../scripts/free-port.js';
 import { startBroker } from '../../scripts/kafka-broker.js';
-import { Changes } from '../support/changes.js';
-import { Child, until } from '../support/process.js';
+import { Shoal, until } from '../support/process.js';
 import { isCaughtUp, kafkaClient } from '../support/subscriber.js';
-import { brokenChains, differences, Recount } from '../support/verifier.js';
-import { checkAudiences } from './audience-checks.js';
-import { AUDIENCES, audiencesConfig, secretVariables, startFailingReceiver } from './audiences.js';
+import { audiencesConfig, secretVariables, startFailingReceiver } from './audiences.js';
 import { Fleet, SESSION_SECONDS } from './faults.js';
+import { UnreliableProxy } from './proxy.js';
+import { releasedBuild } from './released.js';
+import { TILLS, Traffic } from './traffic.js';
+import { verify } from './verify.js';
 
 const LIMIT_MS = 60 * 60_000;
-const DAY = 86_400_000;
+/** Of the events, those that the released build takes. */
+const RELEASED_SHARE = 0.05;
+/** Of each so many faults, two fall in a load of history. */
+const FAULTS_PER_LOAD = 12;
 
 const { values: flags } = parseArgs({
   options: {
     seed: { type: 'string', default: '1' },
     events: { type: 'string', default: '2000000' },
-    faults: { type: 'string', default: '54' },
+    faults: { type: 'string', default: '60' },
     'break-commit': { type: 'boolean', default: false },
   },
 });
-const random = seededRandom(Number(flags.seed));
-const shop = new Shop(Number(flags.seed), Date.UTC(2021, 0, 1) / DAY, 40);
-const recount = new Recount();
-const changes = new Changes(Number(flags.seed));
-/** By person, the ids that are merged into them. */
-const aliases = new Map();
-const mergedInto = new Set();
-changes.onMerge = (merge) => {
-  mergedInto.add(merge.customerId);
-  recount.merge(merge);
-  const person = recount.personOf(merge.customerId);
-  aliases.set(person, [...(aliases.get(person) ?? []), merge.previousId]);
-};
-const receiver = await startFailingReceiver(seededRandom(~Number(flags.seed)));
-const lastTime = () => (shop.day + 0.5) * DAY;
-const totals = { events: 0, unreadable: 0 };
+const [seed, events, faults] = [flags.seed, flags.events, flags.faults].map(Number);
+const random = seededRandom(seed);
 const startedAt = Date.now();
 const say = (text) =>
   console.error(`${String(Math.round((Date.now() - startedAt) / 1000)).padStart(5)}s  ${text}`);
 
-/** Mostly without ids, which would hide a repeat. Some are retried, and some are garbage. */
-function nextLines(count, next = () => changes.of(shop.tradeDay())) {
-  const lines = [];
-  while (lines.length < count) {
-    for (const { id, ...rest } of next()) {
-      const luck = random();
-      const event = luck < 0.05 ? { id, ...rest } : rest;
-      recount.add(event);
-      totals.events++;
-      const line = `${luck < 0.8 ? (event.customerId ?? 'guest') : `store-${totals.events % 9}`}|${JSON.stringify(event)}\n`;
-      lines.push(line);
-      if (luck < 0.02) lines.push(line);
-      if (luck > 0.9999) lines.push(`garbage|${++totals.unreadable}\n`);
-    }
-  }
-  return lines;
+/** Shoal reaches it through the proxy, and the load and the checks directly. */
+async function startProxiedBroker() {
+  const [port, inner, controller] = [await freePort(), await freePort(), await freePort()];
+  const proxy = await new UnreliableProxy(inner).listen();
+  const direct = `PLAINTEXT://127.0.0.1:${port}`;
+  const settings = {
+    listeners: `${direct},PROXIED://127.0.0.1:${inner},CONTROLLER://127.0.0.1:${controller}`,
+    'advertised.listeners': `${direct},PROXIED://${proxy.address}`,
+    'listener.security.protocol.map': 'PLAINTEXT:PLAINTEXT,PROXIED:PLAINTEXT,CONTROLLER:PLAINTEXT',
+    'controller.quorum.voters': `1@127.0.0.1:${controller}`,
+  };
+  return { proxy, broker: await startBroker({ port, settings }) };
 }
 
-async function send(broker, lines) {
-  const codec = ['none', 'gzip', 'snappy', 'lz4', 'zstd'][Math.floor(random() * 5)];
-  const settings = [
-    'enable.idempotence=true',
-    'partitioner=murmur2_random',
-    `compression.codec=${codec}`,
-  ];
-  const args = [
-    '-b',
-    broker.address,
-    '-P',
-    '-t',
-    'shoal.events',
-    '-K',
-    '|',
-    ...settings.flatMap((each) => ['-X', each]),
-  ];
-  const { status, stderr } = await new Child('kcat', args, { input: lines.join('') }).exited;
-  if (status !== 0) throw new Error(`kcat failed: ${stderr}`);
+/** Returns its data folder. */
+async function runReleasedBuild(admin) {
+  const data = join(folder, 'released');
+  const args = ['serve', '--port', '0', '--data', data, '--brokers', broker.address];
+  const shoal = new Shoal(args, { bin: released });
+  fleet.instances.push(shoal);
+  await shoal.ready();
+  await traffic.sendPlain(RELEASED_SHARE * events);
+  await until(() => isCaughtUp(admin, 'shoal'), LIMIT_MS);
+  await until(async () => (await shoal.get('/segments')).body.segmentations.rfm, LIMIT_MS);
+  await fleet.instances.pop().stop();
+  say(`the released build has taken ${traffic.totals.events} events`);
+  return data;
 }
 
-function read(broker, topic, ...more) {
-  const args = [
-    '-b',
-    broker.address,
-    '-C',
-    '-t',
-    topic,
-    '-e',
-    '-q',
-    '-X',
-    'isolation.level=read_committed',
-    ...more,
-  ];
-  return createInterface({
-    input: spawn('kcat', args, { stdio: ['ignore', 'pipe', 'inherit'] }).stdout,
-  });
-}
-
-async function soak(broker, fleet) {
+/** Returns how many different sets of models the instances end with. */
+async function soak() {
   const admin = kafkaClient(broker.address).admin();
   const caughtUp = async (slack) => {
-    await until(
-      async () =>
-        fleet.instances.some(({ hasExited }) => hasExited) || isCaughtUp(admin, 'shoal', slack),
-      LIMIT_MS,
-    );
+    const isBroken = () => fleet.instances.some(({ hasExited }) => hasExited);
+    await until(() => isBroken() || isCaughtUp(admin, 'shoal', slack, [TILLS.topic]), LIMIT_MS);
     fleet.check();
   };
-  fleet.start();
-  await fleet.instances[0].ready();
+  await admin.createTopics({
+    topics: [{ topic: TILLS.topic, numPartitions: 4 }],
+    waitForLeaders: false,
+  });
+  fleet.start(await runReleasedBuild(admin));
+  // A kill in the middle of the upgrade.
+  await until(() => fleet.instances[0].hasExited || fleet.instances[0].logged('Upgrading')[0]);
+  await fleet.faults['kill -9']();
   const names = Object.keys(fleet.faults);
-  const count = Number(flags.faults);
-  const slice = Math.ceil(Number(flags.events) / count);
+  const [first, slice] = [
+    traffic.totals.events,
+    Math.ceil(((1 - RELEASED_SHARE) * events) / faults),
+  ];
   // Each kind equally often, in a seeded order.
-  const plan = Array.from({ length: count }, (_, i) => [random(), names[i % names.length]]).sort(
+  const plan = Array.from({ length: faults }, (_, i) => [random(), names[i % names.length]]).sort(
     ([a], [b]) => a - b,
   );
   for (const [i, [, name]] of plan.entries()) {
-    const sending = send(broker, nextLines((i + 1) * slice - totals.events + slice / 20));
+    const isHistory = [2, 3].includes(i % FAULTS_PER_LOAD);
+    const due = first + (i + 1) * slice - traffic.totals.events;
+    const sending = traffic.send(Math.max(1, due), isHistory);
     await sleep(300 + 1_500 * random());
     fleet.check();
     say(
-      `fault ${i + 1} of ${count}: ${name}, with ${fleet.instances.length} running and ${totals.events} events sent`,
+      `fault ${i + 1} of ${faults}: ${name}, with ${fleet.instances.length} running and ${traffic.totals.events} events sent`,
     );
     await Promise.all([fleet.faults[name](sending), sending]);
     await caughtUp(slice / 2);
   }
-  const last = { type: 'view', time: lastTime() };
-  await send(
-    broker,
-    nextLines(1, () => [...changes.rest(), last]),
-  );
+  await traffic.sendLast();
   await caughtUp(0);
   say('caught up; waiting for the sweeps, the learner and the webhooks to come to rest');
   let rest = { ends: '', since: 0 };
@@ -152,84 +117,23 @@ async function soak(broker, fleet) {
   }, LIMIT_MS);
   await admin.disconnect();
   await Promise.all(fleet.instances.map((shoal) => shoal.ready()));
-  return new Set(
-    await Promise.all(fleet.instances.map((shoal) => shoal.metric('shoal_model_version'))),
-  ).size;
+  const versions = fleet.instances.map((shoal) => shoal.metric('shoal_model_version'));
+  return new Set(await Promise.all(versions)).size;
 }
 
-async function verifyAudiences(broker, matchedAlone) {
-  const published = [];
-  for await (const line of read(broker, 'shoal.audiences')) published.push(JSON.parse(line));
-  const { faults, matching } = checkAudiences(AUDIENCES, published, receiver, {
-    features: recount.features(),
-    idsOf: (person) => [person, ...(aliases.get(person) ?? [])],
-    matchedAlone: (name, id) => matchedAlone.has(`${name}/${id}`),
-    now: lastTime(),
-  });
-  const counts = AUDIENCES.map(({ name }) => [
-    name,
-    published.filter(({ audience }) => audience === name).length,
-  ]);
-  const list = (entries) => entries.map(([what, count]) => `${count} ${what}`).join(', ');
-  const { requests, taken, changes: delivered, forged } = receiver;
-  for (const [kind, examples] of Object.entries(faults))
-    for (const example of examples.slice(0, 3))
-      console.error(`${kind}: ${JSON.stringify(example)}`);
-  console.log(
-    `audience changes: ${list(counts)}; matching at the end: ${list(Object.entries(matching))}`,
-  );
-  console.log(
-    `${requests.length} webhook requests: ${requests.length - taken.length} failed, ${taken.length - delivered.length} repeats, ${forged} badly signed`,
-  );
-  console.log(list(Object.entries(faults).map(([kind, { length }]) => [kind, length])));
-  // An audience that nobody entered would pass every check.
-  const unused = counts.filter(([, count]) => count === 0).map(([name]) => name);
-  if (unused.length > 0) console.error(`Nobody entered ${unused.join(', ')}: give more --events`);
-  return Object.values(faults).flat().length + forged + unused.length === 0;
-}
-
-async function verify(broker, modelSets) {
-  const records = new Map();
-  const matchedAlone = new Set();
-  for await (const line of read(broker, 'shoal.segments', '-K', '|')) {
-    const [id, value] = line.split(/\|(.*)/);
-    if (value) records.set(id, JSON.parse(value));
-    else records.delete(id);
-    const record = records.get(id);
-    for (const { name, matches } of record && !mergedInto.has(id) ? AUDIENCES : [])
-      if (matches(record.features)) matchedAlone.add(`${name}/${id}`);
-  }
-  const transitions = [];
-  for await (const line of read(broker, 'shoal.transitions')) transitions.push(JSON.parse(line));
-  let deadLetters = 0;
-  for await (const _ of read(broker, 'shoal.dead-letters')) deadLetters++;
-  const different = differences(recount.features(), records);
-  const broken = brokenChains(transitions, records);
-  for (const example of [...different.slice(0, 3), ...broken.slice(0, 3)])
-    console.error(JSON.stringify(example));
-  console.log(
-    `${flags.faults} faults over ${totals.events} events: ${records.size} customers, ${transitions.length} transitions`,
-  );
-  console.log(
-    `${deadLetters} dead letters for ${totals.unreadable} unreadable messages; ${modelSets} set of models in use`,
-  );
-  console.log(`${different.length} customers different, ${broken.length} broken transition chains`);
-  const audiencesHold = await verifyAudiences(broker, matchedAlone);
-  return (
-    audiencesHold &&
-    different.length + broken.length === 0 &&
-    deadLetters === totals.unreadable &&
-    modelSets === 1
-  );
-}
-
+const released = releasedBuild();
 const folder = mkdtempSync(join(tmpdir(), 'shoal-soak-'));
-const broker = await startBroker();
+const receiver = await startFailingReceiver(seededRandom(~seed));
+const { broker, proxy } = await startProxiedBroker();
+const traffic = new Traffic(seed, random, broker);
 const configFile = join(folder, 'shoal.yaml');
 writeFileSync(
   configFile,
   JSON.stringify({
-    kafka: { brokers: [broker.address], sessionTimeoutSeconds: SESSION_SECONDS },
+    workers: 2,
+    kafka: { brokers: [proxy.address], sessionTimeoutSeconds: SESSION_SECONDS },
+    history: { idleSeconds: 3 },
+    sources: { tills: TILLS },
     audiences: audiencesConfig(receiver),
   }),
 );
@@ -237,27 +141,26 @@ const sabotage = {
   NODE_OPTIONS: `--import ${new URL('../support/broken-commit.js', import.meta.url)}`,
   BROKEN_COMMIT_FLAG: join(folder, 'died'),
 };
-const fleet = new Fleet({
-  broker,
-  folder,
-  configFile,
-  random,
-  env: { ...secretVariables(receiver), ...(flags['break-commit'] && sabotage) },
-  isSabotaged: flags['break-commit'],
-});
+const isSabotaged = flags['break-commit'];
+const env = { ...secretVariables(receiver), ...(isSabotaged && sabotage) };
+const fleet = new Fleet({ broker, proxy, folder, configFile, random, env, isSabotaged });
 const cutShort = new Promise((_, reject) => {
   setTimeout(reject, LIMIT_MS, new Error('The soak has run out of time'));
   for (const signal of ['SIGINT', 'SIGTERM'])
     process.on(signal, () => reject(new Error('Interrupted')));
 });
 const passed = await Promise.race([
-  soak(broker, fleet).then((sets) => verify(broker, sets)),
+  soak().then((sets) => verify({ broker, traffic, receiver }, faults, sets)),
   cutShort,
 ]).catch(console.error);
+if (!passed) for (const shoal of fleet.instances) console.error(shoal.stderr.slice(-3_000));
 await Promise.all([...fleet.instances.map((shoal) => shoal.stop('SIGKILL')), broker.stop()]);
 receiver.stop();
+proxy.stop();
 rmSync(folder, { recursive: true, force: true });
 if (!passed || process.argv.length > 2) process.exit(passed ? 0 : 1);
-const env = { ...process.env, SHOAL_NO_SKIPS: '1' };
-const { status } = spawnSync('npx', ['vitest', 'run', '--mode', 'soak'], { stdio: 'inherit', env });
+const { status } = spawnSync('npx', ['vitest', 'run', '--mode', 'soak'], {
+  stdio: 'inherit',
+  env: { ...process.env, SHOAL_NO_SKIPS: '1' },
+});
 process.exit(status ?? 1);

@@ -32,7 +32,8 @@ export async function open(context, url) {
     dialog.dismiss();
   });
   page.on('request', (request) => {
-    const isOwn = request.url().startsWith(url.split('#')[0]) || /^(data|blob):/.test(request.url());
+    const isOwn =
+      request.url().startsWith(url.split('#')[0]) || /^(data|blob):/.test(request.url());
     if (!isOwn) problems.push(`request: ${request.url()}`);
   });
   await page.goto(url);

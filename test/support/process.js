@@ -54,8 +54,8 @@ export class Child {
 
 export class Shoal extends Child {
   /** `wrapper` is a command that ends by running its arguments. */
-  constructor(args, { wrapper = [], ...options } = {}) {
-    const [command, ...rest] = [...wrapper, process.execPath, BIN, ...args];
+  constructor(args, { wrapper = [], bin = BIN, ...options } = {}) {
+    const [command, ...rest] = [...wrapper, process.execPath, bin, ...args];
     super(command, rest, options);
   }
 

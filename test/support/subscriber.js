@@ -17,8 +17,8 @@ export function kafkaClient(brokers) {
 }
 
 /** Whether Shoal has committed all but `slack` of its input, and of what it has forwarded. */
-export async function isCaughtUp(admin, prefix, slack = 0) {
-  for (const topic of [`${prefix}.events`, `${prefix}.forwarded`]) {
+export async function isCaughtUp(admin, prefix, slack = 0, sources = []) {
+  for (const topic of [`${prefix}.events`, ...sources, `${prefix}.forwarded`]) {
     const ends = await admin.fetchTopicOffsets(topic);
     const [{ partitions }] = await admin.fetchOffsets({ groupId: prefix, topics: [topic] });
     const reached = partitions.reduce((sum, { offset }) => sum + Math.max(0, offset), 0);
