@@ -1,6 +1,8 @@
 // Each starts a program that reads shoal.events as the group "shoal", and writes shoal.segments.
+
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { fetchWithMaven } from '../../scripts/java-tools.js';
 import { Watched } from '../measure.js';
@@ -15,6 +17,16 @@ export function shoal({ brokers, registry, data, env }) {
   return new Watched(process.execPath, [path('../../bin/shoal.js'), 'serve', ...flags], {
     env: { ...process.env, ...env },
   });
+}
+
+/** Its address, once it is ready. */
+export async function listening(program) {
+  for (;;) {
+    if (program.hasExited) throw new Error(program.stderr);
+    const url = /Listening on (http:[^"\s]+)/.exec(program.stderr)?.[1];
+    if (url && (await fetch(`${url}/readyz`)).ok) return url;
+    await sleep(50);
+  }
 }
 
 export async function compileKafkaStreams(folder) {

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { startBroker } from '../../scripts/kafka-broker.js';
 import { count, inTurn, mediansOf, printResults, Watched } from '../measure.js';
-import { shoal } from '../stream/contenders.js';
+import { listening, shoal } from '../stream/contenders.js';
 
 const BIN = fileURLToPath(new URL('../../bin/shoal.js', import.meta.url));
 const SECRET = 'bench';
@@ -41,12 +41,7 @@ async function underLoad(file, data, brokers) {
   rmSync(data, { recursive: true, force: true });
   const service = shoal({ brokers, data, env });
   try {
-    let url;
-    while (!url || !(await fetch(`${url}/readyz`)).ok) {
-      if (service.hasExited) throw new Error(service.stderr);
-      await sleep(100);
-      url = /Listening on (http:[^"\s]+)/.exec(service.stderr)?.[1];
-    }
+    const url = await listening(service);
     const load = new Watched(process.execPath, [BIN, 'send', file, '--history', '--url', url]);
     const isLoading = async () => (await (await fetch(`${url}/segments`)).json()).loading;
     const waits = [];
