@@ -175,8 +175,16 @@ export function program(): Command {
     .command('demo')
     .description('run the service on a made-up shop, and print who changes segment')
     .addOption(port())
-    .addHelpText('after', examples('shoal demo', 'shoal demo --port 8080'))
-    .action(async (flags) => (await import('./commands/demo.js')).demo(flags));
+    .option('--sales <file>', "only write the shop's sales as CSV, to try other commands on")
+    .addHelpText(
+      'after',
+      examples('shoal demo', 'shoal demo --port 8080', 'shoal demo --sales sales.csv'),
+    )
+    .action(async ({ sales, ...flags }) =>
+      sales === undefined
+        ? (await import('./commands/demo.js')).demo(flags)
+        : (await import('./commands/demo-sales.js')).writeDemoSales(sales),
+    );
 
   for (const command of shoal.commands) {
     if (command.options.some(({ long }) => long === '--config')) command.addOption(set());
