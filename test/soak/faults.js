@@ -1,10 +1,15 @@
-import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { dataFiles, scribble } from '../support/damage.js';
 import { Shoal } from '../support/process.js';
 
 export const SESSION_SECONDS = 5;
+
+const wipe = (data) => {
+  rmSync(data, { recursive: true, force: true });
+  mkdirSync(data);
+};
 
 /** One to three instances of Shoal, and the things that can befall them. */
 export class Fleet {
@@ -71,9 +76,9 @@ export class Fleet {
     'scale up or down': async () => {
       const { length } = this.instances;
       if (length === 1 || (length === 2 && this.random() < 0.5)) this.start();
-      else rmSync(await this.#remove('SIGTERM'), { recursive: true });
+      else wipe(await this.#remove('SIGTERM'));
     },
-    'deleted folder': () => this.#restart('SIGKILL', (data) => rmSync(data, { recursive: true })),
+    'deleted folder': () => this.#restart('SIGKILL', wipe),
     'corrupt folder': () =>
       this.#restart(
         'SIGTERM',
@@ -83,7 +88,7 @@ export class Fleet {
       this.#restart('SIGKILL', (data) => {
         const backup = join(this.folder, 'backup');
         if (!existsSync(backup)) return cpSync(data, backup, { recursive: true });
-        rmSync(data, { recursive: true });
+        wipe(data);
         return cpSync(backup, data, { recursive: true });
       }),
     'slow network': () => this.#network({ delay: () => 800 * this.random() ** 3 }, 4),
