@@ -109,6 +109,13 @@ async function soak() {
   await traffic.sendLast();
   await caughtUp(0);
   say('caught up; waiting for the sweeps, the learner and the webhooks to come to rest');
+  // The fit that ends a load writes nothing to the changelog, so it would pass for rest.
+  const isLoaded = async (shoal) =>
+    (await (await shoal.ready()).get('/segments')).body.loading === false;
+  await until(
+    async () => (await Promise.all(fleet.instances.map(isLoaded))).every(Boolean),
+    600_000,
+  );
   let rest = { ends: '', since: 0 };
   await until(async () => {
     const ends = JSON.stringify(await admin.fetchTopicOffsets('shoal.changelog'));
