@@ -156,9 +156,9 @@ export const configSchema = z.strictObject({
       cacheMegabytes: z
         .number()
         .min(1)
-        .default(512)
+        .optional()
         .describe(
-          'The most memory for rows, over all partitions of the deployment. It is taken only as it is needed.',
+          "The most memory for rows, over all partitions of the deployment. By default, a quarter of the machine's or container's. It is taken only as it is needed.",
         ),
     })
     .prefault({}),

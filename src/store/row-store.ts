@@ -10,6 +10,8 @@ export const HASHES = 2 ** 32;
 
 /** Shares of the slab: with more than the first it makes room, and keeps at most the second. */
 const [FULL, KEPT] = [0.9, 0.65];
+/** The share of old versions at which the gaps are closed. */
+const GARBAGE = 0.2;
 const LEAST_GARBAGE_BYTES = 2 ** 20;
 const WARM_ROWS = 4_096;
 const CHANGED = FLAGS.uncommitted | FLAGS.unwritten | FLAGS.unsealed;
@@ -164,7 +166,7 @@ export class RowStore implements RowView {
   tidy(): void {
     const slab = this.#slab;
     const { end, garbage, capacity } = slab;
-    if (end <= FULL * capacity && garbage < Math.max(LEAST_GARBAGE_BYTES, end / 3)) return;
+    if (end <= FULL * capacity && garbage < Math.max(LEAST_GARBAGE_BYTES, end * GARBAGE)) return;
     if (slab.compact(this.isFull ? KEPT * capacity : end)) this.isWhole = false;
     this.#committedEnd = slab.end;
     this.#compactions++;

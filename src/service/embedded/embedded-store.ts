@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { cacheBytesOf } from '../../config/cache-size.js';
 import type { Config } from '../../config/schema.js';
 import { foldSettingsOf } from '../../engine/fold-settings.js';
 import { PartitionState, STATE_PREFIXES } from '../../engine/partition-state.js';
@@ -59,7 +60,7 @@ export class EmbeddedStore {
     let disk: LevelDisk | undefined;
     try {
       disk = await LevelDisk.open(join(folder.path, 'state'));
-      const rows = new RowStore(disk, config.store.cacheMegabytes * 2 ** 20);
+      const rows = new RowStore(disk, cacheBytesOf(config));
       await rows.warm(STATE_PREFIXES);
       const store = new EmbeddedStore(
         folder,

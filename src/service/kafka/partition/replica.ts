@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { Damage, Fault } from '../../../base/errors.js';
+import { cacheBytesOf } from '../../../config/cache-size.js';
 import { STATE_PREFIXES } from '../../../engine/partition-state.js';
 import { LevelDisk } from '../../../store/level-disk.js';
 import { avroFormat, checkRecord, record } from '../../../store/record-format.js';
@@ -96,7 +97,7 @@ export class Replica {
   #overDisk(): [RowStore, WriteBehind<Bookmark | undefined>] {
     const { disk } = this;
     const { config, topics } = this.context;
-    const rows = new RowStore(disk, (config.store.cacheMegabytes * 2 ** 20) / topics.partitions);
+    const rows = new RowStore(disk, cacheBytesOf(config) / topics.partitions);
     const save = async (bookmark: Bookmark | undefined): Promise<void> => {
       if (bookmark)
         await disk.write([[BOOKMARK_KEY, bookmarkFormat.encode(BOOKMARK_KEY, bookmark)]], false);
