@@ -4,7 +4,11 @@
 
 /** Missing values are left out. With none left, every quantile is 0. */
 export function quantiles(values: Float64Array, shares: readonly number[]): number[] {
-  const sorted = values.filter((value) => !Number.isNaN(value)).sort();
+  // They sort last. A typed array's `filter` would take longer than the sort.
+  const all = values.slice().sort();
+  let count = all.length;
+  while (count > 0 && Number.isNaN(all[count - 1])) count--;
+  const sorted = all.subarray(0, count);
   return shares.map((share) => {
     if (sorted.length === 0) return 0;
     const at = share * (sorted.length - 1);

@@ -22,10 +22,15 @@ export interface Profiles {
   segments: SegmentProfile[];
 }
 
+/** `toLocaleString` makes a format anew at each call, which costs far more than using it. */
+let formats: Record<'large' | 'small', Intl.NumberFormat> | undefined;
+
 export function formatNumber(value: number): string {
-  const digits =
-    Math.abs(value) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
-  return value.toLocaleString('en', digits);
+  formats ??= {
+    large: new Intl.NumberFormat('en', { maximumFractionDigits: 0 }),
+    small: new Intl.NumberFormat('en', { maximumSignificantDigits: 3 }),
+  };
+  return (Math.abs(value) >= 100 ? formats.large : formats.small).format(value);
 }
 
 const percent = (share: number): string =>
