@@ -4,6 +4,6 @@ import { readProjectFile } from './support/manual.js';
 
 test('the README links every page of the manual', () => {
   const readme = readProjectFile('README.md');
-  const pages = readdirSync('docs').filter((name) => name.endsWith('.md'));
+  const pages = readdirSync('docs', { recursive: true }).filter((name) => name.endsWith('.md'));
   expect(pages.filter((name) => !readme.includes(`](docs/${name})`))).toEqual([]);
 });

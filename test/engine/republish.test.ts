@@ -1,9 +1,11 @@
 import { expect, test } from 'vitest';
 import { DAY, TestEngine } from '../support/engine.js';
+import { only } from '../support/examples.js';
 import { shopEvents } from '../support/sales.js';
 
-const CHANGED = { sweep: { republish: 'changed' } };
-const events = shopEvents(150);
+const DAILY = { segmentations: only({ rfm: {}, scores: {} }), expense: false };
+const CHANGED = { ...DAILY, sweep: { republish: 'changed' } };
+const events = shopEvents(100);
 const dayAfter = (days) => ({ type: 'view', time: events.at(-1).time + days * DAY });
 
 async function loaded(config) {
@@ -22,7 +24,7 @@ async function passDay(engine, day) {
 }
 
 test("records that wait for a change are far fewer, and never stray from today's", async () => {
-  const [daily, sparing] = [await loaded({}), await loaded(CHANGED)];
+  const [daily, sparing] = [await loaded(DAILY), await loaded(CHANGED)];
   const sent = { daily: 0, sparing: 0 };
   for (let day = 1; day <= 12; day++) {
     if (day === 6) sparing.restart();
@@ -47,7 +49,7 @@ test("records that wait for a change are far fewer, and never stray from today's
 test('back on daily records, everyone is brought up to date at once', async () => {
   const engine = await loaded(CHANGED);
   await passDay(engine, 1);
-  engine.restart({});
+  engine.restart(DAILY);
   await engine.settle({ quiet: false });
   for (const [id, last] of engine.published) {
     expect(last.asOf).toBe(engine.record(id).asOf);

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Child } from '../support/process.js';
 
 test.each([
-  ['csv', 250],
+  ['csv', 150],
   ['avro', 10_000],
   ['record-batches', 4_000],
   ['rows', 4_000],

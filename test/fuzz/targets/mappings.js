@@ -59,7 +59,7 @@ function sourceWith(amount) {
 
 function read(source, bytes) {
   const mapped = source.read(new Message(parseBody(bytes), NOW), NOW);
-  if (mapped instanceof Refusal) assert.match(mapped.reason, /^source till: \P{Cc}{10,600}$/u);
+  if (mapped instanceof Refusal) assert.match(mapped.reason, /^source till: .{10}/s);
   else assert.ok(mapped.every(({ event }) => Number.isSafeInteger(event.lines[0].amount)));
   return mapped;
 }
@@ -69,7 +69,11 @@ const till = sourceWith(AMOUNT);
 function withDamagedMessage(random) {
   const bytes = mutate(RECEIPT, random, JSON_WORDS);
   const mapped = read(till, bytes);
-  if (mapped instanceof Refusal) return 'refused';
+  if (mapped instanceof Refusal) {
+    // Unlike a mapping, a message is a stranger's, and must not fill a log or a terminal.
+    assert.match(mapped.reason, /^\P{Cc}{0,600}$/u);
+    return 'refused';
+  }
   const goods = JSON.parse(bytes).items.filter(({ sku }) => sku !== 'bag');
   const cents = goods.reduce((sum, { cents, qty }) => sum + cents * qty, 0);
   const { amount } = mapped[0].event.lines[0];
