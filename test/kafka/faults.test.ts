@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
-import { assigned, isWorking, TestDeployment } from '../support/kafka.js';
+import { isWorking, TestDeployment } from '../support/kafka.js';
 import { startLoad } from '../support/load.js';
 import { shopEvents } from '../support/sales.js';
 import { tempFolder, until, withScript } from '../support/shoal.js';
@@ -43,21 +43,6 @@ test('the verifier notices a commit that is not atomic', async (context) => {
     differences(recount(events), outputs.records()).find(isDoubled),
   );
   expect((await shoal.customer(id)).features.lines).toBeGreaterThan(want.lines);
-});
-
-test('a frozen instance that wakes after its partitions have moved commits nothing', async (context) => {
-  const kafka = new TestDeployment(context, { kafka: { sessionTimeoutSeconds: 3 } });
-  const frozen = await kafka.serve();
-  const load = startLoad(kafka);
-  await until(() => isWorking(frozen, 1_000));
-  frozen.process.kill('SIGSTOP');
-  const heir = await kafka.serve();
-  await until(() => isWorking(heir, 1_000));
-  expect(assigned(heir)).toEqual([0, 1, 2]);
-  frozen.process.kill('SIGCONT');
-  await until(() => frozen.logged('epoch').length > 0);
-  await kafka.verify(await load.finish());
-  await Promise.all([frozen.ready(), heir.ready()]);
 });
 
 test('SIGTERM commits and leaves the group, without waiting for the session to time out', async (context) => {

@@ -116,3 +116,18 @@ test('memory stays bounded with a backlog twice its size', async (context) => {
   // The backlog is 800 MB.
   expect(peakKb).toBeLessThan(400_000);
 });
+
+test('a frozen instance that wakes after its partitions have moved commits nothing', async (context) => {
+  const kafka = new TestDeployment(context, { kafka: { sessionTimeoutSeconds: 3 } });
+  const frozen = await kafka.serve();
+  const load = startLoad(kafka);
+  await until(() => isWorking(frozen, 1_000));
+  frozen.process.kill('SIGSTOP');
+  const heir = await kafka.serve();
+  await until(() => isWorking(heir, 1_000));
+  expect(assigned(heir)).toEqual([0, 1, 2]);
+  frozen.process.kill('SIGCONT');
+  await until(() => frozen.logged('epoch').length > 0);
+  await kafka.verify(await load.finish());
+  await Promise.all([frozen.ready(), heir.ready()]);
+});
