@@ -8,7 +8,7 @@ import { Refusal } from '../events/refusal.js';
 import { countRows, type RowBatch } from '../import/row-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { RowCounts } from '../output/results-folder.js';
-import { type FileOptions, fileSettingsOf, MEMORY_BYTES } from './file-settings.js';
+import { type FileOptions, fileSettingsOf, MEMORY_BYTES, readsItems } from './file-settings.js';
 import { FileWorkers } from './file-workers.js';
 import { goesOn, JOINED, WATCHED } from './lane.js';
 import { Lanes } from './lanes.js';
@@ -43,6 +43,7 @@ export class FileRun {
   /** Hashes, until there are more than one customer may have. */
   readonly #categories = new Set<number>();
   #steps = 0;
+  #keepsItems = true;
 
   constructor(
     options: FileOptions,
@@ -56,6 +57,11 @@ export class FileRun {
     this.workers = new FileWorkers(options, this.#wallTime);
     const mostBytes = (options.memoryBytes ?? MEMORY_BYTES) / PARCELS_IN_MEMORY;
     this.#lanes = new Lanes(this.workers, mostBytes, this.#wallTime);
+  }
+
+  /** Items are then dropped here, unless the config reads them: each would cost a copy and a step of a journey. */
+  expectNoBrowsing(): void {
+    this.#keepsItems = readsItems(this.settings);
   }
 
   async add(rows: RowBatch): Promise<void> {
@@ -137,16 +143,18 @@ export class FileRun {
     return parts.reduce((sum, part) => sum + part, 0);
   }
 
-  /** Notes what an event holds, and returns whether a limit on one customer might refuse it. */
+  /** Notes what an event holds, drops what nothing will read, and returns whether a limit on one customer might refuse it. */
   #look(events: EventBatch, event: number): boolean {
     if (events.types[event] === PROFILE) {
       for (const [name] of events.attributes.get(event) ?? []) this.attributeNames.add(name);
       return this.attributeNames.size > LIMITS.attributes;
     }
+    const dropsItems = !this.#keepsItems && events.types[event] === PURCHASE;
     let hasCategory = false;
     for (let line = events.lineStarts[event]; line < events.lineStarts[event + 1]; line++) {
       const category = events.categories[line];
-      if (events.items[line] !== ABSENT) this.#steps++;
+      if (dropsItems) events.items[line] = ABSENT;
+      else if (events.items[line] !== ABSENT) this.#steps++;
       if (category === ABSENT) continue;
       hasCategory = true;
       if (this.#categories.size < LIMITS.categories)

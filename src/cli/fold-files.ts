@@ -48,7 +48,11 @@ export async function withFiles<Result>(
     onRejected?.(row, reason);
   });
   try {
-    for await (const rows of readInputFiles(files, flags, config, { books })) await run.add(rows);
+    const input = readInputFiles(files, flags, config, {
+      books,
+      onNoBrowsing: () => run.expectNoBrowsing(),
+    });
+    for await (const rows of input) await run.add(rows);
     const folded = await run.finish();
     const { counts } = run;
     console.error(

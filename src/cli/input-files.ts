@@ -30,6 +30,8 @@ export interface InputOptions {
   /** The events go on to a service, so each has an id and keeps its currency. */
   isPassedOn?: boolean;
   onUnderstood?(understood: Understood): void;
+  /** Called before the first row, if no file can hold a view, a favorite or a cart. */
+  onNoBrowsing?(): void;
   /** Takes what is said of the files, in place of stderr. */
   print?(line: string): void;
   /** Takes the money of the rows that are yielded. */
@@ -135,6 +137,7 @@ export async function* readInputFiles(
       }
     }
     const input = await Input.open(parts, reading);
+    if (!input.mayBrowse) options.onNoBrowsing?.();
     async function* readAll(books = new Books(undefined)): InputRows {
       progress.rows = 0;
       const lateDates = new LateDates(calendar);

@@ -8,6 +8,8 @@ export interface Part {
   kind: 'orders' | 'sales' | 'other';
   /** Undefined for plain lines. */
   orders: OrderLayout | undefined;
+  /** False if it cannot hold a view, a favorite or a cart. */
+  mayBrowse: boolean;
   modifiedAt: number;
   read(): AsyncIterable<RowBatch>;
 }

@@ -15,6 +15,8 @@ import { rowIds } from './row-ids.js';
 export type Parts = () => AsyncIterable<Part>;
 
 export class Input {
+  /** Whether any part may. */
+  mayBrowse = false;
   readonly #census = new OrderCensus();
   #sales = 0;
 
@@ -28,7 +30,8 @@ export class Input {
     const input = new Input(parts, reading);
     const ordered: boolean[] = [];
     let saysMore = false;
-    for await (const { kind, orders } of parts()) {
+    for await (const { kind, orders, mayBrowse } of parts()) {
+      input.mayBrowse ||= mayBrowse;
       ordered.push(kind === 'orders' && (!reading.asWritten.has('rows') || orders !== undefined));
       saysMore ||= kind === 'orders' && orders !== undefined;
       if (kind === 'sales') input.#sales++;
