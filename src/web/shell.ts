@@ -31,6 +31,9 @@ const VIEWS: [name: IconName, view: View][] = [
 /** They ask the service themselves, so a report has neither. */
 const LIVE_VIEWS = ['audiences', 'customer'];
 
+/** A pointer that rests for longer has been left there, and its tip no longer holds the page. */
+const TIP_HOLD_MS = 8_000;
+
 /** The frame around the views: navigation, heading, and the state of the connection. */
 export class Shell {
   isPaused = false;
@@ -48,6 +51,7 @@ export class Shell {
   #state: Status = 'waiting';
   #current = '';
   #isPressed = false;
+  #pointer = { x: 0, y: 0, movedAt: 0 };
 
   constructor(private readonly live: Scene['live']) {
     this.#views = VIEWS.filter(([name]) => live || !LIVE_VIEWS.includes(name));
@@ -77,6 +81,11 @@ export class Shell {
         this.#isPressed = name === 'pointerdown';
       });
     }
+    // A browser may also report a pointer under which the page has moved.
+    addEventListener('pointermove', ({ x, y }) => {
+      if (x !== this.#pointer.x || y !== this.#pointer.y)
+        this.#pointer = { x, y, movedAt: performance.now() };
+    });
     this.cover(notice('Loading…'));
     this.setStatus('waiting');
   }
@@ -115,7 +124,9 @@ export class Shell {
   /** Drawing anew would close an open list or a tip, lose a click, or drop a selection. */
   #isInUse(): boolean {
     const open = CSS.supports('selector(:open)') ? 'select:open' : 'select:focus';
-    const busy = `${open}, [aria-busy=true], .chart:hover [aria-label=tip] text`;
+    const isPointing = performance.now() - this.#pointer.movedAt < TIP_HOLD_MS;
+    const tip = isPointing ? ', .chart:hover [aria-label=tip] text' : '';
+    const busy = `${open}, [aria-busy=true]${tip}`;
     return (
       this.#isPressed || this.#view.querySelector(busy) !== null || getSelection()?.type === 'Range'
     );

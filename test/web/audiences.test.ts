@@ -33,9 +33,14 @@ test('the page follows an audience from its entries to its lift, and counts a co
   receiver.answer = () => 204;
   await shoal.get('/audiences/offer/resend', { method: 'POST' });
   await shoal.post(treated.map((id, i) => purchase(id, noon(2), i % 2 ? 19 : 21)));
+  // A pointer that is left on a chart must not hold the page for good.
+  await until(async () => (await figuresOn(page)).Webhook === 'Healthy');
+  await until(async () => {
+    await card(page, 'Size over time').locator('.chart').hover();
+    return (await page.locator('.chart:hover [aria-label=tip] text').count()) > 0;
+  });
   await shoal.post(purchase(undefined, noon(5)));
   await card(page, 'Lift').getByText('The treated spent more').waitFor();
-  await until(async () => (await figuresOn(page)).Webhook === 'Healthy');
   expect(Number((await figuresOn(page)).Lift)).toBeCloseTo(20, 1);
   expect((await rowsIn(page, 'Lift'))[1]).toEqual([
     'Held out',
