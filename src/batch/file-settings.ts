@@ -1,6 +1,7 @@
 import type { Config } from '../config/schema.js';
 import { toSettings } from '../config/to-settings.js';
 import { usesJourneys } from '../engine/sampler.js';
+import { anyReadsJourneys } from '../models/definitions/audience.js';
 import type { Settings } from '../models/definitions/settings.js';
 
 /** A power of two. It is fixed, so that no result depends on how many threads share them. */
@@ -33,7 +34,7 @@ export function readsItems(settings: Settings): boolean {
   const { eventFilter, scopes, audiences } = settings;
   return (
     usesJourneys(settings, false) ||
-    audiences.some(({ when }) => when.ofJourneys.size > 0) ||
+    anyReadsJourneys(audiences) ||
     [eventFilter, ...scopes].some((filter) => filter?.names.some(({ name }) => name === 'itemId'))
   );
 }

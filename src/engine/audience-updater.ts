@@ -3,7 +3,7 @@ import { Outbox } from '../audiences/outbox.js';
 import { Prospect } from '../audiences/prospect.js';
 import { Timers } from '../audiences/timers.js';
 import { formatTime, MS_PER_DAY } from '../events/calendar.js';
-import type { Audience } from '../models/definitions/audience.js';
+import { type Audience, anyReadsJourneys } from '../models/definitions/audience.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
 import { expenseModelOf } from '../models/forecast/predictions.js';
@@ -43,7 +43,7 @@ export class AudienceUpdater {
     const { audiences } = settings;
     const { progress } = state;
     this.outbox = new Outbox(state.rows, progress);
-    this.readsJourneys = audiences.some(({ when }) => when.ofJourneys.size > 0);
+    this.readsJourneys = anyReadsJourneys(audiences);
     this.#byName = new Map(audiences.map((each) => [each.name, each]));
     this.#unsettled = audiences.filter(
       ({ name, signature, entersExisting }) =>

@@ -99,3 +99,6 @@ export interface Audience {
   /** A journey is open for this long after its last step, in a file too. */
   openMs: number;
 }
+
+export const anyReadsJourneys = (audiences: readonly Audience[]): boolean =>
+  audiences.some(({ when }) => when.ofJourneys.size > 0);
