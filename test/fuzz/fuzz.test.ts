@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Child } from '../support/process.js';
 
 test.each([
-  ['csv', 150],
+  ['csv', 250],
   ['avro', 10_000],
   ['record-batches', 4_000],
   ['rows', 4_000],
