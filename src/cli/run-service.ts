@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { UsageError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
@@ -46,6 +47,9 @@ export async function runService(
   // npm passes on a signal that the terminal has sent already, so a second one changes nothing.
   for (const name of ['SIGINT', 'SIGTERM'] as const) process.on(name, () => stop.abort());
 
+  // If a collection finds a whole batch alive, V8 takes its objects for long-lived, and from then on
+  // makes their like in the old generation. That thread then spends a third of its time collecting.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const metrics = new Metrics(config.data).withProcessMetrics();
   const context = { config, settings: toSettings(config), metrics, log, webhookSecrets };
   let advertise: (url: string) => void = () => undefined;
