@@ -14,6 +14,8 @@ export interface BuiltIn extends Partial<Pick<Segmentation, 'namer' | 'needs' | 
   namedBy?: string[];
 }
 
+export const MOVE_BUDGET = 0.05;
+
 const RFM = ['recencyDays', 'frequency', 'monetary'];
 
 export const BUILT_INS = new Map<string, BuiltIn>(

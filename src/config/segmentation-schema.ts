@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { messageOf } from '../base/errors.js';
 import { Expression } from '../models/definitions/expression.js';
+import { MOVE_BUDGET } from './built-ins.js';
 
 export const expression = z.string().superRefine((text, context) => {
   try {
@@ -9,8 +10,6 @@ export const expression = z.string().superRefine((text, context) => {
     context.addIssue({ code: 'custom', message: messageOf(error) });
   }
 });
-
-export const MOVE_BUDGET = 0.05;
 
 export const date = z.iso.date({ error: 'must be a date such as 2024-03-31' });
 export const days = z.int().min(1).max(36_500);

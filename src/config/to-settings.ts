@@ -5,9 +5,9 @@ import { ALL_ATTRIBUTES, type Segmentation } from '../models/definitions/segment
 import type { ExpenseSettings, Settings } from '../models/definitions/settings.js';
 import { rankNamer, traitNamer, worthOf } from '../models/segments/namers.js';
 import type { Namer } from '../models/segments/names.js';
-import { BUILT_INS, type BuiltIn } from './built-ins.js';
+import { BUILT_INS, type BuiltIn, MOVE_BUDGET } from './built-ins.js';
 import type { Config } from './schema.js';
-import { MOVE_BUDGET, type SegmentationConfig } from './segmentation-schema.js';
+import type { SegmentationConfig } from './segmentation-schema.js';
 import { toAudience } from './to-audience.js';
 import { isPurchaseVariable, sourcesOf, toPreparation, toSelection } from './to-selection.js';
 

@@ -1,7 +1,7 @@
 // Principal components: the directions in which points vary most (Pearson, 1901).
 //
 //   const { axes, explained } = principalComponents(scaled, 3);
-import { EigenvalueDecomposition } from 'ml-matrix';
+import { requireNow } from '../base/require-now.js';
 import type { Points } from './points.js';
 import { scalingOf } from './running-scaler.js';
 
@@ -22,6 +22,7 @@ export function principalComponents(points: Points, count: number): Components {
       for (let b = 0; b < width; b++) scatter[a][b] += away * (values[at + b] - means[b]);
     }
   }
+  const { EigenvalueDecomposition } = requireNow<typeof import('ml-matrix')>('ml-matrix');
   const eigen = new EigenvalueDecomposition(scatter, { assumeSymmetric: true });
   const variances = eigen.realEigenvalues;
   const total = variances.reduce((sum, variance) => sum + variance, 0);

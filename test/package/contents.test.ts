@@ -20,7 +20,7 @@ function sourceOf(...folders) {
 }
 
 const isImported = (name, source) =>
-  new RegExp(`(from |import\\(|require\\(|url\\()['"]${name}['"/]`).test(source);
+  new RegExp(`(from |import\\(|require(Now)?\\(|url\\()['"]${name}['"/]`).test(source);
 
 test('every dependency is imported by the product as it is built', () => {
   const built = sourceOf('dist');
