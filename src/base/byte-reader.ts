@@ -31,10 +31,21 @@ export function nameAt(bytes: Buffer, start: number, end: number): string {
 
 /** Reads what a `ByteWriter` has written, and the primitive types of Kafka's protocol. */
 export class ByteReader {
+  #view: DataView | undefined;
+
+  /** Whoever has a `view` of these bytes saves the making of one. */
   constructor(
     readonly bytes: Buffer,
     public position = 0,
-  ) {}
+    view?: DataView,
+  ) {
+    this.#view = view;
+  }
+
+  get view(): DataView {
+    this.#view ??= new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
+    return this.#view;
+  }
 
   get remaining(): number {
     return this.bytes.length - this.position;
@@ -79,16 +90,14 @@ export class ByteReader {
 
   /** Any 32 bits, in four bytes. */
   word(): number {
-    const { bytes } = this;
-    const at = this.skip(4);
-    return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+    return this.view.getInt32(this.skip(4), true);
   }
 
   /** Epoch milliseconds, in six bytes. */
   time(): number {
-    const low = this.word() >>> 0;
-    const at = this.skip(2);
-    return low + 2 ** 32 * (this.bytes[at] | (this.bytes[at + 1] << 8));
+    const { view } = this;
+    const at = this.skip(6);
+    return view.getUint32(at, true) + 2 ** 32 * view.getUint16(at + 4, true);
   }
 
   /** How many items follow. Each takes a byte at least. */

@@ -128,6 +128,15 @@ export class Admission implements Verdicts {
         outcomes[event] = FILTERED;
   }
 
+  /** How many events were applied or passed on. */
+  countTaken(): number {
+    const { outcomes } = this;
+    let count = 0;
+    for (let event = 0; event < outcomes.length; event++)
+      if (outcomes[event] === APPLIED || outcomes[event] === PASSED_ON) count++;
+    return count;
+  }
+
   refuse(event: number, refusal: Refusal): void {
     this.outcomes[event] = REFUSED;
     this.refusals.set(event, refusal);

@@ -1,14 +1,45 @@
 import { hashUtf8 } from '../base/hashing.js';
-import { type EventBatch, typeCodeOf } from '../events/event-batch.js';
+import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
 import { APPLIED } from './admission.js';
 
 export const NO_EVENT = -1;
 
+/** They hold until the next are made. */
 export interface Groups {
   /** Each customer's first event, in the order in which they came. */
   firsts: number[];
+  /** Of their ids. */
+  hashes: Uint32Array;
   /** By event, the same customer's next. */
   next: Int32Array;
+}
+
+const FIRST_SLOTS = 256;
+
+/** A batch of a file takes megabytes of these, so they are used again. */
+let [next, lasts, hashes, table] = columnsFor(0);
+
+function columnsFor(events: number): [Int32Array, Int32Array, Uint32Array, Int32Array] {
+  const slots = Math.max(FIRST_SLOTS, 4 * events + 4);
+  return [
+    new Int32Array(events),
+    new Int32Array(events),
+    new Uint32Array(events),
+    new Int32Array(slots),
+  ];
+}
+
+/** The low bits may be what chose this partition. */
+const slotOf = (hash: number, mask: number): number => (hash >>> 7) & mask;
+
+/** Makes `table` a hash table of so many customers' places in `firsts`. */
+function index(customers: number, mask: number): void {
+  table.fill(NO_EVENT, 0, mask + 1);
+  for (let group = 0; group < customers; group++) {
+    let slot = slotOf(hashes[group], mask);
+    while (table[slot] !== NO_EVENT) slot = (slot + 1) & mask;
+    table[slot] = group;
+  }
 }
 
 /**
@@ -19,33 +50,41 @@ export function groupByCustomer(
   batch: EventBatch,
   outcomes: Uint8Array,
   some?: readonly number[],
-  next: Int32Array = new Int32Array(batch.count),
 ): Groups {
+  if (next.length < batch.count) [next, lasts, hashes, table] = columnsFor(2 * batch.count);
   const { customers, bytes } = batch;
   const count = some ? some.length : batch.count;
   const firsts: number[] = [];
-  /** A hash table of pairs: a customer's last event so far, and the place of their id. */
-  const table = new Int32Array(2 << (33 - Math.clz32(count))).fill(NO_EVENT);
-  const mask = table.length - 2;
-  for (let i = 0, slot = 0; i < count; i++) {
+  let mask = FIRST_SLOTS - 1;
+  index(0, mask);
+  for (let i = 0, group = 0, last = ABSENT; i < count; i++) {
     const event = some ? some[i] : i;
     next[event] = NO_EVENT;
     if (outcomes[event] !== APPLIED) continue;
     const id = customers[event];
-    // The lines of a receipt follow each other.
-    if (table[slot] === NO_EVENT || !batch.isSame(id, table[slot + 1])) {
-      // The low bits may be what chose this partition.
-      slot = (hashUtf8(bytes, batch.startOf(id), batch.endOf(id)) >>> 7) & mask;
-      while (table[slot] !== NO_EVENT && !batch.isSame(id, table[slot + 1]))
-        slot = (slot + 2) & mask;
+    // The lines of a receipt follow each other, as do the events of a batch that has been sorted.
+    if (id !== last) {
+      last = id;
+      const hash = hashUtf8(bytes, batch.startOf(id), batch.endOf(id));
+      let slot = slotOf(hash, mask);
+      for (group = table[slot]; group !== NO_EVENT; group = table[slot]) {
+        if (hashes[group] === hash && batch.isSame(id, customers[firsts[group]])) break;
+        slot = (slot + 1) & mask;
+      }
+      if (group === NO_EVENT) {
+        group = table[slot] = firsts.push(event) - 1;
+        hashes[group] = hash;
+        lasts[group] = event;
+        if (2 * firsts.length <= mask) continue;
+        mask = 2 * mask + 1;
+        index(firsts.length, mask);
+        continue;
+      }
     }
-    if (table[slot] === NO_EVENT) {
-      firsts.push(event);
-      table[slot + 1] = id;
-    } else next[table[slot]] = event;
-    table[slot] = event;
+    next[lasts[group]] = event;
+    lasts[group] = event;
   }
-  return { firsts, next };
+  return { firsts, hashes, next };
 }
 
 const [MERGE, ERASE] = (['merge', 'erase'] as const).map(typeCodeOf);

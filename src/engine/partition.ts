@@ -10,7 +10,7 @@ import type { Customer, CustomerRow } from '../state/customer.js';
 import type { Journey } from '../state/journey.js';
 import { journeysOf } from '../state/journey-rows.js';
 import { ActivityCounter } from './activity.js';
-import { Admission, APPLIED, eventsPassedOn, PASSED_ON, type Verdicts } from './admission.js';
+import { Admission, eventsPassedOn, type Verdicts } from './admission.js';
 import { AudienceUpdater } from './audience-updater.js';
 import { BatchFold, type Folded } from './fold-batch.js';
 import { MergeFold } from './fold-merge.js';
@@ -20,6 +20,7 @@ import { Labeller } from './labeller.js';
 import { type Labelled, type Outputs, publishRecords } from './outputs.js';
 import type { PartitionState } from './partition-state.js';
 import { type CustomerRecord, type Reasons, reasonsOf, recordOf, standingOf } from './records.js';
+import { SequenceIds } from './sequence-ids.js';
 import { type Moment, StreamClock } from './stream-clock.js';
 import { type SweepResult, SweepSchedule } from './sweep-schedule.js';
 
@@ -53,7 +54,7 @@ export class Partition {
   readonly state: PartitionState;
   readonly load: HistoryLoad;
   readonly audiences: AudienceUpdater;
-  readonly #index: number;
+  readonly #transitionIds: SequenceIds;
   readonly #isLocal: (id: string) => boolean;
   readonly #activity: ActivityCounter;
   readonly #models: Models;
@@ -65,7 +66,7 @@ export class Partition {
     wallTime: number,
   ) {
     this.state = state;
-    this.#index = index;
+    this.#transitionIds = new SequenceIds(index);
     this.#isLocal = isLocal ?? (() => true);
     this.settings = settings;
     this.#models = models;
@@ -108,12 +109,8 @@ export class Partition {
     const settings = this.settings;
     const merges = new MergeFold(batch, admission, state, this.#isLocal, settings.journeyIdleMs);
     const fold = new BatchFold(batch, admission, state, settings, merges, labelsJourneys, wallTime);
-    let next: Int32Array | undefined;
-    const groupsOf = (events: number[] | undefined): Groups => {
-      const groups = groupByCustomer(batch, admission.outcomes, events, next);
-      next = groups.next;
-      return groups;
-    };
+    const groupsOf = (events: number[] | undefined): Groups =>
+      groupByCustomer(batch, admission.outcomes, events);
     for (const run of isTangled(batch, progress.aliases > 0) ? runsOf(batch) : [undefined]) {
       this.#foldGroups(groupsOf(run), fold, publishing);
       // 5. Pass the events of aliases on, and take the next steps of merges.
@@ -122,9 +119,7 @@ export class Partition {
       for (const step of merges.steps.splice(0))
         admission.passedOn.push(...this.#take(step, wallTime, outputs));
     }
-    this.#schedule.noteEvents(
-      admission.outcomes.reduce((sum, each) => sum + +(each === APPLIED || each === PASSED_ON), 0),
-    );
+    this.#schedule.noteEvents(admission.countTaken());
     return admission;
   }
 
@@ -174,7 +169,11 @@ export class Partition {
     return result;
   }
 
-  #foldGroups({ firsts, next }: Groups, fold: BatchFold, publishing: Publishing | undefined): void {
+  #foldGroups(
+    { firsts, hashes, next }: Groups,
+    fold: BatchFold,
+    publishing: Publishing | undefined,
+  ): void {
     const { audiences, load } = this;
     const onFound =
       publishing && !audiences.isSettled
@@ -184,6 +183,7 @@ export class Partition {
     for (let at = 0; at < firsts.length; at += STAGE_CUSTOMERS) {
       // 2. Unpack each customer's row, and fold all their events into it.
       const group = firsts.slice(at, at + STAGE_CUSTOMERS);
+      this.state.rows.expect(hashes, at, at + group.length);
       const all = group.map((first) => fold.foldCustomer(first, next, onFound));
       // 3. Label them and their journeys, make their records and update their audiences, unless history is loading.
       if (publishing) this.#publish(all, publishing);
@@ -256,7 +256,7 @@ export class Partition {
     const now = this.now(wallTime);
     progress.now = now.isDated ? now.time : null;
     return new Labeller(this.settings, this.#models, now, progress.sweptDay, (transition) => {
-      transition.id = `${this.#index}-${++progress.transitions}`;
+      transition.id = this.#transitionIds.of(++progress.transitions);
       this.#activity.add(transition);
       outputs?.transition(transition);
     });

@@ -3,7 +3,6 @@ export const MS_PER_DAY = 86_400_000;
 // Zones change their offset on a quarter of an hour, so one look-up serves that long.
 const MS_PER_SLOT = 900_000;
 const MAX_CACHED_SLOTS = 200_000;
-const MAX_CACHED_TEXTS = 20_000;
 const OFFSET = /GMT(?:([+-])(\d\d):(\d\d)(?::(\d\d))?)?/;
 
 /** Calendar days in one time zone, numbered from 1970-01-01. */
@@ -51,42 +50,54 @@ export class Calendar {
   }
 }
 
-const dayTexts = new Map<number, string>();
+/** Every record holds several dates, so the texts of so many days in a row are kept. */
+const KEPT_DAYS = 4_096;
+const dayTexts = new Array<string>(KEPT_DAYS).fill('');
+/** For each: the day, and its text with a `T` as three words. */
+const dayWords = new Int32Array(4 * KEPT_DAYS).fill(-(2 ** 31));
+
+function slotOf(day: number): number {
+  const slot = day & (KEPT_DAYS - 1);
+  if (dayWords[4 * slot] !== day) keepDay(day, slot);
+  return slot;
+}
+
+function keepDay(day: number, slot: number): void {
+  dayTexts[slot] = new Date(day * MS_PER_DAY).toISOString().slice(0, 10);
+  const bytes = Buffer.from(`${dayTexts[slot]}T\0`);
+  dayWords.set([day, bytes.readInt32LE(0), bytes.readInt32LE(4), bytes.readInt32LE(8)], 4 * slot);
+}
 
 /** A day number as `2010-12-09`. */
-export function formatDay(day: number): string {
-  const known = dayTexts.get(day);
-  if (known !== undefined) return known;
-  if (dayTexts.size >= MAX_CACHED_TEXTS) dayTexts.clear();
-  const text = new Date(day * MS_PER_DAY).toISOString().slice(0, 10);
-  dayTexts.set(day, text);
-  return text;
-}
+export const formatDay = (day: number): string => dayTexts[slotOf(day)];
 
-export const MIDNIGHT = 'T00:00:00.000Z';
+export const TIME_BYTES = 24;
 
-const digit = (value: number, unit: number, base: number): number =>
-  48 + (((value / unit) | 0) % base);
+/** The two digits of 0 to 99, the first in the low byte. */
+const PAIRS = Int32Array.from({ length: 100 }, (_, n) => 0x3030 | (n / 10) | ((n % 10) << 8));
+const [COLON, POINT, ZERO, ZULU] = Buffer.from(':.0Z');
 
-/** Sets the digits in a copy of `MIDNIGHT`. Every record holds several times. */
-export function writeTimeOfDay(sinceMidnight: number, into: Buffer): void {
-  const ms = sinceMidnight | 0;
-  into[1] = digit(ms, 36e6, 10);
-  into[2] = digit(ms, 36e5, 10);
-  into[4] = digit(ms, 6e5, 6);
-  into[5] = digit(ms, 6e4, 10);
-  into[7] = digit(ms, 1e4, 6);
-  into[8] = digit(ms, 1e3, 10);
-  into[10] = digit(ms, 100, 10);
-  into[11] = digit(ms, 10, 10);
-  into[12] = digit(ms, 1, 10);
-}
-
-const clock = Buffer.from(MIDNIGHT);
-
-/** Epoch milliseconds in ISO 8601. `toISOString` is slow. */
-export function formatTime(time: number): string {
+/** Epoch milliseconds in ISO 8601, as `TIME_BYTES` of ASCII. `toISOString` is slow. */
+export function putTime(into: DataView, at: number, time: number): void {
   const day = Math.floor(time / MS_PER_DAY);
-  writeTimeOfDay(time - day * MS_PER_DAY, clock);
-  return formatDay(day) + clock.toString();
+  const words = 4 * slotOf(day);
+  const ms = (time - day * MS_PER_DAY) | 0;
+  const seconds = (ms / 1_000) | 0;
+  const minutes = (seconds / 60) | 0;
+  const hour = PAIRS[(minutes / 60) | 0];
+  const hundredths = PAIRS[((ms % 1_000) / 10) | 0];
+  into.setInt32(at, dayWords[words + 1], true);
+  into.setInt32(at + 4, dayWords[words + 2], true);
+  into.setInt32(at + 8, dayWords[words + 3] | (hour << 24), true);
+  into.setInt32(at + 12, (hour >> 8) | (COLON << 8) | (PAIRS[minutes % 60] << 16), true);
+  into.setInt32(at + 16, COLON | (PAIRS[seconds % 60] << 8) | (POINT << 24), true);
+  into.setInt32(at + 20, hundredths | ((ZERO + (ms % 10)) << 16) | (ZULU << 24), true);
+}
+
+const clock = Buffer.alloc(TIME_BYTES);
+const clockView = new DataView(clock.buffer);
+
+export function formatTime(time: number): string {
+  putTime(clockView, 0, time);
+  return clock.toString('latin1');
 }

@@ -83,6 +83,12 @@ export class EventBatch {
     if (this.details.size > 0) this.details.clear();
   }
 
+  /** Takes back plain events, to when there were so many, with so many bytes of text. */
+  truncate(count: number, byteCount: number): void {
+    this.count = count;
+    this.byteCount = byteCount;
+  }
+
   push(event: Event): void {
     const { type, time, customerId, id, orderId, lines, attributes, currency, order, merge } =
       event;

@@ -1,4 +1,5 @@
 import type { AudienceChange } from '../audiences/membership.js';
+import { ByNames } from '../base/by-names.js';
 import { REFUSED, type Verdicts } from '../engine/admission.js';
 import type { Transition } from '../engine/records.js';
 import { EVENT_TYPES } from '../events/event.js';
@@ -6,26 +7,24 @@ import type { EventBatch } from '../events/event-batch.js';
 import type { Refusal } from '../events/refusal.js';
 import { noMessages, type SourceCounts } from './source-metrics.js';
 
-/** Counts by label values, one level for each. prom-client hashes the labels at every increment. */
-export type LabelCounts = Map<string, LabelCounts | number>;
+/** Counts by label values. prom-client hashes the labels at every increment. */
+export type LabelCounts = { values: string[]; count: number }[];
 
-function count(counts: LabelCounts, values: readonly string[]): void {
-  let level = counts;
-  for (let i = 0; i < values.length - 1; i++) {
-    if (!level.has(values[i])) level.set(values[i], new Map());
-    level = level.get(values[i]) as LabelCounts;
-  }
-  const last = values[values.length - 1];
-  level.set(last, ((level.get(last) as number | undefined) ?? 0) + 1);
-}
+/** Finds the count of up to three label values, which it adds to the list when it first comes. */
+const countersOf = (counts: LabelCounts): ByNames<LabelCounts[number]> =>
+  new ByNames((...values) => {
+    const counter = { values: values.filter((each) => typeof each === 'string'), count: 0 };
+    counts.push(counter);
+    return counter;
+  });
 
 /** What one commit holds. It reaches the metrics only once it is durable, and as plain data. */
 export class CommitCounts {
   /** By outcome, then by type. */
   readonly events = new Int32Array(REFUSED * EVENT_TYPES.length);
-  readonly refusals: LabelCounts = new Map();
-  readonly transitions: LabelCounts = new Map();
-  readonly audienceChanges: LabelCounts = new Map();
+  readonly refusals: LabelCounts = [];
+  readonly transitions: LabelCounts = [];
+  readonly audienceChanges: LabelCounts = [];
   readonly expenses: { actual: number; predicted: number }[] = [];
   /** How many events came in at each `preciseNow()`. */
   readonly arrivals = new Map<number, number>();
@@ -37,6 +36,9 @@ export class CommitCounts {
   lookups = { hits: 0, misses: 0 };
   /** When the commit began and ended, as `preciseNow()`. */
   span: [start: number, end: number] = [0, 0];
+  readonly #refusals = countersOf(this.refusals);
+  readonly #transitions = countersOf(this.transitions);
+  readonly #audienceChanges = countersOf(this.audienceChanges);
 
   addEvents({ count: events, types }: EventBatch, verdicts: Verdicts): void {
     const { outcomes, lateSteps, ignoredOrders, currencies } = verdicts;
@@ -52,7 +54,7 @@ export class CommitCounts {
   }
 
   addRefusal({ code }: Refusal): void {
-    count(this.refusals, [code]);
+    this.#refusals.get(code, null).count++;
   }
 
   addMessages(source: string, { taken, ignored, refused }: SourceCounts): void {
@@ -64,10 +66,10 @@ export class CommitCounts {
   }
 
   addAudienceChange({ audience, change }: AudienceChange): void {
-    count(this.audienceChanges, [audience, change]);
+    this.#audienceChanges.get(audience, change).count++;
   }
 
   addTransition({ segmentation, cause, to }: Transition): void {
-    count(this.transitions, [segmentation, cause, to ?? '']);
+    this.#transitions.get(segmentation, cause, to ?? '').count++;
   }
 }

@@ -10,7 +10,7 @@ import type { Intake } from '../output/report/page-data.js';
 import { AudienceMetrics } from './audience-metrics.js';
 import type { CommitCounts } from './commit-counts.js';
 import { ExpenseMetrics } from './expense-metrics.js';
-import { Instruments, increment } from './instruments.js';
+import { Instruments, increment, observeMany } from './instruments.js';
 import { ModelMetrics } from './model-metrics.js';
 import { PartitionMetrics } from './partition-metrics.js';
 import { SegmentMetrics } from './segment-metrics.js';
@@ -106,9 +106,8 @@ export class Metrics {
     this.#segments.count(counts.transitions);
     this.#audiences.countChanges(counts.audienceChanges);
     this.store.countLookups(counts.lookups);
-    const latency = this.#latency.labels();
     for (const [arrivedAt, events] of counts.arrivals)
-      for (let i = 0; i < events; i++) latency.observe(Math.max(0, end - arrivedAt) / 1000);
+      observeMany(this.#latency, Math.max(0, end - arrivedAt) / 1000, events);
   }
 
   noteAudiences(

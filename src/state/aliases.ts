@@ -5,8 +5,8 @@ import { TABLES } from './row-key.js';
 
 const PAGE: PageLayout<string> = {
   table: TABLES.otherIds,
-  write: (out, id) => out.text(id),
-  read: (from) => from.text(),
+  write: (out, ids) => out.list(ids, (_, id) => out.text(id)),
+  read: (from) => from.list(() => from.text()),
 };
 
 export const otherIdsOf = ({ cold, otherIds }: CustomerRow): string[] =>

@@ -8,8 +8,8 @@ import { RowKey, type Rows } from './row-key.js';
 /** One kind of cold row. Each holds a list of entries. */
 export interface PageLayout<Entry> {
   table: number;
-  write(out: ByteWriter, entry: Entry, owner: ColdRows): void;
-  read(from: ByteReader, owner: ColdRows): Entry;
+  write(out: ByteWriter, entries: readonly Entry[], owner: ColdRows): void;
+  read(from: ByteReader, owner: ColdRows): Entry[];
 }
 
 interface OpenPage {
@@ -60,8 +60,7 @@ export class ColdRows {
     for (const open of this.#open.values()) {
       const { layout, page, entries } = open;
       if (!open.isChanged || (entries.length === 0 && !open.isStored)) continue;
-      out.begin(0).unsigned(entries.length);
-      for (const entry of entries) layout.write(out, entry, this);
+      layout.write(out.begin(0), entries, this);
       this.put(layout.table, page, entries.length > 0 ? out : null);
       open.isStored = entries.length > 0;
       open.isChanged = false;
@@ -82,7 +81,7 @@ export class ColdRows {
     let open = this.#open.get(name);
     if (!open) {
       const from = this.get(layout.table, page);
-      const entries = from ? from.list((each) => layout.read(each, this)) : [];
+      const entries = from ? layout.read(from, this) : [];
       open = { layout, page, entries, isStored: from !== undefined, isChanged: false };
       this.#open.set(name, open);
     }

@@ -22,7 +22,7 @@ import type { AttributeValue } from '../events/event.js';
 import type { ColdRows } from './cold-rows.js';
 import type { Customer, CustomerRow, Mark, Purchases, StoredPurchases } from './customer.js';
 import { Archive, readDay, readDays, writeDay, writeDays } from './ledger.js';
-import { readMark, writeMark } from './marks.js';
+import { readMarks, writeMarks } from './marks.js';
 import { readMembership, writeMembership } from './membership.js';
 import { emptySet, type Paged } from './paged-set.js';
 
@@ -33,16 +33,16 @@ const [FALSE, TRUE, NUMBER, TEXT] = [0, 1, 2, 3];
 type Category = Purchases['categories'][number];
 type Attribute = Customer['attributes'][number];
 
-function writeMarks(out: ByteWriter, { size, pages, inline }: Paged<Mark>): void {
+function writeSet(out: ByteWriter, { size, pages, inline }: Paged<Mark>): void {
   out.unsigned(pages);
   if (pages > 0) out.unsigned(size);
-  else out.list(inline, writeMark);
+  else writeMarks(out, inline);
 }
 
-function readMarks(from: ByteReader, set: Paged<Mark>): void {
+function readSet(from: ByteReader, set: Paged<Mark>): void {
   set.pages = from.unsigned();
-  set.size = set.pages === 0 ? from.count() : from.unsigned();
-  for (let i = 0; set.pages === 0 && i < set.size; i++) set.inline.push(readMark(from));
+  if (set.pages === 0) set.inline = readMarks(from);
+  set.size = set.pages === 0 ? set.inline.length : from.unsigned();
 }
 
 function writeArchive(out: ByteWriter, archive: Archive): void {
@@ -83,7 +83,7 @@ function writePurchases(out: ByteWriter, purchases: StoredPurchases): void {
   writeDays(out, purchases.ledger);
   out.unsigned(purchases.archive ? 1 : 0);
   if (purchases.archive) writeArchive(out, purchases.archive);
-  writeMarks(out, purchases.orders);
+  writeSet(out, purchases.orders);
   out.list(purchases.categories, writeCategory);
 }
 
@@ -95,8 +95,8 @@ function readPurchases(
 ): void {
   into.ledger = readDays(from);
   if (from.unsigned() === 1) into.archive = readArchive(from, cold, scope);
-  readMarks(from, into.orders);
-  into.categories = from.list(readCategory);
+  readSet(from, into.orders);
+  for (let left = from.count(); left > 0; left--) into.categories.push(readCategory(from));
 }
 
 function writeAttribute(out: ByteWriter, { name, value, time }: Attribute): void {
@@ -151,9 +151,9 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
     (customer.published ? PUBLISHED : 0);
   out.unsigned(parts);
   writePurchases(out, customer);
-  out.list(customer.labels, customer.cold.names.write);
+  customer.cold.names.write(out, customer.labels);
   if (parts & EVENT_IDS) {
-    writeMarks(out, eventIds);
+    writeSet(out, eventIds);
     out.word(customer.eventIdsUntil);
   }
   if (parts & SCOPES) {
@@ -173,7 +173,7 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
   }
   if (erasedAt !== null) out.time(erasedAt);
   if (parts & PROFILE) out.unsigned(profileNumber);
-  if (parts & ORDER_ROWS) writeMarks(out, customer.orderRows);
+  if (parts & ORDER_ROWS) writeSet(out, customer.orderRows);
   if (parts & OTHER_IDS) out.unsigned(customer.otherIds);
   if (customer.archive) out.unsigned(customer.archive.logGaps);
   if (parts & MEMBERSHIPS) {
@@ -188,9 +188,9 @@ export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerR
   const { cold } = customer;
   const parts = from.unsigned();
   readPurchases(from, customer, cold, 0);
-  customer.labels = from.list(cold.names.read);
+  customer.labels = cold.names.read(from);
   if (parts & EVENT_IDS) {
-    readMarks(from, customer.eventIds);
+    readSet(from, customer.eventIds);
     customer.eventIdsUntil = from.word();
   }
   for (let left = parts & SCOPES ? from.count() : 0; left > 0; left--)
@@ -206,7 +206,7 @@ export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerR
   }
   if (parts & ERASED) customer.erasedAt = from.time();
   if (parts & PROFILE) customer.profileNumber = from.unsigned();
-  if (parts & ORDER_ROWS) readMarks(from, customer.orderRows);
+  if (parts & ORDER_ROWS) readSet(from, customer.orderRows);
   if (parts & OTHER_IDS) customer.otherIds = from.unsigned();
   if (parts & LOG_GAPS && customer.archive) customer.archive.logGaps = from.unsigned();
   for (let left = parts & MEMBERSHIPS ? from.count() : 0; left > 0; left--)

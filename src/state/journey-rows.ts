@@ -6,7 +6,7 @@ import { ByteWriter } from '../base/byte-writer.js';
 import { hashText, hashUtf8 } from '../base/hashing.js';
 import { textOrder } from '../base/text-order.js';
 import type { EventBatch } from '../events/event-batch.js';
-import type { PageLayout } from './cold-rows.js';
+import type { ColdRows, PageLayout } from './cold-rows.js';
 import type { CustomerRow } from './customer.js';
 import {
   addSteps,
@@ -56,26 +56,30 @@ function readSteps(from: ByteReader): Steps {
 const readJourney = (from: ByteReader, customerId: string, itemId: string): Journey =>
   Object.assign(newJourney(customerId, itemId, SEVERAL, 0, 0), readSteps(from));
 
+function writePaged(out: ByteWriter, journey: Journey, { names }: ColdRows): void {
+  out.text(journey.itemId);
+  writeSteps(out, journey);
+  names.write(out, journey.labels);
+  const { earlier, basis } = journey;
+  out.unsigned((earlier ? HAS_EARLIER : 0) | (basis ? HAS_BASIS : 0));
+  if (earlier) writeSteps(out, earlier);
+  if (basis) for (const part of [basis.fixed, basis.ordered]) out.list(part, writeSteps);
+}
+
+function readPaged(from: ByteReader, { id, names }: ColdRows): Journey {
+  const journey = readJourney(from, id, from.text());
+  journey.labels = names.read(from);
+  const parts = from.unsigned();
+  if (parts & HAS_EARLIER) journey.earlier = readSteps(from);
+  if (parts & HAS_BASIS)
+    journey.basis = { fixed: from.list(readSteps), ordered: from.list(readSteps) };
+  return journey;
+}
+
 const PAGE: PageLayout<Journey> = {
   table: TABLES.journeys,
-  write(out, journey, { names }) {
-    out.text(journey.itemId);
-    writeSteps(out, journey);
-    out.list(journey.labels, names.write);
-    const { earlier, basis } = journey;
-    out.unsigned((earlier ? HAS_EARLIER : 0) | (basis ? HAS_BASIS : 0));
-    if (earlier) writeSteps(out, earlier);
-    if (basis) for (const part of [basis.fixed, basis.ordered]) out.list(part, writeSteps);
-  },
-  read(from, { id, names }) {
-    const journey = readJourney(from, id, from.text());
-    journey.labels = from.list(names.read);
-    const parts = from.unsigned();
-    if (parts & HAS_EARLIER) journey.earlier = readSteps(from);
-    if (parts & HAS_BASIS)
-      journey.basis = { fixed: from.list(readSteps), ordered: from.list(readSteps) };
-    return journey;
-  },
+  write: (out, journeys, owner) => out.list(journeys, (_, each) => writePaged(out, each, owner)),
+  read: (from, owner) => from.list(() => readPaged(from, owner)),
 };
 
 export const JOURNEYS = new PagedSets(PAGE, ({ itemId }) => hashText(itemId), {

@@ -1,3 +1,4 @@
+import { ByNames, interned } from '../base/by-names.js';
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 
@@ -21,38 +22,46 @@ export function labelIn(labels: readonly Label[], segmentation: string): Label |
 /** Numbers the names that a partition's labels have had, so that a row holds none of them. */
 export class LabelNames {
   readonly all: [segmentation: string, name: string][] = [];
-  readonly #codes = new Map<string, Map<string, number>>();
+  readonly #codes = new ByNames((segmentation, name) => this.#number(segmentation, name as string));
 
   constructor(known: LabelNames['all'] = []) {
-    for (const [segmentation, name] of known) this.#codeOf(segmentation, name);
+    for (const [segmentation, name] of known) this.#add(segmentation, name);
   }
 
-  readonly write = (out: ByteWriter, label: Label): void => {
-    out.unsigned(this.#codeOf(label.segmentation, label.name));
-    out.unsigned(label.id);
-    out.time(label.since);
-    out.unsigned(label.left === null ? 0 : label.left + 1);
-    out.unsigned(label.modelVersion);
-  };
+  write(out: ByteWriter, labels: readonly Label[]): void {
+    out.unsigned(labels.length);
+    for (let i = 0; i < labels.length; i++) {
+      const { segmentation, id, name, since, left, modelVersion } = labels[i];
+      out.unsigned(this.#codes.get(segmentation, name));
+      out.unsigned(id);
+      out.time(since);
+      out.unsigned(left === null ? 0 : left + 1);
+      out.unsigned(modelVersion);
+    }
+  }
 
-  readonly read = (from: ByteReader): Label => {
-    const names = this.#namesOf(from.unsigned());
-    const id = from.unsigned();
-    const since = from.time();
-    const left = from.unsigned();
-    return {
-      segmentation: names[0],
-      id,
-      name: names[1],
-      since,
-      left: left === 0 ? null : left - 1,
-      modelVersion: from.unsigned(),
-    };
-  };
+  read(from: ByteReader): Label[] {
+    const labels: Label[] = [];
+    for (let count = from.count(); count > 0; count--) {
+      const names = this.#namesOf(from.unsigned());
+      const id = from.unsigned();
+      const since = from.time();
+      const left = from.unsigned();
+      labels.push({
+        segmentation: names[0],
+        id,
+        name: names[1],
+        since,
+        left: left === 0 ? null : left - 1,
+        modelVersion: from.unsigned(),
+      });
+    }
+    return labels;
+  }
 
   /** An audience's name is numbered as a label of no segmentation. */
   codeOfAudience(name: string): number {
-    return this.#codeOf('', name);
+    return this.#codes.get('', name);
   }
 
   audienceOf(code: number): string {
@@ -64,11 +73,12 @@ export class LabelNames {
     return this.all[code];
   }
 
-  #codeOf(segmentation: string, name: string): number {
-    const known = this.#codes.get(segmentation)?.get(name);
-    if (known !== undefined) return known;
-    const code = this.all.push([segmentation, name]) - 1;
-    this.#codes.set(segmentation, (this.#codes.get(segmentation) ?? new Map()).set(name, code));
-    return code;
+  #number(segmentation: string, name: string): number {
+    const code = this.all.findIndex((known) => known[0] === segmentation && known[1] === name);
+    return code < 0 ? this.#add(segmentation, name) : code;
+  }
+
+  #add(segmentation: string, name: string): number {
+    return this.all.push([interned(segmentation), interned(name)]) - 1;
   }
 }

@@ -3,6 +3,7 @@
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 import { find, findOrInsert } from '../base/sorted.js';
+import { putSigned, putUnsigned, VARINT_BYTES } from '../base/varint.js';
 import { type ColdRows, PAGES_PER_SCOPE, type PageLayout } from './cold-rows.js';
 import { TABLES } from './row-key.js';
 
@@ -53,6 +54,13 @@ function addInto(sums: LedgerDay, change: LedgerDay): void {
   sums.refunded += change.refunded;
 }
 
+/** Adds the day if it is not there. Most sales are of the last day, or of a later one. */
+function entryOn(days: LedgerDay[], day: number): LedgerDay {
+  if (days.length === 0 || days[days.length - 1].day < day) days.push(emptyDay(day));
+  const last = days[days.length - 1];
+  return last.day === day ? last : findOrInsert(days, 'day', day, emptyDay);
+}
+
 /** A day that is left with nothing goes, as if it had never been. */
 function takeFrom(days: LedgerDay[], change: LedgerDay): void {
   const entry = find(days, 'day', change.day) as LedgerDay;
@@ -69,11 +77,13 @@ function takeFrom(days: LedgerDay[], change: LedgerDay): void {
 /** The day is written as its distance from `after`. */
 export function writeDay(out: ByteWriter, entry: LedgerDay, after = 0): void {
   const isPlain = entry.promotionOrders + entry.promotionSpent + entry.refunded === 0;
-  out.signed(2 * (entry.day - after) + (isPlain ? 0 : 1));
-  out.unsigned(entry.orders);
-  out.unsigned(entry.lines);
-  out.unsigned(entry.items);
-  out.unsigned(entry.spent);
+  let at = out.reserve(5 * VARINT_BYTES);
+  const { bytes } = out;
+  at = putSigned(bytes, at, 2 * (entry.day - after) + (isPlain ? 0 : 1));
+  at = putUnsigned(bytes, at, entry.orders);
+  at = putUnsigned(bytes, at, entry.lines);
+  at = putUnsigned(bytes, at, entry.items);
+  out.end = putUnsigned(bytes, at, entry.spent);
   if (isPlain) return;
   out.unsigned(entry.promotionOrders);
   out.unsigned(entry.promotionSpent);
@@ -112,8 +122,8 @@ export function readDays(from: ByteReader): LedgerDay[] {
 
 const PAGE: PageLayout<LedgerDay> = {
   table: TABLES.ledgers,
-  write: (out, entry) => writeDay(out, entry),
-  read: (from) => readDay(from),
+  write: (out, days) => out.list(days, writeDay),
+  read: (from) => from.list(readDay),
 };
 
 const fadingOver = (days: number): number => Math.exp((-Math.LN2 * days) / 90);
@@ -170,7 +180,7 @@ export class Archive {
 
   add(change: LedgerDay): void {
     const { day } = change;
-    const entry = findOrInsert(this.cold.change(PAGE, this.#pageOf(day)), 'day', day, emptyDay);
+    const entry = entryOn(this.cold.change(PAGE, this.#pageOf(day)), day);
     addInto(entry, change);
     this.#count(change, entry);
   }
@@ -232,7 +242,7 @@ export class Archive {
 
 export function addToLedger({ ledger, archive }: Ledger, change: LedgerDay): void {
   if (archive && change.day <= archive.sums.day) archive.add(change);
-  else addInto(findOrInsert(ledger, 'day', change.day, emptyDay), change);
+  else addInto(entryOn(ledger, change.day), change);
 }
 
 /** For what has been added before. */

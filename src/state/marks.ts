@@ -8,21 +8,35 @@ import { addToLedger, emptyDay } from './ledger.js';
 import { type Paged, PagedSets } from './paged-set.js';
 import { TABLES } from './row-key.js';
 
-export function writeMark(out: ByteWriter, { hash, check, value }: Mark): void {
-  out.word(hash);
-  out.word(check);
-  out.word(value);
+const MARK_BYTES = 12;
+
+export function writeMarks(out: ByteWriter, marks: readonly Mark[]): void {
+  out.unsigned(marks.length);
+  let at = out.reserve(MARK_BYTES * marks.length);
+  const { view } = out;
+  for (let i = 0; i < marks.length; i++, at += MARK_BYTES) {
+    const { hash, check, value } = marks[i];
+    view.setInt32(at, hash, true);
+    view.setInt32(at + 4, check, true);
+    view.setInt32(at + 8, value, true);
+  }
+  out.end = at;
 }
 
-export const readMark = (from: ByteReader): Mark => ({
-  hash: from.word(),
-  check: from.word(),
-  value: from.word(),
-});
+export function readMarks(from: ByteReader): Mark[] {
+  const count = from.count();
+  const { view } = from;
+  const marks: Mark[] = [];
+  for (let at = from.skip(MARK_BYTES * count); marks.length < count; at += MARK_BYTES) {
+    const hash = view.getInt32(at, true);
+    marks.push({ hash, check: view.getInt32(at + 4, true), value: view.getInt32(at + 8, true) });
+  }
+  return marks;
+}
 
 /** Most customers have fewer than 16, which then cost no row of their own. */
 const marksIn = (table: number): PagedSets<Mark> =>
-  new PagedSets({ table, write: writeMark, read: readMark }, ({ hash }) => hash, {
+  new PagedSets({ table, write: writeMarks, read: readMarks }, ({ hash }) => hash, {
     inline: 16,
     perPage: 16,
   });
@@ -102,10 +116,16 @@ export function hasSeen({ cold, eventIds }: CustomerRow, id: Fingerprint, now: n
   return mark !== undefined && mark.value >= now;
 }
 
+function hasExpired(marks: readonly Mark[], now: number): boolean {
+  for (let i = 0; i < marks.length; i++) if (marks[i].value < now) return true;
+  return false;
+}
+
 /** For an id that has not been seen. The times are of `secondOf`. */
 export function remember(customer: CustomerRow, id: Fingerprint, now: number, until: number): void {
   const { cold, eventIds } = customer;
-  EVENT_IDS.dropNear(cold, eventIds, id.hash, ({ value }) => value < now);
+  if (hasExpired(EVENT_IDS.near(cold, eventIds, id.hash), now))
+    EVENT_IDS.dropNear(cold, eventIds, id.hash, ({ value }) => value < now);
   customer.eventIdsUntil = eventIds.size > 0 ? Math.max(customer.eventIdsUntil, until) : until;
   EVENT_IDS.add(cold, eventIds, { hash: id.hash, check: id.check, value: until });
 }

@@ -4,8 +4,10 @@
 import { crc32 } from 'node:zlib';
 import avro from 'avsc';
 import { ByteWriter } from '../base/byte-writer.js';
+import { crc32OfSpan } from '../base/crc32.js';
 import { Damage, Fault } from '../base/errors.js';
 import { hashText, hashUtf8 } from '../base/hashing.js';
+import type { Span } from '../base/span.js';
 
 export const FORMAT = 2;
 /**
@@ -35,11 +37,17 @@ export function checkRecord(key: string | Buffer, bytes: Buffer, where: string):
 }
 
 /** The checksum is of the whole record, with a hash of the key in its own place. Returns it. */
-export function sealRecord(keyHash: number, bytes: Buffer): number {
+function sealRecord(keyHash: number, bytes: Buffer): number {
   bytes.writeUInt32BE(keyHash, 1);
   const checksum = crc32(bytes);
   bytes.writeUInt32BE(checksum, 1);
   return checksum;
+}
+
+/** The same, for a row where it lies. */
+export function sealSpan(keyHash: number, record: Span): void {
+  record.view.setUint32(record.start + 1, keyHash);
+  record.view.setInt32(record.start + 1, crc32OfSpan(record));
 }
 
 export interface RecordFormat<Value> {

@@ -33,6 +33,8 @@ export class RowSlab {
   end = 1;
   /** How many bytes the replaced entries take. */
   garbage = 0;
+  /** Of no use, but V8 drops a read whose result goes nowhere. */
+  prefetched = 0;
   /** Pairs of a hash and a place. A hash's high bits choose its slot, so they lie in hash order. */
   #slots = new Uint32Array(2 * FIRST_SLOTS);
   #shift = Math.clz32(FIRST_SLOTS - 1);
@@ -47,6 +49,23 @@ export class RowSlab {
 
   find(key: RowKey): number {
     return this.#slots[this.#slotOf(key) + 1];
+  }
+
+  /** Brings rows into the CPU's cache. Each search waits for memory twice; here those waits overlap. */
+  prefetch(hashes: Uint32Array, from: number, to: number): void {
+    const { bytes } = this;
+    const slots = this.#slots;
+    const shift = this.#shift;
+    const last = bytes.length - 1;
+    let seen = 0;
+    for (let i = from; i < to; i++) seen ^= slots[2 * (hashes[i] >>> shift)];
+    for (let i = from; i < to; i++) {
+      let slot = 2 * (hashes[i] >>> shift);
+      if (slots[slot] !== hashes[i]) slot = (slot + 2) & (slots.length - 1);
+      const place = slots[slot + 1];
+      seen ^= bytes[place] ^ bytes[Math.min(last, place + 64)] ^ bytes[Math.min(last, place + 128)];
+    }
+    this.prefetched = seen;
   }
 
   /** Adds a version of a row, with room for its value, or with null a tombstone. Returns its place. */
@@ -135,6 +154,9 @@ export class RowSlab {
     let excess = end - this.garbage - keptBytes;
     let hasEvicted = false;
     let [to, runStart] = [1, 1];
+    // Indexed many at a time, so that the waits for memory overlap.
+    const moved = new Uint32Array(2 * 1_024);
+    let noted = 0;
     this.#slots.fill(0);
     this.#count = 0;
     for (let place = 1, next = 1; place < end; place = next) {
@@ -142,7 +164,11 @@ export class RowSlab {
       if (!this.has(place, FLAGS.replaced)) {
         const isTombstone = this.isTombstone(place);
         if (this.has(place, FLAGS.unwritten) || (excess <= 0 && !isTombstone)) {
-          this.#insert(this.view.getUint32(place + FIELDS.hash, true), to + place - runStart);
+          moved[noted++] = this.view.getUint32(place + FIELDS.hash, true);
+          moved[noted++] = to + place - runStart;
+          if (noted < moved.length) continue;
+          this.#insertAll(moved, noted);
+          noted = 0;
           continue;
         }
         excess -= next - place;
@@ -152,6 +178,7 @@ export class RowSlab {
       to += place - runStart;
       runStart = next;
     }
+    this.#insertAll(moved, noted);
     bytes.copyWithin(to, runStart, end);
     this.end = to + end - runStart;
     this.garbage = 0;
@@ -180,13 +207,17 @@ export class RowSlab {
     return same === key.length;
   }
 
-  #insert(hash: number, place: number): void {
+  /** Pairs of a hash and a place, of which `NOWHERE` is skipped. */
+  #insertAll(pairs: Uint32Array, length: number): void {
     const slots = this.#slots;
-    let slot = 2 * (hash >>> this.#shift);
-    while (slots[slot + 1] !== NOWHERE) slot = (slot + 2) & (slots.length - 1);
-    slots[slot] = hash;
-    slots[slot + 1] = place;
-    this.#count++;
+    for (let i = 0; i < length; i += 2) {
+      if (pairs[i + 1] === NOWHERE) continue;
+      let slot = 2 * (pairs[i] >>> this.#shift);
+      while (slots[slot + 1] !== NOWHERE) slot = (slot + 2) & (slots.length - 1);
+      slots[slot] = pairs[i];
+      slots[slot + 1] = pairs[i + 1];
+      this.#count++;
+    }
   }
 
   #index(length: number): void {
@@ -194,8 +225,7 @@ export class RowSlab {
     this.#slots = new Uint32Array(length);
     this.#shift = Math.clz32(length / 2 - 1);
     this.#count = 0;
-    for (let slot = 0; slot < old.length; slot += 2)
-      if (old[slot + 1] !== NOWHERE) this.#insert(old[slot], old[slot + 1]);
+    this.#insertAll(old, old.length);
   }
 
   #grow(filled: number): void {

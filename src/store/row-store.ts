@@ -3,7 +3,7 @@ import { hashUtf8 } from '../base/hashing.js';
 import { copySpan, type Span } from '../base/span.js';
 import { hexOf, ID_AT, RowKey, type Rows, TABLES } from '../state/row-key.js';
 import type { Change, Disk } from './disk.js';
-import { checkRecord, FORMAT, FRAME_BYTES, sealRecord } from './record-format.js';
+import { checkRecord, FORMAT, FRAME_BYTES, sealSpan } from './record-format.js';
 import { FLAGS, NOWHERE, RowSlab } from './row-slab.js';
 
 export const HASHES = 2 ** 32;
@@ -95,6 +95,11 @@ export class RowStore implements RowView {
     return this.#get(key, false);
   }
 
+  /** Says that the rows with these hashes are about to be read. */
+  expect(hashes: Uint32Array, from: number, to: number): void {
+    this.#slab.prefetch(hashes, from, to);
+  }
+
   put(key: RowKey, body: Span | null): void {
     const slab = this.#slab;
     const place = slab.append(key, body && FRAME_BYTES + body.end - body.start, CHANGED);
@@ -127,11 +132,12 @@ export class RowStore implements RowView {
   /** As `changes`, for a caller that copies each at once. */
   visitChanges(visit: (key: Span, record: Span | null) => void): void {
     const slab = this.#slab;
-    const { view } = slab;
-    for (const place of this.#changed()) {
-      const start = slab.valueAt(place);
-      const record = this.#seal(place) ? { view, start, end: slab.after(place) } : null;
-      visit({ view, start: slab.keyAt(place), end: start }, record);
+    const [key, record] = [0, 1].map(() => ({ view: slab.view, start: 0, end: 0 }));
+    for (let place = this.#committedEnd; place < slab.end; place = record.end) {
+      key.start = slab.keyAt(place);
+      record.start = key.end = slab.valueAt(place);
+      record.end = slab.after(place);
+      if (this.#isChange(place)) visit(key, this.#seal(place) ? record : null);
     }
   }
 
@@ -238,16 +244,19 @@ export class RowStore implements RowView {
   #bodyAt(place: number): ByteReader | undefined {
     const slab = this.#slab;
     if (slab.isTombstone(place)) return undefined;
-    return new ByteReader(slab.bytes, slab.valueAt(place) + FRAME_BYTES);
+    return new ByteReader(slab.bytes, slab.valueAt(place) + FRAME_BYTES, slab.view);
   }
 
   #changed(): number[] {
     const slab = this.#slab;
     const places: number[] = [];
     for (let place = this.#committedEnd; place < slab.end; place = slab.after(place))
-      if (slab.has(place, FLAGS.uncommitted) && !slab.has(place, FLAGS.replaced))
-        places.push(place);
+      if (this.#isChange(place)) places.push(place);
     return places;
+  }
+
+  #isChange(place: number): boolean {
+    return this.#slab.has(place, FLAGS.uncommitted) && !this.#slab.has(place, FLAGS.replaced);
   }
 
   /** Returns whether there is a record, and not a tombstone. */
@@ -257,7 +266,7 @@ export class RowStore implements RowView {
     if (!slab.has(place, FLAGS.unsealed)) return true;
     const start = slab.valueAt(place);
     const keyHash = hashUtf8(slab.bytes, slab.keyAt(place), start);
-    sealRecord(keyHash, slab.bytes.subarray(start, slab.after(place)));
+    sealSpan(keyHash, { view: slab.view, start, end: slab.after(place) });
     slab.unset(place, FLAGS.unsealed);
     return true;
   }

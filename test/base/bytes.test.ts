@@ -1,21 +1,25 @@
+import { crc32 } from 'node:zlib';
 import avsc from 'avsc';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ByteReader, textAt } from '../../src/base/byte-reader.js';
 import { ByteWriter } from '../../src/base/byte-writer.js';
+import { crc32OfSpan } from '../../src/base/crc32.js';
 import { copySpan } from '../../src/base/span.js';
 import { spanOf } from '../support/span.js';
 
 const anyText = fc.oneof(fc.string(), fc.string({ unit: 'binary' }), fc.string({ minLength: 40 }));
 const avroString = avsc.Type.forSchema('string');
 
-test('a text or a name is written as Avro writes it, across slabs, and read back', () => {
-  const out = new ByteWriter();
+test('a text or a phrase is written as Avro writes it, across slabs, and read back', () => {
+  const [out, spare] = [new ByteWriter(), new ByteWriter(0)];
   const property = fc.property(anyText, fc.nat(40_000), (text, room) => {
     out.begin(room);
     out.text(text);
-    out.name(text);
-    out.name(text);
+    spare.begin(0).text(text);
+    const phrase = spare.toPhrase();
+    out.phrase(phrase);
+    out.phrase(phrase);
     const bytes = out.finish().subarray(room);
     expect(bytes).toEqual(Buffer.concat(Array(3).fill(avroString.toBuffer(text))));
     const from = new ByteReader(bytes);
@@ -40,4 +44,12 @@ test('a span is copied whole, and nothing beside it', () => {
     expect([...into]).toEqual([...Array(at).fill(0), ...bytes, 0, 0, 0, 0]);
   });
   fc.assert(property);
+});
+
+test("a span's checksum is zlib's", () => {
+  const property = fc.property(fc.uint8Array({ size: 'medium' }), fc.nat(9), (bytes, at) => {
+    const part = bytes.subarray(at);
+    expect(crc32OfSpan(spanOf(part)) >>> 0).toBe(crc32(part));
+  });
+  fc.assert(property, { numRuns: 300 });
 });

@@ -200,6 +200,39 @@ test('older and newer writer schemas are read, and broken Avro is a dead letter'
   ).toEqual(['invalid', 'schema', 'unreadable']);
 });
 
+test('among sales that are read in place, one from the future and one of an alias find their way', async (context) => {
+  const { kafka, registry, messagesOf, read } = await setUp(context);
+  await kafka.serve({ args: ['--registry', registry.url] });
+  const time = Date.UTC(2024, 2, 1);
+  const sale = (id, more = {}) => ({
+    id,
+    customerId: 'web-7',
+    type: 'purchase',
+    time,
+    amount: 1,
+    ...more,
+  });
+  const [merge, ...sales] = await messagesOf(
+    [
+      { type: 'merge', customerId: 'ann', previousId: 'web-7', time },
+      ...[sale('a'), sale('b'), sale('c', { time: Date.UTC(2100, 0) }), sale('d', { amount: 10 })],
+    ],
+    EVENT_SCHEMA,
+  );
+  const outputs = await kafka.outputs();
+  const monetary = async () => {
+    const anns = outputs.messages('segments').filter(({ key }) => String(key) === 'ann');
+    return (await read('segments', anns)).at(-1).features.monetary;
+  };
+  // The first makes the schema known to its partition.
+  await kafka.sendMessages([sales[0], merge]);
+  await until(async () => (await monetary()) === 1);
+  await kafka.sendMessages(sales.slice(1));
+  await until(async () => (await monetary()) === 12);
+  const [letter] = await kafka.messagesIn('dead-letters', 1);
+  expect([String(letter.headers.code), letter.value]).toEqual(['future', sales[2].value]);
+});
+
 /** A way to the registry that the test can close and open. */
 async function gateTo({ port }) {
   const sockets = new Set();

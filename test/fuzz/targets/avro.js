@@ -1,7 +1,10 @@
 // What Shoal reads of damaged Avro is what avsc reads, and is whole text.
+
 import assert from 'node:assert/strict';
 import avro from 'avsc';
+import { ByteReader } from '../../../dist/base/byte-reader.js';
 import { Calendar } from '../../../dist/events/calendar.js';
+import { EventBatch } from '../../../dist/events/event-batch.js';
 import { Refusal } from '../../../dist/events/refusal.js';
 import { avroValues, BatchDecoder } from '../../../dist/service/kafka/serde/decoder.js';
 import { schemaText, schemaType } from '../../../dist/service/kafka/serde/schemas.js';
@@ -9,12 +12,15 @@ import { mutate, oneOf } from '../mutate.js';
 
 const HEADER = Buffer.from([0, 0, 0, 0, 1]);
 const plain = avro.Type.forSchema(JSON.parse(schemaText('event')), { wrapUnions: 'never' });
-const decoder = new BatchDecoder(new Map([[1, avroValues([schemaText('event')])]]));
+const format = avroValues([schemaText('event')]);
+const decoder = new BatchDecoder(new Map([[1, format]]));
 const calendar = new Calendar();
 const who = { id: 'e1', customerId: 'zoë', time: Date.UTC(2024, 2, 1) };
 const line = { itemId: 'tea', category: 'drinks', quantity: 2, amount: 11.98, promotion: true };
 const VALID = [
   { ...who, type: 'purchase', orderId: 'o1', ...line },
+  { ...who, customerId: 'ann', type: 'purchase', orderId: 'o1', ...line },
+  { ...who, customerId: 'ann', type: 'refund', lines: [line, line] },
   { ...who, type: 'order', orderId: 'o1', currency: 'EUR', refunded: 1.5, lines: [line, line] },
   { ...who, type: 'profile', attributes: { age: 31, city: 'Oslo', member: true } },
   { ...who, type: 'merge', previousId: 'web-7' },
@@ -24,6 +30,11 @@ export function attempt(random) {
   const bytes = mutate(oneOf(random, VALID), random);
   const message = { value: Buffer.concat([HEADER, bytes]) };
   const event = decoder.event(message, calendar);
+  const inPlace = new EventBatch();
+  if (
+    format.plain.read(new ByteReader(message.value, HEADER.length), message.value.length, inPlace)
+  )
+    assert.deepEqual(inPlace.event(0), EventBatch.of([event]).event(0));
   if (event instanceof Refusal) {
     assert.match(event.reason, /^\P{Cc}{10,400}$/u);
     return 'refused';

@@ -1,10 +1,12 @@
 // kafkajs is the peer: Shoal's quicker code must agree with it byte for byte.
+
 import fc from 'fast-check';
 import theirMurmur2 from 'kafkajs/src/producer/partitioners/default/murmur2.js';
 import theirRecord from 'kafkajs/src/protocol/recordBatch/record/v0/index.js';
 import theirs from 'kafkajs/src/protocol/recordBatch/v0/index.js';
 import { expect, test } from 'vitest';
 import { committedMessages } from '../../../src/service/kafka/client/fetch-response.js';
+import { withBuffer } from '../../../src/service/kafka/client/lent-buffers.js';
 import { murmur2 } from '../../../src/service/kafka/client/murmur2.js';
 import { compressBatch, RecordBatches } from '../../../src/service/kafka/client/record-batch.js';
 
@@ -68,4 +70,58 @@ test('a compressed batch is read back a few messages at a time, from any offset 
   expect(queue.position).toBe(65);
   expect(queue.take().map(textOf)).toEqual(messages.slice(65));
   expect([queue.isEmpty, queue.position]).toEqual([true, 100]);
+});
+
+test('values that are written in place make the batches that whole messages do', () => {
+  const size = fc.oneof(fc.nat(130), fc.integer({ min: 8_100, max: 8_300 }), fc.nat(300_000));
+  const inPlace = new RecordBatches();
+  const sealed = (batches) =>
+    batches.counts.map((_, i) => batches.seal(i, author, 0).toString('latin1', 43));
+  const property = fc.property(fc.array(fc.tuple(text, size), { size: 'medium' }), (pairs) => {
+    const messages = pairs.map(([key, length]) => ({ key, value: 'v'.repeat(length) }));
+    inPlace.clear();
+    for (const { key, value } of messages) {
+      inPlace.beginValue(key).utf8(value);
+      inPlace.endValue(key);
+    }
+    return `${sealed(inPlace)}` === `${sealed(RecordBatches.of(messages))}`;
+  });
+  fc.assert(property, { numRuns: 40, examples: [[Array(12_000).fill(['c1', 80])]] });
+});
+
+test('messages that are read in place stop at one that cannot be, and can be had after all', async () => {
+  const messages = Array.from({ length: 12 }, (_, i) => ({ key: `k${i}`, value: `v${i}` }));
+  messages[7].headers = { trace: '1' };
+  messages[9].value = 'odd';
+  const parts = [0, 4, 8].map((first) => {
+    const batch = RecordBatches.of(messages.slice(first, first + 4)).seal(0, author, 0);
+    batch.writeBigInt64BE(BigInt(first));
+    return batch;
+  });
+  const queue = await committedMessages({ batches: Buffer.concat(parts), aborted: [] }, 1);
+  const seen = [];
+  const take = (most) =>
+    queue.takeInPlace(most, ({ bytes, position }, end) => {
+      const value = bytes.toString('utf8', position, end);
+      return value !== 'odd' && seen.push(value) > 0;
+    });
+  const offsetsOf = (taken) => taken.map(({ offset }) => offset);
+  // The fetch began with a message that had been read before.
+  expect([take(9).count, offsetsOf(queue.take(1))]).toEqual([0, [1]]);
+  const [first, second] = [take(1), take(9)];
+  expect([queue.position, offsetsOf(queue.take(1))]).toEqual([7, [7]]);
+  expect([take(9).count, offsetsOf(queue.take(1)), take(9).count]).toEqual([1, [9], 2]);
+  expect([queue.isEmpty, queue.position]).toEqual([true, 12]);
+  expect(seen).toEqual(['v2', 'v3', 'v4', 'v5', 'v6', 'v8', 'v10', 'v11']);
+  expect(offsetsOf(first.messages())).toEqual([2]);
+  expect(second.messages().map(({ key }) => `${key}`)).toEqual(['k3', 'k4', 'k5', 'k6']);
+});
+
+test('a buffer is lent to one user at a time, and never again after a failure', async () => {
+  const lend = (use = (buffer) => buffer) => withBuffer(500_000, async (buffer) => use(buffer));
+  const [first, second] = await Promise.all([lend(), lend()]);
+  expect(first === second).toBe(false);
+  const failed = await lend((buffer) => Promise.reject(buffer)).catch((buffer) => buffer);
+  expect(failed === first || failed === second).toBe(true);
+  expect((await Promise.all([lend(), lend()])).includes(failed)).toBe(false);
 });

@@ -2,10 +2,13 @@
 import { createRequire } from 'node:module';
 import type { Cluster, Kafka } from 'kafkajs';
 import { LRUCache } from 'lru-cache';
+import { withBuffer } from './lent-buffers.js';
 
 const require = createRequire(import.meta.url);
 const Encoder = require('kafkajs/src/protocol/encoder');
-const produceResponse = require('kafkajs/src/protocol/requests/produce/v7/response');
+const produceResponse: Response<{
+  topics: { partitions: { baseOffset: string }[] }[];
+}> = require('kafkajs/src/protocol/requests/produce/v7/response');
 const createRetry = require('kafkajs/src/retry');
 
 const ALL_REPLICAS = -1;
@@ -45,32 +48,30 @@ export function metadataRequestV8(topic: string): unknown {
   return { apiKey: 3, apiVersion: 8, apiName: 'Metadata', encode };
 }
 
-/** One record batch for one partition. The answer's parser throws the broker's error. */
-export function produceExchangeV7(
-  topic: string,
-  partition: number,
+/** Sends one record batch for one partition. Returns its first offset, or throws the broker's error. */
+export function produceV7(
+  broker: RawBroker,
+  { topic, partition }: { topic: string; partition: number },
   batch: Buffer,
   transactionalId?: string,
-): {
-  request: unknown;
-  response: Response<{ topics: { partitions: { baseOffset: string }[] }[] }>;
-} {
-  const encode = async (): Promise<unknown> =>
-    Object.assign(new Encoder(), {
-      buf: Buffer.allocUnsafeSlow(batch.length + 2 * ROOM).subarray(ROOM),
-    })
-      .writeString(transactionalId ?? null)
-      .writeInt16(ALL_REPLICAS)
-      .writeInt32(PRODUCE_TIMEOUT_MS)
-      .writeInt32(1)
-      .writeString(topic)
-      .writeInt32(1)
-      .writeInt32(partition)
-      .writeBytes(batch);
-  return {
-    request: { apiKey: 0, apiVersion: 7, apiName: 'Produce', encode },
-    response: produceResponse,
-  };
+): Promise<number> {
+  return withBuffer(batch.length + 2 * ROOM, async (buffer) => {
+    const encode = async (): Promise<unknown> =>
+      Object.assign(new Encoder(), { buf: buffer.subarray(ROOM) })
+        .writeString(transactionalId ?? null)
+        .writeInt16(ALL_REPLICAS)
+        .writeInt32(PRODUCE_TIMEOUT_MS)
+        .writeInt32(1)
+        .writeString(topic)
+        .writeInt32(1)
+        .writeInt32(partition)
+        .writeBytes(batch);
+    const { topics } = await broker.connectionPool.send({
+      request: { apiKey: 0, apiVersion: 7, apiName: 'Produce', encode },
+      response: produceResponse,
+    });
+    return Number(topics[0].partitions[0].baseOffset);
+  });
 }
 
 /** Calls `attempt` until it succeeds, bails, or runs out of the client's retries. */

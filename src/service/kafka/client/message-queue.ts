@@ -1,4 +1,4 @@
-import type { ByteReader } from '../../../base/byte-reader.js';
+import { ByteReader } from '../../../base/byte-reader.js';
 import type { FetchedMessage, Headers } from './message.js';
 
 /** What a batch's records count from. */
@@ -9,6 +9,22 @@ export interface BatchBase {
   isAppendTime: boolean;
 }
 
+interface Batch {
+  records: ByteReader;
+  base: BatchBase;
+  left: number;
+}
+
+/** Messages that were read where they lay. */
+export interface Run {
+  count: number;
+  /** Makes objects of them after all. */
+  messages(): FetchedMessage[];
+}
+
+/** Reads a value that lies before `end`, or returns false. */
+type ValueReader = (from: ByteReader, end: number) => boolean;
+
 const FROM_ZERO: BatchBase = { offset: 0, timestamp: 0, isAppendTime: false };
 
 /** The messages of one fetch. They stay bytes until they are taken, so that objects die young. */
@@ -16,7 +32,7 @@ export class MessageQueue {
   /** The offset after these messages and any markers behind them. */
   end: number;
   #position: number;
-  readonly #batches: { records: ByteReader; base: BatchBase; left: number }[] = [];
+  readonly #batches: Batch[] = [];
   #current = 0;
 
   constructor(from: number) {
@@ -49,6 +65,44 @@ export class MessageQueue {
       messages.push(message);
     }
     return messages;
+  }
+
+  /** Takes messages for as long as they have no headers and `read` takes their values. */
+  takeInPlace(most: number, read: ValueReader): Run {
+    const starts: [batch: Batch, position: number][] = [];
+    let count = 0;
+    for (let isOver = false; !isOver && !this.isEmpty; ) {
+      const batch = this.#batches[this.#current];
+      starts.push([{ ...batch }, batch.records.position]);
+      while (count < most && batch.left > 0 && this.#readInPlace(batch, read)) count++;
+      isOver = batch.left > 0;
+      if (!isOver) this.#current++;
+    }
+    const messages = (): FetchedMessage[] => {
+      const again = new MessageQueue(0);
+      for (const [{ records, base, left }, position] of starts)
+        again.add(new ByteReader(records.bytes, position), base, left);
+      return again.take(count);
+    };
+    return { count, messages };
+  }
+
+  #readInPlace(batch: Batch, read: ValueReader): boolean {
+    const { records } = batch;
+    const start = records.position;
+    const last = records.signed() + records.position - 1;
+    records.skip(1); // attributes
+    records.signed(); // timestamp
+    const offset = batch.base.offset + records.signed();
+    records.skip(Math.max(0, records.signed())); // key
+    const length = records.signed();
+    const isBare = length >= 0 && records.position + length === last && records.bytes[last] === 0;
+    const isTaken = isBare && offset >= this.#position && read(records, last);
+    records.position = isTaken ? last + 1 : start;
+    if (!isTaken) return false;
+    this.#position = offset + 1;
+    batch.left--;
+    return true;
   }
 }
 

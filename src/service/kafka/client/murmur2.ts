@@ -8,14 +8,19 @@ const scratch = Buffer.allocUnsafe(4_096);
 
 export function murmur2(key: string): number {
   const bytes = 3 * key.length <= scratch.length ? scratch : Buffer.allocUnsafe(3 * key.length);
-  const length = writeUtf8(key, bytes, 0);
-  const whole = length & ~3;
-  let hash = SEED ^ length;
-  for (let at = 0; at < whole; at += 4) {
-    const word = Math.imul(bytes.readInt32LE(at), M);
+  return murmur2OfUtf8(bytes, 0, writeUtf8(key, bytes, 0));
+}
+
+export function murmur2OfUtf8(bytes: Buffer, start: number, end: number): number {
+  let hash = SEED ^ (end - start);
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const four = bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+    const word = Math.imul(four, M);
     hash = Math.imul(hash, M) ^ Math.imul(word ^ (word >>> 24), M);
   }
-  if (length > whole) hash = Math.imul(hash ^ bytes.readUIntLE(whole, length - whole), M);
+  for (let i = at; i < end; i++) hash ^= bytes[i] << (8 * (i - at));
+  if (at < end) hash = Math.imul(hash, M);
   hash = Math.imul(hash ^ (hash >>> 13), M);
   return hash ^ (hash >>> 15);
 }

@@ -1,7 +1,7 @@
 // Writes record batches straight into one buffer. kafkajs makes several buffers for every record.
 // The layout is in Kafka's documentation, under "Message Format".
 import { crc32c } from '@node-rs/crc32';
-import { GrowingBuffer } from '../../../base/growing-buffer.js';
+import { ByteWriter } from '../../../base/byte-writer.js';
 import { copySpan, type Span } from '../../../base/span.js';
 import { CODECS, type Compression, compress } from './compression.js';
 import { lengthOf, type Message, RECORD_OVERHEAD } from './message.js';
@@ -13,6 +13,10 @@ const LENGTH_AT = 8;
 const CHECKSUM_AT = 17;
 const ATTRIBUTES_AT = 21;
 const TRANSACTIONAL = 1 << 4;
+/** The lengths whose varints take two bytes. */
+const [TWO_BYTES_FROM, TWO_BYTES_BELOW] = [64, 8_192];
+/** More than this is given back after use: it was for something rare, such as a large erasure. */
+const KEPT_BYTES = 6 * 2 ** 20;
 
 /** Who writes a batch. With an id of -1, the broker does not look for repeats. */
 export interface Author {
@@ -52,13 +56,20 @@ function writeField(into: Buffer, start: number, bytes: Bytes): number {
 /** Messages for one partition, as batches that lack only their headers. */
 export class RecordBatches {
   length = 0;
-  readonly #room = new GrowingBuffer();
+  /** It is filled and emptied over and over, since fresh memory costs a page fault every 4 KB. */
+  #room = new ByteWriter(0);
   #batches: Batch[] = [];
+  #valueAt = 0;
 
   static of(messages: readonly Message[]): RecordBatches {
     const batches = new RecordBatches();
     for (const message of messages) batches.push(message);
     return batches;
+  }
+
+  /** Before compression. */
+  get byteLength(): number {
+    return this.#batches.at(-1)?.end ?? 0;
   }
 
   /** How many messages each batch holds. */
@@ -78,7 +89,43 @@ export class RecordBatches {
     batch.end = at;
   }
 
-  /** The way of every event's rows, records and transitions. */
+  /**
+   * For a value that is written where it will stay, as every event's records and transitions are.
+   * The caller adds it to the writer that this returns, and then calls `endValue`.
+   */
+  beginValue(key: string): ByteWriter {
+    const room = this.#room;
+    const { end, count } = this.#batchFor(0);
+    room.end = end;
+    room.reserve(RECORD_OVERHEAD);
+    // Both lengths are guessed to take two bytes.
+    room.view.setInt32(end, 0);
+    room.end = writeVarint(room.bytes, end + 4, count);
+    room.text(key);
+    this.#valueAt = room.end = room.reserve(2) + 2;
+    return room;
+  }
+
+  endValue(key: string): void {
+    const room = this.#room;
+    const batch = this.#batches[this.#batches.length - 1];
+    const end = room.reserve(1);
+    const length = end - this.#valueAt;
+    const size = end - batch.end - 1;
+    const isGuessed = length >= TWO_BYTES_FROM && size < TWO_BYTES_BELOW;
+    if (!isGuessed || end + RECORD_OVERHEAD - batch.start > BATCH_BYTES) {
+      this.push({ key, value: Buffer.from(room.bytes.subarray(this.#valueAt, end)) });
+      return;
+    }
+    writeVarint(room.bytes, batch.end, size);
+    writeVarint(room.bytes, this.#valueAt - 2, length);
+    room.bytes[end] = 0; // headers
+    batch.end = end + 1;
+    batch.count++;
+    this.length++;
+  }
+
+  /** The way of every event's rows. */
   pushSpans(key: Span, value: Span | null): void {
     const keyLength = key.end - key.start;
     const valueLength = value ? value.end - value.start : -1;
@@ -111,20 +158,31 @@ export class RecordBatches {
   }
 
   clear(): void {
-    this.#room.release();
+    if (this.#room.bytes.length > KEPT_BYTES) this.#room = new ByteWriter(0);
     this.#batches = [];
     this.length = 0;
   }
 
+  /** The last batch, or a new one if a record of this size would not fit in that. */
+  #batchFor(size: number): Batch {
+    const last = this.#batches.length > 0 ? this.#batches[this.#batches.length - 1] : undefined;
+    const fits =
+      last !== undefined && last.end + RECORD_OVERHEAD + size - last.start <= BATCH_BYTES;
+    if (last !== undefined && (fits || last.count === 0)) return last;
+    const start = last?.end ?? 0;
+    this.#room.end = start;
+    this.#room.reserve(BATCH_HEADER_BYTES);
+    const batch = { start, end: start + BATCH_HEADER_BYTES, count: 0 };
+    this.#batches.push(batch);
+    return batch;
+  }
+
   /** Writes what stands before a record's key, and makes room for `size` bytes after that. */
   #beginRecord(size: number): Batch {
-    let batch = this.#batches.at(-1);
-    if (!batch || batch.end + RECORD_OVERHEAD + size - batch.start > BATCH_BYTES) {
-      const start = batch?.end ?? 0;
-      batch = { start, end: start + BATCH_HEADER_BYTES, count: 0 };
-      this.#batches.push(batch);
-    }
-    const into = this.#room.holding(batch.end + RECORD_OVERHEAD + size);
+    const batch = this.#batchFor(size);
+    this.#room.end = batch.end;
+    this.#room.reserve(RECORD_OVERHEAD + size);
+    const into = this.#room.bytes;
     const at = writeVarint(into, batch.end, 2 + varintSize(batch.count) + size);
     into[at] = 0; // attributes
     into[at + 1] = 0; // timestamp delta
@@ -134,11 +192,17 @@ export class RecordBatches {
   }
 }
 
-/** The same batch with its records compressed, on a thread of Node's pool. */
-export async function compressBatch(batch: Buffer, codec: Compression = 'none'): Promise<Buffer> {
+/** The same batch with its records compressed, on a thread of Node's pool. It is put in `room`, if it fits. */
+export async function compressBatch(
+  batch: Buffer,
+  codec: Compression = 'none',
+  room?: Buffer,
+): Promise<Buffer> {
   if (codec === 'none') return batch;
   const records = await compress(codec, batch.subarray(BATCH_HEADER_BYTES));
-  const small = Buffer.concat([batch.subarray(0, BATCH_HEADER_BYTES), records]);
+  const length = BATCH_HEADER_BYTES + records.length;
+  const small = room && room.length >= length ? room.subarray(0, length) : Buffer.alloc(length);
+  records.copy(small, batch.copy(small, 0, 0, BATCH_HEADER_BYTES));
   small.writeInt16BE(small.readInt16BE(ATTRIBUTES_AT) | CODECS[codec], ATTRIBUTES_AT);
   return withChecksum(small);
 }

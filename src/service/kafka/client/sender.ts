@@ -3,7 +3,8 @@ import { ByteReader } from '../../../base/byte-reader.js';
 import { Fault } from '../../../base/errors.js';
 import { causesOf } from './brokers.js';
 import type { Compression } from './compression.js';
-import { createCluster, produceExchangeV7, type RawBroker, retrierOf } from './internals.js';
+import { createCluster, produceV7, type RawBroker, retrierOf } from './internals.js';
+import { withBuffer } from './lent-buffers.js';
 import type { Link } from './link.js';
 import type { Message } from './message.js';
 import { readRecord } from './message-queue.js';
@@ -86,8 +87,13 @@ export class Sender {
     for (const [index, count] of batches.counts.entries()) {
       const sequence = this.#sequences.get(where) ?? 0;
       const bytes = batches.seal(index, author, sequence);
-      const batch = await compressBatch(bytes, target.compression);
-      const baseOffset = await this.#produceIfFits(target, batch, count, transactionalId);
+      const produce = (batch: Buffer): Promise<number | undefined> =>
+        this.#produceIfFits(target, batch, count, transactionalId);
+      const baseOffset = await (target.compression
+        ? withBuffer(bytes.length, (room) =>
+            compressBatch(bytes, target.compression, room).then(produce),
+          )
+        : produce(bytes));
       if (baseOffset === undefined) {
         for (const half of halvesOf(bytes, count)) {
           lastOffset = await this.#sendInOrder(
@@ -140,9 +146,6 @@ export class Sender {
     const [nodeId] = Object.keys(this.cluster.findLeaderForPartitions(topic, [partition]));
     if (nodeId === undefined) throw new Error(`${topic} partition ${partition} has no leader`);
     const broker = (await this.cluster.findBroker({ nodeId })) as unknown as RawBroker;
-    const { topics } = await broker.connectionPool.send(
-      produceExchangeV7(topic, partition, batch, transactionalId),
-    );
-    return Number(topics[0].partitions[0].baseOffset);
+    return produceV7(broker, { topic, partition }, batch, transactionalId);
   }
 }

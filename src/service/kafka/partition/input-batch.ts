@@ -9,8 +9,6 @@ import type { Input } from '../relay-messages.js';
 
 /** What one round has read, sorted by what is to become of it. */
 export class InputBatch {
-  /** For each of `events`, the input that it came from. */
-  readonly inputs: Input[] = [];
   readonly refused: { input: Input; refusal: Refusal }[] = [];
   /** Events of other partitions' customers. */
   readonly strays: { input: Input; home: number }[] = [];
@@ -19,6 +17,9 @@ export class InputBatch {
   readonly sources = new Map<string, SourceCounts>();
   /** When the first of these messages came in. */
   arrivedAt = preciseNow();
+  /** By event. */
+  readonly #inputs: Input[] = [];
+  readonly #runs: { first: number; read(): Input[] }[] = [];
 
   constructor(
     /** This partition's own. */
@@ -32,9 +33,21 @@ export class InputBatch {
     const home =
       customerId === undefined ? this.partition : homePartition(customerId, this.partitions);
     if (home === this.partition) {
+      this.#inputs[this.events.count] = input;
       this.events.push(event);
-      this.inputs.push(input);
     } else this.strays.push({ input, home });
+  }
+
+  /** For the last `count` of `events`, which were read in place. Their inputs are seldom asked for. */
+  addRun(count: number, read: () => Input[]): void {
+    this.#runs.push({ first: this.events.count - count, read });
+  }
+
+  /** What one of `events` came from. */
+  inputOf(event: number): Input {
+    for (const { first, read } of this.#runs.splice(0))
+      for (const [i, input] of read().entries()) this.#inputs[first + i] = input;
+    return this.#inputs[event];
   }
 
   count(source: string, outcome: keyof SourceCounts): void {

@@ -3,13 +3,20 @@ import { Fault } from '../../../base/errors.js';
 import { preciseNow } from '../../../base/thread.js';
 import type { Link } from '../client/link.js';
 import type { FetchedMessage } from '../client/message.js';
-import { MessageQueue } from '../client/message-queue.js';
+import { MessageQueue, type Run } from '../client/message-queue.js';
 import { type Fetched, OutOfRange, PartitionReader } from '../client/partition-reader.js';
 import type { TaskContext } from './task-context.js';
 
 const WAIT_MS = 5_000;
 /** A fetch costs as much as dozens of events, so a trickle is fetched no more often than this. */
 const PACE_MS = 50;
+
+interface Taken {
+  run: Run | undefined;
+  messages: FetchedMessage[];
+  next: number;
+  arrivedAt: number;
+}
 
 type Arrival = Fetched<MessageQueue> & { arrivedAt: number };
 
@@ -49,18 +56,22 @@ export class InputPartition {
     return this.isNearEnd && !this.#current && (this.#ready?.messages.isEmpty ?? true);
   }
 
-  /** `next` is the offset after these messages and any markers behind them. */
-  take(most: number): { messages: FetchedMessage[]; next: number; arrivedAt: number } | undefined {
+  /**
+   * `next` is the offset after these messages and any markers behind them. Those of `run` come
+   * first, and count towards `most`.
+   */
+  take(most: number, takeRun?: (queue: MessageQueue) => Run): Taken | undefined {
     if (this.#failure) throw this.#failure.error;
     this.#current ??= this.#begin();
     if (!this.#current) return undefined;
     const { messages: queue, isAtEnd, arrivedAt } = this.#current;
-    const messages = queue.take(most);
+    const run = takeRun?.(queue);
+    const messages = queue.take(most - (run?.count ?? 0));
     if (queue.isEmpty) {
       this.#current = undefined;
       this.hasReachedEnd ||= isAtEnd;
     }
-    return { messages, next: queue.position, arrivedAt };
+    return { run, messages, next: queue.position, arrivedAt };
   }
 
   #begin(): Arrival | undefined {

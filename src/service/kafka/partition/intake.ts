@@ -1,6 +1,7 @@
 import { EventBatch } from '../../../events/event-batch.js';
 import type { Link } from '../client/link.js';
 import type { FetchedMessage } from '../client/message.js';
+import type { MessageQueue, Run } from '../client/message-queue.js';
 import type { GroupOffset } from '../client/writers.js';
 import { fromForwarded, type Input } from '../relay-messages.js';
 import { readTopics } from '../topics.js';
@@ -12,14 +13,23 @@ import type { TaskContext } from './task-context.js';
 
 /** From each input. A round holds the thread, and what it makes should die young. */
 const ROUND_MESSAGES = 256;
+/** Plain events make nothing, and the more a round has, the more of them share a customer's record. */
+const ROUND_PLAIN_MESSAGES = 4_096;
 
 type Place = Pick<InputPartition, 'topic' | 'partition'>;
+
+const inputsOf = (messages: FetchedMessage[], partition: number): Input[] =>
+  messages.map((message) => ({ message, partition, offset: message.offset }));
 
 /** Reads a partition's share of the topics and what is forwarded to it, and keeps the checkpoint in step. */
 export class Intake {
   readonly #inputs: InputPartition[] = [];
   readonly #reader: MessageReader;
   readonly #events = new EventBatch();
+  readonly #takePlain = (queue: MessageQueue): Run =>
+    queue.takeInPlace(ROUND_PLAIN_MESSAGES, (from, end) =>
+      this.#reader.readPlain(from, end, this.#events),
+    );
 
   constructor(
     link: Link,
@@ -70,13 +80,16 @@ export class Intake {
     this.#events.clear();
     const taken = new InputBatch(this.#events, this.partition, topics.partitions);
     for (const input of this.#inputs) {
-      const fetched = input.take(ROUND_MESSAGES);
-      if (!fetched) continue;
       const { topic, partition } = input;
-      if (fetched.messages.length > 0) {
-        taken.arrivedAt = Math.min(taken.arrivedAt, fetched.arrivedAt);
-        await this.#read(input, fetched.messages, taken);
-      }
+      const fetched = input.take(
+        ROUND_MESSAGES,
+        topic === topics.input ? this.#takePlain : undefined,
+      );
+      if (!fetched) continue;
+      const { run, messages, arrivedAt } = fetched;
+      if (run?.count || messages.length > 0) taken.arrivedAt = Math.min(taken.arrivedAt, arrivedAt);
+      if (run) taken.addRun(run.count, () => inputsOf(run.messages(), partition));
+      if (messages.length > 0) await this.#read(input, messages, taken);
       if (this.#moveTo(input, fetched.next))
         taken.offsets.push({ topic, partition, offset: fetched.next });
     }
@@ -91,10 +104,7 @@ export class Intake {
         into,
       );
     if (topic !== input) return this.#reader.readTopic(topic, partition, messages, into);
-    return this.#reader.readEvents(
-      messages.map((message) => ({ message, partition, offset: message.offset })),
-      into,
-    );
+    return this.#reader.readEvents(inputsOf(messages, partition), into);
   }
 
   #positionOf({ topic, partition }: Place): { offset: number } | undefined {

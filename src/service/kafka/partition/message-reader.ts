@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
+import type { ByteReader } from '../../../base/byte-reader.js';
+import type { EventBatch } from '../../../events/event-batch.js';
 import type { WireEvent } from '../../../events/event-schema.js';
 import { Refusal } from '../../../events/refusal.js';
 import { Message } from '../../../sources/message.js';
 import { refuseUnknownSource, type Source, sourcesOf } from '../../../sources/source.js';
-import type { FetchedMessage } from '../client/message.js';
+import { type FetchedMessage, homeOfUtf8 } from '../client/message.js';
 import { type Input, markOn, type SourceMark, withMark } from '../relay-messages.js';
 import { type BatchDecoder, Decoder } from '../serde/decoder.js';
 import type { SchemaId } from '../serde/registry.js';
@@ -27,12 +29,26 @@ class MappedMessage {
 export class MessageReader {
   readonly #decoders = new Map<string, Decoder>();
   readonly #sources: Map<string, Source>;
+  readonly #ofInput: Decoder;
 
   constructor(
     private readonly context: TaskContext,
     private readonly partition: number,
   ) {
     this.#sources = sourcesOf(context.config.sources, context.settings);
+    this.#ofInput = this.#decoderOf(context.topics.input);
+  }
+
+  /** Adds a value of the input topic, if it is a plain event of this partition's. */
+  readPlain(from: ByteReader, end: number, into: EventBatch): boolean {
+    const { count, byteCount } = into;
+    if (!this.#ofInput.readPlain(from, end, into)) return false;
+    const id = into.customers[count];
+    const { partitions } = this.context.topics;
+    if (homeOfUtf8(into.bytes, into.startOf(id), into.endOf(id), partitions) === this.partition)
+      return true;
+    into.truncate(count, byteCount);
+    return false;
   }
 
   /**
@@ -114,6 +130,10 @@ export class MessageReader {
   }
 
   #prepare(topic: string, messages: Input['message'][]): Promise<BatchDecoder> {
+    return this.#decoderOf(topic).prepare(messages);
+  }
+
+  #decoderOf(topic: string): Decoder {
     const { host, config } = this.context;
     const lookUp = (id: SchemaId, subject?: string) =>
       host.lookUpSchema(this.partition, id, subject);
@@ -121,7 +141,7 @@ export class MessageReader {
       this.#decoders.get(topic) ??
       new Decoder(config.kafka.registry ? { lookUp } : undefined, topic);
     this.#decoders.set(topic, decoder);
-    return decoder.prepare(messages);
+    return decoder;
   }
 }
 

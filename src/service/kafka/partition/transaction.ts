@@ -1,5 +1,4 @@
 import type { AudienceChange } from '../../../audiences/membership.js';
-import { ByteWriter } from '../../../base/byte-writer.js';
 import type { Verdicts } from '../../../engine/admission.js';
 import type { Outputs } from '../../../engine/outputs.js';
 import { recordOf, type Standing, type Transition } from '../../../engine/records.js';
@@ -13,7 +12,7 @@ import { RecordBatches } from '../client/record-batch.js';
 import type { ProduceBatch } from '../client/sender.js';
 import type { GroupOffset } from '../client/writers.js';
 import { type Input, inputOfStep, toDeadLetter, toForwarded } from '../relay-messages.js';
-import { beginAvro } from '../serde/encoder.js';
+import { writeHeader } from '../serde/encoder.js';
 import {
   writeAudienceChange,
   writeCustomerRecord,
@@ -24,15 +23,13 @@ import type { InputBatch } from './input-batch.js';
 import type { TaskContext } from './task-context.js';
 
 const OFFSETS_MS = 1_000;
-
-const [key, value] = [new ByteWriter(), new ByteWriter()];
+/** So many are written at a time: that loop and the labeller's each run quicker alone. */
+const STAGE_TRANSITIONS = 128;
 
 /** What a partition's rounds have made since its last commit, already as bytes. */
 export class Transaction implements Outputs {
   openedAt = 0;
   counts = new CommitCounts();
-  /** About how much it holds, apart from the changed rows. */
-  bytes = 0;
   readonly #records = new RecordBatches();
   readonly #transitions = new RecordBatches();
   readonly #audiences = new RecordBatches();
@@ -44,6 +41,8 @@ export class Transaction implements Outputs {
   /** Those that the group has not been told. */
   readonly #offsets = new Map<string, GroupOffset>();
   readonly #compression: Compression;
+  #unwritten: Transition[] = [];
+  #relayedBytes = 0;
   #hasMoved = false;
   #toldAt = Number.NEGATIVE_INFINITY;
 
@@ -58,7 +57,8 @@ export class Transaction implements Outputs {
   open(): void {
     this.openedAt = performance.now();
     this.counts = new CommitCounts();
-    this.bytes = 0;
+    this.#unwritten = [];
+    this.#relayedBytes = 0;
     for (const part of [
       this.#records,
       this.#transitions,
@@ -70,6 +70,12 @@ export class Transaction implements Outputs {
     this.#forwards.clear();
     this.#passedOn.clear();
     this.#hasMoved = false;
+  }
+
+  /** About how much it holds, apart from the changed rows. */
+  get bytes(): number {
+    const made = this.#records.byteLength + this.#transitions.byteLength;
+    return made + this.#audiences.byteLength + this.#relayedBytes;
   }
 
   /** Whether there is something to commit even if no row has changed. */
@@ -99,13 +105,11 @@ export class Transaction implements Outputs {
     return [...this.#forwards.values()];
   }
 
-  addInput(
-    { events, inputs, refused, strays, offsets, sources, arrivedAt }: InputBatch,
-    verdicts: Verdicts | undefined,
-  ): void {
+  addInput(batch: InputBatch, verdicts: Verdicts | undefined): void {
+    const { events, refused, strays, offsets, sources, arrivedAt } = batch;
     for (const { input, refusal } of refused) this.#refuse(input, refusal);
     if (verdicts) {
-      for (const [event, refusal] of verdicts.refusals) this.#refuse(inputs[event], refusal);
+      for (const [event, refusal] of verdicts.refusals) this.#refuse(batch.inputOf(event), refusal);
       this.counts.addEvents(events, verdicts);
       this.counts.addArrivals(arrivedAt, events.count - verdicts.refusals.size);
       for (const event of verdicts.passedOn) {
@@ -114,7 +118,7 @@ export class Transaction implements Outputs {
           continue;
         }
         const { customerId, merge } = events.event(event);
-        this.#passOn({ ...inputs[event], address: { customerId, merge } });
+        this.#passOn({ ...batch.inputOf(event), address: { customerId, merge } });
       }
     }
     for (const { input, home } of strays)
@@ -134,9 +138,10 @@ export class Transaction implements Outputs {
 
   record(standing: Standing): void {
     const id = this.context.schemaIds.record;
-    if (id === undefined) value.begin(0).utf8(JSON.stringify(recordOf(standing)));
-    else writeCustomerRecord(beginAvro(value, id), standing);
-    this.#addValue(this.#records, standing.customerId);
+    const out = this.#records.beginValue(standing.customerId);
+    if (id === undefined) out.utf8(JSON.stringify(recordOf(standing)));
+    else writeCustomerRecord(writeHeader(out, id), standing);
+    this.#records.endValue(standing.customerId);
   }
 
   tombstone(customerId: string): void {
@@ -148,18 +153,15 @@ export class Transaction implements Outputs {
   }
 
   transition(transition: Transition): void {
-    const id = this.context.schemaIds.transition;
-    if (id === undefined) value.begin(0).utf8(JSON.stringify(transition));
-    else writeTransition(beginAvro(value, id), transition);
-    this.#addValue(this.#transitions, transition.customerId);
-    this.counts.addTransition(transition);
+    if (this.#unwritten.push(transition) === STAGE_TRANSITIONS) this.#writeTransitions();
   }
 
   audienceChange(change: AudienceChange): void {
     const id = this.context.schemaIds.audience;
-    if (id === undefined) value.begin(0).utf8(JSON.stringify(change));
-    else writeAudienceChange(beginAvro(value, id), change);
-    this.#addValue(this.#audiences, change.customerId);
+    const out = this.#audiences.beginValue(change.customerId);
+    if (id === undefined) out.utf8(JSON.stringify(change));
+    else writeAudienceChange(writeHeader(out, id), change);
+    this.#audiences.endValue(change.customerId);
     this.counts.addAudienceChange(change);
   }
 
@@ -172,6 +174,7 @@ export class Transaction implements Outputs {
     const { topics } = this.context;
     const partition = this.index;
     const rows = this.#changelog;
+    this.#writeTransitions();
     store.visitChanges((rowKey, record) => rows.pushSpans(rowKey, record));
     rows.push({ key: CHECKPOINT_KEY, value: checkpointFormat.encode(CHECKPOINT_KEY, checkpoint) });
     return [
@@ -184,6 +187,18 @@ export class Transaction implements Outputs {
       { topic: topics.deadLetters, partition, messages: this.#deadLetters },
       { topic: topics.changelog, partition, messages: rows, compression: this.#compression },
     ];
+  }
+
+  #writeTransitions(): void {
+    const id = this.context.schemaIds.transition;
+    for (const transition of this.#unwritten) {
+      const out = this.#transitions.beginValue(transition.customerId);
+      if (id === undefined) out.utf8(JSON.stringify(transition));
+      else writeTransition(writeHeader(out, id), transition);
+      this.#transitions.endValue(transition.customerId);
+      this.counts.addTransition(transition);
+    }
+    this.#unwritten = [];
   }
 
   #refuse(input: Input, refusal: Refusal): void {
@@ -208,14 +223,8 @@ export class Transaction implements Outputs {
     this.counts.forwarded++;
   }
 
-  #addValue(messages: RecordBatches, customerId: string): void {
-    key.begin(0).utf8(customerId);
-    messages.pushSpans(key, value);
-    this.bytes += value.length;
-  }
-
   #add(messages: ProduceBatch['messages'], message: Message): void {
     messages.push(message);
-    this.bytes += message.value?.length ?? 0;
+    this.#relayedBytes += message.value?.length ?? 0;
   }
 }

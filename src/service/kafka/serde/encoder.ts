@@ -21,16 +21,17 @@ export function encoderOf(schema: SchemaName, id: number | undefined): Encode {
   if (id === undefined) return (value) => JSON.stringify(value);
   const type = schemaType(schema);
   return (value) => {
-    beginAvro(out, id).avro(type, value);
+    writeHeader(out.begin(0), id).avro(type, value);
     return out.finish();
   };
 }
 
-/** Starts a value with the registry's header. */
-export function beginAvro(into: ByteWriter, id: number): ByteWriter {
-  const { view, start } = into.begin(WIRE_HEADER_BYTES);
-  view.setUint8(start, 0);
-  view.setInt32(start + 1, id);
+/** What the registry's format has before a value. */
+export function writeHeader(into: ByteWriter, id: number): ByteWriter {
+  const at = into.reserve(WIRE_HEADER_BYTES);
+  into.view.setUint8(at, 0);
+  into.view.setInt32(at + 1, id);
+  into.end = at + WIRE_HEADER_BYTES;
   return into;
 }
 

@@ -2,84 +2,136 @@
 // unions and maps at run time. A test holds these to the files in schemas/, byte for byte.
 
 import type { AudienceChange } from '../../../audiences/membership.js';
-import type { ByteWriter } from '../../../base/byte-writer.js';
+import { ByNames } from '../../../base/by-names.js';
+import { ByteWriter, type Phrase } from '../../../base/byte-writer.js';
+import { putSigned, VARINT_BYTES } from '../../../base/varint.js';
 import type { Standing, Transition } from '../../../engine/records.js';
-import { formatDay, MIDNIGHT, MS_PER_DAY, writeTimeOfDay } from '../../../events/calendar.js';
+import { putTime, TIME_BYTES } from '../../../events/calendar.js';
+import type { Label } from '../../../state/label.js';
 
 const CAUSES = ['event', 'time', 'model'];
-const CLOCK = Buffer.alloc(MIDNIGHT.length, MIDNIGHT);
-const CLOCK_SPAN = { view: new DataView(CLOCK.buffer), start: 0, end: CLOCK.length };
+/** The branches of a union with null, as they are written. */
+const [NULL, PRESENT] = [0, 2];
+/** Room for the figures that stand between two texts. */
+const FIGURES_BYTES = 12 * VARINT_BYTES;
+
+const scratch = new ByteWriter(1_024);
 
 /** Writes which branch of a union with null follows, and returns whether it is the value. */
 function branch<Value>(out: ByteWriter, value: Value | null | undefined): value is Value {
   const isPresent = value !== null && value !== undefined;
-  out.signed(isPresent ? 1 : 0);
+  out.unsigned(isPresent ? PRESENT : NULL);
   return isPresent;
 }
 
-/** The text that `formatTime` gives. */
-function writeTime(out: ByteWriter, time: number): void {
-  const day = Math.floor(time / MS_PER_DAY);
-  out.signed(24);
-  out.utf8(formatDay(day));
-  writeTimeOfDay(time - day * MS_PER_DAY, CLOCK);
-  out.span(CLOCK_SPAN);
+/** Writes a text that is mostly the same as the last time. */
+class Repeated {
+  #text = '';
+  #phrase: Phrase | undefined;
+
+  write(out: ByteWriter, text: string): void {
+    if (!this.#phrase || text !== this.#text) {
+      scratch.begin(0).text(text);
+      this.#text = text;
+      this.#phrase = scratch.toPhrase();
+    }
+    out.phrase(this.#phrase);
+  }
+}
+
+const [asOf, now] = [new Repeated(), new Repeated()];
+
+/** A label, up to the text of its `since`. */
+const labelHeads = new ByNames((segmentation, name, _, id) => {
+  scratch.begin(0).text(segmentation);
+  scratch.signed(id);
+  scratch.text(name as string);
+  scratch.signed(TIME_BYTES);
+  return scratch.toPhrase();
+});
+
+/** A transition, from its segmentation to its cause. */
+const moves = new ByNames((segmentation, from, to, cause) => {
+  scratch.begin(0).text(segmentation);
+  if (branch(scratch, from)) scratch.text(from);
+  if (branch(scratch, to)) scratch.text(to);
+  scratch.signed(cause);
+  return scratch.toPhrase();
+});
+
+function putOptionalDouble(into: DataView, at: number, value: number | null): number {
+  into.setUint8(at, value === null ? NULL : PRESENT);
+  if (value === null) return at + 1;
+  into.setFloat64(at + 1, value, true);
+  return at + 9;
+}
+
+function writeFigures(out: ByteWriter, { features, scores, labels }: Standing): void {
+  let at = out.reserve(FIGURES_BYTES);
+  const { bytes, view } = out;
+  bytes[at++] = features.recencyDays === null ? NULL : PRESENT;
+  if (features.recencyDays !== null) at = putSigned(bytes, at, features.recencyDays);
+  at = putSigned(bytes, at, features.frequency);
+  view.setFloat64(at, features.monetary, true);
+  view.setFloat64(at + 8, features.items, true);
+  at = putSigned(bytes, at + 16, features.lines);
+  bytes[at++] = scores === null ? NULL : PRESENT;
+  if (scores !== null) {
+    at = putSigned(bytes, at, scores.recency);
+    at = putSigned(bytes, at, scores.frequency);
+    at = putSigned(bytes, at, scores.monetary);
+  }
+  out.end = labels.length > 0 ? putSigned(bytes, at, labels.length) : at;
+}
+
+function writeLabel(out: ByteWriter, { segmentation, id, name, since, modelVersion }: Label): void {
+  out.phrase(labelHeads.get(segmentation, name, null, id));
+  const at = out.reserve(TIME_BYTES + VARINT_BYTES);
+  putTime(out.view, at, since);
+  out.end = putSigned(out.bytes, at + TIME_BYTES, modelVersion);
+}
+
+function writePredictions(out: ByteWriter, predictions: Standing['predictions']): void {
+  const { spend, buyProbability, expense } = predictions;
+  let at = out.reserve(FIGURES_BYTES);
+  at = putOptionalDouble(out.view, at, spend === null ? null : spend.amount);
+  if (spend !== null) {
+    at = putOptionalDouble(out.view, at, spend.low);
+    at = putOptionalDouble(out.view, at, spend.high);
+    out.end = putSigned(out.bytes, at, spend.horizonDays);
+    if (branch(out, spend.nextOrder)) out.text(spend.nextOrder);
+    at = out.reserve(FIGURES_BYTES);
+  }
+  at = putOptionalDouble(out.view, at, buyProbability);
+  out.end = putOptionalDouble(out.view, at, expense);
 }
 
 export function writeCustomerRecord(out: ByteWriter, record: Standing): void {
-  const { features, scores, labels } = record;
+  const { labels } = record;
   out.text(record.customerId);
-  out.name(record.asOf);
-  if (branch(out, features.recencyDays)) out.signed(features.recencyDays);
-  out.signed(features.frequency);
-  out.double(features.monetary);
-  out.double(features.items);
-  out.signed(features.lines);
-  if (branch(out, scores)) {
-    out.signed(scores.recency);
-    out.signed(scores.frequency);
-    out.signed(scores.monetary);
-  }
-  if (labels.length > 0) out.signed(labels.length);
-  for (const { segmentation, id, name, since, modelVersion } of labels) {
-    out.name(segmentation);
-    out.signed(id);
-    out.name(name);
-    writeTime(out, since);
-    out.signed(modelVersion);
-  }
-  out.signed(0);
-  const { spend, buyProbability, expense } = record.predictions;
-  if (branch(out, spend)) {
-    out.double(spend.amount);
-    if (branch(out, spend.low)) out.double(spend.low);
-    if (branch(out, spend.high)) out.double(spend.high);
-    out.signed(spend.horizonDays);
-    if (branch(out, spend.nextOrder)) out.name(spend.nextOrder);
-  }
-  if (branch(out, buyProbability)) out.double(buyProbability);
-  if (branch(out, expense)) out.double(expense);
+  asOf.write(out, record.asOf);
+  writeFigures(out, record);
+  for (let i = 0; i < labels.length; i++) writeLabel(out, labels[i]);
+  out.unsigned(0);
+  writePredictions(out, record.predictions);
 }
 
 export function writeTransition(out: ByteWriter, transition: Transition): void {
-  const { itemId, from, to } = transition;
+  const { itemId, segmentation, from, to, cause, mergedInto } = transition;
   out.text(transition.id);
   out.text(transition.customerId);
   if (branch(out, itemId)) out.text(itemId);
-  out.name(transition.segmentation);
-  if (branch(out, from)) out.name(from);
-  if (branch(out, to)) out.name(to);
-  out.signed(CAUSES.indexOf(transition.cause));
-  out.name(transition.time);
+  out.phrase(moves.get(segmentation, from, to, cause === 'event' ? 0 : CAUSES.indexOf(cause)));
+  now.write(out, transition.time);
   out.signed(transition.modelVersion);
   out.unsigned(transition.historic ? 1 : 0);
-  if (branch(out, transition.mergedInto)) out.text(transition.mergedInto);
+  if (branch(out, mergedInto)) out.text(mergedInto);
 }
 
 export function writeAudienceChange(out: ByteWriter, news: AudienceChange): void {
   out.text(news.id);
-  out.name(news.audience);
+  out.text(news.audience);
   out.text(news.customerId);
   out.signed(news.change === 'entered' ? 0 : 1);
-  out.name(news.time);
+  now.write(out, news.time);
 }

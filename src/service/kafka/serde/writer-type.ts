@@ -121,6 +121,12 @@ function typeHook(schema: avro.Schema, options: avro.ForSchemaOptions): avro.Typ
   return new (convert ? converting(Plain, convert) : Plain)(schema, options);
 }
 
+/** The name of a type whose values come out as they are written; otherwise empty. */
+export function plainNameOf(type: avro.Type): string {
+  const Plain = CLASSES.get(type.typeName);
+  return Plain === undefined || type.constructor === Plain ? type.typeName : '';
+}
+
 /** The type of the last schema, which may use the names that the others define. */
 export function writerType(schemas: readonly string[]): avro.Type {
   const options = { registry: {}, typeHook };
