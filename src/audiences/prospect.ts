@@ -9,6 +9,7 @@ import type { CustomerRow } from '../state/customer.js';
 import type { Journey } from '../state/journey.js';
 import { journeysOf } from '../state/journey-rows.js';
 import type { Label } from '../state/label.js';
+import { MONETARY, TENURE } from '../state/totals.js';
 
 /** Whose pace counts as if they had been known for this long at least. */
 const LEAST_TENURE_DAYS = 30;
@@ -69,8 +70,10 @@ export class Prospect implements Candidate {
   expectedSpendIn(days: number): number {
     const { spend } = this.#predicted();
     if (spend) return (spend.amount * days) / spend.horizonDays;
-    const { monetary, tenureDays } = this.subject.totals();
-    return (Math.max(0, monetary) * days) / Math.max(LEAST_TENURE_DAYS, tenureDays ?? 0);
+    const totals = this.subject.totals();
+    return (
+      (Math.max(0, totals[MONETARY]) * days) / Math.max(LEAST_TENURE_DAYS, totals[TENURE] || 0)
+    );
   }
 
   #predicted(): Predictions {

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { interned } from '../base/by-names.js';
 import { Expression } from '../models/definitions/expression.js';
 import {
   CATEGORY_SHARES,
@@ -65,12 +66,16 @@ export function toSelection(own: SegmentationConfig, config: Config, meaning: un
     impute,
     meaning,
   ];
+  const places = features.map((name) => OWN_VARIABLES[subject].indexOf(name));
+  const steps = [preparation.derived, preparation.limits, preparation.filters, oneHot].flat();
+  const isPlain = steps.length === 0 && places.length > 0 && !places.includes(-1);
   return {
     ...preparation,
     subject,
     events: events === undefined ? undefined : new Expression(events),
     windowDays,
-    features,
+    features: features.map(interned),
+    ownPlaces: isPlain ? places : undefined,
     oneHot,
     imputes: impute === 'median',
     needsPurchase:

@@ -1,6 +1,5 @@
 import { formatTime, MS_PER_DAY } from '../events/calendar.js';
 import { toUnits } from '../events/decimal.js';
-import { extractFeatures } from '../models/definitions/extract-features.js';
 import type { Segmentation } from '../models/definitions/segmentation.js';
 import type { Settings } from '../models/definitions/settings.js';
 import {
@@ -9,9 +8,10 @@ import {
   type Subject,
 } from '../models/definitions/subject.js';
 import type { ActiveSegmentation, Models } from '../models/model.js';
+import { assignSubject } from '../models/segments/assign-subject.js';
 import type { Assignment, CurrentLabel } from '../models/segments/assigner.js';
 import type { Customer } from '../state/customer.js';
-import { isVoid, type Journey } from '../state/journey.js';
+import { isVoid, type Journey, shapeOf } from '../state/journey.js';
 import { type Label, labelIn } from '../state/label.js';
 import { type Cause, subjectOf, type Transition } from './records.js';
 import type { Moment } from './stream-clock.js';
@@ -22,27 +22,10 @@ const HOLD_BACK_DAYS = 10;
 /** A move by a model that is replaced this soon, as in a bulk load, is not worth holding on to. */
 const HASTY_MS = MS_PER_DAY / 24;
 
-const MOST_STEPS = 8;
-
 /** Why someone is looked at. `load`: a load of history has ended, and they were held during it. */
 export type Trigger = 'event' | 'sweep' | 'load';
 
 type Member = Customer | Journey;
-
-/** Most journeys are a step or two at one moment. Those with the same steps get the same number. */
-function shapeOf({ first, last, views, favorites, carts, purchases }: Journey): number | undefined {
-  if (first !== last || views + favorites + carts + purchases >= MOST_STEPS) return undefined;
-  return ((views * MOST_STEPS + favorites) * MOST_STEPS + carts) * MOST_STEPS + purchases;
-}
-
-function assign(
-  { segmentation, assigner }: ActiveSegmentation,
-  subject: Subject,
-  current?: CurrentLabel,
-): Assignment | undefined {
-  const features = extractFeatures(segmentation, subject);
-  return features && assigner.assign(features.observation, features.variables, current);
-}
 
 /**
  * Brings labels up to date as of one moment, and announces every change of name. While a changed
@@ -50,7 +33,7 @@ function assign(
  */
 export class Labeller {
   readonly #ofCustomers: ActiveSegmentation[];
-  readonly #ofJourneys: { active: ActiveSegmentation; byShape: Map<number, Assignment> }[];
+  readonly #ofJourneys: { active: ActiveSegmentation; byShape: Assignment[] }[];
   readonly #time: string;
 
   constructor(
@@ -67,7 +50,7 @@ export class Labeller {
         .active(settings.segmentations)
         .filter(({ segmentation }) => segmentation.subject === kind);
     this.#ofCustomers = of('customer');
-    this.#ofJourneys = of('journey').map((active) => ({ active, byShape: new Map() }));
+    this.#ofJourneys = of('journey').map((active) => ({ active, byShape: [] }));
     this.#time = formatTime(now.time);
   }
 
@@ -92,7 +75,7 @@ export class Labeller {
       const { segmentation } = active;
       const held = labelIn(customer.labels, segmentation.name);
       const current = held && this.#currentOf(held, active, trigger, this.now.day);
-      const assignment = assign(active, subject, current);
+      const assignment = assignSubject(active, subject, current);
       if (assignment) {
         known++;
         stats?.onLabelled(
@@ -119,10 +102,11 @@ export class Labeller {
     let known = 0;
     for (const { active, byShape } of this.#ofJourneys) {
       const { name } = active.segmentation;
-      let assignment = shape === undefined ? undefined : byShape.get(shape);
+      let assignment = shape === undefined ? undefined : byShape[shape];
       if (!assignment && !isOver) {
-        assignment = assign(active, journeySubject(journey, this.now.day));
-        if (assignment && shape !== undefined) byShape.set(shape, assignment);
+        assignment = assignSubject(active, journeySubject(journey, this.now.day));
+        if (assignment && shape !== undefined)
+          byShape[shape] = { ...assignment, row: [...assignment.row] };
       }
       if (assignment) {
         known++;
@@ -206,7 +190,7 @@ export class Labeller {
     const isJourney = 'itemId' in member;
     const subject = isJourney ? journeySubject(member, day) : subjectOf(member, day, this.settings);
     const current = held && !isJourney ? this.#currentOf(held, active, trigger, day) : undefined;
-    const then = assign(active, subject, current);
+    const then = assignSubject(active, subject, current);
     const isFirstModel = !current && then !== undefined;
     return isFirstModel || then?.id === now?.id ? 'model' : 'time';
   }

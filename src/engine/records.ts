@@ -1,12 +1,12 @@
 import { formatDay, formatTime } from '../events/calendar.js';
-import { rowOf } from '../learning/frame.js';
 import { extractFeatures } from '../models/definitions/extract-features.js';
 import type { Settings } from '../models/definitions/settings.js';
 import { CustomerSubject, type Subject } from '../models/definitions/subject.js';
 import { type Predictions, predictionsOf } from '../models/forecast/predictions.js';
 import type { Models } from '../models/model.js';
+import { scoreSubject } from '../models/segments/assign-subject.js';
 import { reasonFor } from '../models/segments/reasons.js';
-import { type Scores, scoresOf } from '../models/segments/scores.js';
+import type { Scores } from '../models/segments/scores.js';
 import type { Customer } from '../state/customer.js';
 import { type Features, featuresOf } from '../state/features.js';
 import type { Label } from '../state/label.js';
@@ -51,13 +51,9 @@ export interface Transition {
 export type Reasons = Record<string, { name: string; reason: string }>;
 
 function scoresFor(subject: Subject, models: Models, settings: Settings): Scores | null {
-  for (const { segmentation, clusters } of models.active(settings.segmentations)) {
-    if (!clusters?.cuts) continue;
-    const featureRow = extractFeatures(segmentation, subject);
-    return featureRow
-      ? scoresOf(clusters.cuts, rowOf(featureRow.observation, clusters.features))
-      : null;
-  }
+  const all = models.active(settings.segmentations);
+  for (let i = 0; i < all.length; i++)
+    if (all[i].segmentation.method === 'scores') return scoreSubject(all[i], subject);
   return null;
 }
 

@@ -8,7 +8,32 @@ export interface Observation extends Iterable<[column: string, value: number]> {
 /** An indicator stands for one level of a category, as in `education=PhD`. */
 export const isIndicator = (column: string): boolean => column.includes('=');
 
+/** An observation with a value in each of some columns. */
+export class NamedRow implements Observation {
+  constructor(
+    readonly columns: readonly string[],
+    readonly values: number[],
+  ) {}
+
+  get(column: string): number | undefined {
+    return this.values[this.columns.indexOf(column)];
+  }
+
+  *[Symbol.iterator](): Iterator<[string, number]> {
+    for (let i = 0; i < this.columns.length; i++) yield [this.columns[i], this.values[i]];
+  }
+
+  /** Whether these are its columns, in its order. */
+  has(columns: readonly string[]): boolean {
+    if (columns.length !== this.columns.length) return false;
+    for (let i = 0; i < columns.length; i++) if (columns[i] !== this.columns[i]) return false;
+    return true;
+  }
+}
+
+/** It may be the observation's own list. */
 export function rowOf(observation: Observation, columns: readonly string[]): number[] {
+  if (observation instanceof NamedRow && observation.has(columns)) return observation.values;
   const row = new Array<number>(columns.length);
   for (let i = 0; i < columns.length; i++)
     row[i] = observation.get(columns[i]) ?? (isIndicator(columns[i]) ? 0 : Number.NaN);

@@ -92,6 +92,8 @@ export interface ActiveSegmentation {
   /** Rules are not learned: they have no clusters, and their version is 0. */
   clusters: DescribedClusters | undefined;
   version: number;
+  /** Its assigner again, if that reads the subject's own figures at the segmentation's `ownPlaces`. */
+  ofOwnFigures: ClusterAssigner | undefined;
 }
 
 /** The newest version of each model. */
@@ -141,10 +143,19 @@ export class Models {
         assigner: new RuleAssigner(segmentation),
         clusters: undefined,
         version: 0,
+        ofOwnFigures: undefined,
       };
     }
     const { clusters, version = 0 } = this.get(segmentation.name) ?? {};
     if (clusters?.signature !== segmentation.signature) return undefined;
-    return { segmentation, assigner: new ClusterAssigner(clusters), clusters, version };
+    const assigner = new ClusterAssigner(clusters);
+    const isOwn = segmentation.ownPlaces && `${clusters.features}` === `${segmentation.features}`;
+    return {
+      segmentation,
+      assigner,
+      clusters,
+      version,
+      ofOwnFigures: isOwn ? assigner : undefined,
+    };
   }
 }

@@ -1,3 +1,5 @@
+import { FREQUENCY, ITEMS, LINES, MONETARY, RECENCY } from './totals.js';
+
 /** The figures that every customer record carries. */
 export interface Features {
   /** Null for a customer who never bought. */
@@ -8,6 +10,12 @@ export interface Features {
   lines: number;
 }
 
-export function featuresOf({ recencyDays, frequency, monetary, items, lines }: Features): Features {
-  return { recencyDays, frequency, monetary, items, lines };
+export function featuresOf(totals: readonly number[]): Features {
+  return {
+    recencyDays: Number.isNaN(totals[RECENCY]) ? null : totals[RECENCY] | 0,
+    frequency: totals[FREQUENCY],
+    monetary: totals[MONETARY],
+    items: totals[ITEMS],
+    lines: totals[LINES],
+  };
 }

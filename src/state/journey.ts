@@ -89,6 +89,21 @@ export function orderedStep(
 export const isVoid = ({ views, favorites, carts, purchases }: Steps): boolean =>
   views + favorites + carts + purchases <= 0;
 
+const MOST_STEPS = 8;
+
+/** Most journeys are a step or two at one moment. Those with the same steps get the same number. */
+export function shapeOf({
+  first,
+  last,
+  views,
+  favorites,
+  carts,
+  purchases,
+}: Journey): number | undefined {
+  if (first !== last || views + favorites + carts + purchases >= MOST_STEPS) return undefined;
+  return ((purchases * MOST_STEPS + carts) * MOST_STEPS + favorites) * MOST_STEPS + views;
+}
+
 function stepsOf({ first, last, views, favorites, carts, purchases, spent }: Steps): Steps {
   return { first, last, views, favorites, carts, purchases, spent };
 }

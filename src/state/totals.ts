@@ -1,5 +1,4 @@
 import { toUnits } from '../events/decimal.js';
-import type { Features } from './features.js';
 import { emptyDay, type Ledger, type LedgerDay } from './ledger.js';
 
 /** Which of a customer's days count, and which of them were days of a promotion. */
@@ -10,14 +9,20 @@ export interface Period {
   promotions?: readonly { from: number; to: number }[];
 }
 
-/** All that can be said of some purchases. What needs a purchase is null without one. */
-export interface Totals extends Features {
-  tenureDays: number | null;
-  meanOrder: number | null;
-  refunded: number;
-  promotionSpendShare: number | null;
-  promotionOrderShare: number | null;
-}
+/** All that can be said of some purchases, in the order of `totalsOf`. */
+export const TOTALS = [
+  'recencyDays',
+  'frequency',
+  'monetary',
+  'items',
+  'lines',
+  'tenureDays',
+  'meanOrder',
+  'refunded',
+  'promotionSpendShare',
+  'promotionOrderShare',
+] as const;
+export const [RECENCY, FREQUENCY, MONETARY, ITEMS, LINES, TENURE] = TOTALS.keys();
 
 type Spans = NonNullable<Period['promotions']>;
 
@@ -29,7 +34,9 @@ function spanOf(spans: Spans, day: number): number {
   return -1;
 }
 
-function add(sums: LedgerDay, entry: LedgerDay, isPromotion: boolean): void {
+const sums = emptyDay(0);
+
+function add(entry: LedgerDay, isPromotion: boolean): void {
   sums.orders += entry.orders;
   sums.lines += entry.lines;
   sums.items += entry.items;
@@ -39,14 +46,15 @@ function add(sums: LedgerDay, entry: LedgerDay, isPromotion: boolean): void {
   sums.promotionSpent += isPromotion ? entry.spent : entry.promotionSpent;
 }
 
-/** Of the days from `from` on. Archived days are read only where a window or a promotion needs them. */
+/** Of the days from `from` on; it holds until the next call. Archived days are read only where a window or a promotion needs them. */
 function sumsOf({ ledger, archive }: Ledger, from: number, promotions: Spans): LedgerDay {
-  const sums = emptyDay(0);
+  sums.orders = sums.lines = sums.items = sums.spent = 0;
+  sums.refunded = sums.promotionOrders = sums.promotionSpent = 0;
   if (archive && from > archive.firstDay) {
     for (const entry of archive.between(from, archive.sums.day))
-      add(sums, entry, spanOf(promotions, entry.day) >= 0);
+      add(entry, spanOf(promotions, entry.day) >= 0);
   } else if (archive) {
-    add(sums, archive.sums, false);
+    add(archive.sums, false);
     for (const [i, span] of promotions.entries()) {
       for (const entry of archive.between(span.from, span.to)) {
         if (spanOf(promotions, entry.day) !== i) continue;
@@ -56,15 +64,19 @@ function sumsOf({ ledger, archive }: Ledger, from: number, promotions: Spans): L
     }
   }
   for (let i = 0; i < ledger.length; i++)
-    if (ledger[i].day >= from) add(sums, ledger[i], spanOf(promotions, ledger[i].day) >= 0);
+    if (ledger[i].day >= from) add(ledger[i], spanOf(promotions, ledger[i].day) >= 0);
   return sums;
 }
 
-export function totalsOf(held: Ledger, period: Period): Totals {
+/** A list of numbers takes a third of an object's memory. What needs a purchase is NaN without one. */
+export function totalsOf(held: Ledger, period: Period): number[] {
   const { today, windowDays = Number.POSITIVE_INFINITY, promotions = NO_SPANS } = period;
   const { ledger, archive } = held;
-  const sums = sumsOf(held, today - windowDays + 1, promotions);
-  const { orders, lines, items, spent, refunded, promotionOrders, promotionSpent } = sums;
+  const { orders, lines, items, spent, refunded, promotionOrders, promotionSpent } = sumsOf(
+    held,
+    today - windowDays + 1,
+    promotions,
+  );
   let firstDay = archive?.buyingDays ? archive.firstBuyingDay : undefined;
   let lastDay = archive?.buyingDays ? archive.lastBuyingDay : undefined;
   for (let i = 0; i < ledger.length; i++) {
@@ -72,20 +84,20 @@ export function totalsOf(held: Ledger, period: Period): Totals {
     firstDay ??= ledger[i].day;
     lastDay = ledger[i].day;
   }
-  const promotionOrderShare = orders > 0 ? promotionOrders / orders : null;
-  return {
+  const promotionOrderShare = orders > 0 ? promotionOrders / orders : Number.NaN;
+  return [
     // A sale may be dated a little ahead of the clock.
-    recencyDays: lastDay === undefined ? null : Math.max(0, today - lastDay),
-    frequency: orders,
-    monetary: toUnits(spent - refunded),
-    items: toUnits(items),
+    lastDay === undefined ? Number.NaN : Math.max(0, today - lastDay),
+    orders,
+    toUnits(spent - refunded),
+    toUnits(items),
     lines,
-    tenureDays: firstDay === undefined ? null : Math.max(0, today - firstDay),
-    meanOrder: orders > 0 ? toUnits(spent) / orders : null,
-    refunded: toUnits(refunded),
-    promotionSpendShare: spent > 0 ? promotionSpent / spent : promotionOrderShare,
+    firstDay === undefined ? Number.NaN : Math.max(0, today - firstDay),
+    orders > 0 ? toUnits(spent) / orders : Number.NaN,
+    toUnits(refunded),
+    spent > 0 ? promotionSpent / spent : promotionOrderShare,
     promotionOrderShare,
-  };
+  ];
 }
 
 /** The days since the last purchase ÷ the mean gap between buying days. Undefined before a second one. */

@@ -35,7 +35,9 @@ function poolOn(day, horizonDays = 90) {
   const rows = CUSTOMERS.flatMap((each) => [spendRowOf(each, START + day, settings)]);
   return new Frame(
     SPEND_COLUMNS,
-    Float64Array.from(rows.filter(Boolean).flatMap((row) => SPEND_COLUMNS.map(row.get))),
+    Float64Array.from(
+      rows.filter(Boolean).flatMap((row) => SPEND_COLUMNS.map((column) => row.get(column))),
+    ),
   );
 }
 

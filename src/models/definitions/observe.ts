@@ -1,6 +1,6 @@
 import { find } from '../../base/sorted.js';
 import type { AttributeValue } from '../../events/event.js';
-import type { Observation } from '../../learning/frame.js';
+import { NamedRow, type Observation } from '../../learning/frame.js';
 import { overdueOf } from '../../state/totals.js';
 import { dayNumber, type Variables } from './expression.js';
 import {
@@ -27,7 +27,9 @@ export function prepare(preparation: Preparation, facts: Facts): Variables | und
     derived.length + limits.length > 0 ? new Map<string, AttributeValue | undefined>() : undefined;
   const variables: Variables = (name) => {
     if (computed?.has(name)) return computed.get(name);
-    if (Object.hasOwn(facts.own, name)) return facts.own[name] ?? undefined;
+    const place = facts.places.get(name);
+    if (place !== undefined)
+      return Number.isNaN(facts.figures[place]) ? undefined : facts.figures[place];
     if (name === 'today') return facts.today;
     const value = find(facts.attributes, 'name', name)?.value;
     if (value !== undefined) return merged(preparation, name, value);
@@ -87,32 +89,26 @@ function addShares(
   }
 }
 
-class OwnNumbers implements Observation {
-  constructor(
-    private readonly features: readonly string[],
-    private readonly own: Facts['own'],
-  ) {}
-
-  get(column: string): number | undefined {
-    return this.own[column] as number | undefined;
-  }
-
-  *[Symbol.iterator](): Iterator<[string, number]> {
-    for (const feature of this.features) yield [feature, this.own[feature] as number];
-  }
-}
-
 /**
  * What `prepare` and `observe` would give, if the selection only picks figures that the subject has
  * as they stand. Most do, and every event comes this way.
  */
 export function observePlainly(selection: Selection, facts: Facts): Observation | undefined {
-  const { derived, limits, filters, oneHot, features, needsPurchase } = selection;
-  if (derived.length + limits.length + filters.length + oneHot.length > 0) return undefined;
-  if (features.length === 0 || (needsPurchase && !facts.hasPurchase)) return undefined;
-  for (let i = 0; i < features.length; i++) {
-    const value = facts.own[features[i]];
-    if (typeof value !== 'number' || Math.abs(value) > MAX_VALUE) return undefined;
+  const { ownPlaces, features, needsPurchase } = selection;
+  if (!ownPlaces || (needsPurchase && !facts.hasPurchase)) return undefined;
+  const row = new Array<number>(ownPlaces.length);
+  return pickFigures(facts.figures, ownPlaces, row) ? new NamedRow(features, row) : undefined;
+}
+
+/** Returns whether they all have a value that can be used. */
+export function pickFigures(
+  figures: readonly number[],
+  places: readonly number[],
+  into: number[],
+): boolean {
+  for (let i = 0; i < places.length; i++) {
+    into[i] = figures[places[i]];
+    if (!(Math.abs(into[i]) <= MAX_VALUE)) return false;
   }
-  return new OwnNumbers(features, facts.own);
+  return true;
 }

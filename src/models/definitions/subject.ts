@@ -1,15 +1,14 @@
 import { toUnits } from '../../events/decimal.js';
-import type { AttributeValue } from '../../events/event.js';
 import type { Customer, Purchases } from '../../state/customer.js';
 import { type Journey, journeyFeaturesOf } from '../../state/journey.js';
-import { type Period, type Totals, totalsOf } from '../../state/totals.js';
+import { LINES, MONETARY, type Period, TOTALS, totalsOf } from '../../state/totals.js';
 import type { Selection } from './segmentation.js';
 
 const NO_PURCHASES: Purchases = { ledger: [], archive: null, categories: [] };
 
 /** The names that every customer, or every journey, has a value for. */
 export const OWN_VARIABLES = {
-  customer: Object.keys(totalsOf(NO_PURCHASES, { today: 0 })),
+  customer: TOTALS as readonly string[],
   journey: [
     'durationSeconds',
     'behaviorCount',
@@ -21,12 +20,19 @@ export const OWN_VARIABLES = {
   ],
 };
 
+const [OF_CUSTOMERS, OF_JOURNEYS] = [OWN_VARIABLES.customer, OWN_VARIABLES.journey].map(
+  (names) => new Map(names.map((name, place) => [name, place])),
+);
+
 /** A customer's variable that gives way to an attribute of the same name, which users may have had first. */
 export const OVERDUE = 'overdue';
 
 /** The raw values of one customer or journey, as one selection sees them. */
 export interface Facts {
-  own: Readonly<Record<string, AttributeValue | null>>;
+  /** Those of `OWN_VARIABLES`, with NaN for one that has no value. */
+  figures: readonly number[];
+  /** Where each name stands among them. */
+  places: ReadonlyMap<string, number>;
   attributes: Customer['attributes'];
   purchases: Purchases;
   hasPurchase: boolean;
@@ -65,8 +71,8 @@ export class CustomerSubject implements Subject {
   }
 
   /** Of all purchases, within the period's own window. */
-  totals(): Totals {
-    return this.#factsOf(this.customer, this.period.windowDays).own as unknown as Totals;
+  totals(): readonly number[] {
+    return this.#factsOf(this.customer, this.period.windowDays).figures;
   }
 
   factsFor({ events, windowDays }: Pick<Selection, 'events' | 'windowDays'>): Facts {
@@ -77,17 +83,18 @@ export class CustomerSubject implements Subject {
     const { customer, period } = this;
     if (this.#facts && this.#purchases === purchases && this.#windowDays === windowDays)
       return this.#facts;
-    const totals: Totals = totalsOf(purchases, {
+    const totals = totalsOf(purchases, {
       today: period.today,
       promotions: period.promotions,
       windowDays,
     });
     const facts = {
-      own: totals as unknown as Facts['own'],
+      figures: totals,
+      places: OF_CUSTOMERS,
       attributes: customer.attributes,
       purchases,
-      hasPurchase: totals.lines > 0,
-      revenue: totals.monetary,
+      hasPurchase: totals[LINES] > 0,
+      revenue: totals[MONETARY],
       today: period.today,
     };
     this.#facts = facts;
@@ -99,8 +106,11 @@ export class CustomerSubject implements Subject {
 
 export function journeySubject(journey: Journey, today: number): Subject {
   const { customerId, itemId, purchases, spent } = journey;
+  const { durationSeconds, behaviorCount, views, favorites, carts, bought } =
+    journeyFeaturesOf(journey);
   const factsFor = (): Facts => ({
-    own: journeyFeaturesOf(journey) as unknown as Facts['own'],
+    places: OF_JOURNEYS,
+    figures: [durationSeconds, behaviorCount, views, favorites, carts, purchases, bought],
     attributes: [],
     purchases: NO_PURCHASES,
     hasPurchase: purchases > 0,

@@ -2,7 +2,7 @@
 
 import { drawRows, seededRandom } from '../../base/random.js';
 import { formatDay } from '../../events/calendar.js';
-import type { Observation } from '../../learning/frame.js';
+import { NamedRow, type Observation } from '../../learning/frame.js';
 import type { Customer } from '../../state/customer.js';
 import { wholeLedger } from '../../state/ledger.js';
 import type { Settings } from '../definitions/settings.js';
@@ -31,8 +31,6 @@ export interface SpendPredictions {
 
 export const roundPrediction = (value: number): number => Math.round(value * 10_000) / 10_000;
 
-const PLACES = new Map(SPEND_COLUMNS.map((column, place) => [column, place]));
-
 /** A buyer's row in the learner's sample. */
 export function spendRowOf(
   customer: Customer,
@@ -40,13 +38,7 @@ export function spendRowOf(
   { horizonDays }: Settings,
 ): Observation | undefined {
   const buyer = buyerOf(wholeLedger(customer), today, horizonDays);
-  if (!buyer) return undefined;
-  const row = buyerToRow(buyer);
-  return {
-    get: (column) => row[PLACES.get(column) ?? row.length],
-    [Symbol.iterator]: () =>
-      SPEND_COLUMNS.map((column, i): [string, number] => [column, row[i]]).values(),
-  };
+  return buyer && new NamedRow(SPEND_COLUMNS, buyerToRow(buyer));
 }
 
 export function spendPredictionsOf(

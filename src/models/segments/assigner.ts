@@ -1,15 +1,18 @@
+import { interned } from '../../base/by-names.js';
 import { type Observation, rowOf } from '../../learning/frame.js';
-import type { Points } from '../../learning/points.js';
 import type { Variables } from '../definitions/expression.js';
+import { pickFigures } from '../definitions/observe.js';
 import type { Segmentation } from '../definitions/segmentation.js';
 import { type Clusters, centresOf } from './clusters.js';
-import { groupOf, scoresOf } from './scores.js';
-import { embed, fill, toPoint } from './space.js';
+import { groupOf, type Scores, scoresOf } from './scores.js';
+import { embed, type Transform, toPoint } from './space.js';
 
 /** A label moves only to a centre 10% nearer, or customers on a border would flip back and forth. */
 export const HYSTERESIS = 0.9;
 /** To go back to the segment that it has just left, with no event, it must be this much nearer. */
 const RETURN_HYSTERESIS = 0.6;
+/** The same, for squared distances. */
+const [HELD, JUST_LEFT] = [HYSTERESIS ** 2, (HYSTERESIS / RETURN_HYSTERESIS) ** 2];
 
 /** Where a subject stands before it is placed anew. */
 export interface CurrentLabel {
@@ -38,31 +41,74 @@ export interface Assigner {
   ): Assignment | undefined;
 }
 
+const NOBODY = -1;
+
+/** Every event comes this way, so a model is laid out in typed arrays, and the loops are plain. */
 export class ClusterAssigner implements Assigner {
   readonly features: readonly string[];
   readonly segments: Clusters['segments'];
-  readonly #centres: Points;
-  /** Every event comes this way, so these are used again, and the loops are plain. */
+  readonly #ids: Int32Array;
+  /** One for each segment, all with one row, which `assignOwn` fills again and again. */
+  readonly #assignments: Assignment[];
+  readonly #centres: Float64Array;
+  readonly #means: Float64Array;
+  readonly #spans: Float64Array;
+  readonly #transform: Transform;
+  readonly #cuts: Float64Array[] | undefined;
+  readonly #axes: Float64Array[] | undefined;
   readonly #scaled: Float64Array;
   readonly #point: Float64Array;
 
   constructor(readonly clusters: Clusters) {
-    this.features = clusters.features;
-    this.segments = clusters.segments;
-    this.#centres = embed(clusters, centresOf(clusters));
-    this.#scaled = new Float64Array(clusters.features.length);
-    this.#point = clusters.axes ? new Float64Array(clusters.axes.length) : this.#scaled;
+    const { features, segments, fills, logs, cuts, axes } = clusters;
+    this.features = features.map(interned);
+    this.segments = segments;
+    this.#ids = Int32Array.from(segments, ({ id }) => id);
+    const row = features.map(() => Number.NaN);
+    this.#assignments = segments.map(({ id, name }) => ({
+      id,
+      name: interned(name),
+      row,
+      distance: Number.NaN,
+    }));
+    this.#centres = embed(clusters, centresOf(clusters)).values;
+    this.#means = Float64Array.from(clusters.means);
+    this.#spans = Float64Array.from(clusters.spans);
+    this.#transform = { features, fills, logs: Array.from(logs) };
+    this.#cuts = cuts?.map((borders) => Float64Array.from(borders));
+    this.#axes = axes?.map((axis) => Float64Array.from(axis));
+    this.#scaled = new Float64Array(features.length);
+    this.#point = axes ? new Float64Array(axes.length) : this.#scaled;
   }
 
   assign(observation: Observation, _variables?: Variables, current?: CurrentLabel): Assignment {
-    const { clusters } = this;
     const row = rowOf(observation, this.features);
     for (let column = 0; column < row.length; column++)
-      row[column] = fill(clusters, row[column], column);
-    this.#embed(row);
-    const index = clusters.cuts ? groupOf(scoresOf(clusters.cuts, row)) : this.#nearest(current);
-    const { id, name } = this.segments[index];
+      if (Number.isNaN(row[column])) row[column] = this.#transform.fills[column];
+    const index = this.#place(row, current);
+    const { id, name } = this.#assignments[index];
     return { id, name, row, distance: this.#distanceTo(index) };
+  }
+
+  /**
+   * As `assign`, of the figures at these places, if none is missing. It makes no object: its `row`
+   * and `distance` hold until the next call.
+   */
+  assignOwn(
+    figures: readonly number[],
+    places: readonly number[],
+    current?: CurrentLabel,
+  ): Assignment | undefined {
+    const { row } = this.#assignments[0];
+    if (!pickFigures(figures, places, row)) return undefined;
+    const index = this.#place(row, current);
+    this.#assignments[index].distance = this.#distanceTo(index);
+    return this.#assignments[index];
+  }
+
+  /** Null unless its segments are those of RFM scores. */
+  scoresOf(row: readonly number[]): Scores | null {
+    return this.#cuts ? scoresOf(this.#cuts, row) : null;
   }
 
   /** Squared, to each segment's centre. */
@@ -71,12 +117,17 @@ export class ClusterAssigner implements Assigner {
     return this.segments.map((_, index) => this.#distanceTo(index));
   }
 
+  #place(row: readonly number[], current: CurrentLabel | undefined): number {
+    this.#embed(row);
+    if (this.#cuts) return groupOf(scoresOf(this.#cuts, row));
+    return this.#nearest(current?.id ?? NOBODY, current?.justLeft ?? NOBODY);
+  }
+
   #embed(row: readonly number[]): void {
-    const { clusters } = this;
-    const { means, spans, axes } = clusters;
     const scaled = this.#scaled;
+    const axes = this.#axes;
     for (let i = 0; i < row.length; i++)
-      scaled[i] = (toPoint(clusters, row[i], i) - means[i]) / spans[i];
+      scaled[i] = (toPoint(this.#transform, row[i], i) - this.#means[i]) / this.#spans[i];
     for (let axis = 0; axes && axis < axes.length; axis++) {
       let sum = 0;
       for (let i = 0; i < row.length; i++) sum += axes[axis][i] * scaled[i];
@@ -85,23 +136,24 @@ export class ClusterAssigner implements Assigner {
   }
 
   #distanceTo(centre: number): number {
-    const { values, width } = this.#centres;
+    const centres = this.#centres;
+    const point = this.#point;
     let sum = 0;
-    for (let i = 0; i < width; i++) {
-      const gap = this.#point[i] - values[centre * width + i];
+    for (let i = 0, at = centre * point.length; i < point.length; i++, at++) {
+      const gap = point[i] - centres[at];
       sum += gap * gap;
     }
     return sum;
   }
 
-  #nearest(current: CurrentLabel | undefined): number {
+  #nearest(heldId: number, justLeftId: number): number {
+    const ids = this.#ids;
     let nearest = 0;
     let least = Number.POSITIVE_INFINITY;
-    for (let index = 0; index < this.segments.length; index++) {
-      const { id } = this.segments[index];
+    for (let index = 0; index < ids.length; index++) {
       let felt = this.#distanceTo(index);
-      if (id === current?.id) felt *= HYSTERESIS ** 2;
-      else if (id === current?.justLeft) felt *= (HYSTERESIS / RETURN_HYSTERESIS) ** 2;
+      if (ids[index] === heldId) felt *= HELD;
+      else if (ids[index] === justLeftId) felt *= JUST_LEFT;
       if (felt >= least) continue;
       least = felt;
       nearest = index;
@@ -116,7 +168,7 @@ export class RuleAssigner implements Assigner {
 
   constructor(private readonly segmentation: Segmentation) {
     this.features = segmentation.features;
-    this.segments = segmentation.rules.map(([name], id) => ({ id, name }));
+    this.segments = segmentation.rules.map(([name], id) => ({ id, name: interned(name) }));
   }
 
   assign(observation: Observation, variables: Variables): Assignment | undefined {

@@ -26,6 +26,8 @@ const GRID: (typeof GROUPS)[number][][] = [
   ['New customers', 'Potential loyalists', 'Potential loyalists', 'Champions', 'Champions'],
 ];
 
+const GROUP_PLACES = GRID.map((row) => row.map((group) => GROUPS.indexOf(group)));
+
 export interface Scores {
   recency: number;
   frequency: number;
@@ -38,7 +40,7 @@ export function cutsOf(rows: Points): number[][] {
 }
 
 /** By the borders that a value is above, never by rank, so equal values get equal scores. */
-export function scoresOf(cuts: readonly number[][], row: ArrayLike<number>): Scores {
+export function scoresOf(cuts: readonly ArrayLike<number>[], row: ArrayLike<number>): Scores {
   return {
     recency: 5 - bordersBelow(row[0], cuts[0]),
     frequency: 1 + bordersBelow(row[1], cuts[1]),
@@ -46,7 +48,7 @@ export function scoresOf(cuts: readonly number[][], row: ArrayLike<number>): Sco
   };
 }
 
-function bordersBelow(value: number, borders: readonly number[]): number {
+function bordersBelow(value: number, borders: ArrayLike<number>): number {
   let count = 0;
   while (count < borders.length && borders[count] < value) count++;
   return count;
@@ -54,5 +56,5 @@ function bordersBelow(value: number, borders: readonly number[]): number {
 
 /** An index into `GROUPS`. */
 export function groupOf({ recency, frequency, monetary }: Scores): number {
-  return GROUPS.indexOf(GRID[recency - 1][Math.floor((frequency + monetary) / 2) - 1]);
+  return GROUP_PLACES[recency - 1][((frequency + monetary) >> 1) - 1];
 }

@@ -42,9 +42,22 @@ export function fill({ fills }: Transform, value: number, column: number): numbe
   return Number.isNaN(value) ? fills[column] : value;
 }
 
+const LOGS = Float64Array.from({ length: 1_024 }, (_, count) => Math.log1p(count));
+const last = Float64Array.of(0, 0);
+
+/** Most features are small counts, and one segmentation after another asks for the same amount. */
+function log1p(value: number): number {
+  if (value < LOGS.length && (value | 0) === value) return LOGS[value | 0];
+  if (value !== last[0]) {
+    last[0] = value;
+    last[1] = Math.log1p(value);
+  }
+  return last[1];
+}
+
 export function toPoint(transform: Transform, value: number, column: number): number {
   const filled = fill(transform, value, column);
-  return transform.logs[column] ? Math.log1p(Math.max(0, filled)) : filled;
+  return transform.logs[column] ? log1p(Math.max(0, filled)) : filled;
 }
 
 export function toOwnUnit({ logs }: Transform, value: number, column: number): number {

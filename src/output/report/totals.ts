@@ -3,6 +3,7 @@ import { isIncluded } from '../../models/definitions/observe.js';
 import { spendPredictionsOf } from '../../models/forecast/spend-forecast.js';
 import { SPEND } from '../../models/model.js';
 import type { Customer } from '../../state/customer.js';
+import { featuresOf } from '../../state/features.js';
 import { totalsOf } from '../../state/totals.js';
 import type { Totals } from './page-data.js';
 import type { Population } from './population.js';
@@ -55,7 +56,9 @@ export function addToTotals(
   predicted: number | undefined,
   weight = 1,
 ): void {
-  const { monetary, lines } = totalsOf(customer, { today, windowDays: settings.windowDays });
+  const { monetary, lines } = featuresOf(
+    totalsOf(customer, { today, windowDays: settings.windowDays }),
+  );
   totals.sampled++;
   totals.revenue += weight * monetary;
   if (lines > 0) totals.buyers += weight;
