@@ -14,6 +14,7 @@ import {
 } from '../../learning/order-values.js';
 import { Outlook, type Rhythm } from '../../learning/rhythm.js';
 import { type BuyingHistory, meanOrder, YEAR_DAYS } from './buying-history.js';
+import { knownFigures } from './known-figures.js';
 import {
   fitStandard,
   type StandardForecast,
@@ -106,6 +107,17 @@ function ask(
   return figure(seasonal.purchases, time.historyOf(history), time.after(history.day, days));
 }
 
+/** The same, of the model's own BG/NBD. In a season's time, no two days' histories are alike. */
+function askKnown(
+  figure: typeof medianWait,
+  model: BaseModel,
+  history: BuyingHistory,
+  days: number,
+): number {
+  if (model.seasonal) return ask(figure, model, history, days);
+  return knownFigures.ask(figure, model.purchases, history, days);
+}
+
 /** A rhythm has a say in how much is bought from the first gain, and all of it from the second. */
 const [FAINT, PLAIN] = [0.5, 1];
 
@@ -122,7 +134,7 @@ function chanceWithin(
   days: number,
   outlook: Outlook | undefined,
 ): number {
-  if (!model.rhythm || !outlook) return ask(chanceOfPurchase, model, history, days);
+  if (!model.rhythm || !outlook) return askKnown(chanceOfPurchase, model, history, days);
   const atRandom = ask(chanceOfPurchase, model.rhythm, history, days);
   return outlook.random * atRandom + outlook.chanceWithin(days);
 }
@@ -134,7 +146,7 @@ function ordersWithin(
   days: number,
   outlook: Outlook | undefined,
 ): number {
-  const orders = ask(expectedPurchases, model, history, days);
+  const orders = askKnown(expectedPurchases, model, history, days);
   const say = rhythmSayOf(model);
   if (!model.rhythm || !outlook || say === 0) return orders;
   const { day, age } = history;
@@ -176,7 +188,8 @@ export function nextOrderOf(
 ): { chance: number; days(): number } {
   const chance = chanceWithin(model, history, YEAR_DAYS, outlook);
   const days = (): number => {
-    if (!outlook && !model.seasonal) return Math.ceil(ask(medianWait, model, history, YEAR_DAYS));
+    if (!outlook && !model.seasonal)
+      return Math.ceil(askKnown(medianWait, model, history, YEAR_DAYS));
     return firstWhere(
       YEAR_DAYS,
       (wait) => chanceWithin(model, history, wait, outlook) >= chance / 2,
