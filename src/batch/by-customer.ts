@@ -6,9 +6,28 @@ import { ABSENT, type EventBatch } from '../events/event-batch.js';
 
 type Column = Uint8Array | Int32Array | Float64Array;
 
+/** Fresh memory for each column would cost more in page faults than the moves do. */
+let spare = new ArrayBuffer(0);
+
 function pick(column: Column, order: Int32Array): void {
-  const before = column.slice(0, order.length);
-  for (let i = 0; i < order.length; i++) column[i] = before[order[i]];
+  const { length } = order;
+  let same = 0;
+  while (same < length && column[same] === column[0]) same++;
+  if (same === length) return;
+  if (spare.byteLength < column.byteLength) spare = new ArrayBuffer(column.byteLength);
+  const before = new (
+    column.constructor as new (
+      room: ArrayBuffer,
+      at: 0,
+      length: number,
+    ) => Column
+  )(spare, 0, length);
+  before.set(column.subarray(0, length));
+  move(before, column, order);
+}
+
+function move(from: Column, to: Column, order: Int32Array): void {
+  for (let i = 0; i < order.length; i++) to[i] = from[order[i]];
 }
 
 /** Puts each customer's events side by side, in their order. Returns where each event was. */

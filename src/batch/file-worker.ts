@@ -2,7 +2,6 @@
 import { join } from 'node:path';
 import { type Remote, serveThread, transfer } from '../base/thread.js';
 import type { Overview } from '../engine/overview.js';
-import type { Sampler } from '../engine/sampler.js';
 import type { Event } from '../events/event.js';
 import { EventBatch } from '../events/event-batch.js';
 import type { Presence } from '../models/definitions/columns.js';
@@ -19,7 +18,7 @@ import {
 } from './file-settings.js';
 import { FileSweep, type SweepOrder, type Swept } from './file-sweep.js';
 import type { Parcel } from './parcel.js';
-import { poolOf, type SamplePart } from './sample-parts.js';
+import { DrawnRows, poolOf, type SamplePart } from './sample-parts.js';
 import { TemporaryDisk } from './temporary-disk.js';
 
 export interface FileWorkerData extends FileOptions {
@@ -37,7 +36,8 @@ interface Held {
   disk: TemporaryDisk;
   /** The last thing begun on it; the next waits for that. */
   turn: Promise<unknown>;
-  sampler?: Sampler;
+  /** By model. */
+  drawn: Map<string, DrawnRows>;
   sweep?: FileSweep;
 }
 
@@ -77,12 +77,15 @@ export class FileWorker {
   ): Promise<Map<string, { count: number; presence: Presence }>> {
     return this.#inTurn(index, async (held) => {
       const sampler = await held.partition.sample(...args);
-      held.sampler = sampler;
-      const summaryOf = (model: string) => ({
-        count: sampler.rowsOf(model).length,
-        presence: sampler.presenceOf(model),
-      });
-      return new Map([...sampler.draws.keys()].map((model) => [model, summaryOf(model)]));
+      held.drawn = new Map(
+        [...sampler.draws.keys()].map((model) => [model, new DrawnRows(sampler, model)]),
+      );
+      return new Map(
+        [...held.drawn].map(([model, { keys, presence }]) => [
+          model,
+          { count: keys.length, presence },
+        ]),
+      );
     });
   }
 
@@ -91,14 +94,10 @@ export class FileWorker {
   }
 
   samplePart(index: number, model: string, columns: readonly string[]): Promise<SamplePart> {
-    return this.#inTurn(index, (held) => {
-      const sampler = held.sampler as Sampler;
-      const keys = sampler
-        .rowsOf(model)
-        .map(({ customerId, itemId }) => `${customerId}\0${itemId}`);
-      const { values } = sampler.frameOf(model, columns);
-      sampler.draws.delete(model);
-      return transfer({ keys, values }, [values.buffer]);
+    return this.#inTurn(index, ({ drawn }) => {
+      const part = (drawn.get(model) as DrawnRows).partOf(columns);
+      drawn.delete(model);
+      return transfer(part, [part.values.buffer]);
     });
   }
 
@@ -154,7 +153,7 @@ export class FileWorker {
       disk,
       memoryBytes / FILE_PARTITIONS,
     );
-    const held = { partition, disk, turn: Promise.resolve() };
+    const held = { partition, disk, turn: Promise.resolve(), drawn: new Map() };
     this.#held.set(index, held);
     return held;
   }

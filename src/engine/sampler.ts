@@ -38,6 +38,14 @@ interface Draw {
 export const usesJourneys = ({ segmentations }: Settings, hasBrowsing: boolean): boolean =>
   hasBrowsing || segmentations.some(({ subject, needs }) => subject === 'journey' && !needs);
 
+/** Fills in how old each row of a sample of expenses is, which is its place. */
+export function withAges(frame: Frame): Frame {
+  const age = frame.columns.indexOf(AGE);
+  for (let i = 0; age >= 0 && i < frame.count; i++)
+    frame.values[i * frame.width + age] = i / frame.count;
+  return frame;
+}
+
 /** Draws each model's sample from one partition. Features are extracted only for those it may keep. */
 export class Sampler {
   readonly draws = new Map<string, Draw>();
@@ -105,14 +113,8 @@ export class Sampler {
   }
 
   frameOf(model: string, columns: readonly string[]): Frame {
-    const frame = Frame.from(
-      columns,
-      this.rowsOf(model).map(({ observation }) => observation),
-    );
-    const age = columns.indexOf(AGE);
-    for (let i = 0; age >= 0 && i < frame.count; i++)
-      frame.values[i * frame.width + age] = i / frame.count;
-    return frame;
+    const observations = this.rowsOf(model).map(({ observation }) => observation);
+    return withAges(Frame.from(columns, observations));
   }
 
   /** For the learner of a service. */

@@ -9,6 +9,7 @@ export class Panel<Row> {
   /** No row with this hash or a higher one can be among them. */
   cutOff = Number.POSITIVE_INFINITY;
   #members: { hash: number; row: Row }[] = [];
+  #isTrimmed = true;
 
   constructor(readonly size: number) {}
 
@@ -26,6 +27,7 @@ export class Panel<Row> {
 
   offer(hash: number, row: Row): void {
     if (!this.wants(hash)) return;
+    this.#isTrimmed = false;
     if (this.#members.push({ hash, row }) < 1.25 * this.size) return;
     this.#trim();
     this.cutOff = this.#members[this.size - 1].hash;
@@ -38,6 +40,8 @@ export class Panel<Row> {
   }
 
   #trim(): void {
+    if (this.#isTrimmed) return;
+    this.#isTrimmed = true;
     this.#members = this.#members.sort((a, b) => a.hash - b.hash).slice(0, this.size);
   }
 }

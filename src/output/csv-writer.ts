@@ -1,4 +1,5 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
+import type { Phrase } from '../base/byte-writer.js';
 import { quoteCell } from '../base/quote-cell.js';
 import { SCALE } from '../events/decimal.js';
 
@@ -28,7 +29,8 @@ const PLAIN = Uint8Array.from({ length: 128 }, (_, code) => {
 
 /** Writes what `csvLine` gives, but puts most cells straight into bytes. */
 export class CsvBytes {
-  #bytes = Buffer.allocUnsafe(1_024);
+  #bytes = Buffer.allocUnsafeSlow(1_024);
+  #view = new DataView(this.#bytes.buffer);
   #length = 0;
 
   get length(): number {
@@ -46,6 +48,14 @@ export class CsvBytes {
   append(rows: Uint8Array): void {
     this.#roomFor(rows.length).set(rows, this.#length);
     this.#length += rows.length;
+  }
+
+  /** Cells that were written elsewhere. */
+  phrase({ words, length }: Phrase): void {
+    this.#roomFor(length + 3);
+    const view = this.#view;
+    for (let i = 0; i < words.length; i++) view.setInt32(this.#length + 4 * i, words[i], true);
+    this.#length += length;
   }
 
   write(row: readonly Cell[]): void {
@@ -128,9 +138,10 @@ export class CsvBytes {
   }
 
   #grow(length: number): Buffer {
-    const bytes = Buffer.allocUnsafe(2 * (this.#length + length + 1));
+    const bytes = Buffer.allocUnsafeSlow(2 * (this.#length + length + 1));
     this.#bytes.copy(bytes, 0, 0, this.#length);
     this.#bytes = bytes;
+    this.#view = new DataView(bytes.buffer);
     return bytes;
   }
 }

@@ -1,9 +1,10 @@
+import { ByteWriter, type Phrase } from '../base/byte-writer.js';
 import { standingOf } from '../engine/records.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
 import { expenseCaseOf } from '../models/forecast/expense-forecast.js';
 import { roundPrediction } from '../models/forecast/spend-forecast.js';
 import type { Customer } from '../state/customer.js';
-import { type Journey, journeyFeaturesOf } from '../state/journey.js';
+import { type Journey, journeyFeaturesOf, shapeOf } from '../state/journey.js';
 import { labelIn } from '../state/label.js';
 import type { Fitted } from './analysis.js';
 import { CsvBytes } from './csv-writer.js';
@@ -36,6 +37,8 @@ export class ResultTables {
   readonly headCount: HeadCount;
   readonly #columns: ReturnType<typeof customerColumns>;
   readonly #journeyLabels: string[];
+  /** Journeys of one shape have the same figures and labels, and so the same end of their rows. */
+  readonly #endsByShape: Phrase[] = [];
   readonly #customers = new CsvBytes();
   readonly #journeys = new CsvBytes();
   #block = {
@@ -77,17 +80,11 @@ export class ResultTables {
   /** The cells of `journeyColumns`, with no record made: there may be a hundred million. */
   addJourney(journey: Journey): void {
     const csv = this.#journeys;
-    const features = journeyFeaturesOf(journey);
     csv.text(journey.customerId);
     csv.text(journey.itemId);
-    csv.number(features.durationSeconds);
-    csv.number(features.behaviorCount);
-    csv.number(features.views);
-    csv.number(features.favorites);
-    csv.number(features.carts);
-    csv.number(features.purchases);
-    for (const name of this.#journeyLabels) csv.text(labelIn(journey.labels, name)?.name ?? '');
-    csv.endRow();
+    const shape = shapeOf(journey);
+    if (shape === undefined) this.#writeFigures(csv, journey);
+    else csv.phrase(this.#endsByShape[shape] ?? this.#learnEnd(shape, journey));
     this.headCount.funnel.add(journey);
   }
 
@@ -107,5 +104,26 @@ export class ResultTables {
       customers: { bytes: new Uint8Array(this.#customers.take()), ends: customers },
       journeys: { bytes: new Uint8Array(this.#journeys.take()), ends: journeys },
     };
+  }
+
+  #writeFigures(csv: CsvBytes, journey: Journey): void {
+    const features = journeyFeaturesOf(journey);
+    csv.number(features.durationSeconds);
+    csv.number(features.behaviorCount);
+    csv.number(features.views);
+    csv.number(features.favorites);
+    csv.number(features.carts);
+    csv.number(features.purchases);
+    for (const name of this.#journeyLabels) csv.text(labelIn(journey.labels, name)?.name ?? '');
+    csv.endRow();
+  }
+
+  #learnEnd(shape: number, journey: Journey): Phrase {
+    const csv = new CsvBytes();
+    this.#writeFigures(csv, journey);
+    const [bytes, out] = [csv.take(), new ByteWriter(0)];
+    out.raw(bytes, 0, bytes.length);
+    this.#endsByShape[shape] = out.toPhrase();
+    return this.#endsByShape[shape];
   }
 }

@@ -62,12 +62,17 @@ export function buyerOf(
 }
 
 export function buyerToRow(buyer: Buyer): number[] {
-  const { day, horizonDays, seasonSpend, now, wait } = buyer;
+  const { day, horizonDays, seasonSpend, now, before, yearAgo, wait } = buyer;
   const row = [day, horizonDays, seasonSpend, now.age, now.firstAmount, wait];
-  for (const moment of MOMENTS) {
-    for (const column of CHANGING) row.push(buyer[moment]?.[column] ?? 0);
-  }
-  return row;
+  return row.concat(changingOf(now), changingOf(before), changingOf(yearAgo));
+}
+
+const NOT_YET = CHANGING.map(() => 0);
+
+function changingOf(history: FullHistory | undefined): number[] {
+  if (!history) return NOT_YET;
+  const { repeats, lastRepeat, repeatAmount, faded30, faded90, lastPeriod, logGaps } = history;
+  return [repeats, lastRepeat, repeatAmount, faded30, faded90, lastPeriod, logGaps];
 }
 
 export function buyerFromRow(row: ArrayLike<number>): Buyer {
