@@ -24,6 +24,12 @@ export interface Phrase {
   length: number;
 }
 
+/** `into` must have room for three bytes more than the phrase. Returns where that ends. */
+export function putPhrase(into: DataView, at: number, { words, length }: Phrase): number {
+  for (let i = 0; i < words.length; i++) into.setInt32(at + 4 * i, words[i], true);
+  return at + length;
+}
+
 /**
  * Writes values one after another into a slab, so that few cost an allocation and none a copy.
  * `signed`, `double` and `text` are Avro's long, double and string. As a span it is the value so far,
@@ -95,11 +101,9 @@ export class ByteWriter implements Span {
     this.end = end + shift;
   }
 
-  phrase({ words, length }: Phrase): void {
-    const at = this.reserve(length + 3);
-    const { view } = this;
-    for (let i = 0; i < words.length; i++) view.setInt32(at + 4 * i, words[i], true);
-    this.end = at + length;
+  phrase(phrase: Phrase): void {
+    const at = this.reserve(phrase.length + 3);
+    this.end = putPhrase(this.view, at, phrase);
   }
 
   list<Item>(items: readonly Item[], writeItem: (out: ByteWriter, item: Item) => void): void {

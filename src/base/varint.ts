@@ -1,5 +1,5 @@
 // Numbers of 7 bits to a byte, as Avro and Kafka write them. A loop that makes room once and keeps
-// its place in a variable is several times quicker than one that asks a `ByteWriter` for each.
+// its place in a variable does less than one that asks a `ByteWriter` for each.
 
 /** No number takes more: a sum of money may pass 2^53, but not 2^112. */
 export const VARINT_BYTES = 16;

@@ -112,11 +112,6 @@ export class Sampler {
     return this.draws.get(model)?.panel.rows() ?? [];
   }
 
-  frameOf(model: string, columns: readonly string[]): Frame {
-    const observations = this.rowsOf(model).map(({ observation }) => observation);
-    return withAges(Frame.from(columns, observations));
-  }
-
   /** For the learner of a service. */
   samples(origin: Origin): Sample[] {
     return [...this.draws].map(([model, { signature, panel }]) => {
@@ -126,7 +121,8 @@ export class Sampler {
         this.presenceOf(model),
         panel.rows().length,
       );
-      const rows = this.frameOf(model, columns);
+      const observations = panel.rows().map(({ observation }) => observation);
+      const rows = withAges(Frame.from(columns, observations));
       return { ...origin, model, signature, population: panel.population, rows };
     });
   }

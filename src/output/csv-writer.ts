@@ -1,5 +1,5 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import type { Phrase } from '../base/byte-writer.js';
+import { type Phrase, putPhrase } from '../base/byte-writer.js';
 import { quoteCell } from '../base/quote-cell.js';
 import { SCALE } from '../events/decimal.js';
 
@@ -51,11 +51,9 @@ export class CsvBytes {
   }
 
   /** Cells that were written elsewhere. */
-  phrase({ words, length }: Phrase): void {
-    this.#roomFor(length + 3);
-    const view = this.#view;
-    for (let i = 0; i < words.length; i++) view.setInt32(this.#length + 4 * i, words[i], true);
-    this.#length += length;
+  phrase(phrase: Phrase): void {
+    this.#roomFor(phrase.length + 3);
+    this.#length = putPhrase(this.#view, this.#length, phrase);
   }
 
   write(row: readonly Cell[]): void {

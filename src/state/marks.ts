@@ -116,16 +116,10 @@ export function hasSeen({ cold, eventIds }: CustomerRow, id: Fingerprint, now: n
   return mark !== undefined && mark.value >= now;
 }
 
-function hasExpired(marks: readonly Mark[], now: number): boolean {
-  for (let i = 0; i < marks.length; i++) if (marks[i].value < now) return true;
-  return false;
-}
-
 /** For an id that has not been seen. The times are of `secondOf`. */
 export function remember(customer: CustomerRow, id: Fingerprint, now: number, until: number): void {
   const { cold, eventIds } = customer;
-  if (hasExpired(EVENT_IDS.near(cold, eventIds, id.hash), now))
-    EVENT_IDS.dropNear(cold, eventIds, id.hash, ({ value }) => value < now);
+  EVENT_IDS.dropNear(cold, eventIds, id.hash, ({ value }) => value < now);
   customer.eventIdsUntil = eventIds.size > 0 ? Math.max(customer.eventIdsUntil, until) : until;
   EVENT_IDS.add(cold, eventIds, { hash: id.hash, check: id.check, value: until });
 }

@@ -68,7 +68,7 @@ function sumsOf({ ledger, archive }: Ledger, from: number, promotions: Spans): L
   return sums;
 }
 
-/** A list of numbers takes a third of an object's memory. What needs a purchase is NaN without one. */
+/** A list of numbers takes less memory than an object. What needs a purchase is NaN without one. */
 export function totalsOf(held: Ledger, period: Period): number[] {
   const { today, windowDays = Number.POSITIVE_INFINITY, promotions = NO_SPANS } = period;
   const { ledger, archive } = held;

@@ -1,4 +1,4 @@
-import { type Frame, isIndicator, NamedRow, type Observation } from '../../learning/frame.js';
+import { type Frame, isIndicator, type Observation } from '../../learning/frame.js';
 import {
   ALL_ATTRIBUTES,
   CATEGORY_SHARES,
@@ -18,7 +18,7 @@ function note(presence: Presence, column: string, value: number): void {
   const mass = isIndicator(column) ? value : Number(!Number.isNaN(value));
   if (mass === 0) return;
   const seen = presence.get(column) ?? { mass: 0, holders: 0 };
-  if (seen.holders === 0) presence.set(column, seen);
+  presence.set(column, seen);
   seen.mass += mass;
   seen.holders++;
 }
@@ -52,10 +52,7 @@ export function chooseColumns(
 export function presenceOf(observations: readonly Observation[]): Presence {
   const presence: Presence = new Map();
   for (const observation of observations) {
-    if (observation instanceof NamedRow) {
-      const { columns, values } = observation;
-      for (let i = 0; i < columns.length; i++) note(presence, columns[i], values[i]);
-    } else for (const [column, value] of observation) note(presence, column, value);
+    for (const [column, value] of observation) note(presence, column, value);
   }
   return presence;
 }

@@ -5,7 +5,7 @@ import { pickFigures } from '../definitions/observe.js';
 import type { Segmentation } from '../definitions/segmentation.js';
 import { type Clusters, centresOf } from './clusters.js';
 import { groupOf, type Scores, scoresOf } from './scores.js';
-import { embed, type Transform, toPoint } from './space.js';
+import { embed, fill, type Transform, toPoint } from './space.js';
 
 /** A label moves only to a centre 10% nearer, or customers on a border would flip back and forth. */
 export const HYSTERESIS = 0.9;
@@ -84,7 +84,7 @@ export class ClusterAssigner implements Assigner {
   assign(observation: Observation, _variables?: Variables, current?: CurrentLabel): Assignment {
     const row = rowOf(observation, this.features);
     for (let column = 0; column < row.length; column++)
-      if (Number.isNaN(row[column])) row[column] = this.#transform.fills[column];
+      row[column] = fill(this.#transform, row[column], column);
     const index = this.#place(row, current);
     const { id, name } = this.#assignments[index];
     return { id, name, row, distance: this.#distanceTo(index) };

@@ -3,6 +3,7 @@
 import { crc32c } from '@node-rs/crc32';
 import { ByteWriter } from '../../../base/byte-writer.js';
 import { copySpan, type Span } from '../../../base/span.js';
+import { putSigned } from '../../../base/varint.js';
 import { CODECS, type Compression, compress } from './compression.js';
 import { lengthOf, type Message, RECORD_OVERHEAD } from './message.js';
 
@@ -37,17 +38,9 @@ const zigZag = (value: number): number => ((value << 1) ^ (value >> 31)) >>> 0;
 const varintSize = (value: number): number => ((38 - Math.clz32(zigZag(value) | 1)) / 7) | 0;
 const fieldSize = (length: number): number => varintSize(length) + Math.max(0, length);
 
-function writeVarint(into: Buffer, start: number, value: number): number {
-  let at = start;
-  let rest = zigZag(value);
-  for (; rest > 127; rest >>>= 7) into[at++] = rest | 128;
-  into[at] = rest;
-  return at + 1;
-}
-
 function writeField(into: Buffer, start: number, bytes: Bytes): number {
   const length = lengthOf(bytes);
-  const at = writeVarint(into, start, length);
+  const at = putSigned(into, start, length);
   if (typeof bytes === 'string') into.write(bytes, at);
   else if (bytes) into.set(bytes, at);
   return at + Math.max(0, length);
@@ -84,7 +77,7 @@ export class RecordBatches {
     const batch = this.#beginRecord(size + varintSize(fields.length / 2));
     const into = this.#room.bytes;
     let at = writeField(into, writeField(into, batch.end, key), value);
-    at = writeVarint(into, at, fields.length / 2);
+    at = putSigned(into, at, fields.length / 2);
     for (const field of fields) at = writeField(into, at, field);
     batch.end = at;
   }
@@ -100,7 +93,7 @@ export class RecordBatches {
     room.reserve(RECORD_OVERHEAD);
     // Both lengths are guessed to take two bytes.
     room.view.setInt32(end, 0);
-    room.end = writeVarint(room.bytes, end + 4, count);
+    room.end = putSigned(room.bytes, end + 4, count);
     room.text(key);
     this.#valueAt = room.end = room.reserve(2) + 2;
     return room;
@@ -117,8 +110,8 @@ export class RecordBatches {
       this.push({ key, value: Buffer.from(room.bytes.subarray(this.#valueAt, end)) });
       return;
     }
-    writeVarint(room.bytes, batch.end, size);
-    writeVarint(room.bytes, this.#valueAt - 2, length);
+    putSigned(room.bytes, batch.end, size);
+    putSigned(room.bytes, this.#valueAt - 2, length);
     room.bytes[end] = 0; // headers
     batch.end = end + 1;
     batch.count++;
@@ -131,8 +124,8 @@ export class RecordBatches {
     const valueLength = value ? value.end - value.start : -1;
     const batch = this.#beginRecord(fieldSize(keyLength) + fieldSize(valueLength) + 1);
     const { bytes, view } = this.#room;
-    let at = copySpan(key, view, writeVarint(bytes, batch.end, keyLength));
-    at = writeVarint(bytes, at, valueLength);
+    let at = copySpan(key, view, putSigned(bytes, batch.end, keyLength));
+    at = putSigned(bytes, at, valueLength);
     if (value) at = copySpan(value, view, at);
     bytes[at] = 0; // headers
     batch.end = at + 1;
@@ -183,10 +176,10 @@ export class RecordBatches {
     this.#room.end = batch.end;
     this.#room.reserve(RECORD_OVERHEAD + size);
     const into = this.#room.bytes;
-    const at = writeVarint(into, batch.end, 2 + varintSize(batch.count) + size);
+    const at = putSigned(into, batch.end, 2 + varintSize(batch.count) + size);
     into[at] = 0; // attributes
     into[at + 1] = 0; // timestamp delta
-    batch.end = writeVarint(into, at + 2, batch.count++);
+    batch.end = putSigned(into, at + 2, batch.count++);
     this.length++;
     return batch;
   }

@@ -121,7 +121,7 @@ export function writeTransition(out: ByteWriter, transition: Transition): void {
   out.text(transition.id);
   out.text(transition.customerId);
   if (branch(out, itemId)) out.text(itemId);
-  out.phrase(moves.get(segmentation, from, to, cause === 'event' ? 0 : CAUSES.indexOf(cause)));
+  out.phrase(moves.get(segmentation, from, to, CAUSES.indexOf(cause)));
   now.write(out, transition.time);
   out.signed(transition.modelVersion);
   out.unsigned(transition.historic ? 1 : 0);

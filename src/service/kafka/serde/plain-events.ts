@@ -7,13 +7,14 @@ import { parseDecimal, SCALE } from '../../../events/decimal.js';
 import { ABSENT, type EventBatch, typeCodeOf } from '../../../events/event-batch.js';
 import { eventSchema } from '../../../events/event-schema.js';
 import { LIMITS } from '../../../events/limits.js';
+import { LINE_FIELDS } from '../../../events/parse-fields.js';
 import { isPlausibleTime } from '../../../events/time.js';
 import { plainNameOf } from './writer-type.js';
 
 const KINDS = ['null', 'string', 'long', 'double', 'boolean', 'enum', 'array'];
 const [NULL, STRING, LONG, DOUBLE, BOOLEAN, ENUM, ARRAY] = KINDS.keys();
 
-const OF_LINE = ['itemId', 'category', 'quantity', 'amount', 'promotion'];
+const OF_LINE: readonly string[] = LINE_FIELDS;
 const ROLES = [...OF_LINE, 'id', 'customerId', 'orderId', 'type', 'time', 'lines'];
 const [ITEM, CATEGORY, QUANTITY, AMOUNT, PROMOTION, ID, CUSTOMER, ORDER, TYPE, TIME, LINES] =
   ROLES.keys();
