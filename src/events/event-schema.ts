@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { EVENT_TYPES } from './event.js';
 import { LIMITS } from './limits.js';
+import { quote } from './refusal.js';
 
 // Tills often send ids as numbers. Past 2^53 JSON has already lost digits, so those are refused.
 const id = z
@@ -23,40 +24,63 @@ const lineSchema = z.object({
   promotion: flag,
 });
 
-/** The shape of an event on the wire. Unknown fields are ignored, and null means absent. */
-export const eventSchema = z.object(
+const time = z.union([z.string(), z.number()], { error: 'must be ISO 8601 or epoch milliseconds' });
+
+/** The fields that any type of event may have. */
+export const commonFields = z.object(
   {
     id,
     customerId: id,
     type: z.enum(EVENT_TYPES, { error: `must be one of ${EVENT_TYPES.join(', ')}` }),
-    time: z.union([z.string(), z.number()], { error: 'must be ISO 8601 or epoch milliseconds' }),
+    time,
     orderId: id,
     ...lineSchema.shape,
     lines: z.array(lineSchema, { error: 'must be an array of lines' }).nullish(),
-    // Checked by hand: a record schema would drop an attribute named `__proto__` in silence.
+    // Checked by hand: a record schema would silently drop an attribute named `__proto__`.
     attributes: z.unknown().optional(),
-    // These were once unknown fields, so they are checked only where they count.
-    currency: z.unknown().optional().describe('An ISO 4217 code.'),
-    updatedAt: z.unknown().optional().describe('Of an order: a time. The latest version stands.'),
-    status: z.unknown().optional().describe('Of an order: placed or cancelled.'),
-    refunded: z.unknown().optional().describe('Of an order: all that has been paid back.'),
-    partial: z.unknown().optional().describe('Of an order: true if it may lack some of its lines.'),
-    exportedAt: z.unknown().optional().describe("Of an order from a file: that file's time."),
-    formerOrderId: z
-      .unknown()
-      .optional()
-      .describe(
-        'Of such an order: another id that purchases may have used. A merge is made only if previousId has purchases under it.',
-      ),
-    previousId: z.unknown().optional().describe('Of a merge: another id of the same person.'),
+    currency: z
+      .string({ error: 'must be a code such as EUR' })
+      .nullish()
+      .describe('An ISO 4217 code.'),
     historic: flag,
     endsHistory: flag,
   },
   { error: 'must be a JSON object' },
 );
 
+const formerOrderId = id.describe(
+  'Of an order or a merge from a file: another order id under which purchases may have been stored.',
+);
+
+export const orderFields = z.object({
+  updatedAt: time
+    .nullish()
+    .describe('Of an order: when it was changed. The latest version is in effect.'),
+  status: z
+    .enum(['placed', 'cancelled'], {
+      error: ({ input }) => `must be placed or cancelled, not ${quote(textOf(input))}`,
+    })
+    .nullish()
+    .describe('Of an order.'),
+  refunded: decimal.describe('Of an order: all that has been paid back.'),
+  partial: flag.describe('Of an order: true if it may lack some of its lines.'),
+  exportedAt: time.nullish().describe("Of an order from a file: that file's time."),
+  formerOrderId,
+});
+
+export const mergeFields = z.object({
+  previousId: id.describe('Of a merge: another id of the same person.'),
+  formerOrderId,
+});
+
+/** An event on the wire. Null means absent. Unknown fields, and those of other types, are ignored. */
+export const eventSchema = commonFields.extend({ ...orderFields.shape, ...mergeFields.shape });
+
 export type WireLine = z.infer<typeof lineSchema>;
 export type WireEvent = z.infer<typeof eventSchema>;
+
+const textOf = (value: unknown): string =>
+  typeof value === 'string' ? value : JSON.stringify(value);
 
 const TYPES = new Set<unknown>(EVENT_TYPES);
 
@@ -65,7 +89,7 @@ const isShort = (text: string): boolean =>
   text.length <= LIMITS.idLength ||
   (text.length <= 2 * LIMITS.idLength && [...text].length <= LIMITS.idLength);
 
-export const isId = (value: unknown): value is string | number | null | undefined =>
+const isId = (value: unknown): boolean =>
   value == null || (typeof value === 'string' ? isShort(value) : Number.isSafeInteger(value));
 
 const isFigure = (value: unknown): boolean => typeof value === 'string' || Number.isFinite(value);
@@ -84,19 +108,18 @@ function isWireLine(value: unknown): value is WireLine {
   );
 }
 
-/** Whether the schema would pass it, for a tenth of the cost. The schema says what is wrong. */
+/** Whether `commonFields` accepts the value, at a tenth of its cost. The schema gives the error message. */
 export function isWireEvent(value: unknown): value is WireEvent {
   if (!isWireLine(value)) return false;
-  const { id, customerId, type, time, orderId, lines, historic, endsHistory } = value as Record<
-    string,
-    unknown
-  >;
+  const { id, customerId, type, time, orderId, lines, currency, historic, endsHistory } =
+    value as Record<string, unknown>;
   return (
     isId(id) &&
     isId(customerId) &&
     isId(orderId) &&
     TYPES.has(type) &&
     isFigure(time) &&
+    (currency == null || typeof currency === 'string') &&
     isFlag(historic) &&
     isFlag(endsHistory) &&
     (lines == null || (Array.isArray(lines) && lines.findIndex((line) => !isWireLine(line)) < 0))

@@ -1,6 +1,13 @@
+import type { z } from 'zod';
 import type { Calendar } from './calendar.js';
 import { type Event, type Line, newMerge } from './event.js';
-import { eventSchema, isId, isWireEvent, type WireEvent } from './event-schema.js';
+import {
+  commonFields,
+  isWireEvent,
+  mergeFields,
+  orderFields,
+  type WireEvent,
+} from './event-schema.js';
 import { LIMITS } from './limits.js';
 import { invalid, LINE_FIELDS, toCurrency, toId, toLine, toTime } from './parse-fields.js';
 import { orderLinesOf, orderVersionOf } from './parse-order.js';
@@ -17,7 +24,7 @@ export function parseEvent(value: unknown, calendar: Calendar): Event | Refusal 
       `the event has ${lines.length} lines; the limit is ${LIMITS.lines}`,
     );
   }
-  if (!isWireEvent(value)) return refuseShape(value);
+  if (!isWireEvent(value)) return refusalFor(commonFields.safeParse(value).error);
   try {
     return toEvent(value, calendar);
   } catch (thrown) {
@@ -26,8 +33,13 @@ export function parseEvent(value: unknown, calendar: Calendar): Event | Refusal 
   }
 }
 
-function refuseShape(value: unknown): Refusal {
-  const [issue] = eventSchema.safeParse(value).error?.issues ?? [];
+function checkFields(schema: z.ZodType, wire: WireEvent): void {
+  const { error } = schema.safeParse(wire);
+  if (error) throw refusalFor(error);
+}
+
+function refusalFor(error: z.ZodError | undefined): Refusal {
+  const [issue] = error?.issues ?? [];
   const field = issue?.path.join('.') || 'an event';
   if (issue?.code !== 'too_big') return invalid(`${field} ${issue?.message ?? 'is not valid'}`);
   return new Refusal('limit', `${field} must be a string of at most ${LIMITS.idLength} characters`);
@@ -44,6 +56,7 @@ function toEvent(wire: WireEvent, calendar: Calendar): Event {
   }
   if (wire.endsHistory && !wire.historic) throw invalid('endsHistory needs historic: true');
   if (wire.type === 'merge') return toMerge(wire, customerId as string, calendar);
+  if (wire.type === 'order') checkFields(orderFields, wire);
   const event: Event = {
     id: toId('id', wire.id),
     customerId,
@@ -60,20 +73,15 @@ function toEvent(wire: WireEvent, calendar: Calendar): Event {
   };
   if (wire.type !== 'order') return event;
   event.order = orderVersionOf(wire, event, calendar);
-  if (wire.formerOrderId != null) event.formerOrderId = idIn(wire, 'formerOrderId');
+  if (wire.formerOrderId != null) event.formerOrderId = toId('formerOrderId', wire.formerOrderId);
   return event;
 }
 
-function idIn(wire: WireEvent, field: 'previousId' | 'formerOrderId'): string | undefined {
-  const value = wire[field];
-  if (isId(value)) return toId(field, value);
-  throw invalid(`${field} must be a string of at most ${LIMITS.idLength} characters`);
-}
-
 function toMerge(wire: WireEvent, customerId: string, calendar: Calendar): Event {
-  const previousId = idIn(wire, 'previousId');
+  checkFields(mergeFields, wire);
+  const previousId = toId('previousId', wire.previousId);
   if (previousId === undefined) throw invalid('merge needs a previousId');
-  const hasOrder = idIn(wire, 'formerOrderId');
+  const hasOrder = toId('formerOrderId', wire.formerOrderId);
   const step = {
     step: 'find' as const,
     previousId,

@@ -54,8 +54,5 @@ export function toDecimal(field: string, value: string | number, limit: number):
 }
 
 /** Whether it is a code at all matters only where there are rates, so it is never refused here. */
-export function toCurrency(value: unknown): string | undefined {
-  if (value === null || value === undefined) return undefined;
-  const text = typeof value === 'string' ? value : JSON.stringify(value);
-  return text.slice(0, 16).trim().toUpperCase() || undefined;
-}
+export const toCurrency = (code: string | null | undefined): string | undefined =>
+  code?.slice(0, 16).trim().toUpperCase() || undefined;

@@ -5,17 +5,11 @@ import type { Event, Line, OrderVersion } from './event.js';
 import type { WireEvent } from './event-schema.js';
 import { LIMITS } from './limits.js';
 import { invalid, LINE_FIELDS, toDecimal, toLine, toTime } from './parse-fields.js';
-import { quote, Refusal } from './refusal.js';
-
-function figureOf(field: string, value: unknown, wanted: string): string | number | undefined {
-  if (value === null || value === undefined) return undefined;
-  if (typeof value === 'string' || Number.isFinite(value)) return value as string | number;
-  throw invalid(`${field} must be ${wanted}`);
-}
+import { Refusal } from './refusal.js';
 
 function moneyOf(field: 'amount' | 'refunded', wire: WireEvent): number | undefined {
-  const value = figureOf(field, wire[field], 'a finite number or a decimal string');
-  const money = value === undefined ? undefined : toDecimal(field, value, LIMITS.amount);
+  const value = wire[field];
+  const money = value == null ? undefined : toDecimal(field, value, LIMITS.amount);
   if (money !== undefined && money < 0) throw invalid(`${field} of an order must not be negative`);
   return money;
 }
@@ -33,8 +27,6 @@ const withSign = (line: Line): Line =>
 
 /** They add up to what was paid. One with a negative amount is a discount, and is spread too. */
 export function orderLinesOf(wire: WireEvent): Line[] {
-  if (wire.partial != null && typeof wire.partial !== 'boolean')
-    throw invalid('partial must be true or false');
   if (wire.partial) return partialLinesOf(wire);
   const paid = moneyOf('amount', wire);
   const both = LINE_FIELDS.find((field) => field !== 'amount' && wire[field] != null);
@@ -74,19 +66,13 @@ function digestOf({ time, currency = '', lines, attributes }: Event): number {
 
 export function orderVersionOf(wire: WireEvent, event: Event, calendar: Calendar): OrderVersion {
   if (event.orderId === undefined) throw invalid('order needs an orderId');
-  const status = wire.status ?? 'placed';
-  if (status !== 'placed' && status !== 'cancelled')
-    throw invalid(
-      `status must be placed or cancelled, not ${quote(String(JSON.stringify(status)).replace(/^"|"$/g, ''))}`,
-    );
-  const updatedAt = figureOf('updatedAt', wire.updatedAt, 'ISO 8601 or epoch milliseconds');
-  const exportedAt = figureOf('exportedAt', wire.exportedAt, 'ISO 8601 or epoch milliseconds');
+  const { status, updatedAt, exportedAt } = wire;
   return versionOf(event, {
-    updatedAt: updatedAt === undefined ? event.time : toTime('updatedAt', updatedAt, calendar),
+    updatedAt: updatedAt == null ? event.time : toTime('updatedAt', updatedAt, calendar),
     isCancelled: status === 'cancelled',
     refunded: moneyOf('refunded', wire) ?? 0,
     isPartial: wire.partial === true,
-    exportedAt: exportedAt === undefined ? undefined : toTime('exportedAt', exportedAt, calendar),
+    exportedAt: exportedAt == null ? undefined : toTime('exportedAt', exportedAt, calendar),
   });
 }
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Calendar } from '../../src/events/calendar.js';
-import { eventSchema, isWireEvent } from '../../src/events/event-schema.js';
+import { commonFields, isWireEvent } from '../../src/events/event-schema.js';
 import { parseJsonEvent, toWireEvent } from '../../src/events/json-event.js';
 import { Refusal } from '../../src/events/refusal.js';
 
@@ -128,11 +128,12 @@ test('the quick check of an event passes exactly what the schema passes', () => 
     orderId: id,
     type: field(['view']),
     time: figure,
+    currency: field(['EUR']),
     lines,
     ...line,
   });
   const property = fc.property(fc.oneof(event, event, fc.constantFrom(...odd)), (value) => {
-    expect(isWireEvent(value)).toBe(eventSchema.safeParse(value).success);
+    expect(isWireEvent(value)).toBe(commonFields.safeParse(value).success);
   });
   fc.assert(property, { numRuns: 3_000 });
 });

@@ -13,26 +13,7 @@ import { webhookSecretsOf } from '../webhooks/secrets.js';
 import { EmbeddedService } from './embedded-service.js';
 
 /** An event, as tills send it. */
-export interface ShoalEvent
-  extends Omit<
-    WireEvent,
-    | 'attributes'
-    | 'currency'
-    | 'updatedAt'
-    | 'status'
-    | 'refunded'
-    | 'previousId'
-    | 'partial'
-    | 'exportedAt'
-    | 'formerOrderId'
-  > {
-  /** A merge's. */
-  previousId?: string | number | null;
-  currency?: string | null;
-  /** These three are an order's. */
-  updatedAt?: string | number | null;
-  status?: 'placed' | 'cancelled' | null;
-  refunded?: string | number | null;
+export interface ShoalEvent extends Omit<WireEvent, 'attributes' | 'formerOrderId'> {
   attributes?: Record<string, string | number | boolean | null> | null;
 }
 

@@ -39,8 +39,10 @@ export class Debezium {
       // MongoDB's connector gives a document as text.
       message.with(typeof row === 'string' ? parseBody(Buffer.from(row)) : row, change);
     const historic = change.op === 'r' || undefined;
+    const changedAt = change.ts_ms ?? valueAt(change, ['source', 'ts_ms']) ?? message.receivedAt;
     const defaults = {
-      updatedAt: change.ts_ms ?? valueAt(change, ['source', 'ts_ms']) ?? message.receivedAt,
+      // The mapped event is validated like any other.
+      updatedAt: changedAt as WireEvent['updatedAt'],
       historic,
       endsHistory: historic && (valueAt(change, ['source', 'snapshot']) === 'last' || undefined),
     };
