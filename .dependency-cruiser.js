@@ -1,6 +1,7 @@
 /** The folders of src, from the innermost out. Each may import only from those before it. */
 const LAYERS = [
-  ...['base', 'events', 'learning', 'state', 'models', 'audiences', 'store', 'engine'],
+  ...['base', 'events', 'learning', 'state', 'models', 'audiences', 'store(?!/migrations)'],
+  ...['engine', 'store/migrations'],
   ...[
     'sources',
     'config',

@@ -12,18 +12,16 @@ import { trimLedger } from '../state/ledger.js';
 import { EVENT_IDS, ORDERS } from '../state/marks.js';
 import { clearOrders } from '../state/order-rows.js';
 import { hexOf, RowKey, type Rows, TABLES } from '../state/row-key.js';
-import { OLD_PROGRESS_KEY, readOldProgress } from '../store/format-1-rows.js';
 import { HASHES, type RowStore, type RowView } from '../store/row-store.js';
 import { type FoldSettings, refuseChange } from './fold-settings.js';
 import { type LoadProgress, NO_LOAD } from './history-load.js';
 
-const PROGRESS_KEY = 'partition';
+export const PROGRESS_KEY = 'partition';
 const NAMES_KEY = 'labels';
 
 /** The keys of all that a partition keeps, the rows that it needs most first. */
 export const STATE_PREFIXES = [
   PROGRESS_KEY,
-  OLD_PROGRESS_KEY,
   NAMES_KEY,
   COUNTS_PREFIX,
   'e/',
@@ -37,7 +35,7 @@ export interface Progress {
   now: number | null;
   /** The newest event time, which unlike the clock never moves without an event. */
   newest: number | null;
-  /** The earliest event time; 0 where an earlier release has folded the events. */
+  /** The earliest event time; 0 if it is unknown. */
   oldest: number | null;
   /** How many times an event has moved `newest` to a later day. */
   tradingDays: number;
@@ -59,14 +57,19 @@ export interface Progress {
   /** What every customer's published record already reflects: the day and the forecast. */
   published: string;
   load: LoadProgress;
-  /** If the state was upgraded from format 1: the newest time that it had seen. */
+  /** Set by a migration: sales up to this time may have been stored as purchases without an order. */
   upgradedUpTo: number | null;
-  /** After that, the hash up to which ids have been given their lower case; null once all have. */
+  /** Set by a migration: the hash up to which it has added lower-case aliases. Null when it is done. */
   spelledUpTo: number | null;
 }
 
 const key = new RowKey();
 const out = new ByteWriter();
+
+export function putJson(rows: Rows, name: string, value: unknown): void {
+  out.begin(0).text(JSON.stringify(value));
+  rows.put(key.of(name), out);
+}
 
 /** All that a partition remembers. The runtime decides when it becomes durable. */
 export class PartitionState {
@@ -80,12 +83,11 @@ export class PartitionState {
     foldSettings: FoldSettings,
   ) {
     const stored = rows.get(key.of(PROGRESS_KEY));
-    const old = rows.get(key.of(OLD_PROGRESS_KEY));
     this.progress = {
       foldSettings,
       now: null,
       newest: null,
-      oldest: stored || old ? 0 : null,
+      oldest: null,
       tradingDays: 0,
       hasBrowsing: false,
       customers: 0,
@@ -101,7 +103,7 @@ export class PartitionState {
       load: { ...NO_LOAD },
       upgradedUpTo: null,
       spelledUpTo: null,
-      ...(stored ? JSON.parse(stored.text()) : old && readOldProgress(old)),
+      ...(stored && JSON.parse(stored.text())),
     };
     if (this.progress.customers > 0) refuseChange(this.progress.foldSettings, foldSettings);
     this.progress.foldSettings = foldSettings;
@@ -200,16 +202,11 @@ export class PartitionState {
   prepareCommit(force: boolean): boolean {
     const progress = this.#progressApartFromClock();
     if (!force && this.rows.changedBytes === 0 && progress === this.#savedProgress) return false;
-    this.#putJson(PROGRESS_KEY, this.progress);
-    if (this.#names.all.length > this.#savedNames) this.#putJson(NAMES_KEY, this.#names.all);
+    putJson(this.rows, PROGRESS_KEY, this.progress);
+    if (this.#names.all.length > this.#savedNames) putJson(this.rows, NAMES_KEY, this.#names.all);
     this.#savedProgress = progress;
     this.#savedNames = this.#names.all.length;
     return true;
-  }
-
-  #putJson(name: string, value: unknown): void {
-    out.begin(0).text(JSON.stringify(value));
-    this.rows.put(key.of(name), out);
   }
 
   #progressApartFromClock(): string {

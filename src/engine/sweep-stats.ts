@@ -9,7 +9,7 @@ export interface Report {
   /** The partition's stream clock; null until an event with a date has come. */
   now: number | null;
   customers: number;
-  /** Files have none, nor have the reports of earlier releases. */
+  /** Absent in a run on files. An absent status means that no load is under way. */
   load?: LoadStatus;
   /** By segmentation. The sums are of the features named. */
   tallies: Record<string, { features: readonly string[]; tallies: Tally[] }>;

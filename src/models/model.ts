@@ -64,7 +64,7 @@ export interface Model {
   clusters: DescribedClusters | null;
   spend: SpendModel | null;
   expense: ExpenseModel | null;
-  /** Clusters without it are an earlier release's, and count as settled. */
+  /** Clusters without it count as settled. */
   settling?: Settling | null;
   proposal?: Proposal | null;
 }

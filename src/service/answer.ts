@@ -4,7 +4,7 @@ import { Unavailable } from '../base/errors.js';
 import { journeyRecordOf } from '../engine/journey-record.js';
 import type { Partition } from '../engine/partition.js';
 import { LIMITS } from '../events/limits.js';
-import { type Audience, Condition } from '../models/definitions/audience.js';
+import { Condition } from '../models/definitions/audience.js';
 import { type Customer, type CustomerRow, detach } from '../state/customer.js';
 import type { Journey } from '../state/journey.js';
 import type { Label } from '../state/label.js';
@@ -55,10 +55,12 @@ async function headOf<Row>(
 
 async function search(
   partition: Partition,
-  question: Omit<MembersQuestion, 'about'>,
-  audience?: Audience,
+  question: MembersQuestion,
 ): Promise<Answer<MembersQuestion>> {
   const { subject, segment, limit } = question;
+  const audience = partition.settings.audiences.find(({ name }) => name === question.audience);
+  if (question.audience !== undefined && !audience)
+    throw new Unavailable('An instance does not have that audience in its config yet');
   // A cursor's first two characters name the kind of its members.
   const [kind, after] = [`${subject[0]}/`, question.after?.slice(2) ?? ''];
   const isWanted = ({ labels }: { labels: Label[] }): boolean =>
@@ -146,12 +148,6 @@ async function answerAny(
       };
     case 'members':
       return search(partition, question);
-    case 'audience': {
-      const audience = partition.settings.audiences.find(({ name }) => name === question.audience);
-      if (!audience)
-        throw new Unavailable('An instance does not have that audience in its config yet');
-      return search(partition, { ...question, subject: 'customer' }, audience);
-    }
     case 'audiences':
       return audiences.statuses();
     case 'matches':

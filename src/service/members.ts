@@ -5,9 +5,8 @@ import type { Member, MembersQuestion, Partitions } from './question.js';
 /** A page of a very small segment ends after this many searches, however short it is. */
 const SEARCHES = 16;
 
-export interface MembersQuery extends Pick<MembersQuestion, 'subject' | 'segment' | 'limit'> {
-  /** In the place of a segment. */
-  audience?: string;
+export interface MembersQuery
+  extends Pick<MembersQuestion, 'subject' | 'segment' | 'audience' | 'limit'> {
   /** The `next` of the page before. */
   cursor?: string;
 }
@@ -56,12 +55,13 @@ export async function membersOf(partitions: Partitions, query: MembersQuery): Pr
   for (let searches = 0; members.length < limit && searches < SEARCHES; ) {
     const { partition, after } = place;
     const page = { after, limit: limit - members.length };
-    const found = await partitions.ask(
-      partition,
-      audience === undefined
-        ? { about: 'members', subject, segment, ...page }
-        : { about: 'audience', audience, ...page },
-    );
+    const found = await partitions.ask(partition, {
+      about: 'members',
+      subject,
+      segment,
+      audience,
+      ...page,
+    });
     members.push(...found.members);
     if (found.next !== null) {
       place = { partition, after: found.next };

@@ -18,15 +18,9 @@ export const questionSchema = z.discriminatedUnion('about', [
   z.object({
     about: z.literal('members'),
     subject: z.enum(['customer', 'journey']),
-    /** Everyone, if not given. */
+    /** With neither a segment nor an audience, everyone is listed. */
+    audience: z.string().optional(),
     segment: z.object({ segmentation: z.string(), name: z.string() }).optional(),
-    after: z.string().optional(),
-    limit,
-  }),
-  /** Not a field of `members`, since an earlier release would pass over it and list everyone. */
-  z.object({
-    about: z.literal('audience'),
-    audience: z.string(),
     after: z.string().optional(),
     limit,
   }),
@@ -70,7 +64,6 @@ interface Answers {
   sample: { customers: Head<Customer>; journeys: Head<Journey> };
   /** `next` is null after the partition's last row. */
   members: { members: Member[]; next: string | null };
-  audience: Answers['members'];
   audiences: Record<string, AudienceStatus>;
   matches: { customers: number; tried: number; matches: number };
   undelivered: Undelivered[];

@@ -154,7 +154,7 @@ export class Archive {
   /** All spend, faded to the last day. */
   faded30 = 0;
   faded90 = 0;
-  /** Undefined where an earlier release wrote the row, or a late sale has split a gap. */
+  /** Undefined if it must be recomputed: the row did not store it, or a late sale has split a gap. */
   #logGaps: number | undefined = 0;
 
   constructor(

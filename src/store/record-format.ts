@@ -9,14 +9,12 @@ import { Damage, Fault } from '../base/errors.js';
 import { hashText, hashUtf8 } from '../base/hashing.js';
 import type { Span } from '../base/span.js';
 
-export const FORMAT = 2;
-/**
- * What has not changed since format 1 is still written as that, so that instances of both formats
- * can read each other's models, samples and reports while a group is upgraded.
- */
-export const UNCHANGED_FORMAT = 1;
+/** Every stored record carries this number, and a build refuses any that is higher than its own. */
+export const FORMAT = 3;
 
 export const FRAME_BYTES = 5;
+
+export const formatOf = (record: Buffer): number => record[0];
 
 export function refuseNewerFormat(format: number, where: string): void {
   if (format <= FORMAT) return;
@@ -33,7 +31,7 @@ export function checkRecord(key: string | Buffer, bytes: Buffer, where: string):
     if (held !== undefined) bytes.writeUInt32BE(held, 1);
     throw new Damage(`${where} fails its checksum`);
   }
-  refuseNewerFormat(bytes[0], where);
+  refuseNewerFormat(formatOf(bytes), where);
 }
 
 /** The checksum is of the whole record, with a hash of the key in its own place. Returns it. */
@@ -72,7 +70,7 @@ export function avroFormat<Value>(
       out.begin(FRAME_BYTES).avro(type, value);
       if (addedType) out.avro(addedType, value);
       const bytes = out.finish();
-      bytes[0] = UNCHANGED_FORMAT;
+      bytes[0] = FORMAT;
       sealRecord(hashText(key), bytes);
       return bytes;
     },

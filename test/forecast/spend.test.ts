@@ -139,11 +139,6 @@ test('in a steady shop, about a tenth spend above high and at most a tenth below
   expect(share(({ low }, truth) => truth < low)).toBeLessThan(0.12);
 });
 
-test('a correction has no more weights than an instance of format 1 has signals', () => {
-  const { amount, buying } = USUAL.model.adjustment.learned;
-  expect([amount.weights.length, buying.weights.length]).toEqual([6, 6]);
-});
-
 test('a model of another horizon gives the base forecast', () => {
   const [customer] = customersOf([SHOP[8]]);
   const predict = (model) => spendPredictionsOf(customer, START + 299, model, settingsFor(30));

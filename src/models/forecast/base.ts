@@ -31,7 +31,7 @@ interface Seasonal {
 }
 
 export interface BaseModel extends StandardModel {
-  /** Null without amounts. A model of format 1 has none, and starts from the standard. */
+  /** Null if the data has no amounts. Without it, Gamma-Gamma alone values an order. */
   orderValues?: OrderValues | null;
   /** The share of an order's value that Gamma-Gamma decides. */
   standardShare?: number;

@@ -19,8 +19,8 @@ export interface Adjustment {
   level: number;
   /** A further change of the amount, as a share, that falls most on those with few orders. */
   tilt?: number;
-  /** Multiplies every buyer's rate of buying. In a model of format 1, `level` does. */
-  buyingLevel?: number;
+  /** Multiplies every buyer's rate of buying. */
+  buyingLevel: number;
 }
 
 export interface Forecaster extends BaseModel {
@@ -62,7 +62,7 @@ export function forecastSpend(
   const level = adjustment?.level ?? 1;
   const base = baseForecast(model, history, horizonDays);
   const expected = learned ? learnedForecast(learned, history, base) : base;
-  const chance = 1 - (1 - expected.buyProbability) ** (adjustment?.buyingLevel ?? level);
+  const chance = 1 - (1 - expected.buyProbability) ** (adjustment?.buyingLevel ?? 1);
   const buyProbability = Math.min(chance, greatestChance(history, horizonDays));
   const factor = level * (1 + (adjustment?.tilt ?? 0) * tiltShareOf(history));
   const amount = chance > 0 ? (factor * expected.amount * buyProbability) / chance : 0;

@@ -22,8 +22,6 @@ export interface LearnedModel {
   signalMeans: number[];
   amount: Correction;
   buying: Correction;
-  /** The last weight of `buying`. It stands apart, since an instance of format 1 lacks its signal. */
-  sizeWeight?: number;
   spreads: Spread[];
 }
 
@@ -76,14 +74,13 @@ export function fitLearned(
     typicalOrder,
     signalMeans,
     amount: amount.correction,
-    buying: { ...buying.correction, weights: buying.correction.weights.slice(0, -1) },
-    sizeWeight: buying.correction.weights.at(-1),
+    buying: buying.correction,
     spreads: model.amounts ? fitSpreads(heldOut, outcomes) : [],
   };
 }
 
 export function learnedForecast(
-  { typicalOrder, signalMeans, amount, buying, sizeWeight = 0 }: LearnedModel,
+  { typicalOrder, signalMeans, amount, buying }: LearnedModel,
   history: BuyingHistory,
   base: BaseForecast,
 ): Expectation {
@@ -94,6 +91,6 @@ export function learnedForecast(
   const spend = base.amount > 0 ? mix(POISSON, offset, term, amount.trust) * typicalOrder : 0;
   if (buying.trust === 0) return { amount: spend, buyProbability: base.buyProbability };
   const odds = buyingOffset(base);
-  const more = weighSignals(buying.weights, signals, signalMeans, 'buying', sizeWeight);
+  const more = weighSignals(buying.weights, signals, signalMeans, 'buying');
   return { amount: spend, buyProbability: mix(LOGISTIC, odds, odds + more, buying.trust) };
 }

@@ -36,10 +36,6 @@ export function meansOf(rows: readonly number[][]): number[] {
   return rows[0].map((_, i) => rows.reduce((sum, row) => sum + row[i], 0) / rows.length);
 }
 
-/** A model of format 1 has the amount's signals for both. */
-const placesOf = (means: readonly number[], figure: keyof typeof PLACES): number[] =>
-  means.length > PLACES.amount.length ? PLACES[figure] : PLACES.amount;
-
 /**
  * An intercept, then the signals centred. They are all logs and stay unscaled: scaling would
  * magnify one that barely varied in training, such as the tenure of a single cohort.
@@ -49,25 +45,22 @@ export function featuresFrom(
   means: readonly number[],
   figure: keyof typeof PLACES,
 ): number[] {
-  const places = placesOf(means, figure);
+  const places = PLACES[figure];
   const features = [1];
   for (let i = 0; i < places.length; i++) features.push(signals[places[i]] - means[places[i]]);
   return features;
 }
 
-/** The weights times `featuresFrom`, with no list made: every record comes this way. */
+/** The dot product of the weights and `featuresFrom`. It allocates nothing, since every record needs it. */
 export function weighSignals(
   weights: readonly number[],
   signals: readonly number[],
   means: readonly number[],
   figure: keyof typeof PLACES,
-  lastWeight = 0,
 ): number {
-  const places = placesOf(means, figure);
+  const places = PLACES[figure];
   let sum = weights[0];
   for (let i = 0; i < places.length; i++)
-    sum +=
-      (i + 1 < weights.length ? weights[i + 1] : lastWeight) *
-      (signals[places[i]] - means[places[i]]);
+    sum += weights[i + 1] * (signals[places[i]] - means[places[i]]);
   return sum;
 }

@@ -35,7 +35,7 @@ export interface Sample extends Origin {
   /** About how many the rows were drawn from. */
   population: number;
   rows: Frame;
-  /** Since the partition's owner took it. Earlier releases do not say. */
+  /** Counted since the present owner took the partition. A run on files has none. */
   activity?: Activity;
 }
 

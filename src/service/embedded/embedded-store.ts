@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { cacheBytesOf } from '../../config/cache-size.js';
 import type { Config } from '../../config/schema.js';
 import { foldSettingsOf } from '../../engine/fold-settings.js';
-import { PartitionState, STATE_PREFIXES } from '../../engine/partition-state.js';
+import type { PartitionState } from '../../engine/partition-state.js';
 import type { Transition } from '../../engine/records.js';
 import type { Settings } from '../../models/definitions/settings.js';
 import { type Model, Models } from '../../models/model.js';
@@ -10,11 +10,11 @@ import { DataFolder } from '../../store/data-folder.js';
 import type { Change } from '../../store/disk.js';
 import { Journal } from '../../store/journal.js';
 import { LevelDisk } from '../../store/level-disk.js';
-import { integerFormat, textFormat } from '../../store/record-format.js';
+import { upgradeModel, upgradeTransition } from '../../store/migrations/messages.js';
+import { openState, STORED_PREFIXES } from '../../store/migrations/partition.js';
+import { formatOf, integerFormat, textFormat } from '../../store/record-format.js';
 import { RowStore } from '../../store/row-store.js';
 import type { DeadLetter, Refused } from '../dead-letter.js';
-import type { Log } from '../partition-host.js';
-import { upgradeIfOld } from '../upgrade-if-old.js';
 import { isOfCustomer } from './erased-letters.js';
 import { letterFormat, type StoredLetter } from './letter-format.js';
 import { KEPT_TRANSITIONS } from './transition-feed.js';
@@ -45,7 +45,7 @@ export class EmbeddedStore {
 
   private constructor(
     private readonly folder: DataFolder,
-    private readonly disk: LevelDisk,
+    readonly disk: LevelDisk,
     readonly state: PartitionState,
   ) {
     this.lastTransition = state.progress.transitions;
@@ -55,25 +55,20 @@ export class EmbeddedStore {
     this.#lastDeadLetter = count ? integerFormat.decode(DEAD_LETTER_COUNT, count) : 0;
   }
 
-  static async open(config: Config, settings: Settings, log: Log): Promise<EmbeddedStore> {
+  static async open(config: Config, settings: Settings): Promise<EmbeddedStore> {
     const folder = await DataFolder.open(config.data, 'embedded');
     let disk: LevelDisk | undefined;
     try {
       disk = await LevelDisk.open(join(folder.path, 'state'));
       const rows = new RowStore(disk, cacheBytesOf(config));
-      await rows.warm(STATE_PREFIXES);
-      const store = new EmbeddedStore(
-        folder,
-        disk,
-        new PartitionState(rows, foldSettingsOf(settings)),
-      );
+      await rows.warm(STORED_PREFIXES);
+      const store = new EmbeddedStore(folder, disk, openState(rows, foldSettingsOf(settings)));
       for (const [key, bytes] of await disk.scan({ prefix: 'm/' })) {
-        store.models.adopt(JSON.parse(textFormat.decode(key, bytes)));
+        store.models.adopt(
+          upgradeModel(JSON.parse(textFormat.decode(key, bytes)), formatOf(bytes)),
+        );
       }
       await folder.markFormat();
-      const commit = (): Promise<boolean> =>
-        store.commit({ transitions: [], erased: new Map(), refused: [] }, true);
-      await upgradeIfOld(0, store.state, log, { disk, commit });
       return store;
     } catch (error) {
       await disk?.close();
@@ -118,12 +113,10 @@ export class EmbeddedStore {
 
   async readTransitions(after: number): Promise<{ number: number; transition: Transition }[]> {
     const entries = await this.#transitions.read(after, PAGE);
-    return entries.map(({ number, entry }) => {
-      const transition = JSON.parse(entry);
-      // Those that an earlier release wrote lack it.
-      transition.historic ??= false;
-      return { number, transition };
-    });
+    return entries.map(({ number, entry }) => ({
+      number,
+      transition: upgradeTransition(JSON.parse(entry)),
+    }));
   }
 
   /** One page of those up to a number; without one, of those that there are now. */

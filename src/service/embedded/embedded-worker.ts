@@ -7,7 +7,6 @@ import type { Config } from '../../config/schema.js';
 import { toSettings } from '../../config/to-settings.js';
 import type { Outputs } from '../../engine/outputs.js';
 import { Partition } from '../../engine/partition.js';
-import { nextSpellings } from '../../engine/spellings.js';
 import type { SweepResult } from '../../engine/sweep-schedule.js';
 import { EventBatch } from '../../events/event-batch.js';
 import { parseJsonEvent } from '../../events/json-event.js';
@@ -16,6 +15,7 @@ import { CommitCounts } from '../../metrics/commit-counts.js';
 import type { Settings } from '../../models/definitions/settings.js';
 import type { Model } from '../../models/model.js';
 import type { Fitted } from '../../models/training/learner.js';
+import { upgradePartition } from '../../store/migrations/partition.js';
 import { answer } from '../answer.js';
 import type { Refused } from '../dead-letter.js';
 import { PartitionAudiences } from '../partition-audiences.js';
@@ -56,13 +56,14 @@ export class EmbeddedWorker {
 
   async open(): Promise<{ models: Model[]; lastTransition: number }> {
     const settings = this.#settings;
-    this.#store = await EmbeddedStore.open(this.config, settings, logOf(this.host));
+    this.#store = await EmbeddedStore.open(this.config, settings);
     const { state, models, lastTransition } = this.#store;
     this.#partition = new Partition({ index: 0, count: 1, settings, state, models }, Date.now());
-    for (let merges = await nextSpellings(state); merges; merges = await nextSpellings(state)) {
-      this.#partition.apply(merges, Date.now());
-      await this.#store.commit({ transitions: [], erased: new Map(), refused: [] }, true);
-    }
+    await upgradePartition(this.#partition, {
+      disk: this.#store.disk,
+      commit: () => this.#store.commit({ transitions: [], erased: new Map(), refused: [] }, true),
+      log: (details, message) => logOf(this.host).info({ partition: 0, ...details }, message),
+    });
     const { webhookSecrets, host } = this;
     this.#audiences = new PartitionAudiences(
       0,

@@ -9,7 +9,7 @@ import {
   modelMessage,
   newestByKey,
   readModels,
-  readSample,
+  readSamples,
   reportMessage,
 } from './learning-messages.js';
 
@@ -40,7 +40,7 @@ export async function runLearner(
     onStarted(learner);
     const feed = async (): Promise<void> => {
       for (let messages = stored; ; messages = (await reader.read(WAIT_MS)).messages)
-        learner.offer(newestByKey(messages).map((each) => readSample(each, topics.samples)));
+        learner.offer(readSamples(messages, topics.samples));
     };
     const publish: Publish = async (versions, fitted) => {
       const messages = versions.map((model) => modelMessage(model, deployment));

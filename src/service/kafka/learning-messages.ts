@@ -6,32 +6,29 @@ import { Frame } from '../../learning/frame.js';
 import type { Model } from '../../models/model.js';
 import type { Fitted } from '../../models/training/learner.js';
 import type { Sample } from '../../models/training/sample.js';
+import { isOldSample, upgradeModel } from '../../store/migrations/messages.js';
 import {
   array,
   avroFormat,
+  FORMAT,
   record,
   refuseNewerFormat,
   textFormat,
-  UNCHANGED_FORMAT,
 } from '../../store/record-format.js';
 import type { FetchedMessage, Message } from './client/message.js';
 import type { Deployment } from './deployment.js';
 import { schemaType } from './serde/schemas.js';
 
 const FORMAT_HEADER = 'shoal-format';
-/** What a sample's record has no place for, as JSON. Earlier releases neither send nor read it. */
-const ORIGIN_HEADER = 'shoal-origin';
-/** Among the partitions' reports, the learner's word that it has fitted a load of history. */
+/** The key under which the learner reports that it has fitted a load of history. */
 const FITTED_KEY = 'learner';
 
 const MOST_SAMPLE_BYTES = 900_000;
 const BATCH_OVERHEAD = 512;
 const FLOAT_BYTES = 4;
 
-const NO_ORIGIN = { oldest: 0, load: null };
-
 const sampleFormat = avroFormat<
-  Omit<Sample, 'rows' | 'activity' | keyof typeof NO_ORIGIN> & {
+  Omit<Sample, 'rows'> & {
     columns: readonly string[];
     values: number[];
   }
@@ -39,6 +36,9 @@ const sampleFormat = avroFormat<
   record('Sample', {
     partition: 'int',
     now: 'long',
+    oldest: ['null', 'long'],
+    load: ['null', 'int'],
+    activity: record('Activity', { ownMoves: 'long', modelMoves: 'long', skippedDays: 'int' }),
     model: 'string',
     signature: 'string',
     population: 'long',
@@ -51,17 +51,13 @@ const modelType = schemaType('model');
 
 /** A sample is one message, so it is cut to fit. Its first rows are a uniform sample too. */
 export function sampleMessage(whole: Sample, mostBytes: number): Message {
-  const { rows, oldest, load, activity, ...sample } = whole;
+  const { rows, ...sample } = whole;
   const key = `${sample.partition}/${sample.model}`;
   const encode = (values: number[]): Buffer =>
     sampleFormat.encode(key, { ...sample, columns: rows.columns, values });
   const room = Math.min(mostBytes, MOST_SAMPLE_BYTES) - encode([]).length - BATCH_OVERHEAD;
   const count = Math.max(0, Math.floor(room / (FLOAT_BYTES * (rows.width || 1))));
-  return {
-    key,
-    value: encode(Array.from(rows.values.subarray(0, count * rows.width))),
-    headers: { [ORIGIN_HEADER]: JSON.stringify({ oldest, load, activity }) },
-  };
+  return { key, value: encode(Array.from(rows.values.subarray(0, count * rows.width))) };
 }
 
 export function reportMessage(report: Report | Fitted): Message {
@@ -73,7 +69,7 @@ export function modelMessage(model: Model, { encodeModel }: Deployment): Message
   return {
     key: model.name,
     value: encodeModel(model),
-    headers: { [FORMAT_HEADER]: String(UNCHANGED_FORMAT) },
+    headers: { [FORMAT_HEADER]: String(FORMAT) },
   };
 }
 
@@ -85,18 +81,17 @@ export function newestByKey(messages: readonly FetchedMessage[]): Keyed[] {
   return [...newest.values()].filter((message): message is Keyed => message.value !== null);
 }
 
-export function readSample({ key, value, headers }: Keyed, topic: string): Sample {
-  const { columns, values, ...sample } = sampleFormat.decode(
-    String(key),
-    value,
-    `A message in ${topic}`,
-  );
-  const origin = headers?.[ORIGIN_HEADER];
-  return {
-    ...sample,
-    ...(origin ? JSON.parse(String(origin)) : NO_ORIGIN),
-    rows: new Frame(columns, Float64Array.from(values)),
-  };
+export function readSamples(messages: readonly FetchedMessage[], topic: string): Sample[] {
+  return newestByKey(messages)
+    .filter(({ value }) => !isOldSample(value))
+    .map(({ key, value }) => {
+      const { columns, values, ...sample } = sampleFormat.decode(
+        String(key),
+        value,
+        `A message in ${topic}`,
+      );
+      return { ...sample, rows: new Frame(columns, Float64Array.from(values)) };
+    });
 }
 
 export function readReport({ key, value }: Keyed, topic: string): Report | Fitted {
@@ -111,10 +106,12 @@ export async function readModels(
   const batch = await decoder.prepare(newest);
   return newest.map(({ value, headers, offset }) => {
     const where = `The model at offset ${offset} of ${topics.models}`;
-    refuseNewerFormat(Number(String(headers?.[FORMAT_HEADER] ?? UNCHANGED_FORMAT)), where);
+    const format = Number(String(headers?.[FORMAT_HEADER] ?? FORMAT));
+    refuseNewerFormat(format, where);
     try {
-      // Through Shoal's own schema and back: it is checked, and fields added since get defaults.
-      return modelType.fromBuffer(modelType.toBuffer(batch.value(value)));
+      const model = upgradeModel(batch.value(value) as Model, format);
+      // A round trip through the schema validates the model, and fills in the defaults of new fields.
+      return modelType.fromBuffer(modelType.toBuffer(model));
     } catch (error) {
       throw new Fault(
         `${where} cannot be read: ${messageOf(error)}. Start Shoal with the --registry that it was written with, or delete that topic to have the models learned again.`,

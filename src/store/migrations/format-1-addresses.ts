@@ -1,16 +1,17 @@
-// Files and presets put e-mail addresses in lower case, and format 1 kept them as they were written.
-// So after an upgrade, the lower case of each such id becomes an alias of it, unless it is someone's.
+// Files and presets read e-mail addresses in lower case, but format 1 stored them as written. So that
+// later sales find these customers, ann@example.com becomes an alias of a stored Ann@Example.com,
+// unless it is a customer itself.
 
-import { inLowerCase } from '../events/email.js';
-import { newMerge, UNDATED } from '../events/event.js';
-import { EventBatch } from '../events/event-batch.js';
-import { HASHES } from '../store/row-store.js';
-import type { PartitionState } from './partition-state.js';
+import type { PartitionState } from '../../engine/partition-state.js';
+import { inLowerCase } from '../../events/email.js';
+import { newMerge, UNDATED } from '../../events/event.js';
+import { EventBatch } from '../../events/event-batch.js';
+import { HASHES } from '../row-store.js';
 
 const SLICE_CUSTOMERS = 8_192;
 
-/** The merges for the next slice of customers, to be committed with the progress. Undefined once all are done. */
-export async function nextSpellings(state: PartitionState): Promise<EventBatch | undefined> {
+/** Returns the merges for the next slice of customers, or undefined after the last slice. */
+export async function nextAddressMerges(state: PartitionState): Promise<EventBatch | undefined> {
   const { progress } = state;
   if (progress.spelledUpTo === null) return undefined;
   const merges = new EventBatch();

@@ -1,14 +1,16 @@
-// From format 1 to format 2. Each old row is deleted in the commit that holds what it became, so the
-// old rows that are left are the work that is left, and a kill at any point loses nothing.
-import { ByteReader } from '../base/byte-reader.js';
-import { Damage } from '../base/errors.js';
-import { fingerprintOfText } from '../base/hashing.js';
-import type { CustomerRow, StoredPurchases } from '../state/customer.js';
-import { addScope } from '../state/customer-layout.js';
-import { JOURNEYS } from '../state/journey-rows.js';
-import { EVENT_IDS, ORDERS, orderOfDay, orderValueOf, secondOf } from '../state/marks.js';
-import { RowKey } from '../state/row-key.js';
-import type { Disk } from '../store/disk.js';
+// Rewrites format 1's customer rows in the present layout. Each old row is deleted in the commit that
+// writes its replacement, so an upgrade that is killed resumes with the old rows that remain.
+import { ByteReader } from '../../base/byte-reader.js';
+import { Damage } from '../../base/errors.js';
+import { fingerprintOfText } from '../../base/hashing.js';
+import type { PartitionState } from '../../engine/partition-state.js';
+import type { CustomerRow, StoredPurchases } from '../../state/customer.js';
+import { addScope } from '../../state/customer-layout.js';
+import { JOURNEYS } from '../../state/journey-rows.js';
+import { EVENT_IDS, ORDERS, orderOfDay, orderValueOf, secondOf } from '../../state/marks.js';
+import { RowKey } from '../../state/row-key.js';
+import type { Disk } from '../disk.js';
+import { checkRecord, FRAME_BYTES, integerFormat } from '../record-format.js';
 import {
   OLD_PROGRESS_KEY,
   type OldPurchases,
@@ -16,9 +18,7 @@ import {
   oldOrderFormat,
   readOldCustomer,
   splitKey,
-} from '../store/format-1-rows.js';
-import { checkRecord, FRAME_BYTES, integerFormat } from '../store/record-format.js';
-import type { PartitionState } from './partition-state.js';
+} from './format-1-rows.js';
 
 const ROWS_PER_COMMIT = 8_192;
 
@@ -87,12 +87,12 @@ const STEPS = {
   'j/': upgradeJourney,
 };
 
-export function needsUpgrade({ rows }: PartitionState): boolean {
+export function hasFormat1Rows({ rows }: PartitionState): boolean {
   return rows.get(new RowKey().of(OLD_PROGRESS_KEY)) !== undefined;
 }
 
-/** The disk must be up to date at the start. It labels nobody, so it makes no transition. */
-export async function upgrade(
+/** The disk must be up to date at the start. No label changes, so no transition is published. */
+export async function upgradeCustomers(
   state: PartitionState,
   disk: Disk,
   commit: () => Promise<unknown>,

@@ -1,13 +1,13 @@
-// The rows of format 1, for reading alone. Their keys are TABLE/HASH/LENGTH:CUSTOMER and then a key
-// of their own, as in j/5f0c11aa/3:annsku9.
+// Readers for the rows of format 1. A key is TABLE/HASH/LENGTH:CUSTOMER followed by the row's own
+// name, as in j/5f0c11aa/3:annsku9.
 import avro from 'avsc';
-import type { ByteReader } from '../base/byte-reader.js';
-import type { Customer, Purchases } from '../state/customer.js';
-import { readCategory, readValue } from '../state/customer-layout.js';
-import type { Journey } from '../state/journey.js';
-import type { Label } from '../state/label.js';
-import { readDays } from '../state/ledger.js';
-import { array, avroFormat, record } from './record-format.js';
+import type { ByteReader } from '../../base/byte-reader.js';
+import type { Customer, Purchases } from '../../state/customer.js';
+import { readCategory, readValue } from '../../state/customer-layout.js';
+import type { Journey } from '../../state/journey.js';
+import type { Label } from '../../state/label.js';
+import { readDays } from '../../state/ledger.js';
+import { array, avroFormat, record } from '../record-format.js';
 
 export function splitKey(rowKey: string): { customerId: string; key: string } {
   const start = rowKey.indexOf(':') + 1;
@@ -130,9 +130,10 @@ const progressType = avro.Type.forSchema(
 /** Format 1 took the time of an undated profile for a time in 1970. */
 const FIRST_REAL_TIME = Date.UTC(1971, 0);
 
-/** The counters, under their present names. */
+/** Returns the partition's counters under their present names. The earliest event time is unknown. */
 export function readOldProgress({ bytes, position }: ByteReader): object {
   const { basis, now: clock, idsPurgedAt: _, ...rest } = progressType.decode(bytes, position).value;
   const now = clock >= FIRST_REAL_TIME ? clock : null;
-  return { ...rest, foldSettings: basis, now, newest: now, upgradedUpTo: now, spelledUpTo: 0 };
+  const times = { now, newest: now, oldest: 0, upgradedUpTo: now };
+  return { ...rest, ...times, foldSettings: basis, spelledUpTo: 0 };
 }

@@ -1,23 +1,52 @@
-import type { PartitionState } from '../engine/partition-state.js';
-import { needsUpgrade, upgrade } from '../engine/upgrade.js';
-import type { Disk } from '../store/disk.js';
-import { FORMAT } from '../store/record-format.js';
-import type { Log } from './partition-host.js';
+// Opens a partition's state, whichever release stored it.
+import { eventsPassedOn } from '../../engine/admission.js';
+import type { FoldSettings } from '../../engine/fold-settings.js';
+import type { Partition } from '../../engine/partition.js';
+import {
+  PartitionState,
+  PROGRESS_KEY,
+  putJson,
+  STATE_PREFIXES,
+} from '../../engine/partition-state.js';
+import type { Event } from '../../events/event.js';
+import { RowKey } from '../../state/row-key.js';
+import type { Disk } from '../disk.js';
+import { FORMAT } from '../record-format.js';
+import type { RowStore } from '../row-store.js';
+import { nextAddressMerges } from './format-1-addresses.js';
+import { hasFormat1Rows, upgradeCustomers } from './format-1-customers.js';
+import { OLD_PROGRESS_KEY, readOldProgress } from './format-1-rows.js';
 
-/** Brings a partition's state to the present format, if it is of an earlier one. */
-export async function upgradeIfOld(
-  partition: number,
-  state: PartitionState,
-  log: Log,
-  store: { disk: Disk; catchUp?(): Promise<void>; commit(): Promise<unknown> },
-): Promise<void> {
-  if (!needsUpgrade(state)) return;
-  const startedAt = Date.now();
-  log.info(
-    { partition, customers: state.progress.customers },
-    `Upgrading the state to format ${FORMAT}`,
-  );
-  await store.catchUp?.();
-  await upgrade(state, store.disk, store.commit);
-  log.info({ partition, ms: Date.now() - startedAt }, 'Upgraded the state');
+/** The key prefixes to read into memory before `openState`. */
+export const STORED_PREFIXES = [OLD_PROGRESS_KEY, ...STATE_PREFIXES];
+
+/** What an upgrade needs from the runtime. */
+export interface UpgradeHost {
+  disk: Disk;
+  /** Writes every committed row to `disk`, in a runtime where the disk can be behind. */
+  flush?(): Promise<void>;
+  /** Commits the changed rows, together with merge steps for other partitions. */
+  commit(steps: Event[]): Promise<unknown>;
+  log(details: object, message: string): void;
+}
+
+export function openState(rows: RowStore, foldSettings: FoldSettings): PartitionState {
+  const key = new RowKey();
+  const old = rows.get(key.of(OLD_PROGRESS_KEY));
+  if (old && !rows.get(key.of(PROGRESS_KEY))) putJson(rows, PROGRESS_KEY, readOldProgress(old));
+  return new PartitionState(rows, foldSettings);
+}
+
+/** Converts the rows that an earlier format left. It must finish before the partition takes events. */
+export async function upgradePartition(partition: Partition, host: UpgradeHost): Promise<void> {
+  const { state } = partition;
+  if (hasFormat1Rows(state)) {
+    const startedAt = Date.now();
+    host.log({ customers: state.progress.customers }, `Upgrading the state to format ${FORMAT}`);
+    await host.flush?.();
+    await upgradeCustomers(state, host.disk, () => host.commit([]));
+    host.log({ ms: Date.now() - startedAt }, 'Upgraded the state');
+  }
+  for (let merges = await nextAddressMerges(state); merges; merges = await nextAddressMerges(state))
+    await host.commit(eventsPassedOn(merges, partition.apply(merges, Date.now())));
 }

@@ -1,12 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import kafkajs, { type PartitionAssigner } from 'kafkajs';
 import { Fault } from '../../../base/errors.js';
+import { FORMAT } from '../../../store/record-format.js';
 import { type Brokers, causesOf } from './brokers.js';
 import { unlessAborted, withLink } from './link.js';
 import { assignSticky, type Member } from './sticky-assignment.js';
 
 const { MemberAssignment, MemberMetadata } = kafkajs.AssignerProtocol;
-const PROTOCOL = 'shoal-sticky';
+/** Kafka admits no member with another protocol name, so two formats are never at work in one group. */
+const PROTOCOL = `shoal-format-${FORMAT}`;
 const HEARTBEAT_MS = 500;
 const LEAVE_MS = 3_000;
 
@@ -93,6 +95,10 @@ export async function beGroupMember(options: GroupOptions, signal: AbortSignal):
         if (causesOf(error).some(({ type }) => type === 'INVALID_SESSION_TIMEOUT'))
           throw new Fault(
             `The brokers allow no session of ${sessionTimeoutMs / 1000} seconds. Set kafka.sessionTimeoutSeconds within their bounds, which mostly start at 6.`,
+          );
+        if (causesOf(error).some(({ type }) => type === 'INCONSISTENT_GROUP_PROTOCOL'))
+          throw new Error(
+            `Another release of Shoal, or another program, is in the consumer group ${groupId}. Stop all its instances, and this one will take over`,
           );
         if (!signal.aborted) throw error;
       });

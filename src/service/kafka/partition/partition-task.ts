@@ -1,19 +1,17 @@
 import { preciseNow } from '../../../base/thread.js';
 import { Wakeup } from '../../../base/wakeup.js';
-import { eventsPassedOn } from '../../../engine/admission.js';
 import { foldSettingsOf } from '../../../engine/fold-settings.js';
 import { isLoading } from '../../../engine/history-load.js';
 import { Partition } from '../../../engine/partition.js';
-import { PartitionState } from '../../../engine/partition-state.js';
-import { nextSpellings } from '../../../engine/spellings.js';
+import type { PartitionState } from '../../../engine/partition-state.js';
 import type { SweepResult } from '../../../engine/sweep-schedule.js';
 import type { Report } from '../../../engine/sweep-stats.js';
+import { openState, upgradePartition } from '../../../store/migrations/partition.js';
 import { answer } from '../../answer.js';
 import { PartitionAudiences } from '../../partition-audiences.js';
 import { headlineOf, headlineTeller } from '../../partition-host.js';
 import type { Answer, StoreQuestion } from '../../question.js';
 import { Sweeper } from '../../sweeper.js';
-import { upgradeIfOld } from '../../upgrade-if-old.js';
 import type { Link } from '../client/link.js';
 import { homePartition } from '../client/message.js';
 import { type TransactionWriter, Writer } from '../client/writers.js';
@@ -63,7 +61,7 @@ export class PartitionTask {
   ) {
     const { settings, config, topics, models, host } = context;
     const { index, link, replica, checkpoint } = taken;
-    const state = new PartitionState(replica.rows, foldSettingsOf(settings));
+    const state = openState(replica.rows, foldSettingsOf(settings));
     this.#state = state;
     const isLocal = (id: string): boolean => homePartition(id, topics.partitions) === index;
     this.#partition = new Partition(
@@ -84,26 +82,18 @@ export class PartitionTask {
   async prepare(signal: AbortSignal): Promise<void> {
     const { index, replica } = this.taken;
     this.context.host.onPositions(index, this.#intake.offsets);
-    await upgradeIfOld(index, this.#state, this.context.log, {
+    await upgradePartition(this.#partition, {
       disk: replica.disk,
-      catchUp: () => replica.flush(),
-      commit: async () => {
+      flush: () => replica.flush(),
+      commit: async (steps) => {
         this.#transaction.open();
+        this.#transaction.addSteps(steps);
         await this.#commit();
         await replica.writeBehind(false);
         signal.throwIfAborted();
       },
+      log: (details, message) => this.context.log.info({ partition: index, ...details }, message),
     });
-    for (
-      let merges = await nextSpellings(this.#state);
-      merges;
-      merges = await nextSpellings(this.#state)
-    ) {
-      this.#transaction.open();
-      this.#transaction.addSteps(eventsPassedOn(merges, this.#partition.apply(merges, Date.now())));
-      await this.#commit();
-      signal.throwIfAborted();
-    }
     this.#tellHeadline();
     await this.#audiences.webhooks.start();
   }

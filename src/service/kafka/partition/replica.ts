@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { Damage, Fault } from '../../../base/errors.js';
 import { cacheBytesOf } from '../../../config/cache-size.js';
-import { STATE_PREFIXES } from '../../../engine/partition-state.js';
 import { LevelDisk } from '../../../store/level-disk.js';
+import { STORED_PREFIXES } from '../../../store/migrations/partition.js';
 import { avroFormat, checkRecord, record } from '../../../store/record-format.js';
 import { RowStore } from '../../../store/row-store.js';
 import { WriteBehind } from '../../../store/write-behind.js';
@@ -57,7 +57,7 @@ export class Replica {
   async restore(link: Link, signal: AbortSignal): Promise<Checkpoint | undefined> {
     const stored = this.disk.get(BOOKMARK_KEY);
     if (stored) {
-      await this.rows.warm(STATE_PREFIXES);
+      await this.rows.warm(STORED_PREFIXES);
       const tail = await this.#replayTail(
         link,
         bookmarkFormat.decode(BOOKMARK_KEY, stored),
