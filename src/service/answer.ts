@@ -1,6 +1,7 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import { isListed } from '../audiences/membership.js';
 import { Unavailable } from '../base/errors.js';
+import { wallNow } from '../base/wall-clock.js';
 import { journeyRecordOf } from '../engine/journey-record.js';
 import type { Partition } from '../engine/partition.js';
 import { LIMITS } from '../events/limits.js';
@@ -72,10 +73,10 @@ async function search(
     if (subject === 'customer')
       return position > after &&
         (audience ? isListed(audience, customer.memberships) : isWanted(customer))
-        ? [[position, partition.record(customer, Date.now())]]
+        ? [[position, partition.record(customer, wallNow())]]
         : [];
     return partition
-      .openJourneys(customer, Date.now())
+      .openJourneys(customer, wallNow())
       .filter((journey) => position + journey.itemId > after && isWanted(journey))
       .map((journey) => [position + journey.itemId, journeyRecordOf(journey)]);
   };
@@ -104,7 +105,7 @@ async function countMatches(
   limit: number,
 ): Promise<Answer<Extract<StoreQuestion, { about: 'matches' }>>> {
   const condition = { when: new Condition(when), openMs: partition.settings.journeyIdleMs };
-  const now = partition.now(Date.now());
+  const now = partition.now(wallNow());
   const take: Take<boolean> = (customer) => [
     ['', partition.audiences.prospectOf(customer, now).matches(condition)],
   ];
@@ -124,7 +125,7 @@ async function answerAny(
   audiences: PartitionAudiences,
 ): Promise<Answer<StoreQuestion>> {
   const { state } = partition;
-  const now = Date.now();
+  const now = wallNow();
   switch (question.about) {
     case 'customer': {
       if (question.id.length > 2 * LIMITS.idLength) return null;

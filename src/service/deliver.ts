@@ -1,6 +1,8 @@
 // Takes the messages of a source that did not come by a topic.
+
 import { randomUUID } from 'node:crypto';
 import { setImmediate as breathe } from 'node:timers/promises';
+import { wallNow } from '../base/wall-clock.js';
 import { Refusal } from '../events/refusal.js';
 import { noMessages } from '../metrics/source-metrics.js';
 import { Message, type MessageHeaders } from '../sources/message.js';
@@ -55,7 +57,7 @@ export async function deliver(
   const events: { value: Buffer; part: number }[] = [];
   const letters: Refused[] = [];
   for (const [index, part] of parts.entries()) {
-    const mapped = source.read(new Message(part.body, receivedAt, headers), Date.now(), id);
+    const mapped = source.read(new Message(part.body, receivedAt, headers), wallNow(), id);
     if (mapped instanceof Refusal) {
       outcomes.push(mapped);
       letters.push(letterOf(source, part, arrival, mapped));

@@ -1,5 +1,7 @@
 // The learner's thread. A refit takes up to a second, and events must not wait for it.
+
 import { serveThread } from '../base/thread.js';
+import { wallNow } from '../base/wall-clock.js';
 import type { Config } from '../config/schema.js';
 import { toSettings } from '../config/to-settings.js';
 import { Frame } from '../learning/frame.js';
@@ -23,9 +25,9 @@ serveThread(({ config, published, partitions }: LearnerStart): LearnerWorker => 
   return {
     review(samples) {
       for (const { rows, ...sample } of samples)
-        learner.learn({ ...sample, rows: new Frame(rows.columns, rows.values) }, Date.now());
-      return learner.review(Date.now());
+        learner.learn({ ...sample, rows: new Frame(rows.columns, rows.values) }, wallNow());
+      return learner.review(wallNow());
     },
-    adopt: (segmentation, id) => learner.adopt(segmentation, id, Date.now()),
+    adopt: (segmentation, id) => learner.adopt(segmentation, id, wallNow()),
   };
 });

@@ -1,5 +1,6 @@
 import type { AudienceStatus } from '../audiences/summary.js';
 import type { Remote } from '../base/thread.js';
+import { wallNow } from '../base/wall-clock.js';
 import { isLoading } from '../engine/history-load.js';
 import type { Partition } from '../engine/partition.js';
 import type { Report } from '../engine/sweep-stats.js';
@@ -33,7 +34,7 @@ export function logOf(host: Remote<PartitionHost>): Log {
 }
 
 export function headlineOf(index: number, partition: Partition): Headline {
-  const { time, isDated } = partition.now(Date.now());
+  const { time, isDated } = partition.now(wallNow());
   const { customers } = partition.state.progress;
   return { partition: index, now: isDated ? time : null, customers, load: partition.load.status };
 }
@@ -47,7 +48,7 @@ export function headlineTeller(
   let told = '';
   let wasLoading = false;
   return () => {
-    const { day, isDated } = partition.now(Date.now());
+    const { day, isDated } = partition.now(wallNow());
     const { customers, load } = partition.state.progress;
     const news = `${isDated} ${day} ${customers} ${load.phase}`;
     if (news !== told) host.onHeadline(headlineOf(index, partition));

@@ -1,3 +1,4 @@
+import { wallNow } from '../base/wall-clock.js';
 import type { Outputs } from '../engine/outputs.js';
 import type { Partition } from '../engine/partition.js';
 import type { SweepResult } from '../engine/sweep-schedule.js';
@@ -27,15 +28,15 @@ export class Sweeper {
 
   /** How long the partition may sleep if no events come. */
   waitMs(): number {
-    return this.partition.hasDueTimers(Date.now()) ? 0 : this.#sweepWaitMs();
+    return this.partition.hasDueTimers(wallNow()) ? 0 : this.#sweepWaitMs();
   }
 
   /** Rings the timers that are due, which no budget holds back, and walks one slice if that is due. */
   async step(outputs: Outputs): Promise<SweepResult | undefined> {
-    this.partition.ringTimers(Date.now(), outputs);
+    this.partition.ringTimers(wallNow(), outputs);
     if (this.#sweepWaitMs() > 0) return undefined;
     const start = performance.now();
-    const result = await this.partition.sweep(Date.now(), outputs);
+    const result = await this.partition.sweep(wallNow(), outputs);
     this.#budget.spend(start);
     this.#walkedAt = start;
     return result;
@@ -43,7 +44,7 @@ export class Sweeper {
 
   #sweepWaitMs(): number {
     const owedMs = Math.min(MAX_POLL_MS, this.#budget.waitMs());
-    return owedMs || (this.partition.isSweepDue(Date.now()) ? 0 : this.#pollMs());
+    return owedMs || (this.partition.isSweepDue(wallNow()) ? 0 : this.#pollMs());
   }
 
   #pollMs(): number {

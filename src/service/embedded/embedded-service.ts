@@ -1,5 +1,6 @@
 import { Damage, Fault, Unavailable } from '../../base/errors.js';
 import { preciseNow, Thread, transfer } from '../../base/thread.js';
+import { wallNow } from '../../base/wall-clock.js';
 import { type Overview, overviewOf } from '../../engine/overview.js';
 import type { Report } from '../../engine/sweep-stats.js';
 import { Refusal } from '../../events/refusal.js';
@@ -120,7 +121,7 @@ export class EmbeddedService implements Service {
       {
         parts: [{ body: parseBody(value), bytes: () => value }],
         headers: headersIn(metadata),
-        receivedAt: metadata?.receivedAt ?? Date.now(),
+        receivedAt: metadata?.receivedAt ?? wallNow(),
         id: metadata?.id,
       },
     );

@@ -3,6 +3,7 @@
 import { Unavailable } from '../../base/errors.js';
 import { preciseNow, type Remote, serveThread } from '../../base/thread.js';
 import { Wakeup } from '../../base/wakeup.js';
+import { wallNow } from '../../base/wall-clock.js';
 import type { Config } from '../../config/schema.js';
 import { toSettings } from '../../config/to-settings.js';
 import type { Outputs } from '../../engine/outputs.js';
@@ -58,7 +59,7 @@ export class EmbeddedWorker {
     const settings = this.#settings;
     this.#store = await EmbeddedStore.open(this.config, settings);
     const { state, models, lastTransition } = this.#store;
-    this.#partition = new Partition({ index: 0, count: 1, settings, state, models }, Date.now());
+    this.#partition = new Partition({ index: 0, count: 1, settings, state, models }, wallNow());
     await upgradePartition(this.#partition, {
       disk: this.#store.disk,
       commit: () => this.#store.commit({ transitions: [], erased: new Map(), refused: [] }, true),
@@ -159,10 +160,10 @@ export class EmbeddedWorker {
     // 2. Fold the events that are waiting, and label whoever they touch.
     const entries = this.#queue.take();
     const taken = this.#parse(entries);
-    const verdicts = this.#partition.apply(this.#batch, Date.now(), outputs);
+    const verdicts = this.#partition.apply(this.#batch, wallNow(), outputs);
     for (const [event, refusal] of verdicts.refusals) taken[event].refusal = refusal;
     news.refused = entries.filter((entry): entry is Entry & Refused => entry.refusal !== undefined);
-    this.#partition.load.advance({ others: [], fitted: this.#fitted }, false, Date.now());
+    this.#partition.load.advance({ others: [], fitted: this.#fitted }, false, wallNow());
     // 3. Write the rows, transitions and dead letters in one synced batch.
     const startedAt = preciseNow();
     if (await store.commit(news, entries.length > 0)) {

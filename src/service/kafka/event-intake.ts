@@ -1,5 +1,6 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import { messageOf, Unavailable } from '../../base/errors.js';
+import { wallNow } from '../../base/wall-clock.js';
 import type { Event } from '../../events/event.js';
 import { parseJsonEvent } from '../../events/json-event.js';
 import { refuseFuture } from '../../events/limits.js';
@@ -87,7 +88,7 @@ export class EventIntake {
       const refusal =
         event instanceof Refusal
           ? event
-          : (refuseFuture(event, Date.now()) ?? refuseOverLimit(message, topics));
+          : (refuseFuture(event, wallNow()) ?? refuseOverLimit(message, topics));
       if (!refusal) events.push(message);
       if (refusals.push(refusal) % PARSED_AT_ONCE === 0) await breathe();
     }

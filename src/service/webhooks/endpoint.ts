@@ -2,6 +2,7 @@ import type { AudienceChange } from '../../audiences/membership.js';
 import type { Waiting } from '../../audiences/outbox.js';
 import type { Delivery } from '../../audiences/summary.js';
 import { Queue } from '../../base/queue.js';
+import { wallNow } from '../../base/wall-clock.js';
 import type { Failure, Poster } from './post.js';
 
 /** For each partition. */
@@ -59,7 +60,7 @@ export class Endpoint {
   ) {}
 
   get status(): Delivery {
-    const now = Date.now();
+    const now = wallNow();
     let oldest = now;
     for (const { since } of this.#lines.values()) oldest = Math.min(oldest, since);
     return {
@@ -131,7 +132,7 @@ export class Endpoint {
     if (this.#isClosed) return;
     this.#noteHealth(failure);
     // After a long stop of Shoal's own, everything is old, and one failure says nothing.
-    const isOverdue = line.failures > 0 && Date.now() - line.since >= this.giveUpMs;
+    const isOverdue = line.failures > 0 && wallNow() - line.since >= this.giveUpMs;
     if (failure && !failure.isFinal && !isOverdue) {
       const again = (): void => {
         this.#queues[1].push(line);

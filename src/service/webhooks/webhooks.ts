@@ -2,6 +2,7 @@ import type { AudienceChange } from '../../audiences/membership.js';
 import { type Waiting, waitingOf } from '../../audiences/outbox.js';
 import type { Delivery } from '../../audiences/summary.js';
 import { Unavailable } from '../../base/errors.js';
+import { wallNow } from '../../base/wall-clock.js';
 import type { Partition } from '../../engine/partition.js';
 import type { Settings } from '../../models/definitions/settings.js';
 import { ID_AT, TABLES } from '../../state/row-key.js';
@@ -127,7 +128,7 @@ export class Webhooks {
   async resend(audience: string): Promise<number> {
     const ids = [...(this.#endpoints.get(audience)?.givenUp ?? [])];
     const change = (waiting: Waiting): void =>
-      void Object.assign(waiting, { since: Date.now(), givenUp: null });
+      void Object.assign(waiting, { since: wallNow(), givenUp: null });
     if (ids.length === 0) return 0;
     await new Promise<void>((resolve, reject) => {
       const onCommitted = (error?: Error): void => (error ? reject(error) : resolve());
@@ -177,7 +178,7 @@ export class Webhooks {
       onDelivered: (customerId, id) =>
         ifFirst(customerId, id, (waiting) => {
           waiting.changes.shift();
-          waiting.since = Date.now();
+          waiting.since = wallNow();
         }),
       onGivenUp: (customerId, id, givenUp) =>
         ifFirst(customerId, id, (waiting) => Object.assign(waiting, { givenUp })),

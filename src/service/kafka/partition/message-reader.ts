@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { ByteReader } from '../../../base/byte-reader.js';
+import { wallNow } from '../../../base/wall-clock.js';
 import type { EventBatch } from '../../../events/event-batch.js';
 import type { WireEvent } from '../../../events/event-schema.js';
 import { Refusal } from '../../../events/refusal.js';
@@ -83,7 +84,7 @@ export class MessageReader {
   ): Promise<void> {
     const sources = [...this.#sources.values()].filter(({ spec }) => spec.topic === topic);
     const batch = await this.#prepare(topic, messages);
-    const now = Date.now();
+    const now = wallNow();
     for (const message of messages) {
       const input = { message, topic, partition, offset: message.offset };
       const decoded = decode(batch, input, message.timestamp > 0 ? message.timestamp : now);
@@ -98,7 +99,7 @@ export class MessageReader {
     const batch = await this.#prepare(source.spec.topic ?? this.context.topics.input, [
       input.message,
     ]);
-    this.#map(source, decode(batch, input, mark.receivedAt ?? Date.now()), input, mark.id, into);
+    this.#map(source, decode(batch, input, mark.receivedAt ?? wallNow()), input, mark.id, into);
   }
 
   #map(
@@ -109,7 +110,7 @@ export class MessageReader {
     into: InputBatch,
   ): void {
     const { topic, partition, offset } = input;
-    const mapped = message ? source.read(message, Date.now(), id) : [];
+    const mapped = message ? source.read(message, wallNow(), id) : [];
     if (mapped instanceof Refusal) {
       const place = `${source.name}/${topic}/${partition}/${offset}`;
       const mark = {

@@ -1,5 +1,6 @@
 import { preciseNow } from '../../../base/thread.js';
 import { Wakeup } from '../../../base/wakeup.js';
+import { wallNow } from '../../../base/wall-clock.js';
 import { foldSettingsOf } from '../../../engine/fold-settings.js';
 import { isLoading } from '../../../engine/history-load.js';
 import { Partition } from '../../../engine/partition.js';
@@ -66,7 +67,7 @@ export class PartitionTask {
     const isLocal = (id: string): boolean => homePartition(id, topics.partitions) === index;
     this.#partition = new Partition(
       { index, count: topics.partitions, settings, state, models, isLocal },
-      Date.now(),
+      wallNow(),
     );
     this.#sweeper = new Sweeper(this.#partition, () => config.sweep.cpuShare / context.owned);
     this.#audiences = new PartitionAudiences(index, this.#partition, context, () =>
@@ -157,7 +158,7 @@ export class PartitionTask {
     const { events } = input;
     transaction.addInput(
       input,
-      events.count > 0 ? this.#partition.apply(events, Date.now(), transaction) : undefined,
+      events.count > 0 ? this.#partition.apply(events, wallNow(), transaction) : undefined,
     );
   }
 
@@ -206,9 +207,9 @@ export class PartitionTask {
     const { now, loads, fitted } = this.context.cluster;
     const { isDrained, isBehind, hasReachedEnd } = this.#intake;
     // A partition with a backlog keeps its own time, or its unread sales would look like silence.
-    if (now !== undefined && isDrained) this.#partition.shareClock(now, Date.now());
+    if (now !== undefined && isDrained) this.#partition.shareClock(now, wallNow());
     const others = loads.toSpliced(this.taken.index, 1);
-    this.#partition.load.advance({ others, fitted }, isBehind || !hasReachedEnd, Date.now());
+    this.#partition.load.advance({ others, fitted }, isBehind || !hasReachedEnd, wallNow());
   }
 
   /** Outside the transaction: if these are lost, the next owner sends them anew. */

@@ -1,0 +1,17 @@
+// The time of day as a service sees it. It is the system's, plus an offset that tests raise to pass
+// a timeout or an outage without waiting for it. Worker threads inherit the offset and share it.
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
+
+const KEY = 'shoal.wallClockOffset';
+
+const memory = (getEnvironmentData(KEY) ?? new SharedArrayBuffer(8)) as SharedArrayBuffer;
+setEnvironmentData(KEY, memory);
+const offset = new BigInt64Array(memory);
+
+/** Epoch milliseconds. Network deadlines and signatures use `Date.now()` instead. */
+export const wallNow = (): number => Date.now() + Number(Atomics.load(offset, 0));
+
+/** Sets how far the clock is ahead of the system's, for every thread of this process. */
+export function setWallClockOffset(ms: number): void {
+  Atomics.store(offset, 0, BigInt(Math.round(ms)));
+}
