@@ -1,21 +1,53 @@
+import { dirname, resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
-const shared = { testTimeout: 180_000, hookTimeout: 360_000, setupFiles: 'test/support/setup.ts' };
+const [SOURCE, BUILD] = [resolve('src'), resolve('dist')];
 
-const onKafka = { ...shared, globalSetup: 'test/support/global-kafka.ts' };
+/**
+ * Tests import from src/ but run the build in dist/, which Node loads natively. Through Vite's module
+ * runner every imported name is a getter, which makes the engine's loops several times slower.
+ */
+const useBuild = {
+  name: 'use-build',
+  enforce: 'pre',
+  resolveId(name, importer) {
+    const path = name.startsWith('.') && importer ? resolve(dirname(importer), name) : '';
+    return path.startsWith(SOURCE) ? BUILD + path.slice(SOURCE.length) : undefined;
+  },
+};
+
+const base = {
+  testTimeout: 180_000,
+  hookTimeout: 360_000,
+  setupFiles: 'test/support/setup.ts',
+  restoreMocks: true,
+  unstubEnvs: true,
+};
+
+const onBuild = (test) => ({
+  plugins: [useBuild],
+  test: { ...base, isolate: false, server: { deps: { external: [/\/dist\//] } }, ...test },
+});
+
+const SLOW = 'test/**/*.slow.test.ts';
+const ON_KAFKA = 'test/kafka/*.test.ts';
+/** It replaces one of Shoal's modules, which needs Vite's module runner. */
+const MOCKING = 'test/files/quick-forms.slow.test.ts';
+const withBroker = { globalSetup: 'test/support/global-kafka.ts' };
 
 const projects = [
-  { ...shared, name: 'local', include: ['test/**/*.test.ts'], exclude: ['test/kafka/*.test.ts'] },
-  { ...onKafka, name: 'kafka', include: ['test/kafka/*.test.ts'] },
+  onBuild({ name: 'quick', include: ['test/**/*.test.ts'], exclude: [SLOW, ON_KAFKA] }),
+  onBuild({ name: 'slow', include: [SLOW], exclude: [MOCKING] }),
+  onBuild({ name: 'kafka', include: [ON_KAFKA], ...withBroker }),
+  { test: { ...base, name: 'mocking', include: [MOCKING] } },
 ];
-const soak = { ...onKafka, name: 'soak', include: ['test/soak/*.soak.ts'] };
+const soak = onBuild({ name: 'soak', include: ['test/soak/*.soak.ts'], ...withBroker });
 
 export default defineConfig(({ mode }) => ({
   test: {
     reporters: ['default', './test/support/skip-reporter.ts'],
-    // Most tests wait on other processes, so three at a time pay even on two cores.
+    // Most tests wait on other threads or processes, so three at a time pay even on two cores.
     maxWorkers: 3,
-    globalSetup: 'test/support/global-page.ts',
-    projects: (mode === 'soak' ? [soak] : projects).map((test) => ({ test })),
+    projects: mode === 'soak' ? [soak] : projects,
   },
 }));

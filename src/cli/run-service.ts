@@ -23,13 +23,21 @@ async function startService(context: Context, peering: Peering): Promise<Service
   return (await import('../service/embedded/embedded-service.js')).EmbeddedService.start(context);
 }
 
+/** Aborts on SIGINT or SIGTERM. npm repeats the terminal's signal, so a second one changes nothing. */
+export function terminationSignal(): AbortSignal {
+  const stop = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM'] as const) process.on(name, () => stop.abort());
+  return stop.signal;
+}
+
 /**
- * Runs the service behind HTTP until a signal or a fault. `alongside` runs while it is up. Without
- * `secrets`, those of the webhooks are read from variables.
+ * Runs the service behind HTTP until `signal` aborts or the service fails. `alongside` runs while it
+ * is up. Without `secrets`, the webhooks' secrets are read from variables.
  */
 export async function runService(
   config: Config,
   log: Logger,
+  signal: AbortSignal,
   alongside: (service: Service, url: string, signal: AbortSignal) => Promise<void>,
   secrets?: WebhookSecrets,
 ): Promise<void> {
@@ -44,11 +52,10 @@ export async function runService(
   const webhookSecrets = secrets ?? webhookSecretsOf(config);
   const stop = new AbortController();
   const stopped = new Promise((resolve) => stop.signal.addEventListener('abort', resolve));
-  // npm passes on a signal that the terminal has sent already, so a second one changes nothing.
-  for (const name of ['SIGINT', 'SIGTERM'] as const) process.on(name, () => stop.abort());
+  signal.addEventListener('abort', () => stop.abort());
 
-  // If a collection finds a whole batch alive, V8 takes its objects for long-lived, and from then on
-  // makes their like in the old generation. That thread then spends a third of its time collecting.
+  // If a garbage collection finds a whole batch alive, V8 allocates such objects in the old generation
+  // from then on, and the thread spends a third of its time collecting them.
   setFlagsFromString('--no-allocation-site-pretenuring');
   const metrics = new Metrics(config.data).withProcessMetrics();
   const context = { config, settings: toSettings(config), metrics, log, webhookSecrets };

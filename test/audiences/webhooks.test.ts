@@ -12,6 +12,7 @@ import {
   run,
   segment,
   serve,
+  serveProcess,
   tempFile,
   tempFolder,
   until,
@@ -52,7 +53,7 @@ test('a receiver that hangs holds up nobody else, and loses nothing across a kil
   const [good, bad] = [await receiver(), await receiver()];
   bad.answer = () => new Promise(() => {});
   const options = optionsFor({ good, 'win-back': bad });
-  let shoal = await serve(options);
+  let shoal = await serveProcess(options);
   await shoal.post(shoppers(90));
   await shoal.post([refund('c0'), refund('c3')]);
   await shoal.post([purchase('c0', NOON, 100), { type: 'erase', customerId: 'c87', time: NOON }]);
@@ -65,7 +66,7 @@ test('a receiver that hangs holds up nobody else, and loses nothing across a kil
 
   let count = 0;
   bad.answer = () => (count++ % 3 ? 200 : 500);
-  shoal = await serve(options);
+  shoal = await serveProcess(options);
   await until(async () => (await deliveryOf(shoal, 'win-back')).waiting === 0);
   const stories = storiesOf(bad.taken);
   expect(stories).toMatchObject({
@@ -86,7 +87,7 @@ test('Retry-After is heeded, no redirect is followed, and what is given up on ca
   const moved = [307, { location: elsewhere.url }];
   own.answer = () => (own.requests.length === 1 ? [429, { 'retry-after': '2' }] : moved);
   const options = optionsFor({ a: own }, { giveUpHours: 1.5 / 3_600 });
-  let shoal = await serve(options);
+  let shoal = await serveProcess(options);
   await shoal.post([purchase('ann', NOON, 100)]);
   await shoal.post([refund('ann')]);
   await until(async () => (await shoal.metric('shoal_webhook_given_up_customers')) === 1);
@@ -97,7 +98,7 @@ test('Retry-After is heeded, no redirect is followed, and what is given up on ca
   expect(stderr).not.toMatch(new RegExp(`hush|${own.secret.slice(6, 16).replace(/\W/g, '.')}`));
 
   own.answer = () => 200;
-  shoal = await serve(options);
+  shoal = await serveProcess(options);
   const ask = async (...flags) => (await run('audiences', '--url', shoal.url, ...flags)).stdout;
   expect(
     (await ask('--undelivered', 'a'))
@@ -117,7 +118,7 @@ test('Retry-After is heeded, no redirect is followed, and what is given up on ca
 test('a receiver that is down is only probed, and gets all once it is back', async () => {
   const own = await receiver();
   own.answer = () => 503;
-  const shoal = await serve(optionsFor({ a: own }));
+  const shoal = await serveProcess(optionsFor({ a: own }));
   await shoal.post(shoppers(1_500));
   await until(() => shoal.logged('The webhook is down (it answered 503)').length > 0);
   await until(async () => (await deliveryOf(shoal, 'a')).oldestSeconds >= 2);
@@ -185,7 +186,7 @@ test('a bad URL names its line, and a webhook needs a secret of the right form',
 
 test('a cart that is left is posted when it comes due, with no further event', async () => {
   const own = await receiver();
-  const shoal = await serve(
+  const shoal = await serveProcess(
     optionsFor({ cart: own }, { when: 'journeys("carts > 0", 0.0005) > 0' }),
   );
   const time = Date.now();

@@ -3,7 +3,7 @@ import { Api, schemaCheck } from '../support/api.js';
 import { card, open, rowsIn } from '../support/browser.js';
 import { follow } from '../support/embedded.js';
 import { only } from '../support/examples.js';
-import { run, serve, tempFile, until } from '../support/shoal.js';
+import { run, serve, serveProcess, tempFile, until } from '../support/shoal.js';
 import { asHistory, people, regularsOn } from '../support/steady.js';
 
 const overviewOf = async (shoal) => (await shoal.get('/segments')).body;
@@ -13,7 +13,7 @@ test('send --history ends a load that a kill broke off, with one transition each
   const events = Array.from({ length: 90 }, (_, day) => regularsOn(day))
     .flat()
     .map((event, i) => ({ ...event, id: `e${i}` }));
-  const killed = await serve({ config });
+  const killed = await serveProcess({ config });
   await killed.post(asHistory(events).slice(0, 1_000));
   expect((await overviewOf(killed)).loading).toBe(true);
   await killed.stop('SIGKILL');

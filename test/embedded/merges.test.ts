@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { follow } from '../support/embedded.js';
 import { only } from '../support/examples.js';
-import { run, segment, serve, tempFile, until } from '../support/shoal.js';
+import { run, segment, serve, serveProcess, tempFile, until } from '../support/shoal.js';
 
 const sales = () =>
   tempFile(
@@ -28,7 +28,7 @@ test('segment takes a file of id pairs, before or after the sales', async () => 
 
 test('a previous id gives the person after a restart, and erases them', async () => {
   const config = { segmentations: only({ all: { rules: { Buyer: 'frequency > 0' } } }) };
-  const first = await serve({ config });
+  const first = await serveProcess({ config });
   expect((await run('send', sales(), pairs(), '--url', first.url)).status).toBe(0);
   const transitions = await follow(first, '0');
   const leaving = () => transitions.filter(({ mergedInto }) => mergedInto);

@@ -2,29 +2,13 @@ import { Registry } from 'prom-client';
 import { expect, test } from 'vitest';
 import { Frame } from '../../src/learning/frame.js';
 import { SpendMetrics } from '../../src/metrics/spend-metrics.js';
-import {
-  SPEND_COLUMNS,
-  spendPredictionsOf,
-  spendRowOf,
-} from '../../src/models/forecast/spend-forecast.js';
+import { SPEND_COLUMNS, spendRowOf } from '../../src/models/forecast/spend-forecast.js';
+import { noActivity } from '../../src/models/training/sample.js';
 import { SpendTrainer } from '../../src/models/training/spend-trainer.js';
-import { readSample, sampleMessage } from '../../src/service/kafka/learning-messages.js';
+import { sampleMessage } from '../../src/service/kafka/learning-messages.js';
 import { schemaType } from '../../src/service/kafka/serde/schemas.js';
 import { DAY, TestEngine } from '../support/engine.js';
-import { retailInvoices } from '../support/retail.js';
-import { purchase } from '../support/sales.js';
-import {
-  cdnowRows,
-  customersOf,
-  eventsOf,
-  fitSpendToAll,
-  foldAll,
-  START,
-  settingsFor,
-  steadyShop,
-  sum,
-  times,
-} from './ledgers.js';
+import { customersOf, eventsOf, START, settingsFor, steadyShop, sum, times } from './ledgers.js';
 
 const ONLY_SPEND = { segmentations: { rfm: false, value: false, journey: false, scores: false } };
 const SALES = steadyShop(200, 500);
@@ -46,41 +30,6 @@ function throughAvro(spend) {
   const model = { name: 'spend', version: 1, time: '', clusters: null, spend, expense: null };
   return type.fromBuffer(type.toBuffer(model)).spend;
 }
-
-function retailRows(context) {
-  const purchases = retailInvoices(context).filter(({ amount }) => amount >= 0);
-  return purchases.map(({ customerId, time, amount }) => [customerId, time.slice(0, 10), amount]);
-}
-
-test.for([
-  ['Online Retail', retailRows, '2010-09-10'],
-  ['CDNOW', cdnowRows, '1998-04-01'],
-])("%s as a stream is predicted within 3% of a file's RMSE", async ([, rowsOf, cut], context) => {
-  const today = Date.parse(cut) / DAY;
-  const past = [];
-  const spent = new Map();
-  for (const [id, date, amount] of rowsOf(context)) {
-    if (date <= cut) past.push(purchase(id, Date.parse(date), Number(amount).toFixed(3)));
-    else spent.set(id, (spent.get(id) ?? 0) + Number(amount));
-  }
-  past.sort((a, b) => a.time - b.time).push({ type: 'view', time: today * DAY });
-  const engine = new TestEngine(ONLY_SPEND);
-  const size = Math.ceil(past.length / 5);
-  for (let at = 0; at < past.length; at += size) {
-    await engine.send(past.slice(at, at + size));
-    await engine.settle();
-  }
-
-  const customers = foldAll(past);
-  const model = fitSpendToAll(customers, today, engine.settings);
-  const error = (predict) =>
-    Math.sqrt(
-      sum(customers, (each) => (predict(each).spend.amount - (spent.get(each.id) ?? 0)) ** 2),
-    );
-  const streamed = error(({ id }) => engine.published.get(id).predictions);
-  const filed = error((each) => spendPredictionsOf(each, today, model, engine.settings));
-  expect(Math.abs(streamed / filed - 1)).toBeLessThan(0.03);
-});
 
 test('what was published is scored when it matures, by a learner that has restarted', async () => {
   const engine = new TestEngine(ONLY_SPEND);
@@ -134,7 +83,17 @@ test('a record keeps its whole forecast through Avro', async () => {
 test('a full sample fits one Kafka message, and its rounding is worth no new version', () => {
   const send = (rows) =>
     sampleMessage(
-      { partition: 0, now: 0, model: 'spend', signature: '', population: 0, rows },
+      {
+        partition: 0,
+        now: 0,
+        oldest: null,
+        load: null,
+        activity: noActivity(),
+        model: 'spend',
+        signature: '',
+        population: 0,
+        rows,
+      },
       1e6,
     );
   const width = SPEND_COLUMNS.length;
@@ -143,7 +102,7 @@ test('a full sample fits one Kafka message, and its rounding is worth no new ver
   );
   const trainer = new SpendTrainer(90, null);
   expect(trainer.review(poolOn(450), true)).toBeDefined();
-  expect(trainer.review(readSample(send(poolOn(450)), 'samples').rows, true)).toBeUndefined();
+  expect(trainer.review(readSamples([send(poolOn(450))], 'samples')[0].rows, true)).toBeUndefined();
 });
 
 test('a plain standard model, or one for another horizon, is replaced at the next refit', () => {

@@ -4,7 +4,7 @@ import { expect, inject, onTestFinished } from 'vitest';
 import { lacking, needProgram } from './needs.js';
 import { Child } from './process.js';
 import { chunks } from './sales.js';
-import { configFile, launch, run, until } from './shoal.js';
+import { configFile, launch, start, until } from './shoal.js';
 import { isCaughtUp, kafkaClient, Subscriber } from './subscriber.js';
 import { brokenChains, differences, recount } from './verifier.js';
 
@@ -13,10 +13,8 @@ export class TestDeployment {
   prefix = `t${randomUUID().slice(0, 8)}`;
 
   constructor(context, { brokers, partitions = 3, kafka = {} } = {}) {
-    const shared = inject('kafka');
-    if (!brokers && !shared.brokers) lacking(context, shared.problem);
     this.context = context;
-    this.brokers = brokers ?? shared.brokers;
+    this.brokers = brokers ?? inject('kafka').brokers ?? lacking(context, inject('kafka').problem);
     this.client = kafkaClient(this.brokers);
     this.kafka = { prefix: this.prefix, partitions, sessionTimeoutSeconds: 4, ...kafka };
   }
@@ -36,7 +34,8 @@ export class TestDeployment {
 
   /** Runs another command of shoal against this deployment. */
   run(...args) {
-    return run(...args, '--brokers', this.brokers, '--config', configFile({ kafka: this.kafka }));
+    const config = configFile({ kafka: this.kafka });
+    return start([...args, '--brokers', this.brokers, '--config', config]).exited;
   }
 
   async admin() {

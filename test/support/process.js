@@ -52,64 +52,68 @@ export class Child {
   }
 }
 
-export class Shoal extends Child {
+/** Adds a client of the service to something that has its `stderr`, and `hasExited`. */
+export const withClient = (Base) =>
+  class extends Base {
+    async listening() {
+      const find = () => /Listening on (http:[^"\s]+)/.exec(this.stderr)?.[1];
+      await until(() => find() ?? this.hasExited);
+      this.url = find();
+      if (!this.url) throw new Error(`shoal did not start: ${this.stderr}`);
+      return this;
+    }
+
+    async ready() {
+      await this.listening();
+      await until(async () => this.hasExited || (await this.get('/readyz')).status === 200);
+      if (this.hasExited) throw new Error(`shoal has stopped: ${this.stderr}`);
+      return this;
+    }
+
+    async get(path, init) {
+      const response = await fetch(this.url + path, init);
+      const text = await response.text();
+      const isJson = response.headers.get('content-type')?.startsWith('application/json');
+      return {
+        status: response.status,
+        headers: response.headers,
+        body: isJson ? JSON.parse(text) : text,
+      };
+    }
+
+    post(events) {
+      const isRaw = typeof events === 'string' || Buffer.isBuffer(events);
+      return this.get('/events', { method: 'POST', body: isRaw ? events : JSON.stringify(events) });
+    }
+
+    async customer(id) {
+      const { status, body } = await this.get(`/customers/${encodeURIComponent(id)}`);
+      if (status !== 200 && status !== 404) throw new Error(`${status}: ${JSON.stringify(body)}`);
+      return status === 200 ? body : undefined;
+    }
+
+    /** The sum of the metric's series whose line holds `filter`. */
+    async metric(name, filter = '') {
+      const lines = (await this.get('/metrics')).body.split('\n');
+      const matching = lines.filter(
+        (line) => line.split(/[{ ]/)[0] === name && line.includes(filter),
+      );
+      return matching.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
+    }
+
+    /** Its log lines whose message holds `text`. */
+    logged(text) {
+      const lines = this.stderr
+        .split('\n')
+        .filter((line) => line.startsWith('{') && line.endsWith('}'));
+      return lines.map((line) => JSON.parse(line)).filter(({ msg }) => msg.includes(text));
+    }
+  };
+
+export class Shoal extends withClient(Child) {
   /** `wrapper` is a command that ends by running its arguments. */
   constructor(args, { wrapper = [], bin = BIN, ...options } = {}) {
     const [command, ...rest] = [...wrapper, process.execPath, bin, ...args];
     super(command, rest, options);
-  }
-
-  async listening() {
-    const find = () => /Listening on (http:[^"\s]+)/.exec(this.stderr)?.[1];
-    await until(() => find() ?? this.hasExited);
-    this.url = find();
-    if (!this.url) throw new Error(`shoal did not start: ${this.stderr}`);
-    return this;
-  }
-
-  async ready() {
-    await this.listening();
-    await until(async () => this.hasExited || (await this.get('/readyz')).status === 200);
-    if (this.hasExited) throw new Error(`shoal has stopped: ${this.stderr}`);
-    return this;
-  }
-
-  async get(path, init) {
-    const response = await fetch(this.url + path, init);
-    const text = await response.text();
-    const isJson = response.headers.get('content-type')?.startsWith('application/json');
-    return {
-      status: response.status,
-      headers: response.headers,
-      body: isJson ? JSON.parse(text) : text,
-    };
-  }
-
-  post(events) {
-    const isRaw = typeof events === 'string' || Buffer.isBuffer(events);
-    return this.get('/events', { method: 'POST', body: isRaw ? events : JSON.stringify(events) });
-  }
-
-  async customer(id) {
-    const { status, body } = await this.get(`/customers/${encodeURIComponent(id)}`);
-    if (status !== 200 && status !== 404) throw new Error(`${status}: ${JSON.stringify(body)}`);
-    return status === 200 ? body : undefined;
-  }
-
-  /** The sum of the metric's series whose line holds `filter`. */
-  async metric(name, filter = '') {
-    const lines = (await this.get('/metrics')).body.split('\n');
-    const matching = lines.filter(
-      (line) => line.split(/[{ ]/)[0] === name && line.includes(filter),
-    );
-    return matching.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
-  }
-
-  /** Its log lines whose message holds `text`. */
-  logged(text) {
-    const lines = this.stderr
-      .split('\n')
-      .filter((line) => line.startsWith('{') && line.endsWith('}'));
-    return lines.map((line) => JSON.parse(line)).filter(({ msg }) => msg.includes(text));
   }
 }

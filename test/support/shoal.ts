@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { onTestFailed, onTestFinished } from 'vitest';
+import { InProcessService, runInProcess } from './in-process.js';
 import { Shoal } from './process.js';
 
 export { until } from './process.js';
@@ -22,7 +23,7 @@ export function tempFile(name, content) {
 /** JSON is YAML. */
 export const configFile = (config) => tempFile('shoal.yaml', JSON.stringify(config));
 
-/** Tests run side by side, so each has one worker thread unless it asks for more. */
+/** Starts the real command. Tests run side by side, so it has one worker thread unless it asks for more. */
 export function start(args, options = {}) {
   const shoal = new Shoal(args, { ...options, env: { SHOAL_WORKERS: '1', ...options.env } });
   onTestFailed(() => console.error(`shoal ${args.join(' ')}\n${shoal.stderr.slice(-3_000)}`));
@@ -30,15 +31,26 @@ export function start(args, options = {}) {
   return shoal;
 }
 
-export const run = (...args) => start(args).exited;
+/** Runs a command in this process. For its own variables or signals, use `start`. */
+export const run = (...args) => runInProcess(args);
 
-/** Starts `shoal serve` and returns at once. */
+/** Starts `shoal serve` as a process, and returns at once. */
 export function launch({ data = tempFolder(), config = {}, args = [], ...options } = {}) {
   const flags = ['--port', '0', '--data', data, '--config', configFile(config), ...args];
   return Object.assign(start(['serve', ...flags], options), { data });
 }
 
-export const serve = (options = {}) => launch(options).ready();
+/** For a test that kills the service, or gives it variables or flags. */
+export const serveProcess = (options = {}) => launch(options).ready();
+
+/** The embedded service, in this process. `passTime` moves its clock. */
+export function serve({ data = tempFolder(), config = {}, ...others } = {}) {
+  if (Object.keys(others).length > 0) throw new Error('Those options need serveProcess');
+  const shoal = new InProcessService({ port: 0, data, config: configFile(config) });
+  onTestFailed(() => console.error(`shoal serve\n${shoal.stderr.slice(-3_000)}`));
+  onTestFinished(() => shoal.stop());
+  return Object.assign(shoal, { data }).ready();
+}
 
 export const readCsv = (file) => parse(readFileSync(file), { columns: true });
 

@@ -13,7 +13,7 @@ import type { Service } from '../../service/service.js';
 import { formatLift } from '../audience-text.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { createLogger } from '../logger.js';
-import { runService } from '../run-service.js';
+import { runService, terminationSignal } from '../run-service.js';
 import { count, formatOverview, twoDecimals } from '../table.js';
 
 /** Years back, because the stream clock never passes the wall clock and the shop runs fast. */
@@ -62,7 +62,9 @@ export async function demo(flags: ConfigFlags): Promise<void> {
         keepSelling(coupons, service, signal),
       ]);
     };
-    await runService(config, await createLogger('error'), trade, { [WIN_BACK]: receiver.secret });
+    await runService(config, await createLogger('error'), terminationSignal(), trade, {
+      [WIN_BACK]: receiver.secret,
+    });
   } finally {
     receiver?.close();
     await rm(data, { recursive: true, force: true });
