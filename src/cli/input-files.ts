@@ -1,10 +1,8 @@
 import { SingleBar } from 'cli-progress';
-import { UsageError } from '../base/errors.js';
-import { AS_WRITTEN } from '../config/files-schema.js';
 import type { Config } from '../config/schema.js';
 import { Calendar } from '../events/calendar.js';
 import { Rates } from '../events/rates.js';
-import { printable, quote } from '../events/refusal.js';
+import { printable } from '../events/refusal.js';
 import { Books } from '../import/books.js';
 import { Currencies } from '../import/currencies.js';
 import type { Source } from '../import/formats/file-bytes.js';
@@ -14,7 +12,7 @@ import { type ColumnChoices, parseColumnChoices } from '../import/layout/roles.j
 import type { Part } from '../import/part.js';
 import { openSource } from '../import/read-events.js';
 import { Input } from '../import/read-parts.js';
-import type { AsWritten, Reading, Understood } from '../import/reading.js';
+import type { Reading, Understood } from '../import/reading.js';
 import { countRows, type RowBatch } from '../import/row-batch.js';
 import { Sources } from '../import/sources.js';
 import type { InputFlags } from './input-options.js';
@@ -32,26 +30,16 @@ export interface InputOptions {
   onUnderstood?(understood: Understood): void;
   /** Called before the first row, if no file can hold a view, a favorite or a cart. */
   onNoBrowsing?(): void;
-  /** Takes what is said of the files, in place of stderr. */
+  /** Receives the notes and warnings about the files, which otherwise go to stderr. */
   print?(line: string): void;
-  /** Takes the money of the rows that are yielded. */
+  /** Accumulates the money totals of the rows that are yielded. */
   books?: Books;
-  /** Is given all the rows once beforehand, and may throw so that none is yielded. */
+  /** A dry run over all the rows. If it throws, no row is yielded. */
   rehearse?(input: InputRows): Promise<void>;
 }
 
-/** An open file holds its first rows, so only a few are kept from one reading to the next. */
+/** An opened file keeps its first rows in memory, so only this many are cached between passes. */
 const KEPT_OPEN = 16;
-
-export function asWrittenOf(flag: string | undefined, { files }: Config): Set<AsWritten> {
-  const words = flag?.split(',').map((word) => word.trim()) ?? files.asWritten;
-  const odd = words.find((word) => word !== 'all' && !AS_WRITTEN.some((known) => known === word));
-  if (odd !== undefined)
-    throw new UsageError(
-      `--as-written: ${quote(odd)} is not one of ${AS_WRITTEN.join(', ')} or all.`,
-    );
-  return new Set(AS_WRITTEN.filter((word) => words.includes(word) || words.includes('all')));
-}
 
 /** The flag wins over the config, role by role. */
 export function choicesOf(flag: string | undefined, configured: ColumnChoices): ColumnChoices {
@@ -81,7 +69,7 @@ export async function* readInputFiles(
     linewrap: true,
   });
   const progress = { total: 0, before: 0, within: 0, rows: 0 };
-  // A file may be read several times.
+  // A file may be read several times, and each message is printed only once.
   const said = new Set<string>();
   const say = (message: string): void => {
     if (said.size === said.add(message).size) return;
@@ -105,7 +93,6 @@ export async function* readInputFiles(
       encoding: flags.encoding ?? config.files.encoding,
       types: config.files.types,
       statuses: config.files.statuses,
-      asWritten: asWrittenOf(flags.asWritten, config),
       isPassedOn: options.isPassedOn ?? false,
       maxExpansion: config.files.maxExpansion,
       currencies: new Currencies(
@@ -126,7 +113,7 @@ export async function* readInputFiles(
         const found =
           opened.get(source) ??
           (await openSource(source, sources, reading).catch((error) => {
-            // A day with no sales, among many files.
+            // One empty file among many, such as a day with no sales, is only a warning.
             if (!(error instanceof EmptyTable) || sources.all.length === 1) throw error;
             say(`warning: ${error.message}`);
             return [];

@@ -9,8 +9,7 @@ export interface InputFlags {
   delimiter?: string;
   encoding?: string;
   currency?: string;
-  asWritten?: string;
-  /** Of the commands that have it. */
+  /** Only some commands have this flag. */
   asOf?: string;
 }
 
@@ -36,11 +35,7 @@ export function withInputFiles(command: Command, required = true): Command {
     .addOption(new Option('--decimal <mark>', 'how to read 1,234').choices(['point', 'comma']))
     .option('--delimiter <character>', 'or comma, semicolon, tab, bar or space (default: detected)')
     .option('--encoding <name>', 'such as windows-1250 (default: detected)')
-    .option('--currency <code>', 'read only the rows in this currency; "any" sums them all')
-    .option(
-      '--as-written <what,…>',
-      'make nothing of: money (totals, statuses, discounts, refunds), rows (that files share), emails (their case), guests, phones, zones, lists; or all',
-    );
+    .option('--currency <code>', 'read only the rows in this currency; "any" sums them all');
 }
 
 export function addInspectCommand(shoal: Command): void {

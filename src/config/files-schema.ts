@@ -6,16 +6,6 @@ const column = z
   })
   .optional();
 
-export const AS_WRITTEN = [
-  'money',
-  'rows',
-  'emails',
-  'guests',
-  'phones',
-  'zones',
-  'lists',
-] as const;
-
 /** How users' files are read. */
 export const filesSchema = z
   .strictObject({
@@ -81,10 +71,6 @@ export const filesSchema = z
       .record(z.string(), z.enum(['placed', 'cancelled', 'refunded']))
       .default({})
       .describe('For each word of the status column: placed, cancelled or refunded.'),
-    asWritten: z
-      .array(z.enum([...AS_WRITTEN, 'all']))
-      .default([])
-      .describe(`What to read just as it is written: ${AS_WRITTEN.join(', ')} or all.`),
     maxRejectedShare: z
       .number()
       .min(0)

@@ -15,7 +15,7 @@ import { rowIds } from './row-ids.js';
 export type Parts = () => AsyncIterable<Part>;
 
 export class Input {
-  /** Whether any part may. */
+  /** Whether any part may hold a view, a favorite or a cart. */
   mayBrowse = false;
   readonly #census = new OrderCensus();
   #sales = 0;
@@ -25,14 +25,14 @@ export class Input {
     private readonly reading: Reading,
   ) {}
 
-  /** The lines of one plain file need no census: in a run on files, they add up as they come. */
+  /** Makes a first pass over the orders, unless they are one file of plain lines that is not sent. */
   static async open(parts: Parts, reading: Reading): Promise<Input> {
     const input = new Input(parts, reading);
     const ordered: boolean[] = [];
     let saysMore = false;
     for await (const { kind, orders, mayBrowse } of parts()) {
       input.mayBrowse ||= mayBrowse;
-      ordered.push(kind === 'orders' && (!reading.asWritten.has('rows') || orders !== undefined));
+      ordered.push(kind === 'orders');
       saysMore ||= kind === 'orders' && orders !== undefined;
       if (kind === 'sales') input.#sales++;
     }
@@ -75,7 +75,7 @@ export class Input {
   }
 }
 
-/** A rejected row has its part in the ids of those below it. */
+/** Gives an id to each event that has none. Rejected rows also affect the ids of later rows. */
 function giveIds(batch: RowBatch, idOf: (text: string) => string): void {
   const { events, refused } = batch;
   for (let index = 0, next = 0; index <= events.count; index++) {

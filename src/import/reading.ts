@@ -1,4 +1,3 @@
-import type { AS_WRITTEN } from '../config/files-schema.js';
 import type { Calendar } from '../events/calendar.js';
 import type { TypeMeaning } from './cells/cells.js';
 import type { DateOrder } from './cells/dates.js';
@@ -7,7 +6,7 @@ import type { StatusMeaning } from './cells/statuses.js';
 import type { Currencies } from './currencies.js';
 import type { ColumnChoices } from './layout/roles.js';
 
-/** What was made of a table, in the words of the config. */
+/** What was detected in a table, as the config settings that would give the same result. */
 export interface Understood {
   columns?: ColumnChoices;
   customerTables?: string[];
@@ -15,10 +14,7 @@ export interface Understood {
   decimal?: DecimalMark;
 }
 
-/** What can be read just as it is written, without what Shoal otherwise makes of it. */
-export type AsWritten = (typeof AS_WRITTEN)[number];
-
-/** One command's reading of its files: what the user has chosen, and who is told of the rest. */
+/** The user's options for reading a command's files, and the callbacks that report on the reading. */
 export interface Reading {
   calendar: Calendar;
   choices: ColumnChoices;
@@ -33,12 +29,11 @@ export interface Reading {
   encoding: string | undefined;
   types: Record<string, TypeMeaning>;
   statuses: Record<string, StatusMeaning>;
-  asWritten: ReadonlySet<AsWritten>;
   /** The events go on to a service, so each has an id and keeps its currency. */
   isPassedOn: boolean;
   maxExpansion: number;
   currencies: Currencies;
-  /** Told how far into the present file the reading has come. */
+  /** Called with the number of bytes of the current file that have been read. */
   onProgress(bytes: number): void;
   onUnderstood(understood: Understood): void;
   say(message: string): void;

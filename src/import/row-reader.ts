@@ -23,7 +23,7 @@ import type { RowAbove, RowBuffer } from './row-batch.js';
 
 const PURCHASE = typeCodeOf('purchase');
 const REFUND = typeCodeOf('refund');
-/** In the place of a type's code. */
+/** Stand-ins for a type code: a row to skip, and an unknown word. */
 const SKIP = -1;
 const UNKNOWN = -2;
 
@@ -49,7 +49,7 @@ export class SalesReader implements RowReader {
   readonly #warnings: ColumnWarnings;
   readonly #isShopify: boolean;
   readonly #hasCurrency: boolean;
-  /** With a column of orders' totals, the orders whose total has been counted. */
+  /** The totals already counted, in a table with an order total but no order column. */
   readonly #totalled: Set<string> | undefined;
   readonly above = {
     namedOrder: ABSENT,
@@ -82,7 +82,7 @@ export class SalesReader implements RowReader {
         return type === undefined ? UNKNOWN : type === 'skip' ? SKIP : typeCodeOf(type);
       });
     }
-    this.#customer = new CustomerColumn(head, columns, reading, remarks);
+    this.#customer = new CustomerColumn(head, columns, remarks);
     this.#cells = orders && new OrderCellReader(table, head, columns, orders, reading);
     const idsAt = (index: number | undefined): IdColumn | undefined =>
       index === undefined ? undefined : new IdColumn(head, index, remarks);
@@ -124,7 +124,7 @@ export class SalesReader implements RowReader {
     const isUndated = order !== ABSENT && row.isEmptyAt(this.#times.dateAt);
     const goesOn =
       order !== ABSENT && (isUndated || this.#isShopify) && events.isSame(order, above.order);
-    // With its order's total elsewhere, it gets its time from that row, wherever that is.
+    // An undated line gets its time later, from the row that has its order's total.
     const waits = isUndated && this.orders?.hasTotal && cells?.total === undefined;
     const time = waits ? UNDATED : goesOn && isUndated ? above.time : this.#times.read(row);
     const own = this.#customer.read(row, events);
@@ -137,7 +137,7 @@ export class SalesReader implements RowReader {
     above.customer = customer;
     above.time = time;
     above.attributes = attributes;
-    // What a failed payment would have been in must not stop the run.
+    // The currency of a failed payment is ignored, so that it cannot cause a mixed-currency error.
     if (cells?.status === 'cancelled' && this.orders?.platform?.paid !== undefined)
       above.currency = undefined;
     else if (!this.#isInCurrency(row, goesOn)) return false;
@@ -198,16 +198,18 @@ export class SalesReader implements RowReader {
   }
 }
 
-/** Takes the amount off the batch's last event, if an earlier line of its order has counted it. */
+/**
+ * Sets the amount of the batch's last event to 0 if an earlier row had the same customer, time,
+ * type and total. Without an order column, such rows are taken to be lines of one order.
+ */
 function countOnce(events: EventBatch, totalled: Set<string>): void {
   // Every event of a table has one line, so the two have the same index.
   const index = events.count - 1;
-  const order = events.textAt(events.orders[index]);
-  // With no items either, a row is an order.
-  if (order === undefined && events.items[index] === ABSENT) return;
+  // Without an item, each row is a whole order.
+  if (events.items[index] === ABSENT) return;
   const customer = events.textAt(events.customers[index]);
   const amount = Math.abs(events.amounts[index]);
-  const key = [customer, order ?? events.times[index], events.types[index], amount].join('\0');
+  const key = [customer, events.times[index], events.types[index], amount].join('\0');
   if (totalled.has(key)) events.amounts[index] = 0;
   else totalled.add(key);
 }

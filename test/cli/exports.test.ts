@@ -42,11 +42,6 @@ test('segment ends with lines that add up to what the customers have spent', asy
     filtered: 50,
     net: 75,
   });
-  const asWritten = await segment(file, '--as-written', 'all');
-  expect(asWritten.customers.map(({ customer_id, monetary }) => [customer_id, monetary])).toEqual([
-    ['Ann@Example.com', '200'],
-    ['ann@example.com', '100'],
-  ]);
   const config = tempFile('shoal.yaml', (await run('inspect', file)).stdout);
   expect((await segment(file, '--config', config)).summary.books).toEqual(summary.books);
 });

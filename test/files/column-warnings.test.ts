@@ -3,29 +3,30 @@ import { expect, test } from 'vitest';
 import { tempFile } from '../support/shoal.js';
 import { column, read, readPaths } from './read.js';
 
-const AS_WRITTEN = { asWritten: 'all' };
 const late = (usual, last) => [...Array(2_100).fill(usual), last];
 
 test.each([
+  ['Customer', ['ann', 'Total'], undefined, '"total" counts as one customer'],
+  ['Is Return', ['false', 'true'], undefined, 'f.csv:3: warning: by Is Return'],
   [
-    'Customer',
-    late('ann', 'Walk-in Customer'),
-    'f.csv:2102: warning: "walk-in customer" counts as one',
+    'Amount Refunded',
+    ['0.00', '5.00'],
+    'refunded=none',
+    'f.csv:3: warning: Amount Refunded is not taken off',
   ],
-  ['Customer', ['ann', 'Total'], '"total" counts as one customer'],
-  ['Customer', ['Ann@example.com', 'ann@example.com'], 'f.csv:3: warning: an e-mail address was'],
-  ['Is Return', ['false', 'true'], 'f.csv:3: warning: by Is Return'],
-  ['Amount Refunded', ['0.00', '5.00'], 'f.csv:3: warning: Amount Refunded is not taken off'],
-  ['Type', late('Online', 'Refund'), 'f.csv:2102: warning: by Type'],
-])(
-  'read as written, case %# of %s gets a warning, and only at the odd row',
-  async (header, cells, warning) => {
-    expect((await read(column(header, cells), AS_WRITTEN)).said).toContain(warning);
-    expect((await read(column(header, cells.slice(0, -1)), AS_WRITTEN)).said).not.toContain(
-      'warning',
-    );
-  },
-);
+  ['Type', late('Online', 'Refund'), undefined, 'f.csv:2102: warning: by Type'],
+])('an odd row in column %s gets a warning', async (header, cells, columns, warning) => {
+  expect((await read(column(header, cells), { columns })).said).toContain(warning);
+  expect((await read(column(header, cells.slice(0, -1)), { columns })).said).not.toContain(
+    'warning',
+  );
+});
+
+test('a guest far down the file is anonymous, with a note', async () => {
+  const { events, said } = await read(column('Customer', late('ann', 'Walk-in Customer')));
+  expect(events.at(-1).customerId).toBeUndefined();
+  expect(said).toContain('f.csv:2102: "walk-in customer" stands for nobody');
+});
 
 test('rows that the chosen customer column leaves anonymous are pointed out', async () => {
   const guests = await read('Customer ID,Email,Date\n7,a@b.c,2024-03-01\n,d@b.c,2024-03-01\n');
@@ -76,10 +77,9 @@ test('with no order column, the rows that two files share are counted', async ()
   expect(await saidOf(march.replaceAll('ann', 'bob'))).not.toContain('warning');
 });
 
-test('read as written, a status that a filter reads is not warned of', async () => {
+test('a status column that is turned off gets a warning, unless a filter can read it', async () => {
   const file = column('Status', ['paid', 'failed']);
-  expect((await read(file, AS_WRITTEN)).said).toContain('set events.filter');
-  expect((await read(file, { ...AS_WRITTEN, attributes: ['Status'] })).said).not.toContain(
-    'warning',
-  );
+  const columns = 'status=none';
+  expect((await read(file, { columns })).said).toContain('set events.filter');
+  expect((await read(file, { columns, attributes: ['Status'] })).said).not.toContain('warning');
 });

@@ -95,14 +95,14 @@ test('a Total that is the same on every line of each order is asked about', asyn
   expect(amountsOf(await read(file, { columns: 'amount=Total' }))).toEqual([10, 10, 7, 7]);
 });
 
-test("as written, Shopify's orders are read by line, and what is not taken off is said", async () => {
+test("with its own price column chosen, Shopify's export is read by line, and unread columns get warnings", async () => {
   const { events, sales, said } = await read(
     `Name,Email,Financial Status,Paid at,Currency,Subtotal,Total,Discount Amount,Created at,Lineitem quantity,Lineitem name,Lineitem price,Lineitem sku,Billing Name,Cancelled at,Refunded Amount,Id
 #1001,a@example.com,paid,2024-03-02 09:00:00 -0500,USD,28.00,33.00,1.00,2024-03-01 09:00:00 -0500,2,Tea,4.50,T,A,,0.00,51
 #1001,,,,,,,,,1,Pot,20.00,P,,,,
 #1002,,refunded,,USD,20.00,25.00,0.00,2024-03-03 09:00:00 -0500,1,Pot,20.00,P,,,25.00,52
 `,
-    { asWritten: 'all' },
+    { columns: 'price=Lineitem price,status=none,cancelled=none,refunded=none,discount=none' },
   );
   expect(sales).toEqual([
     'a@example.com 2024-03-01 9',
@@ -115,39 +115,8 @@ test("as written, Shopify's orders are read by line, and what is not taken off i
   expect(said).toContain('f.csv:4: warning: by Financial Status');
 });
 
-test("as written, WooCommerce's repeated order total is not summed, and its guests are not one customer", async () => {
-  const suite = await read(
-    `order_id,order_number,order_date,status,order_total,order_currency,customer_id,billing_email,item_sku,item_quantity,item_subtotal,item_total
-5,W5,2024-03-01 10:00:00,completed,34,EUR,0,a@example.com,T,2,10,9
-5,W5,2024-03-01 10:00:00,completed,34,EUR,0,a@example.com,P,1,20,20
-`,
-    { asWritten: 'all' },
-  );
-  const plugin = await read(
-    `Order Number,Order Status,Order Date,Email (Billing),Order Total Amount,SKU,Item #,Item Name,Quantity (- Refund),Item Cost
-5,Completed,2024-03-01 10:00,a@example.com,34,T,1,Tea,2,4.5
-5,Completed,2024-03-01 10:00,a@example.com,34,P,2,Pot,1,20
-`,
-    { asWritten: 'all' },
-  );
-  expect(suite.sales).toEqual(['a@example.com 2024-03-01 9', 'a@example.com 2024-03-01 20']);
-  expect(plugin.sales).toEqual(suite.sales);
-});
-
-test("as written, Square's item details are read by net sales", async () => {
-  const { events, sales, said } = await read(
-    `Date,Time,Time Zone,Category,Item,Qty,Price Point Name,SKU,Gross Sales,Discounts,Net Sales,Tax,Transaction ID,Payment ID,Event Type,Customer ID,Customer Name
-03/14/2024,09:05:00,Pacific Time (US & Canada),Drinks,Tea,2.0,Regular,,$9.00,-$1.00,$8.00,$0.70,t1,p1,Payment,C1,A
-03/15/2024,09:05:00,Pacific Time (US & Canada),Drinks,Tea,-1.0,Regular,,-$4.50,$0.50,-$4.00,-$0.35,t2,p2,Refund,C1,A
-`,
-    { asWritten: 'all' },
-  );
-  expect(sales).toEqual(['C1 2024-03-14 8', 'C1 2024-03-15 -4']);
-  expect(events[0]).toMatchObject({
-    time: Date.UTC(2024, 2, 14, 9, 5),
-    lines: [{ itemId: 'Tea' }],
-  });
-  expect(events[1]).toMatchObject({ type: 'refund', orderId: 't2' });
+test('a column of time zones that is turned off is named', async () => {
+  const { said } = await read(column('Time Zone', ['Sydney']), { columns: 'timeZone=none' });
   expect(said).toContain('Time Zone is not read');
 });
 

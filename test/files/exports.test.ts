@@ -222,7 +222,7 @@ test("a column of time zones, or UTC in a header, wins over the config's", async
   expect(await timeOf(pacific)).toBe('2024-07-01T17:00:00.000Z');
   expect(await timeOf(square({ 'Time Zone': 'Sydney' }))).toBe('2024-02-29T23:00:00.000Z');
   expect(await timeOf(stripe({}))).toBe('2024-03-01T10:00:00.000Z');
-  expect(await timeOf(pacific, { asWritten: 'zones' })).toBe('2024-07-01T01:00:00.000Z');
+  expect(await timeOf(pacific, { columns: 'timeZone=none' })).toBe('2024-07-01T01:00:00.000Z');
 });
 
 test.each([
@@ -246,11 +246,9 @@ test.each([
     ['Ann@Example.com', 'ÅSA@example.com', 'Ann'],
     ['ann@example.com', 'åsa@example.com', 'Ann'],
   ],
-])('the customers %j are %j, unless they are read as written', async (cells, ids) => {
-  const idsOf = async (options) =>
-    (await read(column('Customer', cells), options)).events.map(({ customerId }) => customerId);
-  expect(await idsOf()).toEqual(ids);
-  expect(await idsOf({ asWritten: 'guests,emails' })).toEqual(cells);
+])('the customers %j are read as %j', async (cells, ids) => {
+  const { events } = await read(column('Customer', cells));
+  expect(events.map(({ customerId }) => customerId)).toEqual(ids);
 });
 
 const together = (...files) => readPaths(files.map((file, i) => tempFile(`${i}.csv`, file)));

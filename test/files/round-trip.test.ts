@@ -8,7 +8,8 @@ import { workbook } from './workbook.js';
 const text = (...units) => fc.string({ unit: fc.constantFrom(...units), maxLength: 5 });
 const sale = fc.record({
   customer: fc.oneof(
-    fc.stringMatching(/^\d{1,19}$/),
+    // The id 0 may mean a guest.
+    fc.stringMatching(/^\d{1,19}$/).filter((id) => id !== '0'),
     // With no plain letter, ééé could as well be Cyrillic.
     text('né', ' ', ',', ';', '"', '|', '\n').map((t) => `c${t}x`),
     fc.constant(''),
@@ -103,9 +104,7 @@ test('random sales, written in a random dialect, are read back the same', async 
     fc.asyncProperty(fc.array(sale, { maxLength: 8 }), dialect, async (random, chosen) => {
       const sales = [...random, TELLING];
       const bytes = write(sales, chosen);
-      const { events, rejected } = await read(chosen.isGzipped ? gzipSync(bytes) : bytes, {
-        asWritten: 'guests,emails',
-      });
+      const { events, rejected } = await read(chosen.isGzipped ? gzipSync(bytes) : bytes);
       expect(rejected).toEqual([]);
       expect(
         events.map(({ customerId = '', time, lines: [line] }) => ({

@@ -8,16 +8,16 @@ import type { Understood } from '../../import/reading.js';
 import { formatBooks } from '../books-text.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { countInput } from '../input-counts.js';
-import { asWrittenOf, choicesOf, readInputFiles } from '../input-files.js';
+import { choicesOf, readInputFiles } from '../input-files.js';
 import type { InputFlags } from '../input-options.js';
 
-/** The value that all the files agree on. A config holds for every file, so others are left out. */
+/** The value on which all the files agree, if there is one. A config applies to every file. */
 function agreed<Value>(values: (Value | undefined)[]): Value | undefined {
   const given = values.filter((value) => value !== undefined);
   return new Set(given.map((value) => JSON.stringify(value))).size === 1 ? given[0] : undefined;
 }
 
-/** Reads the files as `segment` would. What it prints is a config, with the findings as comments. */
+/** Reads the files as `segment` would, and prints a config with the findings as comments. */
 export async function inspect(files: string[], flags: ConfigFlags & InputFlags): Promise<void> {
   const config = await configFrom(flags);
   const calendar = new Calendar(config.timeZone);
@@ -41,7 +41,6 @@ export async function inspect(files: string[], flags: ConfigFlags & InputFlags):
     comment(`forecast: { season: [${season.join(', ')}] }`);
   }
 
-  const asWritten = [...asWrittenOf(flags.asWritten, config)];
   const { attributes, types, statuses, maxRejectedShare } = config.files;
   const customerTables = found.flatMap((understood) => understood.customerTables ?? []);
   const settings = {
@@ -53,7 +52,6 @@ export async function inspect(files: string[], flags: ConfigFlags & InputFlags):
     attributes: attributes.length > 0 ? attributes : undefined,
     types: Object.keys(types).length > 0 ? types : undefined,
     statuses: Object.keys(statuses).length > 0 ? statuses : undefined,
-    asWritten: asWritten.length > 0 ? asWritten : undefined,
     dateOrder:
       flags.dateOrder ?? config.files.dateOrder ?? agreed(found.map(({ dateOrder }) => dateOrder)),
     decimal: flags.decimal ?? config.files.decimal ?? agreed(found.map(({ decimal }) => decimal)),

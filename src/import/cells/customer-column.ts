@@ -4,14 +4,13 @@ import { quote } from '../../events/refusal.js';
 import type { Row } from '../formats/row.js';
 import type { Head } from '../layout/header.js';
 import type { Columns } from '../layout/roles.js';
-import type { Reading } from '../reading.js';
 import type { Remarks } from '../remarks.js';
 import { IdColumn } from './id-column.js';
 
 const GUEST = /^(-1|(guest|anonymous|unknown|walk[ -]?in)( customer)?|cash (sale|customer))$/i;
 const [AT, UPPER_A, UPPER_Z] = [64, 65, 90];
 
-/** 0 is a customer like any other where ids are counted from it, and it buys no more than they do. */
+/** The id 0 means a guest, unless the ids count up from 0 and it has no more rows than the others. */
 function isZeroAGuest(ids: string[]): boolean {
   const counts = new Map<string, number>();
   for (const id of ids) counts.set(id, (counts.get(id) ?? 0) + 1);
@@ -24,9 +23,12 @@ function isZeroAGuest(ids: string[]): boolean {
   );
 }
 
-/** Reads whose a row is: an e-mail address in lower case, else the phone, and nobody for a guest. */
+/**
+ * Reads a row's customer id. E-mail addresses are put in lower case, an empty id falls back to
+ * the phone number, and a guest has no id.
+ */
 export class CustomerColumn {
-  /** Whether the last id needs no second look. */
+  /** Whether the last id was a code or a lower-case address, which `ColumnWarnings` can skip. */
   isPlain = false;
   /** As the last row spelt it, if that is not how it is read. */
   spelling: string | undefined;
@@ -37,12 +39,11 @@ export class CustomerColumn {
   constructor(
     head: Head,
     { customer, phone, time }: Columns,
-    private readonly reading: Reading,
     private readonly remarks: Remarks,
   ) {
     this.#ids = new IdColumn(head, customer, remarks);
     this.#phones = phone === undefined ? undefined : new IdColumn(head, phone, remarks);
-    // A list of customers has each id once.
+    // A customer table has each id once, so its row counts cannot show that 0 is a guest.
     this.#isZeroAGuest = time !== undefined && isZeroAGuest(head.cells(customer as number));
   }
 
@@ -53,7 +54,7 @@ export class CustomerColumn {
     this.isPlain = this.#ids.isCode;
     if (this.isPlain) return place;
     if (place === ABSENT) return this.#phones?.read(row, events) ?? ABSENT;
-    this.isPlain = isLowerCaseAddress(events, place) && !this.reading.asWritten.has('emails');
+    this.isPlain = isLowerCaseAddress(events, place);
     if (this.isPlain) return place;
     const written = events.textAt(place) as string;
     const id = this.#tidied(written, row.line);
@@ -62,13 +63,13 @@ export class CustomerColumn {
   }
 
   #tidied(id: string, line: number): string | undefined {
-    const { asWritten } = this.reading;
-    if ((id === '0' ? this.#isZeroAGuest : GUEST.test(id)) && !asWritten.has('guests')) {
-      const remark = `${quote(id.toLowerCase())} stands for nobody, so the row is anonymous. --as-written guests makes it a customer.`;
-      this.remarks.add(remark, line);
-      return undefined;
-    }
-    return asWritten.has('emails') ? id : inLowerCase(id);
+    const isGuest = id === '0' ? this.#isZeroAGuest : GUEST.test(id);
+    if (!isGuest) return inLowerCase(id);
+    this.remarks.add(
+      `${quote(id.toLowerCase())} stands for nobody, so the row is anonymous. If it is a real customer, give it another id.`,
+      line,
+    );
+    return undefined;
   }
 }
 

@@ -16,10 +16,10 @@ export class TimeReader {
   readonly dateAt: number;
   readonly #clockAt: number | undefined;
   readonly #zoneAt: number | undefined;
-  /** Of a time that names no zone, in a row that names none. */
+  /** The time zone to use when neither the cell nor its row names one. */
   readonly #calendar: Calendar;
   readonly #dates: DateColumn;
-  /** The lines of a receipt follow each other, with the same time, of a quick form or any other. */
+  /** Consecutive lines of a receipt have the same time, so the last result is cached. */
   readonly #lastQuick = new LastCell();
   #quickTime = Number.NaN;
   #last: { cell: string; clock: string; calendar: Calendar; time: number } | undefined;
@@ -33,8 +33,7 @@ export class TimeReader {
     this.dateAt = columns.time as number;
     this.#clockAt = columns.timeOfDay;
     this.#zoneAt = columns.timeZone;
-    const isUtc =
-      /(?<![a-z])(utc|gmt)\)?$/i.test(head.headers[this.dateAt]) && !reading.asWritten.has('zones');
+    const isUtc = /(?<![a-z])(utc|gmt)\)?$/i.test(head.headers[this.dateAt]);
     this.#calendar = isUtc ? new Calendar() : reading.calendar;
     this.#dates = new DateColumn(table, this.dateAt, head.name(this.dateAt), reading);
   }

@@ -186,7 +186,7 @@ export async function recordsTable(records: Records, reading: Reading): Promise<
       `${records.name}: it is one object, with lists in ${namesOf(lists)}. Give the list of records alone, as jq ".NAME" prints it.`,
     );
   }
-  const list = reading.asWritten.has('lists') ? undefined : listOfLines(inLists);
+  const list = listOfLines(inLists);
   if (list !== undefined) {
     lists.delete(list);
     for (const field of inLists.get(list) ?? []) keys.add(`${list}.${field}`);

@@ -1,4 +1,4 @@
-// What only a table's later rows can show to have been misread. Each gets a warning.
+// Warnings about misread columns that only the rows after the layout sample can reveal.
 import { ABSENT, type EventBatch } from '../../events/event-batch.js';
 import { quote } from '../../events/refusal.js';
 import type { Remarks } from '../remarks.js';
@@ -9,7 +9,7 @@ import { type Columns, rankOf } from './roles.js';
 
 const NOBODY =
   /^(0|-1|(guest|anonymous|unknown|walk[ -]?in)( customer)?|cash (sale|customer)|(grand )?total)$/i;
-/** `send` holds nothing else for each customer or order, so these memories are bounded. */
+/** The most orders to remember, so that the memory of `send` does not grow with the file. */
 const MAX_REMEMBERED = 200_000;
 /** So many orders in a row with one amount on different items are not chance. */
 const ENOUGH_REPEATS = 20;
@@ -17,7 +17,6 @@ const ENOUGH_REPEATS = 20;
 /** Watches the events of one table, each of one line, as they are added to a batch. */
 export class ColumnWarnings {
   #namedTime = 0;
-  readonly #spellings = new Map<string, string>();
   /** A `Total` where the first rows have no order of several lines, as in a file sorted by item. */
   #openTotal: string | undefined;
   readonly #firstLines = new Map<string, { item: string | undefined; amount: number }>();
@@ -27,7 +26,7 @@ export class ColumnWarnings {
     head: Head,
     { amount, order }: Columns,
     isAmountChosen: boolean,
-    /** Whether an order's customer is all its rows'. */
+    /** Whether the table has order totals, in which case an order's customer applies to all its rows. */
     private readonly hasTotal: boolean,
     private readonly remarks: Remarks,
   ) {
@@ -41,7 +40,7 @@ export class ColumnWarnings {
     this.#openTotal = isOpen ? head.name(amount) : undefined;
   }
 
-  /** Looks at the batch's last event. A customer that `isPlain` needs no look. */
+  /** Checks the batch's last event. The check of its customer id is skipped if `isPlain`. */
   watch(events: EventBatch, above: RowAbove, line: number, isPlain: boolean): void {
     const index = events.count - 1;
     const customer = events.customers[index];
@@ -66,21 +65,11 @@ export class ColumnWarnings {
   }
 
   #watchCustomer(id: string, line: number): void {
-    if (NOBODY.test(id)) {
-      this.remarks.add(
-        `warning: ${quote(id.toLowerCase())} counts as one customer. If it stands for no one, empty those cells.`,
-        line,
-      );
-    } else if (id.includes('@')) {
-      const first = this.#spellings.get(id.toLowerCase());
-      if (first === undefined && this.#spellings.size < MAX_REMEMBERED)
-        this.#spellings.set(id.toLowerCase(), id);
-      if (first === undefined || first === id) return;
-      this.remarks.add(
-        'warning: an e-mail address was spelt in another case above, and counts as two customers. Put the column in lower case.',
-        line,
-      );
-    }
+    if (!NOBODY.test(id)) return;
+    this.remarks.add(
+      `warning: ${quote(id.toLowerCase())} counts as one customer. If it stands for no one, empty those cells.`,
+      line,
+    );
   }
 
   #watchTotal(events: EventBatch, index: number, line: number): void {

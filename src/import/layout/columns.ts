@@ -38,7 +38,7 @@ export function chosenColumn(
   );
 }
 
-/** Whether a column's cells bear its name out. */
+/** Whether a column's cells suit the role that its header suggests. */
 function fits(head: Head, index: number, role: Role, reading: Reading): boolean {
   const cells = head.cells(index);
   const rank = rankOf(head.headers[index], role);
@@ -155,7 +155,7 @@ function returningId(head: Head, columns: Columns, notes: string[]): number | un
   return id;
 }
 
-/** What a table of sales or other events holds where. */
+/** The column of each role in a table of sales or other events. */
 export interface FoundColumns {
   columns: Columns;
   platform: Platform | undefined;
@@ -180,9 +180,9 @@ function chosenColumns(file: string, head: Head, { choices }: Reading): Columns 
 const moneyOf = ({ orderTotal, amount, price }: Columns): number | undefined =>
   orderTotal ?? amount ?? price;
 
-/** A platform's money holds unless the user has named other money. */
-function platformFor(head: Head, chosen: Columns, { asWritten }: Reading): Platform | undefined {
-  const platform = asWritten.has('money') ? undefined : platformOf(head);
+/** The platform whose export this is, unless the user has chosen another money column than its own. */
+function platformFor(head: Head, chosen: Columns): Platform | undefined {
+  const platform = platformOf(head);
   return platform && [undefined, moneyOf(platform.columns)].includes(moneyOf(chosen))
     ? platform
     : undefined;
@@ -199,7 +199,7 @@ function formerOf(head: Head, columns: Columns, reading: Reading): FoundColumns[
   return former;
 }
 
-/** `notes` gets each choice that was open. */
+/** Assigns columns to roles. Each choice between several candidates is explained in `notes`. */
 export function findColumns(
   { name: file, list }: Table,
   head: Head,
@@ -207,12 +207,11 @@ export function findColumns(
   notes: string[],
 ): FoundColumns {
   const chosen = chosenColumns(file, head, reading);
-  const platform = platformFor(head, chosen, reading);
+  const platform = platformFor(head, chosen);
   // Money that the user has named is not overruled by a column that was only guessed.
   const isMoneyChosen = moneyOf(chosen) !== undefined;
   const known = { ...(platform?.columns ?? (list !== undefined && listColumns(head, list))) };
   if (isMoneyChosen && !platform) for (const role of MONEY) delete known[role];
-  if (reading.asWritten.has('phones')) delete known.phone;
   const columns: Columns = { ...known, ...chosen };
   const notesOf = new Map<Role, string[]>();
   for (const role of ROLES) {
@@ -230,10 +229,7 @@ export function findColumns(
   const missing = (['customer', 'time'] as const).filter((role) => all[role] === undefined);
   if (missing.length > 0) throw lacking(file, head, missing, reading);
   const isSettled = isMoneyChosen || moneyOf(known) !== undefined;
-  const takesTotal =
-    all.order !== undefined &&
-    !reading.asWritten.has('money') &&
-    (isSettled || saysMore(head, all));
+  const takesTotal = all.order !== undefined && (isSettled || saysMore(head, all));
   const settled = settleMoney(file, head, all, { isChosen: isSettled, takesTotal }, later);
   // How a column was chosen is of no interest once another has replaced it.
   for (const [role, own] of notesOf) if (settled[role] === columns[role]) notes.push(...own);

@@ -126,7 +126,7 @@ export function profileReader(
   reading: Reading,
   remarks: Remarks,
 ): RowReader {
-  const ids = new CustomerColumn(head, { customer: id }, reading, remarks);
+  const ids = new CustomerColumn(head, { customer: id }, remarks);
   const columns = new AttributeColumns(
     table,
     head,

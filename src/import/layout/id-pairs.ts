@@ -3,7 +3,6 @@ import { inLowerCase } from '../../events/email.js';
 import { newMerge, UNDATED } from '../../events/event.js';
 import { Refusal } from '../../events/refusal.js';
 import { IdColumn } from '../cells/id-column.js';
-import type { Reading } from '../reading.js';
 import type { Remarks } from '../remarks.js';
 import type { RowReader } from '../row-reader.js';
 import type { Head } from './header.js';
@@ -27,17 +26,12 @@ export function findIdPairs({ headers }: Head): IdPair | undefined {
     : undefined;
 }
 
-export function pairReader(
-  head: Head,
-  pair: IdPair,
-  reading: Reading,
-  remarks: Remarks,
-): RowReader {
+export function pairReader(head: Head, pair: IdPair, remarks: Remarks): RowReader {
   const columns = pair.map((index) => new IdColumn(head, index, remarks));
   const read: RowReader['read'] = (row, { events }) => {
     const [customerId, previousId] = columns
       .map((column) => column.idIn(row))
-      .map((id) => (id === undefined || reading.asWritten.has('emails') ? id : inLowerCase(id)));
+      .map((id) => (id === undefined ? id : inLowerCase(id)));
     if (customerId === undefined || previousId === undefined)
       throw new Refusal(
         'invalid',

@@ -22,7 +22,7 @@ export interface Layout {
   columns: Columns;
   kind: Part['kind'];
   orders?: OrderLayout;
-  /** For one reading of it. */
+  /** Creates the row reader for one pass over the table. */
   newReader(remarks: Remarks): RowReader;
 }
 
@@ -116,7 +116,7 @@ export async function findLayout(table: Table, reading: Reading): Promise<Layout
   if (pair) {
     const [person, previous] = pair.map((index) => head.name(index));
     say([`pairs of ids: each ${previous} is merged into the ${person} beside it`]);
-    const newReader = (remarks: Remarks): RowReader => pairReader(head, pair, reading, remarks);
+    const newReader = (remarks: Remarks): RowReader => pairReader(head, pair, remarks);
     return { table, head, columns: { customer: pair[0] }, kind: 'other', newReader };
   }
   const idNotes: string[] = [];
@@ -131,13 +131,8 @@ export async function findLayout(table: Table, reading: Reading): Promise<Layout
   const notes: string[] = [];
   const found = findColumns(table, head, reading, notes);
   const { columns, platform } = found;
-  const orders = reading.asWritten.has('money')
-    ? undefined
-    : orderLayoutOf(head, columns, platform, reading, notes);
-  if (platform)
-    notes.unshift(
-      `it is ${platform.name}'s, so an order counts for what was paid. --as-written money reads its lines alone.`,
-    );
+  const orders = orderLayoutOf(head, columns, platform, reading, notes);
+  if (platform) notes.unshift(`it is ${platform.name}'s, so an order counts for what was paid.`);
   say([...describeSales(head, columns, reading), ...notes]);
   const newReader = (remarks: Remarks): RowReader =>
     new SalesReader(table, head, found, orders, reading, remarks);

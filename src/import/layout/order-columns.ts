@@ -20,11 +20,11 @@ export interface OrderLayout {
   isWhole: boolean;
   /** Whether the discount has yet to be taken off. */
   isGross: boolean;
-  /** Set if the discount is a rate: what stands for all. */
+  /** Set if the discount is a rate: the value that means 100% off. */
   discountOutOf: 1 | 100 | undefined;
-  /** Whether each line has its own. Otherwise, one that all lines repeat is the order's. */
+  /** Whether each line has its own amount. If not, an amount that all lines repeat counts once. */
   isByLine: Record<'refunded' | 'discount', boolean>;
-  /** Further columns of statuses, which may say that an order did not stand. */
+  /** Further columns of statuses, any of which can cancel an order. */
   otherStatuses: number[];
 }
 
@@ -68,14 +68,9 @@ export function withOrderColumns(
   notes: string[],
 ): Columns {
   const columns = { ...given };
-  const { asWritten } = reading;
   const isOfEmails = columns.customer === undefined || /mail/i.test(head.headers[columns.customer]);
   for (const role of ORDER_ROLES) {
-    const isOff =
-      { phone: asWritten.has('phones') || !isOfEmails, timeZone: asWritten.has('zones') }[
-        role as string
-      ] ?? asWritten.has('money');
-    if (role in columns || isOff) continue;
+    if (role in columns || (role === 'phone' && !isOfEmails)) continue;
     const named = head.headers
       .map((header, index) => ({ index, rank: rankOf(header, role) ?? -1 }))
       .filter(({ index, rank }) => rank >= 0 && !Object.values(columns).includes(index))
