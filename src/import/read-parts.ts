@@ -1,5 +1,4 @@
 // Reads all the files of a command as one input, in which each order counts once.
-import { newMerge } from '../events/event.js';
 import { ABSENT } from '../events/event-batch.js';
 import type { Books } from './books.js';
 import { OrderAssembler } from './orders/assembler.js';
@@ -8,7 +7,7 @@ import { Overlaps } from './orders/overlaps.js';
 import { SharedRows } from './orders/shared-rows.js';
 import type { Part } from './part.js';
 import type { Reading } from './reading.js';
-import { type RowBatch, RowBuffer } from './row-batch.js';
+import type { RowBatch } from './row-batch.js';
 import { rowIds } from './row-ids.js';
 
 /** Gives the parts in the same order each time. */
@@ -48,7 +47,6 @@ export class Input {
     const { isPassedOn, say } = this.reading;
     const [overlaps, shared] = [new Overlaps(), new SharedRows()];
     const assembler = new OrderAssembler(this.#census, isPassedOn, books, overlaps);
-    const spellings = new Set<string>();
     const entered = (batch: RowBatch): RowBatch => {
       books.add(batch.events);
       return batch;
@@ -62,10 +60,7 @@ export class Input {
       const idOf = rowIds();
       for await (const batch of part.read()) {
         if (part.kind === 'sales' && this.#sales > 1) shared.add(index, batch);
-        if (isPassedOn) {
-          giveIds(batch, idOf);
-          yield mergesOf(batch, spellings);
-        }
+        if (isPassedOn) giveIds(batch, idOf);
         yield entered(from ? assembler.take(batch, from) : batch);
       }
       index++;
@@ -84,20 +79,4 @@ function giveIds(batch: RowBatch, idOf: (text: string) => string): void {
     const id = idOf(batch.textOf(index));
     if (events.ids[index] === ABSENT) events.ids[index] = events.addText(id);
   }
-}
-
-/** A service may know an e-mail address as the file spells it, and must not gain a second customer. */
-function mergesOf({ file, events, lines, spellings }: RowBatch, done: Set<string>): RowBatch {
-  const merges = new RowBuffer(file);
-  for (const [event, previousId] of spellings) {
-    if (done.size === done.add(previousId).size) continue;
-    const customerId = events.textAt(events.customers[event]) as string;
-    merges.add(
-      lines[event],
-      '',
-      newMerge(customerId, events.times[event], { step: 'find', previousId }),
-      0,
-    );
-  }
-  return merges;
 }

@@ -11,7 +11,7 @@ export interface RefusedRow {
   position: number;
 }
 
-/** Some rows of one file. The reader fills it anew for the next, so copy what is to be kept. */
+/** Some rows of one file. The reader reuses the batch, so it is valid only until the next one. */
 export interface RowBatch {
   file: string;
   events: EventBatch;
@@ -20,16 +20,14 @@ export interface RowBatch {
   /** That event's row as written. */
   textOf(index: number): string;
   refused: RefusedRow[];
-  /** By event, if it stands for other than one row. */
+  /** By event: the number of rows that it represents, if that is not 1. */
   rowCounts: (number | undefined)[];
   /** Rows that give no event: those of cancelled orders, and of versions that another replaces. */
   leftOut: number;
-  /** By event, in a table that says what became of its orders. */
+  /** By event: its order's status, total, refund and discount, if the table has such columns. */
   cells: (OrderCells | undefined)[];
   /** By event: the ids that the usual names alone would have given it. */
   formers: (Pick<Event, 'customerId' | 'orderId'> | undefined)[];
-  /** By event: its customer as written, where that is not as read. */
-  spellings: Map<number, string>;
 }
 
 /** How many rows a batch stands for. */
@@ -53,7 +51,6 @@ export class RowBuffer implements RowBatch {
   readonly rowCounts: RowBatch['rowCounts'] = [];
   readonly cells: RowBatch['cells'] = [];
   readonly formers: RowBatch['formers'] = [];
-  readonly spellings = new Map<number, string>();
   readonly #sources: string[] = [];
   readonly #starts: number[] = [];
   readonly #ends: number[] = [];
@@ -100,7 +97,6 @@ export class RowBuffer implements RowBatch {
     if (above) for (const [i, id] of KEPT.entries()) above[id] = events.addText(texts[i]);
     this.refused = [];
     this.leftOut = this.rowCounts.length = this.cells.length = this.formers.length = 0;
-    if (this.spellings.size > 0) this.spellings.clear();
   }
 }
 

@@ -143,7 +143,6 @@ export class SalesReader implements RowReader {
     else if (!this.#isInCurrency(row, goesOn)) return false;
 
     if (cells) batch.cells[events.count] = cells;
-    if (this.#customer.spelling) batch.spellings.set(events.count, this.#customer.spelling);
     if (this.#former && this.reading.isPassedOn) {
       const { customerId, orderId } = this.#former;
       batch.formers[events.count] = {

@@ -2,7 +2,6 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { shopify } from '../support/exports.js';
-import { purchase } from '../support/sales.js';
 import { expectNotCountedAgain, SENT } from '../support/sent-before.js';
 import { run, segment, serve, tempFile, tempFolder } from '../support/shoal.js';
 
@@ -46,19 +45,19 @@ test('segment ends with lines that add up to what the customers have spent', asy
   expect((await segment(file, '--config', config)).summary.books).toEqual(summary.books);
 });
 
-test('a service that knows an address in capitals gains no second customer', async () => {
+test('send gives an e-mail address in lower case, and sends no merge for it', async () => {
   const shoal = await serve();
-  await shoal.post([purchase('Ann@Example.com', '2024-02-01T10:00:00Z', 5)]);
   const { stdout, stderr } = await run('send', tempFile('orders.csv', ORDERS), '--url', shoal.url);
   expect([stdout, stderr]).toEqual([
     '8 read, 8 sent, 0 rejected\n',
     expect.stringMatching(/= net +125.00/),
   ]);
-  expect((await shoal.customer('Ann@Example.com')).features).toMatchObject({
-    frequency: 3,
-    monetary: 130,
+  expect((await shoal.customer('ann@example.com')).features).toMatchObject({
+    frequency: 2,
+    monetary: 125,
   });
   expect((await shoal.get('/customers')).body.members).toHaveLength(1);
+  expect((await shoal.get('/customers/Ann@Example.com')).status).toBe(404);
 });
 
 test('what the release of format 1 has sent does not count again, and its customers keep their ids', async () => {

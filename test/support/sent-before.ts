@@ -37,6 +37,16 @@ export async function expectNotCountedAgain(shoal) {
     'eve@example.com': [1, 2],
   });
 
+  // Format 1 stored this address in two spellings, so the upgrade needs a merge to join them.
+  const merge = {
+    type: 'merge',
+    customerId: 'eve@example.com',
+    previousId: 'Eve@Example.com',
+    time: '2024-03-05',
+  };
+  await run('send', tempFile('merge.jsonl', JSON.stringify(merge)), '--url', shoal.url);
+  await expectStanding({ ...before, 44: [1, 29.35], 'eve@example.com': [2, 3] });
+
   const later = plain('7,dan@example.com,2024-03-20,a,3', 'C8,cat,2024-03-20,a,-1');
   const all = Object.entries({ ...SENT_BEFORE, 'later.csv': later }).map(([name, text]) =>
     tempFile(name, text),

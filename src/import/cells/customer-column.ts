@@ -30,8 +30,6 @@ function isZeroAGuest(ids: string[]): boolean {
 export class CustomerColumn {
   /** Whether the last id was a code or a lower-case address, which `ColumnWarnings` can skip. */
   isPlain = false;
-  /** As the last row spelt it, if that is not how it is read. */
-  spelling: string | undefined;
   readonly #ids: IdColumn;
   readonly #phones: IdColumn | undefined;
   readonly #isZeroAGuest: boolean;
@@ -50,7 +48,6 @@ export class CustomerColumn {
   /** Puts the id among the batch's texts, and returns its place. */
   read(row: Row, events: EventBatch): number {
     const place = this.#ids.read(row, events);
-    this.spelling = undefined;
     this.isPlain = this.#ids.isCode;
     if (this.isPlain) return place;
     if (place === ABSENT) return this.#phones?.read(row, events) ?? ABSENT;
@@ -58,7 +55,6 @@ export class CustomerColumn {
     if (this.isPlain) return place;
     const written = events.textAt(place) as string;
     const id = this.#tidied(written, row.line);
-    if (id !== undefined && id !== written) this.spelling = written;
     return id === written ? place : events.addText(id);
   }
 

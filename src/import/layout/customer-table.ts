@@ -135,12 +135,11 @@ export function profileReader(
     remarks,
   );
   const seen = new Set<string>();
-  const read: RowReader['read'] = (row, { events, spellings }) => {
+  const read: RowReader['read'] = (row, { events }) => {
     const attributes = columns.read(row);
     const customer = ids.read(row, events);
     const customerId = events.textAt(customer);
-    if (ids.spelling) spellings.set(events.count, ids.spelling);
-    // Bounded, since `send` holds nothing else for each customer.
+    // The set is bounded, so that the memory of `send` does not grow with the file.
     if (customerId !== undefined && seen.size < 1e6 && seen.size === seen.add(customerId).size) {
       remarks.add(
         'warning: a customer has a second row, and the later one counts. If these are sales, name their date with --columns time=HEADER.',
