@@ -1,5 +1,4 @@
 import { Fault } from '../base/errors.js';
-import { markedEncoding } from './formats/encoding.js';
 import { headOf, isGzip, readBytes, type Source } from './formats/file-bytes.js';
 import { isJson, jsonRecords } from './formats/json-file.js';
 import { areEvents, type Records, readRecords, recordsTable } from './formats/records.js';
@@ -21,7 +20,7 @@ const OTHER_FORMATS: [RegExp, string][] = [
   ],
 ];
 
-/** Which file it is of is known only to the caller. */
+/** A part without its file's modification time, which `openSource` adds. */
 type Opened = Omit<Part, 'modifiedAt'>;
 
 async function openTable(table: Table, reading: Reading): Promise<Opened> {
@@ -49,7 +48,7 @@ async function openRecords(records: Records, reading: Reading): Promise<Opened> 
   };
 }
 
-/** Sheets of notes, products or sums are left out, with a word. */
+/** Opens the sheets of sales or customers. Other sheets are left out, with a warning. */
 async function openSheets(name: string, sheets: Table[], reading: Reading): Promise<Opened[]> {
   const parts: Opened[] = [];
   const others: Error[] = [];
@@ -86,7 +85,7 @@ async function openByFormat(source: Source, sources: Sources, reading: Reading):
   if (/^ustar(\0| {2}\0)/.test(head.toString('latin1', 257, 265)) || start.startsWith('1f8b')) {
     throw new Fault(`${name} is a tar archive, or is packed twice. Unpack it first.`);
   }
-  // These three are read from their end, which gzip does not allow.
+  // Workbooks and Parquet need random access, so a gzipped one is first unpacked to a copy.
   const unpacked = async (): Promise<Source> =>
     (await isGzip(source)) ? sources.copy(name, readBytes(source, reading)) : source;
   if (/^504b(0304|0506)/.test(start)) {
@@ -101,13 +100,7 @@ async function openByFormat(source: Source, sources: Sources, reading: Reading):
     const { parquetRecords } = await import('./formats/parquet-file.js');
     return [await openRecords(await parquetRecords(await unpacked(), reading), reading)];
   }
-  const zeros = head.subarray(0, 1024).filter((byte) => byte === 0).length;
-  if (zeros > 2 && !markedEncoding(head) && reading.encoding === undefined) {
-    throw new Fault(
-      `${name} is not text, a spreadsheet or Parquet. Export it as CSV, or pass --encoding.`,
-    );
-  }
-  const text = await openText(source, head, reading);
+  const text = await openText(source, reading);
   if (/^\s*<(\?xml|!doctype|html|table|meta)/i.test(text.head)) {
     throw new Fault(
       `${name} is HTML or XML. Open it in a spreadsheet, and save it as .xlsx or CSV.`,

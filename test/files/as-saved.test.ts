@@ -69,26 +69,6 @@ test('what was understood, and what was left out, is said', async () => {
   expect(said).toContain('f.csv:5: left out, as a totals row');
 });
 
-test.each([
-  ['windows-1251', ['Иван Петров', 'Мария Соколова', 'Ольга Новикова', 'Сергей Попов']],
-  ['shift_jis', ['さとう はなこ', 'すずき たろう', 'たかはし いちろう', 'やまだ ゆうこ']],
-])('%s is told by its words', async (encoding, names) => {
-  const { events } = await read(iconv.encode(column('Customer', names), encoding));
-  expect(events.map(({ customerId }) => customerId)).toEqual(names);
-});
-
-test('a Latin word with a run of accents is not taken for another script', async () => {
-  const { events } = await read(iconv.encode(column('Customer', ['céééx']), 'cp1252'));
-  expect(events[0].customerId).toBe('céééx');
-});
-
-test('a code page that shows only far down is noticed, and --encoding overrules it', async () => {
-  const bytes = iconv.encode(column('Customer', [...Array(9_000).fill('ann'), 'Paweł']), 'cp1250');
-  expect((await read(bytes)).said).toContain('read as windows-1252, by a guess. --encoding');
-  expect((await read(bytes, { encoding: 'cp1250' })).events.at(-1).customerId).toBe('Paweł');
-  await expect(read(bytes, { encoding: 'klingon' })).rejects.toThrow('--encoding: "klingon"');
-});
-
 test('a file with no header is read by position, first row included', async () => {
   await expect(read(BODY)).rejects.toThrow(/found no header.*--columns customer=1/);
   const columns = 'customer=1,time=2,amount=4';

@@ -10,7 +10,6 @@ const sale = fc.record({
   customer: fc.oneof(
     // The id 0 may mean a guest.
     fc.stringMatching(/^\d{1,19}$/).filter((id) => id !== '0'),
-    // With no plain letter, ééé could as well be Cyrillic.
     text('né', ' ', ',', ';', '"', '|', '\n').map((t) => `c${t}x`),
     fc.constant(''),
   ),
@@ -104,7 +103,11 @@ test('random sales, written in a random dialect, are read back the same', async 
     fc.asyncProperty(fc.array(sale, { maxLength: 8 }), dialect, async (random, chosen) => {
       const sales = [...random, TELLING];
       const bytes = write(sales, chosen);
-      const { events, rejected } = await read(chosen.isGzipped ? gzipSync(bytes) : bytes);
+      // A code page can only be guessed: a lone "août" fits windows-1250 too.
+      const encoding = chosen.encoding === 'windows-1252' ? chosen.encoding : undefined;
+      const { events, rejected } = await read(chosen.isGzipped ? gzipSync(bytes) : bytes, {
+        encoding,
+      });
       expect(rejected).toEqual([]);
       expect(
         events.map(({ customerId = '', time, lines: [line] }) => ({

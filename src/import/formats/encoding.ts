@@ -1,111 +1,76 @@
+// Turns bytes into text: chardet names the encoding, and iconv-lite decodes it.
 import { isAscii } from 'node:buffer';
 import { UsageError } from '../../base/errors.js';
 import { quote } from '../../events/refusal.js';
 
-const MARKS = [
-  ['fffe0000', 'UTF-32LE'],
-  ['0000feff', 'UTF-32BE'],
-  ['efbbbf', 'UTF-8'],
-  ['fffe', 'UTF-16LE'],
-  ['feff', 'UTF-16BE'],
-];
-const WESTERN = 'windows-1252';
-/** Windows saves in its own supersets of what chardet names. */
-const AS_SAVED: Record<string, string> = {
-  'ISO-8859-1': WESTERN,
+const SAMPLE_BYTES = 512;
+/** The ASCII bytes that the sample keeps on each side of a non-ASCII byte. */
+const CONTEXT_BYTES = 14;
+const LONG_ASCII_RUN = new RegExp(`[^\\x80-\\xff]{${2 * CONTEXT_BYTES + 4},}`, 'g');
+
+/** chardet names an ISO encoding unless the sample has a byte that only the Windows one uses. */
+const WINDOWS_NAMES: Record<string, string> = {
+  'ISO-8859-1': 'windows-1252',
   'ISO-8859-2': 'windows-1250',
   'ISO-8859-7': 'windows-1253',
   'ISO-8859-8': 'windows-1255',
   'ISO-8859-9': 'windows-1254',
 };
-const LATIN = /^(ISO-8859-[129]|windows-125[0247])$/;
-/** With fewer different words than this, chardet tells Latin code pages apart by chance. */
-const ENOUGH_WORDS = 20;
 
 interface Decoder {
   write(bytes: Buffer): string;
   end(): string | undefined;
 }
 
-/** The encoding that a byte-order mark, or the zero bytes of UTF-16, give away. */
-export function markedEncoding(head: Buffer): string | undefined {
-  const start = head.toString('hex', 0, 4);
-  const marked = MARKS.find(([mark]) => start.startsWith(mark));
-  if (marked) return marked[1];
-  const bytes = head.subarray(0, 1024);
-  const [even, odd] = [0, 1].map((side) => bytes.filter((b, i) => !b && i % 2 === side).length);
-  if (Math.max(even, odd) <= bytes.length / 4 || Math.min(even, odd) > bytes.length / 16) {
-    return undefined;
+/** Removes a multiple of 4 bytes from the middle of a run, so that UTF-16 and UTF-32 stay aligned. */
+const shortened = (run: string): string =>
+  run.slice(0, CONTEXT_BYTES) + run.slice(-CONTEXT_BYTES - ((run.length - 2 * CONTEXT_BYTES) % 4));
+
+/**
+ * The bytes to show to chardet. Long runs of ASCII are shortened, because they say nothing about
+ * the encoding, and the first accented name may be megabytes into the file.
+ *
+ * A short sample is repeated to the full length. chardet gives valid UTF-8 its top score only from
+ * four multi-byte characters on, and would otherwise take one "é" in English text for Latin-1.
+ */
+async function sampleOf(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
+  let sample = '';
+  for await (const chunk of chunks) {
+    sample = (sample + chunk.toString('latin1')).replace(LONG_ASCII_RUN, shortened);
+    if (sample.length >= SAMPLE_BYTES) break;
   }
-  return odd > even ? 'UTF-16LE' : 'UTF-16BE';
+  return Buffer.alloc(SAMPLE_BYTES, sample, 'latin1');
+}
+
+/** The most likely encoding of a file, or undefined if none fits. */
+export async function detectEncoding(chunks: AsyncIterable<Buffer>): Promise<string | undefined> {
+  const { detect } = await import('chardet');
+  const name = detect(await sampleOf(chunks));
+  return name === null ? undefined : (WINDOWS_NAMES[name] ?? name);
 }
 
 async function decoderFor(encoding: string): Promise<Decoder> {
-  if (/^utf-?8$/i.test(encoding)) {
-    const decoder = new TextDecoder();
-    let isBetweenCharacters = false;
-    return {
-      write(bytes) {
-        // The decoder is several times slower than a copy.
-        if (isBetweenCharacters && isAscii(bytes)) return bytes.toString('latin1');
-        isBetweenCharacters = bytes[bytes.length - 1] < 0x80;
-        return decoder.decode(bytes, { stream: true });
-      },
-      end: () => decoder.decode(),
-    };
-  }
   const { default: iconv } = await import('iconv-lite');
   if (iconv.encodingExists(encoding)) return iconv.getDecoder(encoding);
   throw new UsageError(`--encoding: ${quote(encoding)} is not one such as utf-8 or windows-1252.`);
 }
 
-async function guessEncoding(bytes: Buffer): Promise<string> {
-  const asUtf8 = new TextDecoder().decode(bytes, { stream: true });
-  const broken = asUtf8.split('\ufffd').length - 1;
-  // A few damaged bytes in UTF-8 cost their own rows only.
-  if (broken * 2 <= (asUtf8.match(/\P{ASCII}/gu)?.length ?? 0)) return 'UTF-8';
-  // Digits and English headers would drown the few words that tell.
-  const words = [...new Set(bytes.toString('latin1').match(/[@-~\x80-\xff]+/g))].filter((word) =>
-    /[\x80-\xff]/.test(word),
-  );
-  const isOtherScript = (word: string): boolean => word[0] > '~' && /[\x80-\xff]{3}/.test(word);
-  const isLatin = words.filter(isOtherScript).length * 2 < words.length;
-  if (isLatin && words.length < ENOUGH_WORDS) return WESTERN;
-  const { analyse } = await import('chardet');
-  const best = analyse(Buffer.from(` ${words.join(' ')} `, 'latin1')).find(
-    ({ name, confidence }) =>
-      confidence >= 10 && !/^(UTF|ASCII|ISO[-_]2022)/.test(name) && isLatin === LATIN.test(name),
-  );
-  return best ? (AS_SAVED[best.name] ?? best.name) : WESTERN;
-}
+/** Whether a chunk reads the same in any encoding. UTF-16 does not, even if its bytes are ASCII. */
+const needsNoDecoder = (chunk: Buffer): boolean => isAscii(chunk) && chunk[0] > 0 && chunk[1] !== 0;
 
-/** Bytes as text. With no `encoding`, the first bytes beyond ASCII decide, however late. */
+/**
+ * Decodes a file. If `encoding` is a function, it is called at the first chunk that needs a
+ * decoder, so an ASCII file is never sampled. Undecodable bytes become U+FFFD.
+ */
 export async function* decode(
   chunks: AsyncIterable<Buffer>,
-  encoding: string | undefined,
-  onGuess: (encoding: string) => void,
+  encoding: string | (() => Promise<string>),
 ): AsyncIterable<string> {
-  let decoder = encoding === undefined ? undefined : await decoderFor(encoding);
-  let held: Buffer | undefined;
-  const decide = async (bytes: Buffer): Promise<Decoder> => {
-    const guess = await guessEncoding(bytes);
-    if (guess !== 'UTF-8') onGuess(guess);
-    return decoderFor(guess);
-  };
+  let decoder = typeof encoding === 'string' ? await decoderFor(encoding) : undefined;
   for await (const chunk of chunks) {
-    if (decoder) yield decoder.write(chunk);
-    // One more chunk is awaited, since this one may end inside its only telling character.
-    else if (!held && !isAscii(chunk)) held = chunk;
-    else if (!held) yield chunk.toString('latin1');
-    else {
-      const bytes = Buffer.concat([held, chunk]);
-      decoder = await decide(bytes);
-      yield decoder.write(bytes);
-    }
-  }
-  if (held && !decoder) {
-    decoder = await decide(held);
-    yield decoder.write(held);
+    if (!decoder && typeof encoding !== 'string' && !needsNoDecoder(chunk))
+      decoder = await decoderFor(await encoding());
+    yield decoder ? decoder.write(chunk) : chunk.toString('latin1');
   }
   yield decoder?.end() ?? '';
 }

@@ -1,7 +1,8 @@
+import { Fault } from '../../base/errors.js';
 import type { Reading } from '../reading.js';
 import { CsvSplitter } from './csv-splitter.js';
 import { findDialect, SEP_LINE } from './dialect.js';
-import { decode, markedEncoding } from './encoding.js';
+import { decode, detectEncoding } from './encoding.js';
 import { readBytes, type Source } from './file-bytes.js';
 import type { Table } from './table.js';
 
@@ -15,23 +16,31 @@ export interface TextFile {
   chunks(): AsyncIterable<string>;
 }
 
-export async function openText(source: Source, start: Buffer, reading: Reading): Promise<TextFile> {
-  const known = markedEncoding(start) ?? reading.encoding;
-  let guessed: string | undefined;
-  const onGuess = (encoding: string): void => {
-    if (guessed !== undefined) return;
-    guessed = encoding;
-    reading.say(
-      `${source.name}: not UTF-8, so read as ${encoding}, by a guess. --encoding names another.`,
-    );
+const notText = ({ name }: Source): Fault =>
+  new Fault(`${name} is not text, a spreadsheet or Parquet. Export it as CSV, or pass --encoding.`);
+
+export async function openText(source: Source, reading: Reading): Promise<TextFile> {
+  let detected: string | undefined;
+  const detect = async (): Promise<string> => {
+    detected ??= await detectEncoding(readBytes(source, reading));
+    if (detected === undefined) throw notText(source);
+    if (!detected.startsWith('UTF-'))
+      reading.say(
+        `${source.name}: not UTF-8, so read as ${detected}, by a guess. --encoding names another.`,
+      );
+    return detected;
   };
-  const chunks = (): AsyncIterable<string> => decode(readBytes(source, reading), known, onGuess);
+  const chunks = (): AsyncIterable<string> =>
+    decode(readBytes(source, reading), reading.encoding ?? detect);
   let head = '';
   for await (const chunk of chunks()) {
     head += chunk;
     if (head.length >= HEAD_LENGTH) break;
   }
-  return { name: source.name, encoding: known ?? guessed ?? 'UTF-8', head, chunks };
+  // Three NUL characters this early mean a binary file.
+  if (reading.encoding === undefined && head.slice(0, 1024).split('\0').length > 3)
+    throw notText(source);
+  return { name: source.name, encoding: reading.encoding ?? detected ?? 'UTF-8', head, chunks };
 }
 
 export function textTable({ name, encoding, head, chunks }: TextFile, reading: Reading): Table {
