@@ -93,8 +93,8 @@ async function openByFormat(source: Source, sources: Sources, reading: Reading):
     return openSheets(name, await sheetsOf(await unpacked(), reading), reading);
   }
   if (start.startsWith('d0cf11e0')) {
-    const { xlsSheetsOf } = await import('./formats/xls-file.js');
-    return openSheets(name, await xlsSheetsOf(await unpacked(), reading), reading);
+    const { loadSheets } = await import('./formats/sheetjs.js');
+    return openSheets(name, await loadSheets(await unpacked(), { name: 'xls' }, reading), reading);
   }
   if (head.toString('latin1', 0, 4) === 'PAR1') {
     const { parquetRecords } = await import('./formats/parquet-file.js');

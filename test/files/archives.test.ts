@@ -31,19 +31,24 @@ test.each(['xls', 'ods'])('%s is read by its values, plain or gzipped', async (t
   }
 });
 
-const ods = (rows) =>
+const sheet = (rows, more = 'table:name="S"') => `<table:table ${more}>${rows}</table:table>`;
+const odsOf = (content, files = {}) =>
   zipSync({
     mimetype: strToU8('application/vnd.oasis.opendocument.spreadsheet'),
-    'content.xml': strToU8(
-      `<office:document-content><table:table table:name="S">${rows}</table:table></office:document-content>`,
-    ),
+    'META-INF/manifest.xml': strToU8('<manifest:manifest/>'),
+    'styles.xml': strToU8('<office:document-styles/>'),
+    'content.xml': strToU8(`<office:document-content>${content}</office:document-content>`),
+    ...files,
   });
+const ods = (rows, files) => odsOf(sheet(rows), files);
 const cell = (text, more = '') =>
   `<table:table-cell ${more}><text:p>${text}</text:p></table:table-cell>`;
 const row = (cells, repeats = 1) =>
   `<table:table-row table:number-rows-repeated="${repeats}">${cells}</table:table-row>`;
 const HEADER = row(['Customer', 'Date', 'Quantity', 'Amount'].map((name) => cell(name)).join(''));
-const SALE = `${cell('a<text:span>n</text:span>n<office:annotation><text:p>note</text:p></office:annotation>')}${cell('2024-03-01')}${cell('2,00', 'office:value="2" table:number-columns-repeated="2"')}`;
+const NOTED =
+  '<table:table-cell><office:annotation><text:p>note</text:p></office:annotation><text:p>a<text:span>n</text:span>n</text:p></table:table-cell>';
+const SALE = `${NOTED}${cell('2024-03-01')}${cell('2,00', 'office:value-type="float" office:value="2" table:number-columns-repeated="2"')}`;
 
 test("an ods sheet's repeated rows and cells are read, and its million empty ones cost nothing", async () => {
   const empty = '<table:table-cell table:number-columns-repeated="16000"/>';
@@ -51,8 +56,51 @@ test("an ods sheet's repeated rows and cells are read, and its million empty one
   expect(sales).toEqual(['ann 2024-03-01 2', 'ann 2024-03-01 2']);
 });
 
+test('a hidden ods sheet is left out', async () => {
+  const style =
+    '<style:style style:name="h"><style:table-properties table:display="false"/></style:style>';
+  const hidden = sheet(HEADER + row(SALE, 5), 'table:name="Old" table:style-name="h"');
+  const { sales, said } = await read(odsOf(style + hidden + sheet(HEADER + row(SALE))));
+  expect(sales).toEqual(['ann 2024-03-01 2']);
+  expect(said).toContain('[Old]: left out, as it is hidden');
+});
+
+test('ods cells with no style of their own keep their zeros, time and currency', async () => {
+  const sale = (money) =>
+    row(
+      cell('007', 'office:value-type="float" office:value="7"') +
+        cell('1.3.24', 'office:value-type="date" office:date-value="2024-03-01T14:05:09"') +
+        cell('1') +
+        cell(money, 'office:value-type="currency" office:value="4.499"'),
+    );
+  const { sales, events } = await read(ods(HEADER + sale('4,50 €')));
+  expect(sales).toEqual(['007 2024-03-01 4.499']);
+  expect(events[0].time).toBe(Date.UTC(2024, 2, 1, 14, 5, 9));
+  await expect(read(ods(HEADER + sale('4,50 €') + sale('CHF 4.50')))).rejects.toThrow(
+    'cannot be summed',
+  );
+});
+
+test('an ods row below a billion empty ones keeps its line number', async () => {
+  const { rows } = await read(ods(HEADER + row('<table:table-cell/>', 1e9) + row(SALE)));
+  expect(rows.map(({ line }) => line)).toEqual([1e9 + 2]);
+});
+
+test('an ods file that is too large to load is refused, even with no limit on expansion', async () => {
+  await expect(
+    read(ods(HEADER + row(SALE, 1e6)), { files: { maxExpansion: 1e9 } }),
+  ).rejects.toThrow('holds over 256 MB of data. Save it as .xlsx or CSV');
+});
+
+/** An ods file whose last entry unpacks to far more than the zip's directory declares. */
+function understated() {
+  const zip = Buffer.from(ods(HEADER + row(SALE), { 'picture.png': new Uint8Array(2 ** 20) }));
+  zip.writeUInt32LE(10, zip.lastIndexOf('PK\x01\x02') + 24);
+  return zip;
+}
+
 test('the files in a zip are read, and a folder of nothing but zips', async () => {
-  const sheet = workbook({
+  const xlsx = workbook({
     S: [
       ['Customer', 'Date', 'Amount'],
       ['ann', '2024-03-01', 3],
@@ -63,7 +111,7 @@ test('the files in a zip are read, and a folder of nothing but zips', async () =
     zipSync({
       'b/2.csv': csv(2),
       '1.csv': csv(1),
-      'c.xlsx': sheet,
+      'c.xlsx': xlsx,
       '__MACOSX/._1.csv': csv(9),
       'terms.pdf': csv(9),
     }),
@@ -84,6 +132,18 @@ const damaged = Buffer.from(
 test.each([
   [zipSync({ 'a.csv': new Uint8Array(2 ** 25) }), 'expands to over 200 times'],
   [ods(HEADER + row(SALE, 1e9)), 'expands to over 200 times'],
+  [ods(row(cell('a', 'table:number-columns-repeated="1000000000"'))), 'expands to over 200 times'],
+  [ods(row(cell('a<text:s text:c="400000000"/>'))), 'expands to over 200 times'],
+  [ods(HEADER, { 'picture.png': new Uint8Array(2 ** 25) }), 'expands to over 200 times'],
+  [understated(), 'too many bytes'],
+  [
+    ods(row(`<table:table-cell table:number-columns-repeated="1000000000"/>${cell('a')}`)),
+    'over 16384 columns',
+  ],
+  [
+    ods(HEADER, { 'META-INF/manifest.xml': strToU8('<manifest:encryption-data/>') }),
+    'has a password',
+  ],
   [zipSync({ 'a.csv.gz': gzipSync(csv(1)) }), 'is packed twice'],
   [zipSync({ 'a.csv': zipSync({ 'b.csv': csv(1) }) }), 'is packed again'],
   [zipSync({ 'a.pdf': csv(1) }), 'the archive has no CSV'],

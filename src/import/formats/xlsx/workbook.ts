@@ -3,7 +3,6 @@ import { Fault } from '../../../base/errors.js';
 import { detached } from '../../cells/cells.js';
 import type { Reading } from '../../reading.js';
 import { checkExpansion, type Source } from '../file-bytes.js';
-import { isOds, odsSheetsOf } from '../ods-file.js';
 import { cursorOver } from '../row.js';
 import { hiddenNote, sheetName } from '../sheets.js';
 import type { Table } from '../table.js';
@@ -42,13 +41,15 @@ async function readParts(archive: Archive): Promise<{ id: string; type: string; 
   return parts;
 }
 
+const isOds = (archive: Archive): boolean => archive.has('content.xml') && archive.has('mimetype');
+
 export const isWorkbook = (archive: Archive): boolean =>
   archive.has(WORKBOOK) || archive.has('xl/workbook.bin') || isOds(archive);
 
 /** The visible sheets of an xlsx or ods file. */
 export async function sheetsOf(source: Source, reading: Reading): Promise<Table[]> {
   const archive = await Archive.open(source, reading.maxExpansion);
-  if (isOds(archive)) return odsSheetsOf(source, archive, reading);
+  if (isOds(archive)) return (await import('../ods-file.js')).odsSheetsOf(source, archive, reading);
   if (!archive.has(WORKBOOK)) {
     throw new Fault(
       isWorkbook(archive)
