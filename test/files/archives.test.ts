@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { utils, write } from '@e965/xlsx';
 import { strToU8, zipSync } from 'fflate';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { tempFile } from '../support/shoal.js';
 import { read, readPaths } from './read.js';
 import { workbook } from './workbook.js';
@@ -79,6 +79,16 @@ test('ods cells with no style of their own keep their zeros, time and currency',
   await expect(read(ods(HEADER + sale('4,50 €') + sale('CHF 4.50')))).rejects.toThrow(
     'cannot be summed',
   );
+});
+
+test("LibreOffice's conditional number formats print nothing to stderr", async () => {
+  const printed = vi.spyOn(console, 'error');
+  onTestFinished(() => printed.mockRestore());
+  const format =
+    '<number:number-style style:name="N1"><style:map style:condition="value()&gt;0"/></number:number-style>';
+  const { sales } = await read(ods(HEADER + row(SALE), { 'styles.xml': strToU8(format) }));
+  expect([sales, printed.mock.calls]).toEqual([['ann 2024-03-01 2'], []]);
+  expect(console.error).toBe(printed);
 });
 
 test('an ods row below a billion empty ones keeps its line number', async () => {

@@ -32,17 +32,34 @@ export function checkSize({ name }: Source, bytes: number): void {
   );
 }
 
+/**
+ * SheetJS prints "ODS number format may be incorrect" for formats that LibreOffice puts in ordinary
+ * files, and has no option to stop it. `parse` is synchronous, so no other output is lost.
+ */
+function quietly(parse: () => WorkBook): WorkBook {
+  const { error } = console;
+  console.error = () => undefined;
+  try {
+    return parse();
+  } finally {
+    console.error = error;
+  }
+}
+
 async function workbookOf(source: Source, format: WorkbookFormat): Promise<WorkBook> {
   const { name, path, size } = source;
   checkSize(source, size);
   try {
-    return read(await readFile(path), {
-      dense: true,
-      cellNF: true,
-      cellText: format.withDisplay !== undefined,
-      cellFormula: false,
-      cellHTML: false,
-    });
+    const bytes = await readFile(path);
+    return quietly(() =>
+      read(bytes, {
+        dense: true,
+        cellNF: true,
+        cellText: format.withDisplay !== undefined,
+        cellFormula: false,
+        cellHTML: false,
+      }),
+    );
   } catch (error) {
     const isLocked = /password|encrypt/i.test(messageOf(error));
     throw new Fault(
