@@ -36,7 +36,10 @@ const shortened = (run: string): string =>
 async function sampleOf(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
   let sample = '';
   for await (const chunk of chunks) {
-    sample = (sample + chunk.toString('latin1')).replace(LONG_ASCII_RUN, shortened);
+    const text = chunk.toString('latin1');
+    // `isAscii` finds a chunk that is one long run many times faster than the pattern does.
+    sample += text.length > SAMPLE_BYTES && isAscii(chunk) ? shortened(text) : text;
+    sample = sample.replace(LONG_ASCII_RUN, shortened);
     if (sample.length >= SAMPLE_BYTES) break;
   }
   return Buffer.alloc(SAMPLE_BYTES, sample, 'latin1');
