@@ -1,5 +1,5 @@
-// An xlsx file is a zip of XML. The workbook libraries either load a sheet whole or copy it to disk
-// with no bound, and round long ids, so it is streamed through yauzl and saxes.
+// Streams the entries of a zip archive through yauzl, and the XML in them through saxes.
+// xlsx and ods files are such archives.
 import { crc32 } from 'node:zlib';
 import { SaxesParser } from 'saxes';
 import { type Entry, openPromise } from 'yauzl';
@@ -11,7 +11,7 @@ const OPTIONS = { autoClose: false };
 
 /** Tags and attributes are named without their namespace. */
 export interface XmlListener {
-  /** `text` is what stood since the last tag. */
+  /** `text` is the text since the last tag. */
   open?(tag: string, attributes: Record<string, string | undefined>, text: string): void;
   close?(tag: string, text: string): void;
 }
@@ -47,7 +47,7 @@ export class Archive {
     return this.entries.has(path.toLowerCase());
   }
 
-  /** Tells `listener` of a part's XML, and pauses after each piece with the bytes done so far. */
+  /** Parses an entry's XML into `listener`. After each chunk, it yields the packed bytes read so far. */
   async *stream(path: string, listener: XmlListener): AsyncIterable<number> {
     const entry = this.entries.get(path.toLowerCase());
     if (!entry) throw new Fault(`${this.source.name}: a sheet is missing from it. Save it again.`);

@@ -1,3 +1,16 @@
+// Streams xlsx workbooks. This reader is kept in place of SheetJS, which loads a workbook whole and
+// needs 8.7 times the memory:
+//
+//                     CPU seconds   peak RSS
+//   this reader           9.6         94 MB
+//   SheetJS 0.20.3       12.7        816 MB
+//
+// Method: the first 500,000 rows of Online Retail II (8 columns, shared strings and date cells,
+// 18 MB, written by XlsxWriter). Each reader visited every cell once, in a new process. The figures
+// are medians of 3 alternating runs, with Node 20.20 on 2 shared AMD EPYC cores. SheetJS had `dense`
+// and `cellNF` on, and `cellText`, `cellFormula` and `cellHTML` off. With Node's zlib in place of
+// its own, it took 12.2 seconds and 957 MB.
+
 import { posix } from 'node:path';
 import { Fault } from '../../../base/errors.js';
 import { detached } from '../../cells/cells.js';
