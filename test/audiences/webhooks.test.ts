@@ -1,7 +1,12 @@
 // The embedded service and a real receiver.
+import { createHmac } from 'node:crypto';
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
+import { Poster } from '../../src/service/webhooks/post.js';
 import { idsOf, NOON, shoppers } from '../support/api.js';
 import { newSecret, Receiver, storiesOf } from '../support/receiver.js';
 import { purchase } from '../support/sales.js';
@@ -48,6 +53,33 @@ function optionsFor(receivers, more = {}) {
 
 const deliveryOf = async (shoal, name) =>
   (await shoal.get('/audiences')).body.audiences[name].delivery;
+
+// The other tests verify with the library that Shoal signs with, so this one uses plain HMAC.
+test.each([
+  ['padded', `whsec_${btoa('a key that has padding')}`],
+  ['unpadded', `whsec_${btoa('a key that has padding').replaceAll('=', '')}`],
+])(
+  'the signature is the HMAC-SHA-256 of id, time and body, with the secret %s',
+  async (_, secret) => {
+    const server = createServer().listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    const poster = new Poster(`http://127.0.0.1:${server.address().port}`, secret);
+    onTestFinished(() => {
+      poster.close();
+      server.close();
+    });
+    const posted = poster.post({ id: '0-7', customerId: 'Größe' });
+    const [request, response] = await once(server, 'request');
+    const { 'webhook-timestamp': seconds, 'webhook-signature': signature } = request.headers;
+    const hmac = createHmac('sha256', 'a key that has padding');
+    expect(signature).toBe(
+      `v1,${hmac.update(`0-7.${seconds}.${await text(request)}`).digest('base64')}`,
+    );
+    expect(Math.abs(seconds - Date.now() / 1000)).toBeLessThan(60);
+    response.end();
+    expect(await posted).toBeUndefined();
+  },
+);
 
 test('a receiver that hangs holds up nobody else, and loses nothing across a kill', async () => {
   const [good, bad] = [await receiver(), await receiver()];

@@ -1,7 +1,8 @@
-// One request by the Standard Webhooks specification (standardwebhooks.com).
-import { createHmac } from 'node:crypto';
+// Sends webhook requests, signed by the Standard Webhooks specification (standardwebhooks.com).
 import { Agent, request as requestPlainly } from 'node:http';
 import { request as requestSecurely, Agent as SecureAgent } from 'node:https';
+import { createRequire } from 'node:module';
+import type { Webhook } from 'standardwebhooks';
 import type { AudienceChange } from '../../audiences/membership.js';
 import { codeOf } from '../../base/errors.js';
 import { keyOfSecret } from './secrets.js';
@@ -10,11 +11,11 @@ const TIMEOUT_MS = 15_000;
 const LONGEST_PAUSE_MS = 3_600_000;
 
 export interface Failure {
-  /** It holds nothing of the address or the answer's body, since either may hold a secret. */
+  /** Never quotes the URL or the response body, since either may contain a secret. */
   reason: string;
   /** What Retry-After asked for. */
   pauseMs?: number;
-  /** 410: the receiver wants no more of it. */
+  /** The receiver answered 410 Gone, so the request is not retried. */
   isFinal?: boolean;
 }
 
@@ -25,30 +26,36 @@ function pauseOf(header: string | undefined): number | undefined {
   return ms > 0 ? Math.min(LONGEST_PAUSE_MS, ms) : undefined;
 }
 
+function signerOf(secret: string): Webhook {
+  // Loaded here, so that a worker thread without webhooks does not pay for it.
+  const library: { Webhook: typeof Webhook } = createRequire(import.meta.url)('standardwebhooks');
+  // The key is passed as bytes, because the library refuses base64 that lacks its padding.
+  return new library.Webhook(keyOfSecret(secret), { format: 'raw' });
+}
+
 export class Poster {
   readonly #url: URL;
-  readonly #key: Buffer;
+  readonly #signer: Webhook;
   readonly #agent: Agent;
 
   constructor(url: string, secret: string) {
     this.#url = new URL(url);
-    this.#key = keyOfSecret(secret);
-    // With a timeout, the agent lets an idle connection go before the server that has named its own does.
+    this.#signer = signerOf(secret);
+    // With a timeout set, the agent closes an idle connection before the server's Keep-Alive limit.
     const options = { keepAlive: true, timeout: TIMEOUT_MS };
     this.#agent = this.#url.protocol === 'https:' ? new SecureAgent(options) : new Agent(options);
   }
 
-  /** Undefined if it was taken. Any answer but a 2xx is a failure, a redirect too. */
+  /** Resolves with undefined on a 2xx response. Any other, including a redirect, is a failure. */
   post(change: AudienceChange): Promise<Failure | undefined> {
     const body = JSON.stringify(change);
-    const timestamp = Math.floor(Date.now() / 1000);
-    const signed = createHmac('sha256', this.#key).update(`${change.id}.${timestamp}.${body}`);
+    const now = new Date();
     const headers = {
       'content-type': 'application/json',
       'user-agent': 'shoal',
       'webhook-id': change.id,
-      'webhook-timestamp': String(timestamp),
-      'webhook-signature': `v1,${signed.digest('base64')}`,
+      'webhook-timestamp': String(Math.floor(now.getTime() / 1000)),
+      'webhook-signature': this.#signer.sign(change.id, now, body),
     };
     const send = this.#url.protocol === 'https:' ? requestSecurely : requestPlainly;
     return new Promise((resolve) => {
@@ -56,7 +63,7 @@ export class Poster {
         const { statusCode: status = 0 } = answer;
         const pauseMs = pauseOf(answer.headers['retry-after']);
         const failure = { reason: `it answered ${status}`, pauseMs, isFinal: status === 410 };
-        // The status decides. The body is only read off, so that the connection can be used again.
+        // Only the status matters. The body is drained so that the connection can be reused.
         answer.on('error', () => undefined).resume();
         resolve(status >= 200 && status < 300 ? undefined : failure);
       });
