@@ -1,4 +1,4 @@
-// The shapes that the API answers with. `satisfies` holds each to the engine's own type.
+// The schemas of the API's responses. `satisfies` checks each against the engine's own type.
 import { z } from 'zod';
 import type { JourneyRecord } from '../engine/journey-record.js';
 import type { Overview } from '../engine/overview.js';
@@ -142,9 +142,10 @@ const transition = z.object({
   mergedInto: z.string().optional(),
 }) satisfies z.ZodType<Transition>;
 
-/** Under the names that they have in the OpenAPI document. */
+/** The keys are the names of the components in the OpenAPI document. */
 export const NAMED_SCHEMAS = {
-  Event: eventSchema,
+  // A copy, so that the id stays out of the JSON Schema that is generated from the original.
+  Event: eventSchema.clone(),
   Receipt: z.object({
     accepted: count,
     rejected: z.array(z.object({ index: count, reason: z.string() })),
@@ -190,3 +191,5 @@ export const NAMED_SCHEMAS = {
   }),
   Error: z.object({ error: z.string() }),
 };
+
+for (const [id, schema] of Object.entries(NAMED_SCHEMAS)) z.globalRegistry.add(schema, { id });

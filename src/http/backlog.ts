@@ -1,6 +1,4 @@
-import type { FastifyRequest } from 'fastify';
 import { HttpError } from './http-error.js';
-import { readBody } from './read-body.js';
 
 const MIB = 2 ** 20;
 const SMALL_POST_BYTES = MIB;
@@ -14,14 +12,6 @@ export class Backlog {
   /** Apart, so that an import of history never shuts the tills out. */
   readonly #small = { bytes: 0, limit: 32 * MIB };
   readonly #large = { bytes: 0, limit: 64 * MIB };
-
-  async read(request: FastifyRequest, limit: number): Promise<Buffer> {
-    try {
-      return await readBody(request, limit, (bytes) => this.grow(request, bytes));
-    } finally {
-      this.release(request);
-    }
-  }
 
   /** Has a post of this many bytes and events committed, unless there is no room for it. */
   async holding<Result>(

@@ -2,40 +2,38 @@
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { type Columns, customerColumns, journeyColumns } from '../output/record-columns.js';
-import type { MembersQuery } from '../service/members.js';
+import type { MemberPage, MembersQuery } from '../service/members.js';
 import type { Member } from '../service/question.js';
 import type { Context, Service } from '../service/service.js';
 import { NAMED_SCHEMAS } from './answer-schemas.js';
 import { attachment, CSV_PAGE, csvOf, pagesFrom } from './member-csv.js';
-import { json } from './operation.js';
 import { sendStream } from './send-stream.js';
 
 const DEFAULT_LIMIT = 100;
 const MAX_LIMIT = 10_000;
 const RANGE = `must be a whole number from 1 to ${MAX_LIMIT}`;
 
-export const LIST = {
-  method: 'GET',
-  access: 'full',
-  query: z.strictObject({
-    format: z
-      .enum(['json', 'csv'], 'must be json or csv')
-      .optional()
-      .describe('By default csv if Accept starts with text/csv, else json.'),
-    limit: z.coerce
-      .number(RANGE)
-      .int(RANGE)
-      .min(1, RANGE)
-      .max(MAX_LIMIT, RANGE)
-      .optional()
-      .describe(`The most on a page. By default ${DEFAULT_LIMIT} as JSON, and everyone as CSV.`),
-    cursor: z.string('must be given once').optional().describe('The "next" of the page before.'),
-  }),
-} as const;
+export const LIST_QUERY = z.strictObject({
+  format: z
+    .enum(['json', 'csv'], 'must be json or csv')
+    .optional()
+    .describe('By default csv if Accept starts with text/csv, else json.'),
+  limit: z.coerce
+    .number(RANGE)
+    .int(RANGE)
+    .min(1, RANGE)
+    .max(MAX_LIMIT, RANGE)
+    .optional()
+    .describe(`The most on a page. By default ${DEFAULT_LIMIT} as JSON, and everyone as CSV.`),
+  cursor: z.string('must be given once').optional().describe('The "next" of the page before.'),
+});
 
 export const MEMBERS = {
   description: 'In no useful order. A page may be short before the last.',
-  content: { ...json(NAMED_SCHEMAS.MemberPage), 'text/csv': z.string() },
+  content: {
+    'application/json': { schema: NAMED_SCHEMAS.MemberPage },
+    'text/csv': { schema: z.string() },
+  },
 };
 
 export type Listing = Pick<MembersQuery, 'subject' | 'segment' | 'audience'>;
@@ -44,9 +42,9 @@ export async function listMembers(
   service: Service,
   context: Context,
   listing: Listing,
-  { format, limit, cursor }: z.output<typeof LIST.query>,
+  { format, limit, cursor }: z.output<typeof LIST_QUERY>,
   reply: FastifyReply,
-): Promise<unknown> {
+): Promise<MemberPage | undefined> {
   const isCsv = format ? format === 'csv' : /^text\/csv/i.test(reply.request.headers.accept ?? '');
   const isWhole = isCsv && limit === undefined;
   const query = { ...listing, cursor, limit: limit ?? (isCsv ? CSV_PAGE : DEFAULT_LIMIT) };
@@ -64,7 +62,8 @@ export async function listMembers(
     'content-type': 'text/csv; charset=utf-8',
     'content-disposition': attachment(`${file}.csv`),
   };
-  return sendStream(reply, headers, (signal) =>
+  await sendStream(reply, headers, (signal) =>
     csvOf(columns, isWhole ? pagesFrom(page, query, service, signal) : [page]),
   );
+  return undefined;
 }

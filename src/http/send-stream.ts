@@ -2,14 +2,14 @@ import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 
 /**
- * Sends text as fast as the client takes it, and no faster. A failure before the first piece is an
- * ordinary error. A later one breaks the connection, so that a part is never taken for the whole.
+ * Streams text with backpressure. A failure before the first piece is an ordinary error response.
+ * A later one breaks the connection, so that the client cannot mistake a partial body for a whole one.
  */
 export async function sendStream(
   reply: FastifyReply,
   headers: Record<string, string>,
   open: (signal: AbortSignal) => AsyncIterable<string>,
-): Promise<FastifyReply> {
+): Promise<void> {
   const gone = new AbortController();
   const pieces = open(gone.signal)[Symbol.asyncIterator]();
   const release = (): void => {
@@ -22,7 +22,8 @@ export async function sendStream(
   reply.headers(headers);
   if (first.done || gone.signal.aborted || reply.request.method === 'HEAD') {
     release();
-    return reply.send(Readable.from([]));
+    await reply.send(Readable.from([]));
+    return;
   }
   async function* all(): AsyncIterable<string> {
     try {
@@ -32,12 +33,12 @@ export async function sendStream(
       throw error;
     }
   }
-  return reply.send(Readable.from(all(), { objectMode: false }));
+  await reply.send(Readable.from(all(), { objectMode: false }));
 }
 
 declare module 'fastify' {
   interface FastifyInstance {
-    /** The error handler hears nothing once the headers are out. */
+    /** Fastify does not call the error handler once the headers have been sent. */
     onBrokenStream(error: unknown, request: FastifyRequest): void;
   }
 }

@@ -1,17 +1,13 @@
 import type { AddressInfo } from 'node:net';
-import {
-  type FastifyError,
-  type FastifyInstance,
-  type FastifyReply,
-  type FastifyRequest,
-  fastify,
-} from 'fastify';
+import { type FastifyError, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
+import { validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Logger } from 'pino';
 import { codeOf, Fault, messageOf, Unavailable, UsageError } from '../base/errors.js';
 import type { Context, Service } from '../service/service.js';
 import { guard } from './access.js';
 import { HttpError } from './http-error.js';
-import { Routes } from './operation.js';
+import { acceptRawBodies } from './raw-bodies.js';
+import type { Server } from './route-schema.js';
 import { addAudienceRoutes } from './routes/audience-routes.js';
 import { addCustomerRoutes } from './routes/customer-routes.js';
 import { addDeadLetterRoutes } from './routes/dead-letter-routes.js';
@@ -22,7 +18,9 @@ import { addPeerRoute } from './routes/peer-route.js';
 import { addSegmentRoutes } from './routes/segment-routes.js';
 import { addSourceRoutes } from './routes/source-routes.js';
 import { addTransitionsRoute } from './routes/transitions-route.js';
+import { registerSwagger } from './swagger.js';
 import type { Tokens } from './tokens.js';
+import { validationMessage } from './validation-message.js';
 
 /** On every answer. The page replaces the policy with its own. */
 const SECURITY_HEADERS = {
@@ -37,12 +35,12 @@ const SECURITY_HEADERS = {
 
 const METHODS = ['GET', 'HEAD', 'POST', 'DELETE'];
 
-/** For a request to arrive, and for a client that has stopped reading to go on. */
+/** The time allowed for a request to arrive, and for a client that has stopped reading to resume. */
 const TIMEOUT_MS = 120_000;
 
 export interface HttpServer {
   url: string;
-  /** Answers the requests under way first. */
+  /** Waits for the requests in progress to be answered. */
   close(): Promise<void>;
 }
 
@@ -51,19 +49,20 @@ function statusOf(error: unknown): number {
   return error instanceof UsageError ? 400 : ((error as FastifyError).statusCode ?? 500);
 }
 
-function createServer(log: Logger): FastifyInstance {
+function createServer(log: Logger): Server {
   // Only the route's pattern is logged: its address may hold a customer's id, and its headers a token.
   const report = (error: unknown, { routeOptions }: FastifyRequest): void => {
     const route = routeOptions.url;
     if (error instanceof Unavailable) log.warn({ route }, `An answer broke off: ${error.message}`);
     else log.error({ err: error, route }, 'A request failed');
   };
-  const answerError = (error: Error, request: FastifyRequest, reply: FastifyReply): void => {
+  const answerError = (error: FastifyError, request: FastifyRequest, reply: FastifyReply): void => {
     const status = statusOf(error);
     if (status === 503 || status === 429) reply.header('retry-after', '1');
     if (status === 401) reply.header('www-authenticate', 'Bearer');
     if (status === 500) report(error, request);
-    const message = status === 500 ? 'Shoal has failed to answer; its log says why' : error.message;
+    const reason = error.validation ? validationMessage(error, request) : error.message;
+    const message = status === 500 ? 'Shoal has failed to answer; its log says why' : reason;
     reply.code(status).headers(SECURITY_HEADERS).send({ error: message });
   };
   const server = fastify({
@@ -74,7 +73,10 @@ function createServer(log: Logger): FastifyInstance {
     // Fastify's own 503 has no Retry-After. The service says so itself when it is stopping.
     return503OnClosing: false,
     frameworkErrors: answerError,
-  });
+  }).withTypeProvider<ZodTypeProvider>();
+  server.setValidatorCompiler(validatorCompiler);
+  // Response schemas only document. Parsing each response would cost time, and drop unlisted fields.
+  server.setSerializerCompiler(() => (data) => JSON.stringify(data));
   server.decorate('onBrokenStream', report);
   server.setErrorHandler(answerError);
   server.setNotFoundHandler(({ url }, reply) => {
@@ -83,7 +85,7 @@ function createServer(log: Logger): FastifyInstance {
     reply.header('allow', allowed);
     throw new HttpError(405, `This route takes ${allowed}`);
   });
-  // A route that takes a body reads it itself. To any other, such as a DELETE, it means nothing.
+  // Routes outside the scope of `acceptRawBodies`, such as a DELETE, ignore their bodies.
   server.removeAllContentTypeParsers();
   server.addContentTypeParser('*', { parseAs: 'buffer' }, async () => undefined);
   server.addHook('onRequest', async (_request, reply) => {
@@ -99,16 +101,19 @@ export async function startHttp(
 ): Promise<HttpServer> {
   const server = createServer(context.log);
   guard(server, tokens);
-  const routes = new Routes(server);
-  addEventsRoute(routes, service, context);
-  addSourceRoutes(routes, service, context, tokens !== undefined);
-  addCustomerRoutes(routes, service);
-  addSegmentRoutes(routes, service, context);
-  addAudienceRoutes(routes, service, context);
-  addTransitionsRoute(routes, service);
-  addDeadLetterRoutes(routes, service);
-  addPeerRoute(routes, service);
-  addOperatorRoutes(routes, service, context, tokens !== undefined);
+  await registerSwagger(server, tokens !== undefined);
+  await server.register(async (scope: Server) => {
+    await acceptRawBodies(scope);
+    addEventsRoute(scope, service, context);
+    addSourceRoutes(scope, service, context, tokens !== undefined);
+    addDeadLetterRoutes(scope, service);
+    addPeerRoute(scope, service);
+  });
+  addCustomerRoutes(server, service);
+  addSegmentRoutes(server, service, context);
+  addAudienceRoutes(server, service, context);
+  addTransitionsRoute(server, service);
+  addOperatorRoutes(server, service, context);
   addPageRoutes(server, service, context);
 
   const { host, port } = context.config.http;

@@ -61,6 +61,11 @@ test('a body too large, or not gzip as it says, is refused with the reason and l
   expect(await statusOf(Buffer.concat(Array(64).fill(gzipSync(large))))).toBe(413);
   expect(await statusOf(zipped.subarray(0, -9))).toBe(400);
   expect(await statusOf(JSON.stringify(shoppers(1)))).toBe(400);
+  const broken = await api.post(large.subarray(0, 8 * MIB), { 'content-encoding': 'gzip' });
+  expect(broken.body).toEqual({ error: 'The body is not gzip: incorrect header check' });
+  expect((await api.post(large.subarray(0, 8 * MIB), { 'content-encoding': 'br' })).body).toEqual({
+    error: 'Send the body uncompressed, or with Content-Encoding: gzip',
+  });
   const erase = (body) => {
     const headers = { 'content-type': 'application/json', 'content-length': body.length };
     return api.get('/customers/ann', { method: 'DELETE', body, headers });
@@ -77,4 +82,12 @@ test('gzipped events are taken, in one member or in several', async () => {
   );
   const { status, body } = await api.post(Buffer.concat(halves), { 'content-encoding': 'gzip' });
   expect([status, body]).toEqual([202, { accepted: 20_000, rejected: [] }]);
+  const withTrailingZeros = Buffer.concat([gzipSync(lines[0]), Buffer.alloc(200_000)]);
+  for (const [sent, encoding] of [
+    [withTrailingZeros, 'gzip'],
+    [gzipSync(lines[0]), 'X-GZIP'],
+    [lines[0], 'identity'],
+  ]) {
+    expect((await api.post(sent, { 'content-encoding': encoding })).status, encoding).toBe(202);
+  }
 });

@@ -16,7 +16,7 @@ test('the document is valid OpenAPI, and lists the routes that the manual does',
   const api = await serveHere(config, { full: 'sesame', send: undefined });
   const document = (await api.get('/openapi.json')).body;
   const validator = new Validator();
-  expect(await validator.validate(document)).toEqual({ valid: true });
+  expect(await validator.validate(structuredClone(document))).toEqual({ valid: true });
   expect(validator.resolveRefs()).toBeDefined();
   const manual = tableUnder('docs/http.md', 'Routes').map(([route]) =>
     route.replace(/:(\w+)/g, '{$1}'),
@@ -24,14 +24,31 @@ test('the document is valid OpenAPI, and lists the routes that the manual does',
   expect(routesOf(document).sort()).toEqual(manual.sort());
   expect(document.paths['/events'].post.security).toEqual([{ token: [] }, { sendToken: [] }]);
   expect(document.paths['/customers/{id}'].delete.security).toEqual([{ token: [] }]);
+  const { requestBody, responses } = document.paths['/events'].post;
+  expect(requestBody.content['application/x-ndjson'].schema.$ref).toBe(
+    '#/components/schemas/Event',
+  );
+  expect(Object.keys(responses).join()).toBe('202,400,401,403,413,415,429,503');
+  expect(responses[429].headers).toHaveProperty('Retry-After');
+  expect(JSON.stringify(document)).not.toContain('"additionalProperties":false');
 
-  // What the document says of a parameter is what the server holds it to.
+  // The server enforces the limits that the document gives for a parameter.
   const { schema } = document.paths['/customers'].get.parameters.find(
     ({ name }) => name === 'limit',
   );
   const statusAt = async (limit) =>
     (await api.get(`/customers?limit=${limit}`, { headers: bearer('sesame') })).status;
   expect([await statusAt(schema.maximum), await statusAt(schema.maximum + 1)]).toEqual([200, 400]);
+  const errorAt = async (path) => (await api.get(path, { headers: bearer('sesame') })).body.error;
+  expect(await errorAt('/customers?limit=0&size=1&page=2')).toBe(
+    'limit must be a whole number from 1 to 10000; size, page is not one of the parameters format, limit, cursor',
+  );
+
+  // A response is sent as the service gave it, including fields that the document does not list.
+  vi.spyOn(api.service, 'customer').mockResolvedValue({ record: { unlisted: 1 } });
+  expect((await api.get('/customers/ann', { headers: bearer('sesame') })).body).toEqual({
+    unlisted: 1,
+  });
 });
 
 test("every route's answers fit the document, in a shop that has all its models", async () => {

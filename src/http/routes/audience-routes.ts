@@ -6,82 +6,78 @@ import { Condition } from '../../models/definitions/audience.js';
 import type { Context, Service } from '../../service/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError } from '../http-error.js';
-import { LIST, listMembers, MEMBERS } from '../member-list.js';
-import { json, type Operation, type Routes } from '../operation.js';
+import { LIST_QUERY, listMembers, MEMBERS } from '../member-list.js';
+import { answer, failure, type Server } from '../route-schema.js';
 import { asJsonLines, sendStream } from '../send-stream.js';
 
 const LONGEST_WHEN = 4_000;
 const params = z.object({ name: z.string() });
-const UNKNOWN = { 404: { description: 'The config has no such audience.' } };
+const UNKNOWN = { 404: failure('The config has no such audience.') };
 
 const GET_AUDIENCES = {
-  id: 'getAudiences',
-  method: 'GET',
-  path: '/audiences',
-  summary: "Each audience's size, lift and delivery",
-  access: 'full',
-  responses: {
-    200: {
-      description: 'Counts are as of the last sweep.',
-      content: json(NAMED_SCHEMAS.Audiences),
+  config: { access: 'full' },
+  schema: {
+    operationId: 'getAudiences',
+    summary: "Each audience's size, lift and delivery",
+    response: {
+      200: answer('Counts are as of the last sweep.', NAMED_SCHEMAS.Audiences),
     },
   },
-} satisfies Operation;
+} as const;
 
 const PREVIEW = {
-  id: 'previewAudience',
-  method: 'GET',
-  path: '/audiences/preview',
-  summary: 'How many customers a condition would match now',
-  access: 'full',
-  query: z.strictObject({
-    when: z
-      .string('must be given once')
-      .max(LONGEST_WHEN, `may be ${LONGEST_WHEN} characters long`)
-      .describe("As an audience's when."),
-  }),
-  responses: {
-    200: { description: 'Nothing is changed.', content: json(NAMED_SCHEMAS.AudiencePreview) },
+  config: { access: 'full' },
+  schema: {
+    operationId: 'previewAudience',
+    summary: 'How many customers a condition would match now',
+    querystring: z.strictObject({
+      when: z
+        .string('must be given once')
+        .max(LONGEST_WHEN, `may be ${LONGEST_WHEN} characters long`)
+        .describe("As an audience's when."),
+    }),
+    response: {
+      200: answer('Nothing is changed.', NAMED_SCHEMAS.AudiencePreview),
+    },
   },
-} satisfies Operation;
+} as const;
 
 const LIST_AUDIENCE = {
-  ...LIST,
-  id: 'listAudience',
-  path: '/audiences/:name/customers',
-  summary: "An audience's members, less those held out",
-  params,
-  responses: { 200: MEMBERS, ...UNKNOWN },
-} satisfies Operation;
+  config: { access: 'full' },
+  schema: {
+    querystring: LIST_QUERY,
+    operationId: 'listAudience',
+    summary: "An audience's members, less those held out",
+    params,
+    response: { 200: MEMBERS, ...UNKNOWN },
+  },
+} as const;
 
 const LIST_UNDELIVERED = {
-  id: 'listUndelivered',
-  method: 'GET',
-  path: '/audiences/:name/undelivered',
-  summary: 'The changes that its webhook was given up on',
-  access: 'full',
-  params,
-  responses: {
-    200: {
-      description: 'One a line.',
-      content: { 'application/x-ndjson': NAMED_SCHEMAS.Undelivered },
+  config: { access: 'full' },
+  schema: {
+    operationId: 'listUndelivered',
+    summary: "The changes whose delivery to the audience's webhook was abandoned",
+    params,
+    response: {
+      200: answer('One per line.', NAMED_SCHEMAS.Undelivered, 'application/x-ndjson'),
+      ...UNKNOWN,
     },
-    ...UNKNOWN,
   },
-} satisfies Operation;
+} as const;
 
 const RESEND = {
-  id: 'resendUndelivered',
-  method: 'POST',
-  path: '/audiences/:name/resend',
-  summary: 'Send those changes again',
-  access: 'full',
-  params,
-  responses: {
-    200: { description: 'They wait for delivery again.', content: json(NAMED_SCHEMAS.Resent) },
-    ...UNKNOWN,
+  config: { access: 'full' },
+  schema: {
+    operationId: 'resendUndelivered',
+    summary: 'Send the undelivered changes again',
+    params,
+    response: {
+      200: answer('They wait for delivery again.', NAMED_SCHEMAS.Resent),
+      ...UNKNOWN,
+    },
   },
-} satisfies Operation;
+} as const;
 
 function mistakeIn(when: string, { config }: Context): string | undefined {
   try {
@@ -91,7 +87,7 @@ function mistakeIn(when: string, { config }: Context): string | undefined {
   }
 }
 
-export function addAudienceRoutes(routes: Routes, service: Service, context: Context): void {
+export function addAudienceRoutes(server: Server, service: Service, context: Context): void {
   const names = context.settings.audiences.map(({ name }) => name);
   const known = (name: string): string => {
     if (names.includes(name)) return name;
@@ -99,13 +95,13 @@ export function addAudienceRoutes(routes: Routes, service: Service, context: Con
     throw new HttpError(404, `There is no audience ${quote(name)}; there are: ${others}`);
   };
 
-  routes.add(GET_AUDIENCES, () => service.audiences().summary());
-  routes.add(PREVIEW, ({ query: { when } }) => {
+  server.get('/audiences', GET_AUDIENCES, async () => service.audiences().summary());
+  server.get('/audiences/preview', PREVIEW, async ({ query: { when } }) => {
     const mistake = mistakeIn(when, context);
     if (mistake) throw new HttpError(400, printable(mistake));
     return service.audiences().preview(when);
   });
-  routes.add(LIST_AUDIENCE, ({ params, query }, reply) =>
+  server.get('/audiences/:name/customers', LIST_AUDIENCE, ({ params, query }, reply) =>
     listMembers(
       service,
       context,
@@ -114,13 +110,13 @@ export function addAudienceRoutes(routes: Routes, service: Service, context: Con
       reply,
     ),
   );
-  routes.add(LIST_UNDELIVERED, ({ params }, reply) => {
+  server.get('/audiences/:name/undelivered', LIST_UNDELIVERED, ({ params }, reply) => {
     const name = known(params.name);
     return sendStream(reply, { 'content-type': 'application/x-ndjson' }, () =>
       asJsonLines(service.audiences().undelivered(name)),
     );
   });
-  routes.add(RESEND, async ({ params }) => ({
+  server.post('/audiences/:name/resend', RESEND, async ({ params }) => ({
     customers: await service.audiences().resend(known(params.name)),
   }));
 }

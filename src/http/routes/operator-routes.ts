@@ -1,84 +1,63 @@
 import { z } from 'zod';
 import type { Context, Service } from '../../service/service.js';
-import { openApiOf } from '../openapi.js';
-import { json, type Operation, type Routes } from '../operation.js';
+import { answer, type Server } from '../route-schema.js';
 
 const status = z.object({ status: z.string() });
 
 const GET_HEALTH = {
-  id: 'getHealth',
-  method: 'GET',
-  path: '/healthz',
-  summary: 'Whether the process answers',
-  access: 'probe',
-  responses: { 200: { description: 'It does.', content: json(status) } },
-} satisfies Operation;
+  config: { access: 'probe' },
+  schema: {
+    operationId: 'getHealth',
+    summary: 'Whether the process answers',
+    response: { 200: answer('The process is alive.', status) },
+  },
+} as const;
 
 const GET_READINESS = {
-  id: 'getReadiness',
-  method: 'GET',
-  path: '/readyz',
-  summary: 'Whether every part of this instance is at work',
-  access: 'probe',
-  responses: {
-    200: { description: 'Every part is.', content: json(status) },
-    503: {
-      description: 'Something is down or restoring.',
-      content: json(status.extend({ problems: z.array(z.string()) })),
+  config: { access: 'probe' },
+  schema: {
+    operationId: 'getReadiness',
+    summary: 'Whether every part of this instance is running',
+    response: {
+      200: answer('The instance is ready.', status),
+      503: answer(
+        'Something is down or restoring.',
+        status.extend({ problems: z.array(z.string()) }),
+      ),
     },
   },
-} satisfies Operation;
+} as const;
 
 const GET_METRICS = {
-  id: 'getMetrics',
-  method: 'GET',
-  path: '/metrics',
-  summary: "This instance's metrics",
-  access: 'metrics',
-  responses: { 200: { description: 'For Prometheus.', content: { 'text/plain': z.string() } } },
-} satisfies Operation;
+  config: { access: 'metrics' },
+  schema: {
+    operationId: 'getMetrics',
+    summary: "This instance's metrics",
+    response: { 200: answer('For Prometheus.', z.string(), 'text/plain') },
+  },
+} as const;
 
 const GET_OPENAPI = {
-  id: 'getOpenApi',
-  method: 'GET',
-  path: '/openapi.json',
-  summary: 'This document',
-  access: 'public',
-  responses: { 200: { description: 'OpenAPI 3.1.', content: json(z.object({})) } },
-} satisfies Operation;
-
-/** The page adds its own route. */
-const GET_PAGE = {
-  id: 'getPage',
-  method: 'GET',
-  path: '/',
-  summary: 'The live page',
-  access: 'public',
-  responses: {
-    200: { description: 'It asks for the token itself.', content: { 'text/html': z.string() } },
+  config: { access: 'public' },
+  schema: {
+    operationId: 'getOpenApi',
+    summary: 'This document',
+    response: { 200: answer('OpenAPI 3.1.', z.looseObject({})) },
   },
-} satisfies Operation;
+} as const;
 
-export function addOperatorRoutes(
-  routes: Routes,
-  service: Service,
-  { metrics }: Context,
-  hasTokens: boolean,
-): void {
-  routes.add(GET_HEALTH, () => ({ status: 'ok' }));
-  routes.add(GET_READINESS, (_input, reply) => {
+export function addOperatorRoutes(server: Server, service: Service, { metrics }: Context): void {
+  server.get('/healthz', GET_HEALTH, () => ({ status: 'ok' }));
+  server.get('/readyz', GET_READINESS, async (_request, reply) => {
     const problems = service.problems();
     if (problems.length === 0) return { status: 'ready' };
-    return reply.code(503).header('retry-after', '1').send({ status: 'not ready', problems });
+    reply.code(503).header('retry-after', '1');
+    return { status: 'not ready', problems };
   });
-  routes.add(GET_METRICS, async (_input, reply) =>
+  server.get('/metrics', GET_METRICS, async (_request, reply) =>
     reply
       .type(metrics.contentType)
       .send(await metrics.render(service.holdings(), service.problems().length === 0)),
   );
-  let document: object | undefined;
-  routes.add(GET_OPENAPI, () => {
-    document ??= openApiOf([...routes.operations, GET_PAGE], hasTokens);
-    return document;
-  });
+  server.get('/openapi.json', GET_OPENAPI, () => ({ ...server.swagger() }));
 }

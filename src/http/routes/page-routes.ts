@@ -1,15 +1,27 @@
-import type { FastifyInstance } from 'fastify';
+import { z } from 'zod';
 import { type Page, renderPage } from '../../output/report/page-html.js';
 import type { Context, Service } from '../../service/service.js';
 import { PageSource } from '../page-source.js';
+import { answer, type Server } from '../route-schema.js';
+
+const GET_PAGE = {
+  config: { access: 'public' },
+  schema: {
+    operationId: 'getPage',
+    summary: 'The live page',
+    response: { 200: answer('The page asks for a token itself.', z.string(), 'text/html') },
+  },
+} as const;
+
+const GET_PAGE_DATA = { config: { access: 'full' }, schema: { hide: true } } as const;
 
 /** The live page, which holds no data, and the data that it then asks for. */
-export function addPageRoutes(server: FastifyInstance, service: Service, context: Context): void {
+export function addPageRoutes(server: Server, service: Service, context: Context): void {
   const source = new PageSource(service, context);
   server.addHook('preClose', async () => source.close());
 
   let page: Page | undefined;
-  server.get('/', { config: { access: 'public' } }, async (_request, reply) => {
+  server.get('/', GET_PAGE, async (_request, reply) => {
     page ??= renderPage();
     return reply
       .type('text/html; charset=utf-8')
@@ -17,7 +29,7 @@ export function addPageRoutes(server: FastifyInstance, service: Service, context
       .send(page.html);
   });
 
-  server.get('/page/data', async (_request, reply) => {
+  server.get('/page/data', GET_PAGE_DATA, async (_request, reply) => {
     const json = await source.read();
     return reply.type('application/json').send(json);
   });

@@ -1,62 +1,67 @@
 import { z } from 'zod';
+import type { Overview } from '../../engine/overview.js';
 import { quote } from '../../events/refusal.js';
 import type { Context, Service } from '../../service/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError } from '../http-error.js';
-import { LIST, type Listing, listMembers, MEMBERS } from '../member-list.js';
-import { json, type Operation, type Routes } from '../operation.js';
+import { LIST_QUERY, type Listing, listMembers, MEMBERS } from '../member-list.js';
+import { answer, failure, type Server } from '../route-schema.js';
 
 const GET_SEGMENTS = {
-  id: 'getSegments',
-  method: 'GET',
-  path: '/segments',
-  summary: 'The segments of the whole deployment',
-  access: 'full',
-  responses: {
-    200: { description: 'As of the last sweep.', content: json(NAMED_SCHEMAS.Overview) },
+  config: { access: 'full' },
+  schema: {
+    operationId: 'getSegments',
+    summary: 'The segments of the whole deployment',
+    response: {
+      200: answer<z.ZodType<Overview>>('As of the last sweep.', NAMED_SCHEMAS.Overview),
+    },
   },
-} satisfies Operation;
+} as const;
 
 const ADOPT = {
-  id: 'adoptProposal',
-  method: 'POST',
-  path: '/segments/:segmentation/adopt',
-  summary: "Take up a segmentation's proposal",
-  access: 'full',
-  params: z.object({ segmentation: z.string() }),
-  query: z.strictObject({
-    proposal: z.coerce
-      .number('must be the id of a proposal')
-      .int('must be the id of a proposal')
-      .optional()
-      .describe('Only if the proposal still has this id.'),
-  }),
-  responses: {
-    200: {
-      description: 'It is in force. Members move with the next sweep.',
-      content: json(NAMED_SCHEMAS.Adoption),
+  config: { access: 'full' },
+  schema: {
+    operationId: 'adoptProposal',
+    summary: "Adopt a segmentation's proposal",
+    params: z.object({ segmentation: z.string() }),
+    querystring: z.strictObject({
+      proposal: z.coerce
+        .number('must be the id of a proposal')
+        .int('must be the id of a proposal')
+        .optional()
+        .describe('Only if the proposal still has this id.'),
+    }),
+    response: {
+      200: answer(
+        'The proposal is in effect. Members move with the next sweep.',
+        NAMED_SCHEMAS.Adoption,
+      ),
+      404: failure('The config has no such segmentation.'),
+      409: failure('There is no proposal, or another has replaced it.'),
     },
-    404: { description: 'The config has no such segmentation.' },
-    409: { description: 'There is no proposal, or it is another one by now.' },
   },
-} satisfies Operation;
+} as const;
 
 const LIST_CUSTOMERS = {
-  ...LIST,
-  id: 'listCustomers',
-  path: '/customers',
-  summary: 'Every customer',
-  responses: { 200: MEMBERS },
-} satisfies Operation;
+  config: { access: 'full' },
+  schema: {
+    querystring: LIST_QUERY,
+    operationId: 'listCustomers',
+    summary: 'Every customer',
+    response: { 200: MEMBERS },
+  },
+} as const;
 
 const LIST_MEMBERS = {
-  ...LIST,
-  id: 'listMembers',
-  path: '/segments/:segmentation/:name/customers',
-  summary: "A segment's members: customers, or open journeys",
-  params: z.object({ segmentation: z.string(), name: z.string() }),
-  responses: { 200: MEMBERS, 404: { description: 'There is no such segment.' } },
-} satisfies Operation;
+  config: { access: 'full' },
+  schema: {
+    querystring: LIST_QUERY,
+    operationId: 'listMembers',
+    summary: "A segment's members: customers, or open journeys",
+    params: z.object({ segmentation: z.string(), name: z.string() }),
+    response: { 200: MEMBERS, 404: failure('There is no such segment.') },
+  },
+} as const;
 
 function listingOf(
   segment: Required<Listing>['segment'],
@@ -82,24 +87,28 @@ function listingOf(
   return { subject: found.segmentation.subject, segment };
 }
 
-export function addSegmentRoutes(routes: Routes, service: Service, context: Context): void {
-  routes.add(GET_SEGMENTS, () => service.overview());
-  routes.add(ADOPT, async ({ params: { segmentation }, query }) => {
-    const names = context.settings.segmentations.map(({ name }) => name);
-    if (!names.includes(segmentation)) {
-      throw new HttpError(
-        404,
-        `There is no segmentation ${quote(segmentation)}; there are: ${names.join(', ')}`,
-      );
-    }
-    const answer = await service.adopt(segmentation, query.proposal);
-    if ('refusal' in answer) throw new HttpError(409, answer.refusal);
-    return answer;
-  });
-  routes.add(LIST_CUSTOMERS, ({ query }, reply) =>
+export function addSegmentRoutes(server: Server, service: Service, context: Context): void {
+  server.get('/segments', GET_SEGMENTS, () => service.overview());
+  server.post(
+    '/segments/:segmentation/adopt',
+    ADOPT,
+    async ({ params: { segmentation }, query }) => {
+      const names = context.settings.segmentations.map(({ name }) => name);
+      if (!names.includes(segmentation)) {
+        throw new HttpError(
+          404,
+          `There is no segmentation ${quote(segmentation)}; there are: ${names.join(', ')}`,
+        );
+      }
+      const adoption = await service.adopt(segmentation, query.proposal);
+      if ('refusal' in adoption) throw new HttpError(409, adoption.refusal);
+      return adoption;
+    },
+  );
+  server.get('/customers', LIST_CUSTOMERS, ({ query }, reply) =>
     listMembers(service, context, { subject: 'customer' }, query, reply),
   );
-  routes.add(LIST_MEMBERS, ({ params, query }, reply) =>
+  server.get('/segments/:segmentation/:name/customers', LIST_MEMBERS, ({ params, query }, reply) =>
     listMembers(service, context, listingOf(params, service, context), query, reply),
   );
 }

@@ -10,7 +10,8 @@ import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { Backlog } from '../backlog.js';
 import { HttpError } from '../http-error.js';
 import { MAY_NOT_ERASE } from '../ingest-as.js';
-import { json, type Operation, type Routes } from '../operation.js';
+import { bodyOf } from '../raw-bodies.js';
+import { answer, failure, type Server } from '../route-schema.js';
 import { sourceSecrets } from '../source-access.js';
 import { partsOf } from '../source-parts.js';
 import { MAX_EVENTS } from '../split-body.js';
@@ -29,28 +30,23 @@ const trackingCall = z.object({
   }),
 });
 
-function operationAt(path: string, id: string, isSigned: boolean): Operation {
-  return {
-    id,
-    method: 'POST',
-    path,
-    summary: 'Take what a source sends',
-    access: isSigned ? 'signed' : 'send',
-    params: path.includes(':call') ? trackingCall : undefined,
-    body: json(z.unknown()),
-    responses: {
-      200: {
-        description: 'Its events, and the dead letters of what was rejected, are durable.',
-        content: json(NAMED_SCHEMAS.SourceReceipt),
-      },
-      413: { description: `The body is over ${MAX_BODY_BYTES} bytes, once it is unpacked.` },
-      415: { description: 'The body is compressed, and not by gzip.' },
-      429: { description: 'Too much is waiting to be committed. None of it was taken.' },
-    },
-  };
-}
+const DELIVERY_SCHEMA = {
+  summary: 'Take what a source sends',
+  rawBody: { 'application/json': { schema: z.unknown() } },
+  response: {
+    200: answer(
+      'Its events, and the dead letters of what was rejected, are durable.',
+      NAMED_SCHEMAS.SourceReceipt,
+    ),
+    413: failure(`The body is over ${MAX_BODY_BYTES} bytes, once it is unpacked.`),
+    415: failure('The body is compressed, and not by gzip.'),
+    429: failure('Too much is waiting to be committed. None of it was taken.'),
+  },
+};
 
-function receiptOf(outcomes: Outcome[]): z.infer<typeof NAMED_SCHEMAS.SourceReceipt> {
+type Receipt = z.infer<typeof NAMED_SCHEMAS.SourceReceipt>;
+
+function receiptOf(outcomes: Outcome[]): Receipt {
   const count = (wanted: Outcome): number => outcomes.filter((each) => each === wanted).length;
   const rejected = outcomes.flatMap((each, index) =>
     each instanceof Refusal ? { index, reason: each.reason } : [],
@@ -58,17 +54,17 @@ function receiptOf(outcomes: Outcome[]): z.infer<typeof NAMED_SCHEMAS.SourceRece
   return { accepted: count('taken'), ignored: count('ignored'), rejected };
 }
 
-const deliveryOf = ({ body, headers }: FastifyRequest): Delivery => ({
-  body: (body as Buffer | undefined) ?? Buffer.alloc(0),
-  header: (name) => headers[name]?.toString(),
+const deliveryOf = (request: FastifyRequest): Delivery => ({
+  body: bodyOf(request),
+  header: (name) => request.headers[name]?.toString(),
 });
 
 /**
- * Each is answered with 200 and no other success: WooCommerce's ping and Segment's PHP library
- * take no other. A message that cannot be read gets it too, or the vendor would give up on the hook.
+ * Success is always 200, because WooCommerce's ping and Segment's PHP library accept no other status.
+ * An unreadable message gets 200 too, or the vendor would disable the webhook.
  */
 export function addSourceRoutes(
-  routes: Routes,
+  server: Server,
   service: Service,
   context: Context,
   hasTokens: boolean,
@@ -101,8 +97,8 @@ export function addSourceRoutes(
     return new HttpError(401, fault);
   }
 
-  /** The first of the candidates whose secret the request knows. */
-  async function take(candidates: Source[], request: FastifyRequest): Promise<object> {
+  /** Delivers the request to the first candidate whose secret or signature it carries. */
+  async function take(candidates: Source[], request: FastifyRequest): Promise<Receipt> {
     const delivery = deliveryOf(request);
     if (candidates[0].preset?.isPing?.(delivery)) return receiptOf(['ignored']);
     const source = candidates.find((each) => faultOf(each, request) === undefined);
@@ -127,25 +123,27 @@ export function addSourceRoutes(
     return { ...receiptOf(outcomes), ...(source.preset?.batchKey && { success: true }) };
   }
 
-  routes.withBodies(
-    (request) => backlog.read(request, MAX_BODY_BYTES),
-    (scope) => {
-      const add = (path: string, id: string, candidates: Source[]): void => {
-        const operation = operationAt(path, id, secrets.has(candidates[0].name));
-        const handle = (request: FastifyRequest) => take(candidates, request);
-        scope.add(operation, (_input, _reply, request) => handle(request));
-        // Segment's Java library adds a slash, and so do many who type an address.
-        scope.addAlias(operation, `${path}/`, (_input, _reply, request) => handle(request));
-      };
-      for (const source of sources) {
-        metrics.sources.declare(source.name);
-        add(`/sources/${source.name}`, `deliver_${source.name}`, [source]);
-        if (source.preset?.batchKey)
-          add(`/sources/${source.name}/v1/:call`, `track_${source.name}`, [source]);
-      }
-      // Segment's library for Node drops the path of its host.
-      const trackers = sources.filter(({ name, preset }) => preset?.batchKey && secrets.has(name));
-      if (trackers.length > 0) add('/v1/:call', 'track', trackers);
-    },
-  );
+  function add(path: string, operationId: string, candidates: Source[]): void {
+    const access = secrets.has(candidates[0].name) ? 'signed' : 'send';
+    const params = path.includes(':call') && { params: trackingCall };
+    // Segment's Java library adds a trailing slash, and so do many people who type an address.
+    for (const url of [path, `${path}/`]) {
+      const schema = { ...DELIVERY_SCHEMA, ...params, operationId, hide: url !== path };
+      server.post(
+        url,
+        { config: { access, backlog }, bodyLimit: MAX_BODY_BYTES, schema },
+        (request) => take(candidates, request),
+      );
+    }
+  }
+
+  for (const source of sources) {
+    metrics.sources.declare(source.name);
+    add(`/sources/${source.name}`, `deliver_${source.name}`, [source]);
+    if (source.preset?.batchKey)
+      add(`/sources/${source.name}/v1/:call`, `track_${source.name}`, [source]);
+  }
+  // Segment's library for Node drops the path of its host.
+  const trackers = sources.filter(({ name, preset }) => preset?.batchKey && secrets.has(name));
+  if (trackers.length > 0) add('/v1/:call', 'track', trackers);
 }

@@ -1,37 +1,38 @@
 import { z } from 'zod';
 import type { Service, TransitionPage } from '../../service/service.js';
 import { HttpError } from '../http-error.js';
-import type { Operation, Routes } from '../operation.js';
+import { answer, failure, type Server } from '../route-schema.js';
 import { sendStream } from '../send-stream.js';
 
-/** Each has a page in memory and, on Kafka, connections of its own. */
+/** Each subscriber has a page of transitions in memory and, on Kafka, connections of its own. */
 const MAX_SUBSCRIBERS = 100;
-/** Proxies close a connection that says nothing. */
+/** Proxies close an idle connection. */
 const QUIET_MS = 10_000;
 const GAP =
   'event: gap\ndata: {"error":"Some transitions before this point are no longer kept"}\n\n';
 
 const FOLLOW_TRANSITIONS = {
-  id: 'followTransitions',
-  method: 'GET',
-  path: '/transitions',
-  summary: 'Changes of segment, as they happen',
-  access: 'full',
-  headers: z.object({
-    'last-event-id': z
-      .string()
-      .regex(/^(\d{1,15}(\.\d{1,15})*)?$/, 'must be the id of an event that this Shoal has sent')
-      .optional()
-      .describe('Go on after this event. 0 starts at the oldest that is kept.'),
-  }),
-  responses: {
-    200: {
-      description: 'Server-sent events, each with a Transition as its data.',
-      content: { 'text/event-stream': z.string() },
+  config: { access: 'full' },
+  schema: {
+    operationId: 'followTransitions',
+    summary: 'Changes of segment, as they happen',
+    headers: z.object({
+      'last-event-id': z
+        .string()
+        .regex(/^(\d{1,15}(\.\d{1,15})*)?$/, 'must be the id of an event that this Shoal has sent')
+        .optional()
+        .describe('Go on after this event. 0 starts at the oldest that is kept.'),
+    }),
+    response: {
+      200: answer(
+        'Server-sent events, each with a Transition as its data.',
+        z.string(),
+        'text/event-stream',
+      ),
+      429: failure(`This instance has ${MAX_SUBSCRIBERS} subscribers already.`),
     },
-    429: { description: `This instance has ${MAX_SUBSCRIBERS} subscribers already.` },
   },
-} satisfies Operation;
+} as const;
 
 async function* asServerSentEvents(pages: AsyncIterable<TransitionPage>): AsyncIterable<string> {
   let spokeAt = Number.NEGATIVE_INFINITY;
@@ -40,20 +41,20 @@ async function* asServerSentEvents(pages: AsyncIterable<TransitionPage>): AsyncI
     const events = entries.map(
       (each) => `id: ${each.position}\ndata: ${JSON.stringify(each.transition)}\n\n`,
     );
-    // An id with no data is no event, but one who has seen none yet can resume from it.
+    // An id without data is not an event, but lets a subscriber resume before its first event.
     yield (hasGap ? GAP : '') + (events.join('') || `id: ${position}\n\n`);
     spokeAt = performance.now();
   }
 }
 
-/** It stands in for the topic. */
-export function addTransitionsRoute(routes: Routes, service: Service): void {
+/** The transitions topic as server-sent events, for programs that do not read Kafka. */
+export function addTransitionsRoute(server: Server, service: Service): void {
   const subscriptions = new Set<AbortController>();
-  routes.server.addHook('preClose', async () => {
+  server.addHook('preClose', async () => {
     for (const subscription of subscriptions) subscription.abort();
   });
 
-  routes.add(FOLLOW_TRANSITIONS, ({ headers }, reply) => {
+  server.get('/transitions', FOLLOW_TRANSITIONS, ({ headers }, reply) => {
     if (subscriptions.size >= MAX_SUBSCRIBERS) {
       throw new HttpError(429, `This instance has ${MAX_SUBSCRIBERS} subscribers already`);
     }

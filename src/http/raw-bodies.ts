@@ -1,0 +1,55 @@
+// Request bodies as bytes. Signatures cover the exact bytes, a dead letter keeps them, and tills label
+// JSON with all sorts of media types, so these routes parse their bodies themselves.
+import { Readable } from 'node:stream';
+import compress from '@fastify/compress';
+import type { FastifyRequest } from 'fastify';
+import type { z } from 'zod';
+import type { Backlog } from './backlog.js';
+import { HttpError } from './http-error.js';
+import { readBody } from './read-body.js';
+import type { Server } from './route-schema.js';
+
+declare module 'fastify' {
+  interface FastifySchema {
+    /** By media type. Unlike `body` it is only documented: the handler validates the bytes. */
+    rawBody?: Record<string, { schema: z.ZodType }>;
+  }
+  interface FastifyContextConfig {
+    backlog?: Backlog;
+  }
+}
+
+export const bodyOf = ({ body }: FastifyRequest): Buffer =>
+  Buffer.isBuffer(body) ? body : Buffer.alloc(0);
+
+async function read(request: FastifyRequest, stream: Readable): Promise<Buffer> {
+  const { backlog } = request.routeOptions.config;
+  try {
+    return await readBody(request, stream, (bytes) => backlog?.grow(request, bytes));
+  } finally {
+    backlog?.release(request);
+  }
+}
+
+/** The routes of `scope` get their bodies as bytes, with `bodyLimit` applied before and after gunzip. */
+export async function acceptRawBodies(scope: Server): Promise<void> {
+  // A compressed body is received in full before it is unpacked. A sender that stalls then holds no
+  // more memory than it has sent, and a gzip error cannot break the connection before the response.
+  scope.addHook('preParsing', async (request, _reply, payload) => {
+    const { headers } = request.raw;
+    const encoding = headers['content-encoding']?.toLowerCase();
+    if (!encoding) return payload;
+    // RFC 9110 makes the name case-insensitive and x-gzip an alias. The plugin compares exactly.
+    headers['content-encoding'] = encoding === 'x-gzip' ? 'gzip' : encoding;
+    return Readable.from([await read(request, payload)], { objectMode: false });
+  });
+  await scope.register(compress, {
+    globalCompression: false,
+    requestEncodings: ['gzip', 'identity'],
+    onUnsupportedRequestEncoding: () =>
+      new HttpError(415, 'Send the body uncompressed, or with Content-Encoding: gzip'),
+    onInvalidRequestPayload: (_encoding, _request, error) => error,
+  });
+  scope.removeAllContentTypeParsers();
+  scope.addContentTypeParser('*', read);
+}
