@@ -1,5 +1,5 @@
 # A whole deployment on one machine, with every port on loopback. See docs/operations.md.
-#   echo "SHOAL_TOKEN=$(openssl rand -hex 16)" > .env
+#   for name in TOKEN READ_TOKEN METRICS_TOKEN; do echo "SHOAL_$name=$(openssl rand -hex 16)"; done > .env
 #   docker compose up --build
 name: shoal
 
@@ -14,6 +14,9 @@ x-shoal: &shoal
 
 x-shoal-environment: &shoal-environment
   <<: *token
+  SHOAL_METRICS_TOKEN: ${SHOAL_METRICS_TOKEN:?set SHOAL_METRICS_TOKEN to another long random secret}
+  SHOAL_READ_TOKEN: ${SHOAL_READ_TOKEN:-}
+  SHOAL_SEND_TOKEN: ${SHOAL_SEND_TOKEN:-}
   SHOAL_KAFKA_BROKERS: kafka:19092
   SHOAL_KAFKA_REGISTRY: http://registry:8081
 
@@ -85,6 +88,7 @@ services:
     image: prom/prometheus:v3.5.0
     restart: unless-stopped
     ports: ["127.0.0.1:9090:9090"]
+    secrets: [shoal-metrics-token]
     volumes:
       - prometheus:/prometheus
       - ./ops/prometheus.yml:/etc/prometheus/prometheus.yml:ro
@@ -106,6 +110,11 @@ services:
       GF_AUTH_ANONYMOUS_ORG_ROLE: Viewer
       GF_SECURITY_DISABLE_INITIAL_ADMIN_CREATION: "true"
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/business.json
+
+secrets:
+  # Prometheus reads credentials only from files. Compose puts this one in /run/secrets.
+  shoal-metrics-token:
+    environment: SHOAL_METRICS_TOKEN
 
 volumes:
   kafka:

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Shop } from '../dist/demo/shop.js';
 import { MS_PER_DAY } from '../dist/events/calendar.js';
 import { ShoalClient } from '../dist/http/client.js';
-import { clientToken } from '../dist/http/tokens.js';
+import { clientTokens } from '../dist/http/tokens.js';
 
 /** Years back, because the stream clock never passes the wall clock and the shop runs fast. */
 const FIRST_DAY = Date.UTC(2020, 0, 1) / MS_PER_DAY;
@@ -22,7 +22,7 @@ while (!(await isReady())) await sleep(1_000);
 // Each run sends the same events under the same ids, so a restart counts nothing twice for as long
 // as Shoal remembers them.
 const shop = new Shop(1, FIRST_DAY);
-const client = new ShoalClient(url, clientToken());
+const client = new ShoalClient(url, clientTokens());
 for (;;) {
   const events = shop.tradeDay();
   // Once the shop has caught up with today, it waits for each day to end.

@@ -2,7 +2,7 @@ import { UsageError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
 import { quote } from '../events/refusal.js';
 import { type Rejection, ShoalClient } from '../http/client.js';
-import { clientToken } from '../http/tokens.js';
+import { clientTokens } from '../http/tokens.js';
 import type { DeadLetter, Resent } from '../service/dead-letter.js';
 
 export interface Outgoing {
@@ -20,7 +20,7 @@ export interface Destination {
 }
 
 export function clientOf(url: string): ShoalClient {
-  if (/^https?:\/\//.test(url) && URL.canParse(url)) return new ShoalClient(url, clientToken());
+  if (/^https?:\/\//.test(url) && URL.canParse(url)) return new ShoalClient(url, clientTokens());
   throw new UsageError(`--url: ${quote(url)} is not an address such as http://127.0.0.1:7420.`);
 }
 

@@ -2,12 +2,14 @@ import { readFileSync } from 'node:fs';
 import { codeOf, UsageError } from '../base/errors.js';
 
 /**
- * Secrets are not settings: they stand in no config file and no list of processes. Each comes from
- * its variable, or from the file that the variable with `_FILE` added names.
+ * Secrets are not settings: they never appear in a config file or on a command line. Each comes from
+ * its variable `NAME`, or from the file that `NAME_FILE` names.
  */
 export const SECRETS = {
-  SHOAL_TOKEN: 'The HTTP token that may read, erase and send. The same on every instance.',
+  SHOAL_TOKEN: 'The HTTP token that may do everything. The same on every instance.',
+  SHOAL_READ_TOKEN: 'The HTTP token that may only read: the page, customers, lists and /metrics.',
   SHOAL_SEND_TOKEN: 'The HTTP token that may only send events.',
+  SHOAL_METRICS_TOKEN: 'The HTTP token that may only read /metrics.',
   SHOAL_KAFKA_SASL_PASSWORD: 'The password of kafka.sasl.username.',
   SHOAL_KAFKA_SASL_CLIENT_SECRET: 'The secret of kafka.sasl.clientId.',
   SHOAL_KAFKA_REGISTRY_OAUTH_CLIENT_SECRET: 'The secret of kafka.registryOauth.clientId.',

@@ -12,20 +12,24 @@ import { exchange, type Outgoing } from '../service/exchange.js';
 import type { MemberPage, MembersQuery } from '../service/members.js';
 import type { Adoption } from '../service/question.js';
 import { NO_SUCH_CUSTOMER } from './http-error.js';
+import type { ClientTokens } from './tokens.js';
 
 /** Long enough for a restart. */
 const PATIENCE_MS = 30_000;
 const SILENCE_MS = 90_000;
+
+const TOKEN_HINT =
+  ' Set SHOAL_TOKEN, or SHOAL_READ_TOKEN to only read, or SHOAL_SEND_TOKEN to only send events.';
 
 export interface Rejection {
   index: number;
   reason: string;
 }
 
-/** Without either, every customer. */
+/** With neither a segment nor an audience, the list holds every customer. */
 type List = Pick<MembersQuery, 'segment' | 'audience'>;
 
-/** Dots too, or a proxy would resolve an id of `..` away. */
+/** Encodes dots too, because a proxy would treat an id of `..` as a relative path. */
 const encode = (part: string): string => encodeURIComponent(part).replaceAll('.', '%2E');
 
 function listPath({ segment, audience }: List): string {
@@ -38,12 +42,12 @@ function listPath({ segment, audience }: List): string {
 /** Talks to a running Shoal. */
 export class ShoalClient {
   readonly #url: string;
-  readonly #headers: Record<string, string>;
+  readonly #tokens: ClientTokens;
   #hasConnected = false;
 
-  constructor(url: string, token: string | undefined) {
+  constructor(url: string, tokens: ClientTokens) {
     this.#url = url.replace(/\/(events\/?)?$/, '');
-    this.#headers = token === undefined ? {} : { authorization: `Bearer ${token}` };
+    this.#tokens = tokens;
   }
 
   /** Posts JSON events. Retries are safe only for events that have ids. */
@@ -159,20 +163,22 @@ export class ShoalClient {
     const reason = printable(said ? JSON.parse(said) : answer.slice(0, 200));
     const isDenied = statusCode === 401 || statusCode === 403;
     const isShoal = said !== undefined && !/^(No such|This) route/.test(reason);
-    const hint = isDenied ? ' Set SHOAL_TOKEN to its token.' : isShoal ? '' : ' Check --url.';
+    const hint = isDenied ? TOKEN_HINT : isShoal ? '' : ' Check --url.';
     return new Fault(`${this.#url}${path.split('?')[0]} answered ${statusCode}: ${reason}.${hint}`);
   }
 
-  /** Waits out overload and restarts, but not an address where nobody has ever answered. */
+  /** Retries during overload and restarts, but fails at once if the address has never answered. */
   async #request(
     path: string,
     sent: Pick<Outgoing, 'method' | 'body'> = {},
   ): Promise<IncomingMessage> {
+    const token = (sent.method ?? 'GET') === 'GET' ? this.#tokens.read : this.#tokens.write;
+    const headers: Record<string, string> = token ? { authorization: `Bearer ${token}` } : {};
     const deadline = Date.now() + PATIENCE_MS;
     for (;;) {
       let problem: string;
       try {
-        const outgoing = { ...sent, headers: this.#headers, silenceMs: SILENCE_MS };
+        const outgoing = { ...sent, headers, silenceMs: SILENCE_MS };
         const response = await exchange(this.#url, path, outgoing);
         this.#hasConnected = true;
         if (response.statusCode !== 429 && response.statusCode !== 503) return response;

@@ -2,7 +2,7 @@ import type { Calendar } from '../events/calendar.js';
 import { parseJsonEvent } from '../events/json-event.js';
 import { Refusal } from '../events/refusal.js';
 import type { Service } from '../service/service.js';
-import type { Right } from './access.js';
+import type { Role } from './tokens.js';
 
 export const MAY_NOT_ERASE = new Refusal('invalid', 'this token may not erase');
 
@@ -15,12 +15,12 @@ function erases(input: Buffer, calendar: Calendar): boolean {
 
 /** A forbidden erasure is not kept as a dead letter, or sending those again would carry it out. */
 export async function ingestAs(
-  right: Right,
+  role: Role | undefined,
   inputs: readonly Buffer[],
   service: Service,
   calendar: Calendar,
 ): Promise<(Refusal | undefined)[]> {
-  if (right === 'full') return service.ingest(inputs);
+  if (role === 'full') return service.ingest(inputs);
   const isAllowed = inputs.map((input) => !erases(input, calendar));
   const allowed = inputs.filter((_, i) => isAllowed[i]);
   const refusals = (allowed.length > 0 ? await service.ingest(allowed) : []).values();

@@ -7,8 +7,9 @@ import {
   createJsonSchemaTransformObject,
 } from 'fastify-type-provider-zod';
 import type { z } from 'zod';
-import type { Access } from './access.js';
+import { type Access, ALLOWED_ROLES, PERMISSIONS } from './access.js';
 import { failure, type Server } from './route-schema.js';
+import { ROLES, type Role, TOKEN_VARIABLES } from './tokens.js';
 
 type Responses = Record<string, object>;
 
@@ -22,6 +23,8 @@ const convertRoute = createJsonSchemaTransform({ zodToJsonConfig });
 const addNamedSchemas = createJsonSchemaTransformObject({ zodToJsonConfig });
 
 const RETRY_AFTER = { 'Retry-After': { description: 'In seconds.', type: 'integer' } };
+
+const schemeOf = (role: Role): string => (role === 'full' ? 'token' : `${role}Token`);
 
 /** The errors that follow from a route's access rule and its parameters. */
 function impliedErrors(access: Access, { params, querystring, headers }: FastifySchema): Responses {
@@ -50,8 +53,8 @@ const describeRoute =
     const { body, ...responses } = (schema.response ?? {}) as Responses;
     for (const status of ['429', '503'])
       responses[status] &&= { ...responses[status], headers: RETRY_AFTER };
-    const tokens = { full: ['token'], send: ['token', 'sendToken'] }[access as string] ?? [];
-    const security = hasTokens ? tokens.map((name) => ({ [name]: [] })) : [];
+    const roles = (hasTokens && ALLOWED_ROLES[access]) || [];
+    const security = roles.map((role) => ({ [schemeOf(role)]: [] }));
     return { url, schema: { ...schema, body, response: responses, security } };
   };
 
@@ -66,11 +69,12 @@ const describeComponents: SwaggerTransformObject = (input) => {
 /** Only the routes that are added after this call are documented. */
 export async function registerSwagger(server: Server, hasTokens: boolean): Promise<void> {
   const { version, description } = createRequire(import.meta.url)('../../package.json');
-  const bearer = (text: string) => ({ type: 'http', scheme: 'bearer', description: text }) as const;
-  const securitySchemes = {
-    token: bearer('SHOAL_TOKEN: may read, erase and send.'),
-    sendToken: bearer('SHOAL_SEND_TOKEN: may only send events.'),
-  };
+  const securitySchemes = Object.fromEntries(
+    ROLES.map((role) => {
+      const description = `${TOKEN_VARIABLES[role]}: may ${PERMISSIONS[role]}.`;
+      return [schemeOf(role), { type: 'http', scheme: 'bearer', description } as const];
+    }),
+  );
   await server.register(swagger, {
     openapi: {
       openapi: '3.1.0',

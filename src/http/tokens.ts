@@ -1,14 +1,27 @@
 import { UsageError } from '../base/errors.js';
 import { readSecret } from '../config/secrets.js';
 
-export interface Tokens {
-  /** May read, erase and send. */
-  full: string;
-  /** May only send events, and none that erases. */
-  send: string | undefined;
+/** The variable that holds each role's token. `access.ts` says what each role may do. */
+export const TOKEN_VARIABLES = {
+  full: 'SHOAL_TOKEN',
+  read: 'SHOAL_READ_TOKEN',
+  send: 'SHOAL_SEND_TOKEN',
+  metrics: 'SHOAL_METRICS_TOKEN',
+} as const;
+
+export type Role = keyof typeof TOKEN_VARIABLES;
+export const ROLES = Object.keys(TOKEN_VARIABLES) as Role[];
+
+export type Tokens = { full: string } & Partial<Record<Role, string>>;
+
+/** The token that a command sends with a GET request, and the one that it sends with any other. */
+export interface ClientTokens {
+  read: string | undefined;
+  write: string | undefined;
 }
 
-function readToken(name: 'SHOAL_TOKEN' | 'SHOAL_SEND_TOKEN'): string | undefined {
+function readToken(role: Role): string | undefined {
+  const name = TOKEN_VARIABLES[role];
   const token = readSecret(name);
   if (token === undefined || /^[!-~]{1,1024}$/.test(token)) return token;
   throw new UsageError(
@@ -16,19 +29,27 @@ function readToken(name: 'SHOAL_TOKEN' | 'SHOAL_SEND_TOKEN'): string | undefined
   );
 }
 
-/** What a server asks for. Undefined if it has no tokens. */
+/** The tokens that a server accepts, or undefined if none is set. */
 export function serverTokens(): Tokens | undefined {
-  const full = readToken('SHOAL_TOKEN');
-  const send = readToken('SHOAL_SEND_TOKEN');
-  if (send !== undefined && (full === undefined || full === send)) {
-    throw new UsageError(
-      'With SHOAL_SEND_TOKEN, set SHOAL_TOKEN too, to another secret: it guards reading and erasing.',
-    );
+  const tokens: Partial<Tokens> = {};
+  for (const role of ROLES) {
+    const token = readToken(role);
+    if (token === undefined) continue;
+    const name = TOKEN_VARIABLES[role];
+    if (role !== 'full' && tokens.full === undefined)
+      throw new UsageError(`With ${name}, set SHOAL_TOKEN too: without it no token is checked.`);
+    const twin = ROLES.find((other) => tokens[other] === token);
+    if (twin)
+      throw new UsageError(`${name} equals ${TOKEN_VARIABLES[twin]}. Set it to another secret.`);
+    tokens[role] = token;
   }
-  return full === undefined ? undefined : { full, send };
+  return tokens.full === undefined ? undefined : { ...tokens, full: tokens.full };
 }
 
-/** What a command shows: the stronger one that it has. */
-export function clientToken(): string | undefined {
-  return readToken('SHOAL_TOKEN') ?? readToken('SHOAL_SEND_TOKEN');
+/** A token of the wrong role is sent as a last resort, so that the refusal says what it may do. */
+export function clientTokens(): ClientTokens {
+  const full = readToken('full');
+  if (full !== undefined) return { read: full, write: full };
+  const [read, send] = [readToken('read'), readToken('send')];
+  return { read: read ?? send, write: send ?? read };
 }

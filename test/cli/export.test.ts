@@ -6,14 +6,14 @@ import { purchase } from '../support/sales.js';
 import { readCsv, run, start, tempFile } from '../support/shoal.js';
 
 test('get prints the record of any id, given the token that may read', async () => {
-  const api = await serveHere(TIERS, { full: 'reader', send: 'till' });
+  const api = await serveHere(TIERS, { full: 'owner', read: 'reader', send: 'till' });
   await api.post([purchase('..', NOON, 250), purchase('a/\u009b?', NOON)], bearer('till'));
-  const get = (id, env = { SHOAL_TOKEN: 'reader' }) =>
+  const get = (id, env = { SHOAL_READ_TOKEN: 'reader', SHOAL_SEND_TOKEN: 'till' }) =>
     start(['get', id, '--url', api.url], { env }).exited;
   const [dots, odd, unknown, denied] = await Promise.all([
     get('..'),
     get('a/\u009b?'),
-    get('nobody'),
+    get('nobody', { SHOAL_TOKEN: 'owner' }),
     get('..', { SHOAL_SEND_TOKEN: 'till' }),
   ]);
   expect(JSON.parse(dots.stdout)).toMatchObject({

@@ -1,11 +1,16 @@
 import { expect, test, vi } from 'vitest';
 import { isLoopback } from '../../src/http/access.js';
 import { advertisedUrlOf } from '../../src/http/advertised-url.js';
-import { serverTokens } from '../../src/http/tokens.js';
+import { serverTokens, TOKEN_VARIABLES } from '../../src/http/tokens.js';
 import { Api, bearer, NOON, serveHere, shoppers, TIERS } from '../support/api.js';
 import { serve, tempFile } from '../support/shoal.js';
 
-const TOKENS = { full: 'reader-8c1f', send: 'till-77d0' };
+const TOKENS = {
+  full: 'owner-8c1f',
+  read: 'analyst-41be',
+  send: 'till-77d0',
+  metrics: 'scraper-09aa',
+};
 const GUARDED = [
   'GET /customers',
   'GET /customers/c0',
@@ -15,9 +20,10 @@ const GUARDED = [
   'GET /transitions',
   'GET /dead-letters',
   'GET /page/data',
+  'GET /metrics',
   'DELETE /customers/c1',
 ];
-const OPEN = ['GET /', 'GET /openapi.json', 'GET /healthz', 'GET /readyz', 'GET /metrics'];
+const OPEN = ['GET /', 'GET /openapi.json', 'GET /healthz', 'GET /readyz'];
 
 /** The distinct statuses of these routes. */
 async function statuses(api, routes, headers) {
@@ -30,27 +36,87 @@ async function statuses(api, routes, headers) {
   return [...seen];
 }
 
-test('one token only sends, the other does all, and neither is ever logged', async () => {
+/** For every route: its status when it is allowed, and the tokens that may use it. */
+const [READERS, SENDERS] = [
+  ['full', 'read'],
+  ['full', 'send'],
+];
+const EVERYONE = [...Object.keys(TOKENS), 'none'];
+const RULES = {
+  'POST /events': [202, SENDERS],
+  'POST /sources/open': [200, SENDERS],
+  'POST /sources/keyed': [200, SENDERS],
+  'POST /sources/tracker/v1/{call}': [200, []],
+  'POST /sources/tracker': [200, []],
+  'POST /v1/{call}': [200, []],
+  'GET /customers': [200, READERS],
+  'GET /customers/{id}': [200, READERS],
+  'GET /customers/{id}/reasons': [200, READERS],
+  'GET /segments': [200, READERS],
+  'GET /segments/{segmentation}/{name}/customers': [200, READERS],
+  'GET /audiences': [200, READERS],
+  'GET /audiences/preview': [400, READERS],
+  'GET /audiences/{name}/customers': [200, READERS],
+  'GET /audiences/{name}/undelivered': [200, READERS],
+  'GET /transitions': [200, READERS],
+  'GET /dead-letters': [200, READERS],
+  'GET /page/data': [200, READERS],
+  'GET /metrics': [200, [...READERS, 'metrics']],
+  'POST /segments/{segmentation}/adopt': [409, ['full']],
+  'POST /audiences/{name}/resend': [200, ['full']],
+  'POST /dead-letters/resend': [400, ['full']],
+  'DELETE /customers/{id}': [204, ['full']],
+  ...Object.fromEntries(OPEN.map((route) => [route, [200, EVERYONE]])),
+};
+
+test('each route admits exactly the tokens that may use it, and no token is ever logged', async () => {
   const env = {
     SHOAL_TOKEN_FILE: tempFile('token', `${TOKENS.full}\n`),
+    SHOAL_READ_TOKEN_FILE: tempFile('token', TOKENS.read),
     SHOAL_SEND_TOKEN: TOKENS.send,
+    SHOAL_METRICS_TOKEN: TOKENS.metrics,
+    SHOAL_SOURCE_KEYED_SECRET: 'secret',
+    SHOAL_SOURCE_TRACKER_SECRET: 'write-key',
     SHOAL_LOG_LEVEL: 'debug',
   };
-  const shoal = await serve({ env, config: TIERS });
+  const mapped = { when: false, map: { type: 'kind', time: 'at' } };
+  const sources = { open: mapped, keyed: mapped, tracker: { preset: 'segment' } };
+  const audiences = { buyers: { when: 'frequency > 0' } };
+  const shoal = await serve({ env, config: { ...TIERS, sources, audiences } });
   const api = new Api(shoal.url);
-  for (const wrong of [{}, bearer(''), bearer(`${TOKENS.full}x`), { authorization: TOKENS.full }]) {
+  const { paths } = (await api.get('/openapi.json')).body;
+  const documented = Object.entries(paths).flatMap(([path, methods]) =>
+    Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
+  );
+  expect(Object.keys(RULES).sort()).toEqual([...documented, 'GET /page/data'].sort());
+
+  for (const [route, [status, allowed]] of Object.entries(RULES)) {
+    const name = route.includes('/audiences') ? 'buyers' : 'Big';
+    const values = { id: 'c0', segmentation: 'tier', name, call: 'batch' };
+    const request = route.replace(/{(\w+)}/g, (_, key) => values[key]);
+    // A source with its own secret answers 401 to whatever is not that secret or a sender's token.
+    const hasSecret = /keyed|tracker|v1/.test(route);
+    for (const role of EVERYONE) {
+      const refusal = role === 'none' || hasSecret ? 401 : 403;
+      const headers = role === 'none' ? {} : bearer(TOKENS[role]);
+      expect(await statuses(api, [request], headers), `${route} as ${role}`).toEqual([
+        allowed.includes(role) ? status : refusal,
+      ]);
+    }
+  }
+
+  for (const wrong of [bearer(''), bearer(`${TOKENS.full}x`), { authorization: TOKENS.full }]) {
     expect(await statuses(api, [...GUARDED, 'POST /events'], wrong)).toEqual([401]);
   }
   expect((await api.get(`/segments?token=${TOKENS.full}`)).headers['www-authenticate']).toBe(
     'Bearer',
   );
-  expect(await statuses(api, OPEN, {})).toEqual([200]);
-  expect(await statuses(api, ['POST /events'], bearer(TOKENS.send))).toEqual([202]);
-  expect(await statuses(api, GUARDED, bearer(TOKENS.send))).toEqual([403]);
-  const lowerCase = { authorization: `bearer ${TOKENS.full}` };
-  expect(await statuses(api, [...GUARDED, 'POST /events'], lowerCase)).toEqual([200, 204, 202]);
+  expect(
+    await statuses(api, ['GET /segments'], { authorization: `bearer ${TOKENS.full}` }),
+  ).toEqual([200]);
+  expect(await statuses(api, ['GET /nowhere'], bearer(TOKENS.read))).toEqual([404]);
 
-  const metrics = (await api.get('/metrics')).body;
+  const metrics = (await api.get('/metrics', { headers: bearer(TOKENS.metrics) })).body;
   const { stdout, stderr } = await shoal.stop();
   for (const token of Object.values(TOKENS)) expect(stdout + stderr + metrics).not.toContain(token);
 });
@@ -80,7 +146,7 @@ test('the token that sends cannot erase by an event, however it is spelt', async
 
 test('without a token, another site can neither read nor post', async () => {
   const api = await serveHere();
-  const routes = [...GUARDED, 'POST /events', 'GET /metrics'];
+  const routes = [...GUARDED, 'POST /events'];
   for (const headers of [
     { origin: 'https://shop.example' },
     { origin: 'null' },
@@ -104,20 +170,23 @@ test('without a token, another site can neither read nor post', async () => {
   }
 });
 
-test('with a token any name will do, but the metrics are open only under a private one', async () => {
+test('with a token any host name will do, and /metrics needs a token under every one', async () => {
   const api = await serveHere(TIERS, TOKENS);
-  for (const host of [
+  const host = 'shoal.shop.example';
+  for (const name of [
+    host,
+    'localhost',
     'shoal:7420',
     '10.0.0.7:7420',
     '[fd00::7]:7420',
     'shoal.shop.svc.cluster.local',
   ]) {
-    expect(await statuses(api, OPEN, { host })).toEqual([200]);
+    expect(await statuses(api, OPEN, { host: name })).toEqual([200]);
+    expect(await statuses(api, ['GET /metrics', 'HEAD /metrics'], { host: name })).toEqual([401]);
+    expect(
+      await statuses(api, ['GET /metrics'], { host: name, ...bearer(TOKENS.metrics) }),
+    ).toEqual([200]);
   }
-  const host = 'shoal.shop.example';
-  expect(await statuses(api, OPEN.slice(0, -1), { host })).toEqual([200]);
-  expect(await statuses(api, ['GET /metrics'], { host })).toEqual([401]);
-  expect(await statuses(api, ['GET /metrics'], { host, ...bearer(TOKENS.send) })).toEqual([200]);
 
   const page = { origin: `https://${host}`, ...bearer(TOKENS.full) };
   expect(await statuses(api, ['POST /events'], { ...page, host })).toEqual([202]);
@@ -163,10 +232,16 @@ test('a failure tells the client nothing of the machine, and the log nothing of 
 test.each([
   [{ SHOAL_SEND_TOKEN: 'sesame' }, 'set SHOAL_TOKEN too'],
   [{ SHOAL_TOKEN: 'sesame', SHOAL_SEND_TOKEN: 'sesame' }, 'to another secret'],
+  [{ SHOAL_READ_TOKEN: 'sesame' }, 'set SHOAL_TOKEN too'],
+  [{ SHOAL_METRICS_TOKEN: 'sesame' }, 'set SHOAL_TOKEN too'],
+  [
+    { SHOAL_TOKEN: 'x', SHOAL_READ_TOKEN: 'sesame', SHOAL_METRICS_TOKEN: 'sesame' },
+    'SHOAL_METRICS_TOKEN equals SHOAL_READ_TOKEN',
+  ],
   [{ SHOAL_TOKEN: 'open sesame' }, 'SHOAL_TOKEN must fit in a header'],
   [{ SHOAL_TOKEN_FILE: 'sesame' }, 'Cannot read the file'],
 ])('the tokens %j are refused, and not repeated', (env, message) => {
-  for (const name of ['SHOAL_TOKEN', 'SHOAL_SEND_TOKEN', 'SHOAL_TOKEN_FILE'])
+  for (const name of [...Object.values(TOKEN_VARIABLES), 'SHOAL_TOKEN_FILE'])
     vi.stubEnv(name, env[name]);
   try {
     expect(serverTokens).toThrow(message);

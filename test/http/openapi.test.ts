@@ -24,6 +24,11 @@ test('the document is valid OpenAPI, and lists the routes that the manual does',
   expect(routesOf(document).sort()).toEqual(manual.sort());
   expect(document.paths['/events'].post.security).toEqual([{ token: [] }, { sendToken: [] }]);
   expect(document.paths['/customers/{id}'].delete.security).toEqual([{ token: [] }]);
+  expect(document.paths['/metrics'].get.security.flatMap(Object.keys)).toEqual([
+    'token',
+    'readToken',
+    'metricsToken',
+  ]);
   const { requestBody, responses } = document.paths['/events'].post;
   expect(requestBody.content['application/x-ndjson'].schema.$ref).toBe(
     '#/components/schemas/Event',

@@ -89,7 +89,7 @@ test.each([
       ]);
     }
     expect(await api.features(id)).toMatchObject({ frequency: 1, monetary });
-    const { body: metrics } = await api.get('/metrics');
+    const { body: metrics } = await api.get('/metrics', { headers: bearer('full') });
     expect(metrics).toContain('shoal_source_messages_total{source="s",outcome="taken"} 2');
     expect(metrics).toContain('shoal_source_denied_total{source="s"} 4');
     expect(JSON.stringify(api.logged)).not.toContain(SECRET);

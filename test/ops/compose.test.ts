@@ -4,12 +4,13 @@ import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { loadConfig } from '../../src/config/load-config.js';
 import { unknownVariables } from '../../src/config/overrides.js';
+import { bearer } from '../support/api.js';
 import { readProjectFile } from '../support/manual.js';
 import { Child } from '../support/process.js';
 import { serve, until } from '../support/shoal.js';
 
 const readYaml = (path) => parse(readProjectFile(path), { merge: true });
-const { services, volumes } = readYaml('docker-compose.yml');
+const { services, secrets, volumes } = readYaml('docker-compose.yml');
 const dockerfile = readProjectFile('Dockerfile');
 
 test.each(Object.entries(services))(
@@ -44,6 +45,18 @@ test("each instance's variables are settings, and lead to the other services", a
   );
 });
 
+test('Prometheus is given the metrics token of the instances, and no other', () => {
+  const [name, ...others] = services.prometheus.secrets;
+  expect([secrets[name], others]).toEqual([{ environment: 'SHOAL_METRICS_TOKEN' }, []]);
+  expect(readYaml('ops/prometheus.yml').scrape_configs[0].authorization).toEqual({
+    credentials_file: `/run/secrets/${name}`,
+  });
+  for (const instance of ['shoal-1', 'shoal-2'])
+    expect(services[instance].environment.SHOAL_METRICS_TOKEN).toMatch(
+      /^\$\{SHOAL_METRICS_TOKEN:\?/,
+    );
+});
+
 test('all that the Dockerfile copies exists, and is let into the build', () => {
   const copied = [...dockerfile.matchAll(/^COPY (?!--from)(.*) \S+$/gm)].flatMap(([, paths]) =>
     paths.split(' '),
@@ -59,7 +72,8 @@ test("the shop feeds a Shoal with a token, and the image's health check tells up
   const shoal = await serve({ env });
   const shop = new Child(process.execPath, [services.shop.entrypoint[1], shoal.url], { env });
   onTestFinished(() => shop.stop());
-  await until(async () => (await shoal.metric('shoal_customers')) > 20);
+  const headers = bearer(env.SHOAL_TOKEN);
+  await until(async () => (await shoal.get('/segments', { headers })).body.customers > 20);
   await shop.stop();
   const [, ...args] = JSON.parse(/^ {2}CMD (\[.*\])$/m.exec(dockerfile)[1]);
   const check = () =>

@@ -7,8 +7,8 @@ import { needProgram } from './needs.js';
 import { Child } from './process.js';
 import { tempFolder, until } from './shoal.js';
 
-/** A real Prometheus on the config in ops/, but for its targets and its pace. */
-export async function startPrometheus(context, instances) {
+/** A real Prometheus on the config in ops/, but for its targets, its token and its pace. */
+export async function startPrometheus(context, instances, token = 'unused') {
   needProgram(context, 'prometheus');
   const cwd = tempFolder();
   const config = parse(readFileSync('ops/prometheus.yml', 'utf8'));
@@ -16,6 +16,8 @@ export async function startPrometheus(context, instances) {
   config.scrape_configs[0].static_configs[0].targets = instances.map(
     ({ url }) => new URL(url).host,
   );
+  config.scrape_configs[0].authorization.credentials_file = 'token';
+  writeFileSync(join(cwd, 'token'), token);
   writeFileSync(join(cwd, 'prometheus.yml'), stringify(config));
   cpSync('ops/alerts.yml', join(cwd, 'alerts.yml'));
   const address = `127.0.0.1:${await freePort()}`;

@@ -82,14 +82,17 @@ test('the page follows a service from empty to stopped and back, with ids as typ
   await card(page, 'Moving now').getByRole('link', { name: 'back' }).waitFor();
 });
 
-test('with a token, the page loads without data and asks for it', async (context) => {
+test('with a token, the page loads without data and opens with the read token', async (context) => {
   const token = 'a-long-secret-for-this-test-only';
-  const shoal = await serve({ config, env: { SHOAL_TOKEN: token } });
+  const shoal = await serve({
+    config,
+    env: { SHOAL_TOKEN: `full-${token}`, SHOAL_READ_TOKEN: token },
+  });
   const post = (event) =>
     shoal.get('/events', {
       method: 'POST',
       body: JSON.stringify(event),
-      headers: { authorization: `Bearer ${token}` },
+      headers: { authorization: `Bearer full-${token}` },
     });
   await post({ type: 'profile', customerId: 'private', time: NOON, attributes: { age: 30 } });
   const { body, headers } = await shoal.get('/');

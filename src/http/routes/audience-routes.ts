@@ -15,7 +15,7 @@ const params = z.object({ name: z.string() });
 const UNKNOWN = { 404: failure('The config has no such audience.') };
 
 const GET_AUDIENCES = {
-  config: { access: 'full' },
+  config: { access: 'read' },
   schema: {
     operationId: 'getAudiences',
     summary: "Each audience's size, lift and delivery",
@@ -26,7 +26,7 @@ const GET_AUDIENCES = {
 } as const;
 
 const PREVIEW = {
-  config: { access: 'full' },
+  config: { access: 'read' },
   schema: {
     operationId: 'previewAudience',
     summary: 'How many customers a condition would match now',
@@ -43,7 +43,7 @@ const PREVIEW = {
 } as const;
 
 const LIST_AUDIENCE = {
-  config: { access: 'full' },
+  config: { access: 'read' },
   schema: {
     querystring: LIST_QUERY,
     operationId: 'listAudience',
@@ -54,7 +54,7 @@ const LIST_AUDIENCE = {
 } as const;
 
 const LIST_UNDELIVERED = {
-  config: { access: 'full' },
+  config: { access: 'read' },
   schema: {
     operationId: 'listUndelivered',
     summary: "The changes whose delivery to the audience's webhook was abandoned",

@@ -11,7 +11,7 @@ const params = z.object({ id: z.string().min(1, LENGTH).max(LIMITS.idLength, LEN
 const UNKNOWN = { 404: failure('There is no such customer.') };
 
 const GET_CUSTOMER = {
-  config: { access: 'full' },
+  config: { access: 'read' },
   schema: {
     params,
     operationId: 'getCustomer',
@@ -24,7 +24,7 @@ const GET_CUSTOMER = {
 } as const;
 
 const GET_REASONS = {
-  config: { access: 'full' },
+  config: { access: 'read' },
   schema: {
     params,
     operationId: 'getReasons',

@@ -14,7 +14,7 @@ const resent = NAMED_SCHEMAS.DeadLetter.pick({ source: true, metadata: true }).e
 });
 
 const LIST_DEAD_LETTERS = {
-  config: { access: 'full' },
+  config: { access: 'read' },
   schema: {
     operationId: 'listDeadLetters',
     summary: 'The events that were refused',

@@ -47,7 +47,7 @@ export function addEventsRoute(server: Server, service: Service, { settings }: C
     }
     if (inputs.length === 0) return [];
     return backlog.holding(request, body.length, inputs.length, () =>
-      ingestAs(request.right, inputs, service, settings.calendar),
+      ingestAs(request.role, inputs, service, settings.calendar),
     );
   }
 

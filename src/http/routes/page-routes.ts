@@ -13,7 +13,7 @@ const GET_PAGE = {
   },
 } as const;
 
-const GET_PAGE_DATA = { config: { access: 'full' }, schema: { hide: true } } as const;
+const GET_PAGE_DATA = { config: { access: 'read' }, schema: { hide: true } } as const;
 
 /** The live page, which holds no data, and the data that it then asks for. */
 export function addPageRoutes(server: Server, service: Service, context: Context): void {

@@ -8,7 +8,7 @@ import { LIST_QUERY, type Listing, listMembers, MEMBERS } from '../member-list.j
 import { answer, failure, type Server } from '../route-schema.js';
 
 const GET_SEGMENTS = {
-  config: { access: 'full' },
+  config: { access: 'read' },
   schema: {
     operationId: 'getSegments',
     summary: 'The segments of the whole deployment',
@@ -43,7 +43,7 @@ const ADOPT = {
 } as const;
 
 const LIST_CUSTOMERS = {
-  config: { access: 'full' },
+  config: { access: 'read' },
   schema: {
     querystring: LIST_QUERY,
     operationId: 'listCustomers',
@@ -53,7 +53,7 @@ const LIST_CUSTOMERS = {
 } as const;
 
 const LIST_MEMBERS = {
-  config: { access: 'full' },
+  config: { access: 'read' },
   schema: {
     querystring: LIST_QUERY,
     operationId: 'listMembers',

@@ -5,7 +5,7 @@ import { deliver, type Outcome } from '../../service/deliver.js';
 import type { Context, Service } from '../../service/service.js';
 import { type Delivery, isSame } from '../../sources/signatures.js';
 import { type Source, sourcesOf } from '../../sources/source.js';
-import { bearerOf } from '../access.js';
+import { bearerOf, isAllowed } from '../access.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { Backlog } from '../backlog.js';
 import { HttpError } from '../http-error.js';
@@ -84,7 +84,7 @@ export function addSourceRoutes(
     if (secret === undefined) return undefined;
     const access = { secret, url: source.spec.url, now: Date.now() };
     if (source.preset) return source.preset.check(deliveryOf(request), access);
-    if (hasSecret(source, request) || (hasTokens && request.right !== 'none')) return undefined;
+    if (hasSecret(source, request) || (hasTokens && isAllowed(request, 'send'))) return undefined;
     return 'Send the source\'s secret as "Authorization: Bearer SECRET"';
   }
 
@@ -103,7 +103,7 @@ export function addSourceRoutes(
     if (candidates[0].preset?.isPing?.(delivery)) return receiptOf(['ignored']);
     const source = candidates.find((each) => faultOf(each, request) === undefined);
     if (!source) throw deny(candidates[0], faultOf(candidates[0], request) as string);
-    const { headers, params, right } = request;
+    const { headers, params, role } = request;
     const parts = partsOf(
       source,
       delivery.body,
@@ -115,7 +115,7 @@ export function addSourceRoutes(
     if (parts.length > MAX_EVENTS)
       throw new HttpError(413, `The body holds over ${MAX_EVENTS} messages; send it in parts`);
     const isSigned = secrets.has(source.name) && (source.preset || hasSecret(source, request));
-    const forbidsErasure = isSigned || right === 'full' ? undefined : MAY_NOT_ERASE;
+    const forbidsErasure = isSigned || role === 'full' ? undefined : MAY_NOT_ERASE;
     const arrival = { parts, headers, receivedAt: Date.now(), forbidsErasure };
     const outcomes = await backlog.holding(request, delivery.body.length, parts.length, () =>
       deliver(service, context, source, arrival),

@@ -12,7 +12,7 @@ const GAP =
   'event: gap\ndata: {"error":"Some transitions before this point are no longer kept"}\n\n';
 
 const FOLLOW_TRANSITIONS = {
-  config: { access: 'full' },
+  config: { access: 'read' },
   schema: {
     operationId: 'followTransitions',
     summary: 'Changes of segment, as they happen',

@@ -4,7 +4,7 @@ import { type Content, h } from '../dom.js';
 /** Shows a form, and resolves with the token that is typed into it. */
 export function askForToken(show: (form: Content) => void, problem?: string): Promise<string> {
   return new Promise((resolve) => {
-    // A header can carry nothing else.
+    // A token must fit in a header, so it is printable ASCII.
     const pattern = '\\s*[!-~]+\\s*';
     const input = h('input', {
       id: 'token',
@@ -22,6 +22,8 @@ export function askForToken(show: (form: Content) => void, problem?: string): Pr
         'This Shoal needs a token',
         note(
           'It holds personal data. Enter the ',
+          code('SHOAL_READ_TOKEN'),
+          ' or the ',
           code('SHOAL_TOKEN'),
           ' that it was started with.',
         ),

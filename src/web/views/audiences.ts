@@ -45,7 +45,7 @@ function troubleCard(name: string, { failure, waiting, givenUp }: Delivery): Con
     isFailing && h('p', { class: 'problem' }, `The last request failed: ${failure}.`),
     givenUp > 0
       ? note(
-          `Given up on for ${plural(givenUp, 'customer')}. Once the receiver is mended, run `,
+          `Given up on for ${plural(givenUp, 'customer')}. Once the receiver is fixed, someone with full access runs `,
           code(`shoal audiences --resend ${name} --url ${location.origin}`),
         )
       : note('The changes are kept, and tried again.'),

@@ -25,6 +25,9 @@ export function proposalCard({ name, title, members, summary }: Segmentation): C
       caption: `${proposal.reason} About ${count(proposal.moved)} ${members} would get another label.`,
     },
     inflowTable(`Who would go where in ${title}`, proposal),
-    note('To take it up, run ', code(`shoal adopt ${name} --url ${location.origin}`)),
+    note(
+      'To adopt it, someone with full access runs ',
+      code(`shoal adopt ${name} --url ${location.origin}`),
+    ),
   );
 }
