@@ -69,6 +69,11 @@ const sources = [
     queries: { '{{source}}': `sum by (source) (${rate('source_denied_total')})` },
   }),
   lines({
+    title: 'Refused for lack of room, a second',
+    about: 'HTTP requests that were answered with 429. The log names the routes.',
+    queries: { '{{reason}}': `sum by (reason) (${rate('overload_refusals_total')})` },
+  }),
+  lines({
     title: 'Since a source was last seen',
     about: 'A source that has sent nothing since the instances started is absent.',
     unit: 's',

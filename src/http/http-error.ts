@@ -1,4 +1,6 @@
-/** The client tells an unknown customer from a wrong address by these words. */
+import type { OverloadReason } from '../metrics/overload-metrics.js';
+
+/** The client uses this message to tell an unknown customer from a wrong URL. */
 export const NO_SUCH_CUSTOMER = 'No such customer';
 
 /** An answer other than success. The server sends its message as `{"error": …}`. */
@@ -8,5 +10,15 @@ export class HttpError extends Error {
     message: string,
   ) {
     super(message);
+  }
+}
+
+/** A refusal for lack of room. The server logs and counts it. */
+export class Overloaded extends HttpError {
+  constructor(
+    readonly reason: OverloadReason,
+    message: string,
+  ) {
+    super(429, message);
   }
 }

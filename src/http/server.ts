@@ -1,11 +1,11 @@
 import type { AddressInfo } from 'node:net';
 import { type FastifyError, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
 import { validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
-import type { Logger } from 'pino';
 import { codeOf, Fault, messageOf, Unavailable, UsageError } from '../base/errors.js';
 import type { Context, Service } from '../service/service.js';
 import { guard } from './access.js';
-import { HttpError } from './http-error.js';
+import { HttpError, Overloaded } from './http-error.js';
+import { overloadReporter } from './overload-reporter.js';
 import { acceptRawBodies } from './raw-bodies.js';
 import type { Server } from './route-schema.js';
 import { addAudienceRoutes } from './routes/audience-routes.js';
@@ -49,7 +49,9 @@ function statusOf(error: unknown): number {
   return error instanceof UsageError ? 400 : ((error as FastifyError).statusCode ?? 500);
 }
 
-function createServer(log: Logger): Server {
+function createServer(context: Context): Server {
+  const { log } = context;
+  const reportOverload = overloadReporter(context);
   // Only the route's pattern is logged: its address may hold a customer's id, and its headers a token.
   const report = (error: unknown, { routeOptions }: FastifyRequest): void => {
     const route = routeOptions.url;
@@ -60,6 +62,7 @@ function createServer(log: Logger): Server {
     const status = statusOf(error);
     if (status === 503 || status === 429) reply.header('retry-after', '1');
     if (status === 401) reply.header('www-authenticate', 'Bearer');
+    if (error instanceof Overloaded) reportOverload(error, request.routeOptions.url);
     if (status === 500) report(error, request);
     const reason = error.validation ? validationMessage(error, request) : error.message;
     const message = status === 500 ? 'Shoal has failed to answer; its log says why' : reason;
@@ -99,7 +102,7 @@ export async function startHttp(
   context: Context,
   tokens: Tokens | undefined,
 ): Promise<HttpServer> {
-  const server = createServer(context.log);
+  const server = createServer(context);
   guard(server, tokens);
   await registerSwagger(server, tokens !== undefined);
   await server.register(async (scope: Server) => {

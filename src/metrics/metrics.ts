@@ -12,6 +12,7 @@ import type { CommitCounts } from './commit-counts.js';
 import { ExpenseMetrics } from './expense-metrics.js';
 import { Instruments, increment, observeMany } from './instruments.js';
 import { ModelMetrics } from './model-metrics.js';
+import { OverloadMetrics } from './overload-metrics.js';
 import { PartitionMetrics } from './partition-metrics.js';
 import { SegmentMetrics } from './segment-metrics.js';
 import { SourceMetrics } from './source-metrics.js';
@@ -31,6 +32,7 @@ export class Metrics {
   readonly partitions = new PartitionMetrics(this.#make);
   readonly models = new ModelMetrics(this.#make);
   readonly sources = new SourceMetrics(this.#make);
+  readonly overload = new OverloadMetrics(this.#make);
   readonly store: StoreMetrics;
   readonly #segments = new SegmentMetrics(this.#make);
   readonly #audiences = new AudienceMetrics(this.#make);

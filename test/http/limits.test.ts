@@ -1,7 +1,10 @@
+import { request } from 'node:http';
 import { gzipSync } from 'node:zlib';
-import { expect, test, vi } from 'vitest';
-import { serveHere, shoppers } from '../support/api.js';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Uploads } from '../../src/http/uploads.js';
+import { serveHere, shoppers, TIERS } from '../support/api.js';
 import { until } from '../support/shoal.js';
+import { signed, wooOrder } from '../support/webhooks.js';
 
 const MIB = 2 ** 20;
 const padded = (id, bytes) => JSON.stringify(shoppers(1, id)).padEnd(bytes);
@@ -24,11 +27,13 @@ test('posts that await a slow commit turn further ones away, and none of those c
     }
   };
   await queue(2, 32 * MIB);
-  // It hears why: it is not cut off in the middle of sending.
+  // The sender gets the response, and is not cut off in the middle of sending.
   expect(await api.post(padded('large', 32 * MIB))).toMatchObject(BUSY);
   // Small posts have room of their own, which 34 of a million bytes fill.
   await queue(34, 1_000_000);
   expect(await api.post(shoppers(1, 'small'))).toMatchObject(BUSY);
+  expect(api.logged).toMatchObject([{ route: '/events', reason: 'backlog' }]);
+  expect((await api.get('/metrics')).body).toContain('overload_refusals_total{reason="backlog"} 2');
   expect((await api.get('/segments')).status).toBe(200);
   commit();
   expect(new Set((await Promise.all(waiting)).map(({ status }) => status))).toEqual(new Set([202]));
@@ -36,12 +41,60 @@ test('posts that await a slow commit turn further ones away, and none of those c
   expect((await api.post(shoppers(1))).status).toBe(202);
 });
 
+/** Starts uploads that send `bytes` and never finish. Gives the list of their statuses so far. */
+async function stall(api, path, count, bytes) {
+  const statuses = [];
+  const body = Buffer.alloc(bytes, ' ');
+  for (let i = 0; i < count; i++) {
+    const sent = request(api.url + path, { method: 'POST', agent: false }).on('error', () => {});
+    sent.on('response', ({ statusCode }) => statuses.push(statusCode));
+    onTestFinished(() => void sent.destroy());
+    await new Promise((resolve) => sent.write(body, resolve));
+  }
+  return statuses;
+}
+
+test('stalled uploads make room for a prompt sender, and their refusal is logged and counted', async () => {
+  vi.stubEnv('SHOAL_SOURCE_SHOP_SECRET', 'secret');
+  const api = await serveHere({ ...TIERS, sources: { shop: { preset: 'woocommerce' } } });
+  const deliver = async (bytes) => {
+    const body = JSON.stringify(wooOrder()).padEnd(bytes);
+    const headers = { 'x-wc-webhook-signature': signed('secret', body) };
+    return (await api.get('/sources/shop', { method: 'POST', body, headers })).status;
+  };
+  const refusals = async () => {
+    const series = /(?<=^shoal_overload_refusals_total.* )\d+/gm;
+    return (await api.get('/metrics')).body.match(series).reduce((sum, each) => sum + +each, 0);
+  };
+  await stall(api, '/sources/shop', 33, MIB);
+  expect([await deliver(0), await refusals()]).toEqual([200, 0]);
+
+  // 64 MiB hold at most 63 of these 100 uploads.
+  const statuses = await stall(api, '/sources/shop', 67, MIB);
+  expect([await deliver(0), await deliver(MIB / 2)]).toEqual([200, 200]);
+  // On /events, 96 MiB hold at most two of these three.
+  const ofEvents = await stall(api, '/events', 3, 32 * MIB);
+  expect((await api.post(shoppers(1))).status).toBe(202);
+  await until(async () => (await refusals()) >= 38 && ofEvents.length > 0);
+  expect(new Set([...statuses, ...ofEvents])).toEqual(new Set([429]));
+  // The rest have been stalled for over a second by now, so they give way even to the largest bodies.
+  expect([await deliver(8 * MIB), (await api.post(padded('c', 32 * MIB))).status]).toEqual([
+    200, 202,
+  ]);
+
+  const logged = api.logged.map(({ route, reason }) => `${route} ${reason}`);
+  expect(logged).toContainEqual(expect.stringMatching(/^\/sources\/shop (slow|large)_upload$/));
+  expect(logged).toEqual([...new Set(logged)]);
+});
+
 test('uploads that are given up leave their room to others', async () => {
   const api = await serveHere();
-  const hangUps = await Promise.all([1, 2].map(() => api.beginPost(32 * MIB)));
-  await until(async () => (await api.post(padded('c', 2 * MIB))).status === 429);
-  for (const hangUp of hangUps) hangUp();
-  await until(async () => (await api.post(padded('c', 2 * MIB))).status === 202);
+  const close = vi.spyOn(Uploads.prototype, 'close');
+  onTestFinished(() => close.mockRestore());
+  for (const hangUp of await Promise.all([1, 2].map(() => api.beginPost(32 * MIB)))) hangUp();
+  await until(() => close.mock.calls.length === 2);
+  expect((await api.post(padded('c', 32 * MIB))).status).toBe(202);
+  expect(api.logged).toEqual([]);
 });
 
 test('a body too large, or not gzip as it says, is refused with the reason and leaves no dead letter', async () => {

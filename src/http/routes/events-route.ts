@@ -31,7 +31,7 @@ const SEND_EVENTS = {
         `The body is over ${MAX_BODY_BYTES} bytes or ${MAX_EVENTS} events, once it is unpacked.`,
       ),
       415: failure('The body is compressed, and not by gzip.'),
-      429: failure('Too much is waiting to be committed. None of these was taken.'),
+      429: failure('Too much is arriving or waiting to be committed. No event was taken.'),
     },
   },
 } as const;
@@ -46,13 +46,12 @@ export function addEventsRoute(server: Server, service: Service, { settings }: C
       throw new HttpError(413, `The body holds over ${MAX_EVENTS} events; send it in parts`);
     }
     if (inputs.length === 0) return [];
-    return backlog.holding(request, body.length, inputs.length, () =>
+    return backlog.holding(body.length, inputs.length, () =>
       ingestAs(request.role, inputs, service, settings.calendar),
     );
   }
 
-  const options = { ...SEND_EVENTS, config: { ...SEND_EVENTS.config, backlog } };
-  server.post('/events', options, async (request, reply) => {
+  server.post('/events', SEND_EVENTS, async (request, reply) => {
     const refusals = await ingest(request);
     const rejected = refusals.flatMap((refusal, index) =>
       refusal ? { index, reason: refusal.reason } : [],

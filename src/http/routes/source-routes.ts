@@ -40,7 +40,7 @@ const DELIVERY_SCHEMA = {
     ),
     413: failure(`The body is over ${MAX_BODY_BYTES} bytes, once it is unpacked.`),
     415: failure('The body is compressed, and not by gzip.'),
-    429: failure('Too much is waiting to be committed. None of it was taken.'),
+    429: failure('Too much is arriving or waiting to be committed. No message was taken.'),
   },
 };
 
@@ -72,8 +72,8 @@ export function addSourceRoutes(
   const { config, settings, metrics, log } = context;
   const sources = [...sourcesOf(config.sources, settings).values()];
   const secrets = sourceSecrets(config);
-  // Apart from that of /events: anyone may send to these, and is checked only afterwards.
-  const backlog = new Backlog();
+  // One for each source, so that a busy source cannot use up the room of another.
+  const backlogs = new Map(sources.map((source) => [source, new Backlog()]));
   const warnedAt = new Map<Source, number>();
 
   const hasSecret = (source: Source, request: FastifyRequest): boolean =>
@@ -117,7 +117,8 @@ export function addSourceRoutes(
     const isSigned = secrets.has(source.name) && (source.preset || hasSecret(source, request));
     const forbidsErasure = isSigned || role === 'full' ? undefined : MAY_NOT_ERASE;
     const arrival = { parts, headers, receivedAt: Date.now(), forbidsErasure };
-    const outcomes = await backlog.holding(request, delivery.body.length, parts.length, () =>
+    const backlog = backlogs.get(source) as Backlog;
+    const outcomes = await backlog.holding(delivery.body.length, parts.length, () =>
       deliver(service, context, source, arrival),
     );
     return { ...receiptOf(outcomes), ...(source.preset?.batchKey && { success: true }) };
@@ -129,10 +130,8 @@ export function addSourceRoutes(
     // Segment's Java library adds a trailing slash, and so do many people who type an address.
     for (const url of [path, `${path}/`]) {
       const schema = { ...DELIVERY_SCHEMA, ...params, operationId, hide: url !== path };
-      server.post(
-        url,
-        { config: { access, backlog }, bodyLimit: MAX_BODY_BYTES, schema },
-        (request) => take(candidates, request),
+      server.post(url, { config: { access }, bodyLimit: MAX_BODY_BYTES, schema }, (request) =>
+        take(candidates, request),
       );
     }
   }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Service, TransitionPage } from '../../service/service.js';
-import { HttpError } from '../http-error.js';
+import { Overloaded } from '../http-error.js';
 import { answer, failure, type Server } from '../route-schema.js';
 import { sendStream } from '../send-stream.js';
 
@@ -56,7 +56,10 @@ export function addTransitionsRoute(server: Server, service: Service): void {
 
   server.get('/transitions', FOLLOW_TRANSITIONS, ({ headers }, reply) => {
     if (subscriptions.size >= MAX_SUBSCRIBERS) {
-      throw new HttpError(429, `This instance has ${MAX_SUBSCRIBERS} subscribers already`);
+      throw new Overloaded(
+        'subscribers',
+        `This instance has ${MAX_SUBSCRIBERS} subscribers already`,
+      );
     }
     // nginx would otherwise hold events back until its buffer is full.
     const live = { 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' };

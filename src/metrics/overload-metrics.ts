@@ -1,0 +1,23 @@
+import type { Counter } from 'prom-client';
+import type { Instruments } from './instruments.js';
+
+const REASONS = ['slow_upload', 'large_upload', 'backlog', 'subscribers'] as const;
+
+export type OverloadReason = (typeof REASONS)[number];
+
+/** Counts the HTTP requests that were answered with 429. */
+export class OverloadMetrics {
+  readonly #refusals: Counter;
+
+  constructor(make: Instruments) {
+    this.#refusals = make.counter('overload_refusals', 'Requests refused for lack of room', [
+      'reason',
+    ]);
+    // Prometheus sees no increase in a counter's first sample, so each series starts at 0.
+    for (const reason of REASONS) this.#refusals.labels(reason).inc(0);
+  }
+
+  count(reason: OverloadReason): void {
+    this.#refusals.labels(reason).inc();
+  }
+}
