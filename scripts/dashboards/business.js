@@ -4,8 +4,9 @@ const JOB = 'job="$job"';
 const CHOSEN = `${JOB}, segmentation="$segmentation"`;
 const SIZES = `sum by (segment) (shoal_segment_size{${CHOSEN}})`;
 const REVENUE = `sum by (segment) (shoal_segment_revenue{${CHOSEN}})`;
-const applied = (type) =>
-  `round(sum(increase(shoal_events_total{${JOB}, type="${type}", outcome="applied"}[$__range])))`;
+const sales = (change) => `sum(increase(shoal_sales_total{${JOB}, change="${change}"}[$__range]))`;
+const saleEvents = (outcomes) =>
+  `sum(increase(shoal_events_total{${JOB}, type=~"purchase|order", outcome=~"${outcomes}"}[$__range]))`;
 /** Every instance reports the same scores. */
 const score = (name) => ({ '{{method}}': `max by (method) (shoal_spend_${name}{${JOB}})` });
 const MATURED = 'Empty until the first forecasts are one horizon old.';
@@ -17,17 +18,16 @@ const headlines = [
     queries: { customers: `sum(shoal_customers{${JOB}})` },
   }),
   figure({
-    title: 'Purchases',
-    about: 'Purchase events of known customers that arrived in the time range.',
-    queries: { purchases: applied('purchase') },
+    title: 'Sales',
+    about:
+      'Orders of known customers that arrived in the time range, less cancellations. Each counts once, however many events describe it.',
+    queries: { sales: `round(${sales('added')} - ${sales('removed')})` },
   }),
   figure({
-    title: 'Purchases with no customer',
-    about: 'The share that no segment can count.',
+    title: 'Sales events with no customer',
+    about: 'The share of purchase and order events that no segment can count.',
     unit: 'percentunit',
-    queries: {
-      anonymous: `sum(increase(shoal_events_total{${JOB}, type="purchase", outcome="anonymous"}[$__range])) / sum(increase(shoal_events_total{${JOB}, type="purchase", outcome=~"applied|anonymous"}[$__range]))`,
-    },
+    queries: { anonymous: `${saleEvents('anonymous')} / ${saleEvents('applied|anonymous')}` },
   }),
   figure({
     title: 'Changes of segment',

@@ -31,6 +31,8 @@ export interface Verdicts {
   lateSteps: number;
   /** Versions of orders whose id belongs to purchases. */
   ignoredOrders: number;
+  /** Orders that began to count in a customer's frequency, and orders that ceased to. */
+  sales: { added: number; removed: number };
   /** Up to two of those that amounts were in, where there is no base to convert them to. */
   currencies: Set<string>;
   /**
@@ -68,6 +70,7 @@ export class Admission implements Verdicts {
   readonly refusals = new Map<number, Refusal>();
   lateSteps = 0;
   ignoredOrders = 0;
+  readonly sales = { added: 0, removed: 0 };
   readonly passedOn: Verdicts['passedOn'] = [];
   readonly currencies = new Set<string>();
   readonly days: Int32Array;

@@ -215,7 +215,9 @@ export class BatchFold {
   #foldPayment(customer: CustomerRow, event: number): void {
     const { batch } = this;
     const { days, lines, scopeLines } = this.admission;
+    const ordersBefore = customer.orders.size;
     foldPayment(customer.cold, customer, batch, event, days[event], lines);
+    this.admission.sales.added += customer.orders.size - ordersBefore;
     for (let i = 0; i < scopeLines.length; i++) {
       if (!hasLine(batch, event, scopeLines[i])) continue;
       const scope = scopeOf(customer, this.settings.scopes[i].text);

@@ -29,6 +29,9 @@ export interface OrderNews extends Version {
 
 const NO_KEYS: number[] = [];
 
+const countsAsSale = (parts: readonly OrderPart[]): boolean =>
+  parts.some(({ shares }) => shares.some(({ change }) => change.orders > 0));
+
 /** Folds the `order` events of one batch. */
 export class OrderFold {
   constructor(
@@ -76,7 +79,7 @@ export class OrderFold {
       if (displaced.length === 0) admission.lateSteps += next.items.length;
       next.items = before?.items.filter(({ itemId }) => wanted.has(itemId)) ?? [];
     }
-    replaceOrder(customer, id, [...held.filter((part) => !displaced.includes(part)), next], held);
+    this.#replace(customer, id, [...held.filter((part) => !displaced.includes(part)), next], held);
     // New steps go in first, so that a journey which an edit leaves standing keeps its labels.
     const isKept = (i: number): boolean =>
       next.items[i]?.itemId === before?.items[i]?.itemId &&
@@ -94,13 +97,20 @@ export class OrderFold {
     const sales = held.filter(({ isSale, shares }) => isSale && shares.length > 0);
     if (sales.length === 0 || !markOf(ORDERS, customer.cold, customer.orders, id)) return;
     this.admission.ignoredOrders++;
-    replaceOrder(
+    this.#replace(
       customer,
       id,
       held.filter(({ isSale }) => !isSale),
       held,
     );
     for (const { items, time } of sales) for (const item of items) onOrdered(item, time, -1);
+  }
+
+  /** Stores an order's parts. A later version of an order that already counts is not another sale. */
+  #replace(customer: CustomerRow, id: Fingerprint, parts: OrderPart[], held: OrderPart[]): void {
+    replaceOrder(customer, id, parts, held);
+    const counts = countsAsSale(parts);
+    if (counts !== countsAsSale(held)) this.admission.sales[counts ? 'added' : 'removed']++;
   }
 
   /** Whether purchases have counted it already. Format 1 read every file as purchases and refunds. */

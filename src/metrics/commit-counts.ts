@@ -32,6 +32,7 @@ export class CommitCounts {
   forwarded = 0;
   lateSteps = 0;
   ignoredOrders = 0;
+  readonly sales = { added: 0, removed: 0 };
   readonly currencies = new Set<string>();
   lookups = { hits: 0, misses: 0 };
   /** When the commit began and ended, as `preciseNow()`. */
@@ -46,6 +47,8 @@ export class CommitCounts {
       if (outcomes[i] < REFUSED) this.events[outcomes[i] * EVENT_TYPES.length + types[i]]++;
     this.lateSteps += lateSteps;
     this.ignoredOrders += ignoredOrders;
+    this.sales.added += verdicts.sales.added;
+    this.sales.removed += verdicts.sales.removed;
     for (const currency of currencies) this.currencies.add(currency);
   }
 

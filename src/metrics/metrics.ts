@@ -52,6 +52,11 @@ export class Metrics {
     'orders_ignored',
     'Order events whose order id belongs to purchases',
   );
+  readonly #sales = this.#make.counter(
+    'sales',
+    "Orders added to or removed from known customers' frequency",
+    ['change'],
+  );
   readonly #customers = this.#make.gauge('customers', 'Customers held by this instance');
   readonly #loading = this.#make.gauge(
     'loading',
@@ -75,7 +80,9 @@ export class Metrics {
     this.store = new StoreMetrics(this.#make, dataFolder);
     // Prometheus sees no increase in a counter's first sample, and would miss what it holds.
     for (const code of REFUSAL_CODES) this.#deadLetters.labels(code).inc(0);
-    for (const outcome of ['applied', 'anonymous']) this.#events.labels('purchase', outcome).inc(0);
+    for (const type of ['purchase', 'order'])
+      for (const outcome of ['applied', 'anonymous']) this.#events.labels(type, outcome).inc(0);
+    for (const change of ['added', 'removed']) this.#sales.labels(change).inc(0);
     const { version } = createRequire(import.meta.url)('../../package.json');
     this.#make.gauge('build_info', 'Always 1', ['version']).labels(version).set(1);
   }
@@ -104,6 +111,8 @@ export class Metrics {
     this.#forwarded.inc(counts.forwarded);
     this.#lateSteps.inc(counts.lateSteps);
     this.#ignoredOrders.inc(counts.ignoredOrders);
+    for (const [change, sales] of Object.entries(counts.sales))
+      if (sales > 0) this.#sales.labels(change).inc(sales);
     this.#expense.count(counts.expenses);
     this.#segments.count(counts.transitions);
     this.#audiences.countChanges(counts.audienceChanges);

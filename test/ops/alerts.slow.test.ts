@@ -4,7 +4,7 @@ import { readProjectFile, tableUnder } from '../support/manual.js';
 import { needProgram } from '../support/needs.js';
 import { Child } from '../support/process.js';
 
-// The token's file exists only in the container. dashboard.test.ts runs Prometheus on this config.
+// The token's file exists only in the container. business-dashboard.test.ts runs Prometheus on this config.
 test.for(['check config --syntax-only ops/prometheus.yml', 'test rules ops/alerts.test.yml'])(
   'promtool %s passes',
   async (command, context) => {
