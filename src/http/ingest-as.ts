@@ -6,14 +6,14 @@ import type { Role } from './tokens.js';
 
 export const MAY_NOT_ERASE = new Refusal('invalid', 'this token may not erase');
 
-/** JSON can spell a letter only as itself or as `\u…`, so most events need no second parse. */
+/** JSON writes a letter either literally or as `\u…`, so events with neither are not parsed twice. */
 function erases(input: Buffer, calendar: Calendar): boolean {
   if (!input.includes('erase') && !input.includes('\\u00')) return false;
   const event = parseJsonEvent(input, calendar);
   return !(event instanceof Refusal) && event.type === 'erase';
 }
 
-/** A forbidden erasure is not kept as a dead letter, or sending those again would carry it out. */
+/** A forbidden erasure is not kept as a dead letter, because resending it would carry it out. */
 export async function ingestAs(
   role: Role | undefined,
   inputs: readonly Buffer[],

@@ -22,7 +22,7 @@ import { registerSwagger } from './swagger.js';
 import type { Tokens } from './tokens.js';
 import { validationMessage } from './validation-message.js';
 
-/** On every answer. The page replaces the policy with its own. */
+/** Sent with every response. The page replaces the content security policy with its own. */
 const SECURITY_HEADERS = {
   'content-security-policy': "default-src 'none'; frame-ancestors 'none'",
   'cross-origin-opener-policy': 'same-origin',
@@ -52,7 +52,7 @@ function statusOf(error: unknown): number {
 function createServer(context: Context): Server {
   const { log } = context;
   const reportOverload = overloadReporter(context);
-  // Only the route's pattern is logged: its address may hold a customer's id, and its headers a token.
+  // Only the route's pattern is logged: the URL may hold a customer's id, and the headers a token.
   const report = (error: unknown, { routeOptions }: FastifyRequest): void => {
     const route = routeOptions.url;
     if (error instanceof Unavailable) log.warn({ route }, `An answer broke off: ${error.message}`);

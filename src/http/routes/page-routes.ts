@@ -15,7 +15,7 @@ const GET_PAGE = {
 
 const GET_PAGE_DATA = { config: { access: 'read' }, schema: { hide: true } } as const;
 
-/** The live page, which holds no data, and the data that it then asks for. */
+/** Serves the live page, which holds no data, and the data that the page then fetches. */
 export function addPageRoutes(server: Server, service: Service, context: Context): void {
   const source = new PageSource(service, context);
   server.addHook('preClose', async () => source.close());

@@ -18,7 +18,7 @@ import { MAX_EVENTS } from '../split-body.js';
 
 const MAX_BODY_BYTES = 8 * 2 ** 20;
 const WARN_EVERY_MS = 60_000;
-/** The calls of Segment's tracking API. A library picks one, or its first letter. */
+/** The calls of Segment's tracking API. Client libraries use either the name or its first letter. */
 const CALLS = ['batch', 'import', 'track', 'identify', 'alias', 'page', 'screen', 'group'];
 
 const typeOfCall = (call: string | undefined): string | undefined =>
