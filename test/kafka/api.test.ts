@@ -93,10 +93,10 @@ test('two instances with no settings each answer for the whole deployment', asyn
   await kafka.sendMessages([{ value: '{' }]);
   await until(async () => JSON.parse((await other.get('/dead-letters')).body).value === btoa('{'));
   const bulk = JSON.stringify(late).padEnd(2 * 2 ** 20);
-  const hangUps = await Promise.all([1, 2].map(() => one.beginPost(32 * 2 ** 20)));
-  await until(async () => (await one.post(bulk)).status === 429);
+  const hangUps = await Promise.all([1, 2, 3].map(() => one.beginPost(32 * 2 ** 20)));
+  await until(() => shoals[0].logged('refused with 429').length > 0);
+  expect((await one.post(bulk)).status).toBe(202);
   for (const hangUp of hangUps) hangUp();
-  await until(async () => (await one.post(bulk)).status === 202);
 
   expect((await shoals[1].stop()).status).toBe(0);
 });
