@@ -1,10 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
-import { loadKernel } from '../../src/base/wasm.js';
 import { bgNbdLogLikelihood, logLikelihoodOfOne } from '../../src/learning/bg-nbd.js';
 import { assign } from '../../src/learning/clustering/k-means.js';
-import { nearestBySimd, nearestPlainly } from '../../src/learning/clustering/nearest-centres.js';
 import { silhouette } from '../../src/learning/clustering/silhouette.js';
 import { Points } from '../../src/learning/points.js';
 
@@ -25,26 +23,8 @@ test('at any width, each point goes to the first of its nearest centres', () => 
       expect([...labels]).toEqual(distances.map((each) => each.indexOf(Math.min(...each))));
       expect(inertia).toBe(sum(distances.map((each) => Math.min(...each))));
     }),
-  );
-});
-
-test('WebAssembly finds the labels and the inertia of the plain loop, to the bit', () => {
-  const kernel = loadKernel('nearest-centres');
-  const sizes = [fc.integer({ min: 1, max: 40 }), fc.nat(1_500), fc.integer({ min: 1, max: 300 })];
-  const odd = fc.constantFrom(0, -0, 1e300, Number.NaN, Number.POSITIVE_INFINITY);
-  fc.assert(
-    fc.property(...sizes, odd, fc.nat(), (width, count, k, oddValue, seed) => {
-      const random = seededRandom(seed);
-      const some = (rows) => new Points(width, new Float64Array(rows * width).map(random));
-      const [points, centres] = [some(count), some(k)];
-      (seed % 2 ? points : centres).values[seed % width] = oddValue;
-      const [quick, plain] = [new Int32Array(count), new Int32Array(count)];
-      expect(nearestBySimd(kernel, points, centres, quick)).toBe(
-        nearestPlainly(points, centres, plain),
-      );
-      expect(quick.join()).toBe(plain.join());
-    }),
-    { examples: [1, 2, 3, 1_023, 1_025].map((count) => [3, count, 5, 0, count]) },
+    // More points than the search takes in one block.
+    { examples: [[[1, Array.from({ length: 1_025 }, (_, i) => [i % 7]), [[1], [5], [3]]]]] },
   );
 });
 
