@@ -101,11 +101,6 @@ export class ByteWriter implements Span {
     this.end = end + shift;
   }
 
-  phrase(phrase: Phrase): void {
-    const at = this.reserve(phrase.length + 3);
-    this.end = putPhrase(this.view, at, phrase);
-  }
-
   list<Item>(items: readonly Item[], writeItem: (out: ByteWriter, item: Item) => void): void {
     this.unsigned(items.length);
     for (let i = 0; i < items.length; i++) writeItem(this, items[i]);

@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import { interned } from '../base/by-names.js';
 import { Expression } from '../models/definitions/expression.js';
 import {
   CATEGORY_SHARES,
@@ -74,7 +73,7 @@ export function toSelection(own: SegmentationConfig, config: Config, meaning: un
     subject,
     events: events === undefined ? undefined : new Expression(events),
     windowDays,
-    features: features.map(interned),
+    features,
     ownPlaces: isPlain ? places : undefined,
     oneHot,
     imputes: impute === 'median',

@@ -20,7 +20,6 @@ import { Labeller } from './labeller.js';
 import { type Labelled, type Outputs, publishRecords } from './outputs.js';
 import type { PartitionState } from './partition-state.js';
 import { type CustomerRecord, type Reasons, reasonsOf, recordOf, standingOf } from './records.js';
-import { SequenceIds } from './sequence-ids.js';
 import { type Moment, StreamClock } from './stream-clock.js';
 import { type SweepResult, SweepSchedule } from './sweep-schedule.js';
 
@@ -54,7 +53,7 @@ export class Partition {
   readonly state: PartitionState;
   readonly load: HistoryLoad;
   readonly audiences: AudienceUpdater;
-  readonly #transitionIds: SequenceIds;
+  readonly #index: number;
   readonly #isLocal: (id: string) => boolean;
   readonly #activity: ActivityCounter;
   readonly #models: Models;
@@ -66,7 +65,7 @@ export class Partition {
     wallTime: number,
   ) {
     this.state = state;
-    this.#transitionIds = new SequenceIds(index);
+    this.#index = index;
     this.#isLocal = isLocal ?? (() => true);
     this.settings = settings;
     this.#models = models;
@@ -256,7 +255,7 @@ export class Partition {
     const now = this.now(wallTime);
     progress.now = now.isDated ? now.time : null;
     return new Labeller(this.settings, this.#models, now, progress.sweptDay, (transition) => {
-      transition.id = this.#transitionIds.of(++progress.transitions);
+      transition.id = `${this.#index}-${++progress.transitions}`;
       this.#activity.add(transition);
       outputs?.transition(transition);
     });

@@ -1,5 +1,4 @@
 import type { AudienceChange } from '../audiences/membership.js';
-import { ByNames } from '../base/by-names.js';
 import { REFUSED, type Verdicts } from '../engine/admission.js';
 import type { Transition } from '../engine/records.js';
 import { EVENT_TYPES } from '../events/event.js';
@@ -7,24 +6,30 @@ import type { EventBatch } from '../events/event-batch.js';
 import type { Refusal } from '../events/refusal.js';
 import { noMessages, type SourceCounts } from './source-metrics.js';
 
-/** Counts by label values. prom-client hashes the labels at every increment. */
-export type LabelCounts = { values: string[]; count: number }[];
+/** Counts by label values: a tree with one level for each label. */
+export interface LabelCounts {
+  count: number;
+  byValue: Map<string, LabelCounts>;
+}
 
-/** Finds the count of up to three label values, which it adds to the list when it first comes. */
-const countersOf = (counts: LabelCounts): ByNames<LabelCounts[number]> =>
-  new ByNames((...values) => {
-    const counter = { values: values.filter((each) => typeof each === 'string'), count: 0 };
-    counts.push(counter);
-    return counter;
-  });
+const noCounts = (): LabelCounts => ({ count: 0, byValue: new Map() });
+
+function under({ byValue }: LabelCounts, value: string): LabelCounts {
+  let counts = byValue.get(value);
+  if (!counts) {
+    counts = noCounts();
+    byValue.set(value, counts);
+  }
+  return counts;
+}
 
 /** What one commit holds. It reaches the metrics only once it is durable, and as plain data. */
 export class CommitCounts {
   /** By outcome, then by type. */
   readonly events = new Int32Array(REFUSED * EVENT_TYPES.length);
-  readonly refusals: LabelCounts = [];
-  readonly transitions: LabelCounts = [];
-  readonly audienceChanges: LabelCounts = [];
+  readonly refusals = noCounts();
+  readonly transitions = noCounts();
+  readonly audienceChanges = noCounts();
   readonly expenses: { actual: number; predicted: number }[] = [];
   /** How many events came in at each `preciseNow()`. */
   readonly arrivals = new Map<number, number>();
@@ -37,9 +42,6 @@ export class CommitCounts {
   lookups = { hits: 0, misses: 0 };
   /** When the commit began and ended, as `preciseNow()`. */
   span: [start: number, end: number] = [0, 0];
-  readonly #refusals = countersOf(this.refusals);
-  readonly #transitions = countersOf(this.transitions);
-  readonly #audienceChanges = countersOf(this.audienceChanges);
 
   addEvents({ count: events, types }: EventBatch, verdicts: Verdicts): void {
     const { outcomes, lateSteps, ignoredOrders, currencies } = verdicts;
@@ -57,7 +59,7 @@ export class CommitCounts {
   }
 
   addRefusal({ code }: Refusal): void {
-    this.#refusals.get(code, null).count++;
+    under(this.refusals, code).count++;
   }
 
   addMessages(source: string, { taken, ignored, refused }: SourceCounts): void {
@@ -69,10 +71,10 @@ export class CommitCounts {
   }
 
   addAudienceChange({ audience, change }: AudienceChange): void {
-    this.#audienceChanges.get(audience, change).count++;
+    under(under(this.audienceChanges, audience), change).count++;
   }
 
   addTransition({ segmentation, cause, to }: Transition): void {
-    this.#transitions.get(segmentation, cause, to ?? '').count++;
+    under(under(under(this.transitions, segmentation), cause), to ?? '').count++;
   }
 }

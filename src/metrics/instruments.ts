@@ -22,26 +22,7 @@ export class Instruments {
   }
 }
 
-export function increment(counter: Counter, counts: LabelCounts): void {
-  for (const { values, count } of counts) counter.labels(...values).inc(count);
-}
-
-/** What prom-client keeps of a histogram without labels. */
-interface Series {
-  sum: number;
-  count: number;
-  bucketValues: Record<number, number>;
-}
-
-/** As `count` calls of `observe`. prom-client has no such call, and one for each event is dear. */
-export function observeMany(histogram: Histogram, value: number, count: number): void {
-  const { upperBounds, hashMap } = histogram as unknown as {
-    upperBounds: number[];
-    hashMap: Record<string, Series>;
-  };
-  const [series] = Object.values(hashMap);
-  const bound = upperBounds.find((each) => value <= each);
-  series.sum += value * count;
-  series.count += count;
-  if (bound !== undefined) series.bucketValues[bound] += count;
+export function increment(counter: Counter, counts: LabelCounts, values: string[] = []): void {
+  if (counts.count > 0) counter.labels(...values).inc(counts.count);
+  for (const [value, each] of counts.byValue) increment(counter, each, [...values, value]);
 }

@@ -10,7 +10,7 @@ import type { Intake } from '../output/report/page-data.js';
 import { AudienceMetrics } from './audience-metrics.js';
 import type { CommitCounts } from './commit-counts.js';
 import { ExpenseMetrics } from './expense-metrics.js';
-import { Instruments, increment, observeMany } from './instruments.js';
+import { Instruments, increment } from './instruments.js';
 import { ModelMetrics } from './model-metrics.js';
 import { OverloadMetrics } from './overload-metrics.js';
 import { PartitionMetrics } from './partition-metrics.js';
@@ -118,7 +118,7 @@ export class Metrics {
     this.#audiences.countChanges(counts.audienceChanges);
     this.store.countLookups(counts.lookups);
     for (const [arrivedAt, events] of counts.arrivals)
-      observeMany(this.#latency, Math.max(0, end - arrivedAt) / 1000, events);
+      for (let i = 0; i < events; i++) this.#latency.observe(Math.max(0, end - arrivedAt) / 1000);
   }
 
   noteAudiences(

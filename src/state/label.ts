@@ -1,4 +1,3 @@
-import { ByNames, interned } from '../base/by-names.js';
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 
@@ -22,7 +21,8 @@ export function labelIn(labels: readonly Label[], segmentation: string): Label |
 /** Numbers the names that a partition's labels have had, so that a row holds none of them. */
 export class LabelNames {
   readonly all: [segmentation: string, name: string][] = [];
-  readonly #codes = new ByNames((segmentation, name) => this.#number(segmentation, name as string));
+  /** By segmentation, then by name. */
+  readonly #codes = new Map<string, Map<string, number>>();
 
   constructor(known: LabelNames['all'] = []) {
     for (const [segmentation, name] of known) this.#add(segmentation, name);
@@ -32,7 +32,7 @@ export class LabelNames {
     out.unsigned(labels.length);
     for (let i = 0; i < labels.length; i++) {
       const { segmentation, id, name, since, left, modelVersion } = labels[i];
-      out.unsigned(this.#codes.get(segmentation, name));
+      out.unsigned(this.#codeOf(segmentation, name));
       out.unsigned(id);
       out.time(since);
       out.unsigned(left === null ? 0 : left + 1);
@@ -61,7 +61,7 @@ export class LabelNames {
 
   /** An audience's name is numbered as a label of no segmentation. */
   codeOfAudience(name: string): number {
-    return this.#codes.get('', name);
+    return this.#codeOf('', name);
   }
 
   audienceOf(code: number): string {
@@ -73,12 +73,13 @@ export class LabelNames {
     return this.all[code];
   }
 
-  #number(segmentation: string, name: string): number {
-    const code = this.all.findIndex((known) => known[0] === segmentation && known[1] === name);
-    return code < 0 ? this.#add(segmentation, name) : code;
+  #codeOf(segmentation: string, name: string): number {
+    return this.#codes.get(segmentation)?.get(name) ?? this.#add(segmentation, name);
   }
 
   #add(segmentation: string, name: string): number {
-    return this.all.push([interned(segmentation), interned(name)]) - 1;
+    const code = this.all.push([segmentation, name]) - 1;
+    this.#codes.set(segmentation, (this.#codes.get(segmentation) ?? new Map()).set(name, code));
+    return code;
   }
 }

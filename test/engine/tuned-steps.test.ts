@@ -3,7 +3,6 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { groupByCustomer, NO_EVENT } from '../../src/engine/group-by-customer.js';
 import { subjectOf } from '../../src/engine/records.js';
-import { SequenceIds } from '../../src/engine/sequence-ids.js';
 import { EventBatch } from '../../src/events/event-batch.js';
 import { chanceOfPurchase, expectedPurchases, medianWait } from '../../src/learning/bg-nbd.js';
 import { observe, prepare } from '../../src/models/definitions/observe.js';
@@ -11,15 +10,6 @@ import { knownFigures } from '../../src/models/forecast/known-figures.js';
 import { assignSubject } from '../../src/models/segments/assign-subject.js';
 import { TestEngine } from '../support/engine.js';
 import { shopEvents } from '../support/sales.js';
-
-test('an id is its partition and its number', () => {
-  const ids = new SequenceIds(12);
-  const number = fc.oneof(fc.nat(3_000), fc.maxSafeNat());
-  fc.assert(
-    fc.property(number, (each) => ids.of(each) === `12-${each}`),
-    { examples: [[999], [1_000], [2_007]] },
-  );
-});
 
 test.each([1, 127, 128, 5_000])(
   'the events of %i customers are chained in their order',

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import { CommitCounts } from '../../src/metrics/commit-counts.js';
-import { Instruments, observeMany } from '../../src/metrics/instruments.js';
 import { Metrics } from '../../src/metrics/metrics.js';
 import { driftOf } from '../../src/metrics/model-metrics.js';
 import { purchase } from '../support/sales.js';
@@ -50,19 +49,4 @@ test('without Kafka, each event is timed, and the store and the sweep are report
   // A start reads the store into memory.
   expect(await again.metric('shoal_cache_lookups_total', 'hit')).toBe(1);
   expect(await again.metric('shoal_cache_lookups_total', 'miss')).toBe(0);
-});
-
-test('many equal times at once count as they do one by one', async () => {
-  const [together, apart] = [0, 1].map(() => new Instruments().seconds('wait', 'A wait', [0.5, 2]));
-  for (const [seconds, count] of [
-    [0.25, 3],
-    [0.5, 2],
-    [1, 0],
-    [1.5, 4],
-    [8, 5],
-  ]) {
-    observeMany(together, seconds, count);
-    for (let i = 0; i < count; i++) apart.observe(seconds);
-  }
-  expect(await together.get()).toEqual(await apart.get());
 });

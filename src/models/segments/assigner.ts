@@ -1,4 +1,3 @@
-import { interned } from '../../base/by-names.js';
 import { type Observation, rowOf } from '../../learning/frame.js';
 import type { Variables } from '../definitions/expression.js';
 import { pickFigures } from '../definitions/observe.js';
@@ -61,13 +60,13 @@ export class ClusterAssigner implements Assigner {
 
   constructor(readonly clusters: Clusters) {
     const { features, segments, fills, logs, cuts, axes } = clusters;
-    this.features = features.map(interned);
+    this.features = features;
     this.segments = segments;
     this.#ids = Int32Array.from(segments, ({ id }) => id);
     const row = features.map(() => Number.NaN);
     this.#assignments = segments.map(({ id, name }) => ({
       id,
-      name: interned(name),
+      name,
       row,
       distance: Number.NaN,
     }));
@@ -168,7 +167,7 @@ export class RuleAssigner implements Assigner {
 
   constructor(private readonly segmentation: Segmentation) {
     this.features = segmentation.features;
-    this.segments = segmentation.rules.map(([name], id) => ({ id, name: interned(name) }));
+    this.segments = segmentation.rules.map(([name], id) => ({ id, name }));
   }
 
   assign(observation: Observation, variables: Variables): Assignment | undefined {

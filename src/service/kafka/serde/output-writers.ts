@@ -2,8 +2,7 @@
 // unions and maps at run time. A test holds these to the files in schemas/, byte for byte.
 
 import type { AudienceChange } from '../../../audiences/membership.js';
-import { ByNames } from '../../../base/by-names.js';
-import { ByteWriter, type Phrase } from '../../../base/byte-writer.js';
+import type { ByteWriter } from '../../../base/byte-writer.js';
 import { putSigned, VARINT_BYTES } from '../../../base/varint.js';
 import type { Standing, Transition } from '../../../engine/records.js';
 import { putTime, TIME_BYTES } from '../../../events/calendar.js';
@@ -15,49 +14,12 @@ const [NULL, PRESENT] = [0, 2];
 /** Room for the figures that stand between two texts. */
 const FIGURES_BYTES = 12 * VARINT_BYTES;
 
-const scratch = new ByteWriter(1_024);
-
 /** Writes which branch of a union with null follows, and returns whether it is the value. */
 function branch<Value>(out: ByteWriter, value: Value | null | undefined): value is Value {
   const isPresent = value !== null && value !== undefined;
   out.unsigned(isPresent ? PRESENT : NULL);
   return isPresent;
 }
-
-/** Writes a text that is mostly the same as the last time. */
-class Repeated {
-  #text = '';
-  #phrase: Phrase | undefined;
-
-  write(out: ByteWriter, text: string): void {
-    if (!this.#phrase || text !== this.#text) {
-      scratch.begin(0).text(text);
-      this.#text = text;
-      this.#phrase = scratch.toPhrase();
-    }
-    out.phrase(this.#phrase);
-  }
-}
-
-const [asOf, now] = [new Repeated(), new Repeated()];
-
-/** A label, up to the text of its `since`. */
-const labelHeads = new ByNames((segmentation, name, _, id) => {
-  scratch.begin(0).text(segmentation);
-  scratch.signed(id);
-  scratch.text(name as string);
-  scratch.signed(TIME_BYTES);
-  return scratch.toPhrase();
-});
-
-/** A transition, from its segmentation to its cause. */
-const moves = new ByNames((segmentation, from, to, cause) => {
-  scratch.begin(0).text(segmentation);
-  if (branch(scratch, from)) scratch.text(from);
-  if (branch(scratch, to)) scratch.text(to);
-  scratch.signed(cause);
-  return scratch.toPhrase();
-});
 
 function putOptionalDouble(into: DataView, at: number, value: number | null): number {
   into.setUint8(at, value === null ? NULL : PRESENT);
@@ -85,7 +47,10 @@ function writeFigures(out: ByteWriter, { features, scores, labels }: Standing): 
 }
 
 function writeLabel(out: ByteWriter, { segmentation, id, name, since, modelVersion }: Label): void {
-  out.phrase(labelHeads.get(segmentation, name, null, id));
+  out.text(segmentation);
+  out.signed(id);
+  out.text(name);
+  out.signed(TIME_BYTES);
   const at = out.reserve(TIME_BYTES + VARINT_BYTES);
   putTime(out.view, at, since);
   out.end = putSigned(out.bytes, at + TIME_BYTES, modelVersion);
@@ -109,7 +74,7 @@ function writePredictions(out: ByteWriter, predictions: Standing['predictions'])
 export function writeCustomerRecord(out: ByteWriter, record: Standing): void {
   const { labels } = record;
   out.text(record.customerId);
-  asOf.write(out, record.asOf);
+  out.text(record.asOf);
   writeFigures(out, record);
   for (let i = 0; i < labels.length; i++) writeLabel(out, labels[i]);
   out.unsigned(0);
@@ -121,8 +86,11 @@ export function writeTransition(out: ByteWriter, transition: Transition): void {
   out.text(transition.id);
   out.text(transition.customerId);
   if (branch(out, itemId)) out.text(itemId);
-  out.phrase(moves.get(segmentation, from, to, CAUSES.indexOf(cause)));
-  now.write(out, transition.time);
+  out.text(segmentation);
+  if (branch(out, from)) out.text(from);
+  if (branch(out, to)) out.text(to);
+  out.signed(CAUSES.indexOf(cause));
+  out.text(transition.time);
   out.signed(transition.modelVersion);
   out.unsigned(transition.historic ? 1 : 0);
   if (branch(out, mergedInto)) out.text(mergedInto);
@@ -133,5 +101,5 @@ export function writeAudienceChange(out: ByteWriter, news: AudienceChange): void
   out.text(news.audience);
   out.text(news.customerId);
   out.signed(news.change === 'entered' ? 0 : 1);
-  now.write(out, news.time);
+  out.text(news.time);
 }
