@@ -158,7 +158,7 @@ export const configSchema = z.strictObject({
         .min(1)
         .optional()
         .describe(
-          "The most memory for rows, over all partitions of the deployment. By default, a quarter of the machine's or container's. It is taken only as it is needed.",
+          "The most memory for rows, over all partitions of the deployment. By default, a quarter of the machine's or container's. It is taken only as it is needed, and one partition takes at most 1,792.",
         ),
     })
     .prefault({}),

@@ -1,6 +1,7 @@
 // Rows as bytes in one buffer, with a hash table over them. As objects they would take five times
 // the memory, and the garbage collector would walk them all. A new version of a row is appended, so
 // the committed one can be read until the next commit; `compact` closes the gaps.
+import { Fault } from '../base/errors.js';
 import type { RowKey } from '../state/row-key.js';
 
 /** An entry is these fields, the key, and the value. */
@@ -21,8 +22,10 @@ export const FLAGS = {
   unsealed: 8,
 };
 
-/** A Buffer ends at 4 GB, and a commit may go over the capacity. */
-const MOST_BYTES = 2.5 * 2 ** 30;
+/** Node 26's Maglev compiler misreads buffers of 2 GiB or more. */
+const MOST_BUFFER_BYTES = 2 ** 31 - 1;
+/** It leaves room for a commit that goes over the capacity. */
+const MOST_CAPACITY = 1.75 * 2 ** 30;
 const FIRST_SLOTS = 256;
 
 export class RowSlab {
@@ -42,7 +45,7 @@ export class RowSlab {
 
   /** The system lends the memory only as it is filled. */
   constructor(capacity: number) {
-    this.capacity = Math.ceil(Math.min(capacity, MOST_BYTES));
+    this.capacity = Math.ceil(Math.min(capacity, MOST_CAPACITY));
     this.bytes = Buffer.allocUnsafeSlow(this.capacity);
     this.view = new DataView(this.bytes.buffer);
   }
@@ -229,7 +232,11 @@ export class RowSlab {
   }
 
   #grow(filled: number): void {
-    const bytes = Buffer.allocUnsafeSlow(Math.ceil(1.25 * this.end));
+    if (this.end > MOST_BUFFER_BYTES)
+      throw new Fault(
+        'One commit has changed more rows than fit in the 2 GiB that a partition may use.',
+      );
+    const bytes = Buffer.allocUnsafeSlow(Math.min(MOST_BUFFER_BYTES, Math.ceil(1.25 * this.end)));
     this.bytes.copy(bytes, 0, 0, filled);
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);

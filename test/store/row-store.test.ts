@@ -6,6 +6,7 @@ import { RowKey } from '../../src/state/row-key.js';
 import { Journal } from '../../src/store/journal.js';
 import { LevelDisk } from '../../src/store/level-disk.js';
 import { integerFormat, textFormat } from '../../src/store/record-format.js';
+import { RowSlab } from '../../src/store/row-slab.js';
 import { HASHES, RowStore } from '../../src/store/row-store.js';
 import { WriteBehind } from '../../src/store/write-behind.js';
 import { MemoryDisk } from '../support/engine.js';
@@ -142,4 +143,16 @@ test('a journal keeps only its newest entries', async () => {
     '10j',
     '11k',
   ]);
+});
+
+test("a partition's buffer stays under 2 GiB, however large the cache and however it grows", () => {
+  const slab = new RowSlab(6 * 2 ** 30);
+  expect(slab.bytes.length).toBeLessThan(2 ** 31);
+  // Nothing is copied, so that the test touches none of this memory.
+  vi.spyOn(slab.bytes, 'copy').mockReturnValue(0);
+  const append = (bytes) => slab.append(new RowKey().of('row'), bytes, 0);
+  append(slab.capacity);
+  expect(slab.bytes.length).toBeGreaterThan(slab.capacity);
+  expect(slab.bytes.length).toBeLessThan(2 ** 31);
+  expect(() => append(2 ** 29)).toThrow(/2 GiB/);
 });
