@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { needProgram } from '../support/needs.js';
 import { shopEvents } from '../support/sales.js';
-import { launch, serve, until } from '../support/shoal.js';
+import { launch, serveProcess, until } from '../support/shoal.js';
 
 test('logs are JSON lines that hold no customer, attribute or token, even at debug', async () => {
   const headers = { authorization: 'Bearer PRIVATE-token' };
-  const shoal = await serve({
+  const shoal = await serveProcess({
     args: ['--log-level', 'debug'],
     env: { SHOAL_TOKEN: 'PRIVATE-token' },
   });

@@ -58,7 +58,7 @@ test('a service converts what is sent, and a currency with no rate is a dead let
 
 test('with no base the field is ignored, with one warning once two have been seen', async () => {
   const shoal = await serve();
-  for (const each of ['EUR', 'EUR', 'GBP', 978, 'USD'])
+  for (const each of ['EUR', 'EUR', 'GBP', 'GBP', 'USD'])
     await shoal.post(purchase('ann', TIME, 1, { currency: each }));
   expect((await shoal.customer('ann')).features.monetary).toBe(5);
   await until(async () => (await shoal.metric('shoal_events_total')) === 5);

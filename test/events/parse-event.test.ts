@@ -10,6 +10,11 @@ const fromBytes = (bytes) => parseJsonEvent(Buffer.from(bytes), new Calendar());
 const parse = (fields) => fromBytes(JSON.stringify({ ...base, ...fields }));
 const many = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 
+test('a currency must be a string', () => {
+  const sale = { type: 'purchase', time: 0, currency: 978 };
+  expect(fromBytes(JSON.stringify(sale)).reason).toBe('currency must be a code such as EUR');
+});
+
 test('a flat event and a receipt of one line are the same', () => {
   const line = {
     itemId: '21523',

@@ -5,7 +5,7 @@ import { SpendMetrics } from '../../src/metrics/spend-metrics.js';
 import { SPEND_COLUMNS, spendRowOf } from '../../src/models/forecast/spend-forecast.js';
 import { noActivity } from '../../src/models/training/sample.js';
 import { SpendTrainer } from '../../src/models/training/spend-trainer.js';
-import { sampleMessage } from '../../src/service/kafka/learning-messages.js';
+import { readSamples, sampleMessage } from '../../src/service/kafka/learning-messages.js';
 import { schemaType } from '../../src/service/kafka/serde/schemas.js';
 import { DAY, TestEngine } from '../support/engine.js';
 import { customersOf, eventsOf, START, settingsFor, steadyShop, sum, times } from './ledgers.js';

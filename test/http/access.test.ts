@@ -3,7 +3,7 @@ import { isLoopback } from '../../src/http/access.js';
 import { advertisedUrlOf } from '../../src/http/advertised-url.js';
 import { serverTokens, TOKEN_VARIABLES } from '../../src/http/tokens.js';
 import { Api, bearer, NOON, serveHere, shoppers, TIERS } from '../support/api.js';
-import { serve, tempFile } from '../support/shoal.js';
+import { serveProcess, tempFile } from '../support/shoal.js';
 
 const TOKENS = {
   full: 'owner-8c1f',
@@ -82,7 +82,7 @@ test('each route admits exactly the tokens that may use it, and no token is ever
   const mapped = { when: false, map: { type: 'kind', time: 'at' } };
   const sources = { open: mapped, keyed: mapped, tracker: { preset: 'segment' } };
   const audiences = { buyers: { when: 'frequency > 0' } };
-  const shoal = await serve({ env, config: { ...TIERS, sources, audiences } });
+  const shoal = await serveProcess({ env, config: { ...TIERS, sources, audiences } });
   const api = new Api(shoal.url);
   const { paths } = (await api.get('/openapi.json')).body;
   const documented = Object.entries(paths).flatMap(([path, methods]) =>

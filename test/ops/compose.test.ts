@@ -7,7 +7,7 @@ import { unknownVariables } from '../../src/config/overrides.js';
 import { bearer } from '../support/api.js';
 import { readProjectFile } from '../support/manual.js';
 import { Child } from '../support/process.js';
-import { serve, until } from '../support/shoal.js';
+import { serveProcess, until } from '../support/shoal.js';
 
 const readYaml = (path) => parse(readProjectFile(path), { merge: true });
 const { services, secrets, volumes } = readYaml('docker-compose.yml');
@@ -69,7 +69,7 @@ test('all that the Dockerfile copies exists, and is let into the build', () => {
 
 test("the shop feeds a Shoal with a token, and the image's health check tells up from down", async () => {
   const env = { SHOAL_TOKEN: 'a-token-for-the-shop' };
-  const shoal = await serve({ env });
+  const shoal = await serveProcess({ env });
   const shop = new Child(process.execPath, [services.shop.entrypoint[1], shoal.url], { env });
   onTestFinished(() => shop.stop());
   const headers = bearer(env.SHOAL_TOKEN);

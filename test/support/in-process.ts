@@ -41,7 +41,11 @@ export async function runInProcess(args) {
   try {
     return { status: await output.run(result, () => runCommand(args)), ...result };
   } finally {
-    if (--running === 0) for (const restore of undo) restore();
+    if (--running === 0) {
+      for (const restore of undo) restore();
+      // Left on, it would slow every promise of the later tests.
+      output.disable();
+    }
   }
 }
 

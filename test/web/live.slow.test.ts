@@ -10,7 +10,7 @@ import {
   visit,
 } from '../support/browser.js';
 import { purchase } from '../support/sales.js';
-import { serve, start, until } from '../support/shoal.js';
+import { serve, serveProcess, start, until } from '../support/shoal.js';
 
 const tiers = { rules: { Gold: 'monetary >= 100' }, otherwise: 'Plain' };
 const config = { segmentations: { tiers } };
@@ -72,7 +72,7 @@ test('the page follows a service from empty to stopped and back, with ids as typ
   expect((await shoal.stop()).status).toBe(0);
   await page.getByRole('alert').getByText('Shoal does not answer').waitFor();
   expect(await sizesOn(page)).toEqual({ Gold: 1, Plain: 0 });
-  const again = await serve({
+  const again = await serveProcess({
     config,
     data: shoal.data,
     args: ['--port', new URL(shoal.url).port],
@@ -84,7 +84,7 @@ test('the page follows a service from empty to stopped and back, with ids as typ
 
 test('with a token, the page loads without data and opens with the read token', async (context) => {
   const token = 'a-long-secret-for-this-test-only';
-  const shoal = await serve({
+  const shoal = await serveProcess({
     config,
     env: { SHOAL_TOKEN: `full-${token}`, SHOAL_READ_TOKEN: token },
   });

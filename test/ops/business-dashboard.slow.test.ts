@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Api, bearer, NOON, TIERS } from '../support/api.js';
 import { readProjectFile } from '../support/manual.js';
 import { startPrometheus } from '../support/prometheus.js';
-import { serve, until } from '../support/shoal.js';
+import { serveProcess, until } from '../support/shoal.js';
 
 const { panels } = JSON.parse(readProjectFile('ops/grafana/dashboards/business.json'));
 
@@ -26,7 +26,7 @@ const version = (orderId, day, more) =>
 
 test('Prometheus scrapes with the metrics token, and the dashboard counts each sale once', async (context) => {
   const env = { SHOAL_TOKEN: 'owner', SHOAL_METRICS_TOKEN: 'scraper' };
-  const shoal = await serve({ config: TIERS, env });
+  const shoal = await serveProcess({ config: TIERS, env });
   const api = new Api(shoal.url, bearer('owner'));
   const prometheus = await startPrometheus(context, [shoal], 'scraper');
   const shown = async (title) => (await prometheus.query(queryOf(title)))[0]?.value;
