@@ -1,5 +1,7 @@
 // The rules by which one customer enters and leaves one audience.
+import { hash } from 'node:crypto';
 import type { Audience } from '../models/definitions/audience.js';
+import type { CustomerRow } from '../state/customer.js';
 import { ANNOUNCED, HELD, type Membership, membershipIn, OUT, QUIET } from '../state/membership.js';
 import { drawOf, isHeldOut } from './hold-out.js';
 import type { Prospect } from './prospect.js';
@@ -15,25 +17,40 @@ export interface AudienceChange {
 }
 
 export type Announce = (
-  audience: string,
-  customerId: string,
+  customer: CustomerRow,
+  membership: Membership,
   change: AudienceChange['change'],
 ) => void;
 
+/** One moment at which memberships are updated: the stream clock, and the watermark with its day. */
 export interface Turn {
   time: number;
+  watermark: number;
   day: number;
+  isDated: boolean;
   announce: Announce;
+}
+
+/**
+ * The id says what the change is, such as "the second entry of this customer into this audience", and
+ * not when or where it was made. So a change that is announced again after a restore keeps its id.
+ */
+export function changeIdOf(
+  { id, erasedAt }: CustomerRow,
+  { audience, entries }: Membership,
+  change: AudienceChange['change'],
+): string {
+  return hash('sha256', JSON.stringify([audience, id, erasedAt, entries, change])).slice(0, 32);
 }
 
 /** Announces the end of an entry that was announced, so that the two always alternate. */
 export function moveTo(
   state: number,
   own: Membership,
-  customerId: string,
+  customer: CustomerRow,
   announce: Announce,
 ): void {
-  if (own.state === ANNOUNCED) announce(own.audience, customerId, 'left');
+  if (own.state === ANNOUNCED) announce(customer, own, 'left');
   own.state = state;
 }
 
@@ -47,30 +64,38 @@ export function updateMembership(
   turn: Turn,
   isQuiet: boolean,
 ): boolean {
-  const { id, memberships } = prospect.customer;
+  const { customer } = prospect;
+  const { id, memberships } = customer;
   const { name } = audience;
   const matches = prospect.matches(audience);
   let own = membershipIn(memberships, name);
   if (!matches) {
     if (!own || own.state === OUT) return false;
-    moveTo(OUT, own, id, turn.announce);
+    moveTo(OUT, own, customer, turn.announce);
     if (own.enteredAt === null) memberships.splice(memberships.indexOf(own), 1);
     return true;
   }
   if (!own) {
-    own = { audience: name, state: OUT, draw: drawOf(name, id), enteredAt: null, trial: null };
+    own = {
+      audience: name,
+      state: OUT,
+      draw: drawOf(name, id),
+      enteredAt: null,
+      entries: 0,
+      trial: null,
+    };
     memberships.push(own);
   }
   const before = own.state;
   const isHeld = isHeldOut(audience, own.draw);
   // The share that is held out may have changed, or a merge may have brought another draw.
-  if (before === ANNOUNCED && isHeld) moveTo(HELD, own, id, turn.announce);
+  if (before === ANNOUNCED && isHeld) moveTo(HELD, own, customer, turn.announce);
   else if (before === HELD && !isHeld) own.state = QUIET;
   if (own.state !== OUT && !(own.state === QUIET && audience.entersExisting))
     return own.state !== before;
 
   const mayEnterAt = (own.enteredAt ?? Number.NEGATIVE_INFINITY) + audience.cooldownMs;
-  if (audience.cooldownMs > 0 && turn.time < mayEnterAt) prospect.changesAt(mayEnterAt);
+  if (audience.cooldownMs > 0 && prospect.time < mayEnterAt) prospect.changesAt(mayEnterAt);
   else if (isQuiet) own.state = QUIET;
   else enter(audience, own, prospect, turn, isHeld);
   return own.state !== before;
@@ -85,9 +110,15 @@ function enter(
 ): void {
   own.state = isHeld ? HELD : ANNOUNCED;
   own.enteredAt = turn.time;
+  own.entries++;
   if (!isTrialOf(audience, own.trial))
-    own.trial = startTrial(audience, turn, isHeld, prospect.expectedSpendIn(audience.measureDays));
-  if (!isHeld) turn.announce(audience.name, prospect.customer.id, 'entered');
+    own.trial = startTrial(
+      audience,
+      { time: turn.time, day: prospect.dayOf(turn.time) },
+      isHeld,
+      prospect.expectedSpendIn(audience.measureDays),
+    );
+  if (!isHeld) turn.announce(prospect.customer, own, 'entered');
 }
 
 /** Whether someone is a member who may be listed. */

@@ -62,6 +62,10 @@ export class Prospect implements Candidate {
     return this.#open;
   }
 
+  dayOf(time: number): number {
+    return this.settings.calendar.dayOf(time);
+  }
+
   changesAt(time: number): void {
     this.nextChange = Math.min(this.nextChange, time);
   }

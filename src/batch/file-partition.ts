@@ -56,6 +56,7 @@ export class FilePartition {
       models: new Models(),
       // The run delivers every step of a merge.
       isLocal: () => false,
+      input: 'file' as const,
     };
     this.#partition = new Partition(options, wallTime);
     this.#writeBehind = new WriteBehind(rows, async () => undefined);
@@ -82,7 +83,7 @@ export class FilePartition {
 
   async sample(today: number, most: ConstructorParameters<typeof Sampler>[1]): Promise<Sampler> {
     const sampler = new Sampler(this.settings, most);
-    const now = { time: 0, day: today, isDated: true };
+    const now = { time: 0, watermark: 0, day: today, isDated: true };
     this.net = 0;
     await this.visit((customer) => {
       this.net += netOf(customer);

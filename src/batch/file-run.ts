@@ -90,7 +90,7 @@ export class FileRun {
       const type = events.types[event];
       const bearsOnOthers = type === MERGE || type === ERASE;
       const outcome =
-        refuseAtOnce(events, event, this.settings, this.#wallTime) ??
+        refuseAtOnce(events, event, this.settings.rates, this.#wallTime) ??
         (bearsOnOthers ? await this.#lanes.follow(rows, event, ways) : undefined);
       if (outcome instanceof Refusal)
         refused.push({

@@ -59,8 +59,10 @@ export class FileSweep {
     private readonly order: SweepOrder,
   ) {
     const { settings, models, today } = fitted;
+    const time = today * MS_PER_DAY;
     this.#labeller = new Labeller(settings, models, {
-      time: today * MS_PER_DAY,
+      time,
+      watermark: time,
       day: today,
       isDated: true,
     });

@@ -1,6 +1,7 @@
 import { type Event, UNDATED } from '../events/event.js';
 import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
 import { refuseFuture } from '../events/limits.js';
+import type { Rates } from '../events/rates.js';
 import type { Refusal } from '../events/refusal.js';
 import { linesPassing } from '../models/definitions/event-filter.js';
 import type { Settings } from '../models/definitions/settings.js';
@@ -33,8 +34,6 @@ export interface Verdicts {
   ignoredOrders: number;
   /** Orders that began to count in a customer's frequency, and orders that ceased to. */
   sales: { added: number; removed: number };
-  /** Up to two of those that amounts were in, where there is no base to convert them to. */
-  currencies: Set<string>;
   /**
    * What is for other partitions, to be delivered once and in this order: a retry must not overtake
    * the handover that holds its id. A number is an event of the batch whose `customers` and `merge`
@@ -48,11 +47,15 @@ export const eventsPassedOn = (batch: EventBatch, { passedOn }: Verdicts): Event
 
 type EventSpan = Pick<Progress, 'newest' | 'oldest' | 'tradingDays'>;
 
+/** An erasure or a merge is dated when it is asked for, so it says nothing of how far a replay has come. */
+export const movesClock = (time: number, typeCode: number): boolean =>
+  time !== UNDATED && typeCode !== ERASE && typeCode !== MERGE;
+
 /** Why an event is refused whatever its customer's state, if it is. */
 export function refuseAtOnce(
   batch: EventBatch,
   event: number,
-  { rates }: Settings,
+  rates: Rates | undefined,
   wallTime: number,
 ): Refusal | undefined {
   const time = batch.times[event];
@@ -72,7 +75,6 @@ export class Admission implements Verdicts {
   ignoredOrders = 0;
   readonly sales = { added: 0, removed: 0 };
   readonly passedOn: Verdicts['passedOn'] = [];
-  readonly currencies = new Set<string>();
   readonly days: Int32Array;
   /** 1 for an event that came more than `journeys.idleDays` behind the newest before it. */
   readonly isLate: Uint8Array;
@@ -81,8 +83,16 @@ export class Admission implements Verdicts {
   readonly scopeLines: Uint8Array[];
   /** With this batch. */
   readonly span: EventSpan;
+  /** The newest time among the batch's live events. History moves the clock only when its load ends. */
+  readonly newestLive: number | undefined;
 
-  constructor(batch: EventBatch, settings: Settings, before: EventSpan, wallTime: number) {
+  constructor(
+    batch: EventBatch,
+    settings: Settings,
+    readonly rates: Rates | undefined,
+    before: EventSpan,
+    wallTime: number,
+  ) {
     const { calendar, eventFilter, scopes, journeyIdleMs } = settings;
     const { count, times } = batch;
     const outcomes = new Uint8Array(count);
@@ -92,19 +102,19 @@ export class Admission implements Verdicts {
     let newest = before.newest ?? UNDATED;
     let newestDay = calendar.dayOf(newest);
     let { oldest, tradingDays } = before;
+    let newestLive = UNDATED;
     for (let event = 0; event < count; event++) {
       const time = times[event];
-      const refusal = refuseAtOnce(batch, event, settings, wallTime);
+      const refusal = refuseAtOnce(batch, event, rates, wallTime);
       if (refusal) {
         this.refuse(event, refusal);
         continue;
       }
-      // Even a repeat moves the clock, or today would depend on which of two came first. An erasure
-      // or a merge is dated when it is asked for, so it says nothing of how far a replay has come.
-      const isOnClock =
-        time !== UNDATED && batch.types[event] !== ERASE && batch.types[event] !== MERGE;
+      // Even a repeat moves the clock, or today would depend on which of two came first.
+      const isOnClock = movesClock(time, batch.types[event]);
       this.days[event] = calendar.dayOf(time);
       if (isOnClock && (oldest === null || time < oldest)) oldest = time;
+      if (isOnClock && time > newestLive && batch.history[event] === 0) newestLive = time;
       if (isOnClock && time > newest) {
         newest = Math.max(newest, Math.min(time, wallTime));
         if (this.days[event] > newestDay) tradingDays++;
@@ -113,12 +123,10 @@ export class Admission implements Verdicts {
       if (time < newest - journeyIdleMs) this.isLate[event] = 1;
       if (batch.customers[event] === ABSENT) outcomes[event] = ANONYMOUS;
     }
-    for (const [event, { currency }] of batch.details) {
-      if (currency === undefined || outcomes[event] === REFUSED) continue;
-      if (settings.rates) settings.rates.convert(batch, event);
-      else if (this.currencies.size < 2) this.currencies.add(currency);
-    }
+    for (const event of rates ? batch.details.keys() : [])
+      if (outcomes[event] !== REFUSED) rates?.convert(batch, event);
     this.span = { newest: newest === UNDATED ? null : newest, oldest, tradingDays };
+    this.newestLive = newestLive === UNDATED ? undefined : newestLive;
     this.lines = eventFilter && linesPassing(batch, this.days, eventFilter);
     this.scopeLines = scopes.map((scope) => linesPassing(batch, this.days, scope, this.lines));
     // A version of an order that is filtered out still replaces the one before it.
@@ -131,12 +139,13 @@ export class Admission implements Verdicts {
         outcomes[event] = FILTERED;
   }
 
-  /** How many events were applied or passed on. */
-  countTaken(): number {
+  /** How many live events were applied or passed on. */
+  countTaken({ history }: EventBatch): number {
     const { outcomes } = this;
     let count = 0;
     for (let event = 0; event < outcomes.length; event++)
-      if (outcomes[event] === APPLIED || outcomes[event] === PASSED_ON) count++;
+      if (history[event] === 0 && (outcomes[event] === APPLIED || outcomes[event] === PASSED_ON))
+        count++;
     return count;
   }
 

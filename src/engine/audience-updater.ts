@@ -1,4 +1,10 @@
-import { type Announce, moveTo, type Turn, updateMembership } from '../audiences/membership.js';
+import {
+  type Announce,
+  changeIdOf,
+  moveTo,
+  type Turn,
+  updateMembership,
+} from '../audiences/membership.js';
 import { Outbox } from '../audiences/outbox.js';
 import { Prospect } from '../audiences/prospect.js';
 import { Timers } from '../audiences/timers.js';
@@ -12,7 +18,7 @@ import type { CustomerRow } from '../state/customer.js';
 import { OUT } from '../state/membership.js';
 import type { Outputs } from './outputs.js';
 import type { PartitionState } from './partition-state.js';
-import { subjectOf } from './records.js';
+import { dayFor, subjectOf } from './records.js';
 import type { Moment } from './stream-clock.js';
 
 /** Each day's sweep sets timers anew, so none need look further ahead. */
@@ -35,7 +41,6 @@ export class AudienceUpdater {
   #unsettled: Audience[];
 
   constructor(
-    private readonly index: number,
     private readonly settings: Settings,
     private readonly state: PartitionState,
     private readonly models: Models,
@@ -74,23 +79,35 @@ export class AudienceUpdater {
   }
 
   /** For all that is done as of one moment. */
-  turnAt({ time, day }: Moment, wallTime: number, outputs: Outputs): Turn {
-    const { progress } = this.state;
-    const [text, stamp] = [formatTime(time), time.toString(36)];
-    const announce: Announce = (audience, customerId, change) => {
-      // With the time, an id is not used again by a deployment that starts afresh.
-      const id = `${this.index}-${++progress.audienceChanges}-${stamp}`;
-      const news = { id, audience, customerId, change, time: text };
+  turnAt(now: Moment, wallTime: number, outputs: Outputs): Turn {
+    const time = formatTime(now.time);
+    const announce: Announce = (customer, membership, change) => {
+      const { audience } = membership;
+      const news = {
+        id: changeIdOf(customer, membership, change),
+        audience,
+        customerId: customer.id,
+        change,
+        time,
+      };
       if (this.#byName.get(audience)?.webhook) this.outbox.add(news, wallTime);
       outputs.audienceChange?.(news);
     };
-    return { time, day, announce };
+    return { ...now, announce };
   }
 
   /** To ask a condition of someone, with nothing changed. */
-  prospectOf(customer: CustomerRow, { time, day }: Moment): Prospect {
+  prospectOf(
+    customer: CustomerRow,
+    now: Moment,
+    subject = this.#subjectOf(customer, now),
+  ): Prospect {
     const { settings, models } = this;
-    return new Prospect(customer, subjectOf(customer, day, settings), time, settings, models);
+    const time =
+      subject.today > now.day
+        ? settings.calendar.instantOf(subject.today * MS_PER_DAY)
+        : now.watermark;
+    return new Prospect(customer, subject, time, settings, models);
   }
 
   /** Returns whether the row has changed. The labels must be up to date. */
@@ -101,8 +118,7 @@ export class AudienceUpdater {
   /** Before events are folded: what was so until then is no news to an audience that is new. */
   noteExisting(customer: CustomerRow, turn: Turn): boolean {
     if (this.isSettled) return false;
-    const subject = subjectOf(customer, turn.day, this.settings);
-    return this.#update(this.#unsettled, customer, subject, turn, 'sweep');
+    return this.#update(this.#unsettled, customer, this.#subjectOf(customer, turn), turn, 'sweep');
   }
 
   /** Ends the memberships of audiences that the config no longer has. Returns whether the row has changed. */
@@ -112,15 +128,15 @@ export class AudienceUpdater {
       if (this.#byName.has(own.audience)) continue;
       const isOver = own.enteredAt === null || own.enteredAt < time - KEPT_AFTER_REMOVAL_MS;
       isChanged ||= isOver || own.state !== OUT;
-      moveTo(OUT, own, customer.id, announce);
+      moveTo(OUT, own, customer, announce);
       if (isOver) customer.memberships = customer.memberships.filter((each) => each !== own);
     }
     return isChanged;
   }
 
   /** For an id that has been erased, or has become an alias. */
-  release({ id, memberships }: CustomerRow, { announce }: Turn): void {
-    for (const own of memberships) moveTo(OUT, own, id, announce);
+  release(customer: CustomerRow, { announce }: Turn): void {
+    for (const own of customer.memberships) moveTo(OUT, own, customer, announce);
   }
 
   hasDueTimers(time: number): boolean {
@@ -130,15 +146,18 @@ export class AudienceUpdater {
   /** Looks at some of the customers whose time has come. Returns how many have changed. */
   ringTimers(turn: Turn): number {
     let changed = 0;
-    for (const id of this.#timers.take(turn.time, TIMERS_AT_ONCE)) {
+    for (const id of this.#timers.take(turn.watermark, TIMERS_AT_ONCE)) {
       const customer = this.state.find(id);
-      if (!customer) continue;
-      if (!this.update(customer, subjectOf(customer, turn.day, this.settings), turn, 'news'))
-        continue;
+      if (!customer || customer.isHeld) continue;
+      if (!this.update(customer, this.#subjectOf(customer, turn), turn, 'news')) continue;
       this.state.save(customer);
       changed++;
     }
     return changed;
+  }
+
+  #subjectOf(customer: CustomerRow, now: Moment): CustomerSubject {
+    return subjectOf(customer, dayFor(customer, now, this.settings), this.settings);
   }
 
   #update(
@@ -148,14 +167,14 @@ export class AudienceUpdater {
     turn: Turn,
     reason: Reason,
   ): boolean {
-    if (audiences.length === 0) return false;
-    const prospect = new Prospect(customer, subject, turn.time, this.settings, this.models);
+    if (audiences.length === 0 || this.state.pendingMergesOf(customer.id) > 0) return false;
+    const prospect = this.prospectOf(customer, turn, subject);
     let isChanged = false;
     for (const audience of audiences) {
       const isQuiet = reason === 'sweep' && this.#unsettled.includes(audience);
       if (updateMembership(audience, prospect, turn, isQuiet)) isChanged = true;
     }
-    if (prospect.nextChange < turn.time + TIMER_REACH_MS)
+    if (prospect.nextChange < prospect.time + TIMER_REACH_MS)
       this.#timers.set(prospect.nextChange, customer.id);
     return isChanged;
   }

@@ -24,6 +24,7 @@ import {
   VIEW,
 } from '../state/journey.js';
 import { addToJourney, journeysOf, StepLog, unpackLog } from '../state/journey-rows.js';
+import { hasSaleOn } from '../state/ledger.js';
 import { hasSeen, remember, secondOf } from '../state/marks.js';
 import { type Admission, DUPLICATE, ERASED, hasLine, PASSED_ON } from './admission.js';
 import type { MergeFold } from './fold-merge.js';
@@ -53,6 +54,8 @@ export interface Folded {
   wasErased: boolean;
   /** The row that an erasure or a merge has deleted. */
   deleted: CustomerRow | undefined;
+  /** Whether any event was applied, and not dropped as a repeat or refused. */
+  hasApplied: boolean;
   /** Whether the record may have changed. Browsing alone leaves it as it is. */
   hasNews: boolean;
   /** Whether the hot row has. */
@@ -67,6 +70,8 @@ export interface Folded {
 /** Folds the events of one batch, a customer at a time. It leaves each for the caller to save. */
 export class BatchFold {
   readonly #orders: OrderFold;
+  /** For the customer who is being folded. */
+  #labelsSteps = false;
   readonly #now: number;
   readonly #rememberedUntil: number;
   readonly #browsingRememberedUntil: number;
@@ -77,7 +82,7 @@ export class BatchFold {
     private readonly state: PartitionState,
     private readonly settings: Settings,
     private readonly merges: MergeFold,
-    /** Whether each step needs its journey at once, to label it. */
+    /** Whether each live step needs its journey at once, to label it. */
     private readonly labelsJourneys: boolean,
     wallTime: number,
   ) {
@@ -87,11 +92,11 @@ export class BatchFold {
     this.#browsingRememberedUntil = secondOf(wallTime + settings.rememberBrowsingIdsMs);
   }
 
-  /** `onFound` sees the customer before any event, and says whether it has changed them. */
+  /** `onFound` sees a stored customer before any event is folded. */
   foldCustomer(
     first: number,
     next: Int32Array,
-    onFound?: (customer: CustomerRow) => boolean,
+    onFound?: (folded: Folded, customer: CustomerRow) => void,
   ): Folded {
     const { batch, state } = this;
     const id = batch.textAt(batch.customers[first]) as string;
@@ -101,18 +106,22 @@ export class BatchFold {
       customer,
       wasErased: false,
       deleted: undefined,
+      hasApplied: false,
       hasNews: false,
-      isChanged: customer !== undefined && onFound?.(customer) === true,
+      isChanged: false,
       isValued: false,
       journeys: undefined,
       merged: undefined,
     };
+    if (customer) onFound?.(folded, customer);
+    this.#labelsSteps = this.labelsJourneys && batch.history[first] === 0;
     let erasedAt = customer ? customer.erasedAt : state.erasureTime(id);
     const person = customer ? undefined : state.aliasOf(id);
     for (let event = first; event !== NO_EVENT; event = next[event]) {
       const time = batch.times[event];
       const merge = batch.details.size > 0 ? batch.details.get(event)?.merge : undefined;
-      if (erasedAt !== null && time <= erasedAt && merge?.step !== 'unlink') {
+      if (merge?.step === 'finish') this.#finishMerge(folded);
+      else if (erasedAt !== null && time <= erasedAt && merge?.step !== 'unlink') {
         this.admission.outcomes[event] = ERASED;
         this.merges.keepOut(event, erasedAt);
       } else if (person !== undefined && this.merges.passOn(event, id, person)) continue;
@@ -122,7 +131,7 @@ export class BatchFold {
       } else if (merge) this.#merge(folded, event, merge, erasedAt);
       else this.#fold(folded, event, erasedAt);
       // The merge or the erasure that this is a step of has been counted.
-      if (merge?.step === 'hand over' || merge?.step === 'unlink')
+      if (merge && merge.step !== 'find' && merge.step !== 'claim')
         this.admission.outcomes[event] = PASSED_ON;
     }
     log.flush();
@@ -158,6 +167,8 @@ export class BatchFold {
     const isBrowsing = type !== PAYMENT && STEP_KINDS[type] >= 0;
     const until = isBrowsing ? this.#browsingRememberedUntil : this.#rememberedUntil;
     if (print) remember(customer, print, this.#now, until);
+    const day = admission.days[event];
+    const isFirstOfDay = (type === PAYMENT || type === ORDER) && !hasSaleOn(customer, day);
     weighEvent(customer, batch.times[event], -1);
     if (type === PROFILE) foldProfile(customer, attributes, batch.times[event]);
     else if (type === PAYMENT || type === REFUND) this.#foldPayment(customer, event);
@@ -166,6 +177,8 @@ export class BatchFold {
     if (customer.orderRows.size > 0 && type === PAYMENT && batch.orders[event] !== ABSENT)
       this.#orders.yieldTo(customer, event, this.#onOrdered(folded, customer));
     weighEvent(customer, batch.times[event], 1);
+    const { buyers } = state.progress;
+    if (isFirstOfDay && hasSaleOn(customer, day)) buyers[day] = (buyers[day] ?? 0) + 1;
     folded.hasNews ||= type === PROFILE || type === PAYMENT || type === REFUND || type === ORDER;
     folded.isChanged ||= folded.hasNews || print !== undefined;
     const { expense } = this.settings;
@@ -177,6 +190,7 @@ export class BatchFold {
   }
 
   #enrol(folded: Folded, customer: CustomerRow, erasedAt: number | null): void {
+    folded.hasApplied = true;
     if (folded.customer) return;
     customer.erasedAt = erasedAt;
     folded.customer = customer;
@@ -196,6 +210,12 @@ export class BatchFold {
       folded.merged = { into: merge.person, members };
       this.#delete(folded);
     }
+  }
+
+  /** The person's audiences waited for the other id's hold-outs and cooldowns, and are now updated. */
+  #finishMerge(folded: Folded): void {
+    this.state.countPendingMerge(folded.id, -1);
+    if (folded.customer) folded.hasApplied = folded.hasNews = folded.isChanged = true;
   }
 
   #takeOver(folded: Folded, holdings: readonly Holding[], erasedAt: number | null): void {
@@ -234,7 +254,7 @@ export class BatchFold {
       if (batch.items[line] === ABSENT || admission.lines?.[line] === 0) continue;
       if (kind === PURCHASE && !isSale(batch, event, line)) continue;
       if (admission.isLate[event] === 1) admission.lateSteps++;
-      else if (!this.labelsJourneys) log.addStep(customer, batch, line, kind, time);
+      else if (!this.#labelsSteps) log.addStep(customer, batch, line, kind, time);
       else {
         const itemId = batch.textAt(batch.items[line]) as string;
         this.#addToJourney(
@@ -252,7 +272,7 @@ export class BatchFold {
 
   #onOrdered(folded: Folded, customer: CustomerRow): OnOrdered {
     return ({ itemId, amount }, time, sign) => {
-      if (this.labelsJourneys)
+      if (this.#labelsSteps)
         this.#addToJourney(folded, customer, orderedStep(customer.id, itemId, time, amount, sign));
       else log.addOrdered(customer, itemId, time, amount, sign);
     };

@@ -3,6 +3,8 @@
 //   find        follows aliases from `customerId` to the person
 //   claim       at `previousId`: unless it is someone's already, it becomes an alias, and sends
 //   hand over   all that it held, which follows aliases to the person, who takes it over
+//   finish      tells the person's partition that the claim is over, whether or not it succeeded.
+//               Until then the person enters no audience, since the other id may be held out
 //   unlink      from an erased person to each of their other ids
 //
 // Every other event for an alias is passed on to the id that it stands for.
@@ -45,6 +47,8 @@ export class MergeFold {
     private readonly state: PartitionState,
     private readonly isLocal: (id: string) => boolean,
     private readonly idleMs: number,
+    /** Whether the partition keeps audiences, whose entries wait for the end of a merge. */
+    private readonly hasAudiences: boolean,
   ) {}
 
   /** For an event of an alias. Returns false if it is to be folded under this id after all. */
@@ -54,8 +58,10 @@ export class MergeFold {
       this.state.setAlias(id, null);
       return false;
     }
-    if (merge?.step === 'claim') this.admission.outcomes[event] = DUPLICATE;
-    else if (merge?.step === 'hand over')
+    if (merge?.step === 'claim') {
+      this.admission.outcomes[event] = DUPLICATE;
+      this.#finish(event, merge);
+    } else if (merge?.step === 'hand over')
       this.#redirect(event, person, { ...merge, trail: [...merge.trail, id] });
     else this.#redirect(event, person, merge);
     return true;
@@ -69,12 +75,28 @@ export class MergeFold {
     { previousId, onlyIf }: Step<'find'>,
   ): void {
     const room = LIMITS.ids - 1 - (person?.otherIds ?? 0);
-    if (previousId === id) this.admission.outcomes[event] = DUPLICATE;
-    else this.#redirect(event, previousId, { step: 'claim', person: id, room, onlyIf });
+    if (previousId === id) {
+      this.admission.outcomes[event] = DUPLICATE;
+      return;
+    }
+    const isAwaited = (this.hasAudiences && !this.isLocal(previousId)) || undefined;
+    if (isAwaited) this.state.countPendingMerge(id, 1);
+    this.#redirect(event, previousId, { step: 'claim', person: id, room, onlyIf, isAwaited });
   }
 
   /** Returns whether `id` has become an alias. Its rows are then the caller's to delete. */
   claim(
+    event: number,
+    id: string,
+    customer: CustomerRow | undefined,
+    claim: Step<'claim'>,
+  ): boolean {
+    const isMerged = this.#tryClaim(event, id, customer, claim);
+    this.#finish(event, claim);
+    return isMerged;
+  }
+
+  #tryClaim(
     event: number,
     id: string,
     customer: CustomerRow | undefined,
@@ -89,9 +111,7 @@ export class MergeFold {
       return false;
     }
     for (const holdings of handoverOf(id, customer, this.idleMs))
-      this.steps.push(
-        newMerge(person, this.batch.times[event], { step: 'hand over', holdings, trail: [id] }),
-      );
+      this.#addStep(event, person, { step: 'hand over', holdings, trail: [id] });
     this.state.setAlias(id, person);
     return true;
   }
@@ -105,6 +125,19 @@ export class MergeFold {
   keepOut(event: number, erasedAt: number): void {
     const merge = this.batch.details.get(event)?.merge;
     if (merge?.step === 'hand over') this.unlink(idsIn(merge.holdings as Holding[]), erasedAt);
+    if (merge?.step === 'claim') this.#finish(event, merge);
+  }
+
+  #finish(event: number, { person, isAwaited }: Step<'claim'>): void {
+    if (isAwaited) this.#addStep(event, person, { step: 'finish' });
+  }
+
+  #addStep(event: number, customerId: string, merge: MergeStep): void {
+    const { times, history } = this.batch;
+    this.steps.push({
+      ...newMerge(customerId, times[event], merge),
+      historic: history[event] > 0 || undefined,
+    });
   }
 
   #redirect(event: number, customerId: string, merge: MergeStep | undefined): void {

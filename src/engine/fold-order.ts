@@ -171,7 +171,7 @@ export class OrderFold {
   #sharesOf(customer: CustomerRow, event: number, { amount, refunded }: OrderVersion): Share[] {
     const { batch, admission, settings } = this;
     const currency = batch.details.get(event)?.currency;
-    const inBase = (money: number): number => settings.rates?.inBase(money, currency) ?? money;
+    const inBase = (money: number): number => admission.rates?.inBase(money, currency) ?? money;
     const shareOf = (scope: number, mask: LineMask): Share => {
       const share: Share = { scope, change: emptyDay(admission.days[event]), categories: [] };
       const { change } = share;

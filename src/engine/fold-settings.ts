@@ -6,7 +6,7 @@ export interface FoldSettings {
   timeZone: string;
   eventFilter: string | null;
   scopes: string[];
-  /** `currency.base`, once there is one. */
+  /** The currency that all stored totals are known to be in. */
   currency?: string;
 }
 
@@ -27,8 +27,8 @@ export function refuseChange(stored: FoldSettings, wanted: FoldSettings): void {
     reason = `timeZone is ${wanted.timeZone}, but the stored purchases are summed by the days of ${stored.timeZone}`;
   } else if (stored.eventFilter !== wanted.eventFilter) {
     reason = `events.filter has changed, but the stored totals are of the events that passed ${stored.eventFilter ?? 'no filter'}`;
-  } else if (stored.currency !== undefined && stored.currency !== wanted.currency) {
-    reason = `currency.base has changed, but the stored totals are in ${stored.currency}`;
+  } else if (stored.currency && wanted.currency && stored.currency !== wanted.currency) {
+    reason = `currency.base is ${wanted.currency}, but the stored totals are in ${stored.currency}`;
   } else if (added !== undefined) {
     reason = `A segmentation now has the event filter ${added}, but no totals were kept for it`;
   }

@@ -1,5 +1,11 @@
 import { hashUtf8 } from '../base/hashing.js';
-import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
+import {
+  ABSENT,
+  ENDS_HISTORY,
+  type EventBatch,
+  HISTORIC,
+  typeCodeOf,
+} from '../events/event-batch.js';
 import { APPLIED } from './admission.js';
 
 export const NO_EVENT = -1;
@@ -89,20 +95,24 @@ export function groupByCustomer(
 
 const [MERGE, ERASE] = (['merge', 'erase'] as const).map(typeCodeOf);
 
-/** A merge or an erasure bears on several ids, so each stands alone, after the events before it. */
-export function runsOf({ count, types }: EventBatch): number[][] {
+/**
+ * Splits a batch into runs of events that can be folded together, or returns undefined if all can.
+ * A merge or an erasure affects several ids, so each is a run of its own. Historic and live events
+ * are announced differently, so they never share a run.
+ */
+export function runsOf(batch: EventBatch, hasAliases: boolean): number[][] | undefined {
+  const types = batch.types.subarray(0, batch.count);
+  const history = batch.history.subarray(0, batch.count);
+  const isMixed =
+    history.includes(0) && (history.includes(HISTORIC) || history.includes(ENDS_HISTORY));
+  if (!isMixed && !types.includes(MERGE) && !(hasAliases && types.includes(ERASE)))
+    return undefined;
   const runs: number[][] = [];
-  for (let event = 0, wasAlone = true; event < count; event++) {
+  for (let event = 0, wasAlone = true; event < types.length; event++) {
     const isAlone = types[event] === MERGE || types[event] === ERASE;
-    if (isAlone || wasAlone) runs.push([]);
+    if (isAlone || wasAlone || history[event] > 0 !== history[event - 1] > 0) runs.push([]);
     runs[runs.length - 1].push(event);
     wasAlone = isAlone;
   }
   return runs;
-}
-
-/** Whether the order of the events of different ids can matter. */
-export function isTangled({ count, types }: EventBatch, hasMerged: boolean): boolean {
-  const own = types.subarray(0, count);
-  return own.includes(MERGE) || (hasMerged && own.includes(ERASE));
 }

@@ -1,29 +1,32 @@
-// A load of history is one event in the life of the whole deployment, so the partitions go through
-// it together. They hear of each other by their reports, and of the learner by its word.
+// A load of history holds the customers whom it changes, and announces them once, when it ends. It
+// belongs to the whole deployment, so the partitions coordinate through the statuses that they report.
 //
-//   folding     events are folded, and nobody is labelled
-//   folded      no more are coming here. Once that is so everywhere, a sweep samples everyone
-//   labelling   the models are fitted to those samples, and a sweep labels everyone once
+//   folding     historic events are folded, and their customers are held
+//   folded      no more are coming to this partition. Once that is true of all, a bulk load is
+//               sampled and the learner refits every model
+//   labelling   a sweep labels and releases the held customers
 //   over
-import { ENDS_HISTORY, type EventBatch } from '../events/event-batch.js';
+import { sumOf } from '../base/sum.js';
 import type { Models } from '../models/model.js';
 import type { Fitted } from '../models/training/learner.js';
 
-/** After a producer's last event: time for another's next, and for the partitions' fetches. */
+/** The wait after `endsHistory`, for other producers' last events and for the partitions' fetches. */
 const GRACE_MS = 1_000;
+/** A load that changes this share of the customers is a bulk load. A smaller one refits no model. */
+const BULK_SHARE = 0.05;
 
-/** What a partition tells the others of its load. */
+/** A partition's part in a load. It is committed with the rows, and reported to the other partitions. */
 export interface LoadStatus {
-  /** Rises with each load, and when one that seemed folded goes on, so that older samples are void. */
+  /** Rises with each load, and when a folded load continues, which invalidates its samples. */
   number: number;
   phase: 'folding' | 'folded' | 'labelling' | 'over';
-  /** Whether the newest historic event here said that it was the last. */
+  /** Whether the newest historic event here had `endsHistory`. */
   isSaidDone: boolean;
-}
-
-export interface LoadProgress extends LoadStatus {
-  /** While labelling, the customers whose hashes are below this have had their transition. */
-  labelledUpTo: number;
+  /** How many customers the load has held. */
+  changed: number;
+  /** The partition's number of customers and its newest event time, when it finished folding. */
+  customers: number;
+  newest: number | null;
 }
 
 /** What a partition hears from the rest of the deployment. */
@@ -33,26 +36,28 @@ export interface LoadNews {
   fitted: Fitted | undefined;
 }
 
-export const NO_LOAD: LoadProgress = {
+export const NO_LOAD: LoadStatus = {
   number: 0,
   phase: 'over',
   isSaidDone: false,
-  labelledUpTo: 0,
+  changed: 0,
+  customers: 0,
+  newest: null,
 };
 
 export const isLoading = (status: LoadStatus | undefined): boolean =>
   status !== undefined && status.phase !== 'over';
 
-/** One partition's way through a load. Its progress is committed with the rows. */
+/** One partition's way through a load. */
 export class HistoryLoad {
   #news: LoadNews = { others: [], fitted: undefined };
-  /** The wall time of the last historic event, or of the word that it was the last. A restart begins the wait anew. */
+  /** The wall time of the last change by a historic event, or of `endsHistory`. A restart resets it. */
   #busyAt: number;
   #wasSaidDone = false;
   #sampled = 0;
 
   constructor(
-    readonly progress: LoadProgress,
+    private readonly progress: { load: LoadStatus; customers: number; newest: number | null },
     private readonly models: Models,
     private readonly idleMs: number,
     wallTime: number,
@@ -61,85 +66,103 @@ export class HistoryLoad {
   }
 
   get status(): LoadStatus {
-    const { number, phase, isSaidDone } = this.progress;
-    return { number, phase, isSaidDone };
+    return this.progress.load;
   }
 
-  /** Whether nobody at all is labelled for now. */
-  get holdsAll(): boolean {
-    return this.progress.phase === 'folding' || this.progress.phase === 'folded';
+  /** Whether the load has changed so many customers here that a sample of the others is biased. */
+  get isLargeHere(): boolean {
+    return isLoading(this.status) && this.status.changed >= BULK_SHARE * this.progress.customers;
+  }
+
+  /** Whether every partition has folded the load, and it is large enough for a refit. */
+  get isBulk(): boolean {
+    const all = this.#allFolded() ?? [];
+    const changed = sumOf(all, (each) => each.changed);
+    return changed > 0 && changed >= BULK_SHARE * sumOf(all, (each) => each.customers);
+  }
+
+  /** Whether labels wait for the refit. Sweeps and timers pause meanwhile. */
+  get isRefitting(): boolean {
+    return this.status.phase === 'folded' && this.isBulk;
   }
 
   get wantsSample(): boolean {
-    const { number, phase } = this.progress;
-    return (
-      phase === 'folded' &&
-      this.#sampled !== number &&
-      this.#news.others.every((other) => other?.number === number && other.phase !== 'folding')
-    );
+    return this.isRefitting && this.#sampled !== this.status.number;
   }
 
-  /** Whether a customer's labels and record still wait for the end of the load. */
-  holds(hash: number): boolean {
-    const { phase, labelledUpTo } = this.progress;
-    return phase === 'labelling' ? hash >= labelledUpTo : phase !== 'over';
+  /** The newest event time of the deployment, once every partition has folded the load. */
+  get endTime(): number | undefined {
+    const times = this.#allFolded()?.flatMap(({ newest }) => newest ?? []) ?? [];
+    return times.length > 0 ? Math.max(...times) : undefined;
   }
 
-  noteEvents({ count, history }: EventBatch, wallTime: number): void {
-    let last = count - 1;
-    while (last >= 0 && history[last] === 0) last--;
-    if (last < 0) return;
-    const { progress } = this;
-    if (progress.phase !== 'folding')
-      this.#begin(Math.max(progress.number, this.#news.fitted?.load ?? 0) + 1, wallTime);
-    progress.isSaidDone = history[last] === ENDS_HISTORY;
+  /** For historic events that changed a customer or ended the history. Repeats do not prolong a load. */
+  noteEvents(newlyHeld: number, endsHistory: boolean, wallTime: number): void {
+    const { status } = this;
+    if (status.phase !== 'folding')
+      this.#begin(Math.max(status.number, this.#news.fitted?.load ?? 0) + 1, wallTime);
+    status.changed += newlyHeld;
+    status.isSaidDone = endsHistory;
     this.#busyAt = wallTime;
   }
 
-  /** With a backlog, more history may lie in what is still unread. */
+  /** With a backlog, more history may lie in the unread input. */
   advance(news: LoadNews, hasBacklog: boolean, wallTime: number): void {
-    const { progress } = this;
+    const { status } = this;
     this.#news = news;
     for (const other of news.others)
-      if (other && isLoading(other) && other.number > progress.number)
+      if (other && isLoading(other) && other.number > status.number)
         this.#begin(other.number, wallTime);
-    if (progress.phase === 'folding') {
-      const isSaidDone = [progress, ...news.others].some(
-        (each) => each?.number === progress.number && each.isSaidDone,
+    if (status.phase === 'folding') {
+      const isSaidDone = [status, ...news.others].some(
+        (each) => each?.number === status.number && each.isSaidDone,
       );
       // A wall clock that was set back must not hold the load up.
       if (isSaidDone !== this.#wasSaidDone || wallTime < this.#busyAt) this.#busyAt = wallTime;
       this.#wasSaidDone = isSaidDone;
       const waitMs = isSaidDone ? Math.min(GRACE_MS, this.idleMs) : this.idleMs;
-      if (!hasBacklog && wallTime - this.#busyAt >= waitMs) progress.phase = 'folded';
+      const { customers, newest } = this.progress;
+      if (!hasBacklog && wallTime - this.#busyAt >= waitMs)
+        Object.assign(status, { phase: 'folded', customers, newest });
     }
-    if (progress.phase === 'folded' && this.#hasModels()) progress.phase = 'labelling';
+    if (status.phase === 'folded' && this.#allFolded() && (!this.isBulk || this.#hasModels()))
+      status.phase = 'labelling';
   }
 
   onSampled(): void {
-    this.#sampled = this.progress.number;
+    this.#sampled = this.status.number;
   }
 
-  onLabelled(upTo: number): void {
-    const { progress } = this;
-    if (progress.phase === 'labelling')
-      progress.labelledUpTo = Math.max(progress.labelledUpTo, upTo);
-  }
-
+  /** The counts stay, since a slower partition still decides by them. */
   end(): void {
-    Object.assign(this.progress, NO_LOAD, { number: this.progress.number });
+    Object.assign(this.status, { phase: 'over', isSaidDone: false });
+  }
+
+  /** Every partition's status, if a load is under way and all have finished folding it. */
+  #allFolded(): LoadStatus[] | undefined {
+    const { status } = this;
+    if (status.phase === 'over' || status.phase === 'folding') return undefined;
+    const all = [status, ...this.#news.others];
+    const isFolded = (each?: LoadStatus): each is LoadStatus =>
+      each?.number === status.number && each.phase !== 'folding';
+    return all.every(isFolded) ? all : undefined;
   }
 
   #begin(number: number, wallTime: number): void {
-    const isSaidDone = this.holdsAll && this.progress.isSaidDone;
-    Object.assign(this.progress, { number, phase: 'folding', isSaidDone, labelledUpTo: 0 });
+    const { phase, isSaidDone, changed } = this.status;
+    Object.assign(this.status, {
+      number,
+      phase: 'folding',
+      isSaidDone: isSaidDone && phase !== 'labelling',
+      changed: phase === 'over' ? 0 : changed,
+    });
     this.#busyAt = wallTime;
   }
 
   #hasModels(): boolean {
     const { fitted } = this.#news;
     return (
-      fitted?.load === this.progress.number &&
+      fitted?.load === this.status.number &&
       Object.entries(fitted.versions).every(
         ([name, version]) => (this.models.get(name)?.version ?? 0) >= version,
       )

@@ -13,7 +13,7 @@ import type { Assignment, CurrentLabel } from '../models/segments/assigner.js';
 import type { Customer } from '../state/customer.js';
 import { isVoid, type Journey, shapeOf } from '../state/journey.js';
 import { type Label, labelIn } from '../state/label.js';
-import { type Cause, subjectOf, type Transition } from './records.js';
+import { type Cause, dayFor, subjectOf, type Transition } from './records.js';
 import type { Moment } from './stream-clock.js';
 import type { SweepStats } from './sweep-stats.js';
 
@@ -22,7 +22,7 @@ const HOLD_BACK_DAYS = 10;
 /** A move by a model that is replaced this soon, as in a bulk load, is not worth holding on to. */
 const HASTY_MS = MS_PER_DAY / 24;
 
-/** Why someone is looked at. `load`: a load of history has ended, and they were held during it. */
+/** Why someone is looked at. `load`: a load of history has changed them, and now announces that. */
 export type Trigger = 'event' | 'sweep' | 'load';
 
 type Member = Customer | Journey;
@@ -59,7 +59,7 @@ export class Labeller {
   }
 
   subjectOf(customer: Customer): CustomerSubject {
-    return subjectOf(customer, this.now.day, this.settings);
+    return subjectOf(customer, dayFor(customer, this.now, this.settings), this.settings);
   }
 
   /** Returns whether a label changed. */
@@ -92,6 +92,22 @@ export class Labeller {
     return (
       (customer.labels.length > known && this.#retire(customer, 'customer', trigger)) || isChanged
     );
+  }
+
+  /** Counts a customer whose labels must not change yet, in the segments that they will have. */
+  countCustomer(customer: Customer, subject: Subject, stats: SweepStats): void {
+    for (const active of this.#ofCustomers) {
+      const { segmentation } = active;
+      const assignment =
+        labelIn(customer.labels, segmentation.name) && assignSubject(active, subject);
+      if (assignment)
+        stats.onLabelled(
+          segmentation.name,
+          customer.id,
+          subject.factsFor(segmentation).revenue,
+          assignment,
+        );
+    }
   }
 
   /** Journeys do not age, so they cannot waver on a border, and hysteresis would only bias them. */

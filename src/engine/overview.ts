@@ -13,6 +13,7 @@ import { centresOf, positionsOf } from '../models/segments/clusters.js';
 import { type Profiles, profilesOf } from '../models/segments/profile.js';
 import type { ShortRule } from '../models/segments/short-rules.js';
 import type { Tally } from '../models/segments/tally.js';
+import type { Gap } from './gap-hold.js';
 import { isLoading } from './history-load.js';
 import type { Report } from './sweep-stats.js';
 
@@ -47,13 +48,27 @@ export interface ExpenseSummary {
   residuals: Record<string, number>;
 }
 
+export interface GapSummary extends Pick<Gap, 'buyers' | 'usualBuyers'> {
+  /** Its first and last calendar days. */
+  from: string;
+  to: string;
+}
+
+export const summariseGap = ({ firstDay, lastDay, ...counts }: Gap): GapSummary => ({
+  from: formatDay(firstDay),
+  to: formatDay(lastDay),
+  ...counts,
+});
+
 /** The segments of a whole deployment, or of a whole file. */
 export interface Overview<Summary = SegmentationSummary> {
   /** A calendar day; null until an event has had a date. */
   asOf: string | null;
   customers: number;
-  /** In a service, whether labels are waiting for the end of a load of history. */
+  /** In a service, whether a load of history is holding the customers whom it has changed. */
   loading?: boolean;
+  /** In a service, the gap in sales for which time is held, or null. */
+  gap?: GapSummary | null;
   segmentations: Record<string, Summary>;
   expense?: ExpenseSummary;
 }
@@ -132,10 +147,12 @@ export function overviewOf(
     const steadiness = steadinessOf(each, models, today);
     return [name, { ...summarise(each, tallies), modelVersion: each.version, ...steadiness }];
   });
+  const gap = reports.find((report) => report.gap)?.gap;
   return {
     asOf: times.length > 0 ? formatDay(today) : null,
     customers: reports.reduce((sum, { customers }) => sum + customers, 0),
     loading: reports.some(({ load }) => isLoading(load)),
+    gap: gap ? summariseGap(gap) : null,
     segmentations: Object.fromEntries(summaries),
     expense: summariseExpense(expenseModelOf(models, settings)),
   };

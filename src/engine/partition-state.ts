@@ -13,8 +13,10 @@ import { EVENT_IDS, ORDERS } from '../state/marks.js';
 import { clearOrders } from '../state/order-rows.js';
 import { hexOf, RowKey, type Rows, TABLES } from '../state/row-key.js';
 import { HASHES, type RowStore, type RowView } from '../store/row-store.js';
+import type { BuyerCounts } from './buyer-counts.js';
 import { type FoldSettings, refuseChange } from './fold-settings.js';
-import { type LoadProgress, NO_LOAD } from './history-load.js';
+import type { GapProgress } from './gap-hold.js';
+import { type LoadStatus, NO_LOAD } from './history-load.js';
 
 export const PROGRESS_KEY = 'partition';
 const NAMES_KEY = 'labels';
@@ -31,8 +33,14 @@ export const STATE_PREFIXES = [
 /** A partition's counters, committed with its rows. */
 export interface Progress {
   foldSettings: FoldSettings;
-  /** The stream clock. */
+  /** The stream clock, and the wall time at which it was read. */
   now: number | null;
+  readAt: number | null;
+  watermark: number | null;
+  /** The base currency: the config's, or else the first that was seen. */
+  currency: string | null;
+  buyers: BuyerCounts;
+  gaps: GapProgress;
   /** The newest event time, which unlike the clock never moves without an event. */
   newest: number | null;
   /** The earliest event time; 0 if it is unknown. */
@@ -43,10 +51,10 @@ export interface Progress {
   customers: number;
   erasures: number;
   aliases: number;
+  /** How many merges this partition has started that another partition has yet to finish. */
+  pendingMerges: number;
   /** The sequence number of the last transition. */
   transitions: number;
-  /** And of the last entry into an audience, or exit. */
-  audienceChanges: number;
   /** By audience, the signature under which everyone has been looked at. */
   audiences: Record<string, string>;
   outboxRows: number;
@@ -56,11 +64,13 @@ export interface Progress {
   sweptDay: number | null;
   /** What every customer's published record already reflects: the day and the forecast. */
   published: string;
-  load: LoadProgress;
+  load: LoadStatus;
   /** Set by a migration: sales up to this time may have been stored as purchases without an order. */
   upgradedUpTo: number | null;
   /** Set by a migration: the hash up to which it has added lower-case aliases. Null when it is done. */
   spelledUpTo: number | null;
+  /** Set by a migration: the hash up to which it has counted buyers. Null when it is done. */
+  countedUpTo: number | null;
 }
 
 const key = new RowKey();
@@ -86,6 +96,11 @@ export class PartitionState {
     this.progress = {
       foldSettings,
       now: null,
+      readAt: null,
+      watermark: null,
+      currency: null,
+      buyers: {},
+      gaps: { checkedUpTo: null, emptyDays: [] },
       newest: null,
       oldest: null,
       tradingDays: 0,
@@ -93,8 +108,8 @@ export class PartitionState {
       customers: 0,
       erasures: 0,
       aliases: 0,
+      pendingMerges: 0,
       transitions: 0,
-      audienceChanges: 0,
       audiences: {},
       outboxRows: 0,
       profiles: 0,
@@ -103,10 +118,13 @@ export class PartitionState {
       load: { ...NO_LOAD },
       upgradedUpTo: null,
       spelledUpTo: null,
+      countedUpTo: null,
       ...(stored && JSON.parse(stored.text())),
     };
     if (this.progress.customers > 0) refuseChange(this.progress.foldSettings, foldSettings);
-    this.progress.foldSettings = foldSettings;
+    const currency = foldSettings.currency ?? this.progress.foldSettings.currency;
+    this.progress.foldSettings = { ...foldSettings, currency };
+    this.progress.currency ??= currency ?? null;
     this.#savedProgress = this.#progressApartFromClock();
     this.#names = new LabelNames(JSON.parse(rows.get(key.of(NAMES_KEY))?.text() ?? '[]'));
     this.#savedNames = this.#names.all.length;
@@ -184,6 +202,20 @@ export class PartitionState {
     this.progress.aliases += person === null ? -1 : 1;
   }
 
+  /** How many merges into this id are waiting for another partition. */
+  pendingMergesOf(id: string): number {
+    if (this.progress.pendingMerges === 0) return 0;
+    return this.rows.get(pendingKeyOf(id))?.unsigned() ?? 0;
+  }
+
+  countPendingMerge(id: string, change: 1 | -1): void {
+    const count = this.pendingMergesOf(id) + change;
+    if (count < 0) return;
+    out.begin(0).unsigned(count);
+    this.rows.put(pendingKeyOf(id), count > 0 ? out : null);
+    this.progress.pendingMerges += change;
+  }
+
   erasureTime(id: string): number | null {
     if (this.progress.erasures === 0) return null;
     return this.rows.get(erasureKeyOf(id))?.signed() ?? null;
@@ -210,9 +242,11 @@ export class PartitionState {
   }
 
   #progressApartFromClock(): string {
-    return JSON.stringify({ ...this.progress, now: null });
+    return JSON.stringify({ ...this.progress, now: null, readAt: null, watermark: null });
   }
 }
+
+const pendingKeyOf = (id: string): RowKey => key.ofPage(id, hashText(id), TABLES.aliases, 1);
 
 /** The mark that keeps older events out must not itself name the customer. */
 function erasureKeyOf(id: string): RowKey {

@@ -10,6 +10,7 @@ import type { Scores } from '../models/segments/scores.js';
 import type { Customer } from '../state/customer.js';
 import { type Features, featuresOf } from '../state/features.js';
 import type { Label } from '../state/label.js';
+import { lastBuyingDayOf } from '../state/ledger.js';
 import type { Moment } from './stream-clock.js';
 
 export interface CustomerRecord {
@@ -71,16 +72,26 @@ export function subjectOf(customer: Customer, today: number, settings: Settings)
   return new CustomerSubject(customer, { today, windowDays, promotions });
 }
 
+/**
+ * The day as of which a customer is judged: the watermark's, or that of their own last sale if it is
+ * later. A sale proves that its day has come, whatever other sales are missing.
+ */
+export function dayFor(customer: Customer, now: Moment, { calendar }: Settings): number {
+  const lastSale = now.watermark < now.time ? lastBuyingDayOf(customer) : undefined;
+  if (lastSale === undefined || lastSale <= now.day) return now.day;
+  return Math.min(lastSale, calendar.dayOf(now.time));
+}
+
 export function standingOf(
   customer: Customer,
-  { day: today, isDated }: Omit<Moment, 'time'>,
+  { day, isDated }: Pick<Moment, 'day' | 'isDated'>,
   models: Models,
   settings: Settings,
-  subject = subjectOf(customer, today, settings),
+  subject = subjectOf(customer, day, settings),
 ): Standing {
   return {
     customerId: customer.id,
-    asOf: isDated ? formatDay(today) : '',
+    asOf: isDated ? formatDay(subject.today) : '',
     features: featuresOf(subject.totals()),
     scores: scoresFor(subject, models, settings),
     labels: customer.labels,

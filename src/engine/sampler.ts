@@ -9,7 +9,7 @@ import {
   type Segmentation,
 } from '../models/definitions/segmentation.js';
 import type { Settings } from '../models/definitions/settings.js';
-import { journeySubject, type Subject } from '../models/definitions/subject.js';
+import { type CustomerSubject, journeySubject } from '../models/definitions/subject.js';
 import { AGE, expenseCaseOf, TARGET } from '../models/forecast/expense-forecast.js';
 import { spendRowOf } from '../models/forecast/spend-forecast.js';
 import { EXPENSE, SPEND } from '../models/model.js';
@@ -72,7 +72,7 @@ export class Sampler {
     if (settings.expense) add(EXPENSE, settings.expense.signature, most.customers);
   }
 
-  offer(customer: CustomerRow, subject: Subject, now: Moment): void {
+  offer(customer: CustomerRow, subject: CustomerSubject, now: Moment): void {
     const { settings } = this;
     const { id: customerId, cold, attributes, categories } = customer;
     const offer = (
@@ -89,7 +89,7 @@ export class Sampler {
 
     const spend = this.draws.get(SPEND)?.panel;
     if (spend?.wants(cold.hash) && isIncluded(settings, subject))
-      offer(spend, cold.hash, spendRowOf(customer, now.day, settings));
+      offer(spend, cold.hash, spendRowOf(customer, subject.today, settings));
 
     const expense = this.draws.get(EXPENSE)?.panel;
     // A value that came with a profile is best when new. Observed spend is then at its least complete.

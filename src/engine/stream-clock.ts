@@ -1,7 +1,6 @@
 /**
- * "Now": the newest event time seen, never past the wall clock, ticking on while no events come.
- * It stands still while Shoal is stopped, so that the sales of an outage are read before anyone is
- * judged to have gone quiet during it.
+ * The newest event time seen, never past the wall clock. It ticks on while no events come, and stands
+ * still while Shoal is stopped.
  */
 export class StreamClock {
   #now: number | null;
@@ -28,10 +27,13 @@ export class StreamClock {
   }
 }
 
-/** One reading of the stream clock. */
+/** One reading of a partition's time. */
 export interface Moment {
+  /** The stream clock. Outputs are dated by it. */
   time: number;
+  /** The time up to which sales are known to be complete, and its day. Customers are judged as of it. */
+  watermark: number;
   day: number;
-  /** False while no event has had a date, and the wall clock stands in. */
+  /** False while no event has had a date, and the wall clock is used instead. */
   isDated: boolean;
 }

@@ -28,8 +28,8 @@ interface Running {
   day: number;
   published: string;
   startedAt: number;
-  /** The number of the last load when it began. Another load makes it void. */
-  load: number;
+  /** The number of the load of history that it samples, if it only samples. */
+  sampledLoad: number | undefined;
   /** The audiences whose existing members it finds. */
   settles: Audience[];
 }
@@ -51,8 +51,9 @@ export class SweepSchedule {
 
   /** Whether labels wait for it: it is a day's first, or it ends a load. */
   get isAwaited(): boolean {
-    const { sweptDay, load } = this.swept.state.progress;
-    return load.phase !== 'over' || (this.#running !== undefined && this.#running.day !== sweptDay);
+    const { load, state } = this.swept;
+    if (load.isRefitting || load.status.phase === 'labelling') return true;
+    return this.#running !== undefined && this.#running.day !== state.progress.sweptDay;
   }
 
   noteEvents(count: number): void {
@@ -65,11 +66,21 @@ export class SweepSchedule {
     this.#uncounted += count;
   }
 
-  isDue({ day: today, isDated }: Moment, wallTime: number): boolean {
-    const { load, customers, erasures } = this.swept.state.progress;
-    if (this.#running?.load !== load.number) this.#running = undefined;
+  isDue(now: Moment, wallTime: number): boolean {
+    const { day: today, isDated } = now;
+    const { load, state, watermark } = this.swept;
+    const { customers, erasures } = state.progress;
+    // A refit interrupts an ordinary sweep, and a load that continues invalidates its sample.
+    if (
+      this.#running &&
+      this.#running.sampledLoad !== (load.isRefitting ? load.status.number : undefined)
+    )
+      this.#running = this.#last = undefined;
     if (this.#running) return true;
-    if (load.phase !== 'over') return load.phase === 'labelling' || this.swept.load.wantsSample;
+    if (load.isRefitting || load.status.phase === 'labelling') {
+      const isCaughtUp = watermark.isHeld || now.watermark >= Math.min(load.endTime ?? 0, now.time);
+      return isCaughtUp && (load.wantsSample || !load.isRefitting);
+    }
     if (!isDated && customers + erasures === 0) return false;
     // A wall clock that was set back must not hold the sweep up.
     const rested = Math.abs(wallTime - this.#endedAt);
@@ -89,13 +100,17 @@ export class SweepSchedule {
   }
 
   /** Records the end of the sweep, if it has ended. */
-  finish({ time, isDated }: Moment, wallTime: number): SweepResult | undefined {
+  finish({ watermark: time, isDated }: Moment, wallTime: number): SweepResult | undefined {
     if (!this.#running?.sweep.isDone) return undefined;
     const { sweep, day, published, startedAt, settles } = this.#running;
     const { partition } = this;
-    const { load, audiences, state } = this.swept;
+    const { load, audiences, state, settings } = this.swept;
     const { progress } = state;
-    const { stats, sampler } = sweep.plan;
+    const { stats } = sweep.plan;
+    // A refit waits for every partition's samples, so one that may not learn sends empty ones.
+    const sampler =
+      sweep.plan.sampler ??
+      (stats ? undefined : new Sampler(settings, { customers: 1, journeys: 0 }));
     const { customers, oldest } = progress;
     this.#running = undefined;
     this.#endedAt = wallTime;
@@ -107,14 +122,14 @@ export class SweepSchedule {
       load.onSampled();
       return { report: undefined, samples };
     }
-    load.end();
+    if (sweep.plan.releases === load.status.number) load.end();
     audiences.settle(settles);
     saveCounts(state.rows, { day, tallies: sweep.plan.audienceStats.tallies });
     progress.sweptDay = day;
     progress.published = published;
     const now = isDated ? time : null;
     return {
-      report: { partition, now, customers, load: load.status, tallies: stats.tallies() },
+      report: { partition, now, customers, tallies: stats.tallies() },
       samples,
     };
   }
@@ -124,14 +139,19 @@ export class SweepSchedule {
     return this.#last?.day !== today || this.#unsampled >= enough;
   }
 
-  #start({ day, isDated }: Moment, startedAt: number): Running {
-    const { settings, state, models, load, audiences } = this.swept;
-    const { number, phase } = state.progress.load;
-    const samples = phase !== 'over' || this.#wantsSample(day);
+  #start(now: Moment, startedAt: number): Running {
+    const { day, isDated } = now;
+    const { settings, state, models, load, audiences, watermark } = this.swept;
+    const { isRefitting } = load;
+    const { number, phase } = load.status;
+    const endsLoad = phase === 'labelling';
+    const wantsSample = isRefitting || endsLoad || this.#wantsSample(day);
+    const isUnbiased = watermark.mayLearn(now) && (isRefitting || endsLoad || !load.isLargeHere);
     const rows = Math.max(MIN_PARTITION_SAMPLE_ROWS, Math.ceil(SAMPLE_ROWS / this.partitions));
     const journeys = usesJourneys(settings, state.progress.hasBrowsing) ? rows : 0;
-    const sampler = samples ? new Sampler(settings, { customers: rows, journeys }) : undefined;
-    const stats = load.holdsAll ? undefined : new SweepStats(models.active(settings.segmentations));
+    const sampler =
+      wantsSample && isUnbiased ? new Sampler(settings, { customers: rows, journeys }) : undefined;
+    const stats = isRefitting ? undefined : new SweepStats(models.active(settings.segmentations));
     const scores = settings.segmentations
       .filter(({ method }) => method === 'scores')
       .map(({ name }) => name);
@@ -145,13 +165,21 @@ export class SweepSchedule {
       ...(settings.republishesDaily ? [] : ['changed']),
     ].join('/');
     const republishes = published !== state.progress.published;
-    const reviews =
-      phase !== 'over' || this.#last?.day !== day || this.#last.revision !== models.revision;
+    const reviews = endsLoad || this.#last?.day !== day || this.#last.revision !== models.revision;
     this.#last = { day, revision: models.revision };
     this.#uncounted = 0;
-    if (samples) this.#unsampled = 0;
+    if (wantsSample) this.#unsampled = 0;
     const audienceStats = new AudienceStats(settings.audiences);
-    const sweep = new Sweep(this.swept, { stats, sampler, republishes, reviews, audienceStats });
-    return { sweep, day, published, startedAt, load: number, settles: audiences.settleable() };
+    const ending = { releases: endsLoad ? number : undefined, isHistoric: endsLoad && load.isBulk };
+    const sweep = new Sweep(this.swept, {
+      stats,
+      sampler,
+      republishes,
+      reviews,
+      audienceStats,
+      ...ending,
+    });
+    const sampledLoad = isRefitting ? number : undefined;
+    return { sweep, day, published, startedAt, sampledLoad, settles: audiences.settleable() };
   }
 }

@@ -1,16 +1,19 @@
 import type { ActiveSegmentation } from '../models/model.js';
 import type { Assignment } from '../models/segments/assigner.js';
 import { Tallier, type Tally } from '../models/segments/tally.js';
+import type { Gap } from './gap-hold.js';
 import type { LoadStatus } from './history-load.js';
 
 /** What one sweep of one partition counted. */
 export interface Report {
   partition: number;
-  /** The partition's stream clock; null until an event with a date has come. */
+  /** The partition's watermark; null until an event with a date has come. */
   now: number | null;
   customers: number;
   /** Absent in a run on files. An absent status means that no load is under way. */
   load?: LoadStatus;
+  /** The gap in sales for which time is held, if there is one. */
+  gap?: Gap | null;
   /** By segmentation. The sums are of the features named. */
   tallies: Record<string, { features: readonly string[]; tallies: Tally[] }>;
 }

@@ -1,22 +1,19 @@
 import type { AudienceStats } from '../audiences/tally.js';
-import { hashText } from '../base/hashing.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { Models } from '../models/model.js';
-import type { CustomerRow } from '../state/customer.js';
-import { compactLog, JOURNEYS, StepLog, unpackLog } from '../state/journey-rows.js';
 import { forgetExpired, secondOf } from '../state/marks.js';
 import { HASHES } from '../store/row-store.js';
 import type { AudienceUpdater } from './audience-updater.js';
 import type { HistoryLoad } from './history-load.js';
-import type { Labeller, Trigger } from './labeller.js';
+import type { Labeller } from './labeller.js';
 import { type Labelled, type Outputs, publishRecords } from './outputs.js';
 import type { PartitionState } from './partition-state.js';
+import { reviewJourneys } from './review-journeys.js';
 import type { Sampler } from './sampler.js';
 import type { SweepStats } from './sweep-stats.js';
+import type { Watermark } from './watermark.js';
 
 const SLICE_CUSTOMERS = 256;
-
-const log = new StepLog();
 
 /** The parts of a partition that a sweep works on. */
 export interface Swept {
@@ -25,6 +22,7 @@ export interface Swept {
   models: Models;
   load: HistoryLoad;
   audiences: AudienceUpdater;
+  watermark: Watermark;
 }
 
 export interface SweepPlan {
@@ -36,6 +34,10 @@ export interface SweepPlan {
   /** Ask every audience of everyone. A sweep that only counts again need ask of those whom it relabels. */
   reviews: boolean;
   audienceStats: AudienceStats;
+  /** The number of the load of history whose held customers it releases, if any. */
+  releases: number | undefined;
+  /** Whether it ends a bulk load, whose refit may move anyone. Every move is then historic. */
+  isHistoric: boolean;
 }
 
 /** One walk over a partition's customers, a slice at a time, with events taken in between. */
@@ -54,7 +56,10 @@ export class Sweep {
   /** Nothing else may change the state until this has ended. */
   async walkSlice(labeller: Labeller, outputs: Outputs, wallTime: number): Promise<void> {
     const { state, settings, models, load, audiences } = this.swept;
-    const { stats, sampler, republishes, reviews, audienceStats } = this.plan;
+    const { stats, sampler, republishes, reviews, audienceStats, isHistoric } = this.plan;
+    // If the load has continued since the sweep began, its customers stay held.
+    const releases = this.plan.releases === load.status.number;
+    const span = { newest: state.progress.newest, idleMs: settings.journeyIdleMs };
     const turn = audiences.turnAt(labeller.now, wallTime, outputs);
     const second = secondOf(wallTime);
     const news: Labelled[] = [];
@@ -64,49 +69,32 @@ export class Sweep {
         sampler?.offer(customer, subject, labeller.now);
         return;
       }
-      const trigger = load.holds(customer.cold.hash) ? 'load' : 'sweep';
+      const wasHeld = customer.isHeld;
+      if (wasHeld && !releases) {
+        labeller.countCustomer(customer, subject, stats);
+        audienceStats.add(customer.memberships, turn.watermark);
+        if (audiences.noteExisting(customer, turn)) state.save(customer);
+        return;
+      }
+      customer.isHeld = false;
+      const trigger = wasHeld || isHistoric ? 'load' : 'sweep';
       const isRelabelled = labeller.labelCustomer(customer, subject, trigger, stats);
       const hasForgotten = forgetExpired(customer, second);
-      const isReshaped = this.#walkJourneys(customer, labeller, trigger);
+      const isReshaped = reviewJourneys(customer, labeller, trigger, span, stats);
       const hasRetired = audiences.retire(customer, turn);
       const hasMoved =
         (reviews || isRelabelled) && audiences.update(customer, subject, turn, 'sweep');
-      audienceStats.add(customer.memberships, turn.time);
+      audienceStats.add(customer.memberships, turn.watermark);
       sampler?.offer(customer, subject, labeller.now);
       // With neither a purchase nor a profile, there is nothing in a record that could change.
       const { orders, orderRows, attributes } = customer;
       const hasAged = republishes && orders.size + orderRows.size + attributes.length > 0;
-      const hasNews = isRelabelled || trigger === 'load';
+      const hasNews = isRelabelled || wasHeld;
       if (hasNews || hasAged) news.push({ customer, subject, hasOnlyAged: !hasNews });
-      if (isRelabelled || hasForgotten || isReshaped || hasRetired || hasMoved)
-        state.save(customer);
+      if (hasNews || hasForgotten || isReshaped || hasRetired || hasMoved) state.save(customer);
       else customer.cold.save();
     });
-    load.onLabelled(this.#next);
     for (const customer of publishRecords(news, labeller.now, models, settings, outputs))
       state.save(customer);
-  }
-
-  /**
-   * A journey is deleted only when no step that is still let in could join it, so deleting it
-   * changes no result. Returns whether the hot row has changed.
-   */
-  #walkJourneys(customer: CustomerRow, labeller: Labeller, trigger: Trigger): boolean {
-    const { cold, journeys, stepPages, oldestStep } = customer;
-    if (stepPages + journeys.pages === 0) return false;
-    const { size, pages } = journeys;
-    const idleMs = this.swept.settings.journeyIdleMs;
-    const overBefore = (this.swept.state.progress.newest ?? 0) - 2 * idleMs;
-    const isLogDue = stepPages > 0 && (labeller.labelsJourneys || oldestStep < overBefore - idleMs);
-    if (isLogDue && labeller.labelsJourneys) unpackLog(customer, idleMs);
-    else if (isLogDue) compactLog(customer, log, idleMs, overBefore);
-    // Steps in the log may have gone on with a journey that looks over.
-    if (customer.stepPages === 0) JOURNEYS.drop(cold, journeys, ({ last }) => last < overBefore);
-    for (const journey of JOURNEYS.all(cold, journeys)) {
-      if (journey.last < labeller.now.time - idleMs) continue;
-      if (labeller.labelJourney(journey, trigger, this.plan.stats))
-        JOURNEYS.change(cold, journeys, hashText(journey.itemId));
-    }
-    return isLogDue || size !== journeys.size || pages !== journeys.pages;
   }
 }

@@ -10,7 +10,7 @@ export const ABSENT = -1;
 export const typeCodeOf = (type: EventType): number => EVENT_TYPES.indexOf(type);
 
 /** In the column `history`, where news is 0. */
-const HISTORIC = 1;
+export const HISTORIC = 1;
 export const ENDS_HISTORY = 2;
 
 const LENGTH_BYTES = 2;

@@ -47,8 +47,9 @@ export interface MergeCondition {
 /** How far a merge has come; see engine/fold-merge.ts. One from outside is at `find`. */
 export type MergeStep =
   | { step: 'find'; previousId: string; onlyIf?: MergeCondition }
-  | { step: 'claim'; person: string; room: number; onlyIf?: MergeCondition }
+  | { step: 'claim'; person: string; room: number; onlyIf?: MergeCondition; isAwaited?: true }
   | { step: 'hand over'; holdings: unknown[]; trail: string[] }
+  | { step: 'finish' }
   | { step: 'unlink' };
 
 /** The time of an event that has none, such as a row of a customer table. */

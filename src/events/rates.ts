@@ -28,7 +28,10 @@ export class Rates {
 
   refuseCurrency(currency = this.base): Refusal | undefined {
     if (this.has(currency)) return undefined;
-    return new Refusal('currency', `currency ${quote(currency)} has no rate in currency.rates`);
+    return new Refusal(
+      'currency',
+      `currency ${quote(currency)} has no rate in currency.rates, and the base currency is ${this.base}`,
+    );
   }
 
   /** Why an event cannot be converted, if it cannot. */

@@ -43,7 +43,8 @@ const recall: Recall = <Value>(key: string, compute: () => Value): Value => {
 
 /** The sweep may not have brought these models to everyone yet. This does to the copies what it will. */
 function relabel({ today, journeys }: Pick<Snapshot, 'today' | 'journeys'>, models: Models): void {
-  const now = { day: today, time: settings.calendar.instantOf(today * MS_PER_DAY), isDated: true };
+  const time = settings.calendar.instantOf(today * MS_PER_DAY);
+  const now = { day: today, time, watermark: time, isDated: true };
   const labeller = new Labeller(settings, models, now);
   for (const customer of customers)
     labeller.labelCustomer(customer, labeller.subjectOf(customer), 'sweep');

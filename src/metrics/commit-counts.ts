@@ -38,20 +38,18 @@ export class CommitCounts {
   lateSteps = 0;
   ignoredOrders = 0;
   readonly sales = { added: 0, removed: 0 };
-  readonly currencies = new Set<string>();
   lookups = { hits: 0, misses: 0 };
   /** When the commit began and ended, as `preciseNow()`. */
   span: [start: number, end: number] = [0, 0];
 
   addEvents({ count: events, types }: EventBatch, verdicts: Verdicts): void {
-    const { outcomes, lateSteps, ignoredOrders, currencies } = verdicts;
+    const { outcomes, lateSteps, ignoredOrders } = verdicts;
     for (let i = 0; i < events; i++)
       if (outcomes[i] < REFUSED) this.events[outcomes[i] * EVENT_TYPES.length + types[i]]++;
     this.lateSteps += lateSteps;
     this.ignoredOrders += ignoredOrders;
     this.sales.added += verdicts.sales.added;
     this.sales.removed += verdicts.sales.removed;
-    for (const currency of currencies) this.currencies.add(currency);
   }
 
   addArrivals(arrivedAt: number, events: number): void {

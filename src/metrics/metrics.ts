@@ -20,7 +20,8 @@ import { SpendMetrics } from './spend-metrics.js';
 import { StoreMetrics } from './store-metrics.js';
 
 /** What this instance holds. Each customer is on one instance, so sums over instances are right. */
-export interface Holdings extends Pick<Overview, 'customers' | 'loading' | 'segmentations'> {
+export interface Holdings
+  extends Pick<Overview, 'customers' | 'loading' | 'gap' | 'segmentations'> {
   models: Model[];
 }
 
@@ -60,8 +61,9 @@ export class Metrics {
   readonly #customers = this.#make.gauge('customers', 'Customers held by this instance');
   readonly #loading = this.#make.gauge(
     'loading',
-    '1 while labels wait for the end of a load of history',
+    '1 while a load of history holds the customers whom it has changed',
   );
+  readonly #gap = this.#make.gauge('sales_gap', '1 while time is held because sales are missing');
   readonly #ready = this.#make.gauge('ready', '1 if /readyz answers 200');
   readonly #commits = this.#make.seconds(
     'commit_duration',
@@ -152,7 +154,7 @@ export class Metrics {
   }
 
   async render(
-    { customers, loading, segmentations, models }: Holdings,
+    { customers, loading, gap, segmentations, models }: Holdings,
     isReady: boolean,
   ): Promise<string> {
     await this.store.update();
@@ -160,6 +162,7 @@ export class Metrics {
     this.#ready.set(Number(isReady));
     this.#customers.set(customers);
     this.#loading.set(loading ? 1 : 0);
+    this.#gap.set(gap ? 1 : 0);
     this.partitions.update();
     this.models.update(models, segmentations);
     this.#audiences.update(this.partitions.audiences);

@@ -149,6 +149,9 @@ async function answerAny(
       };
     case 'members':
       return search(partition, question);
+    case 'closure':
+      partition.watermark.confirmClosure(question.lastDay, now);
+      return true;
     case 'audiences':
       return audiences.statuses();
     case 'matches':

@@ -2,18 +2,12 @@
 import { type Audiences, type Preview, summariseAudiences } from '../audiences/summary.js';
 import { sum, sumOf } from '../base/sum.js';
 import type { Settings } from '../models/definitions/settings.js';
-import type { Answer, Partitions, Question } from './question.js';
+import { askAll, type Partitions } from './question.js';
 import type { Undelivered } from './webhooks/webhooks.js';
 
 /** A condition is tried on about this many customers, which puts a share within a point. */
 const PREVIEW_CUSTOMERS = 10_000;
 const UNDELIVERED_PAGE = 1_000;
-
-const askAll = <Asked extends Question>(
-  partitions: Partitions,
-  question: Asked,
-): Promise<Answer<Asked>[]> =>
-  Promise.all(Array.from({ length: partitions.count }, (_, i) => partitions.ask(i, question)));
 
 export class AudienceQueries {
   constructor(

@@ -2,17 +2,21 @@ import type { AudienceStatus } from '../audiences/summary.js';
 import type { Remote } from '../base/thread.js';
 import { wallNow } from '../base/wall-clock.js';
 import { isLoading } from '../engine/history-load.js';
+import { summariseGap } from '../engine/overview.js';
 import type { Partition } from '../engine/partition.js';
 import type { Report } from '../engine/sweep-stats.js';
 import type { CommitCounts } from '../metrics/commit-counts.js';
 
-/** A partition's customers, clock and load of history, as they stand. */
+/** A partition's present customers, watermark, load of history and gap in sales. */
 export type Headline = Omit<Report, 'tallies'>;
 
 export type Log = Record<'info' | 'warn' | 'error', (details: object, message: string) => void>;
 
-const LOAD_BEGINS = 'Loading history: no labels or transitions go out until it ends';
+const LOAD_BEGINS = 'Loading history: the customers whom it changes are labelled when it ends';
 const LOAD_ENDS = 'The load of history has ended';
+const HOLD_BEGINS =
+  'Sales are missing, so time is held: nobody is taken to have gone quiet. Send the missing sales, or run "shoal closed" if the shop was closed';
+const HOLD_ENDS = 'The gap in sales is over, and time advances again';
 
 /** What a worker thread tells the main one, on either runtime. */
 export interface PartitionHost {
@@ -34,28 +38,47 @@ export function logOf(host: Remote<PartitionHost>): Log {
 }
 
 export function headlineOf(index: number, partition: Partition): Headline {
-  const { time, isDated } = partition.now(wallNow());
-  const { customers } = partition.state.progress;
-  return { partition: index, now: isDated ? time : null, customers, load: partition.load.status };
+  const { watermark, isDated } = partition.now(wallNow());
+  return {
+    partition: index,
+    now: isDated ? watermark : null,
+    customers: partition.state.progress.customers,
+    load: partition.load.status,
+    gap: partition.watermark.hold?.gap ?? null,
+  };
 }
 
-/** Gives a function that tells the main thread of the partition's headline, if that has changed. */
+/** Returns a function that tells the main thread of the partition's headline, if that has changed. */
 export function headlineTeller(
   index: number,
   partition: Partition,
   host: Remote<PartitionHost>,
 ): () => void {
   let told = '';
-  let wasLoading = false;
+  let logged = { loading: false, held: false, currency: partition.currency.rates?.base };
   return () => {
     const { day, isDated } = partition.now(wallNow());
-    const { customers, load } = partition.state.progress;
-    const news = `${isDated} ${day} ${customers} ${load.phase}`;
-    if (news !== told) host.onHeadline(headlineOf(index, partition));
+    const headline = headlineOf(index, partition);
+    const { customers, load, gap } = headline;
+    const news = JSON.stringify([isDated, day, customers, load?.phase, gap]);
+    if (news !== told) host.onHeadline(headline);
     told = news;
-    if (wasLoading === isLoading(load)) return;
-    wasLoading = !wasLoading;
-    // A load is the whole deployment's, so one partition speaks for all.
-    if (index === 0) host.log('info', {}, wasLoading ? LOAD_BEGINS : LOAD_ENDS);
+    // These states belong to the whole deployment, so one partition logs them for all.
+    if (index !== 0) return;
+    const now = {
+      loading: isLoading(load),
+      held: Boolean(gap),
+      currency: partition.currency.rates?.base,
+    };
+    if (now.loading !== logged.loading) host.log('info', {}, now.loading ? LOAD_BEGINS : LOAD_ENDS);
+    if (gap && !logged.held) host.log('warn', summariseGap(gap), HOLD_BEGINS);
+    if (!gap && logged.held) host.log('info', {}, HOLD_ENDS);
+    if (now.currency !== logged.currency)
+      host.log(
+        'info',
+        {},
+        `The base currency is ${now.currency}, the first that was seen. To take others, set currency.base and currency.rates`,
+      );
+    logged = now;
   };
 }

@@ -24,6 +24,7 @@ export const questionSchema = z.discriminatedUnion('about', [
     after: z.string().optional(),
     limit,
   }),
+  z.object({ about: z.literal('closure'), lastDay: z.int() }),
   z.object({ about: z.literal('audiences') }),
   z.object({ about: z.literal('matches'), when: z.string(), limit }),
   z.object({ about: z.literal('undelivered'), audience: z.string(), after: z.string(), limit }),
@@ -68,6 +69,7 @@ interface Answers {
   matches: { customers: number; tried: number; matches: number };
   undelivered: Undelivered[];
   resend: number;
+  closure: true;
 }
 
 export type Answer<Asked extends Question> = Answers[Asked['about']];
@@ -77,3 +79,9 @@ export interface Partitions {
   count: number;
   ask<Asked extends Question>(partition: number, question: Asked): Promise<Answer<Asked>>;
 }
+
+export const askAll = <Asked extends Question>(
+  partitions: Partitions,
+  question: Asked,
+): Promise<Answer<Asked>[]> =>
+  Promise.all(Array.from({ length: partitions.count }, (_, i) => partitions.ask(i, question)));

@@ -54,6 +54,8 @@ export interface Service {
   audiences(): AudienceQueries;
   /** Takes up a segmentation's proposal; with `id`, only if it is still that one. */
   adopt(segmentation: string, id: number | undefined): Promise<Adopted>;
+  /** Ends the hold for a gap in sales. Resolves with the closure's last day, or null if there is no gap. */
+  confirmClosure(until: string | undefined): Promise<string | null>;
   /** The newest of each model. */
   models(): Models;
   /** A uniform sample of the whole deployment: at most `limit` customers and as many journeys. */

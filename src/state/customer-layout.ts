@@ -16,6 +16,7 @@
 //   LOG_GAPS     those of the archive
 //   MEMBERSHIPS  for each audience: see membership.ts
 //   PUBLISHED    a list of signed numbers
+//   HELD         no bytes: the bit says that a load of history holds the customer
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 import type { AttributeValue } from '../events/event.js';
@@ -28,6 +29,7 @@ import { emptySet, type Paged } from './paged-set.js';
 
 const [EVENT_IDS, SCOPES, ATTRIBUTES, JOURNEYS, STEPS, ERASED, PROFILE] = [1, 2, 4, 8, 16, 32, 64];
 const [ORDER_ROWS, OTHER_IDS, LOG_GAPS, MEMBERSHIPS, PUBLISHED] = [128, 256, 512, 1_024, 2_048];
+const HELD = 4_096;
 const [FALSE, TRUE, NUMBER, TEXT] = [0, 1, 2, 3];
 
 type Category = Purchases['categories'][number];
@@ -148,7 +150,8 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
     (customer.otherIds > 0 ? OTHER_IDS : 0) |
     (customer.archive ? LOG_GAPS : 0) |
     (customer.memberships.length > 0 ? MEMBERSHIPS : 0) |
-    (customer.published ? PUBLISHED : 0);
+    (customer.published ? PUBLISHED : 0) |
+    (customer.isHeld ? HELD : 0);
   out.unsigned(parts);
   writePurchases(out, customer);
   customer.cold.names.write(out, customer.labels);
@@ -212,5 +215,6 @@ export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerR
   for (let left = parts & MEMBERSHIPS ? from.count() : 0; left > 0; left--)
     customer.memberships.push(readMembership(from, cold.names));
   if (parts & PUBLISHED) customer.published = from.list(() => from.signed());
+  customer.isHeld = (parts & HELD) !== 0;
   return customer;
 }

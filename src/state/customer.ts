@@ -57,6 +57,8 @@ export interface CustomerRow extends Customer, StoredPurchases {
   memberships: Membership[];
   /** Figures of their last record, kept only while records wait for a change. */
   published: number[] | null;
+  /** Whether a load of history has changed them, and has not yet announced that. */
+  isHeld: boolean;
 }
 
 export function newCustomer(id: string, rows: Rows, names: LabelNames): CustomerRow {
@@ -81,6 +83,7 @@ export function newCustomer(id: string, rows: Rows, names: LabelNames): Customer
     otherIds: 0,
     memberships: [],
     published: null,
+    isHeld: false,
   };
 }
 

@@ -263,6 +263,18 @@ export function ledgerOn({ ledger, archive }: Ledger, day: number): LedgerDay | 
   return find(ledger, 'day', day) ?? archive?.between(day, day)[0];
 }
 
+/** The last day with a sale, or undefined if there is none. */
+export function lastBuyingDayOf({ ledger, archive }: Ledger): number | undefined {
+  for (let i = ledger.length - 1; i >= 0; i--) if (ledger[i].lines > 0) return ledger[i].day;
+  return archive?.buyingDays ? archive.lastBuyingDay : undefined;
+}
+
+export function hasSaleOn(held: Ledger, day: number): boolean {
+  const last = lastBuyingDayOf(held);
+  if (last === undefined || day >= last) return day === last;
+  return (ledgerOn(held, day)?.lines ?? 0) > 0;
+}
+
 /** All that was spent, less all that was refunded. */
 export function netOf({ ledger, archive }: Ledger): number {
   let net = archive ? archive.sums.spent - archive.sums.refunded : 0;

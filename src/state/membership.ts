@@ -33,10 +33,14 @@ export interface Membership {
   draw: number;
   /** Of the last entry. */
   enteredAt: number | null;
+  /** How many times they have entered. */
+  entries: number;
   trial: Trial | null;
 }
 
 const [STATE, HAS_ENTERED, HAS_TRIAL, IS_CONTROL, HAS_RETURNED] = [3, 4, 8, 16, 32];
+/** Without this bit, a customer who has entered has done so once. */
+const HAS_ENTRIES = 64;
 
 export function membershipIn(all: readonly Membership[], audience: string): Membership | undefined {
   for (let i = 0; i < all.length; i++) if (all[i].audience === audience) return all[i];
@@ -44,7 +48,7 @@ export function membershipIn(all: readonly Membership[], audience: string): Memb
 }
 
 export function writeMembership(out: ByteWriter, each: Membership, names: LabelNames): void {
-  const { enteredAt, trial } = each;
+  const { enteredAt, entries, trial } = each;
   const hasReturned = trial !== null && trial.since !== enteredAt;
   out.unsigned(names.codeOfAudience(each.audience));
   out.unsigned(
@@ -52,10 +56,12 @@ export function writeMembership(out: ByteWriter, each: Membership, names: LabelN
       (enteredAt !== null ? HAS_ENTERED : 0) |
       (trial ? HAS_TRIAL : 0) |
       (trial?.isControl ? IS_CONTROL : 0) |
-      (hasReturned ? HAS_RETURNED : 0),
+      (hasReturned ? HAS_RETURNED : 0) |
+      (entries > 1 ? HAS_ENTRIES : 0),
   );
   out.word(each.draw);
   if (enteredAt !== null) out.time(enteredAt);
+  if (entries > 1) out.unsigned(entries);
   if (!trial) return;
   if (hasReturned) out.time(trial.since);
   out.signed(trial.day);
@@ -71,6 +77,7 @@ export function readMembership(from: ByteReader, names: LabelNames): Membership 
   const parts = from.unsigned();
   const draw = from.word() >>> 0;
   const enteredAt = parts & HAS_ENTERED ? from.time() : null;
+  const entries = parts & HAS_ENTRIES ? from.unsigned() : Number(enteredAt !== null);
   const trial =
     parts & HAS_TRIAL
       ? {
@@ -84,7 +91,7 @@ export function readMembership(from: ByteReader, names: LabelNames): Membership 
           lines: from.signed(),
         }
       : null;
-  return { audience, state: parts & STATE, draw, enteredAt, trial };
+  return { audience, state: parts & STATE, draw, enteredAt, entries, trial };
 }
 
 /**
@@ -111,11 +118,15 @@ export function joinMembership(all: Membership[], other: Membership): void {
   const state = other.state === ANNOUNCED ? OUT : other.state;
   const own = membershipIn(all, other.audience);
   if (!own) {
-    all.push({ ...other, state });
+    // The ids of changes depend on the customer id, so the other id's count does not matter.
+    all.push({ ...other, state, entries: Number(other.enteredAt !== null) });
     return;
   }
   if (own.state === OUT) own.state = state;
   own.draw = Math.min(own.draw, other.draw);
-  if (other.enteredAt !== null) own.enteredAt = Math.max(own.enteredAt ?? 0, other.enteredAt);
+  if (other.enteredAt !== null) {
+    own.enteredAt = Math.max(own.enteredAt ?? 0, other.enteredAt);
+    own.entries ||= 1;
+  }
   if (other.trial && !(own.trial && own.trial.since <= other.trial.since)) own.trial = other.trial;
 }

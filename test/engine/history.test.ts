@@ -67,7 +67,6 @@ test('a second load goes on from the labels that were seen, under the same names
   const [first, names] = [engine.transitions.splice(0), namesOf(summariesOf(engine).rfm)];
   const older = asHistory(salesOf(0, 100));
   await engine.send(older.slice(0, -1), { type: 'erase', customerId: 'c7', time: noonOf(199) });
-  await engine.send(purchase('c1', noonOf(199), 5_000));
   expect(engine.published.get('c7')).toBeNull();
   expect(engine.transitions).toEqual([]);
   await engine.send(older.at(-1));
@@ -76,7 +75,6 @@ test('a second load goes on from the labels that were seen, under the same names
   expectOneEach(engine);
   expect(brokenChains([...first, ...engine.transitions], engine.published)).toEqual([]);
   expect(namesOf(summariesOf(engine).rfm)).toEqual(names);
-  expect(engine.published.get('c1').segments.tier.name).toBe('Big');
 });
 
 test('killed after any commit, a load still gives one transition each', async () => {
@@ -98,4 +96,81 @@ test('killed after any commit, a load still gives one transition each', async ()
     },
   );
   await fc.assert(property, { numRuns: 12 });
+});
+
+const historic = (event) => ({ ...event, historic: true });
+const movesOf = ({ transitions }, id) =>
+  transitions
+    .filter(({ customerId }) => customerId === id)
+    .map(({ to, cause, historic }) => [to, cause, historic]);
+
+/** Thirty customers who have each spent 10, and so are Small. */
+async function smallShop() {
+  const activity = { rules: { Quiet: 'recencyDays > 30' }, otherwise: 'Active' };
+  const tier = { rules: { Huge: 'monetary >= 1000', Big: 'monetary >= 300' }, otherwise: 'Small' };
+  const audiences = { quiet: { when: 'recencyDays > 30', holdout: 0 } };
+  const engine = new TestEngine({ segmentations: only({ tier, activity }), audiences });
+  await engine.send(
+    Array.from({ length: 30 }, (_, i) => purchase(`c${i}`, noonOf(0), 10, { id: 'first' })),
+  );
+  await engine.settle();
+  engine.transitions.length = 0;
+  return engine;
+}
+
+test('a historic event that is a repeat starts no load', async () => {
+  const engine = await smallShop();
+  expect(await engine.send(historic(purchase('c1', noonOf(0), 10, { id: 'first' })))).toEqual([
+    'duplicate',
+  ]);
+  expect(isLoading(engine)).toBe(false);
+});
+
+test('a trickle of history holds only its own customer, and time passes for the others', async () => {
+  const engine = await smallShop();
+  for (let i = 0; i < 4; i++) {
+    engine.wallTime += 20_000;
+    await engine.send(historic(purchase('c0', noonOf(0), 100)));
+    if (i === 1) await engine.send(purchase('c1', noonOf(31), 500));
+    await engine.settle();
+    expect(isLoading(engine)).toBe(true);
+  }
+  expect(movesOf(engine, 'c0')).toEqual([]);
+  expect(movesOf(engine, 'c1')).toEqual([['Big', 'event', false]]);
+  expect(movesOf(engine, 'c2')).toEqual([['Quiet', 'time', false]]);
+  expect(engine.changes).toHaveLength(28);
+
+  engine.wallTime += 30_000;
+  await engine.settle();
+  expect(movesOf(engine, 'c0')).toEqual([
+    ['Big', 'model', true],
+    ['Quiet', 'model', true],
+  ]);
+  expect(engine.changes).toHaveLength(29);
+});
+
+test('a live event of a held customer is announced as live, after what history changed', async () => {
+  const engine = await smallShop();
+  await engine.send(
+    historic(purchase('c1', noonOf(0), 400)),
+    purchase('c1', noonOf(0), 700),
+    purchase('c2', noonOf(0), 400),
+    historic(purchase('c2', noonOf(0), 700)),
+  );
+  expect(movesOf(engine, 'c1')).toEqual([
+    ['Big', 'model', true],
+    ['Huge', 'event', false],
+  ]);
+  expect(movesOf(engine, 'c2')).toEqual([['Big', 'event', false]]);
+});
+
+test('history that is newer than the clock ages nobody before all of it is in', async () => {
+  const engine = await smallShop();
+  const sales = asHistory(Array.from({ length: 30 }, (_, i) => purchase(`c${i}`, noonOf(40))));
+  for (const part of chunks(sales, 10)) {
+    await engine.send(part);
+    await engine.settle();
+  }
+  expect([isLoading(engine), engine.record('c1').asOf]).toEqual([false, '2023-02-10']);
+  expect([engine.transitions, engine.changes]).toEqual([[], []]);
 });

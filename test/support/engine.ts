@@ -127,7 +127,8 @@ export class TestEngine {
   /** A little time, some slices of a sweep that is due, and the learner's turn. False if it was idle. */
   async step(slices = 1) {
     this.wallTime += 300;
-    this.partition.load.advance({ others: [], fitted: this.fitted }, false, this.wallTime);
+    this.partition.advance({ others: [], fitted: this.fitted }, false, this.wallTime);
+    this.commit();
     while (this.partition.hasDueTimers(this.wallTime)) {
       this.partition.ringTimers(this.wallTime, this.outputs);
       this.commit();

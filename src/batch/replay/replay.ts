@@ -52,7 +52,7 @@ export class Replay {
     };
     const state = new PartitionState(new RowStore(NO_DISK, MEMORY_BYTES), foldSettingsOf(settings));
     const options = { index: 0, count: 1, settings: this.#settings, state, models: this.models };
-    this.partition = new Partition(options, 0);
+    this.partition = new Partition({ ...options, input: 'file' }, 0);
     this.#learner = new Learner(this.#settings, this.models);
   }
 

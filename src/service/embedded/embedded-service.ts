@@ -9,7 +9,7 @@ import { Models } from '../../models/model.js';
 import { parseBody } from '../../sources/message.js';
 import { refuseUnknownSource, Source } from '../../sources/source.js';
 import { AudienceQueries } from '../audiences.js';
-import { commitListener } from '../commit-listener.js';
+import { confirmClosure } from '../closure.js';
 import { type DeadLetter, headersIn, type Refused, type Resent } from '../dead-letter.js';
 import { deliver } from '../deliver.js';
 import { findPerson } from '../find-person.js';
@@ -46,7 +46,7 @@ export class EmbeddedService implements Service {
     const host: EmbeddedHost = {
       log: (level, details, message) => log[level](details, message),
       onHeadline: (headline) => Object.assign(this.#report, headline),
-      onCommitted: commitListener(context),
+      onCommitted: (...commit) => metrics.countCommit(...commit),
       onAudiences: (...news) => metrics.noteAudiences(...news),
       onTransitions: (last) => this.#feed.extendTo(last),
       onSwept: ({ report, samples }) => {
@@ -146,6 +146,10 @@ export class EmbeddedService implements Service {
 
   adopt(segmentation: string, id: number | undefined): Promise<Adopted> {
     return (this.#learner as LearnerThread).adopt(segmentation, id);
+  }
+
+  confirmClosure(until: string | undefined): Promise<string | null> {
+    return confirmClosure(this.#partitions, this.overview(), this.context.settings, until);
   }
 
   models(): Models {

@@ -121,6 +121,7 @@ export class EmbeddedWorker {
   }
 
   answer(question: StoreQuestion): Promise<Answer<StoreQuestion>> {
+    if (question.about === 'closure') this.#work.notify();
     return answer(question, this.#partition, this.#audiences);
   }
 
@@ -163,7 +164,7 @@ export class EmbeddedWorker {
     const verdicts = this.#partition.apply(this.#batch, wallNow(), outputs);
     for (const [event, refusal] of verdicts.refusals) taken[event].refusal = refusal;
     news.refused = entries.filter((entry): entry is Entry & Refused => entry.refusal !== undefined);
-    this.#partition.load.advance({ others: [], fitted: this.#fitted }, false, wallNow());
+    this.#partition.advance({ others: [], fitted: this.#fitted }, false, wallNow());
     // 3. Write the rows, transitions and dead letters in one synced batch.
     const startedAt = preciseNow();
     if (await store.commit(news, entries.length > 0)) {

@@ -9,6 +9,7 @@ import type { Holdings } from '../../metrics/metrics.js';
 import { Models } from '../../models/model.js';
 import { DataFolder } from '../../store/data-folder.js';
 import { AudienceQueries } from '../audiences.js';
+import { confirmClosure } from '../closure.js';
 import type { DeadLetter, Refused, Resent } from '../dead-letter.js';
 import { findPerson } from '../find-person.js';
 import { type MemberPage, type MembersQuery, membersOf } from '../members.js';
@@ -129,6 +130,15 @@ export class KafkaService implements Service {
     const versionHere = (): number => cluster.models.get(segmentation)?.version ?? 0;
     while (versionHere() < answer.modelVersion && !deadline.aborted) await sleep(25);
     return answer;
+  }
+
+  async confirmClosure(until: string | undefined): Promise<string | null> {
+    return confirmClosure(
+      this.#whenRunning().router,
+      this.overview(),
+      this.context.settings,
+      until,
+    );
   }
 
   models(): Models {

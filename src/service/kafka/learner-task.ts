@@ -46,7 +46,11 @@ export async function runLearner(
       const messages = versions.map((model) => modelMessage(model, deployment));
       await writer.commit([
         { topic: topics.models, partition: 0, messages },
-        { topic: topics.reports, partition: 0, messages: fitted ? [reportMessage(fitted)] : [] },
+        {
+          topic: topics.reports,
+          partition: 0,
+          messages: fitted ? [reportMessage({ kind: 'fitted', ...fitted })] : [],
+        },
       ]);
     };
     await Promise.all([feed(), learner.run(publish, end.signal)]);

@@ -1,27 +1,28 @@
 // The messages that pass between the partitions and the learner.
 
 import { Fault, messageOf } from '../../base/errors.js';
+import type { BuyerCounts } from '../../engine/buyer-counts.js';
 import type { Report } from '../../engine/sweep-stats.js';
 import { Frame } from '../../learning/frame.js';
 import type { Model } from '../../models/model.js';
 import type { Fitted } from '../../models/training/learner.js';
 import type { Sample } from '../../models/training/sample.js';
-import { isOldSample, upgradeModel } from '../../store/migrations/messages.js';
+import { isOldSample, upgradeModel, upgradeReport } from '../../store/migrations/messages.js';
 import {
   array,
   avroFormat,
   FORMAT,
+  formatOf,
   record,
   refuseNewerFormat,
   textFormat,
 } from '../../store/record-format.js';
+import type { Headline } from '../partition-host.js';
 import type { FetchedMessage, Message } from './client/message.js';
 import type { Deployment } from './deployment.js';
 import { schemaType } from './serde/schemas.js';
 
 const FORMAT_HEADER = 'shoal-format';
-/** The key under which the learner reports that it has fitted a load of history. */
-const FITTED_KEY = 'learner';
 
 const MOST_SAMPLE_BYTES = 900_000;
 const BATCH_OVERHEAD = 512;
@@ -60,8 +61,24 @@ export function sampleMessage(whole: Sample, mostBytes: number): Message {
   return { key, value: encode(Array.from(rows.values.subarray(0, count * rows.width))) };
 }
 
-export function reportMessage(report: Report | Fitted): Message {
-  const key = 'partition' in report ? String(report.partition) : FITTED_KEY;
+/** What a partition tells the others whenever it changes. The times are explained in read-progress.ts. */
+export interface Status extends Headline {
+  kind: 'status';
+  clock: number | null;
+  readUpTo: number | null;
+  completeUpTo: number | null;
+  buyers: BuyerCounts;
+}
+
+/** A message in the topic of reports. */
+export type ClusterMessage =
+  | Status
+  | ({ kind: 'counts' } & Report)
+  | ({ kind: 'fitted' } & Fitted)
+  | { kind: 'currency'; partition: number; currency: string };
+
+export function reportMessage(report: ClusterMessage): Message {
+  const key = 'partition' in report ? `${report.kind}/${report.partition}` : report.kind;
   return { key, value: textFormat.encode(key, JSON.stringify(report)) };
 }
 
@@ -94,8 +111,9 @@ export function readSamples(messages: readonly FetchedMessage[], topic: string):
     });
 }
 
-export function readReport({ key, value }: Keyed, topic: string): Report | Fitted {
-  return JSON.parse(textFormat.decode(String(key), value, `A message in ${topic}`));
+export function readReport({ key, value }: Keyed, topic: string): ClusterMessage {
+  const report = JSON.parse(textFormat.decode(String(key), value, `A message in ${topic}`));
+  return upgradeReport(report, formatOf(value));
 }
 
 export async function readModels(

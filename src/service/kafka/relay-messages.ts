@@ -2,12 +2,13 @@
 // key, value and headers, and gains headers that say where it came from.
 import type { Event } from '../../events/event.js';
 import type { Refusal } from '../../events/refusal.js';
+import { OLD_ORIGIN_HEADER } from '../../store/migrations/format-2-forwards.js';
 import { type DeadLetter, encodeHeaders, headersIn, type Resent } from '../dead-letter.js';
 import { type FetchedMessage, type Headers, type Message, sizeOf } from './client/message.js';
 import { SCHEMA_ID_HEADER } from './serde/decoder.js';
 import type { Topics } from './topics.js';
 
-const ORIGIN_HEADER = 'shoal-origin';
+const ORIGIN_HEADER = 'shoal-from';
 /** On what is passed on for an alias or a merge: an `Address`, as JSON. */
 const ADDRESS_HEADER = 'shoal-for';
 /** On a source's message, in the dead letters and when it is resent to the input. */
@@ -60,22 +61,30 @@ export function toForwarded({ message, topic, partition, offset, address }: Inpu
       : { key: null, headers: { [SCHEMA_ID_HEADER]: message.headers?.[SCHEMA_ID_HEADER] ?? '' } };
   const origin = `${partition}:${offset}${topic === undefined ? '' : `:${topic}`}`;
   const all: Headers = { ...headers, [ORIGIN_HEADER]: origin };
-  // No producer may say that for itself.
+  // A producer must not be able to set these headers.
+  delete all[OLD_ORIGIN_HEADER];
   if (address) all[ADDRESS_HEADER] = JSON.stringify(address);
   else delete all[ADDRESS_HEADER];
   return { key, value: message.value, headers: all };
 }
 
 /** A step of a merge that a partition has made. It has no place in the input. */
-export function inputOfStep({ customerId, type, time, merge }: Event): Input {
-  const value = Buffer.from(JSON.stringify({ type, customerId, previousId: customerId, time }));
+export function inputOfStep({ customerId, type, time, merge, historic }: Event): Input {
+  const value = Buffer.from(
+    JSON.stringify({ type, customerId, previousId: customerId, time, historic }),
+  );
   return { message: { key: null, value }, partition: 0, offset: 0, address: { customerId, merge } };
 }
 
 /** Undefined for a message that Shoal did not forward. */
 export function fromForwarded({ key, value, headers: all }: FetchedMessage): Input | undefined {
-  const { [ORIGIN_HEADER]: origin, [ADDRESS_HEADER]: written, ...headers } = all ?? {};
-  const match = /^(\d+):(\d+)(?::(.+))?$/.exec(String(origin));
+  const {
+    [ORIGIN_HEADER]: origin,
+    [OLD_ORIGIN_HEADER]: oldOrigin,
+    [ADDRESS_HEADER]: written,
+    ...headers
+  } = all ?? {};
+  const match = /^(\d+):(\d+)(?::(.+))?$/.exec(String(oldOrigin ?? origin));
   if (!match) return undefined;
   const address = written === undefined ? undefined : JSON.parse(String(written));
   return {

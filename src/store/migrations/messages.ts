@@ -1,4 +1,4 @@
-// Models, samples and transitions that formats 1 and 2 stored. Both formats marked these as format 1.
+// Models, samples, reports and transitions that formats 1 and 2 stored. Both formats marked these as format 1.
 import type { Transition } from '../../engine/records.js';
 import type { Adjustment, Forecaster } from '../../models/forecast/forecaster.js';
 import type { LearnedModel } from '../../models/forecast/learned.js';
@@ -41,6 +41,14 @@ export function upgradeModel(model: Model, format: number): Model {
 
 /** Old samples have another layout. They are skipped, since every partition draws new ones as it starts. */
 export const isOldSample = (record: Buffer): boolean => formatOf(record) === 1;
+
+/** Old reports have no `kind`, and their status of a load is replaced by the next owner's own. */
+export function upgradeReport<Report extends object>(report: Report, format: number): Report {
+  if (format > 1) return report;
+  return 'partition' in report
+    ? { ...report, kind: 'counts', load: undefined }
+    : { ...report, kind: 'fitted' };
+}
 
 /** Format 1 had no loads of history, so its transitions lack the flag. */
 export const upgradeTransition = (stored: Transition): Transition => ({

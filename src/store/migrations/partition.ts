@@ -16,6 +16,7 @@ import type { RowStore } from '../row-store.js';
 import { nextAddressMerges } from './format-1-addresses.js';
 import { hasFormat1Rows, upgradeCustomers } from './format-1-customers.js';
 import { OLD_PROGRESS_KEY, readOldProgress } from './format-1-rows.js';
+import { countNextBuyers, upgradeProgress } from './format-2-customers.js';
 
 /** The key prefixes to read into memory before `openState`. */
 export const STORED_PREFIXES = [OLD_PROGRESS_KEY, ...STATE_PREFIXES];
@@ -33,18 +34,21 @@ export interface UpgradeHost {
 export function openState(rows: RowStore, foldSettings: FoldSettings): PartitionState {
   const key = new RowKey();
   const old = rows.get(key.of(OLD_PROGRESS_KEY));
-  if (old && !rows.get(key.of(PROGRESS_KEY))) putJson(rows, PROGRESS_KEY, readOldProgress(old));
+  const stored = rows.get(key.of(PROGRESS_KEY));
+  const progress = stored ? JSON.parse(stored.text()) : old && readOldProgress(old);
+  if (progress && !('gaps' in progress)) putJson(rows, PROGRESS_KEY, upgradeProgress(progress));
   return new PartitionState(rows, foldSettings);
 }
 
 /** Converts the rows that an earlier format left. It must finish before the partition takes events. */
 export async function upgradePartition(partition: Partition, host: UpgradeHost): Promise<void> {
   const { state } = partition;
-  if (hasFormat1Rows(state)) {
+  if (hasFormat1Rows(state) || state.progress.countedUpTo !== null) {
     const startedAt = Date.now();
     host.log({ customers: state.progress.customers }, `Upgrading the state to format ${FORMAT}`);
     await host.flush?.();
-    await upgradeCustomers(state, host.disk, () => host.commit([]));
+    if (hasFormat1Rows(state)) await upgradeCustomers(state, host.disk, () => host.commit([]));
+    while (await countNextBuyers(partition)) await host.commit([]);
     host.log({ ms: Date.now() - startedAt }, 'Upgraded the state');
   }
   for (let merges = await nextAddressMerges(state); merges; merges = await nextAddressMerges(state))

@@ -26,6 +26,7 @@ interface Response<Decoded> {
 /** A connection to one broker that takes any request and lets the caller decode the answer. */
 export interface RawBroker {
   heartbeat(request: object): Promise<unknown>;
+  listOffsets(request: object): Promise<{ responses: { partitions: { offset: string }[] }[] }>;
   endTxn(request: object): Promise<unknown>;
   connectionPool: {
     send<Decoded>(exchange: { request: unknown; response: Response<Decoded> }): Promise<Decoded>;

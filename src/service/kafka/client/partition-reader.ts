@@ -9,7 +9,9 @@ import type { MessageQueue } from './message-queue.js';
 const FETCH_BYTES = 512 * 1024;
 const MESSAGES_AT_ONCE = 1_024;
 const OFFSET_OUT_OF_RANGE = 1;
-const READ_COMMITTED = 1;
+const [READ_UNCOMMITTED, READ_COMMITTED] = [0, 1];
+/** In place of a timestamp, asks for the end of a partition. */
+const LATEST = -1;
 /** Enough for a leader to move; a longer outage is the caller's to report. */
 const ATTEMPTS = 4;
 /** A leader that is cut off from its cluster answers with no error, so a long silence is checked. */
@@ -81,6 +83,19 @@ export class PartitionReader {
     }
   }
 
+  /** The offset after the last message that has been written, whether or not its transaction has ended. */
+  async endOffset(): Promise<number> {
+    const { topic, partition } = this;
+    const cluster = this.#cluster;
+    await cluster.connect();
+    await cluster.addMultipleTargetTopics([topic]);
+    const { responses } = await (await this.#leader()).listOffsets({
+      isolationLevel: READ_UNCOMMITTED,
+      topics: [{ topic, partitions: [{ partition, timestamp: LATEST }] }],
+    });
+    return Number(responses[0].partitions[0].offset);
+  }
+
   async #read(waitMs: number, isRetry: boolean): Promise<Fetched<MessageQueue>> {
     const cluster = this.#cluster;
     await cluster.connect();
@@ -113,8 +128,7 @@ export class PartitionReader {
 
   async #fetch(fetchOffset: number, maxWaitTime: number): Promise<FetchResponse> {
     const { topic, partition } = this;
-    const [nodeId] = Object.keys(this.#cluster.findLeaderForPartitions(topic, [partition]));
-    const broker = (await this.#cluster.findBroker({ nodeId })) as unknown as RawBroker;
+    const broker = await this.#leader();
     const request = fetchRequestV10({
       replicaId: -1,
       isolationLevel: READ_COMMITTED,
@@ -125,6 +139,13 @@ export class PartitionReader {
     });
     const response = { decode: decodeFetchResponse, parse: (decoded: FetchResponse) => decoded };
     return broker.connectionPool.send({ request, response });
+  }
+
+  async #leader(): Promise<RawBroker> {
+    const [nodeId] = Object.keys(
+      this.#cluster.findLeaderForPartitions(this.topic, [this.partition]),
+    );
+    return (await this.#cluster.findBroker({ nodeId })) as unknown as RawBroker;
   }
 
   async #earliest(): Promise<number> {

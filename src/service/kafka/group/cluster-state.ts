@@ -1,4 +1,4 @@
-import { isLoading } from '../../../engine/history-load.js';
+import { sumBuyerCounts } from '../../../engine/buyer-counts.js';
 import type { Report } from '../../../engine/sweep-stats.js';
 import { type Model, Models } from '../../../models/model.js';
 import type { Fitted } from '../../../models/training/learner.js';
@@ -6,7 +6,14 @@ import { withLink } from '../client/link.js';
 import type { FetchedMessage } from '../client/message.js';
 import { PartitionReader } from '../client/partition-reader.js';
 import type { Deployment } from '../deployment.js';
-import { newestByKey, readModels, readReport } from '../learning-messages.js';
+import {
+  type ClusterMessage,
+  newestByKey,
+  readModels,
+  readReport,
+  type Status,
+} from '../learning-messages.js';
+import type { ClusterNews } from '../partition/task-context.js';
 
 const WAIT_MS = 5_000;
 
@@ -15,12 +22,12 @@ export class ClusterState {
   readonly models = new Models();
   /** The newest of each partition. */
   readonly reports = new Map<number, Report>();
-  /** The furthest that any partition's clock has come. */
-  now: number | undefined;
-  /** The last load of history that the models have been fitted to. */
-  fitted: Fitted | undefined;
   /** Is told of new models, and of new reports. */
   onChange: (models: Model[]) => void = () => undefined;
+  readonly #statuses = new Map<number, Status>();
+  /** The last load of history that the models have been fitted to. */
+  #fitted: Fitted | undefined;
+  #currency: string | undefined;
   readonly #caughtUp = new Set<string>();
 
   constructor(private readonly deployment: Deployment) {}
@@ -28,6 +35,26 @@ export class ClusterState {
   /** Whether all that was published before this instance started has been read. */
   get isCurrent(): boolean {
     return this.#caughtUp.size === 2;
+  }
+
+  /** What the partitions need to know of each other. */
+  get news(): ClusterNews {
+    const all = Array.from({ length: this.deployment.topics.partitions }, (_, i) =>
+      this.#statuses.get(i),
+    );
+    const timesOf = (name: 'clock' | 'readUpTo' | 'completeUpTo'): number[] =>
+      all.map((status) => status?.[name] ?? Number.NEGATIVE_INFINITY);
+    return {
+      clock: Math.max(...timesOf('clock')),
+      readUpTo: Math.min(...timesOf('readUpTo')),
+      completeUpTo: Math.min(...timesOf('completeUpTo')),
+      buyers: all.every((each) => each !== undefined)
+        ? sumBuyerCounts(all.map(({ buyers }) => buyers))
+        : undefined,
+      loads: all.map((status) => status?.load),
+      fitted: this.#fitted,
+      currency: this.#currency,
+    };
   }
 
   async follow(signal: AbortSignal): Promise<void> {
@@ -39,22 +66,21 @@ export class ClusterState {
         if (models.length > 0) this.onChange(models);
       }),
       this.#follow(topics.reports, signal, async (messages) => {
-        for (const message of newestByKey(messages)) {
-          const report = readReport(message, topics.reports);
-          if ('partition' in report) this.#note(report);
-          else this.fitted = report;
-        }
+        const inOrder = newestByKey(messages).sort((a, b) => a.offset - b.offset);
+        for (const message of inOrder) this.#note(readReport(message, topics.reports));
         if (messages.length > 0) this.onChange([]);
       }),
     ]);
   }
 
-  #note(report: Report): void {
-    const before = this.reports.get(report.partition);
-    // During a load nothing is counted, and the last counts still hold for the labels.
-    const tallies = isLoading(report.load) ? (before?.tallies ?? {}) : report.tallies;
-    this.reports.set(report.partition, { ...report, tallies });
-    if (report.now !== null) this.now = Math.max(this.now ?? 0, report.now);
+  #note(message: ClusterMessage): void {
+    if (message.kind === 'fitted') this.#fitted = message;
+    else if (message.kind === 'currency') this.#currency ??= message.currency;
+    else {
+      const { partition } = message;
+      if (message.kind === 'status') this.#statuses.set(partition, message);
+      this.reports.set(partition, { tallies: {}, ...this.reports.get(partition), ...message });
+    }
   }
 
   async #follow(

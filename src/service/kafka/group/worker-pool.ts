@@ -2,7 +2,6 @@ import { Thread } from '../../../base/thread.js';
 import { workersOf } from '../../../config/workers.js';
 import type { Report } from '../../../engine/sweep-stats.js';
 import type { Model } from '../../../models/model.js';
-import { commitListener } from '../../commit-listener.js';
 import type { Answer, StoreQuestion } from '../../question.js';
 import type { Deployment } from '../deployment.js';
 import type { KafkaWorker, KafkaWorkerData } from '../partition/kafka-worker.js';
@@ -75,7 +74,14 @@ export class WorkerPool {
     const { config, groupId, topics, schemaIds, webhookSecrets } = this.deployment;
     const thread = new Thread<KafkaWorker>({
       module: 'service/kafka/partition/kafka-worker',
-      data: { config, groupId, topics, schemaIds, webhookSecrets } satisfies KafkaWorkerData,
+      data: {
+        config,
+        groupId,
+        topics,
+        schemaIds,
+        webhookSecrets,
+        cluster: this.cluster.news,
+      } satisfies KafkaWorkerData,
       host: this.#host(),
       consequence:
         'Nothing that was committed is lost, and the rest will be read again. Start Shoal again.',
@@ -86,10 +92,7 @@ export class WorkerPool {
   }
 
   #share({ remote }: Thread<KafkaWorker>, models: Model[]): void {
-    const { now, reports, fitted } = this.cluster;
-    const length = this.deployment.topics.partitions;
-    const loads = Array.from({ length }, (_, index) => reports.get(index)?.load);
-    remote.share(models, { now, loads, fitted });
+    remote.share(models, this.cluster.news);
   }
 
   #host(): KafkaHost {
@@ -100,7 +103,7 @@ export class WorkerPool {
       onStarted: (index) => attemptAt(index).onStarted(attemptAt(index).task),
       onHeadline: (headline) =>
         void Object.assign(attemptAt(headline.partition).task.report, headline),
-      onCommitted: commitListener(this.deployment),
+      onCommitted: (...commit) => metrics.countCommit(...commit),
       onAudiences: (...news) => metrics.noteAudiences(...news),
       onPositions(index, positions) {
         metrics.partitions.statusOf(index).lag = lag.behind(index, positions);

@@ -10,7 +10,7 @@ export interface Checkpoint {
   inputTopic: string;
   /** The next offset to read from each partition of the input, and of what is forwarded. */
   positions: { isForwarded: boolean; partition: number; offset: number }[];
-  /** For each input partition, the offset of the last event that came from it by forwarding. */
+  /** For each input partition, the offset of the last event that an earlier format forwarded from it. */
   forwardedUpTo: { partition: number; offset: number }[];
   /** The same as `positions`, for sources' topics. They outlast a source, which may be renamed or come back. */
   sourcePositions: { topic: string; partition: number; offset: number }[];

@@ -1,6 +1,7 @@
 import { preciseNow } from '../../../base/thread.js';
+import { movesClock } from '../../../engine/admission.js';
 import type { Event } from '../../../events/event.js';
-import type { EventBatch } from '../../../events/event-batch.js';
+import { type EventBatch, typeCodeOf } from '../../../events/event-batch.js';
 import type { Refusal } from '../../../events/refusal.js';
 import { noMessages, type SourceCounts } from '../../../metrics/source-metrics.js';
 import { homePartition } from '../client/message.js';
@@ -17,6 +18,9 @@ export class InputBatch {
   readonly sources = new Map<string, SourceCounts>();
   /** When the first of these messages came in. */
   arrivedAt = preciseNow();
+  /** For `takeOldestTime`: how many events it has seen, and the oldest stray since. */
+  #seen = 0;
+  #oldestStray = Number.POSITIVE_INFINITY;
   /** By event. */
   readonly #inputs: Input[] = [];
   readonly #runs: { first: number; read(): Input[] }[] = [];
@@ -35,7 +39,22 @@ export class InputBatch {
     if (home === this.partition) {
       this.#inputs[this.events.count] = input;
       this.events.push(event);
-    } else this.strays.push({ input, home });
+      return;
+    }
+    this.strays.push({ input, home });
+    if (!event.historic && movesClock(event.time, typeCodeOf(event.type)))
+      this.#oldestStray = Math.min(this.#oldestStray, event.time);
+  }
+
+  /** The time of the oldest live event that has been added since the last call, or Infinity. */
+  takeOldestTime(): number {
+    const { count, times, types, history } = this.events;
+    let oldest = this.#oldestStray;
+    for (let event = this.#seen; event < count; event++)
+      if (times[event] < oldest && history[event] === 0 && movesClock(times[event], types[event]))
+        oldest = times[event];
+    [this.#seen, this.#oldestStray] = [count, Number.POSITIVE_INFINITY];
+    return oldest;
   }
 
   /** For the last `count` of `events`, which were read in place. Their inputs are seldom asked for. */

@@ -27,6 +27,10 @@ type Arrival = Fetched<MessageQueue> & { arrivedAt: number };
 export class InputPartition {
   /** Whether all that was there at the start has been taken. */
   hasReachedEnd = false;
+  /** The offset after what has been taken. */
+  position = -1;
+  /** The event time that the taken messages have reached. The caller keeps it up to date. */
+  eventTime = Number.NEGATIVE_INFINITY;
   readonly #reader: PartitionReader;
   /** The fetch that is being taken, and the one after it. */
   #current: Arrival | undefined;
@@ -71,7 +75,12 @@ export class InputPartition {
       this.#current = undefined;
       this.hasReachedEnd ||= isAtEnd;
     }
+    this.position = queue.position;
     return { run, messages, next: queue.position, arrivedAt };
+  }
+
+  endOffset(): Promise<number> {
+    return this.#reader.endOffset();
   }
 
   #begin(): Arrival | undefined {

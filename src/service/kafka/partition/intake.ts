@@ -1,4 +1,9 @@
+import { wallNow } from '../../../base/wall-clock.js';
 import { EventBatch } from '../../../events/event-batch.js';
+import {
+  isRepeatedForward,
+  OLD_ORIGIN_HEADER,
+} from '../../../store/migrations/format-2-forwards.js';
 import type { Link } from '../client/link.js';
 import type { FetchedMessage } from '../client/message.js';
 import type { MessageQueue, Run } from '../client/message-queue.js';
@@ -9,6 +14,7 @@ import type { Checkpoint } from './checkpoint.js';
 import { InputBatch } from './input-batch.js';
 import { InputPartition } from './input-partition.js';
 import { MessageReader } from './message-reader.js';
+import { ReadProgress } from './read-progress.js';
 import type { TaskContext } from './task-context.js';
 
 /** From each input. A round holds the thread, and what it makes should die young. */
@@ -23,6 +29,7 @@ const inputsOf = (messages: FetchedMessage[], partition: number): Input[] =>
 
 /** Reads a partition's share of the topics and what is forwarded to it, and keeps the checkpoint in step. */
 export class Intake {
+  readonly progress: ReadProgress;
   readonly #inputs: InputPartition[] = [];
   readonly #reader: MessageReader;
   readonly #events = new EventBatch();
@@ -36,6 +43,8 @@ export class Intake {
     private readonly context: TaskContext,
     private readonly partition: number,
     readonly checkpoint: Checkpoint,
+    /** Whether the partition has no state yet. */
+    isNew: boolean,
     onReady: () => void,
   ) {
     this.#reader = new MessageReader(context, partition);
@@ -47,6 +56,11 @@ export class Intake {
         this.#inputs.push(new InputPartition(link, context, topic, index, position, onReady));
       }
     }
+    const forwarded = this.#inputs.find(
+      ({ topic }) => topic === context.topics.forwarded,
+    ) as InputPartition;
+    const others = this.#inputs.filter((input) => input !== forwarded);
+    this.progress = new ReadProgress(others, forwarded, isNew, onReady);
   }
 
   /** How far each input has been read. */
@@ -90,6 +104,9 @@ export class Intake {
       if (run?.count || messages.length > 0) taken.arrivedAt = Math.min(taken.arrivedAt, arrivedAt);
       if (run) taken.addRun(run.count, () => inputsOf(run.messages(), partition));
       if (messages.length > 0) await this.#read(input, messages, taken);
+      // The oldest, so that one live sale in a backlog does not make the backlog look read.
+      const oldest = taken.takeOldestTime();
+      if (oldest <= wallNow()) input.eventTime = Math.max(input.eventTime, oldest);
       if (this.#moveTo(input, fetched.next))
         taken.offsets.push({ topic, partition, offset: fetched.next });
     }
@@ -129,16 +146,11 @@ export class Intake {
     return true;
   }
 
-  /** A sender forwards in order and starts again from its checkpoint, so a repeat is never ahead. */
   #unlessRepeated(message: FetchedMessage): Input | undefined {
     const input = fromForwarded(message);
-    // What has an address or a source's topic was written in a transaction, and so comes once.
+    // What has an address or a source's topic was always written in a transaction, and so comes once.
     if (!input || input.address || input.topic) return input;
-    const { partition, offset } = input;
-    const seen = this.checkpoint.forwardedUpTo.find((mark) => mark.partition === partition);
-    if (seen && offset <= seen.offset) return undefined;
-    if (seen) seen.offset = offset;
-    else this.checkpoint.forwardedUpTo.push({ partition, offset });
-    return input;
+    const isOld = message.headers?.[OLD_ORIGIN_HEADER] !== undefined;
+    return isRepeatedForward(this.checkpoint.forwardedUpTo, input, isOld) ? undefined : input;
   }
 }

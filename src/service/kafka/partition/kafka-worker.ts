@@ -15,6 +15,7 @@ import type { ClusterNews, KafkaHost, TaskContext } from './task-context.js';
 export interface KafkaWorkerData
   extends Pick<Deployment, 'groupId' | 'topics' | 'schemaIds' | 'webhookSecrets'> {
   config: Config;
+  cluster: ClusterNews;
 }
 
 export class KafkaWorker {
@@ -30,11 +31,6 @@ export class KafkaWorker {
       host,
       brokers: brokersOf(data.config.kafka),
       models: new Models(),
-      cluster: {
-        now: undefined,
-        loads: Array(data.topics.partitions).fill(undefined),
-        fitted: undefined,
-      },
       owned: 0,
     };
   }
@@ -42,6 +38,7 @@ export class KafkaWorker {
   share(models: Model[], cluster: ClusterNews): void {
     for (const model of models) this.#context.models.adopt(model);
     this.#context.cluster = cluster;
+    for (const task of this.#tasks.values()) task.wake();
   }
 
   /** Takes a partition, and works it until it is released or fails. */

@@ -52,10 +52,6 @@ export class MessageReader {
     return false;
   }
 
-  /**
-   * What is forwarded depends on the message alone. Refusals that depend on the wall clock or on
-   * state are the receiver's, or a second pass could forward what the first had not.
-   */
   async readEvents(inputs: Input[], into: InputBatch): Promise<void> {
     const { settings, topics } = this.context;
     const plain = inputs.filter(({ message }) => !markOn(message));

@@ -2,24 +2,23 @@ import { preciseNow } from '../../../base/thread.js';
 import { Wakeup } from '../../../base/wakeup.js';
 import { wallNow } from '../../../base/wall-clock.js';
 import { foldSettingsOf } from '../../../engine/fold-settings.js';
-import { isLoading } from '../../../engine/history-load.js';
 import { Partition } from '../../../engine/partition.js';
 import type { PartitionState } from '../../../engine/partition-state.js';
 import type { SweepResult } from '../../../engine/sweep-schedule.js';
-import type { Report } from '../../../engine/sweep-stats.js';
+import type { EventBatch } from '../../../events/event-batch.js';
 import { openState, upgradePartition } from '../../../store/migrations/partition.js';
 import { answer } from '../../answer.js';
 import { PartitionAudiences } from '../../partition-audiences.js';
-import { headlineOf, headlineTeller } from '../../partition-host.js';
+import { headlineTeller } from '../../partition-host.js';
 import type { Answer, StoreQuestion } from '../../question.js';
 import { Sweeper } from '../../sweeper.js';
 import type { Link } from '../client/link.js';
 import { homePartition } from '../client/message.js';
-import { type TransactionWriter, Writer } from '../client/writers.js';
-import { reportMessage, sampleMessage } from '../learning-messages.js';
+import type { TransactionWriter } from '../client/writers.js';
 import type { Checkpoint } from './checkpoint.js';
 import { Intake } from './intake.js';
 import type { Replica } from './replica.js';
+import { Reporter } from './reporter.js';
 import type { TaskContext } from './task-context.js';
 import { Transaction } from './transaction.js';
 
@@ -27,7 +26,6 @@ import { Transaction } from './transaction.js';
 const COMMIT_MS = 100;
 /** With a backlog nobody waits for one event, and larger commits clear it sooner. */
 const BACKLOG_COMMIT_MS = 500;
-const LOAD_REPORT_MS = 2_000;
 const COMMIT_BYTES = 4 * 2 ** 20;
 
 /** A partition that has been fenced and restored. */
@@ -45,14 +43,13 @@ export class PartitionTask {
   #underWay: Promise<void> | undefined;
   #committedAt = Number.NEGATIVE_INFINITY;
   #swept: SweepResult | undefined;
-  #loadReported = { status: '', at: 0 };
   readonly #state: PartitionState;
   readonly #partition: Partition;
   readonly #sweeper: Sweeper;
   readonly #audiences: PartitionAudiences;
   readonly #intake: Intake;
   readonly #transaction: Transaction;
-  readonly #writer: Writer;
+  readonly #reporter: Reporter;
   readonly #tellHeadline: () => void;
   readonly #work = new Wakeup();
 
@@ -66,16 +63,23 @@ export class PartitionTask {
     this.#state = state;
     const isLocal = (id: string): boolean => homePartition(id, topics.partitions) === index;
     this.#partition = new Partition(
-      { index, count: topics.partitions, settings, state, models, isLocal },
+      { index, count: topics.partitions, settings, state, models, isLocal, input: 'partitioned' },
       wallNow(),
     );
     this.#sweeper = new Sweeper(this.#partition, () => config.sweep.cpuShare / context.owned);
     this.#audiences = new PartitionAudiences(index, this.#partition, context, () =>
       this.#work.notify(),
     );
-    this.#intake = new Intake(link, context, index, checkpoint, () => this.#work.notify());
+    this.#intake = new Intake(
+      link,
+      context,
+      index,
+      checkpoint,
+      state.progress.watermark === null,
+      () => this.#work.notify(),
+    );
     this.#transaction = new Transaction(context, index);
-    this.#writer = new Writer(link);
+    this.#reporter = new Reporter(link, context, index, this.#partition, this.#intake.progress);
     this.#tellHeadline = headlineTeller(index, this.#partition, host);
   }
 
@@ -112,6 +116,11 @@ export class PartitionTask {
     return answer(question, this.#partition, this.#audiences);
   }
 
+  /** Says that the rest of the deployment has reported something. */
+  wake(): void {
+    this.#work.notify();
+  }
+
   /** Ends after the commit that is in the making when `signal` aborts. */
   run(signal: AbortSignal): Promise<void> {
     return this.#commitUntil(signal).finally(() => this.#audiences.webhooks.close());
@@ -124,17 +133,21 @@ export class PartitionTask {
     while (!signal.aborted) {
       this.#transaction.open();
       this.#hearCluster();
-      do await this.#round();
+      do await this.#round(signal);
       while (await this.#goesOn(signal));
       this.#underWay = this.#commit();
       await this.#underWay;
       this.#audiences.onCommitted();
       this.#hasCaughtUp = this.#intake.hasReachedEnd;
-      // 5. Tell the learner and the other instances of a finished sweep, or of a load.
-      await this.#announce();
-      // 6. Let the local disk catch up a little. It only ever gets committed rows.
+      // 4. Report the partition's status, and a finished sweep's counts and samples.
+      const heard = this.context.cluster;
+      this.#hearCluster();
+      await this.#reporter.report(this.#swept);
+      this.#swept = undefined;
+      // 5. Let the local disk catch up a little. It only ever gets committed rows.
       await replica.writeBehind(performance.now() - this.#committedAt > BACKLOG_COMMIT_MS);
       const hasWork =
+        heard !== this.context.cluster ||
         this.#intake.hasNews ||
         replica.isWriting ||
         this.#transaction.owesOffsets ||
@@ -148,7 +161,7 @@ export class PartitionTask {
     await replica.flush();
   }
 
-  async #round(): Promise<void> {
+  async #round(signal: AbortSignal): Promise<void> {
     const transaction = this.#transaction;
     // 1. Note what webhooks have taken, ring timers, and sweep a slice if one is due.
     this.#audiences.webhooks.applyEdits();
@@ -156,6 +169,7 @@ export class PartitionTask {
     // 2. Fold and label some of the events that have been fetched.
     const input = await this.#intake.take();
     const { events } = input;
+    await this.#agreeOnCurrency(events, signal);
     transaction.addInput(
       input,
       events.count > 0 ? this.#partition.apply(events, wallNow(), transaction) : undefined,
@@ -185,9 +199,7 @@ export class PartitionTask {
     if (this.#state.prepareCommit(transaction.hasNews)) {
       const startedAt = preciseNow();
       this.#committedAt = performance.now();
-      // 3. Forward other partitions' events first: once the checkpoint is past them, nobody will.
-      await this.#writer.send(transaction.forwards);
-      // 4. Commit outputs, changed rows and the checkpoint in one transaction.
+      // 3. Commit outputs, forwarded events, changed rows and the checkpoint in one transaction.
       const group = { id: groupId, offsets: transaction.takeOffsets() };
       replica.commit(
         checkpoint,
@@ -203,41 +215,35 @@ export class PartitionTask {
     this.#tellHeadline();
   }
 
+  /** Between commits. */
   #hearCluster(): void {
-    const { now, loads, fitted } = this.context.cluster;
-    const { isDrained, isBehind, hasReachedEnd } = this.#intake;
-    // A partition with a backlog keeps its own time, or its unread sales would look like silence.
-    if (now !== undefined && isDrained) this.#partition.shareClock(now, wallNow());
-    const others = loads.toSpliced(this.taken.index, 1);
-    this.#partition.load.advance({ others, fitted }, isBehind || !hasReachedEnd, wallNow());
+    const { cluster } = this.context;
+    const { isDrained, isBehind, hasReachedEnd, progress } = this.#intake;
+    const { watermark, currency } = this.#partition;
+    currency.adopt(cluster.currency);
+    // A partition with a backlog dates its outputs by its own events.
+    if (Number.isFinite(cluster.clock) && isDrained) watermark.observe(cluster.clock, wallNow());
+    progress.update(cluster);
+    watermark.readUpTo = progress.limit;
+    if (watermark.hold) watermark.hold.counts = cluster.buyers;
+    const others = cluster.loads.toSpliced(this.taken.index, 1);
+    this.#partition.advance(
+      { others, fitted: cluster.fitted },
+      isBehind || !hasReachedEnd,
+      wallNow(),
+    );
   }
 
-  /** Outside the transaction: if these are lost, the next owner sends them anew. */
-  async #announce(): Promise<void> {
-    const { topics, host } = this.context;
-    const { report: counted, samples = [] } = this.#swept ?? {};
-    this.#swept = undefined;
-    if (counted) host.onSwept(counted);
-    const report = this.#reportOf(counted);
-    if (!report && samples.length === 0) return;
-    await this.#writer.send([
-      {
-        topic: topics.samples,
-        partition: 0,
-        messages: samples.map((each) => sampleMessage(each, topics.sampleBytes)),
-      },
-      { topic: topics.reports, partition: 0, messages: report ? [reportMessage(report)] : [] },
-    ]);
-  }
-
-  /** During a load no sweep counts, but the others must hear how far this partition has come. */
-  #reportOf(counted: Report | undefined): Report | undefined {
-    const headline = headlineOf(this.taken.index, this.#partition);
-    if (!isLoading(headline.load)) return counted;
-    const status = JSON.stringify(headline.load);
-    const last = this.#loadReported;
-    if (status === last.status && performance.now() - last.at < LOAD_REPORT_MS) return undefined;
-    this.#loadReported = { status, at: performance.now() };
-    return { ...headline, tallies: {} };
+  /** All partitions must take the same base currency, so the first sale with one waits for their choice. */
+  async #agreeOnCurrency(events: EventBatch, signal: AbortSignal): Promise<void> {
+    const { context } = this;
+    const candidate = this.#partition.currency.candidateIn(events);
+    if (candidate === undefined) return;
+    if (context.cluster.currency === undefined) await this.#reporter.proposeCurrency(candidate);
+    while (context.cluster.currency === undefined) {
+      await this.#work.wait(COMMIT_MS, signal);
+      signal.throwIfAborted();
+    }
+    this.#partition.currency.adopt(context.cluster.currency);
   }
 }

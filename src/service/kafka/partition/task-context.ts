@@ -1,5 +1,6 @@
 import type { Remote } from '../../../base/thread.js';
 import type { Config } from '../../../config/schema.js';
+import type { BuyerCounts } from '../../../engine/buyer-counts.js';
 import type { LoadStatus } from '../../../engine/history-load.js';
 import type { Report } from '../../../engine/sweep-stats.js';
 import type { Settings } from '../../../models/definitions/settings.js';
@@ -24,8 +25,15 @@ export interface KafkaHost extends PartitionHost {
 
 /** What the main thread has heard from the whole deployment. */
 export interface ClusterNews {
-  /** The furthest that any partition's clock has come. */
-  now: number | undefined;
+  /** The furthest that any partition's clock has come. This and the next two are -Infinity while unknown. */
+  clock: number;
+  /** The least of all partitions: see read-progress.ts. */
+  readUpTo: number;
+  completeUpTo: number;
+  /** Undefined until every partition has reported its own. */
+  buyers: BuyerCounts | undefined;
+  /** The base currency, if the config has none and a partition has proposed one. */
+  currency: string | undefined;
   /** By partition. */
   loads: (LoadStatus | undefined)[];
   fitted: Fitted | undefined;

@@ -35,9 +35,8 @@ export class Transaction implements Outputs {
   readonly #audiences = new RecordBatches();
   readonly #deadLetters = new RecordBatches();
   readonly #changelog = new RecordBatches();
+  /** Events of other partitions' customers, by partition. */
   readonly #forwards = new Map<number, ProduceBatch>();
-  /** What goes where depends on state or on a mapping here, so unlike the forwards these are in the transaction. */
-  readonly #passedOn = new Map<number, ProduceBatch>();
   /** Those that the group has not been told. */
   readonly #offsets = new Map<string, GroupOffset>();
   readonly #compression: Compression;
@@ -68,7 +67,6 @@ export class Transaction implements Outputs {
     ])
       part.clear();
     this.#forwards.clear();
-    this.#passedOn.clear();
     this.#hasMoved = false;
   }
 
@@ -100,11 +98,6 @@ export class Transaction implements Outputs {
     return offsets;
   }
 
-  /** Events of other partitions' customers. They are sent before the transaction, not in it. */
-  get forwards(): ProduceBatch[] {
-    return [...this.#forwards.values()];
-  }
-
   addInput(batch: InputBatch, verdicts: Verdicts | undefined): void {
     const { events, refused, strays, offsets, sources, arrivedAt } = batch;
     for (const { input, refusal } of refused) this.#refuse(input, refusal);
@@ -121,8 +114,7 @@ export class Transaction implements Outputs {
         this.#passOn({ ...batch.inputOf(event), address: { customerId, merge } });
       }
     }
-    for (const { input, home } of strays)
-      this.#forward(input.topic === undefined ? this.#forwards : this.#passedOn, input, home);
+    for (const { input, home } of strays) this.#forward(input, home);
     for (const [source, counts] of sources) this.counts.addMessages(source, counts);
     this.addOffsets(offsets);
     this.#hasMoved ||= offsets.length > 0;
@@ -178,7 +170,7 @@ export class Transaction implements Outputs {
     store.visitChanges((rowKey, record) => rows.pushSpans(rowKey, record));
     rows.push({ key: CHECKPOINT_KEY, value: checkpointFormat.encode(CHECKPOINT_KEY, checkpoint) });
     return [
-      ...this.#passedOn.values(),
+      ...this.#forwards.values(),
       { topic: topics.segments, partition, messages: this.#records },
       { topic: topics.transitions, partition, messages: this.#transitions },
       ...(topics.audiences
@@ -208,17 +200,17 @@ export class Transaction implements Outputs {
 
   #passOn(input: Input): void {
     const home = homePartition(input.address?.customerId as string, this.context.topics.partitions);
-    this.#forward(this.#passedOn, input, home);
+    this.#forward(input, home);
   }
 
-  #forward(batches: Map<number, ProduceBatch>, input: Input, partition: number): void {
+  #forward(input: Input, partition: number): void {
     const topic = this.context.topics.forwarded;
-    const batch = batches.get(partition) ?? {
+    const batch = this.#forwards.get(partition) ?? {
       topic,
       partition,
       messages: new RecordBatches(),
     };
-    batches.set(partition, batch);
+    this.#forwards.set(partition, batch);
     this.#add(batch.messages, toForwarded(input));
     this.counts.forwarded++;
   }

@@ -1,0 +1,45 @@
+// Without `currency.base`, the first currency of a sale becomes the base. Amounts in other currencies
+// are then dead letters until they have a rate, instead of being summed as they are.
+import { type EventBatch, typeCodeOf } from '../events/event-batch.js';
+import { Rates } from '../events/rates.js';
+import type { Settings } from '../models/definitions/settings.js';
+import type { Progress } from './partition-state.js';
+
+const MONEY_TYPES = (['purchase', 'refund', 'order'] as const).map(typeCodeOf);
+
+export class BaseCurrency {
+  /** Undefined until there is a base. */
+  rates: Rates | undefined;
+
+  constructor(
+    private readonly progress: Progress,
+    settings: Settings,
+  ) {
+    progress.currency = settings.rates?.base ?? progress.currency;
+    this.rates =
+      settings.rates ?? (progress.currency === null ? undefined : new Rates(progress.currency, {}));
+  }
+
+  /** The currency that this batch would make the base, if there is none yet. A misspelt code is not taken. */
+  candidateIn(batch: EventBatch): string | undefined {
+    if (this.rates) return undefined;
+    for (const [event, { currency }] of batch.details)
+      if (
+        currency &&
+        MONEY_TYPES.includes(batch.types[event]) &&
+        Intl.supportedValuesOf('currency').includes(currency)
+      )
+        return currency;
+    return undefined;
+  }
+
+  /** Does nothing if there is a base already. */
+  adopt(currency: string | undefined): void {
+    if (this.rates || currency === undefined) return;
+    const { progress } = this;
+    this.rates = new Rates(currency, {});
+    progress.currency = currency;
+    // Totals from before this sale may be in any currency, so the config can still name another base.
+    if (progress.customers === 0) progress.foldSettings.currency = currency;
+  }
+}

@@ -1,0 +1,105 @@
+import type { Turn } from '../audiences/membership.js';
+import type { CustomerSubject } from '../models/definitions/subject.js';
+import { expenseCaseOf, expenseOf } from '../models/forecast/expense-forecast.js';
+import { expenseModelOf } from '../models/forecast/predictions.js';
+import type { CustomerRow } from '../state/customer.js';
+import type { Folded } from './fold-batch.js';
+import type { Labeller, Trigger } from './labeller.js';
+import { type Labelled, type Outputs, publishRecords } from './outputs.js';
+import { reviewJourneys } from './review-journeys.js';
+import type { Swept } from './sweep.js';
+
+/** Labels the customers that a batch has changed, makes their records and updates their audiences. */
+export class BatchPublisher {
+  readonly #turn: Turn;
+
+  constructor(
+    private readonly parts: Swept,
+    private readonly labeller: Labeller,
+    private readonly outputs: Outputs,
+    wallTime: number,
+  ) {
+    this.#turn = parts.audiences.turnAt(labeller.now, wallTime, outputs);
+  }
+
+  /** Sees a stored customer before their events are folded. */
+  prepare(folded: Folded, customer: CustomerRow, isHistoric: boolean): void {
+    if (customer.isHeld && !isHistoric) {
+      // What history changed is announced as historic, and what the live event changes as live.
+      const { labeller } = this;
+      const { settings, state } = this.parts;
+      labeller.labelCustomer(customer, labeller.subjectOf(customer), 'load');
+      const span = { newest: state.progress.newest, idleMs: settings.journeyIdleMs };
+      reviewJourneys(customer, labeller, 'load', span);
+      customer.isHeld = false;
+      folded.hasNews = folded.isChanged = true;
+    }
+    if (this.parts.audiences.noteExisting(customer, this.#turn)) folded.isChanged = true;
+  }
+
+  /** For live events. */
+  publish(all: readonly Folded[]): void {
+    const { labeller, outputs } = this;
+    const { audiences, models, settings } = this.parts;
+    const labelled: Labelled[] = [];
+    for (const folded of all) {
+      const { customer, hasNews, isValued, journeys } = folded;
+      this.#announceRemoval(folded, 'event');
+      if (!customer) continue;
+      if (hasNews) {
+        const subject = labeller.subjectOf(customer);
+        labeller.labelCustomer(customer, subject, 'event');
+        labelled.push({ customer, subject });
+        if (isValued) this.#testExpense(subject);
+      }
+      if (journeys) for (const journey of journeys) labeller.labelJourney(journey, 'event');
+      if (!hasNews && audiences.readsJourneys)
+        folded.isChanged =
+          audiences.update(customer, labeller.subjectOf(customer), this.#turn, 'news') ||
+          folded.isChanged;
+    }
+    publishRecords(labelled, labeller.now, models, settings, outputs);
+    for (const { customer, subject } of labelled)
+      audiences.update(customer, subject, this.#turn, 'news');
+  }
+
+  /** For historic events: holds the customers whom they changed. Returns how many were not held before. */
+  hold(all: readonly Folded[]): number {
+    let newlyHeld = 0;
+    for (const folded of all) {
+      this.#announceRemoval(folded, 'load');
+      const { customer, hasApplied } = folded;
+      if (!customer || !hasApplied || customer.isHeld) continue;
+      customer.isHeld = folded.isChanged = true;
+      newlyHeld++;
+    }
+    return newlyHeld;
+  }
+
+  /** Announces that an id was erased, or has become an alias. */
+  #announceRemoval({ id, deleted, wasErased, merged }: Folded, trigger: Trigger): void {
+    const { labeller, outputs } = this;
+    const { audiences, settings } = this.parts;
+    if (merged) {
+      const openFrom = labeller.now.time - settings.journeyIdleMs;
+      for (const member of merged.members)
+        if (!('itemId' in member) || member.last >= openFrom)
+          labeller.release(member, merged.into, trigger);
+      outputs.merged?.(id, merged.into);
+    }
+    if (deleted) audiences.release(deleted, this.#turn);
+    if (wasErased) {
+      audiences.outbox.erase(id);
+      outputs.tombstone(id);
+    }
+  }
+
+  /** The learner sees this value only after a later sweep, so it is a fair test of the model. */
+  #testExpense(subject: CustomerSubject): void {
+    const { models, settings } = this.parts;
+    const model = expenseModelOf(models, settings);
+    const found = model && expenseCaseOf(settings.expense, subject);
+    if (model && found?.target !== undefined)
+      this.outputs.expense(found.target, expenseOf(model, found));
+  }
+}

@@ -1,0 +1,110 @@
+import { type Calendar, MS_PER_DAY } from '../events/calendar.js';
+import { dropDaysBefore, KEPT_DAYS } from './buyer-counts.js';
+import { GapHold } from './gap-hold.js';
+import type { Progress } from './partition-state.js';
+import { type Moment, StreamClock } from './stream-clock.js';
+
+/** A sample of customers this far behind their newest sales would teach the learner nothing true. */
+const MOST_LEARNING_LAG_MS = 7 * MS_PER_DAY;
+
+/**
+ * `file`: every sale is known to be there. `single`: this partition reads the deployment's only input.
+ * `partitioned`: the runtime says how far all inputs have been read, and how many buyers they had.
+ */
+export type InputKind = 'file' | 'single' | 'partitioned';
+
+/**
+ * The event time up to which a partition's sales are known to be complete. Customers are judged as of
+ * this time. It follows the stream clock, but stops at unread input and at a gap in the sales.
+ */
+export class Watermark {
+  /** The event time up to which all input has been read. */
+  readUpTo: number;
+  /** Undefined for files, whose sales are complete. */
+  readonly hold: GapHold | undefined;
+  readonly #clock: StreamClock;
+  /** The day that the clock would have reached if Shoal had not been stopped. Checked once. */
+  #dayAfterOutage: number | undefined;
+
+  constructor(
+    private readonly progress: Progress,
+    private readonly calendar: Calendar,
+    input: InputKind,
+    wallTime: number,
+  ) {
+    const { now, readAt, gaps, buyers } = progress;
+    this.#clock = new StreamClock(now, wallTime);
+    this.readUpTo = input === 'partitioned' ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY;
+    this.hold =
+      input === 'file' ? undefined : new GapHold(gaps, input === 'single' ? buyers : undefined);
+    if (now !== null && readAt !== null)
+      this.#dayAfterOutage = calendar.dayOf(now + wallTime - readAt);
+    this.review(wallTime);
+  }
+
+  get isHeld(): boolean {
+    return this.hold?.isHeld === true;
+  }
+
+  /** Moves the stream clock forward to an event's time, or to another partition's clock. */
+  observe(time: number, wallTime: number): void {
+    this.#clock.observe(time, wallTime);
+  }
+
+  read(wallTime: number): Moment {
+    const { progress, calendar, hold } = this;
+    const time = this.#clock.read(wallTime);
+    progress.now = time;
+    progress.readAt = wallTime;
+    const limit = Math.min(time ?? Number.NEGATIVE_INFINITY, this.readUpTo);
+    const mayAdvance = limit > (progress.watermark ?? Number.NEGATIVE_INFINITY);
+    const isOutageChecked = this.#dayAfterOutage === undefined;
+    if (mayAdvance && (!hold || (isOutageChecked && hold.allows(calendar.dayOf(limit)))))
+      progress.watermark = limit;
+    // Until a new deployment knows how far its input has been read, it starts from its oldest event.
+    const watermark = progress.watermark ?? progress.oldest;
+    if (time === null || watermark === null) return momentAt(wallTime, calendar, false);
+    if (watermark >= time) return momentAt(time, calendar, true);
+    return { time, watermark, day: calendar.dayOf(watermark), isDated: true };
+  }
+
+  /** Between batches: starts or ends the hold for a gap, and drops the counts that it no longer needs. */
+  review(wallTime: number): void {
+    const { progress, calendar, hold } = this;
+    const limit = Math.min(this.#clock.read(wallTime) ?? Number.NEGATIVE_INFINITY, this.readUpTo);
+    if (hold?.counts) {
+      const today = calendar.dayOf(Math.max(limit, progress.watermark ?? 0));
+      hold.review(Math.max(today, this.#dayAfterOutage ?? today), wallTime);
+      this.#dayAfterOutage = undefined;
+      // While a later gap is held, time still advances over the days that have been filled.
+      const filledUpTo = calendar.instantOf((progress.gaps.checkedUpTo ?? 0) * MS_PER_DAY) - 1;
+      if (hold.isHeld)
+        progress.watermark = Math.max(progress.watermark ?? 0, Math.min(limit, filledUpTo));
+    }
+    const day = progress.gaps.checkedUpTo ?? calendar.dayOf(progress.newest ?? 0);
+    dropDaysBefore(progress.buyers, day - KEPT_DAYS);
+  }
+
+  /** A person says that the shop was, or will be, closed up to and including this day. */
+  confirmClosure(lastDay: number, wallTime: number): void {
+    const gap = this.hold?.gap;
+    // The clock stood still if Shoal was stopped during the closure.
+    if (gap)
+      this.observe(
+        this.calendar.instantOf((Math.min(lastDay, gap.lastDay) + 1) * MS_PER_DAY),
+        wallTime,
+      );
+    this.hold?.acceptUpTo(lastDay + 1);
+  }
+
+  mayLearn({ time, watermark }: Moment): boolean {
+    return !this.isHeld && time - watermark < MOST_LEARNING_LAG_MS;
+  }
+}
+
+const momentAt = (time: number, calendar: Calendar, isDated: boolean): Moment => ({
+  time,
+  watermark: time,
+  day: calendar.dayOf(time),
+  isDated,
+});

@@ -1,0 +1,41 @@
+// Format 2 kept no count of each day's buyers, and held every customer during a load of history
+// instead of marking them. One walk over the customers supplies both.
+import { KEPT_DAYS } from '../../engine/buyer-counts.js';
+import { NO_LOAD } from '../../engine/history-load.js';
+import type { Partition } from '../../engine/partition.js';
+import type { Progress } from '../../engine/partition-state.js';
+import { HASHES } from '../row-store.js';
+
+const SLICE_CUSTOMERS = 8_192;
+
+/** Adds the counters that formats 1 and 2 lack. A load that was under way starts its ending again. */
+export function upgradeProgress(old: Partial<Progress>): Partial<Progress> {
+  const { number = 0, phase = 'over' } = old.load ?? {};
+  const load =
+    phase === 'over'
+      ? { ...NO_LOAD, number }
+      : { ...NO_LOAD, number: number + 1, phase: 'folding' as const };
+  return { ...old, load, watermark: old.now ?? null, countedUpTo: 0 };
+}
+
+/** Walks the next slice of customers. Returns false if there was none left. */
+export async function countNextBuyers({ state, settings }: Partition): Promise<boolean> {
+  const { progress } = state;
+  const { countedUpTo, newest, buyers, load } = progress;
+  if (countedUpTo === null) return false;
+  const lastDay = settings.calendar.dayOf(newest ?? 0);
+  const firstDay = lastDay - KEPT_DAYS;
+  const to = await state.scan(countedUpTo, SLICE_CUSTOMERS, (customer) => {
+    const days = [...(customer.archive?.between(firstDay, lastDay) ?? []), ...customer.ledger];
+    for (const { day, lines } of days)
+      if (day >= firstDay && lines > 0) buyers[day] = (buyers[day] ?? 0) + 1;
+    if (load.phase === 'over') return;
+    customer.isHeld = true;
+    load.changed++;
+    state.save(customer);
+  });
+  progress.countedUpTo = to < HASHES ? to : null;
+  // The stored days were complete, as far as anyone can tell now.
+  if (progress.now !== null) progress.gaps.checkedUpTo = settings.calendar.dayOf(progress.now);
+  return true;
+}
