@@ -29,6 +29,19 @@ tests:
           - exp_labels: { job: shoal, instance: a, severity: warning }
             exp_annotations: { summary: a is not ready; /readyz says why. }
 
+  - name: a gap in sales that stays, but not one that a backlog fills
+    interval: 1m
+    input_series:
+      - { series: 'shoal_sales_gap{job="missing"}', values: 1x20 }
+      - { series: 'shoal_sales_gap{job="filled"}', values: 1x10 0x9 }
+    alert_rule_test:
+      - alertname: ShoalSalesMissing
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: { job: missing, severity: warning }
+            exp_annotations:
+              { summary: "Sales are missing, so time is held; GET /segments names the days." }
+
   - name: a stuck partition, but not an idle one or a busy one
     interval: 1m
     input_series:

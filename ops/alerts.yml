@@ -32,6 +32,13 @@ groups:
         annotations:
           summary: Events come faster than Shoal takes them.
 
+      - alert: ShoalSalesMissing
+        expr: max by (job) (shoal_sales_gap) == 1
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: Sales are missing, so time is held; GET /segments names the days.
+
       - alert: ShoalRestoreStuck
         # By partition alone, so that one which moves from instance to instance is caught too.
         expr: max by (job, partition) (shoal_partition_restoring) == 1

@@ -113,7 +113,15 @@ const segmentation = z.object({
 const overview = z.object({
   asOf: day.nullable(),
   customers: count,
-  loading: z.boolean().describe('Whether labels are waiting for the end of a load of history.'),
+  loading: z
+    .boolean()
+    .describe('Whether a load of history is holding the customers whom it has changed.'),
+  gap: z
+    .object({ from: day, to: day, buyers: count, usualBuyers: count })
+    .nullable()
+    .describe(
+      'The days whose sales are missing, while time is held for them. A buyer counts once a day.',
+    ),
   segmentations: byName(segmentation),
   expense: z
     .object({
@@ -169,6 +177,7 @@ export const NAMED_SCHEMAS = {
     moved: count,
     modelVersion: count,
   }) satisfies z.ZodType<Adoption>,
+  Closure: z.object({ until: day }),
   Transition: transition,
   ...AUDIENCE_SCHEMAS,
   DeadLetter: z.object({

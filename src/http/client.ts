@@ -71,6 +71,12 @@ export class ShoalClient {
     return (await this.#json(path, 'POST')) as Adoption;
   }
 
+  /** Resolves with the closure's last day. */
+  async confirmClosure(until: string | undefined): Promise<string> {
+    const query = until === undefined ? '' : `?until=${encodeURIComponent(until)}`;
+    return ((await this.#json(`/closure${query}`, 'POST')) as { until: string }).until;
+  }
+
   async customer(id: string): Promise<CustomerRecord | undefined> {
     return (await this.#json(`/customers/${encode(id)}`)) as CustomerRecord | undefined;
   }

@@ -9,6 +9,7 @@ import { overloadReporter } from './overload-reporter.js';
 import { acceptRawBodies } from './raw-bodies.js';
 import type { Server } from './route-schema.js';
 import { addAudienceRoutes } from './routes/audience-routes.js';
+import { addClosureRoute } from './routes/closure-route.js';
 import { addCustomerRoutes } from './routes/customer-routes.js';
 import { addDeadLetterRoutes } from './routes/dead-letter-routes.js';
 import { addEventsRoute } from './routes/events-route.js';
@@ -114,6 +115,7 @@ export async function startHttp(
   });
   addCustomerRoutes(server, service);
   addSegmentRoutes(server, service, context);
+  addClosureRoute(server, service);
   addAudienceRoutes(server, service, context);
   addTransitionsRoute(server, service);
   addOperatorRoutes(server, service, context);

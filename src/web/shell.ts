@@ -9,6 +9,7 @@ import { segmentationsOf } from './segmentations.js';
 import { audiencesView } from './views/audiences.js';
 import { customerView } from './views/customer.js';
 import { dataView } from './views/data.js';
+import { gapCard } from './views/gap.js';
 import { journeysView } from './views/journeys.js';
 import { movementView } from './views/movement.js';
 import { overviewView } from './views/overview.js';
@@ -172,7 +173,8 @@ export class Shell {
       redraw: () => this.#draw(),
       live: this.live,
     };
-    refill(this.#view, view(scene));
+    const { gap } = this.#latest ?? data.overview;
+    refill(this.#view, [gap && gapCard(gap), view(scene)]);
     for (const { id, scrollLeft } of scrolled) document.getElementById(id)?.scrollTo(scrollLeft, 0);
   }
 

@@ -28,6 +28,17 @@ export function addQueryCommands(shoal: Command): void {
     .action(async (name, flags) => (await import('./adopt.js')).adopt(name, flags));
 
   shoal
+    .command('closed')
+    .description('confirm that a gap in sales was a closure, so that time advances again')
+    .addOption(url())
+    .option(
+      '--until <date>',
+      'the last day of the closure, which may lie ahead (default: that of the gap)',
+    )
+    .addHelpText('after', '\nExamples:\n  shoal closed\n  shoal closed --until 2024-12-26')
+    .action(async (flags) => (await import('./closed.js')).closed(flags));
+
+  shoal
     .command('audiences')
     .description("print each audience's size, lift and delivery")
     .addOption(url())

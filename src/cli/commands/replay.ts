@@ -47,7 +47,7 @@ async function readDays(
     for (const { line, refusal } of refused) rejections.add(file, line, refusal.reason);
     for (let event = 0; event < events.count; event++) {
       const [time, rows] = [events.times[event], batch.rowCounts[event] ?? 1];
-      const refusal = refuseAtOnce(events, event, settings, now);
+      const refusal = refuseAtOnce(events, event, settings.rates, now);
       if (calendar.dayOf(time) > lastDay) counts.filtered += rows;
       else if (refusal) rejections.add(file, lines[event], refusal.reason, rows);
       else if (events.customers[event] === ABSENT) counts.anonymous += rows;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { wallNow } from '../../base/wall-clock.js';
 import { LIMITS } from '../../events/limits.js';
 import type { Found } from '../../service/question.js';
 import type { Service } from '../../service/service.js';
@@ -62,7 +63,7 @@ export function addCustomerRoutes(server: Server, service: Service): void {
     async ({ params }) => (await find(params.id)).reasons,
   );
   server.delete('/customers/:id', ERASE_CUSTOMER, async ({ params }, reply) => {
-    const erase = { type: 'erase', customerId: params.id, time: Date.now() };
+    const erase = { type: 'erase', customerId: params.id, time: wallNow() };
     const [refusal] = await service.ingest([Buffer.from(JSON.stringify(erase))]);
     if (refusal) throw new HttpError(400, refusal.reason);
     return reply.code(204).send(null);

@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import { wallNow } from '../../base/wall-clock.js';
 import { Refusal } from '../../events/refusal.js';
 import { deliver, type Outcome } from '../../service/deliver.js';
 import type { Context, Service } from '../../service/service.js';
@@ -116,7 +117,7 @@ export function addSourceRoutes(
       throw new HttpError(413, `The body holds over ${MAX_EVENTS} messages; send it in parts`);
     const isSigned = secrets.has(source.name) && (source.preset || hasSecret(source, request));
     const forbidsErasure = isSigned || role === 'full' ? undefined : MAY_NOT_ERASE;
-    const arrival = { parts, headers, receivedAt: Date.now(), forbidsErasure };
+    const arrival = { parts, headers, receivedAt: wallNow(), forbidsErasure };
     const backlog = backlogs.get(source) as Backlog;
     const outcomes = await backlog.holding(delivery.body.length, parts.length, () =>
       deliver(service, context, source, arrival),

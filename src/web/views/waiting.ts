@@ -5,8 +5,7 @@ import { plural } from '../format.js';
 import type { Scene } from '../scene.js';
 import { titleOf } from '../segmentations.js';
 
-export const WHILE_LOADING =
-  'Labels wait for the end of the load, and then each changes at most once.';
+export const WHILE_LOADING = 'The customers whom the load changes are labelled when it ends.';
 
 export function needsList(waiting: PageData['waiting']): HTMLElement {
   const needs = waiting.map(({ model, shortfall }) =>
