@@ -28,6 +28,7 @@ export interface Turn {
   watermark: number;
   day: number;
   isDated: boolean;
+  wallTime: number;
   announce: Announce;
 }
 

@@ -1,3 +1,4 @@
+import { JourneyScans } from '../audiences/journey-scans.js';
 import {
   type Announce,
   changeIdOf,
@@ -36,6 +37,9 @@ export class AudienceUpdater {
   /** Whether browsing alone can change a membership. */
   readonly readsJourneys: boolean;
   readonly #timers = new Timers();
+  readonly #scans = new JourneyScans();
+  /** The audiences that do not call `journeys()`. */
+  readonly #withoutJourneys: Audience[];
   readonly #byName: Map<string, Audience>;
   /** Those that were added or changed, until a sweep has found everyone who already matches. */
   #unsettled: Audience[];
@@ -49,6 +53,7 @@ export class AudienceUpdater {
     const { progress } = state;
     this.outbox = new Outbox(state.rows, progress);
     this.readsJourneys = anyReadsJourneys(audiences);
+    this.#withoutJourneys = audiences.filter((each) => !anyReadsJourneys([each]));
     this.#byName = new Map(audiences.map((each) => [each.name, each]));
     this.#unsettled = audiences.filter(
       ({ name, signature, entersExisting }) =>
@@ -93,7 +98,7 @@ export class AudienceUpdater {
       if (this.#byName.get(audience)?.webhook) this.outbox.add(news, wallTime);
       outputs.audienceChange?.(news);
     };
-    return { ...now, announce };
+    return { ...now, wallTime, announce };
   }
 
   /** To ask a condition of someone, with nothing changed. */
@@ -112,7 +117,10 @@ export class AudienceUpdater {
 
   /** Returns whether the row has changed. The labels must be up to date. */
   update(customer: CustomerRow, subject: CustomerSubject, turn: Turn, reason: Reason): boolean {
-    return this.#update(this.settings.audiences, customer, subject, turn, reason);
+    const isDeferred =
+      reason === 'news' && this.readsJourneys && this.#scans.defer(customer, turn.wallTime);
+    const audiences = isDeferred ? this.#withoutJourneys : this.settings.audiences;
+    return this.#update(audiences, customer, subject, turn, reason);
   }
 
   /** Before events are folded: what was so until then is no news to an audience that is new. */
@@ -139,21 +147,40 @@ export class AudienceUpdater {
     for (const own of customer.memberships) moveTo(OUT, own, customer, announce);
   }
 
-  hasDueTimers(time: number): boolean {
-    return this.#timers.isDue(time);
+  hasDueTimers(time: number, wallTime: number): boolean {
+    return this.#timers.isDue(time) || this.#scans.next(wallTime) !== undefined;
   }
 
   /** Looks at some of the customers whose time has come. Returns how many have changed. */
   ringTimers(turn: Turn): number {
-    let changed = 0;
-    for (const id of this.#timers.take(turn.watermark, TIMERS_AT_ONCE)) {
-      const customer = this.state.find(id);
-      if (!customer || customer.isHeld) continue;
-      if (!this.update(customer, this.#subjectOf(customer, turn), turn, 'news')) continue;
-      this.state.save(customer);
+    const due = this.#timers.take(turn.watermark, TIMERS_AT_ONCE);
+    let changed = due.filter((id) =>
+      this.#revisit(id, turn, (customer, subject) => this.update(customer, subject, turn, 'news')),
+    ).length;
+    const scanned = this.#scans.next(turn.wallTime);
+    if (scanned === undefined) return changed;
+    this.#scans.remove(scanned);
+    const { audiences } = this.settings;
+    if (
+      this.#revisit(scanned, turn, (customer, subject) =>
+        this.#update(audiences, customer, subject, turn, 'news'),
+      )
+    )
       changed++;
-    }
     return changed;
+  }
+
+  /** Returns whether `update` has changed the customer, who is then saved. */
+  #revisit(
+    id: string,
+    turn: Turn,
+    update: (customer: CustomerRow, subject: CustomerSubject) => boolean,
+  ): boolean {
+    const customer = this.state.find(id);
+    if (!customer || customer.isHeld || !update(customer, this.#subjectOf(customer, turn)))
+      return false;
+    this.state.save(customer);
+    return true;
   }
 
   #subjectOf(customer: CustomerRow, now: Moment): CustomerSubject {

@@ -173,7 +173,9 @@ export class Partition {
 
   /** None fire during the refit after a bulk load, which ends with a look at everyone. */
   hasDueTimers(wallTime: number): boolean {
-    return !this.load.isRefitting && this.audiences.hasDueTimers(this.now(wallTime).watermark);
+    return (
+      !this.load.isRefitting && this.audiences.hasDueTimers(this.now(wallTime).watermark, wallTime)
+    );
   }
 
   isSweepDue(wallTime: number): boolean {
