@@ -17,8 +17,8 @@ export function idThat(isHeldOut, audience, prefix) {
 }
 
 export class AudienceEngine extends TestEngine {
-  constructor(audiences, more = {}) {
-    super(configOf(audiences, more), { publishes: false });
+  constructor(audiences, more = {}, cacheBytes = undefined) {
+    super(configOf(audiences, more), { publishes: false, cacheBytes });
   }
 
   get stories() {

@@ -4,6 +4,7 @@ import { drawOf } from '../../src/audiences/hold-out.js';
 import { addOutcome, liftOf, noSums } from '../../src/audiences/lift.js';
 import { seededRandom } from '../../src/base/random.js';
 import { cdnowRows, sum, times } from '../forecast/ledgers.js';
+import { LARGE_CACHE } from '../support/engine.js';
 import { retailInvoices } from '../support/retail.js';
 import { purchase } from '../support/sales.js';
 import { AudienceEngine } from './engine.js';
@@ -19,7 +20,7 @@ const DATA = {
 
 /** Everyone who has bought by the cut enters at the end of a load of history. */
 async function trialsOf(events, cut) {
-  const engine = new AudienceEngine({ all: { when: 'frequency > 0' } });
+  const engine = new AudienceEngine({ all: { when: 'frequency > 0' } }, {}, LARGE_CACHE);
   const past = events
     .filter(({ time }) => time <= cut)
     .map((each) => ({ ...each, historic: true }));

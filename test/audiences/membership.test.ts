@@ -1,9 +1,10 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { drawOf } from '../../src/audiences/hold-out.js';
 import { waitingOf } from '../../src/audiences/outbox.js';
 import { parseConfig } from '../../src/config/load-config.js';
 import { eventsOf, steadyShop, times } from '../forecast/ledgers.js';
+import { MemoryDisk } from '../support/engine.js';
 import { alternates } from '../support/receiver.js';
 import { profile, purchase } from '../support/sales.js';
 import { AudienceEngine, configOf, HOUR, idThat, noon } from './engine.js';
@@ -251,4 +252,42 @@ test.each([
   [{ when: 'true', holdout: 10 }, 'must be a share below 1'],
 ])('the audience %j is refused', (a, message) => {
   expect(() => parseConfig({ audiences: { a } })).toThrow(message);
+});
+
+test('a change that is announced again after a restore has the same id, and a later one has another', async () => {
+  const engine = new AudienceEngine({
+    quiet: { when: 'recencyDays > 30', holdout: 0, cooldownDays: 0 },
+  });
+  await engine.send(purchase('ann', noon(0)), purchase('bob', noon(2)));
+  const copy = new Map(engine.disk.rows);
+  for (const day of [31, 33, 40]) await engine.passTo(noon(day));
+  const idsOf = (changes) =>
+    Object.fromEntries(changes.map(({ customerId, id }) => [customerId, id]));
+  const first = idsOf(engine.changes.splice(0));
+  expect(Object.keys(first)).toEqual(['ann', 'bob']);
+
+  engine.disk = Object.assign(new MemoryDisk(), { rows: copy });
+  engine.restart();
+  await engine.passTo(noon(40));
+  expect(idsOf(engine.changes.splice(0))).toEqual(first);
+  await engine.send(purchase('ann', noon(40)));
+  await engine.passTo(noon(80));
+  expect(new Set([first.ann, ...engine.changes.map(({ id }) => id)]).size).toBe(3);
+});
+
+test('the events of a customer with very many open journeys do not scan them, and the audience still follows', async () => {
+  const engine = new AudienceEngine({
+    cart: { when: 'journeys("carts > 0 and not bought") > 0', holdout: 0 },
+  });
+  const step = (type, itemId) => ({ type, customerId: 'walk-in', itemId, time: noon(0) });
+  await engine.send(Array.from({ length: 5_000 }, (_, i) => step('view', `item${i}`)));
+  await engine.settle();
+  const reads = vi.spyOn(engine.state.rows, 'get');
+  await engine.send(step('cart', 'tea'));
+  expect(reads.mock.calls.length).toBeLessThan(10);
+  await engine.settle();
+  expect(engine.stories).toEqual({ 'cart/walk-in': 'entered' });
+  await engine.send(step('purchase', 'tea'));
+  await engine.settle();
+  expect(engine.stories).toEqual({ 'cart/walk-in': 'entered left' });
 });

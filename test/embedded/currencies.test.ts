@@ -49,22 +49,50 @@ test('a service converts what is sent, and a currency with no rate is a dead let
     order,
   ]);
   expect(body.rejected).toEqual([
-    { index: 1, reason: 'currency "CHF" has no rate in currency.rates' },
+    {
+      index: 1,
+      reason: 'currency "CHF" has no rate in currency.rates, and the base currency is GBP',
+    },
   ]);
   expect((await shoal.customer('ann')).features.monetary).toBe(87);
   expect(await shoal.metric('shoal_dead_letters_total', 'currency')).toBe(1);
   expect(await shoal.metric('shoal_orders_ignored_total')).toBe(2);
 });
 
-test('with no base the field is ignored, with one warning once two have been seen', async () => {
-  const shoal = await serve();
-  for (const each of ['EUR', 'EUR', 'GBP', 'GBP', 'USD'])
-    await shoal.post(purchase('ann', TIME, 1, { currency: each }));
-  expect((await shoal.customer('ann')).features.monetary).toBe(5);
-  await until(async () => (await shoal.metric('shoal_events_total')) === 5);
-  expect(shoal.logged('currency.base').map(({ msg }) => msg)).toEqual([
-    expect.stringContaining('"EUR" and "GBP"'),
+test('with no base, the first currency becomes it, and others are dead letters until they have a rate', async () => {
+  const first = await serve();
+  const sales = [
+    ['EUO', 1],
+    ['GBP', 10],
+    ['JPY', 2_000],
+    [undefined, 5],
+  ].map(([currency, amount]) => purchase('ann', TIME, amount, { currency }));
+  expect((await first.post(sales)).body.rejected.map(({ index }) => index)).toEqual([0, 2]);
+  expect((await first.customer('ann')).features.monetary).toBe(15);
+  await until(() => first.logged('The base currency is GBP').length === 1);
+  await first.stop();
+
+  const { data } = first;
+  await expect(serve({ data, config: { currency: { base: 'JPY' } } })).rejects.toThrow(
+    /totals are in GBP/,
+  );
+  const again = await serve({ data, config: { currency: { base: 'GBP', rates: { JPY: 0.005 } } } });
+  expect((await run('dead-letters', '--url', again.url, '--resend')).stdout).toBe(
+    '2 sent again, 1 refused again\n',
+  );
+  expect((await again.customer('ann')).features.monetary).toBe(25);
+});
+
+test('where totals came before any currency, the config may still name another base', async () => {
+  const engine = new TestEngine();
+  await engine.send(purchase('ann', TIME));
+  await engine.send(purchase('bob', TIME, 1, { currency: 'JPY' }));
+  engine.restart();
+  expect(await engine.send(purchase('cy', TIME, 1, { currency: 'GBP' }))).toMatchObject([
+    { code: 'currency' },
   ]);
+  engine.restart({ currency });
+  expect(await engine.send(purchase('cy', TIME, 1, { currency: 'GBP' }))).toEqual(['applied']);
 });
 
 test('files in two currencies stop the run, unless there are rates', async () => {

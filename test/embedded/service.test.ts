@@ -11,6 +11,8 @@ test('a customer who goes quiet is announced with the cause time', async () => {
   await shoal.post([...history, purchase('ann', now, 20)]);
   const { name } = await until(async () => (await shoal.customer('ann')).segments.rfm);
   const transitions = await follow(shoal);
+  const closedUntil = new Date(now + 120 * DAY).toISOString().slice(0, 10);
+  await shoal.get(`/closure?until=${closedUntil}`, { method: 'POST' });
   await shoal.post({ type: 'view', time: now + 120 * DAY });
   const move = await until(() =>
     transitions.find(({ customerId, cause }) => customerId === 'ann' && cause === 'time'),

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { DAY, TestEngine } from '../support/engine.js';
+import { DAY, LARGE_CACHE, TestEngine } from '../support/engine.js';
 import { purchase } from '../support/sales.js';
 
 test('after a million events, one more costs a customer a few small rows', async () => {
-  const engine = new TestEngine();
+  const engine = new TestEngine({}, { cacheBytes: LARGE_CACHE });
   const lines = [{ quantity: 10_000, amount: 25_000, promotion: false }];
   const sale = (i) => ({
     id: `e${i}`,
@@ -27,7 +27,7 @@ test('after a million events, one more costs a customer a few small rows', async
 
 test("an event of a ten-year daily customer writes no more than a one-year one's", async () => {
   const bytesAfter = async (years) => {
-    const engine = new TestEngine();
+    const engine = new TestEngine({}, { cacheBytes: LARGE_CACHE });
     let bytes = 0;
     for (let day = 0; day < 365 * years + 128; day++) {
       engine.wallTime += DAY;

@@ -340,3 +340,24 @@ test('a retry that comes in one batch with the merge does not overtake the hando
   await receiver.apply(sender.outbox.splice(0));
   expect(receiver.record(person).features).toMatchObject({ monetary: 10, lines: 1 });
 });
+
+test.each([
+  ['succeeds', [], []],
+  ['fails', [merge('someone', 'card')], ['person']],
+])(
+  "during a merge across partitions that %s, the person waits for the other id's cooldown",
+  async (_, before, entering) => {
+    const audiences = { big: { when: 'monetary >= 100', holdout: 0, cooldownDays: 30 } };
+    const cluster = new Cluster(5, { ...configOf(), audiences });
+    expect(cluster.homeOf('card')).not.toBe(cluster.homeOf('person'));
+    await cluster.send([sale('card', 100), ...before]);
+    await cluster.drain();
+    const entries = () =>
+      cluster.engineOf('person').changes.filter(({ customerId }) => customerId === 'person');
+    await cluster.send([merge('person', 'card'), sale('person', 200)]);
+    expect(entries()).toEqual([]);
+    await cluster.drain();
+    expect(entries().map(({ customerId }) => customerId)).toEqual(entering);
+    expect(cluster.engineOf('person').state.progress.pendingMerges).toBe(0);
+  },
+);

@@ -57,6 +57,7 @@ test('a customer who stops buying changes segment with no event at all, and the 
   const engine = await trainedEngine();
   await engine.send(purchase('ann', NOW, 20));
   const before = engine.published.get('ann');
+  engine.closeUntil(NOW + 120 * DAY);
   engine.wallTime += 120 * DAY;
   await engine.sweep();
   const after = engine.published.get('ann');

@@ -1,7 +1,7 @@
 // Reference values are from scikit-learn, and the table from the published analysis.
 import { expect, test } from 'vitest';
 import { summariesOf } from '../support/both-ways.js';
-import { DAY, TestEngine } from '../support/engine.js';
+import { DAY, LARGE_CACHE, TestEngine } from '../support/engine.js';
 import { example, only } from '../support/examples.js';
 import { retailFile, retailInvoices } from '../support/retail.js';
 import { segment } from '../support/shoal.js';
@@ -55,7 +55,7 @@ test('replayed by day, the online model stays near the best, and its labels are 
   }
   const engine = new TestEngine(
     { segmentations: only({ rfm: {} }), expense: false },
-    { publishes: false },
+    { publishes: false, cacheBytes: LARGE_CACHE },
   );
   const [ratios, names] = [[], new Set()];
   const first = Math.min(...byDay.keys());

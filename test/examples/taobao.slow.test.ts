@@ -1,7 +1,7 @@
 // The sizes are those of scikit-learn's best clustering.
 import { expect, test } from 'vitest';
 import { summariesOf } from '../support/both-ways.js';
-import { TestEngine } from '../support/engine.js';
+import { LARGE_CACHE, TestEngine } from '../support/engine.js';
 import {
   beyond,
   datasetEvents,
@@ -42,7 +42,7 @@ test('and so does each of ten seeds', async (context) => {
 
 test('and a stream in time order', async (context) => {
   const events = (await datasetEvents(context, FILE, config)).sort((a, b) => a.time - b.time);
-  const engine = new TestEngine(config);
+  const engine = new TestEngine(config, { cacheBytes: LARGE_CACHE });
   for (const part of chunks(events, 6_000)) {
     await engine.apply(part);
     await engine.settle({ quiet: false });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { spendPredictionsOf } from '../../src/models/forecast/spend-forecast.js';
-import { DAY, TestEngine } from '../support/engine.js';
+import { DAY, LARGE_CACHE, TestEngine } from '../support/engine.js';
 import { retailInvoices } from '../support/retail.js';
 import { purchase } from '../support/sales.js';
 import { cdnowRows, fitSpendToAll, foldAll, sum } from './ledgers.js';
@@ -24,7 +24,7 @@ test.for([
     else spent.set(id, (spent.get(id) ?? 0) + Number(amount));
   }
   past.sort((a, b) => a.time - b.time).push({ type: 'view', time: today * DAY });
-  const engine = new TestEngine(ONLY_SPEND);
+  const engine = new TestEngine(ONLY_SPEND, { cacheBytes: LARGE_CACHE });
   const size = Math.ceil(past.length / 5);
   for (let at = 0; at < past.length; at += size) {
     await engine.send(past.slice(at, at + size));

@@ -11,12 +11,13 @@ import {
 } from '@confluentinc/schemaregistry';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { REGISTRY_PATH, startRegistry } from '../../scripts/registry.js';
+import { homePartition } from '../../src/service/kafka/client/message.js';
 import { Api } from '../support/api.js';
 import { TestDeployment } from '../support/kafka.js';
 import { lacking } from '../support/needs.js';
 import { receiptMessage, receiptTypes } from '../support/receipts-proto.js';
 import { purchase, shopEvents } from '../support/sales.js';
-import { tempFile, until } from '../support/shoal.js';
+import { tempFile, until, withScript } from '../support/shoal.js';
 import { brokenChains, differences, recount } from '../support/verifier.js';
 
 let started;
@@ -318,4 +319,20 @@ test("a source reads what Confluent's serializers write, in all three formats", 
     const { asOf, features } = await until(() => shoal.customer(id));
     expect([asOf, features.monetary, features.lines]).toEqual(['2024-03-01', 5, 2]);
   }
+});
+
+test('an event that becomes readable only after a kill is not taken for a repeat of a forwarded one', async (context) => {
+  const { kafka, registry, messagesOf } = await setUp(context);
+  await kafka.createTopic('events', 3);
+  const [late] = await messagesOf([purchase('ann', 1_700_000_000_000, 1)], EVENT_SCHEMA);
+  const partition = (homePartition('ann', 3) + 1) % 3;
+  const values = [late.value, JSON.stringify(purchase('ann', 1_700_000_000_000, 2))];
+  await kafka.sendMessages(values.map((value) => ({ partition, value })));
+  // Without the registry the first is unreadable, and only the second is forwarded.
+  expect(
+    (await kafka.launch({ env: withScript('die-before-commit.js') }).exited).status,
+  ).toBeNull();
+  const shoal = await kafka.serve({ args: ['--registry', registry.url] });
+  await until(() => kafka.isCaughtUp());
+  await until(async () => (await shoal.customer('ann'))?.features.monetary === 3, 20_000);
 });

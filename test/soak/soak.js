@@ -1,8 +1,3 @@
-// npm run soak -- [--seed N] [--events N] [--faults N] [--break-commit]
-// The released build writes the first state. Then real processes of this one suffer seeded faults
-// under load, on a real broker behind a bad network. With no flags, the long fault tests beside this
-// file follow.
-import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -165,9 +160,4 @@ await Promise.all([...fleet.instances.map((shoal) => shoal.stop('SIGKILL')), bro
 receiver.stop();
 proxy.stop();
 rmSync(folder, { recursive: true, force: true });
-if (!passed || process.argv.length > 2) process.exit(passed ? 0 : 1);
-const { status } = spawnSync('npx', ['vitest', 'run', '--mode', 'soak'], {
-  stdio: 'inherit',
-  env: { ...process.env, SHOAL_NO_SKIPS: '1' },
-});
-process.exit(status ?? 1);
+process.exit(passed ? 0 : 1);

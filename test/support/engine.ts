@@ -16,6 +16,9 @@ import { RowStore } from '../../src/store/row-store.js';
 
 export const DAY = 86_400_000;
 
+/** For an engine that gets a real data set. */
+export const LARGE_CACHE = 2 ** 26;
+
 export class MemoryDisk {
   rows = new Map();
   #sorted = undefined;
@@ -61,8 +64,11 @@ export class TestEngine {
   /** The keys of the rows that the last round wrote. */
   written = [];
 
-  /** Without `publishes`, no records are made unless asked for, which is quicker. */
-  constructor(config = {}, { publishes = true, cacheBytes = 2 ** 26, isLocal = undefined } = {}) {
+  /**
+   * Without `publishes`, no records are made unless asked for, which is quicker. The cache is small,
+   * since V8 collects all garbage for every 64 MB of buffers, and some tests make thousands of engines.
+   */
+  constructor(config = {}, { publishes = true, cacheBytes = 2 ** 22, isLocal = undefined } = {}) {
     this.isLocal = isLocal;
     this.cacheBytes = cacheBytes;
     this.outputs = {
@@ -152,6 +158,11 @@ export class TestEngine {
     this.report = result?.report ?? this.report;
     for (const sample of result?.samples ?? []) this.learner.learn(sample, this.wallTime);
     return result;
+  }
+
+  /** Says that the shop was closed from now up to this time, so that days without sales may pass. */
+  closeUntil(time) {
+    this.partition.watermark.confirmClosure(Math.floor(time / DAY), this.wallTime);
   }
 
   customer(id) {

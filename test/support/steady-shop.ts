@@ -37,16 +37,6 @@ export const lapsedOn = (day, sales) =>
     .map(([id]) => id)
     .sort();
 
-/** The customers who were lapsed on any of the days from `from` to `to`, if only until their sale on that day. */
-export function everLapsed(from, to, sales) {
-  const isSo = (days) =>
-    days.some((day, i) => {
-      const next = Math.min(days[i + 1] ?? to, to);
-      return next >= from && next - day > 30;
-    });
-  return [...buyingDaysOf(sales)].filter(([, days]) => isSo(days)).map(([id]) => id);
-}
-
 export const WIN_BACK = { 'win-back': { when: 'recencyDays > 30', holdout: 0, cooldownDays: 0 } };
 
 export const entriesIn = (changes) =>
