@@ -112,7 +112,7 @@ export const configSchema = z.strictObject({
     .strictObject({
       base: currencyCode
         .optional()
-        .describe('The currency of all figures. It cannot change once there is state.'),
+        .describe('The currency of all figures; by default the first that a service sees. It cannot change once there is state.'),
       rates: z
         .record(currencyCode, z.number().positive())
         .default({})
@@ -135,7 +135,7 @@ export const configSchema = z.strictObject({
         .max(86_400)
         .default(30)
         .describe(
-          'A load of history whose end is not announced ends after this long without a historic event.',
+          'A load of history whose end is not announced ends after this long without a change by a historic event.',
         ),
     })
     .prefault({}),
