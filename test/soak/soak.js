@@ -26,6 +26,7 @@ const { values: flags } = parseArgs({
     seed: { type: 'string', default: '1' },
     events: { type: 'string', default: '2000000' },
     faults: { type: 'string', default: '60' },
+    'from-format': { type: 'string', default: '2' },
     'break-commit': { type: 'boolean', default: false },
   },
 });
@@ -123,7 +124,7 @@ async function soak() {
   return new Set(await Promise.all(versions)).size;
 }
 
-const released = releasedBuild();
+const released = releasedBuild(flags['from-format']);
 const folder = mkdtempSync(join(tmpdir(), 'shoal-soak-'));
 const receiver = await startFailingReceiver(seededRandom(~seed));
 const { broker, proxy } = await startProxiedBroker();
