@@ -112,7 +112,9 @@ export const configSchema = z.strictObject({
     .strictObject({
       base: currencyCode
         .optional()
-        .describe('The currency of all figures; by default the first that a service sees. It cannot change once there is state.'),
+        .describe(
+          'The currency of all figures; by default the first that a service sees. It cannot change once there is state.',
+        ),
       rates: z
         .record(currencyCode, z.number().positive())
         .default({})

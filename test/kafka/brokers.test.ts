@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { startBroker } from '../../scripts/kafka-broker.js';
-import { TestDeployment } from '../support/kafka.js';
+import { LightDeployment } from '../support/kafka.js';
 import { meddledClient, PRODUCE } from '../support/meddled-client.js';
 import { lacking } from '../support/needs.js';
 import { purchase, shopEvents } from '../support/sales.js';
@@ -13,7 +13,7 @@ test('a broker that is down at the start, or dies under load, is waited for', as
     lacking(context, `no Kafka to stop and start: ${error.message}`),
   );
   onTestFinished(() => broker.stop());
-  const kafka = new TestDeployment(context, { brokers: broker.address });
+  const kafka = new LightDeployment(context, { brokers: broker.address });
   await broker.halt();
   const shoal = await kafka.launch().listening();
   const saysSo = async () => {
@@ -52,7 +52,7 @@ test('on two brokers a retried send repeats records; Shoal counts once when one 
   onTestFinished(() => first.stop());
   const second = await start({ settings, joining: first });
   onTestFinished(() => second.stop());
-  const kafka = new TestDeployment(context, {
+  const kafka = new LightDeployment(context, {
     brokers: first.address,
     partitions: 4,
     kafka: { replicationFactor: 2 },

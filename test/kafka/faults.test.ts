@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
-import { isWorking, TestDeployment } from '../support/kafka.js';
+import { isWorking, LightDeployment, TestDeployment } from '../support/kafka.js';
 import { startLoad } from '../support/load.js';
 import { shopEvents } from '../support/sales.js';
 import { tempFolder, until, withScript } from '../support/shoal.js';
@@ -46,7 +46,7 @@ test('the verifier notices a commit that is not atomic', async (context) => {
 });
 
 test('SIGTERM commits and leaves the group, without waiting for the session to time out', async (context) => {
-  const kafka = new TestDeployment(context, { kafka: { sessionTimeoutSeconds: 300 } });
+  const kafka = new LightDeployment(context, { kafka: { sessionTimeoutSeconds: 300 } });
   const shoal = await kafka.serve();
   const load = startLoad(kafka);
   await until(() => isWorking(shoal, 500));
@@ -62,7 +62,7 @@ test('SIGTERM commits and leaves the group, without waiting for the session to t
 });
 
 test('a worker thread that dies stops the process, says so, and loses nothing', async (context) => {
-  const kafka = new TestDeployment(context);
+  const kafka = new LightDeployment(context);
   const sales = shopEvents(120);
   const env = withScript('die-in-worker.js', { DIE_AFTER: '1000' });
   const doomed = await kafka.serve({ env, args: ['--workers', '2'] });

@@ -1,14 +1,14 @@
 import { cpSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { dataFiles, scribble } from '../support/damage.js';
-import { feed, TestDeployment } from '../support/kafka.js';
+import { feed, LightDeployment } from '../support/kafka.js';
 import { chunks, purchase, shopEvents } from '../support/sales.js';
 import { tempFolder } from '../support/shoal.js';
 
 const events = shopEvents(90, { ids: false });
 
 test('a stale, corrupt, foreign or deleted data folder is rebuilt', async (context) => {
-  const kafka = new TestDeployment(context, { partitions: 2 });
+  const kafka = new LightDeployment(context, { partitions: 2 });
   const parts = chunks(events, Math.ceil(events.length / 6));
   const { data } = await feed(kafka, parts[0]);
   const backup = tempFolder();
@@ -26,7 +26,7 @@ test('a stale, corrupt, foreign or deleted data folder is rebuilt', async (conte
   const corrupt = await feed(kafka, parts[3], { data: backup });
   expect(corrupt.logged('has changed since it was written; rebuilding')).toHaveLength(1);
 
-  const other = await feed(new TestDeployment(context, { partitions: 2 }), [
+  const other = await feed(new LightDeployment(context, { partitions: 2 }), [
     purchase('eve', '2020-01-01'),
   ]);
   const foreign = await feed(kafka, parts[4], { data: other.data });

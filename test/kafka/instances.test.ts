@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import kafkajs from 'kafkajs';
 import { expect, test } from 'vitest';
 import { dataFiles } from '../support/damage.js';
-import { assigned, COMPACTED, feed, isWorking, TestDeployment } from '../support/kafka.js';
+import { assigned, COMPACTED, feed, isWorking, LightDeployment } from '../support/kafka.js';
 import { startLoad } from '../support/load.js';
 import { lacking } from '../support/needs.js';
 import { purchase, shopEvents } from '../support/sales.js';
@@ -11,7 +11,10 @@ import { until } from '../support/shoal.js';
 const events = shopEvents(90, { ids: false });
 
 test('from 1 to 3 instances and back, partitions stick and the learner moves with its models', async (context) => {
-  const kafka = new TestDeployment(context, { partitions: 6, kafka: { sessionTimeoutSeconds: 8 } });
+  const kafka = new LightDeployment(context, {
+    partitions: 6,
+    kafka: { sessionTimeoutSeconds: 8 },
+  });
   const first = await kafka.serve();
   const outputs = await kafka.outputs();
   const load = startLoad(kafka);
@@ -44,7 +47,7 @@ test('from 1 to 3 instances and back, partitions stick and the learner moves wit
 });
 
 test('a restore finishes on a compacted changelog, and an old copy brings nobody back', async (context) => {
-  const kafka = new TestDeployment(context, { partitions: 1 });
+  const kafka = new LightDeployment(context, { partitions: 1 });
   const eager = { 'segment.ms': 200, 'min.cleanable.dirty.ratio': 0, 'delete.retention.ms': 1 };
   await kafka.createTopic('changelog', 1, { ...COMPACTED, ...eager });
   const old = await feed(kafka, [...events.slice(0, 2_000), purchase('zelda', events[0].time)]);
@@ -73,7 +76,7 @@ test('a restore finishes on a compacted changelog, and an old copy brings nobody
 });
 
 test('a restore survives a rebalance in the middle', async (context) => {
-  const kafka = new TestDeployment(context, { partitions: 2 });
+  const kafka = new LightDeployment(context, { partitions: 2 });
   await feed(kafka, events.slice(0, -500));
   // A transaction that is left open on the changelog holds every restore just short of its end.
   const blocker = await (
@@ -100,7 +103,7 @@ test('a restore survives a rebalance in the middle', async (context) => {
 
 test('memory stays bounded with a backlog twice its size', async (context) => {
   if (process.platform !== 'linux') lacking(context, 'peak memory is read from /proc');
-  const kafka = new TestDeployment(context, { partitions: 2 });
+  const kafka = new LightDeployment(context, { partitions: 2 });
   await kafka.createTopic('events', 2);
   const sale = purchase('ann', '2024-03-01', 1);
   const value = JSON.stringify({ ...sale, padding: 'x'.repeat(100_000) });
@@ -118,7 +121,7 @@ test('memory stays bounded with a backlog twice its size', async (context) => {
 });
 
 test('a frozen instance that wakes after its partitions have moved commits nothing', async (context) => {
-  const kafka = new TestDeployment(context, { kafka: { sessionTimeoutSeconds: 3 } });
+  const kafka = new LightDeployment(context, { kafka: { sessionTimeoutSeconds: 3 } });
   const frozen = await kafka.serve();
   const load = startLoad(kafka);
   await until(() => isWorking(frozen, 1_000));

@@ -119,6 +119,7 @@ test('POST /events reaches the input topic, and time passes on partitions with n
   const outputs = await kafka.verify(events);
   await until(() => outputs.records().get('c00001').segments.rfm);
   const later = { type: 'view', time: '2023-09-01T12:00:00Z' };
+  await shoal.get('/closure?until=2023-08-31', { method: 'POST' });
   await shoal.post(later);
   await kafka.verify([...events, later]);
   const aged = outputs

@@ -23,7 +23,7 @@ test('a backlog that lies mostly in one input partition makes nobody look quiet,
   await first.stop();
 
   // The large till's sales are in no order of time, and the padding makes them slow to read.
-  const padding = 'x'.repeat(2_000);
+  const padding = 'x'.repeat(1_000);
   const isLarge = (_, i) => i % 10 > 0;
   await kafka.sendMessages([
     ...backlog

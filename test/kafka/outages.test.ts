@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { TestDeployment } from '../support/kafka.js';
+import { LightDeployment } from '../support/kafka.js';
 import { chunks, purchase, shopEvents } from '../support/sales.js';
 import { until } from '../support/shoal.js';
 
 const events = shopEvents(90, { ids: false });
 
 test('input that expired unread stops Shoal, until it is told to go on', async (context) => {
-  const kafka = new TestDeployment(context, { partitions: 1 });
+  const kafka = new LightDeployment(context, { partitions: 1 });
   const sales = [1, 2, 4, 8].map((amount) => purchase('ann', '2024-03-01', amount));
   const first = await kafka.serve();
   await kafka.send(sales.slice(0, 1));
@@ -29,7 +29,7 @@ test('input that expired unread stops Shoal, until it is told to go on', async (
 });
 
 test('an input topic that gains partitions stops Shoal, and the remedy loses nothing', async (context) => {
-  const kafka = new TestDeployment(context, { partitions: 2 });
+  const kafka = new LightDeployment(context, { partitions: 2 });
   const parts = chunks(events, Math.ceil(events.length / 3));
   const growAndSend = async (count, part) => {
     await (await kafka.admin()).createPartitions({
@@ -57,7 +57,7 @@ test('an input topic that gains partitions stops Shoal, and the remedy loses not
 });
 
 test('a full disk stops Shoal with the remedy, and a restart counts right', async (context) => {
-  const kafka = new TestDeployment(context, { partitions: 1 });
+  const kafka = new LightDeployment(context, { partitions: 1 });
   // A limit on the size of files fails a write as a full disk does, and needs no root.
   const cramped = await kafka.serve({ wrapper: ['sh', '-c', 'ulimit -f 400; exec "$0" "$@"'] });
   await kafka.send(events);

@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { hashText } from '../../src/base/hashing.js';
-import { COMPACTED, TestDeployment } from '../support/kafka.js';
+import { COMPACTED, LightDeployment } from '../support/kafka.js';
 import { shopEvents } from '../support/sales.js';
 import { until } from '../support/shoal.js';
 
@@ -15,7 +15,7 @@ test('a changelog or a model in a newer format is refused', async (context) => {
     ['changelog', { key: 'progress', value }],
     ['models', { key: 'rfm', value: '{}', headers: { 'shoal-format': '99' } }],
   ]) {
-    const kafka = new TestDeployment(context, { partitions: 1 });
+    const kafka = new LightDeployment(context, { partitions: 1 });
     await kafka.createTopic(topic, 1, COMPACTED);
     await kafka.sendMessages([message], topic);
     const { status, stderr } = await kafka.launch().exited;
@@ -27,7 +27,7 @@ test('a changelog or a model in a newer format is refused', async (context) => {
 });
 
 test('a changed k relabels with no replay, and a changed time zone is refused', async (context) => {
-  const kafka = new TestDeployment(context, { partitions: 2 });
+  const kafka = new LightDeployment(context, { partitions: 2 });
   const first = await kafka.serve();
   await kafka.send(events);
   const outputs = await kafka.verify(events);

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import kafkajs from 'kafkajs';
 import { expect, inject, onTestFinished } from 'vitest';
+import { only } from './examples.js';
 import { lacking, needProgram } from './needs.js';
 import { Child } from './process.js';
 import { chunks } from './sales.js';
@@ -138,6 +139,14 @@ export class TestDeployment {
     }).exited;
     expect(status, stderr).toBe(0);
     return stdout;
+  }
+}
+
+/** Learns only `rfm` and the forecast, for tests of faults that no model bears on. It takes a third less CPU. */
+export class LightDeployment extends TestDeployment {
+  launch({ config = {}, ...options } = {}) {
+    const segmentations = only({ rfm: {}, ...config.segmentations });
+    return super.launch({ config: { expense: false, ...config, segmentations }, ...options });
   }
 }
 

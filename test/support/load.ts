@@ -23,10 +23,17 @@ export function startLoad(kafka) {
     async finish() {
       isFinishing = true;
       await sending;
+      // A last day with hardly any sales would be a gap, and time would be held.
+      const dayOf = ({ time }) => Math.floor(time / 86_400_000);
+      const end = events.findIndex(
+        (event, i) => i >= sent && dayOf(event) > dayOf(events[sent - 1]),
+      );
+      await kafka.send(events.slice(sent, end));
+      sent = end;
       // Noon of the next day, so that the clock cannot tick past a midnight while the test looks.
       const last = {
         type: 'view',
-        time: (Math.floor(events[sent - 1].time / 86_400_000) + 1.5) * 86_400_000,
+        time: (dayOf(events[sent - 1]) + 1.5) * 86_400_000,
       };
       await kafka.send([last]);
       return [...events.slice(0, sent), last];
