@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import writeFileAtomic from 'write-file-atomic';
 import { Damage } from '../base/errors.js';
+import { cutTornWrites } from './torn-writes.js';
 
 const SEAL = 'SEAL';
 const DAMAGE_NOTE = 'DAMAGED';
@@ -18,6 +19,7 @@ interface Seal {
 }
 
 const isTable = (name: string): boolean => name.endsWith('.ldb');
+const isLog = (name: string): boolean => name.endsWith('.log') || name.startsWith('MANIFEST-');
 
 const readText = (path: string, name: string): Promise<string> =>
   readFile(join(path, name), 'utf8').catch(() => '');
@@ -48,12 +50,12 @@ export async function seal(path: string): Promise<void> {
   for (const name of await readdir(path)) {
     // A table never changes once it is written.
     if (isTable(name)) checksums[name] = known[name] ?? (await checksumOf(join(path, name)));
-    else if (name.endsWith('.log')) checksums[name] = await checksumOf(join(path, name));
+    else if (isLog(name)) checksums[name] = await checksumOf(join(path, name));
   }
   await writeSeal(path, { isClosed: true, checksums });
 }
 
-/** Before the store opens. */
+/** Checks the files before the store opens. After a crash, it also removes an unfinished last write. */
 export async function breakSeal(path: string): Promise<void> {
   const names = await readdir(path);
   // Without this file LevelDB would start afresh, and delete the tables as strays.
@@ -68,15 +70,20 @@ export async function breakSeal(path: string): Promise<void> {
     }
   }
   if (isClosed) await writeSeal(path, { isClosed: false, checksums });
+  else await cutTornWrites(path, names);
 }
 
 /**
- * After the store has opened. LevelDB skips a damaged part of its write-ahead log as if all were
- * well. The only trace is a line in its info log, which the next start replaces, so a note keeps it.
+ * Call this after the store has opened. If LevelDB could not read a part of its write-ahead log, it
+ * has skipped that part and deleted the log. The only trace is a line in its info log, which the next
+ * start replaces, so the line is kept in a note. It does not say whether the part had been acknowledged.
  */
 export async function refuseLostWrites(path: string): Promise<void> {
   const lost = /dropping \d+ bytes.*/.exec(await readText(path, 'LOG'))?.[0];
   if (lost) await writeFile(join(path, DAMAGE_NOTE), lost);
   const note = await readText(path, DAMAGE_NOTE);
-  if (note) throw new Damage(`${path} has lost writes (${note})`);
+  if (!note) return;
+  throw new Damage(
+    `${path} may have lost acknowledged writes (${note}). To accept that and open it as it is, delete ${join(path, DAMAGE_NOTE)}`,
+  );
 }
