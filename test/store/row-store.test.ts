@@ -3,7 +3,6 @@ import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { hashText } from '../../src/base/hashing.js';
 import { RowKey } from '../../src/state/row-key.js';
-import { Journal } from '../../src/store/journal.js';
 import { LevelDisk } from '../../src/store/level-disk.js';
 import { integerFormat, textFormat } from '../../src/store/record-format.js';
 import { RowSlab } from '../../src/store/row-slab.js';
@@ -130,19 +129,6 @@ test('a record of a newer format is refused, with the remedy', () => {
 test('a record larger than the scratch buffer is whole', () => {
   const text = 'é'.repeat(200_000);
   expect(textFormat.decode('k', textFormat.encode('k', text))).toBe(text);
-});
-
-test('a journal keeps only its newest entries', async () => {
-  const disk = new MemoryDisk();
-  const journal = new Journal('t', textFormat, disk, 3);
-  const changes = [];
-  for (const [i, entry] of [...'abcdefghijk'].entries()) journal.append(i + 1, entry, changes);
-  disk.write(changes);
-  expect((await journal.read(0, 9)).map(({ number, entry }) => number + entry)).toEqual([
-    '9i',
-    '10j',
-    '11k',
-  ]);
 });
 
 test("a partition's buffer stays under 2 GiB, however large the cache and however it grows", () => {

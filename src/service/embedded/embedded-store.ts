@@ -10,18 +10,17 @@ import { DataFolder } from '../../store/data-folder.js';
 import type { Change } from '../../store/disk.js';
 import { Journal } from '../../store/journal.js';
 import { LevelDisk } from '../../store/level-disk.js';
-import { upgradeModel, upgradeTransition } from '../../store/migrations/messages.js';
+import { upgradeModel } from '../../store/migrations/messages.js';
 import { openState, STORED_PREFIXES } from '../../store/migrations/partition.js';
 import { formatOf, integerFormat, textFormat } from '../../store/record-format.js';
 import { RowStore } from '../../store/row-store.js';
 import type { DeadLetter, Refused } from '../dead-letter.js';
-import { isOfCustomer } from './erased-letters.js';
-import { letterFormat, type StoredLetter } from './letter-format.js';
-import { KEPT_TRANSITIONS } from './transition-feed.js';
+import { DEAD_LETTERS, TRANSITIONS } from './journals.js';
+import { customersOfLetter } from './letter-customers.js';
+import type { StoredLetter } from './letter-format.js';
 
-const KEPT_DEAD_LETTERS = 10_000;
 const DEAD_LETTER_BYTES = 65_536;
-/** A shop's order says far more than its event. */
+/** A source's message, such as a shop's whole order, is far larger than an event. */
 const SOURCE_LETTER_BYTES = 2 ** 20;
 const DEAD_LETTER_COUNT = 'dead-letters';
 const PAGE = 500;
@@ -29,7 +28,7 @@ const PAGE = 500;
 /** What one round has made, beside rows. */
 export interface News {
   transitions: Transition[];
-  /** With how many of the transitions came before each one's erasure. */
+  /** For each erased customer, how many of `transitions` came before the erasure. */
   erased: Map<string, number>;
   refused: Refused[];
 }
@@ -39,20 +38,16 @@ export class EmbeddedStore {
   readonly models = new Models();
   /** The number of the last transition that is durable. */
   lastTransition: number;
-  readonly #transitions: Journal<string>;
-  readonly #deadLetters: Journal<StoredLetter>;
-  #lastDeadLetter: number;
 
   private constructor(
     private readonly folder: DataFolder,
     readonly disk: LevelDisk,
     readonly state: PartitionState,
+    private readonly transitions: Journal<Transition>,
+    private readonly deadLetters: Journal<StoredLetter>,
+    private lastDeadLetter: number,
   ) {
     this.lastTransition = state.progress.transitions;
-    this.#transitions = new Journal('t', textFormat, disk, KEPT_TRANSITIONS);
-    this.#deadLetters = new Journal('d', letterFormat, disk, KEPT_DEAD_LETTERS);
-    const count = disk.get(DEAD_LETTER_COUNT);
-    this.#lastDeadLetter = count ? integerFormat.decode(DEAD_LETTER_COUNT, count) : 0;
   }
 
   static async open(config: Config, settings: Settings): Promise<EmbeddedStore> {
@@ -62,13 +57,24 @@ export class EmbeddedStore {
       disk = await LevelDisk.open(join(folder.path, 'state'));
       const rows = new RowStore(disk, cacheBytesOf(config));
       await rows.warm(STORED_PREFIXES);
-      const store = new EmbeddedStore(folder, disk, openState(rows, foldSettingsOf(settings)));
+      const state = openState(rows, foldSettingsOf(settings));
+      const count = disk.get(DEAD_LETTER_COUNT);
+      const lastDeadLetter = count ? integerFormat.decode(DEAD_LETTER_COUNT, count) : 0;
+      // Opening a journal may write to it.
+      await folder.markFormat();
+      const store = new EmbeddedStore(
+        folder,
+        disk,
+        state,
+        await Journal.open(TRANSITIONS, disk, state.progress.transitions),
+        await Journal.open(DEAD_LETTERS, disk, lastDeadLetter),
+        lastDeadLetter,
+      );
       for (const [key, bytes] of await disk.scan({ prefix: 'm/' })) {
         store.models.adopt(
           upgradeModel(JSON.parse(textFormat.decode(key, bytes)), formatOf(bytes)),
         );
       }
-      await folder.markFormat();
       return store;
     } catch (error) {
       await disk?.close();
@@ -83,12 +89,12 @@ export class EmbeddedStore {
     const hasChanges = this.state.prepareCommit(force);
     if (hasChanges) {
       const changes = rows.changes();
-      if (erased.size > 0) await this.#forget(new Set(erased.keys()), changes);
+      if (erased.size > 0) this.#erase(new Set(erased.keys()), changes);
       for (const [i, transition] of transitions.entries()) {
         const isErased = i < (erased.get(transition.customerId) ?? 0);
-        this.#transitions.append(
+        this.transitions.append(
           this.lastTransition + 1 + i,
-          isErased ? undefined : JSON.stringify(transition),
+          isErased ? undefined : transition,
           changes,
         );
       }
@@ -112,19 +118,16 @@ export class EmbeddedStore {
   }
 
   async readTransitions(after: number): Promise<{ number: number; transition: Transition }[]> {
-    const entries = await this.#transitions.read(after, PAGE);
-    return entries.map(({ number, entry }) => ({
-      number,
-      transition: upgradeTransition(JSON.parse(entry)),
-    }));
+    const entries = await this.transitions.read(after, PAGE);
+    return entries.map(({ number, entry }) => ({ number, transition: entry }));
   }
 
-  /** One page of those up to a number; without one, of those that there are now. */
+  /** One page of the dead letters numbered up to `upTo`, which by default is the newest. */
   async readDeadLetters(
     after: number,
-    upTo = this.#lastDeadLetter,
+    upTo = this.lastDeadLetter,
   ): Promise<{ letters: DeadLetter[]; after: number; upTo: number }> {
-    const rows = (await this.#deadLetters.read(after, PAGE)).filter(({ number }) => number <= upTo);
+    const rows = (await this.deadLetters.read(after, PAGE)).filter(({ number }) => number <= upTo);
     const letters = rows.map(({ number, entry }) => ({ position: String(number), ...entry }));
     return { letters, after: rows.length < PAGE ? upTo : rows[rows.length - 1].number, upTo };
   }
@@ -134,10 +137,10 @@ export class EmbeddedStore {
     await this.folder.close();
   }
 
-  /** The journals are bounded in length, not in time, so they too must let erased customers go. */
-  async #forget(erased: ReadonlySet<string>, changes: Change[]): Promise<void> {
-    await this.#transitions.remove((text) => erased.has(JSON.parse(text).customerId), changes);
-    await this.#deadLetters.remove((letter) => isOfCustomer(letter, erased), changes);
+  /** The journals are limited by length and not by age, so an erased customer's entries are deleted. */
+  #erase(customers: ReadonlySet<string>, changes: Change[]): void {
+    this.transitions.erase(customers, changes);
+    this.deadLetters.erase(customers, changes);
   }
 
   #addDeadLetters(
@@ -155,12 +158,10 @@ export class EmbeddedStore {
         source,
         metadata,
       };
-      const isErased = erased.size > 0 && isOfCustomer({ ...letter, value }, erased);
-      this.#deadLetters.append(++this.#lastDeadLetter, isErased ? undefined : letter, changes);
+      const isErased =
+        erased.size > 0 && customersOfLetter({ ...letter, value }).some((id) => erased.has(id));
+      this.deadLetters.append(++this.lastDeadLetter, isErased ? undefined : letter, changes);
     }
-    changes.push([
-      DEAD_LETTER_COUNT,
-      integerFormat.encode(DEAD_LETTER_COUNT, this.#lastDeadLetter),
-    ]);
+    changes.push([DEAD_LETTER_COUNT, integerFormat.encode(DEAD_LETTER_COUNT, this.lastDeadLetter)]);
   }
 }
