@@ -10,9 +10,11 @@ const STAMP = 'SCRUBBED';
 
 /** The store is compacted in parts, so that closing it never waits long. */
 const BOUNDS = [
+  'A',
   ...[...'CDIJLOS'].flatMap((table) => [...'0123456789abcdef'].map((digit) => table + digit)),
   ...'cdeijot',
 ];
+const END = '~';
 
 /** One store at a time: each holds a thread of Node's small pool. */
 let turn: Promise<unknown> = Promise.resolve();
@@ -22,14 +24,26 @@ export function scrubIfDue(level: ClassicLevel<string, Buffer>): void {
   turn = turn.then(() => scrub(level)).catch(() => undefined);
 }
 
+/**
+ * A store's first table goes straight to the deepest level, with its deleted rows still in it, and
+ * LevelDB rewrites a table there only to merge another into it. Deleting the two outermost keys, which
+ * no row has, provides that other table.
+ */
+async function flushFirstTable(level: ClassicLevel<string, Buffer>): Promise<void> {
+  if ((await level.approximateSize(BOUNDS[0], END)) > 0) return;
+  await level.compactRange(END, END);
+  await level.batch([BOUNDS[0], END].map((key) => ({ type: 'del', key })));
+}
+
 async function scrub(level: ClassicLevel<string, Buffer>): Promise<void> {
   const stamp = join(level.location, STAMP);
   const last = await stat(stamp).catch(() => undefined);
   if (last && Date.now() - last.mtimeMs < EVERY_MS) return;
   // A new store has nothing to scrub, and only starts the day.
   if (last) {
+    await flushFirstTable(level);
     for (const [i, start] of BOUNDS.entries())
-      await level.compactRange(start, BOUNDS[i + 1] ?? '~');
+      await level.compactRange(start, BOUNDS[i + 1] ?? END);
   }
   // In one step with the check: a store that has been closed may be in the middle of being deleted.
   if (level.status === 'open') writeFileSync(stamp, '');
