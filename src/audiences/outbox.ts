@@ -5,10 +5,15 @@ import { hashText } from '../base/hashing.js';
 import { RowKey, type Rows, TABLES } from '../state/row-key.js';
 import type { AudienceChange } from './membership.js';
 
-/** One customer's changes of one audience, oldest first. Only the first is ever on its way. */
+interface WaitingChange extends Pick<AudienceChange, 'id' | 'change' | 'time'> {
+  /** Set if it happened while the audience had no webhook. */
+  hadNoWebhook?: true;
+}
+
+/** One customer's changes of one audience, oldest first. Only the first is ever being sent. */
 export interface Waiting {
   audience: string;
-  changes: Pick<AudienceChange, 'id' | 'change' | 'time'>[];
+  changes: WaitingChange[];
   /** The wall time at which the first of them began to wait, or was last asked to be sent again. */
   since: number;
   /** Why it was given up on; null while it is being tried. */
@@ -36,7 +41,7 @@ export class Outbox {
     private readonly counts: { outboxRows: number },
   ) {}
 
-  /** A new change takes those that were given up on along with it, since they must come first. */
+  /** Earlier changes that were given up on are tried again, since they must be delivered first. */
   add({ id, audience, customerId, change, time }: AudienceChange, wallTime: number): void {
     this.edit(customerId, (all) => {
       const own = all.find((each) => each.audience === audience);
@@ -46,11 +51,27 @@ export class Outbox {
     });
   }
 
+  /**
+   * For a change of an audience that has no webhook. It is kept only behind changes that are kept
+   * already, so that resending those leaves the receiver with the customer's true membership. An exit
+   * and an entry that are both kept this way cancel out, which bounds the row.
+   */
+  addBehindKept({ id, audience, customerId, change, time }: AudienceChange): void {
+    if (this.counts.outboxRows === 0) return;
+    if (!waitingOf(this.rows, customerId).some((each) => each.audience === audience)) return;
+    this.edit(customerId, (all) => {
+      const changes = all.find((each) => each.audience === audience)?.changes ?? [];
+      const last = changes.at(-1);
+      if (last?.hadNoWebhook && last.change !== change) changes.pop();
+      else changes.push({ id, change, time, hadNoWebhook: true });
+    });
+  }
+
   erase(customerId: string): void {
     if (this.counts.outboxRows > 0) this.edit(customerId, (all) => all.splice(0));
   }
 
-  /** Whatever is left with no changes goes. */
+  /** An audience that is left with no changes is removed from the row, and an empty row is deleted. */
   edit(customerId: string, change: (all: Waiting[]) => void): void {
     const all = this.counts.outboxRows > 0 ? waitingOf(this.rows, customerId) : [];
     const wasThere = all.length > 0;

@@ -96,6 +96,7 @@ export class AudienceUpdater {
         time,
       };
       if (this.#byName.get(audience)?.webhook) this.outbox.add(news, wallTime);
+      else this.outbox.addBehindKept(news);
       outputs.audienceChange?.(news);
     };
     return { ...now, wallTime, announce };

@@ -13,6 +13,9 @@ import { asJsonLines, sendStream } from '../send-stream.js';
 const LONGEST_WHEN = 4_000;
 const params = z.object({ name: z.string() });
 const UNKNOWN = { 404: failure('The config has no such audience.') };
+const UNKNOWN_AND_EMPTY = {
+  404: failure('The config has no such audience, and no changes are kept for one of that name.'),
+};
 
 const GET_AUDIENCES = {
   config: { access: 'read' },
@@ -61,7 +64,7 @@ const LIST_UNDELIVERED = {
     params,
     response: {
       200: answer('One per line.', NAMED_SCHEMAS.Undelivered, 'application/x-ndjson'),
-      ...UNKNOWN,
+      ...UNKNOWN_AND_EMPTY,
     },
   },
 } as const;
@@ -74,7 +77,8 @@ const RESEND = {
     params,
     response: {
       200: answer('They wait for delivery again.', NAMED_SCHEMAS.Resent),
-      ...UNKNOWN,
+      ...UNKNOWN_AND_EMPTY,
+      409: failure('The audience has no webhook to send them to.'),
     },
   },
 } as const;
@@ -94,6 +98,12 @@ export function addAudienceRoutes(server: Server, service: Service, context: Con
     const others = names.join(', ') || 'none';
     throw new HttpError(404, `There is no audience ${quote(name)}; there are: ${others}`);
   };
+  /** Also accepts an audience that has left the config, if undelivered changes are kept for it. */
+  const knownOrKept = async (name: string): Promise<string> => {
+    if (!names.includes(name))
+      for await (const _ of service.audiences().undelivered(name)) return name;
+    return known(name);
+  };
 
   server.get('/audiences', GET_AUDIENCES, async () => service.audiences().summary());
   server.get('/audiences/preview', PREVIEW, async ({ query: { when } }) => {
@@ -110,13 +120,20 @@ export function addAudienceRoutes(server: Server, service: Service, context: Con
       reply,
     ),
   );
-  server.get('/audiences/:name/undelivered', LIST_UNDELIVERED, ({ params }, reply) => {
-    const name = known(params.name);
+  server.get('/audiences/:name/undelivered', LIST_UNDELIVERED, async ({ params }, reply) => {
+    const name = await knownOrKept(params.name);
     return sendStream(reply, { 'content-type': 'application/x-ndjson' }, () =>
       asJsonLines(service.audiences().undelivered(name)),
     );
   });
-  server.post('/audiences/:name/resend', RESEND, async ({ params }) => ({
-    customers: await service.audiences().resend(known(params.name)),
-  }));
+  server.post('/audiences/:name/resend', RESEND, async ({ params }) => {
+    const name = await knownOrKept(params.name);
+    if (!context.settings.audiences.some((each) => each.name === name && each.webhook)) {
+      throw new HttpError(
+        409,
+        `The audience ${quote(name)} has no webhook. Give it one in the config, restart Shoal, and resend then`,
+      );
+    }
+    return { customers: await service.audiences().resend(name) };
+  });
 }

@@ -12,6 +12,7 @@ import { Poster } from './post.js';
 import type { WebhookSecrets } from './secrets.js';
 
 const EDITS_AT_ONCE = 2_048;
+const NO_WEBHOOK = 'the webhook was removed from the config';
 
 export type Undelivered = AudienceChange & { reason: string };
 export type Requests = Record<string, Endpoint['requests']>;
@@ -29,6 +30,8 @@ interface Edit {
  */
 export class Webhooks {
   readonly #endpoints = new Map<string, Endpoint>();
+  /** For each audience that has no webhook, the customers whose changes are kept for it. */
+  readonly #kept = new Map<string, Set<string>>();
   readonly #edits: Edit[] = [];
   readonly #applied: Edit[] = [];
 
@@ -51,28 +54,31 @@ export class Webhooks {
     return this.#edits.length > 0;
   }
 
-  /** Takes up what waited when the partition was last at work. */
+  /**
+   * Resumes the deliveries that are in the outbox. Those of an audience that has no webhook now are
+   * marked as given up on, so that a webhook which is added much later is not sent old entries unasked.
+   */
   async start(): Promise<void> {
     const { rows, progress } = this.partition.state;
     if (progress.outboxRows === 0) return;
-    const dropped = new Set<string>();
+    const change = (waiting: Waiting): void => void Object.assign(waiting, { givenUp: NO_WEBHOOK });
     for (const key of await rows.keysOf(TABLES.outbox)) {
       const customerId = key.slice(ID_AT, key.lastIndexOf('/'));
-      for (const { audience } of this.#refresh(customerId)) {
+      for (const { audience, givenUp } of this.#refresh(customerId)) {
         if (this.#endpoints.has(audience)) continue;
-        dropped.add(audience);
-        this.#edit({ customerId, audience, change: ({ changes }) => changes.splice(0) });
+        this.#kept.set(audience, (this.#kept.get(audience) ?? new Set<string>()).add(customerId));
+        if (!givenUp) this.#edit({ customerId, audience, change });
       }
     }
-    for (const audience of dropped)
+    for (const [audience, { size }] of this.#kept)
       this.log.warn(
-        { audience },
-        'The audience has no webhook now, so what waited for it is dropped',
+        { audience, customers: size },
+        `The audience has no webhook now. Its undelivered changes are kept: "shoal audiences --undelivered ${audience}" lists them, and --resend sends them once it has a webhook`,
       );
     for (const endpoint of this.#endpoints.values()) endpoint.send();
   }
 
-  /** In a round. */
+  /** Must be called within a round. */
   applyEdits(): void {
     for (const edit of this.#edits.splice(0, EDITS_AT_ONCE)) {
       this.partition.audiences.outbox.edit(edit.customerId, (all) => {
@@ -106,13 +112,14 @@ export class Webhooks {
 
   /** The changes that were given up on, of the first `limit` customers whose ids come after one. */
   undelivered(audience: string, after: string, limit: number): Undelivered[] {
-    const ids = [...(this.#endpoints.get(audience)?.givenUp ?? [])].filter((id) => id > after);
+    const customers = this.#endpoints.get(audience)?.givenUp ?? this.#kept.get(audience) ?? [];
+    const ids = [...customers].filter((id) => id > after);
     return ids
       .sort()
       .slice(0, limit)
       .flatMap((customerId) => {
         const { changes = [], givenUp } = this.#waitingOf(customerId, audience) ?? {};
-        const reason = givenUp ?? '';
+        const reason = givenUp ?? NO_WEBHOOK;
         return changes.map(({ id, change, time }) => ({
           id,
           audience,
@@ -124,7 +131,7 @@ export class Webhooks {
       });
   }
 
-  /** Resolves, with how many customers, once they durably wait again. */
+  /** Queues the changes that were given up on. Resolves with the number of customers, once that is durable. */
   async resend(audience: string): Promise<number> {
     const ids = [...(this.#endpoints.get(audience)?.givenUp ?? [])];
     const change = (waiting: Waiting): void =>
@@ -157,6 +164,8 @@ export class Webhooks {
         customerId,
         all.find(({ audience }) => audience === name),
       );
+    for (const [name, customers] of this.#kept)
+      if (!all.some(({ audience }) => audience === name)) customers.delete(customerId);
     return all;
   }
 
