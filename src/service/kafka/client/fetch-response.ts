@@ -6,7 +6,7 @@
 import { crc32c } from '@node-rs/crc32';
 import { ByteReader } from '../../../base/byte-reader.js';
 import { Fault, messageOf } from '../../../base/errors.js';
-import { decompress } from './compression.js';
+import { decompress, MAX_BATCH_BYTES, TooLarge } from './compression.js';
 import { MessageQueue, readRecord } from './message-queue.js';
 
 const COMPRESSION = 0b111;
@@ -16,8 +16,20 @@ const CONTROL = 1 << 5;
 const ABORT_MARKER = 0;
 /** Counted from behind a batch's length. */
 const RECORDS_AT = 49;
-/** One answer is expanded no further than this, however well it was compressed. */
+/** Once a response has been decompressed to this size, its other batches are left for the next fetch. */
 const MAX_EXPANDED_BYTES = 2 * 2 ** 20;
+
+/** A batch that is not read, because it decompresses to more than the limit. */
+export class OversizedBatch extends Error {
+  constructor(
+    readonly firstOffset: number,
+    readonly lastOffset: number,
+  ) {
+    super(
+      `The batch at offsets ${firstOffset} to ${lastOffset} decompresses to more than ${MAX_BATCH_BYTES / 2 ** 20} MiB`,
+    );
+  }
+}
 
 interface AbortedTransaction {
   producerId: number;
@@ -61,7 +73,7 @@ export function decodeFetchResponse(bytes: Buffer): FetchResponse {
   return { errorCode, clientSideThrottleTime, highWatermark, lastStableOffset, aborted, batches };
 }
 
-/** The committed messages from offset `from` on. */
+/** The committed messages from offset `from` on. They end before an oversized batch; if it is the first, it is thrown. */
 export async function committedMessages(
   response: FetchResponse,
   from: number,
@@ -83,11 +95,18 @@ export async function committedMessages(
     while (upcoming.length > 0 && upcoming[upcoming.length - 1].firstOffset <= lastOffset) {
       aborting.add((upcoming.pop() as AbortedTransaction).producerId);
     }
-    messages.end = Math.max(messages.end, lastOffset + 1);
+    const endBefore = messages.end;
+    messages.end = Math.max(endBefore, lastOffset + 1);
     const isAborted =
       (attributes & (TRANSACTIONAL | CONTROL)) === TRANSACTIONAL && aborting.has(producerId);
     if (count === 0 || isAborted) continue;
-    const records = new ByteReader(await expand(attributes & COMPRESSION, body, baseOffset));
+    const bytes = await expand(attributes & COMPRESSION, body, baseOffset);
+    if (!bytes) {
+      if (endBefore === from) throw new OversizedBatch(Math.max(from, baseOffset), lastOffset);
+      messages.end = endBefore;
+      break;
+    }
+    const records = new ByteReader(bytes);
     expanded += records.remaining;
     if (!(attributes & CONTROL))
       messages.add(
@@ -109,16 +128,18 @@ interface Batch {
   body: Buffer;
 }
 
-async function expand(codec: number, body: Buffer, offset: number): Promise<Buffer> {
+/** Undefined if the batch is too large. */
+async function expand(codec: number, body: Buffer, offset: number): Promise<Buffer | undefined> {
   try {
     return await decompress(codec, body);
   } catch (error) {
+    if (error instanceof TooLarge) return undefined;
     if (error instanceof Fault) throw error;
     throw new Error(`the batch at offset ${offset} cannot be unpacked (${messageOf(error)})`);
   }
 }
 
-/** Damage is no `Fault`: it may have come on the way, and the next fetch be sound. */
+/** A wrong checksum is not a `Fault`: the damage may have happened in transit, so the fetch is retried. */
 function readBatch(bytes: Buffer, offset: number): Batch {
   if (bytes[4] < 2) {
     throw new Fault(

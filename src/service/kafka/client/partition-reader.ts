@@ -1,6 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cluster } from 'kafkajs';
-import { committedMessages, decodeFetchResponse, type FetchResponse } from './fetch-response.js';
+import { Fault } from '../../../base/errors.js';
+import {
+  committedMessages,
+  decodeFetchResponse,
+  type FetchResponse,
+  OversizedBatch,
+} from './fetch-response.js';
 import { createCluster, fetchRequestV10, protocolError, type RawBroker } from './internals.js';
 import type { Link } from './link.js';
 import type { FetchedMessage } from './message.js';
@@ -36,6 +42,18 @@ export class OutOfRange extends Error {
   }
 }
 
+/** An oversized batch stops Shoal, unless the caller catches this and skips the batch. */
+export class UnreadableBatch extends Fault {
+  constructor(
+    where: string,
+    readonly batch: OversizedBatch,
+  ) {
+    super(
+      `${batch.message}, so ${where} cannot be read past it. Shoal writes no such batch: stop the producer that did, and replay the events under a new kafka.prefix.`,
+    );
+  }
+}
+
 /** Reads the committed messages of one partition, on a connection of its own. */
 export class PartitionReader {
   readonly #cluster: Cluster;
@@ -51,6 +69,10 @@ export class PartitionReader {
     public position?: number,
   ) {
     this.#cluster = createCluster(link.kafka);
+  }
+
+  get #where(): string {
+    return `${this.topic} partition ${this.partition}`;
   }
 
   /** Waits up to `waitMs` for messages. */
@@ -114,7 +136,9 @@ export class PartitionReader {
       );
     }
     if (response.errorCode !== 0) throw protocolError(response.errorCode);
-    const messages = await committedMessages(response, from);
+    const messages = await committedMessages(response, from).catch((error) => {
+      throw error instanceof OversizedBatch ? new UnreadableBatch(this.#where, error) : error;
+    });
     const next = messages.end;
     if (next > from) this.#confirmedAt = performance.now();
     this.position = next;

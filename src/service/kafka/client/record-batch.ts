@@ -4,7 +4,7 @@ import { crc32c } from '@node-rs/crc32';
 import { ByteWriter } from '../../../base/byte-writer.js';
 import { copySpan, type Span } from '../../../base/span.js';
 import { putSigned } from '../../../base/varint.js';
-import { CODECS, type Compression, compress } from './compression.js';
+import { CODECS, type Compression, compress, MAX_BATCH_BYTES } from './compression.js';
 import { lengthOf, type Message, RECORD_OVERHEAD } from './message.js';
 
 /** Under the broker's default limit on a batch. */
@@ -191,7 +191,8 @@ export async function compressBatch(
   codec: Compression = 'none',
   room?: Buffer,
 ): Promise<Buffer> {
-  if (codec === 'none') return batch;
+  // Shoal must never write a batch that it would refuse to decompress.
+  if (codec === 'none' || batch.length > MAX_BATCH_BYTES) return batch;
   const records = await compress(codec, batch.subarray(BATCH_HEADER_BYTES));
   const length = BATCH_HEADER_BYTES + records.length;
   const small = room && room.length >= length ? room.subarray(0, length) : Buffer.alloc(length);

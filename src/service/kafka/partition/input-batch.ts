@@ -2,8 +2,9 @@ import { preciseNow } from '../../../base/thread.js';
 import { movesClock } from '../../../engine/admission.js';
 import type { Event } from '../../../events/event.js';
 import { type EventBatch, typeCodeOf } from '../../../events/event-batch.js';
-import type { Refusal } from '../../../events/refusal.js';
+import { Refusal } from '../../../events/refusal.js';
 import { noMessages, type SourceCounts } from '../../../metrics/source-metrics.js';
+import type { OversizedBatch } from '../client/fetch-response.js';
 import { homePartition } from '../client/message.js';
 import type { GroupOffset } from '../client/writers.js';
 import type { Input } from '../relay-messages.js';
@@ -44,6 +45,15 @@ export class InputBatch {
     this.strays.push({ input, home });
     if (!event.historic && movesClock(event.time, typeCodeOf(event.type)))
       this.#oldestStray = Math.min(this.#oldestStray, event.time);
+  }
+
+  /** One dead letter, with no value, stands for all the messages of a batch that was too large to read. */
+  refuseBatch(topic: string, partition: number, batch: OversizedBatch): void {
+    const reason = `${batch.message}, so its messages were skipped. Send them again in smaller batches`;
+    this.refused.push({
+      input: { message: { key: null, value: null }, topic, partition, offset: batch.firstOffset },
+      refusal: new Refusal('limit', reason),
+    });
   }
 
   /** The time of the oldest live event that has been added since the last call, or Infinity. */

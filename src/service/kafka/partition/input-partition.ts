@@ -1,10 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Fault } from '../../../base/errors.js';
 import { preciseNow } from '../../../base/thread.js';
+import type { OversizedBatch } from '../client/fetch-response.js';
 import type { Link } from '../client/link.js';
 import type { FetchedMessage } from '../client/message.js';
 import { MessageQueue, type Run } from '../client/message-queue.js';
-import { type Fetched, OutOfRange, PartitionReader } from '../client/partition-reader.js';
+import {
+  type Fetched,
+  OutOfRange,
+  PartitionReader,
+  UnreadableBatch,
+} from '../client/partition-reader.js';
 import type { TaskContext } from './task-context.js';
 
 const WAIT_MS = 5_000;
@@ -14,11 +20,14 @@ const PACE_MS = 50;
 interface Taken {
   run: Run | undefined;
   messages: FetchedMessage[];
+  /** A batch that was skipped. There are no messages then. */
+  skipped: OversizedBatch | undefined;
   next: number;
   arrivedAt: number;
 }
 
-type Arrival = Fetched<MessageQueue> & { arrivedAt: number };
+type Read = Fetched<MessageQueue> & { skipped?: OversizedBatch };
+type Arrival = Read & { arrivedAt: number };
 
 /**
  * One partition of a topic, read one fetch ahead. Fetching overlaps the work, and memory stays
@@ -36,7 +45,7 @@ export class InputPartition {
   #current: Arrival | undefined;
   #ready: Arrival | undefined;
   #failure: { error: unknown } | undefined;
-  /** Whether the last fetch to be begun on left nothing behind in the log. */
+  /** Whether the fetch that is being taken, or was taken last, reached the end of the log. */
   isNearEnd = false;
 
   constructor(
@@ -57,7 +66,10 @@ export class InputPartition {
 
   /** Whether everything there was to read has been taken. */
   get isDrained(): boolean {
-    return this.isNearEnd && !this.#current && (this.#ready?.messages.isEmpty ?? true);
+    const ready = this.#ready;
+    return (
+      this.isNearEnd && !this.#current && (!ready || (ready.messages.isEmpty && !ready.skipped))
+    );
   }
 
   /**
@@ -68,7 +80,7 @@ export class InputPartition {
     if (this.#failure) throw this.#failure.error;
     this.#current ??= this.#begin();
     if (!this.#current) return undefined;
-    const { messages: queue, isAtEnd, arrivedAt } = this.#current;
+    const { messages: queue, isAtEnd, skipped, arrivedAt } = this.#current;
     const run = takeRun?.(queue);
     const messages = queue.take(most - (run?.count ?? 0));
     if (queue.isEmpty) {
@@ -76,7 +88,7 @@ export class InputPartition {
       this.hasReachedEnd ||= isAtEnd;
     }
     this.position = queue.position;
-    return { run, messages, next: queue.position, arrivedAt };
+    return { run, messages, skipped, next: queue.position, arrivedAt };
   }
 
   endOffset(): Promise<number> {
@@ -88,14 +100,18 @@ export class InputPartition {
     if (!ready) return undefined;
     this.#ready = undefined;
     this.isNearEnd = ready.isAtEnd;
-    this.#fetch(WAIT_MS, ready.isAtEnd ? ready.arrivedAt + PACE_MS - preciseNow() : 0);
+    // After a skipped batch it is not known whether the log has ended, so the next fetch does not wait.
+    this.#fetch(
+      ready.skipped ? 0 : WAIT_MS,
+      ready.isAtEnd ? ready.arrivedAt + PACE_MS - preciseNow() : 0,
+    );
     return ready;
   }
 
   async #fetch(waitMs: number, pauseMs = 0): Promise<void> {
     try {
       if (pauseMs > 0) await sleep(pauseMs);
-      const fetched = await this.#reader.queue(waitMs).catch((error) => this.#skipExpired(error));
+      const fetched = await this.#reader.queue(waitMs).catch((error) => this.#recover(error));
       this.#ready = { ...fetched, arrivedAt: preciseNow() };
     } catch (error) {
       this.#failure = { error };
@@ -103,9 +119,20 @@ export class InputPartition {
     this.onReady();
   }
 
-  #skipExpired(error: unknown): Fetched<MessageQueue> {
-    if (!(error instanceof OutOfRange)) throw error;
-    const { where, position, earliest } = error;
+  #recover(error: unknown): Read {
+    if (error instanceof OutOfRange) return this.#skipExpired(error);
+    // Only Shoal writes to the forwarded topic, and skipping a part of it could lose a merge's state.
+    if (!(error instanceof UnreadableBatch) || this.topic === this.context.topics.forwarded)
+      throw error;
+    return { ...this.#skipTo(error.batch.lastOffset + 1), skipped: error.batch };
+  }
+
+  #skipTo(offset: number): Read {
+    this.#reader.position = offset;
+    return { messages: new MessageQueue(offset), next: offset, isAtEnd: false };
+  }
+
+  #skipExpired({ where, position, earliest }: OutOfRange): Read {
     if (position >= earliest) {
       throw new Fault(
         `${where} ends before offset ${position}, up to which Shoal has read it: the topic was deleted and made again, or lost messages. Restore it, or replay the events under a new kafka.prefix.`,
@@ -118,7 +145,6 @@ export class InputPartition {
       );
     }
     this.context.log.error({}, `${loss}; going on without them, as kafka.skipExpiredInput allows`);
-    this.#reader.position = earliest;
-    return { messages: new MessageQueue(earliest), next: earliest, isAtEnd: false };
+    return this.#skipTo(earliest);
   }
 }

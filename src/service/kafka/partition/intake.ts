@@ -17,9 +17,9 @@ import { MessageReader } from './message-reader.js';
 import { ReadProgress } from './read-progress.js';
 import type { TaskContext } from './task-context.js';
 
-/** From each input. A round holds the thread, and what it makes should die young. */
+/** The most messages from each input. A round blocks the thread, and its objects should be short-lived. */
 const ROUND_MESSAGES = 256;
-/** Plain events make nothing, and the more a round has, the more of them share a customer's record. */
+/** Decoding plain events allocates no objects, and in a larger round more of them share a customer's record. */
 const ROUND_PLAIN_MESSAGES = 4_096;
 
 type Place = Pick<InputPartition, 'topic' | 'partition'>;
@@ -88,7 +88,7 @@ export class Intake {
     return this.#inputs.every((input) => input.hasReachedEnd);
   }
 
-  /** It holds until the next is taken. */
+  /** The returned batch's events are reused: they are valid until the next call. */
   async take(): Promise<InputBatch> {
     const { topics } = this.context;
     this.#events.clear();
@@ -100,7 +100,8 @@ export class Intake {
         topic === topics.input ? this.#takePlain : undefined,
       );
       if (!fetched) continue;
-      const { run, messages, arrivedAt } = fetched;
+      const { run, messages, skipped, arrivedAt } = fetched;
+      if (skipped) taken.refuseBatch(topic, partition, skipped);
       if (run?.count || messages.length > 0) taken.arrivedAt = Math.min(taken.arrivedAt, arrivedAt);
       if (run) taken.addRun(run.count, () => inputsOf(run.messages(), partition));
       if (messages.length > 0) await this.#read(input, messages, taken);
