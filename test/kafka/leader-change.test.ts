@@ -3,13 +3,15 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { startBroker } from '../../scripts/kafka-broker.js';
 import { Brokers } from '../../src/service/kafka/client/brokers.js';
 import { Link } from '../../src/service/kafka/client/link.js';
-import { PartitionReader } from '../../src/service/kafka/client/partition-reader.js';
+import { OutOfRange, PartitionReader } from '../../src/service/kafka/client/partition-reader.js';
 import { Writer } from '../../src/service/kafka/client/writers.js';
 import { TestDeployment } from '../support/kafka.js';
 import { lacking } from '../support/needs.js';
 import { until } from '../support/shoal.js';
 
 const ConnectionPool = createRequire(import.meta.url)('kafkajs/src/network/connectionPool');
+const realSend = ConnectionPool.prototype.send;
+const [OFFSET_OUT_OF_RANGE, FENCED_LEADER_EPOCH, UNKNOWN_LEADER_EPOCH] = [1, 74, 75];
 
 /** Gives the address to which the latest request of a kind was sent. */
 function watchRequests() {
@@ -20,6 +22,16 @@ function watchRequests() {
     const { host, port } = send.mock.contexts[call];
     return `${host}:${port}`;
   };
+}
+
+/** Passes Shoal's own fetches and leader look-ups through `meddle`, which may answer in the broker's place. */
+function meddleWithReads(meddle) {
+  vi.spyOn(ConnectionPool.prototype, 'send').mockImplementation(function (exchange) {
+    const { apiName, apiVersion } = exchange.request;
+    const pass = () => realSend.call(this, exchange);
+    const isOwn = apiName === 'Fetch' || (apiName === 'Metadata' && apiVersion === 7);
+    return isOwn ? meddle({ apiName, address: `${this.host}:${this.port}`, pass }) : pass();
+  });
 }
 
 test('a reader and a writer follow the leader, though the old one stays up as a follower', async (context) => {
@@ -54,9 +66,43 @@ test('a reader and a writer follow the leader, though the old one stays up as a 
   };
   expect(await passOn('before')).toEqual(['before', first.address, first.address]);
 
+  // Three readers that know only the first leader, and what that leader says about itself.
+  let oldMetadata;
+  meddleWithReads(async ({ apiName, pass }) => {
+    const answer = await pass();
+    if (apiName === 'Metadata') oldMetadata = answer;
+    return answer;
+  });
+  const [fenced, misled, cutOff] = [1, 2, 3].map(() => new PartitionReader(link, topic, 0));
+  for (const each of [fenced, misled, cutOff]) await each.read(0);
+
   await admin.alterPartitionReassignments({ topics: [{ topic, partitionAssignment: on([2, 1]) }] });
   await until(async () => (await leader()) === 2);
   expect(await passOn('after')).toEqual(['after', second.address, second.address]);
+
+  const nextOf = async (each) => String((await each.read(500)).messages[0]?.value);
+  // The real broker refuses the old epoch. Without an epoch it would answer NOT_LEADER_OR_FOLLOWER.
+  const codes = [];
+  meddleWithReads(async ({ apiName, pass }) => {
+    if (apiName !== 'Fetch') return pass();
+    const answer = codes.length === 1 ? { errorCode: UNKNOWN_LEADER_EPOCH } : await pass();
+    codes.push(answer.errorCode);
+    return answer;
+  });
+  expect(await nextOf(fenced)).toBe('after');
+  expect(codes).toEqual([FENCED_LEADER_EPOCH, UNKNOWN_LEADER_EPOCH, 0]);
+
+  // The first broker acts as a deposed leader that has not heard of it, and whose log is too short.
+  const deposed = ({ apiName }) =>
+    Promise.resolve(apiName === 'Fetch' ? { errorCode: OFFSET_OUT_OF_RANGE } : oldMetadata);
+  meddleWithReads((asked) => (asked.address === first.address ? deposed(asked) : asked.pass()));
+  expect(await nextOf(misled)).toBe('after');
+  meddleWithReads((asked) =>
+    asked.address === first.address ? deposed(asked) : Promise.reject(new Error('unreachable')),
+  );
+  await expect(cutOff.read(0)).rejects.toThrow('unreachable');
+  meddleWithReads(({ pass }) => pass());
+  await expect(new PartitionReader(link, topic, 0, 99).read(0)).rejects.toThrow(OutOfRange);
 
   // A leader that is cut off from its cluster answers with nothing, and with no error.
   const asked = vi.spyOn(ConnectionPool.prototype, 'send').mockClear();

@@ -62,7 +62,7 @@ test('Event Hubs gets gzip, unless the config says otherwise', () => {
 test('a service that lacks requests is told by their names', () => {
   const range = (minVersion, maxVersion) => ({ minVersion, maxVersion });
   expect(lacksOf({ 0: range(3, 7), 1: range(4, 6), 22: range(0, 1), 32: range(0, 2) })).toEqual([
-    expect.stringMatching(/Fetch v10, .* for reading/),
+    expect.stringMatching(/Fetch v10, Metadata v7, .* for reading/),
     expect.stringMatching(/AddPartitionsToTxn, .* for transactions/),
   ]);
 });

@@ -41,7 +41,22 @@ export const fetchRequestV10: (
   options: object,
 ) => unknown = require('kafkajs/src/protocol/requests/fetch/v10/request');
 
-/** kafkajs stops at version 6. This one can ask what the client may do with a topic. */
+/** kafkajs stops at version 6. The response to this one has each partition's leader epoch. */
+export function metadataRequestV7(topic: string): unknown {
+  // Do not create the topic.
+  const encode = async (): Promise<unknown> =>
+    new Encoder().writeArray([topic]).writeBoolean(false);
+  return { apiKey: 3, apiVersion: 7, apiName: 'Metadata', encode };
+}
+
+export const brokerOf = async (cluster: Cluster, nodeId: number): Promise<RawBroker> =>
+  (await cluster.findBroker({ nodeId: String(nodeId) })) as unknown as RawBroker;
+
+/** A broker that is connected already, or else the first that accepts a connection. */
+export const anyBroker = (cluster: Cluster): Promise<RawBroker> =>
+  Reflect.get(cluster, 'brokerPool').findConnectedBroker();
+
+/** This version can ask what the client may do with a topic. */
 export function metadataRequestV8(topic: string): unknown {
   // Do not create the topic; leave out the cluster's operations; give the topic's.
   const encode = async (): Promise<unknown> =>

@@ -7,17 +7,18 @@ import {
   type FetchResponse,
   OversizedBatch,
 } from './fetch-response.js';
-import { createCluster, fetchRequestV10, protocolError, type RawBroker } from './internals.js';
+import { brokerOf, createCluster, fetchRequestV10, protocolError } from './internals.js';
+import { confirmLeader, findLeader, type Leader } from './leader.js';
 import type { Link } from './link.js';
 import type { FetchedMessage } from './message.js';
 import type { MessageQueue } from './message-queue.js';
 
 const FETCH_BYTES = 512 * 1024;
 const MESSAGES_AT_ONCE = 1_024;
-const OFFSET_OUT_OF_RANGE = 1;
+const [OFFSET_OUT_OF_RANGE, FENCED_LEADER_EPOCH] = [1, 74];
 const [READ_UNCOMMITTED, READ_COMMITTED] = [0, 1];
-/** In place of a timestamp, asks for the end of a partition. */
-const LATEST = -1;
+/** In place of a timestamp, these ask for the end and the start of a partition. */
+const [LATEST, EARLIEST] = [-1, -2];
 /** Enough for a leader to move; a longer outage is the caller's to report. */
 const ATTEMPTS = 4;
 /** A leader that is cut off from its cluster answers with no error, so a long silence is checked. */
@@ -31,7 +32,7 @@ export interface Fetched<Messages = FetchedMessage[]> {
   isAtEnd: boolean;
 }
 
-/** The offset asked for is not in the log. kafkajs would move to another in silence. */
+/** The current leader's log does not have the offset. kafkajs would silently move to another offset. */
 export class OutOfRange extends Error {
   constructor(
     readonly where: string,
@@ -58,6 +59,9 @@ export class UnreadableBatch extends Fault {
 export class PartitionReader {
   readonly #cluster: Cluster;
   #highWatermark = -1;
+  #hasLookedUp = false;
+  /** Undefined when it has to be looked up, as after an error. */
+  #leader: Leader | undefined;
   /** When the leader last gave something new, or was looked up. */
   #confirmedAt = performance.now();
 
@@ -85,8 +89,9 @@ export class PartitionReader {
   async queue(waitMs: number): Promise<Fetched<MessageQueue>> {
     for (let attempt = 1; ; attempt++) {
       try {
-        return await this.#read(waitMs, attempt > 1);
+        return await this.#read(waitMs);
       } catch (error) {
+        // These include FENCED_LEADER_EPOCH and UNKNOWN_LEADER_EPOCH.
         const isStale = /^KafkaJS(ProtocolError|BrokerNotFound)$/.test((error as Error).name);
         if (!isStale || attempt === ATTEMPTS) throw error;
         await sleep(100 * attempt);
@@ -107,34 +112,47 @@ export class PartitionReader {
 
   /** The offset after the last message that has been written, whether or not its transaction has ended. */
   async endOffset(): Promise<number> {
-    const { topic, partition } = this;
-    const cluster = this.#cluster;
-    await cluster.connect();
-    await cluster.addMultipleTargetTopics([topic]);
-    const { responses } = await (await this.#leader()).listOffsets({
-      isolationLevel: READ_UNCOMMITTED,
-      topics: [{ topic, partitions: [{ partition, timestamp: LATEST }] }],
-    });
-    return Number(responses[0].partitions[0].offset);
+    return this.#offsetAt(await this.#currentLeader(), LATEST);
   }
 
-  async #read(waitMs: number, isRetry: boolean): Promise<Fetched<MessageQueue>> {
+  async #currentLeader(): Promise<Leader> {
     const cluster = this.#cluster;
     await cluster.connect();
+    if (this.#leader && performance.now() - this.#confirmedAt <= SILENCE_MS) return this.#leader;
+    // kafkajs' own metadata has the brokers' addresses.
     await cluster.addMultipleTargetTopics([this.topic]);
-    if (isRetry || performance.now() - this.#confirmedAt > SILENCE_MS) {
-      await cluster.refreshMetadata();
-      this.#confirmedAt = performance.now();
+    if (this.#hasLookedUp) await cluster.refreshMetadata();
+    this.#hasLookedUp = true;
+    const leader = await findLeader(cluster, this);
+    this.#leader = leader;
+    this.#confirmedAt = performance.now();
+    return leader;
+  }
+
+  async #read(waitMs: number): Promise<Fetched<MessageQueue>> {
+    const leader = await this.#currentLeader();
+    try {
+      return await this.#readFrom(leader, waitMs);
+    } catch (error) {
+      if (this.#leader === leader) this.#leader = undefined;
+      throw error;
     }
-    const from = this.position ?? (await this.#earliest());
-    const response = await this.#fetch(from, waitMs);
-    if (response.errorCode === OFFSET_OUT_OF_RANGE && this.position !== undefined) {
-      throw new OutOfRange(
-        `${this.topic} partition ${this.partition}`,
-        from,
-        await this.#earliest(),
-      );
-    }
+  }
+
+  /** A deposed leader's log may end before the position, so only the current leader's answer is believed. */
+  async #explainOutOfRange(leader: Leader, position: number): Promise<Error> {
+    const current = await confirmLeader(this.#cluster, this, leader);
+    if (current === leader)
+      return new OutOfRange(this.#where, position, await this.#offsetAt(leader, EARLIEST));
+    this.#leader = current;
+    return protocolError(FENCED_LEADER_EPOCH);
+  }
+
+  async #readFrom(leader: Leader, waitMs: number): Promise<Fetched<MessageQueue>> {
+    const from = this.position ?? (await this.#offsetAt(leader, EARLIEST));
+    const response = await this.#fetch(leader, from, waitMs);
+    if (response.errorCode === OFFSET_OUT_OF_RANGE && this.position !== undefined)
+      throw await this.#explainOutOfRange(leader, from);
     if (response.errorCode !== 0) throw protocolError(response.errorCode);
     const messages = await committedMessages(response, from).catch((error) => {
       throw error instanceof OversizedBatch ? new UnreadableBatch(this.#where, error) : error;
@@ -150,33 +168,34 @@ export class PartitionReader {
     };
   }
 
-  async #fetch(fetchOffset: number, maxWaitTime: number): Promise<FetchResponse> {
+  async #fetch(leader: Leader, fetchOffset: number, maxWaitTime: number): Promise<FetchResponse> {
     const { topic, partition } = this;
-    const broker = await this.#leader();
+    const broker = await brokerOf(this.#cluster, leader.nodeId);
+    const wanted = {
+      partition,
+      currentLeaderEpoch: leader.epoch,
+      fetchOffset,
+      maxBytes: FETCH_BYTES,
+    };
     const request = fetchRequestV10({
       replicaId: -1,
       isolationLevel: READ_COMMITTED,
       maxWaitTime,
       minBytes: 1,
       maxBytes: FETCH_BYTES,
-      topics: [{ topic, partitions: [{ partition, fetchOffset, maxBytes: FETCH_BYTES }] }],
+      topics: [{ topic, partitions: [wanted] }],
     });
     const response = { decode: decodeFetchResponse, parse: (decoded: FetchResponse) => decoded };
     return broker.connectionPool.send({ request, response });
   }
 
-  async #leader(): Promise<RawBroker> {
-    const [nodeId] = Object.keys(
-      this.#cluster.findLeaderForPartitions(this.topic, [this.partition]),
-    );
-    return (await this.#cluster.findBroker({ nodeId })) as unknown as RawBroker;
-  }
-
-  async #earliest(): Promise<number> {
+  async #offsetAt(leader: Leader, timestamp: number): Promise<number> {
     const { topic, partition } = this;
-    const [{ partitions }] = await this.#cluster.fetchTopicsOffset([
-      { topic, partitions: [{ partition }], fromBeginning: true },
-    ]);
-    return Number(partitions[0].offset);
+    const broker = await brokerOf(this.#cluster, leader.nodeId);
+    const { responses } = await broker.listOffsets({
+      isolationLevel: READ_UNCOMMITTED,
+      topics: [{ topic, partitions: [{ partition, timestamp }] }],
+    });
+    return Number(responses[0].partitions[0].offset);
   }
 }

@@ -5,6 +5,7 @@ import type { Link } from './link.js';
 const NEEDED: [purpose: string, name: string, key: number, version?: number][] = [
   ['writing', 'Produce', 0, 7],
   ['reading', 'Fetch', 1, 10],
+  ['reading', 'Metadata', 3, 7],
   ['checking topics', 'DescribeConfigs', 32],
   ['transactions', 'InitProducerId', 22],
   ['transactions', 'AddPartitionsToTxn', 24],
