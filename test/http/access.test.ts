@@ -63,6 +63,7 @@ const RULES = {
   'GET /page/data': [200, READERS],
   'GET /metrics': [200, [...READERS, 'metrics']],
   'POST /segments/{segmentation}/adopt': [409, ['full']],
+  'POST /closure': [409, ['full']],
   'POST /audiences/{name}/resend': [409, ['full']],
   'POST /dead-letters/resend': [400, ['full']],
   'DELETE /customers/{id}': [204, ['full']],
