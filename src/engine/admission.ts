@@ -64,7 +64,11 @@ export function refuseAtOnce(
   if (future || !details) return future;
   // A version from the future would stand against every true one.
   const updatedAt = details.order?.updatedAt ?? 0;
-  return refuseFuture({ time: updatedAt }, wallTime, 'updatedAt') ?? rates?.refuse(batch, event);
+  return (
+    refuseFuture({ time: updatedAt }, wallTime, 'updatedAt') ??
+    refuseFuture({ time: details.savedAt ?? 0 }, wallTime, 'exportedAt') ??
+    rates?.refuse(batch, event)
+  );
 }
 
 /** All that can be said of a batch without looking at any customer. It turns the amounts into the base currency. */

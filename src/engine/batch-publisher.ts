@@ -3,7 +3,7 @@ import type { CustomerSubject } from '../models/definitions/subject.js';
 import { expenseCaseOf, expenseOf } from '../models/forecast/expense-forecast.js';
 import { expenseModelOf } from '../models/forecast/predictions.js';
 import type { CustomerRow } from '../state/customer.js';
-import type { Folded } from './fold-batch.js';
+import type { Folded } from './folded.js';
 import type { Labeller, Trigger } from './labeller.js';
 import { type Labelled, type Outputs, publishRecords } from './outputs.js';
 import { reviewJourneys } from './review-journeys.js';

@@ -4,15 +4,10 @@ import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
 import { bringsTarget } from '../models/forecast/expense-forecast.js';
 import { otherIdsOf } from '../state/aliases.js';
+import { foldProfile, hasRow } from '../state/attributes.js';
 import type { CustomerRow } from '../state/customer.js';
 import { scopeOf } from '../state/customer-layout.js';
-import {
-  foldPayment,
-  foldProfile,
-  isSale,
-  refuseAttributes,
-  refuseCategories,
-} from '../state/fold.js';
+import { foldPayment, isSale, refuseAttributes, refuseCategories } from '../state/fold.js';
 import { type Holding, Takeover } from '../state/handover.js';
 import {
   CART,
@@ -29,6 +24,7 @@ import { hasSeen, remember, secondOf } from '../state/marks.js';
 import { type Admission, DUPLICATE, ERASED, hasLine, PASSED_ON } from './admission.js';
 import type { MergeFold } from './fold-merge.js';
 import { type OnOrdered, OrderFold } from './fold-order.js';
+import type { Folded } from './folded.js';
 import { NO_EVENT } from './group-by-customer.js';
 import type { PartitionState } from './partition-state.js';
 
@@ -45,27 +41,6 @@ const STEPS: Record<string, number> = {
 const STEP_KINDS = Int8Array.from(EVENT_TYPES, (type) => STEPS[type] ?? -1);
 
 const log = new StepLog();
-
-/** What one customer's events in a batch came to. */
-export interface Folded {
-  id: string;
-  /** Undefined if there is no such customer, or no longer. */
-  customer: CustomerRow | undefined;
-  wasErased: boolean;
-  /** The row that an erasure or a merge has deleted. */
-  deleted: CustomerRow | undefined;
-  /** Whether any event was applied, and not dropped as a repeat or refused. */
-  hasApplied: boolean;
-  /** Whether the record may have changed. Browsing alone leaves it as it is. */
-  hasNews: boolean;
-  /** Whether the hot row has. */
-  isChanged: boolean;
-  /** Whether a true expense has arrived. */
-  isValued: boolean;
-  journeys: Set<Journey> | undefined;
-  /** If the id has become an alias: of whom, and all that held labels under it. */
-  merged: { into: string; members: (CustomerRow | Journey)[] } | undefined;
-}
 
 /** Folds the events of one batch, a customer at a time. It leaves each for the caller to save. */
 export class BatchFold {
@@ -119,9 +94,12 @@ export class BatchFold {
     const person = customer ? undefined : state.aliasOf(id);
     for (let event = first; event !== NO_EVENT; event = next[event]) {
       const time = batch.times[event];
-      const merge = batch.details.size > 0 ? batch.details.get(event)?.merge : undefined;
+      const details = batch.details.size > 0 ? batch.details.get(event) : undefined;
+      const merge = details?.merge;
+      // A table does not bring an erased customer back, but it does apply to one who has returned.
+      const asOf = (folded.customer && details?.savedAt) ?? time;
       if (merge?.step === 'finish') this.#finishMerge(folded);
-      else if (erasedAt !== null && time <= erasedAt && merge?.step !== 'unlink') {
+      else if (erasedAt !== null && asOf <= erasedAt && merge?.step !== 'unlink') {
         this.admission.outcomes[event] = ERASED;
         this.merges.keepOut(event, erasedAt);
       } else if (person !== undefined && this.merges.passOn(event, id, person)) continue;
@@ -129,7 +107,7 @@ export class BatchFold {
         erasedAt = Math.max(time, erasedAt ?? time);
         this.#erase(folded, erasedAt);
       } else if (merge) this.#merge(folded, event, merge, erasedAt);
-      else this.#fold(folded, event, erasedAt);
+      else this.#fold(folded, event, erasedAt, details?.savedAt);
       // The merge or the erasure that this is a step of has been counted.
       if (merge && merge.step !== 'find' && merge.step !== 'claim')
         this.admission.outcomes[event] = PASSED_ON;
@@ -138,12 +116,14 @@ export class BatchFold {
     return folded;
   }
 
-  #fold(folded: Folded, event: number, erasedAt: number | null): void {
+  #fold(folded: Folded, event: number, erasedAt: number | null, savedAt?: number): void {
     const { batch, admission, state } = this;
     const customer = folded.customer ?? state.create(folded.id);
     const [type, id] = [batch.types[event], batch.ids[event]];
     const print = id === ABSENT ? undefined : batch.printAt(id);
-    if (print && hasSeen(customer, print, this.#now)) {
+    const attributes = type === PROFILE ? batch.attributes.get(event) : undefined;
+    const isSameRow = savedAt && folded.customer && hasRow(customer, attributes, savedAt);
+    if (isSameRow || (print && hasSeen(customer, print, this.#now))) {
       admission.outcomes[event] = DUPLICATE;
       return;
     }
@@ -154,7 +134,6 @@ export class BatchFold {
       folded.isChanged ||= print !== undefined;
       return;
     }
-    const attributes = type === PROFILE ? batch.attributes.get(event) : undefined;
     const refusal = attributes
       ? refuseAttributes(customer, attributes)
       : refuseCategories(customer, batch, event, admission.lines);
@@ -170,7 +149,7 @@ export class BatchFold {
     const day = admission.days[event];
     const isFirstOfDay = (type === PAYMENT || type === ORDER) && !hasSaleOn(customer, day);
     weighEvent(customer, batch.times[event], -1);
-    if (type === PROFILE) foldProfile(customer, attributes, batch.times[event]);
+    if (type === PROFILE) foldProfile(customer, attributes, batch.times[event], savedAt);
     else if (type === PAYMENT || type === REFUND) this.#foldPayment(customer, event);
     else if (order) this.#orders.fold(customer, event, order, this.#onOrdered(folded, customer));
     else state.progress.hasBrowsing = true;

@@ -16,7 +16,7 @@ export const ENDS_HISTORY = 2;
 const LENGTH_BYTES = 2;
 
 /** What a plain sale does not have. */
-export type Details = Pick<Event, 'currency' | 'order' | 'formerOrderId' | 'merge'>;
+export type Details = Pick<Event, 'currency' | 'order' | 'formerOrderId' | 'merge' | 'savedAt'>;
 
 type Column = Uint8Array | Int32Array | Float64Array;
 
@@ -92,8 +92,10 @@ export class EventBatch {
   push(event: Event): void {
     const { type, time, customerId, id, orderId, lines, attributes, currency, order, merge } =
       event;
+    const { formerOrderId, savedAt } = event;
     if (currency || order || merge)
-      this.details.set(this.count, { currency, order, formerOrderId: event.formerOrderId, merge });
+      this.details.set(this.count, { currency, order, formerOrderId, merge, savedAt });
+    else if (savedAt !== undefined) this.details.set(this.count, { savedAt });
     if (attributes) this.attributes.set(this.count, attributes);
     const customer = this.addText(customerId);
     this.addEvent(typeCodeOf(type), time, customer, this.addText(id), this.addText(orderId));
@@ -238,6 +240,7 @@ export class EventBatch {
       order: this.details.get(index)?.order,
       formerOrderId: this.details.get(index)?.formerOrderId,
       merge: this.details.get(index)?.merge,
+      savedAt: this.details.get(index)?.savedAt,
       historic: this.history[index] > 0 || undefined,
       endsHistory: this.history[index] === ENDS_HISTORY || undefined,
     };

@@ -52,6 +52,10 @@ const formerOrderId = id.describe(
   'Of an order or a merge from a file: another order id under which purchases may have been stored.',
 );
 
+const exportedAt = time
+  .nullish()
+  .describe("Of an order from a file, or a profile whose time is 0: that file's time.");
+
 export const orderFields = z.object({
   updatedAt: time
     .nullish()
@@ -64,7 +68,7 @@ export const orderFields = z.object({
     .describe('Of an order.'),
   refunded: decimal.describe('Of an order: all that has been paid back.'),
   partial: flag.describe('Of an order: true if it may lack some of its lines.'),
-  exportedAt: time.nullish().describe("Of an order from a file: that file's time."),
+  exportedAt,
   formerOrderId,
 });
 
@@ -73,8 +77,20 @@ export const mergeFields = z.object({
   formerOrderId,
 });
 
-/** An event on the wire. Null means absent. Unknown fields, and those of other types, are ignored. */
-export const eventSchema = commonFields.extend({ ...orderFields.shape, ...mergeFields.shape });
+export const profileFields = z.object({
+  removedAttributes: z
+    .array(z.string({ error: 'must be a name' }), { error: 'must be an array of names' })
+    .nullish()
+    .describe('Of a profile: attributes to remove, where the format has no null for their values.'),
+  exportedAt,
+});
+
+/** An event on the wire. A null field is absent. Unknown fields, and those of other types, are ignored. */
+export const eventSchema = commonFields.extend({
+  ...orderFields.shape,
+  ...mergeFields.shape,
+  ...profileFields.shape,
+});
 
 export type WireLine = z.infer<typeof lineSchema>;
 export type WireEvent = z.infer<typeof eventSchema>;

@@ -64,8 +64,10 @@ export interface Event {
   time: number;
   orderId: string | undefined;
   lines: Line[];
-  /** A profile's are the customer's. Any other event's are seen by event filters alone. */
-  attributes: [name: string, value: AttributeValue][] | undefined;
+  /** A profile's are the customer's, and null removes one. Any other event's are seen by event filters alone. */
+  attributes: [name: string, value: AttributeValue | null][] | undefined;
+  /** Of a row of a customer table: when its file was saved. It dates the attributes, and moves no clock. */
+  savedAt?: number;
   /** In upper case. */
   currency?: string;
   /** Of an `order`, whose lines add up to its amount. */

@@ -63,7 +63,8 @@ function toWireLine(line: Line): WireLine {
 /** The inverse of `parseEvent`. */
 export function toWireEvent(event: Event): WireEvent {
   const { id, customerId, type, time, orderId, lines, attributes, historic, endsHistory } = event;
-  const { currency, order, merge } = event;
+  const { currency, order, merge, savedAt } = event;
+  const removed = attributes?.filter(([, value]) => value === null).map(([name]) => name);
   return {
     id,
     customerId,
@@ -71,7 +72,10 @@ export function toWireEvent(event: Event): WireEvent {
     time,
     orderId,
     ...(lines.length === 1 ? toWireLine(lines[0]) : { lines: lines.map(toWireLine) }),
-    attributes: attributes && Object.fromEntries(attributes),
+    // The Avro schema has no null among the values of attributes.
+    attributes: attributes && Object.fromEntries(attributes.filter(([, value]) => value !== null)),
+    removedAttributes: removed?.length ? removed : undefined,
+    exportedAt: savedAt,
     currency,
     formerOrderId: merge?.step === 'find' ? merge.onlyIf?.hasOrder : event.formerOrderId,
     previousId: merge?.step === 'find' ? merge.previousId : undefined,

@@ -1,11 +1,12 @@
 import type { z } from 'zod';
 import type { Calendar } from './calendar.js';
-import { type Event, type Line, newMerge } from './event.js';
+import { type Event, type Line, newMerge, UNDATED } from './event.js';
 import {
   commonFields,
   isWireEvent,
   mergeFields,
   orderFields,
+  profileFields,
   type WireEvent,
 } from './event-schema.js';
 import { LIMITS } from './limits.js';
@@ -57,6 +58,7 @@ function toEvent(wire: WireEvent, calendar: Calendar): Event {
   if (wire.endsHistory && !wire.historic) throw invalid('endsHistory needs historic: true');
   if (wire.type === 'merge') return toMerge(wire, customerId as string, calendar);
   if (wire.type === 'order') checkFields(orderFields, wire);
+  if (wire.type === 'profile') checkFields(profileFields, wire);
   const event: Event = {
     id: toId('id', wire.id),
     customerId,
@@ -64,13 +66,15 @@ function toEvent(wire: WireEvent, calendar: Calendar): Event {
     time: toTime('time', wire.time, calendar),
     orderId: toId('orderId', wire.orderId),
     lines: wire.type === 'order' ? orderLinesOf(wire) : toLines(wire),
-    attributes: wire.type === 'profile' ? toAttributes(wire.attributes) : usableOf(wire.attributes),
+    attributes: wire.type === 'profile' ? toAttributes(wire) : usableOf(wire.attributes),
     // An erasure must not wait for a rate.
     currency: wire.type === 'erase' ? undefined : toCurrency(wire.currency),
     order: undefined,
     historic: wire.historic || undefined,
     endsHistory: wire.endsHistory || undefined,
   };
+  if (wire.type === 'profile' && event.time === UNDATED && wire.exportedAt != null)
+    event.savedAt = toTime('exportedAt', wire.exportedAt, calendar);
   if (wire.type !== 'order') return event;
   event.order = orderVersionOf(wire, event, calendar);
   if (wire.formerOrderId != null) event.formerOrderId = toId('formerOrderId', wire.formerOrderId);
@@ -116,11 +120,14 @@ function usableOf(attributes: unknown): Event['attributes'] {
   return Object.entries(attributes).filter(([, value]) => isAttributeValue(value));
 }
 
-function toAttributes(value: unknown): Event['attributes'] {
+function toAttributes({ attributes, removedAttributes }: WireEvent): Event['attributes'] {
+  const value = attributes ?? (removedAttributes && {});
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {
     throw invalid('profile needs an attributes object');
   }
-  const entries = Object.entries(value).filter(([, attribute]) => attribute !== null);
+  const entries = Object.entries(value);
+  for (const name of removedAttributes ?? [])
+    if (!Object.hasOwn(value, name)) entries.push([name, null]);
   if (entries.length > LIMITS.attributes) {
     throw new Refusal(
       'limit',
@@ -129,7 +136,7 @@ function toAttributes(value: unknown): Event['attributes'] {
   }
   for (const [name, attribute] of entries) {
     const text = typeof attribute === 'string' ? attribute : '';
-    if (!isAttributeValue(attribute)) {
+    if (attribute !== null && !isAttributeValue(attribute)) {
       throw invalid(`attribute ${quote(name)} must be a string, a finite number or a boolean`);
     }
     if (!name.isWellFormed() || !text.isWellFormed()) {

@@ -4,8 +4,8 @@ import type { RowBatch } from './row-batch.js';
 /** A file, or one sheet of it, whose layout is known. It can be read more than once. */
 export interface Part {
   name: string;
-  /** `sales` is a table of sales with no order column, and `other` is of events, customers or ids. */
-  kind: 'orders' | 'sales' | 'other';
+  /** `sales` is a table of sales with no order column, and `other` is of events or ids. */
+  kind: 'orders' | 'sales' | 'customers' | 'other';
   /** Undefined for plain lines. */
   orders: OrderLayout | undefined;
   /** False if it cannot hold a view, a favorite or a cart. */

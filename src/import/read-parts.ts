@@ -10,6 +10,8 @@ import type { Reading } from './reading.js';
 import type { RowBatch } from './row-batch.js';
 import { rowIds } from './row-ids.js';
 
+const EARLIEST_SAVE = Date.UTC(1971, 0, 1);
+
 /** Gives the parts in the same order each time. */
 export type Parts = () => AsyncIterable<Part>;
 
@@ -60,7 +62,8 @@ export class Input {
       const idOf = rowIds();
       for await (const batch of part.read()) {
         if (part.kind === 'sales' && this.#sales > 1) shared.add(index, batch);
-        if (isPassedOn) giveIds(batch, idOf);
+        if (part.kind === 'customers') dateRows(batch, modifiedAt);
+        else if (isPassedOn) giveIds(batch, idOf);
         yield entered(from ? assembler.take(batch, from) : batch);
       }
       index++;
@@ -68,6 +71,18 @@ export class Input {
     yield entered(assembler.finish());
     for (const line of [...overlaps.list(), ...shared.list()]) say(line);
   }
+}
+
+/**
+ * A customer table is as of when its file was saved. Its rows get no ids: their time makes a repeat
+ * harmless, and a later table may rightly say what an earlier one said.
+ */
+function dateRows({ events }: RowBatch, modifiedAt: number): void {
+  const savedAt = Math.floor(modifiedAt);
+  // Some archives and images give every file a time in 1970, which is no date.
+  if (savedAt < EARLIEST_SAVE) return;
+  const details = { savedAt };
+  for (let event = 0; event < events.count; event++) events.details.set(event, details);
 }
 
 /** Gives an id to each event that has none. Rejected rows also affect the ids of later rows. */

@@ -129,7 +129,7 @@ export class SalesReader implements RowReader {
     const time = waits ? UNDATED : goesOn && isUndated ? above.time : this.#times.read(row);
     const own = this.#customer.read(row, events);
     const customer = own === ABSENT && goesOn ? above.customer : own;
-    let attributes = this.#attributes?.read(row);
+    let attributes: Event['attributes'] = this.#attributes?.read(row);
     lines.read(row, events, type === PURCHASE || type === REFUND);
     if (goesOn && above.attributes && attributes)
       attributes = [...new Map([...above.attributes, ...attributes])];

@@ -18,6 +18,7 @@ type Read = (item: unknown, message: Message) => unknown;
 const TEXTS = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'/g;
 const SUM = /(?<![\w.$])sum\s*\(/;
 const LONE_PATH = /^\s*[a-zA-Z$_][\w.$]*\s*$/;
+const LONE_QUOTED_PATH = /^\s*'[^']*'\s*$/;
 
 const patterns = new Map<unknown, RegExp>();
 
@@ -111,6 +112,8 @@ export class Formula {
   /** The names of the headers that it reads, in lower case. */
   readonly headers: string[] = [];
   readonly #read: Read;
+  /** The path, if the text is nothing else. */
+  readonly #lonePath: string | undefined;
 
   /** Throws an Error that says what is wrong with the text. */
   constructor(readonly text: string) {
@@ -131,6 +134,8 @@ export class Formula {
       if (name.startsWith('$headers.')) this.headers.push(name.slice(9).toLowerCase());
     }
     this.paths.push(...lists);
+    this.#lonePath =
+      LONE_PATH.test(text) || LONE_QUOTED_PATH.test(text) ? this.paths[0] : undefined;
     const evaluate: Read = (item, message) =>
       expression.evaluate((name) => (readers.get(name) as Read)(item, message));
     if (readers.size === 0) {
@@ -143,6 +148,14 @@ export class Formula {
   value(item: unknown, message: Message): unknown {
     const value = this.#read(item, message);
     return isAbsent(value) ? undefined : value;
+  }
+
+  /** Whether it is a path alone, and the message has null there rather than nothing. */
+  isNull(item: unknown, message: Message): boolean {
+    if (this.#lonePath === undefined) return false;
+    const keys = this.#lonePath.split('.');
+    const parent = keys.length > 1 ? pathReader(keys.slice(0, -1).join('.'))(item, message) : item;
+    return isRecord(parent) && parent[keys[keys.length - 1]] === null;
   }
 
   /** Throws what kept it from being worked out. */

@@ -142,7 +142,7 @@ export class Mapping {
       if (value !== undefined) event[field] = value;
     }
     if (this.#lines) event.lines = this.#linesOf(message, event);
-    if (this.#attributes) event.attributes = this.#attributesOf(message);
+    if (this.#attributes) event.attributes = this.#attributesOf(message, event.type === 'profile');
     // Its versions tell repeats apart, and an id that they shared would keep all but the first out.
     if (event.type === 'order') event.id = undefined;
     return event.type === 'profile' && !event.attributes ? undefined : (event as WireEvent);
@@ -193,13 +193,17 @@ export class Mapping {
     return lines.length > 0 || needsMoney ? lines : undefined;
   }
 
-  #attributesOf(message: Message): Record<string, unknown> | undefined {
+  /** With `keepsNull`, as for a profile, a null in the message is kept, and removes the attribute. */
+  #attributesOf(message: Message, keepsNull: boolean): Record<string, unknown> | undefined {
     const mapped = this.#attributes;
     const all = mapped instanceof Formula ? mapped.value(message.body, message) : undefined;
     const entries = Array.isArray(mapped)
-      ? mapped.map(([name, formula]) => [name, formula.value(message.body, message)])
+      ? mapped.map(([name, formula]) => [
+          name,
+          formula.isNull(message.body, message) ? null : formula.value(message.body, message),
+        ])
       : Object.entries(isRecord(all) ? all : {});
-    const usable = entries.filter(([, value]) => isScalar(value));
+    const usable = entries.filter(([, value]) => isScalar(value) || (keepsNull && value === null));
     return usable.length > 0 ? Object.fromEntries(usable) : undefined;
   }
 }

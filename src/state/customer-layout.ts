@@ -17,6 +17,7 @@
 //   MEMBERSHIPS  for each audience: see membership.ts
 //   PUBLISHED    a list of signed numbers
 //   HELD         no bytes: the bit says that a load of history holds the customer
+//   REMOVED      for each removed attribute: name, time (6 bytes)
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 import type { AttributeValue } from '../events/event.js';
@@ -29,7 +30,7 @@ import { emptySet, type Paged } from './paged-set.js';
 
 const [EVENT_IDS, SCOPES, ATTRIBUTES, JOURNEYS, STEPS, ERASED, PROFILE] = [1, 2, 4, 8, 16, 32, 64];
 const [ORDER_ROWS, OTHER_IDS, LOG_GAPS, MEMBERSHIPS, PUBLISHED] = [128, 256, 512, 1_024, 2_048];
-const HELD = 4_096;
+const [HELD, REMOVED] = [4_096, 8_192];
 const [FALSE, TRUE, NUMBER, TEXT] = [0, 1, 2, 3];
 
 type Category = Purchases['categories'][number];
@@ -151,7 +152,8 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
     (customer.archive ? LOG_GAPS : 0) |
     (customer.memberships.length > 0 ? MEMBERSHIPS : 0) |
     (customer.published ? PUBLISHED : 0) |
-    (customer.isHeld ? HELD : 0);
+    (customer.isHeld ? HELD : 0) |
+    (customer.removedAttributes.length > 0 ? REMOVED : 0);
   out.unsigned(parts);
   writePurchases(out, customer);
   customer.cold.names.write(out, customer.labels);
@@ -184,6 +186,12 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
     for (const each of customer.memberships) writeMembership(out, each, customer.cold.names);
   }
   if (customer.published) out.list(customer.published, (_, figure) => out.signed(figure));
+  if (parts & REMOVED) {
+    out.list(customer.removedAttributes, (_, { name, time }) => {
+      out.text(name);
+      out.time(time);
+    });
+  }
 }
 
 /** `customer` must be new. */
@@ -216,5 +224,7 @@ export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerR
     customer.memberships.push(readMembership(from, cold.names));
   if (parts & PUBLISHED) customer.published = from.list(() => from.signed());
   customer.isHeld = (parts & HELD) !== 0;
+  if (parts & REMOVED)
+    customer.removedAttributes = from.list(() => ({ name: from.name(), time: from.time() }));
   return customer;
 }

@@ -38,6 +38,8 @@ export interface CustomerRow extends Customer, StoredPurchases {
   cold: ColdRows;
   /** In the order in which they were added, which numbers their cold rows. */
   scopes: (StoredPurchases & { filter: string })[];
+  /** The tombstones of attributes, sorted by name. Only the newest `LIMITS.attributes` are kept. */
+  removedAttributes: { name: string; time: number }[];
   /** The ids of `order` events, each with the number of its row. */
   orderRows: Paged<Mark>;
   /** With the wall time at which each is forgotten. */
@@ -71,6 +73,7 @@ export function newCustomer(id: string, rows: Rows, names: LabelNames): Customer
     categories: [],
     scopes: [],
     attributes: [],
+    removedAttributes: [],
     labels: [],
     orderRows: emptySet(0),
     eventIds: emptySet(0),

@@ -2,7 +2,7 @@
 // minima and maxima, and keeps its lists sorted.
 import { nameAt } from '../base/byte-reader.js';
 import { find, findOrInsert } from '../base/sorted.js';
-import { type AttributeValue, type Event, UNDATED } from '../events/event.js';
+import type { Event } from '../events/event.js';
 import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
 import { LIMITS } from '../events/limits.js';
 import { Refusal } from '../events/refusal.js';
@@ -78,34 +78,12 @@ export function foldPayment(
   addToLedger(purchases, change);
 }
 
-export function foldProfile(
-  customer: Customer,
-  attributes: Event['attributes'],
-  time: number,
-): void {
-  for (const [name, value] of attributes ?? []) setAttribute(customer, name, value, time);
-}
-
-export function setAttribute(
-  customer: Customer,
-  name: string,
-  value: AttributeValue,
-  time: number,
-): void {
-  const held = findOrInsert(customer.attributes, 'name', name, () => ({ name, value, time }));
-  // A tie in time goes to the greater text, so that arrival order decides nothing.
-  // Undated values have no other order, so there the later table replaces the earlier.
-  const winsTie =
-    time === held.time && (time === UNDATED || JSON.stringify(value) > JSON.stringify(held.value));
-  if (time > held.time || winsTie) Object.assign(held, { value, time });
-}
-
 /** Refuses a profile that would take a customer past the limit on attributes. */
 export function refuseAttributes(
   customer: Customer,
   attributes: Event['attributes'] = [],
 ): Refusal | undefined {
-  const names = attributes.map(([name]) => name);
+  const names = attributes.filter(([, value]) => value !== null).map(([name]) => name);
   return refuseNames(customer.attributes, names, 'attributes');
 }
 

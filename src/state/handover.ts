@@ -2,9 +2,9 @@
 // another partition, and come in several parts, which must keep their order.
 import { findOrInsert } from '../base/sorted.js';
 import { addOtherIds, otherIdsOf } from './aliases.js';
+import { setAttribute } from './attributes.js';
 import type { Customer, CustomerRow, Mark, StoredPurchases } from './customer.js';
 import { scopeOf } from './customer-layout.js';
-import { setAttribute } from './fold.js';
 import { type Journey, orderedStep } from './journey.js';
 import { journeysOf } from './journey-rows.js';
 import { addToLedger, type LedgerDay, wholeLedger } from './ledger.js';
@@ -20,6 +20,7 @@ export type Holding =
   | [kind: 'ids', ids: string[]]
   | [kind: 'membership', membership: Membership]
   | [kind: 'attribute', attribute: Customer['attributes'][number]]
+  | [kind: 'removed attribute', name: string, time: number]
   | [kind: 'event id', mark: Mark]
   | [kind: 'journey', journey: Journey]
   | [kind: 'day', filter: Filter, day: LedgerDay]
@@ -37,6 +38,7 @@ function* holdingsOf(customer: CustomerRow, idleMs: number): Iterable<Holding> {
   shiftTrials(memberships, customer, -1);
   for (const membership of memberships) yield ['membership', membership];
   for (const attribute of customer.attributes) yield ['attribute', attribute];
+  for (const { name, time } of customer.removedAttributes) yield ['removed attribute', name, time];
   for (const mark of EVENT_IDS.all(cold, customer.eventIds)) yield ['event id', mark];
   for (const journey of journeysOf(customer, idleMs)) {
     const whole = { ...journey, labels: [], earlier: null };
@@ -121,6 +123,9 @@ export class Takeover {
         break;
       case 'attribute':
         setAttribute(customer, holding[1].name, holding[1].value, holding[1].time);
+        break;
+      case 'removed attribute':
+        setAttribute(customer, holding[1], null, holding[2]);
         break;
       case 'event id':
         if (holding[1].value >= second && !hasSeen(customer, holding[1], second))

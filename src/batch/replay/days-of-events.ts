@@ -20,6 +20,9 @@ export class DaysOfEvents {
     const time = from.times[event];
     if (time === UNDATED) {
       this.undated.append(from, event);
+      // A table is taken to hold from the first day, so the profiles of later days replace its values.
+      if (from.details.get(event)?.savedAt !== undefined)
+        this.undated.details.delete(this.undated.count - 1);
       return;
     }
     const day = this.calendar.dayOf(time);

@@ -126,7 +126,7 @@ export async function findLayout(table: Table, reading: Reading): Promise<Layout
       profileReader(table, head, id, reading, remarks);
     reading.onUnderstood({ customerTables: [basename(table.name)] });
     say([describeCustomers(head, id), ...idNotes]);
-    return { table, head, columns: { customer: id }, kind: 'other', newReader };
+    return { table, head, columns: { customer: id }, kind: 'customers', newReader };
   }
   const notes: string[] = [];
   const found = findColumns(table, head, reading, notes);

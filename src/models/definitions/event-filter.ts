@@ -39,7 +39,7 @@ export function linesPassing(
           const read = LINE_VARIABLES.get(name);
           return read
             ? read(event, line, days[index])
-            : event.attributes?.find(([key]) => key === name)?.[1];
+            : (event.attributes?.find(([key]) => key === name)?.[1] ?? undefined);
         });
       mask[at] = Number(passes);
     }

@@ -1,0 +1,64 @@
+// A customer's attributes. For each name the latest value wins. A removal is kept as a tombstone
+// with its time, so that an older value which arrives later does not bring the attribute back.
+import { find, findOrInsert } from '../base/sorted.js';
+import { type AttributeValue, type Event, UNDATED } from '../events/event.js';
+import { LIMITS } from '../events/limits.js';
+import type { CustomerRow } from './customer.js';
+
+type Attributes = Pick<CustomerRow, 'attributes' | 'removedAttributes'>;
+type Version = { value?: AttributeValue; time: number };
+
+const versionOf = (customer: Attributes, name: string): Version | undefined =>
+  find(customer.attributes, 'name', name) ?? find(customer.removedAttributes, 'name', name);
+
+/**
+ * A tie in time goes to the greater text, so that arrival order decides nothing. The rows of a
+ * table all have one time, so with `isFromTable` the later row wins a tie.
+ */
+export function setAttribute(
+  customer: Attributes,
+  name: string,
+  value: AttributeValue | null,
+  time: number,
+  isFromTable = time === UNDATED,
+): void {
+  const held = versionOf(customer, name);
+  if (held && time < held.time) return;
+  const isTie = held?.time === time && !isFromTable;
+  if (isTie && JSON.stringify(value) <= JSON.stringify(held.value ?? null)) return;
+  const { attributes, removedAttributes: removed } = customer;
+  if (value !== null) {
+    if (held && held.value === undefined)
+      customer.removedAttributes = removed.filter((each) => each !== held);
+    Object.assign(
+      findOrInsert(attributes, 'name', name, () => ({ name, value, time })),
+      { value, time },
+    );
+    return;
+  }
+  if (held?.value !== undefined) customer.attributes = attributes.filter((each) => each !== held);
+  findOrInsert(removed, 'name', name, () => ({ name, time })).time = time;
+  if (removed.length <= LIMITS.attributes) return;
+  const oldest = removed.reduce((first, each) => (each.time < first.time ? each : first));
+  removed.splice(removed.indexOf(oldest), 1);
+}
+
+/** `savedAt` is that of a row of a customer table, and takes the place of `time`. */
+export function foldProfile(
+  customer: Attributes,
+  attributes: Event['attributes'],
+  time: number,
+  savedAt: number | undefined,
+): void {
+  for (const [name, value] of attributes ?? [])
+    if (savedAt === undefined) setAttribute(customer, name, value, time);
+    else setAttribute(customer, name, value, savedAt, true);
+}
+
+/** Whether the customer already has exactly what a row of a table that was saved at this time says. */
+export function hasRow(customer: Attributes, row: Event['attributes'], savedAt: number): boolean {
+  return (row ?? []).every(([name, value]) => {
+    const held = versionOf(customer, name);
+    return held?.time === savedAt && (held.value ?? null) === value;
+  });
+}
