@@ -1,6 +1,7 @@
 import { type Event, UNDATED } from '../events/event.js';
 import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
 import { refuseFuture } from '../events/limits.js';
+import { refusePlaceholders } from '../events/placeholder-ids.js';
 import type { Rates } from '../events/rates.js';
 import type { Refusal } from '../events/refusal.js';
 import { linesPassing } from '../models/definitions/event-filter.js';
@@ -62,6 +63,11 @@ export function refuseAtOnce(
   const future = time > wallTime ? refuseFuture({ time }, wallTime) : undefined;
   const details = batch.details.size > 0 ? batch.details.get(event) : undefined;
   if (future || !details) return future;
+  if (details.merge?.step === 'find')
+    return refusePlaceholders(
+      batch.textAt(batch.customers[event]) as string,
+      details.merge.previousId,
+    );
   // A version from the future would stand against every true one.
   const updatedAt = details.order?.updatedAt ?? 0;
   return (

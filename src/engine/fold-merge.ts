@@ -12,6 +12,7 @@ import { fingerprintOfText } from '../base/hashing.js';
 import { type Event, type MergeCondition, type MergeStep, newMerge } from '../events/event.js';
 import type { EventBatch } from '../events/event-batch.js';
 import { LIMITS } from '../events/limits.js';
+import { refusePlaceholders } from '../events/placeholder-ids.js';
 import { Refusal } from '../events/refusal.js';
 import type { CustomerRow } from '../state/customer.js';
 import { type Holding, handoverOf, idsIn } from '../state/handover.js';
@@ -77,6 +78,12 @@ export class MergeFold {
     const room = LIMITS.ids - 1 - (person?.otherIds ?? 0);
     if (previousId === id) {
       this.admission.outcomes[event] = DUPLICATE;
+      return;
+    }
+    // An earlier release may have merged the id that was sent into a placeholder.
+    const refusal = refusePlaceholders(id, previousId);
+    if (refusal) {
+      this.admission.refuse(event, refusal);
       return;
     }
     const isAwaited = (this.hasAudiences && !this.isLocal(previousId)) || undefined;

@@ -1,4 +1,5 @@
 // An expression whose variables are paths into a message.
+import { isPlaceholderId } from '../events/placeholder-ids.js';
 import { type Dialect, Expression, OWN_FUNCTIONS } from '../models/definitions/expression.js';
 import type { Message } from './message.js';
 import { decimalsOf } from './minor-units.js';
@@ -61,6 +62,19 @@ const DIALECT: Dialect = {
   },
 };
 
+const isId = (value: unknown): boolean => !isAbsent(value) && !isPlaceholderId(value);
+
+/** For a customer id: `coalesce(userId, anonymousId)` passes over a `userId` of "undefined". */
+export const ID_DIALECT: Dialect = {
+  ...DIALECT,
+  functions: {
+    ...DIALECT.functions,
+    has: isId,
+    coalesce: (...values) =>
+      values.find(isId) ?? values.find((value) => !isAbsent(value)) ?? Number.NaN,
+  },
+};
+
 function pathReader(name: string): Read {
   const [first, ...rest] = name.split('.');
   if (first === '$') return (_, { body }) => valueAt(body, rest);
@@ -116,9 +130,12 @@ export class Formula {
   readonly #lonePath: string | undefined;
 
   /** Throws an Error that says what is wrong with the text. */
-  constructor(readonly text: string) {
+  constructor(
+    readonly text: string,
+    dialect = DIALECT,
+  ) {
     const sums: string[][] = [];
-    const expression = new Expression(withSumsApart(text, sums), DIALECT);
+    const expression = new Expression(withSumsApart(text, sums), dialect);
     const lists: string[] = [];
     const readers = new Map<string, Read>();
     for (const [index, texts] of sums.entries()) {

@@ -1,8 +1,9 @@
 // From a message to an event as a till would have sent it.
 import type { WireEvent, WireLine } from '../events/event-schema.js';
 import { LIMITS } from '../events/limits.js';
+import { isPlaceholderId } from '../events/placeholder-ids.js';
 import { printable, quote, Refusal } from '../events/refusal.js';
-import { Formula } from './formula.js';
+import { Formula, ID_DIALECT } from './formula.js';
 import type { Message } from './message.js';
 import { dateOf, isRecord, millisecondsOf, numberOf } from './values.js';
 
@@ -30,6 +31,7 @@ export type Defaults = Partial<
 
 const WITH_MONEY = new Set<unknown>(['purchase', 'refund', 'order']);
 const TIMES = new Set<Field>(['time', 'updatedAt']);
+const CUSTOMER_IDS = new Set<Field>(['customerId', 'previousId']);
 const FIGURES = new Set<Field>(['quantity', 'amount', 'refunded']);
 const FLAGS = new Map<unknown, boolean>([
   ...[true, 1, 'true', '1'].map((value) => [value, true] as const),
@@ -62,7 +64,7 @@ class FieldReader {
     text: string,
     private readonly label: string = field,
   ) {
-    this.formula = new Formula(text);
+    this.formula = new Formula(text, CUSTOMER_IDS.has(field) ? ID_DIALECT : undefined);
     if (TIMES.has(field)) [this.#wanted, this.#convert] = ['a time', timeOf];
     else if (FIGURES.has(field)) {
       this.#wanted = 'a number';
@@ -133,13 +135,16 @@ export class Mapping {
     ].filter((each) => each instanceof Formula);
   }
 
-  /** Throws a `Refusal`. Undefined for a profile that says nothing. */
+  /** Throws a `Refusal`. Undefined for a profile that says nothing, and for a merge or an erasure of nobody. */
   eventOf(message: Message, defaults?: Defaults): WireEvent | undefined {
     const event: Record<string, unknown> = { ...defaults };
     for (const reader of this.#fields) {
       const { field } = reader;
-      const value = reader.read(message.body, message, this.#needs(field, event));
-      if (value !== undefined) event[field] = value;
+      const isNeeded = this.#needs(field, event);
+      const value = reader.read(message.body, message, isNeeded);
+      const isNobody = CUSTOMER_IDS.has(field) && isPlaceholderId(value);
+      if (isNobody && isNeeded) return undefined;
+      if (value !== undefined && !isNobody) event[field] = value;
     }
     if (this.#lines) event.lines = this.#linesOf(message, event);
     if (this.#attributes) event.attributes = this.#attributesOf(message, event.type === 'profile');

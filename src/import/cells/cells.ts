@@ -1,8 +1,9 @@
 import type { EventType } from '../../events/event.js';
+import { meansMissing } from '../../events/placeholder-ids.js';
 import { normalise } from '../layout/roles.js';
 
-const NOTHING =
-  /^(na|n\/a|#n\/a|<na>|n\.a\.|nan|nat|null|\(null\)|none|nil|undefined|\(not set\)|\(blank\)|\\n|--?|—|\?)$/i;
+/** How pandas writes a missing time. */
+const NOT_A_TIME = /^nat$/i;
 
 /** `skip` is for what analytics tools log besides: it is no fault, and tells nothing. */
 export type TypeMeaning = Exclude<EventType, 'profile' | 'erase' | 'order' | 'merge'> | 'skip';
@@ -37,7 +38,12 @@ export function typeWords(
 export function isBlank(cell: string): boolean {
   // Most cells start with a digit, and need no second look.
   const first = cell.charCodeAt(0);
-  return cell === '' || (!(first >= 48 && first <= 57) && cell.length <= 9 && NOTHING.test(cell));
+  return (
+    cell === '' ||
+    (!(first >= 48 && first <= 57) &&
+      cell.length <= 9 &&
+      (meansMissing(cell) || NOT_A_TIME.test(cell)))
+  );
 }
 
 /** Not 12.000, which may be twelve thousand. */

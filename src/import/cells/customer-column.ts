@@ -1,5 +1,6 @@
 import { inLowerCase } from '../../events/email.js';
 import { ABSENT, type EventBatch } from '../../events/event-batch.js';
+import { meansGuest } from '../../events/placeholder-ids.js';
 import { quote } from '../../events/refusal.js';
 import type { Row } from '../formats/row.js';
 import type { Head } from '../layout/header.js';
@@ -7,7 +8,6 @@ import type { Columns } from '../layout/roles.js';
 import type { Remarks } from '../remarks.js';
 import { IdColumn } from './id-column.js';
 
-const GUEST = /^(-1|(guest|anonymous|unknown|walk[ -]?in)( customer)?|cash (sale|customer))$/i;
 const [AT, UPPER_A, UPPER_Z] = [64, 65, 90];
 
 /** The id 0 means a guest, unless the ids count up from 0 and it has no more rows than the others. */
@@ -59,7 +59,7 @@ export class CustomerColumn {
   }
 
   #tidied(id: string, line: number): string | undefined {
-    const isGuest = id === '0' ? this.#isZeroAGuest : GUEST.test(id);
+    const isGuest = id === '0' ? this.#isZeroAGuest : meansGuest(id);
     if (!isGuest) return inLowerCase(id);
     this.remarks.add(
       `${quote(id.toLowerCase())} stands for nobody, so the row is anonymous. If it is a real customer, give it another id.`,

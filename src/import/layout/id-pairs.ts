@@ -1,7 +1,8 @@
 // A table of two columns, in which each row says that two ids are one person.
 import { inLowerCase } from '../../events/email.js';
 import { newMerge, UNDATED } from '../../events/event.js';
-import { Refusal } from '../../events/refusal.js';
+import { isPlaceholderId } from '../../events/placeholder-ids.js';
+import { quote, Refusal } from '../../events/refusal.js';
 import { IdColumn } from '../cells/id-column.js';
 import type { Remarks } from '../remarks.js';
 import type { RowReader } from '../row-reader.js';
@@ -29,6 +30,13 @@ export function findIdPairs({ headers }: Head): IdPair | undefined {
 export function pairReader(head: Head, pair: IdPair, remarks: Remarks): RowReader {
   const columns = pair.map((index) => new IdColumn(head, index, remarks));
   const read: RowReader['read'] = (row, { events }) => {
+    const placeholder = pair
+      .map((index) => row.cell(index).trim())
+      .find((cell) => cell !== '' && isPlaceholderId(cell));
+    if (placeholder !== undefined) {
+      remarks.add(`left out, as ${quote(placeholder)} stands for nobody`, row.line);
+      return false;
+    }
     const [customerId, previousId] = columns
       .map((column) => column.idIn(row))
       .map((id) => (id === undefined ? id : inLowerCase(id)));

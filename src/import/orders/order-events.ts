@@ -1,8 +1,10 @@
 // The events that the priced rows of one order make.
+
 import { SCALE } from '../../events/decimal.js';
 import { type Event, type Line, newMerge } from '../../events/event.js';
 import { LIMITS } from '../../events/limits.js';
 import { versionOf } from '../../events/parse-order.js';
+import { refusePlaceholders } from '../../events/placeholder-ids.js';
 import { groupsOf } from './order-row.js';
 import type { PricedRow } from './pricing.js';
 
@@ -93,7 +95,8 @@ export function formerMergeOf(orderId: string, { row }: PricedRow): Event | unde
   if (
     customerId === undefined ||
     former?.customerId === undefined ||
-    former.customerId === customerId
+    former.customerId === customerId ||
+    refusePlaceholders(customerId, former.customerId)
   )
     return undefined;
   const onlyIf = { hasOrder: former.orderId ?? orderId };

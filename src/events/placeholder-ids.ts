@@ -1,0 +1,30 @@
+// What programs and tills write in place of an id that they do not have. Many people share such an id.
+import { quote, Refusal } from './refusal.js';
+
+const MISSING =
+  /^(na|n\/a|#n\/a|<na>|n\.a\.|nan|null|\(null\)|none|nil|undefined|\(not set\)|\(blank\)|\\n|--?|—|\?)$/i;
+const GUEST =
+  /^(-1|(guest|anon|anonymous|unknown|walk[ -]?in)([ _-]?(customer|user))?|cash (sale|customer)|not[ _]authenticated|true|false|\[object object\]|0{8}(-0{4}){3}-0{12})$/i;
+
+/** Whether the text means "no value", in any field. */
+export const meansMissing = (text: string): boolean => MISSING.test(text);
+
+/** Whether a customer id stands for any unidentified person. `0` may be one too, but not in every table. */
+export const meansGuest = (id: string): boolean => GUEST.test(id);
+
+/** Whether a customer id names nobody in particular. Quotes and spaces around it are ignored. */
+export function isPlaceholderId(id: unknown): boolean {
+  if (typeof id !== 'string') return id === 0 || id === -1 || typeof id === 'boolean';
+  const bare = id.trim().replace(/^(["'])(.*)\1$/, '$2');
+  return bare === '' || bare === '0' || meansMissing(bare) || meansGuest(bare);
+}
+
+/** A merge cannot be undone, and one with a placeholder would make one person of all who share it. */
+export function refusePlaceholders(customerId: string, previousId: string): Refusal | undefined {
+  const placeholder = [customerId, previousId].find(isPlaceholderId);
+  if (placeholder === undefined) return undefined;
+  return new Refusal(
+    'invalid',
+    `the id ${quote(placeholder)} stands for nobody, so it cannot take part in a merge`,
+  );
+}
