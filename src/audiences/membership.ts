@@ -57,13 +57,15 @@ export function moveTo(
 
 /**
  * Brings a membership up to date, and returns whether it has changed. With `isQuiet`, someone who
- * matches is taken to have done so before there was such an audience.
+ * matches is taken to have done so before there was such an audience. `admits` is asked before
+ * anyone becomes a member or enters.
  */
 export function updateMembership(
   audience: Audience,
   prospect: Prospect,
   turn: Turn,
   isQuiet: boolean,
+  admits: () => boolean,
 ): boolean {
   const { customer } = prospect;
   const { id, memberships } = customer;
@@ -76,6 +78,7 @@ export function updateMembership(
     if (own.enteredAt === null) memberships.splice(memberships.indexOf(own), 1);
     return true;
   }
+  if ((own?.state ?? OUT) === OUT && !admits()) return false;
   if (!own) {
     own = {
       audience: name,
@@ -98,7 +101,7 @@ export function updateMembership(
   const mayEnterAt = (own.enteredAt ?? Number.NEGATIVE_INFINITY) + audience.cooldownMs;
   if (audience.cooldownMs > 0 && prospect.time < mayEnterAt) prospect.changesAt(mayEnterAt);
   else if (isQuiet) own.state = QUIET;
-  else enter(audience, own, prospect, turn, isHeld);
+  else if (before === OUT || admits()) enter(audience, own, prospect, turn, isHeld);
   return own.state !== before;
 }
 

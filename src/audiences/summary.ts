@@ -1,5 +1,6 @@
 import { formatDay } from '../events/calendar.js';
 import type { Audience } from '../models/definitions/audience.js';
+import type { UnknownName } from '../models/definitions/unknown-names.js';
 import { roundPrediction } from '../models/forecast/spend-forecast.js';
 import { type Lift, liftOf, type Sums } from './lift.js';
 import { type AudienceTally, noTally, sumTallies } from './tally.js';
@@ -20,6 +21,7 @@ export interface AudienceStatus {
   /** Its members at the last sweep of each day, oldest first. */
   sizes: [day: number, members: number][];
   delivery?: Delivery;
+  waitingFor?: readonly UnknownName[];
 }
 
 interface Group {
@@ -35,6 +37,8 @@ export interface AudienceSummary extends Pick<AudienceTally, 'members' | 'heldOu
   /** Null while it is too early to tell, and with nobody held out. */
   lift: Lift | null;
   when: string;
+  /** While this is not empty, the audience takes nobody in. */
+  waitingFor: UnknownName[];
   holdout: number;
   measureDays: number;
   sizes: { day: string; members: number }[];
@@ -52,6 +56,8 @@ export interface Preview {
   matches: number;
   /** Whether `matches` is scaled up from a sample. */
   isEstimate: boolean;
+  /** The customers with text where a number or a flag is needed, and one such text. Absent if there are none. */
+  notCompared?: { count: number; example: string };
 }
 
 const groupOf = ({ customers, buyers, y }: Sums): Group => ({
@@ -97,6 +103,7 @@ export function summariseAudiences(
         high: roundPrediction(lift.high),
       },
       when: when.text,
+      waitingFor: [...(parts.find(({ waitingFor }) => waitingFor?.length)?.waitingFor ?? [])],
       holdout,
       measureDays,
       sizes: sumSizes(parts.map(({ sizes }) => sizes)),

@@ -1,5 +1,6 @@
 import type { AudienceSizes } from '../audiences/tally.js';
 import { sumOf } from '../base/sum.js';
+import { type Mismatches, sumMismatches } from '../engine/mismatch-counter.js';
 import { type SegmentationSummary, summarise, summariseExpense } from '../engine/overview.js';
 import type { Reasons } from '../engine/records.js';
 import { formatDay } from '../events/calendar.js';
@@ -12,6 +13,7 @@ import type { FileRun, Folded } from './file-run.js';
 import type { Swept } from './file-sweep.js';
 import { fitModels } from './fit-models.js';
 import { mergeBlocks } from './merge-blocks.js';
+import { refuseUnknownSegments } from './seen-attributes.js';
 
 /** Up to so many, the report gets them all, since it may hold their table. Of more it gets a sample. */
 const MOST_REPORTED = { customers: 65_536, steps: 150_000 };
@@ -27,6 +29,7 @@ export interface AnalysisOptions {
 export interface Analysed extends Analysis {
   headCounts: HeadCounts[];
   audiences: AudienceSizes;
+  mismatches: Mismatches;
   reasons: Reasons | undefined;
 }
 
@@ -51,6 +54,7 @@ export async function analyse(
   const { settings, workers } = run;
   const { today } = folded;
   const { models, waiting, findings } = await fitModels(run, folded);
+  refuseUnknownSegments(settings, models);
   const overviewOf = (swept: readonly Swept[]): Analysis['overview'] => {
     const summaries = models.active(settings.segmentations).map((active) => {
       const { name } = active.segmentation;
@@ -107,6 +111,7 @@ export async function analyse(
         },
       ]),
     ),
+    mismatches: sumMismatches(swept.map(({ mismatches }) => mismatches)),
     headCounts: swept.map(({ headCounts }) => headCounts),
     reasons: swept.find(({ reasons }) => reasons)?.reasons,
   };

@@ -13,6 +13,7 @@ import { FileWorkers } from './file-workers.js';
 import { goesOn, JOINED, WATCHED } from './lane.js';
 import { Lanes } from './lanes.js';
 import type { RejectedRow, SourceRow } from './parcel.js';
+import { SeenAttributes } from './seen-attributes.js';
 
 const [PURCHASE, PROFILE, ERASE, MERGE] = (['purchase', 'profile', 'erase', 'merge'] as const).map(
   typeCodeOf,
@@ -37,7 +38,7 @@ export class FileRun {
   readonly settings: Settings;
   readonly workers: FileWorkers;
   readonly counts: RowCounts = { read: 0, accepted: 0, anonymous: 0, filtered: 0, rejected: 0 };
-  readonly attributeNames = new Set<string>();
+  readonly attributes: SeenAttributes;
   readonly #wallTime: number;
   readonly #lanes: Lanes;
   /** Hashes, until there are more than one customer may have. */
@@ -52,6 +53,7 @@ export class FileRun {
     private readonly onRejected: (row: SourceRow, reason: string) => void,
   ) {
     this.settings = fileSettingsOf(options);
+    this.attributes = new SeenAttributes(this.settings);
     // A day that the user has chosen is safe from a wrong date.
     this.#wallTime = Math.max(Date.now(), ((lastDay ?? 0) + 2) * MS_PER_DAY);
     this.workers = new FileWorkers(options, this.#wallTime);
@@ -78,6 +80,7 @@ export class FileRun {
     const ways = new Uint8Array(events.count);
     for (let event = 0; event < events.count; event++) {
       const time = events.times[event];
+      if (events.attributes.size > 0) this.attributes.add(events, event);
       // Whoever has asked to be erased is left out of the past too.
       if (
         this.lastDay !== undefined &&
@@ -145,10 +148,8 @@ export class FileRun {
 
   /** Notes what an event holds, drops what nothing will read, and returns whether a limit on one customer might refuse it. */
   #look(events: EventBatch, event: number): boolean {
-    if (events.types[event] === PROFILE) {
-      for (const [name] of events.attributes.get(event) ?? []) this.attributeNames.add(name);
-      return this.attributeNames.size > LIMITS.attributes;
-    }
+    if (events.types[event] === PROFILE)
+      return this.attributes.ofCustomers.size > LIMITS.attributes;
     const dropsItems = !this.#keepsItems && events.types[event] === PURCHASE;
     let hasCategory = false;
     for (let line = events.lineStarts[event]; line < events.lineStarts[event + 1]; line++) {

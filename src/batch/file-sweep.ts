@@ -3,6 +3,7 @@ import { Prospect } from '../audiences/prospect.js';
 import { type AudienceSizes, noSizes } from '../audiences/tally.js';
 import { transfer } from '../base/thread.js';
 import { Labeller } from '../engine/labeller.js';
+import { MismatchCounter, type Mismatches } from '../engine/mismatch-counter.js';
 import { type Reasons, reasonsOf } from '../engine/records.js';
 import { type Report, SweepStats } from '../engine/sweep-stats.js';
 import { MS_PER_DAY } from '../events/calendar.js';
@@ -33,6 +34,7 @@ export interface SweepOrder {
 export interface Swept extends Pick<Report, 'customers' | 'tallies'> {
   journeys: number;
   audiences: AudienceSizes;
+  mismatches: Mismatches;
   sample: { customers: Customer[]; journeys: Journey[] };
   headCounts: HeadCounts;
   reasons: Reasons | undefined;
@@ -43,13 +45,14 @@ export class FileSweep {
   readonly #labeller: Labeller;
   readonly #stats: SweepStats;
   readonly #tables: ResultTables;
-  readonly #swept: Omit<Swept, 'tallies' | 'headCounts' | 'audiences'> = {
+  readonly #swept: Omit<Swept, 'tallies' | 'headCounts' | 'audiences' | 'mismatches'> = {
     customers: 0,
     journeys: 0,
     sample: { customers: [], journeys: [] },
     reasons: undefined,
   };
   readonly #audiences: AudienceSizes;
+  readonly #mismatches: MismatchCounter;
   #ids: string[] | undefined;
   #next = 0;
 
@@ -69,6 +72,7 @@ export class FileSweep {
     this.#stats = new SweepStats(models.active(settings.segmentations));
     this.#tables = new ResultTables(fitted);
     this.#audiences = noSizes(settings.audiences);
+    this.#mismatches = new MismatchCounter(settings);
   }
 
   get result(): Swept {
@@ -78,6 +82,7 @@ export class FileSweep {
       tallies: this.#stats.tallies(),
       headCounts,
       audiences: this.#audiences,
+      mismatches: this.#mismatches.counts,
     };
   }
 
@@ -116,6 +121,10 @@ export class FileSweep {
     }
     if (hasTables)
       this.#tables.endCustomer(customer.id, this.#audiencesOf(customer, subject, journeys));
+    this.#mismatches.add(
+      subject,
+      () => new Prospect(customer, subject, this.order.time, settings, models),
+    );
   }
 
   /** Counts the customer's audiences, and gives the places of those that list them. */

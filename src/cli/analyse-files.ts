@@ -3,14 +3,14 @@ import { type Analysed, type AnalysisOptions, analyse } from '../batch/analysis.
 import type { FileRun, Folded } from '../batch/file-run.js';
 import { BUILT_INS } from '../config/built-ins.js';
 import type { Config } from '../config/schema.js';
-import { printable } from '../events/refusal.js';
-import { PREDICTIONS } from '../models/definitions/audience.js';
+import { describeMismatches, type Mismatches } from '../engine/mismatch-counter.js';
+import { printable, quote } from '../events/refusal.js';
 import { ALL_ATTRIBUTES, CATEGORY_SHARES } from '../models/definitions/segmentation.js';
 import { OVERDUE, OWN_VARIABLES } from '../models/definitions/subject.js';
 import { SPEND } from '../models/model.js';
 
-/** The names that the config reads, and that are neither Shoal's own nor anyone's attribute. */
-function unknownNames({ attributeNames, settings }: FileRun): string[] {
+/** The names that the models read, and that are neither Shoal's own nor anyone's attribute. Conditions have been checked. */
+function unknownNames({ attributes, settings }: FileRun): string[] {
   const { segmentations, expense } = settings;
   const known = new Set([
     ...OWN_VARIABLES.customer,
@@ -19,26 +19,30 @@ function unknownNames({ attributeNames, settings }: FileRun): string[] {
     OVERDUE,
     ALL_ATTRIBUTES,
     CATEGORY_SHARES,
-    ...attributeNames,
+    ...attributes.ofCustomers,
   ]);
   const unknown = [...segmentations, ...(expense ? [expense] : [])].flatMap((each) => {
-    const expressions = [...each.derived.map(([, expression]) => expression), ...each.filters];
-    if ('rules' in each) expressions.push(...each.rules.map(([, rule]) => rule));
-    else expressions.push(each.target);
+    const expressions = each.derived.map(([, expression]) => expression);
+    if ('target' in each) expressions.push(each.target);
     const read = [
-      ...each.features,
+      ...('rules' in each && each.method === 'rules' ? [] : each.features),
       ...each.limits.map(([name]) => name),
-      ...expressions.flatMap(({ names }) => names.map(({ name }) => name)),
+      ...expressions.flatMap(({ names, optionalNames }) =>
+        names.map(({ name }) => name).filter((name) => !optionalNames.has(name)),
+      ),
     ];
     return read.filter(
       (name) => !known.has(name) && !each.derived.some(([derived]) => derived === name),
     );
   });
-  const derived = settings.customers.derived.map(([name]) => name);
-  const ofAudiences = settings.audiences
-    .flatMap(({ when }) => when.expression.names.map(({ name }) => name))
-    .filter((name) => !known.has(name) && !derived.includes(name) && !PREDICTIONS.includes(name));
-  return [...new Set([...unknown, ...ofAudiences])];
+  return [...new Set(unknown)];
+}
+
+export function warnOfMismatches(mismatches: Mismatches): void {
+  for (const [setting, { count, example }] of Object.entries(mismatches))
+    console.error(
+      printable(`Warning: ${setting}: ${describeMismatches(count)}, such as ${quote(example)}.`),
+    );
 }
 
 /** Fits every model, and says what the config asks for that the data does not have. */
@@ -57,6 +61,7 @@ export async function analyseFolded(
     );
   }
   const analysis = await analyse(run, folded, options);
+  warnOfMismatches(analysis.mismatches);
   if (analysis.overview.customers === 0)
     throw new Fault('customers.filter and customers.limits leave nobody. Check them.');
   const isAskedFor = (model: string): boolean =>

@@ -28,6 +28,7 @@ export function formatAudiences({ audiences }: Audiences): string {
     ...(delivery ? [delivery.waiting, delivery.givenUp].map(count) : ['-', '-']),
   ]);
   const notes = all.flatMap(([name, each]) => [
+    ...each.waitingFor.map(({ message }) => `${name} is waiting, and takes nobody in: ${message}`),
     `${name}: ${formatLift(each)}.`,
     ...(each.delivery?.failure
       ? [`${name}: the last request to its webhook failed: ${each.delivery.failure}.`]

@@ -61,6 +61,7 @@ export async function withFiles<Result>(
         .join(', '),
     );
     rejections.report(counts.read, config.files.maxRejectedShare);
+    if (counts.accepted + counts.filtered > 0) run.attributes.refuseUnknown();
     if (counts.accepted === 0) {
       const hint =
         counts.filtered > 0

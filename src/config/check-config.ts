@@ -1,14 +1,17 @@
 // What the schema cannot see: settings that are each valid, and make no sense together.
+
+import { nearest } from '../base/nearest.js';
 import { Condition, PREDICTIONS } from '../models/definitions/audience.js';
+import { comparedSegments } from '../models/definitions/compared-segments.js';
 import { LINE_VARIABLES } from '../models/definitions/event-filter.js';
 import { Expression } from '../models/definitions/expression.js';
 import { ALL_ATTRIBUTES, CATEGORY_SHARES } from '../models/definitions/segmentation.js';
 import { OVERDUE, OWN_VARIABLES } from '../models/definitions/subject.js';
+import { unknownSegment } from '../models/definitions/unknown-names.js';
 import { BUILT_INS } from './built-ins.js';
-import { nearest } from './nearest.js';
 import type { Config } from './schema.js';
 import type { PreparationConfig, SegmentationConfig } from './segmentation-schema.js';
-import { definitionsOf } from './to-settings.js';
+import { definitionsOf, vocabularyOf } from './to-settings.js';
 
 export interface Mistake {
   path: PropertyKey[];
@@ -162,6 +165,15 @@ function* checkCondition(
   for (const name of when.segmentations.filter((each) => !names.includes(each))) {
     const message = `${name} is not a segmentation of ${subject}s; there are: ${names.join(', ') || 'none'}`;
     yield { path, message };
+  }
+  for (const { segmentation, segment } of comparedSegments(when)) {
+    const [, own, builtIn] = definitionsOf(config).find(([name]) => name === segmentation) ?? [];
+    const vocabulary = own && vocabularyOf(own, builtIn);
+    // Learned namesakes are told apart by a contrast, as in "Lost (lower spend)".
+    const isMeant = (name: string): boolean =>
+      segment === name || (!own?.rules && segment.startsWith(`${name} (`));
+    if (vocabulary?.length && !vocabulary.some(isMeant))
+      yield { path, message: unknownSegment(segmentation, segment, vocabulary).message };
   }
   for (const inner of when.ofJourneys.values())
     yield* checkCondition(path, inner, config, [...OWN_VARIABLES.journey, 'itemId'], 'journey');

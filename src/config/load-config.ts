@@ -1,11 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import type { z } from 'zod';
 import { messageOf, UsageError } from '../base/errors.js';
+import { nearest } from '../base/nearest.js';
 import { printable } from '../events/refusal.js';
 import { checkConfig, eventAttributesOf, type Mistake } from './check-config.js';
 import { configText } from './config-text.js';
 import { keysAt } from './json-schema.js';
-import { nearest } from './nearest.js';
 import { type Override, variableOverrides } from './overrides.js';
 import { type Config, configSchema } from './schema.js';
 

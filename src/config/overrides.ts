@@ -1,7 +1,7 @@
 // Settings that are given as text: by a SHOAL_* variable, or by --set.
 import { UsageError } from '../base/errors.js';
+import { nearest } from '../base/nearest.js';
 import { configJsonSchema, formsAt, settingsUnder } from './json-schema.js';
-import { nearest } from './nearest.js';
 import { isNamedSecret, SECRETS } from './secrets.js';
 
 /** A flag or variable that stands for a setting, such as `--port` for `http.port`. */

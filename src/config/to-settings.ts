@@ -5,6 +5,7 @@ import { ALL_ATTRIBUTES, type Segmentation } from '../models/definitions/segment
 import type { ExpenseSettings, Settings } from '../models/definitions/settings.js';
 import { rankNamer, traitNamer, worthOf } from '../models/segments/namers.js';
 import type { Namer } from '../models/segments/names.js';
+import { GROUPS } from '../models/segments/scores.js';
 import { BUILT_INS, type BuiltIn, MOVE_BUDGET } from './built-ins.js';
 import type { Config } from './schema.js';
 import type { SegmentationConfig } from './segmentation-schema.js';
@@ -39,6 +40,14 @@ function namerOf(
   const isSame = features.join() === builtIn?.config.features?.join();
   const serves = isSame || builtIn?.namedBy?.every((feature) => features.includes(feature));
   return (serves && builtIn?.namer) || traitNamer;
+}
+
+export function vocabularyOf(
+  own: SegmentationConfig,
+  builtIn: BuiltIn | undefined,
+): Segmentation['vocabulary'] {
+  if (own.rules) return Object.keys(own.rules).concat(own.otherwise ?? []);
+  return builtIn?.method === 'scores' ? GROUPS : namerOf(own, builtIn).vocabulary;
 }
 
 function toPin(pin: SegmentationConfig['pin']): Segmentation['pin'] {
@@ -77,6 +86,7 @@ function toSegmentation(
     components,
     k: own.k ?? 'auto',
     namer: namerOf(own, builtIn),
+    vocabulary: vocabularyOf(own, builtIn),
     naming: JSON.stringify([own.names, own.rankBy]),
     moveBudget: own.moveBudget ?? MOVE_BUDGET,
     adopt: own.adopt ?? 'manual',

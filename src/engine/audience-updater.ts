@@ -11,12 +11,17 @@ import { Prospect } from '../audiences/prospect.js';
 import { Timers } from '../audiences/timers.js';
 import { formatTime, MS_PER_DAY } from '../events/calendar.js';
 import { type Audience, anyReadsJourneys } from '../models/definitions/audience.js';
+import { needsOfConfig } from '../models/definitions/conditions.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
+import type { UnknownName } from '../models/definitions/unknown-names.js';
 import { expenseModelOf } from '../models/forecast/predictions.js';
 import { EXPENSE, type Models, SPEND } from '../models/model.js';
 import type { CustomerRow } from '../state/customer.js';
 import { OUT } from '../state/membership.js';
+import { AttributeNames } from './attribute-names.js';
+import { AudienceGate } from './audience-gate.js';
+import type { Mismatches } from './mismatch-counter.js';
 import type { Outputs } from './outputs.js';
 import type { PartitionState } from './partition-state.js';
 import { dayFor, subjectOf } from './records.js';
@@ -36,22 +41,37 @@ export class AudienceUpdater {
   readonly outbox: Outbox;
   /** Whether browsing alone can change a membership. */
   readonly readsJourneys: boolean;
+  readonly attributeNames: AttributeNames;
+  /** Rises when everyone must be looked at again, because an audience now admits those it turned away. */
+  revision = 0;
+  /** As the last sweep counted them. */
+  mismatches: Mismatches = {};
+  readonly #gates: Map<Audience, AudienceGate>;
+  /** The gates that have turned someone away, each with whether the whole audience was waiting. */
+  readonly #closed = new Map<AudienceGate, boolean>();
   readonly #timers = new Timers();
   readonly #scans = new JourneyScans();
   /** The audiences that do not call `journeys()`. */
   readonly #withoutJourneys: Audience[];
   readonly #byName: Map<string, Audience>;
-  /** Those that were added or changed, until a sweep has found everyone who already matches. */
+  /** Those that were added or changed, or have waited for an attribute, until a sweep has found everyone who already matches. */
   #unsettled: Audience[];
 
   constructor(
     private readonly settings: Settings,
     private readonly state: PartitionState,
     private readonly models: Models,
+    wallTime: number,
   ) {
     const { audiences } = settings;
     const { progress } = state;
     this.outbox = new Outbox(state.rows, progress);
+    const needed = new Set(needsOfConfig(settings).flatMap(({ attributes }) => attributes));
+    const names = new AttributeNames(state.rows, needed, wallTime);
+    this.attributeNames = names;
+    this.#gates = new Map(
+      audiences.map((each) => [each, new AudienceGate(each, settings, models, names)]),
+    );
     this.readsJourneys = anyReadsJourneys(audiences);
     this.#withoutJourneys = audiences.filter((each) => !anyReadsJourneys([each]));
     this.#byName = new Map(audiences.map((each) => [each.name, each]));
@@ -66,13 +86,31 @@ export class AudienceUpdater {
     return this.#unsettled.length === 0;
   }
 
+  /** What an audience is waiting for before it takes anyone in. */
+  awaitedBy(audience: Audience): readonly UnknownName[] {
+    return this.#gateOf(audience).awaited;
+  }
+
+  /** Between batches. `mayHaveMore` says that rows of a table may lie in unread input. */
+  advance(mayHaveMore: boolean, wallTime: number): void {
+    this.attributeNames.advance(mayHaveMore, wallTime);
+    for (const [gate, wasWaiting] of this.#closed) {
+      if (wasWaiting ? gate.awaited.length > 0 : gate.isRestricted) continue;
+      this.#closed.delete(gate);
+      this.revision++;
+    }
+  }
+
   /** The unsettled ones that a sweep can settle: a model that is still to come would bring everyone in at once. */
   settleable(): Audience[] {
     const { models, settings } = this;
     const active = models.active(settings.segmentations).map((each) => each.segmentation.name);
     if (models.get(SPEND)) active.push(SPEND);
     if (expenseModelOf(models, settings)) active.push(EXPENSE);
-    return this.#unsettled.filter((each) => each.models.every((name) => active.includes(name)));
+    return this.#unsettled.filter(
+      (each) =>
+        this.awaitedBy(each).length === 0 && each.models.every((name) => active.includes(name)),
+    );
   }
 
   settle(audiences: readonly Audience[]): void {
@@ -184,6 +222,24 @@ export class AudienceUpdater {
     return true;
   }
 
+  #gateOf(audience: Audience): AudienceGate {
+    return this.#gates.get(audience) as AudienceGate;
+  }
+
+  /** Whether someone who matches may become a member now. A quiet member is sent nothing, so needs no row. */
+  #admits(audience: Audience, customer: CustomerRow, isQuiet: boolean): boolean {
+    const gate = this.#gateOf(audience);
+    const isWaiting = gate.awaited.length > 0;
+    if (!isWaiting && (isQuiet || !gate.expectsRowOf(customer))) return true;
+    if (isWaiting || !this.#closed.has(gate)) this.#closed.set(gate, isWaiting);
+    // Those who match when the wait ends are existing members, as those of a new audience are.
+    if (gate.awaitsAttribute && !audience.entersExisting && !this.#unsettled.includes(audience)) {
+      this.#unsettled.push(audience);
+      this.settle([]);
+    }
+    return false;
+  }
+
   #subjectOf(customer: CustomerRow, now: Moment): CustomerSubject {
     return subjectOf(customer, dayFor(customer, now, this.settings), this.settings);
   }
@@ -200,7 +256,8 @@ export class AudienceUpdater {
     let isChanged = false;
     for (const audience of audiences) {
       const isQuiet = reason === 'sweep' && this.#unsettled.includes(audience);
-      if (updateMembership(audience, prospect, turn, isQuiet)) isChanged = true;
+      const admits = (): boolean => this.#admits(audience, customer, isQuiet);
+      if (updateMembership(audience, prospect, turn, isQuiet, admits)) isChanged = true;
     }
     if (prospect.nextChange < prospect.time + TIMER_REACH_MS)
       this.#timers.set(prospect.nextChange, customer.id);

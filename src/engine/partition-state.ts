@@ -19,12 +19,14 @@ import type { GapProgress } from './gap-hold.js';
 import { type LoadStatus, NO_LOAD } from './history-load.js';
 
 export const PROGRESS_KEY = 'partition';
+export const ATTRIBUTES_KEY = 'attributes';
 const NAMES_KEY = 'labels';
 
 /** The keys of all that a partition keeps, the rows that it needs most first. */
 export const STATE_PREFIXES = [
   PROGRESS_KEY,
   NAMES_KEY,
+  ATTRIBUTES_KEY,
   COUNTS_PREFIX,
   'e/',
   ...Object.values(TABLES).map((table) => String.fromCharCode(table)),

@@ -80,7 +80,7 @@ export class Partition {
     this.#input = input;
     this.currency = new BaseCurrency(state.progress, settings);
     this.load = new HistoryLoad(state.progress, models, settings.historyIdleMs, wallTime);
-    this.audiences = new AudienceUpdater(settings, state, models);
+    this.audiences = new AudienceUpdater(settings, state, models, wallTime);
     const { load, audiences, watermark } = this;
     this.#parts = { settings, state, models, load, audiences, watermark };
     this.#schedule = new SweepSchedule(index, count, this.#parts);
@@ -95,6 +95,7 @@ export class Partition {
   advance(news: LoadNews, hasBacklog: boolean, wallTime: number): void {
     const { load, watermark } = this;
     load.advance(news, hasBacklog, wallTime);
+    this.audiences.advance(hasBacklog || load.status.phase === 'folding', wallTime);
     const { endTime } = load;
     if (endTime !== undefined) watermark.observe(endTime, wallTime);
     watermark.review(wallTime);
@@ -109,6 +110,8 @@ export class Partition {
     const admission = new Admission(batch, this.settings, this.currency.rates, progress, wallTime);
     Object.assign(progress, admission.span);
     if (admission.newestLive !== undefined) this.watermark.observe(admission.newestLive, wallTime);
+    if (outputs && batch.attributes.size > 0)
+      this.audiences.attributeNames.noteBatch(batch, admission.outcomes, wallTime);
     const labeller = this.#labeller(wallTime, outputs);
     const publisher = outputs && new BatchPublisher(this.#parts, labeller, outputs, wallTime);
     const labelsJourneys = outputs !== undefined && labeller.labelsJourneys;

@@ -85,8 +85,7 @@ export class SweepSchedule {
     // A wall clock that was set back must not hold the sweep up.
     const rested = Math.abs(wallTime - this.#endedAt);
     if (rested < MIN_REST_MS) return false;
-    if (this.#last?.day !== today || this.#last.revision !== this.swept.models.revision)
-      return true;
+    if (this.#last?.day !== today || this.#last.revision !== this.#revision) return true;
     if (this.#wantsSample(today)) return rested >= this.#tookMs;
     return (
       this.#uncounted > 0 && rested >= RECOUNT_REST_FACTOR * Math.max(MIN_REST_MS, this.#tookMs)
@@ -124,6 +123,7 @@ export class SweepSchedule {
     }
     if (sweep.plan.releases === load.status.number) load.end();
     audiences.settle(settles);
+    audiences.mismatches = sweep.mismatches.counts;
     saveCounts(state.rows, { day, tallies: sweep.plan.audienceStats.tallies });
     progress.sweptDay = day;
     progress.published = published;
@@ -132,6 +132,11 @@ export class SweepSchedule {
       report: { partition, now, customers, tallies: stats.tallies() },
       samples,
     };
+  }
+
+  /** Rises with anything, apart from the day, for which everyone must be looked at again. */
+  get #revision(): number {
+    return this.swept.models.revision + this.swept.audiences.revision;
   }
 
   #wantsSample(today: number): boolean {
@@ -165,8 +170,8 @@ export class SweepSchedule {
       ...(settings.republishesDaily ? [] : ['changed']),
     ].join('/');
     const republishes = published !== state.progress.published;
-    const reviews = endsLoad || this.#last?.day !== day || this.#last.revision !== models.revision;
-    this.#last = { day, revision: models.revision };
+    const reviews = endsLoad || this.#last?.day !== day || this.#last.revision !== this.#revision;
+    this.#last = { day, revision: this.#revision };
     this.#uncounted = 0;
     if (wantsSample) this.#unsampled = 0;
     const audienceStats = new AudienceStats(settings.audiences);

@@ -6,6 +6,7 @@ import { HASHES } from '../store/row-store.js';
 import type { AudienceUpdater } from './audience-updater.js';
 import type { HistoryLoad } from './history-load.js';
 import type { Labeller } from './labeller.js';
+import { MismatchCounter } from './mismatch-counter.js';
 import { type Labelled, type Outputs, publishRecords } from './outputs.js';
 import type { PartitionState } from './partition-state.js';
 import { reviewJourneys } from './review-journeys.js';
@@ -42,12 +43,15 @@ export interface SweepPlan {
 
 /** One walk over a partition's customers, a slice at a time, with events taken in between. */
 export class Sweep {
+  readonly mismatches: MismatchCounter;
   #next = 0;
 
   constructor(
     private readonly swept: Swept,
     readonly plan: SweepPlan,
-  ) {}
+  ) {
+    this.mismatches = new MismatchCounter(swept.settings);
+  }
 
   get isDone(): boolean {
     return this.#next === HASHES;
@@ -81,9 +85,11 @@ export class Sweep {
       const isRelabelled = labeller.labelCustomer(customer, subject, trigger, stats);
       const hasForgotten = forgetExpired(customer, second);
       const isReshaped = reviewJourneys(customer, labeller, trigger, span, stats);
+      audiences.attributeNames.noteCustomer(customer);
       const hasRetired = audiences.retire(customer, turn);
       const hasMoved =
         (reviews || isRelabelled) && audiences.update(customer, subject, turn, 'sweep');
+      this.mismatches.add(subject, () => audiences.prospectOf(customer, turn, subject));
       audienceStats.add(customer.memberships, turn.watermark);
       sampler?.offer(customer, subject, labeller.now);
       // With neither a purchase nor a profile, there is nothing in a record that could change.

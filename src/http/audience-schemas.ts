@@ -20,6 +20,17 @@ const audience = z.object({
     .nullable()
     .describe('With a 95% interval. Null while it is too early to tell, and with nobody held out.'),
   when: z.string(),
+  waitingFor: z
+    .array(
+      z.object({
+        kind: z.enum(['attribute', 'segment', 'model']),
+        name: z.string(),
+        message: z.string(),
+      }),
+    )
+    .describe(
+      'What the condition reads that the data does not have yet. Until it is empty, nobody is taken in.',
+    ),
   holdout: z.number(),
   measureDays: count,
   sizes: z.array(z.object({ day: z.string().meta({ format: 'date' }), members: count })),
@@ -40,6 +51,10 @@ export const AUDIENCE_SCHEMAS = {
     customers: count,
     matches: count,
     isEstimate: z.boolean(),
+    notCompared: z
+      .object({ count, example: z.string() })
+      .optional()
+      .describe('The customers with text where a number or a flag is needed, if there are any.'),
   }) satisfies z.ZodType<Preview>,
   Undelivered: z.object({
     id: z.string(),

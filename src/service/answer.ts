@@ -3,7 +3,9 @@ import { isListed } from '../audiences/membership.js';
 import { Unavailable } from '../base/errors.js';
 import { wallNow } from '../base/wall-clock.js';
 import { journeyRecordOf } from '../engine/journey-record.js';
+import { MismatchCounter } from '../engine/mismatch-counter.js';
 import type { Partition } from '../engine/partition.js';
+import { dayFor, subjectOf } from '../engine/records.js';
 import { LIMITS } from '../events/limits.js';
 import { Condition } from '../models/definitions/audience.js';
 import { type Customer, type CustomerRow, detach } from '../state/customer.js';
@@ -101,22 +103,39 @@ async function search(
 /** Tries a condition on the first `limit` customers or so, which are a uniform sample. */
 async function countMatches(
   partition: Partition,
-  when: string,
+  text: string,
   limit: number,
 ): Promise<Answer<Extract<StoreQuestion, { about: 'matches' }>>> {
-  const condition = { when: new Condition(when), openMs: partition.settings.journeyIdleMs };
+  const { settings, audiences, state } = partition;
+  const when = new Condition(text);
+  const condition = { name: 'preview', when, openMs: settings.journeyIdleMs };
   const now = partition.now(wallNow());
-  const take: Take<boolean> = (customer) => [
-    ['', partition.audiences.prospectOf(customer, now).matches(condition)],
-  ];
+  const read = settings.segmentations.filter(({ name }) => when.segmentations.includes(name));
+  const counter = new MismatchCounter({ ...settings, segmentations: read }, [condition]);
+  // The sample may have a name that came after the limit on known names was reached.
+  const attributes = new Set(audiences.attributeNames.known);
+  const take: Take<boolean> = (customer) => {
+    const subject = subjectOf(customer, dayFor(customer, now, settings), settings);
+    const prospect = audiences.prospectOf(customer, now, subject);
+    const isMatch = prospect.matches(condition);
+    counter.add(subject, () => prospect);
+    for (const { name } of customer.attributes) if (text.includes(name)) attributes.add(name);
+    return [['', isMatch]];
+  };
   const counts = { tried: 0, matches: 0 };
+  let isWhole = true;
   for await (const { rows, end } of slicesOf(partition, 0, take)) {
     counts.tried += rows.length;
     counts.matches += rows.filter(([, isMatch]) => isMatch).length;
-    if (counts.tried >= limit && end < HASHES)
-      return { ...counts, customers: partition.state.progress.customers };
+    isWhole = end === HASHES;
+    if (counts.tried >= limit) break;
   }
-  return { ...counts, customers: counts.tried };
+  return {
+    ...counts,
+    customers: isWhole ? counts.tried : state.progress.customers,
+    attributes: [...attributes],
+    notCompared: Object.values(counter.counts),
+  };
 }
 
 async function answerAny(

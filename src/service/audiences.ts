@@ -1,7 +1,13 @@
 // Questions about audiences, put to every partition and added up.
 import { type Audiences, type Preview, summariseAudiences } from '../audiences/summary.js';
+import { UsageError } from '../base/errors.js';
 import { sum, sumOf } from '../base/sum.js';
+import { printable } from '../events/refusal.js';
+import { Condition } from '../models/definitions/audience.js';
+import { needsOfCondition } from '../models/definitions/conditions.js';
 import type { Settings } from '../models/definitions/settings.js';
+import { describeUnknownAttributes, unknownSegments } from '../models/definitions/unknown-names.js';
+import type { Models } from '../models/model.js';
 import { askAll, type Partitions } from './question.js';
 import type { Undelivered } from './webhooks/webhooks.js';
 
@@ -21,18 +27,29 @@ export class AudienceQueries {
     return summariseAudiences(audiences, parts);
   }
 
-  /** `when` must have been checked. */
-  async preview(when: string): Promise<Preview> {
-    const limit = Math.ceil(PREVIEW_CUSTOMERS / this.partitions.count);
-    const parts = await askAll(this.partitions, { about: 'matches', when, limit });
-    const scaled = sumOf(
-      parts,
-      ({ customers, tried, matches }) => (matches * customers) / (tried || 1),
-    );
+  /** `when` must have been checked against the config. Throws a `UsageError` if it reads a name that the data lacks. */
+  async preview(when: string, models: Models): Promise<Preview> {
+    const { partitions, settings } = this;
+    const limit = Math.ceil(PREVIEW_CUSTOMERS / partitions.count);
+    const parts = await askAll(partitions, { about: 'matches', when, limit });
+    const condition = new Condition(when);
+    const known = new Set(parts.flatMap(({ attributes }) => attributes));
+    const [mistake] = [
+      ...describeUnknownAttributes(needsOfCondition(condition, settings), known),
+      ...unknownSegments(condition, settings, models).map(({ message }) => message),
+    ];
+    if (mistake) throw new UsageError(printable(mistake));
+    const scaled = (countOf: (part: (typeof parts)[number]) => number): number =>
+      Math.round(sumOf(parts, (part) => (countOf(part) * part.customers) / (part.tried || 1)));
+    const [first] = parts.flatMap(({ notCompared }) => notCompared);
     return {
       customers: sumOf(parts, ({ customers }) => customers),
-      matches: Math.round(scaled),
+      matches: scaled(({ matches }) => matches),
       isEstimate: parts.some(({ customers, tried }) => tried < customers),
+      notCompared: first && {
+        count: scaled(({ notCompared }) => sumOf(notCompared, ({ count }) => count)),
+        example: first.example,
+      },
     };
   }
 

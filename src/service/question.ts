@@ -66,7 +66,14 @@ interface Answers {
   /** `next` is null after the partition's last row. */
   members: { members: Member[]; next: string | null };
   audiences: Record<string, AudienceStatus>;
-  matches: { customers: number; tried: number; matches: number };
+  /** `attributes` are the known names, and `notCompared` has an entry for each setting with such values. */
+  matches: {
+    customers: number;
+    tried: number;
+    matches: number;
+    attributes: string[];
+    notCompared: { count: number; example: string }[];
+  };
   undelivered: Undelivered[];
   resend: number;
   closure: true;

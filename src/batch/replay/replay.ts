@@ -83,6 +83,7 @@ export class Replay {
 
   #apply(batch: EventBatch, wallTime: number): void {
     this.#wallTime = wallTime;
+    this.partition.audiences.advance(false, wallTime);
     while (this.partition.hasDueTimers(wallTime))
       this.partition.ringTimers(wallTime, this.#outputs);
     this.refusals.push(...this.partition.apply(batch, wallTime, this.#outputs).refusals.values());
@@ -91,6 +92,7 @@ export class Replay {
 
   /** A sweep for the new day, the learner's turn, and another sweep if a model has changed. */
   async #turnDay(wallTime: number): Promise<void> {
+    this.partition.audiences.advance(false, wallTime);
     let { report, samples } = await this.#sweep(wallTime);
     for (const sample of samples)
       if (sample.model !== SPEND || this.#forecasts) this.#learner.learn(sample, wallTime);

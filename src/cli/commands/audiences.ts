@@ -1,5 +1,6 @@
 import { pipeline } from 'node:stream/promises';
-import { printable } from '../../events/refusal.js';
+import { describeMismatches } from '../../engine/mismatch-counter.js';
+import { printable, quote } from '../../events/refusal.js';
 import { formatAudiences } from '../audience-text.js';
 import { clientOf } from '../destination.js';
 import { count } from '../table.js';
@@ -14,10 +15,14 @@ interface AudiencesFlags {
 export async function audiences(flags: AudiencesFlags): Promise<void> {
   const client = clientOf(flags.url);
   if (flags.count !== undefined) {
-    const { matches, customers, isEstimate } = await client.preview(flags.count);
+    const { matches, customers, isEstimate, notCompared } = await client.preview(flags.count);
     console.log(
       `${isEstimate ? 'About ' : ''}${count(matches)} of ${count(customers)} customers match.`,
     );
+    if (notCompared)
+      console.log(
+        `${describeMismatches(notCompared.count)}, such as ${quote(notCompared.example)}.`,
+      );
   } else if (flags.undelivered !== undefined) {
     await pipeline(client.undelivered(flags.undelivered), process.stdout, { end: false });
   } else if (flags.resend !== undefined) {

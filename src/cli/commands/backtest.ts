@@ -83,7 +83,8 @@ function scoreCuts(
   wanted: number,
 ): Promise<Cut[]> {
   const { horizonDays } = config.forecast;
-  return withFiles(files, flags, { config }, async (run, folded) => {
+  // A backtest reads no audience, so the files need not have their attributes.
+  return withFiles(files, flags, { config: { ...config, audiences: {} } }, async (run, folded) => {
     const cuts: Cut[] = [];
     while (cuts.length < wanted) {
       const end = folded.today - cuts.length * Math.ceil(horizonDays / CUTS_PER_HORIZON);

@@ -22,7 +22,7 @@ interface Segmented {
 }
 
 async function fromFiles(files: string[], flags: ExplainFlags): Promise<Segmented> {
-  const config = { ...(await configFrom(flags)), expense: false as const };
+  const config = { ...(await configFrom(flags)), expense: false as const, audiences: {} };
   const { overview, reasons } = await withFiles(
     files,
     flags,

@@ -3,6 +3,7 @@ import { SingleBar } from 'cli-progress';
 import { Fault, UsageError } from '../../base/errors.js';
 import { DaysOfEvents } from '../../batch/replay/days-of-events.js';
 import { Replay } from '../../batch/replay/replay.js';
+import { SeenAttributes } from '../../batch/seen-attributes.js';
 import type { Config } from '../../config/schema.js';
 import { toSettings } from '../../config/to-settings.js';
 import { refuseAtOnce } from '../../engine/admission.js';
@@ -14,6 +15,7 @@ import { countRows } from '../../import/row-batch.js';
 import type { Settings } from '../../models/definitions/settings.js';
 import { replayedAudiences, summariseReplay } from '../../output/replay/summarise-replay.js';
 import { replayWriter } from '../../output/replay/write-replay.js';
+import { warnOfMismatches } from '../analyse-files.js';
 import { formatBooks } from '../books-text.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { dayFrom, type FoldFlags } from '../fold-files.js';
@@ -38,6 +40,7 @@ async function readDays(
   const days = new DaysOfEvents(calendar);
   const rejections = new Rejections();
   const counts = { read: 0, replayed: 0, anonymous: 0, filtered: 0 };
+  const attributes = new SeenAttributes(settings);
   const now = Date.now();
   const books = new Books(settings.rates);
   for await (const batch of readInputFiles(files, flags, config, { books })) {
@@ -47,6 +50,7 @@ async function readDays(
     for (const { line, refusal } of refused) rejections.add(file, line, refusal.reason);
     for (let event = 0; event < events.count; event++) {
       const [time, rows] = [events.times[event], batch.rowCounts[event] ?? 1];
+      if (events.attributes.size > 0) attributes.add(events, event);
       const refusal = refuseAtOnce(events, event, settings.rates, now);
       if (calendar.dayOf(time) > lastDay) counts.filtered += rows;
       else if (refusal) rejections.add(file, lines[event], refusal.reason, rows);
@@ -61,6 +65,7 @@ async function readDays(
   console.error(all.map(([name, rows]) => `${count(rows)} ${name}`).join(', '));
   if (!books.isEmpty) console.error(formatBooks(books.totals()).join('\n'));
   rejections.report(counts.read, config.files.maxRejectedShare);
+  if (counts.replayed > 0) attributes.refuseUnknown();
   return days;
 }
 
@@ -97,6 +102,7 @@ export async function replay(files: string[], flags: ReplayFlags): Promise<void>
     .filter(({ name, needs }) => !needs && !Object.hasOwn(summary.segmentations, name))
     .map(({ name }) => ({ model: name, shortfall: run.shortfalls.get(name) ?? 'a second day' }));
   const audiences = replayedAudiences(run.counts, await run.audiences());
+  warnOfMismatches(run.partition.audiences.mismatches);
   const data = { files: files.map((file) => basename(file)), ...summary, audiences, waiting };
   write(data);
   console.error(`The results are in ${flags.out}. Open replay.html there to see them.\n`);

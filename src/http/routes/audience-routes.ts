@@ -109,7 +109,7 @@ export function addAudienceRoutes(server: Server, service: Service, context: Con
   server.get('/audiences/preview', PREVIEW, async ({ query: { when } }) => {
     const mistake = mistakeIn(when, context);
     if (mistake) throw new HttpError(400, printable(mistake));
-    return service.audiences().preview(when);
+    return service.audiences().preview(when, service.models());
   });
   server.get('/audiences/:name/customers', LIST_AUDIENCE, ({ params, query }, reply) =>
     listMembers(

@@ -11,7 +11,8 @@ export type Variables<Value = AttributeValue> = (name: string) => Value | undefi
 const KEYWORDS = new Set('and or not in if then else mod of true false'.split(' '));
 export const OWN_FUNCTIONS = 'abs ceil floor log log2 log10 max min round sqrt'.split(' ');
 const TOKEN =
-  /"(?:\\.|[^"\\])*"|'((?:\\.|[^'\\])*)'|\d[\d.]*(?:e[+-]?\d+)?|([a-zA-Z$_][\w.$]*)(\s*\()?/g;
+  /"(?:\\.|[^"\\])*"|'((?:\\.|[^'\\])*)'|\d[\d.]*(?:e[+-]?\d+)?|([a-zA-Z$_][\w.$]*)(\s*\()?|[(),]/g;
+const DIGITS = /^\d+$/;
 const UTC = new Calendar();
 
 /** A date as the number of its day, or NaN. */
@@ -53,21 +54,48 @@ const FUNCTIONS = {
   concat: (...values: unknown[]) => (values.some(isMissing) ? Number.NaN : values.join('')),
 };
 
-function operatorsOf({
-  number,
-}: Dialect): Operators & Record<'==' | '!=', (a: unknown, b: unknown) => boolean> {
+/** Exports and forms often write a flag as text. */
+const FLAGS = new Map([
+  ...['true', 'yes', 'y', '1'].map((text) => [text, true] as const),
+  ...['false', 'no', 'n', '0'].map((text) => [text, false] as const),
+]);
+
+/** `onMismatch` is given each text that stands where a number or a flag is needed. */
+function operatorsOf(
+  dialect: Dialect,
+  onMismatch: (text: string) => void,
+): Operators & Record<'==' | '!=', (a: unknown, b: unknown) => boolean> {
+  const number = (value: unknown): number => {
+    const result = dialect.number(value);
+    if (typeof value === 'string' && Number.isNaN(result)) onMismatch(value);
+    return result;
+  };
   const areTexts = (a: unknown, b: unknown): boolean =>
     typeof a === 'string' && typeof b === 'string';
   /** Text is ordered as text, which suits ISO dates. NaN where the two cannot be compared. */
   const compare = (a: unknown, b: unknown): number => {
-    const difference = number(a) - number(b);
-    if (!isMissing(difference) || !areTexts(a, b)) return difference;
+    if (!areTexts(a, b)) return isMissing(a) || isMissing(b) ? Number.NaN : number(a) - number(b);
+    const difference = dialect.number(a) - dialect.number(b);
+    if (!isMissing(difference)) return difference;
     return (a as string) < (b as string) ? -1 : Number(a !== b);
   };
   /** A file's reader cannot know whether `7` is a number or a code. */
-  const equals = (a: unknown, b: unknown): boolean =>
-    a === b ||
-    (!areTexts(a, b) && !isMissing(a) && (String(a) === String(b) || number(a) === number(b)));
+  const equalsText = (text: string, other: unknown): boolean => {
+    const flag = typeof other === 'boolean' ? FLAGS.get(text.toLowerCase()) : undefined;
+    if (flag !== undefined) return flag === other;
+    if (text === String(other)) return true;
+    // A code such as 007 is rightly compared with a number as text, so it is no mismatch.
+    return DIGITS.test(text)
+      ? dialect.number(text) === number(other)
+      : number(text) === number(other);
+  };
+  const equals = (a: unknown, b: unknown): boolean => {
+    if (a === b) return true;
+    if (areTexts(a, b) || isMissing(a) || isMissing(b)) return false;
+    if (typeof a === 'string') return equalsText(a, b);
+    if (typeof b === 'string') return equalsText(b, a);
+    return String(a) === String(b) || number(a) === number(b);
+  };
   return {
     '+': (a, b) => number(a) + number(b),
     '-': (a, b) => (b === undefined ? -number(a) : number(a) - number(b)),
@@ -85,9 +113,31 @@ function operatorsOf({
 const LONE_NAME =
   /((?:^|\b(?:and|or|not|if)\b)[\s(]*)('(?:\\.|[^'\\])*'|[a-zA-Z$_][\w.$]*)(?=[\s)]*\b(?:and|or|then)\b|[\s)]*$)/g;
 
+/** The names that stand in `has(…)`, or in `coalesce(…)` before its last argument. */
+function optionalNamesIn(text: string): Set<string> {
+  const optional = new Set<string>();
+  /** The open parentheses, each with the names that are in its present argument. */
+  const open: { call: string | undefined; names: string[] }[] = [];
+  for (const [token, quoted, bare, call] of text.matchAll(TOKEN)) {
+    const name = call ? undefined : (bare ?? quoted?.replace(/\\(.)/g, '$1'));
+    if (name !== undefined) for (const { names } of open) names.push(name);
+    else if (call || token === '(') open.push({ call: bare, names: [] });
+    else if (token === ',' || token === ')') {
+      const inner = token === ',' ? open.at(-1) : open.pop();
+      if (inner?.call === (token === ',' ? 'coalesce' : 'has'))
+        for (const each of inner.names) optional.add(each);
+    }
+  }
+  return optional;
+}
+
 export class Expression {
   /** The variables that it reads. One in single quotes is meant exactly as it is spelt. */
   readonly names: { name: string; isQuoted: boolean }[] = [];
+  /** The names that it expects some customers not to have. */
+  readonly optionalNames: ReadonlySet<string>;
+  /** How often it has met text where it needs a number or a flag, as in `"5+" >= 3`, and the last such text. */
+  readonly mismatches = { count: 0, last: '' };
   /** NaN is a missing value, and an Error a failure. */
   readonly evaluate: (variables: Variables<unknown>) => unknown;
 
@@ -106,12 +156,17 @@ export class Expression {
       else if (!functions.includes(bare))
         throw new Error(`${bare}() is not one of ${functions.join(', ')}`);
     }
+    this.optionalNames = optionalNamesIn(text);
+    const onMismatch = (value: string): void => {
+      this.mismatches.count++;
+      this.mismatches.last = value;
+    };
     try {
       this.evaluate = compileExpression(withLoneNamesTested(text), {
         extraFunctions,
         constants: { true: true, false: false },
         customProp: (name, _, variables: Variables) => variables(name) ?? Number.NaN,
-        operators: { ...operatorsOf(dialect), ...dialect.operators },
+        operators: { ...operatorsOf(dialect, onMismatch), ...dialect.operators },
       });
     } catch (error) {
       const [, shown, caret] = (error as Error).message.split('\n');

@@ -51,6 +51,8 @@ export interface Segmentation extends Selection {
   components: number | undefined;
   k: number | 'auto';
   namer: Namer;
+  /** Every name that a segment can have, less any contrast in brackets. Undefined if the data gives the names. */
+  vocabulary: readonly string[] | undefined;
   /** Equal for two configs that name segments alike. */
   naming: string;
   /** The share of members that new versions may move in a stream day, once it has settled. */

@@ -20,6 +20,7 @@ export function worthOf({ scaled }: Position): number {
 }
 
 export const rfmNamer: Namer = {
+  vocabulary: RFM_NAMES.flat(),
   rank: (position) => worthOf(position) - position.scaled.recencyDays / 2,
   candidates(position, _all, slack) {
     const shifts = [0, -slack, slack];
@@ -34,6 +35,7 @@ export const rfmNamer: Namer = {
 
 /** By the deepest step that most of a segment's journeys took. */
 export const journeyNamer: Namer = {
+  vocabulary: ['Purchasing', 'Hesitating', 'Collecting', 'Viewing', 'Hibernating'],
   rank: ({ centre }) => centre.behaviorCount + 100 * centre.bought,
   candidates({ centre }) {
     if (centre.bought >= 0.5) return ['Purchasing'];
@@ -55,6 +57,7 @@ export function rankNamer(names: readonly string[], rank: Namer['rank'] = worthO
     return inner[Math.floor(((place - 0.5) * inner.length) / (count - 2))];
   };
   return {
+    vocabulary: names.length > 2 ? names : [...names, 'Between'],
     rank,
     candidates(position, all, slack) {
       const ranked = all.toSorted((a, b) => rank(a) - rank(b));

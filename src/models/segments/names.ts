@@ -8,6 +8,8 @@ export interface Position {
 }
 
 export interface Namer {
+  /** Every name that it can give, unless it makes them from the data. */
+  vocabulary?: readonly string[];
   /** Segments are listed from the highest rank down. */
   rank(position: Position): number;
   /** The best name first, then any that are true within `slack` standard deviations of the position. */

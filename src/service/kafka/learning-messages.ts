@@ -1,6 +1,7 @@
 // The messages that pass between the partitions and the learner.
 
 import { Fault, messageOf } from '../../base/errors.js';
+import type { AttributeNews } from '../../engine/attribute-names.js';
 import type { BuyerCounts } from '../../engine/buyer-counts.js';
 import type { Report } from '../../engine/sweep-stats.js';
 import { Frame } from '../../learning/frame.js';
@@ -75,6 +76,7 @@ export type ClusterMessage =
   | Status
   | ({ kind: 'counts' } & Report)
   | ({ kind: 'fitted' } & Fitted)
+  | ({ kind: 'attributes'; partition: number } & AttributeNews)
   | { kind: 'currency'; partition: number; currency: string };
 
 export function reportMessage(report: ClusterMessage): Message {
@@ -118,7 +120,10 @@ export function readReport({ key, value }: Keyed, topic: string): ClusterMessage
 
 export async function readModels(
   messages: readonly FetchedMessage[],
-  { decoder, topics }: Deployment,
+  {
+    decoder,
+    topics,
+  }: Pick<Deployment, 'decoder'> & { topics: Pick<Deployment['topics'], 'models'> },
 ): Promise<Model[]> {
   const newest = newestByKey(messages);
   const batch = await decoder.prepare(newest);

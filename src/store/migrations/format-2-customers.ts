@@ -1,5 +1,5 @@
-// Format 2 kept no count of each day's buyers, and held every customer during a load of history
-// instead of marking them. One walk over the customers supplies both.
+// Format 2 kept no count of each day's buyers and no names of attributes, and held every customer
+// during a load of history instead of marking them. One walk over the customers supplies all three.
 import { KEPT_DAYS } from '../../engine/buyer-counts.js';
 import { NO_LOAD } from '../../engine/history-load.js';
 import type { Partition } from '../../engine/partition.js';
@@ -19,7 +19,7 @@ export function upgradeProgress(old: Partial<Progress>): Partial<Progress> {
 }
 
 /** Walks the next slice of customers. Returns false if there was none left. */
-export async function countNextBuyers({ state, settings }: Partition): Promise<boolean> {
+export async function countNextBuyers({ state, settings, audiences }: Partition): Promise<boolean> {
   const { progress } = state;
   const { countedUpTo, newest, buyers, load } = progress;
   if (countedUpTo === null) return false;
@@ -29,6 +29,7 @@ export async function countNextBuyers({ state, settings }: Partition): Promise<b
     const days = [...(customer.archive?.between(firstDay, lastDay) ?? []), ...customer.ledger];
     for (const { day, lines } of days)
       if (day >= firstDay && lines > 0) buyers[day] = (buyers[day] ?? 0) + 1;
+    audiences.attributeNames.noteCustomer(customer);
     if (load.phase === 'over') return;
     customer.isHeld = true;
     load.changed++;

@@ -15,7 +15,7 @@ const EXAMPLES = [
 const configOf = (when: string): string =>
   `audiences:\n  my-audience:\n    when: >-\n      ${when}\n    holdout: 0.1\n    cooldownDays: 30\n`;
 
-function answerOf(when: string, { customers, matches, isEstimate }: Preview): Content {
+function answerOf(when: string, { customers, matches, isEstimate, notCompared }: Preview): Content {
   const share = percent(matches / (customers || 1));
   return [
     h(
@@ -24,6 +24,12 @@ function answerOf(when: string, { customers, matches, isEstimate }: Preview): Co
       h('b', { class: 'matches' }, `${isEstimate ? '≈' : ''}${count(matches)}`),
       ` of ${plural(customers, 'customer')} (${share})`,
     ),
+    notCompared &&
+      h(
+        'p',
+        { class: 'problem' },
+        `${plural(notCompared.count, 'value')} could not be compared, being text such as "${notCompared.example}".`,
+      ),
     h('pre', { tabindex: '0', id: 'audience-config' }, configOf(when)),
     note(
       'Paste it into the config, and restart. Those who match already get no entry, unless you add ',

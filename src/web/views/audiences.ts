@@ -37,6 +37,18 @@ function headline({ members, heldOut, holdout, lift, delivery }: AudienceSummary
   ]);
 }
 
+function waitingCard({ waitingFor }: AudienceSummary): Content {
+  if (waitingFor.length === 0) return undefined;
+  return card(
+    {
+      title: 'Waiting for data',
+      caption: 'Until it has come, this audience takes nobody in.',
+      isWide: true,
+    },
+    waitingFor.map(({ message }) => h('p', { class: 'problem' }, message.replace(/^no /, 'No '))),
+  );
+}
+
 function troubleCard(name: string, { failure, waiting, givenUp }: Delivery): Content {
   const isFailing = failure !== null && waiting + givenUp > 0;
   if (!isFailing && givenUp === 0) return undefined;
@@ -86,6 +98,7 @@ function contentOf({ audiences }: Audiences, subject: string | undefined, client
     tabsOf('audiences', tabs, name, 'Audience') ?? h('h2', { class: 'part' }, name),
     headline(audience),
     grid(
+      waitingCard(audience),
       audience.delivery && troubleCard(name, audience.delivery),
       sizeCard(name, audience, client),
       liftCard(audience),

@@ -1,3 +1,4 @@
+import { type AttributeNews, joinAttributeNews } from '../../../engine/attribute-names.js';
 import { sumBuyerCounts } from '../../../engine/buyer-counts.js';
 import type { Report } from '../../../engine/sweep-stats.js';
 import { type Model, Models } from '../../../models/model.js';
@@ -25,6 +26,7 @@ export class ClusterState {
   /** Is told of new models, and of new reports. */
   onChange: (models: Model[]) => void = () => undefined;
   readonly #statuses = new Map<number, Status>();
+  readonly #attributes = new Map<number, AttributeNews>();
   /** The last load of history that the models have been fitted to. */
   #fitted: Fitted | undefined;
   #currency: string | undefined;
@@ -54,6 +56,7 @@ export class ClusterState {
       loads: all.map((status) => status?.load),
       fitted: this.#fitted,
       currency: this.#currency,
+      attributes: joinAttributeNews([...this.#attributes.values()]),
     };
   }
 
@@ -76,6 +79,7 @@ export class ClusterState {
   #note(message: ClusterMessage): void {
     if (message.kind === 'fitted') this.#fitted = message;
     else if (message.kind === 'currency') this.#currency ??= message.currency;
+    else if (message.kind === 'attributes') this.#attributes.set(message.partition, message);
     else {
       const { partition } = message;
       if (message.kind === 'status') this.#statuses.set(partition, message);

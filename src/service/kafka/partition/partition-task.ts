@@ -219,8 +219,9 @@ export class PartitionTask {
   #hearCluster(): void {
     const { cluster } = this.context;
     const { isDrained, isBehind, hasReachedEnd, progress } = this.#intake;
-    const { watermark, currency } = this.#partition;
+    const { watermark, currency, audiences } = this.#partition;
     currency.adopt(cluster.currency);
+    audiences.attributeNames.hear(cluster.attributes, wallNow());
     // A partition with a backlog dates its outputs by its own events.
     if (Number.isFinite(cluster.clock) && isDrained) watermark.observe(cluster.clock, wallNow());
     progress.update(cluster);

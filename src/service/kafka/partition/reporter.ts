@@ -23,6 +23,7 @@ const orNull = (time: number): number | null => (Number.isFinite(time) ? time : 
 export class Reporter {
   readonly #writer: Writer;
   #lastSent = '';
+  #attributesRevision = -1;
 
   constructor(
     link: Link,
@@ -44,6 +45,10 @@ export class Reporter {
     }
     const status = this.#changedStatus();
     if (status) messages.push(status);
+    const names = this.partition.audiences.attributeNames;
+    if (names.revision !== this.#attributesRevision)
+      messages.push({ kind: 'attributes', partition: this.index, ...names.news });
+    this.#attributesRevision = names.revision;
     if (messages.length + samples.length === 0) return;
     const { topics } = this.context;
     await this.#writer.send([

@@ -1,5 +1,6 @@
 import type { Remote } from '../../../base/thread.js';
 import type { Config } from '../../../config/schema.js';
+import type { AttributeNews } from '../../../engine/attribute-names.js';
 import type { BuyerCounts } from '../../../engine/buyer-counts.js';
 import type { LoadStatus } from '../../../engine/history-load.js';
 import type { Report } from '../../../engine/sweep-stats.js';
@@ -34,6 +35,8 @@ export interface ClusterNews {
   buyers: BuyerCounts | undefined;
   /** The base currency, if the config has none and a partition has proposed one. */
   currency: string | undefined;
+  /** Of all partitions together. */
+  attributes: AttributeNews;
   /** By partition. */
   loads: (LoadStatus | undefined)[];
   fitted: Fitted | undefined;

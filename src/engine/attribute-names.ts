@@ -1,0 +1,125 @@
+// The names of the attributes that the deployment has seen, and which of them are still arriving.
+// Partitions tell each other theirs, so all come to know the same names.
+import { type EventBatch, typeCodeOf } from '../events/event-batch.js';
+import type { Customer } from '../state/customer.js';
+import { RowKey, type Rows } from '../state/row-key.js';
+import { APPLIED } from './admission.js';
+import { ATTRIBUTES_KEY, putJson } from './partition-state.js';
+
+/** Beyond this many, only the names that the config needs are added. */
+const MOST_NAMES = 1_000;
+/** A table counts as complete once none of its rows has come for this long. */
+const ARRIVAL_MS = 5_000;
+const PROFILE = typeCodeOf('profile');
+
+/** As it is stored, and as partitions report it. */
+export interface AttributeNews {
+  names: string[];
+  /** The needed attributes that are new, or whose table is being sent. */
+  arriving: string[];
+}
+
+export const storedAttributeNews = (rows: Rows): AttributeNews =>
+  JSON.parse(rows.get(new RowKey().of(ATTRIBUTES_KEY))?.text() ?? '{"names":[],"arriving":[]}');
+
+export const joinAttributeNews = (parts: readonly AttributeNews[]): AttributeNews => ({
+  names: [...new Set(parts.flatMap(({ names }) => names))],
+  arriving: [...new Set(parts.flatMap(({ arriving }) => arriving))],
+});
+
+export class AttributeNames {
+  /** Rises whenever `news` changes. */
+  revision = 0;
+  readonly #known: Set<string>;
+  /** By name, the wall time at which it last arrived here. A restart renews it. */
+  readonly #arrivedAt: Map<string, number>;
+  #heard: AttributeNews | undefined;
+  #savedRevision = 0;
+
+  constructor(
+    private readonly rows: Rows,
+    /** The attributes that the config's conditions need. */
+    private readonly needed: ReadonlySet<string>,
+    wallTime: number,
+  ) {
+    const { names, arriving } = storedAttributeNews(rows);
+    this.#known = new Set(names);
+    this.#arrivedAt = new Map(arriving.map((name) => [name, wallTime]));
+  }
+
+  get known(): ReadonlySet<string> {
+    return this.#known;
+  }
+
+  get news(): AttributeNews {
+    return { names: [...this.#known], arriving: [...this.#arrivedAt.keys()] };
+  }
+
+  /** Whether a customer who lacks this attribute may only be further down its table. */
+  isArriving(name: string): boolean {
+    return this.#arrivedAt.has(name) || this.#heard?.arriving.includes(name) === true;
+  }
+
+  /** Before the batch is folded. */
+  noteBatch(batch: EventBatch, outcomes: Uint8Array, wallTime: number): void {
+    for (const [event, attributes] of batch.attributes) {
+      if (batch.types[event] !== PROFILE || outcomes[event] !== APPLIED) continue;
+      const isFromTable = batch.details.get(event)?.savedAt !== undefined;
+      // A row with an empty cell says too that its table is still coming.
+      if (isFromTable) this.#prolong(wallTime);
+      for (const [name, value] of attributes)
+        if (value !== null && (this.#add(name) || isFromTable)) this.#arrive(name, wallTime);
+    }
+    this.#save();
+  }
+
+  /** For a stored customer, whose attributes may have come before names were kept, or beyond the limit. */
+  noteCustomer({ attributes }: Customer): void {
+    for (const { name } of attributes) this.#add(name);
+    this.#save();
+  }
+
+  /** Takes in what all partitions have reported. */
+  hear(news: AttributeNews, wallTime: number): void {
+    if (news === this.#heard) return;
+    this.#heard = news;
+    for (const name of news.names) if (this.#add(name)) this.#arrive(name, wallTime);
+    this.#save();
+  }
+
+  /** Between batches. With `mayHaveMore`, as in a backlog or a load of history, no arrival ends. */
+  advance(mayHaveMore: boolean, wallTime: number): void {
+    if (mayHaveMore) this.#prolong(wallTime);
+    for (const [name, time] of this.#arrivedAt) {
+      // A wall clock that was set back must not hold anyone up.
+      if (Math.abs(wallTime - time) < ARRIVAL_MS) continue;
+      this.#arrivedAt.delete(name);
+      this.revision++;
+    }
+    this.#save();
+  }
+
+  /** Returns whether the name is new. */
+  #add(name: string): boolean {
+    if (this.#known.has(name) || (this.#known.size >= MOST_NAMES && !this.needed.has(name)))
+      return false;
+    this.#known.add(name);
+    this.revision++;
+    return true;
+  }
+
+  #arrive(name: string, wallTime: number): void {
+    if (!this.needed.has(name)) return;
+    if (!this.#arrivedAt.has(name)) this.revision++;
+    this.#arrivedAt.set(name, wallTime);
+  }
+
+  #prolong(wallTime: number): void {
+    for (const name of this.#arrivedAt.keys()) this.#arrivedAt.set(name, wallTime);
+  }
+
+  #save(): void {
+    if (this.#savedRevision !== this.revision) putJson(this.rows, ATTRIBUTES_KEY, this.news);
+    this.#savedRevision = this.revision;
+  }
+}

@@ -1,0 +1,61 @@
+// Decides whom an audience may take in, given the data that has come. Without it, `not opted_out`
+// would match everyone until the table of opt-outs is in.
+import { find } from '../base/sorted.js';
+import type { Audience } from '../models/definitions/audience.js';
+import { type Need, needsOfCondition } from '../models/definitions/conditions.js';
+import type { Settings } from '../models/definitions/settings.js';
+import {
+  type UnknownName,
+  unknownAttributes,
+  unknownSegments,
+} from '../models/definitions/unknown-names.js';
+import type { Models } from '../models/model.js';
+import type { Customer } from '../state/customer.js';
+import type { AttributeNames } from './attribute-names.js';
+
+export class AudienceGate {
+  /** The attributes that the audience needs. */
+  readonly attributes: readonly string[];
+  readonly #needs: Need[];
+  #awaited: UnknownName[] = [];
+  #checkedAt = -1;
+
+  constructor(
+    private readonly audience: Audience,
+    private readonly settings: Settings,
+    private readonly models: Models,
+    private readonly names: AttributeNames,
+  ) {
+    this.#needs = needsOfCondition(audience.when, settings);
+    this.attributes = [...new Set(this.#needs.flatMap(({ attributes }) => attributes))];
+  }
+
+  /** What the audience is waiting for. It takes nobody in until this is empty. */
+  get awaited(): readonly UnknownName[] {
+    const { audience, settings, models, names } = this;
+    if (this.#checkedAt === names.revision + models.revision) return this.#awaited;
+    this.#checkedAt = names.revision + models.revision;
+    const all = [
+      ...this.#needs.flatMap((need) => unknownAttributes(need, names.known)),
+      ...unknownSegments(audience.when, settings, models),
+    ];
+    this.#awaited = [...new Map(all.map((each) => [`${each.kind}/${each.name}`, each])).values()];
+    return this.#awaited;
+  }
+
+  get awaitsAttribute(): boolean {
+    return this.awaited.some(({ kind }) => kind === 'attribute');
+  }
+
+  /** Whether the audience waits, or one of its attributes is arriving. */
+  get isRestricted(): boolean {
+    return this.awaited.length > 0 || this.attributes.some((name) => this.names.isArriving(name));
+  }
+
+  /** Whether the customer lacks an attribute that is arriving, so that their row may be still to come. */
+  expectsRowOf({ attributes }: Customer): boolean {
+    return this.attributes.some(
+      (name) => this.names.isArriving(name) && !find(attributes, 'name', name),
+    );
+  }
+}
