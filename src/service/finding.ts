@@ -1,4 +1,4 @@
-/** One line of `shoal doctor`. With a `fail`, `shoal serve` would not work. */
+/** One line of `shoal doctor`. With a `fail`, `shoal serve` would not work as it is configured. */
 export interface Finding {
   verdict: 'ok' | 'warn' | 'fail';
   part: string;

@@ -10,6 +10,7 @@ import { isLoopback } from '../../http/access.js';
 import { sourceSecrets } from '../../http/source-access.js';
 import { serverTokens } from '../../http/tokens.js';
 import { type Finding, fail, ok, warn } from '../../service/finding.js';
+import { checkState, readEmbeddedState } from '../../service/state-checkup.js';
 import { webhookSecretsOf } from '../../service/webhooks/secrets.js';
 import { DataFolder } from '../../store/data-folder.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
@@ -86,8 +87,11 @@ async function* checkAll(config: Config): AsyncIterable<Finding> {
   yield* checkSettings(config);
   yield* checkSources(config);
   yield* checkWebhooks(config);
-  yield await checkDataFolder(config);
+  const folder = await checkDataFolder(config);
+  yield folder;
   if (!config.kafka.brokers) {
+    if (folder.verdict !== 'fail')
+      yield* await checkState(toSettings(config), () => readEmbeddedState(config.data));
     yield ok('brokers', 'none are set, so Shoal runs on the data folder alone');
     return;
   }

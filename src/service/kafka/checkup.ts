@@ -2,7 +2,9 @@
 
 import { Fault, messageOf } from '../../base/errors.js';
 import type { Config } from '../../config/schema.js';
+import { toSettings } from '../../config/to-settings.js';
 import { type Finding, fail, ok, warn } from '../finding.js';
+import { checkState } from '../state-checkup.js';
 import { isDenied } from './client/brokers.js';
 import { Link } from './client/link.js';
 import { Rights } from './client/rights.js';
@@ -10,6 +12,7 @@ import { TopicAdmin } from './client/topic-admin.js';
 import { missingRequests } from './client/versions.js';
 import { adviceOn, agreeOn, type WantedTopic } from './create-topics.js';
 import { brokersOf, registryOf } from './credentials.js';
+import { readKafkaState } from './read-state.js';
 import { schemaText } from './serde/schemas.js';
 import {
   allTopicNames,
@@ -57,6 +60,14 @@ export async function* checkKafka(all: Config): AsyncIterable<Finding> {
         yield warn('sources', `${topic} does not exist yet. It is read once it does.`);
       else yield ok('sources', `${topic}: partitions=${size}`);
     }
+    const read = () => readKafkaState(link, names, partitions, existing, registryOf(config));
+    // Missing rights and a registry that is down have findings of their own.
+    yield* await checkState(toSettings(all), read).catch((error) => [
+      warn(
+        'state',
+        `It could not be read, so the config is not checked against it: ${messageOf(error)}`,
+      ),
+    ]);
   } catch (error) {
     const explained = brokers.explain(error);
     const { message } = explained;

@@ -21,6 +21,9 @@ import { countNextBuyers, upgradeProgress } from './format-2-customers.js';
 /** The key prefixes to read into memory before `openState`. */
 export const STORED_PREFIXES = [OLD_PROGRESS_KEY, ...STATE_PREFIXES];
 
+/** The keys under which any format has kept a partition's counters. */
+export const PROGRESS_KEYS = [OLD_PROGRESS_KEY, PROGRESS_KEY];
+
 /** What an upgrade needs from the runtime. */
 export interface UpgradeHost {
   disk: Disk;

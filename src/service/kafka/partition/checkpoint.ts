@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { UsageError } from '../../../base/errors.js';
 import { array, avroFormat, record } from '../../../store/record-format.js';
+import type { TopicNames } from '../topics.js';
 
 export const CHECKPOINT_KEY = 'checkpoint';
 
@@ -43,6 +45,16 @@ export function firstCheckpoint(inputTopic: string): Checkpoint {
     forwardedUpTo: [],
     sourcePositions: [],
   };
+}
+
+export function refuseOtherInput(
+  { inputTopic }: Checkpoint,
+  { changelog, input }: TopicNames,
+): void {
+  if (inputTopic === input) return;
+  throw new UsageError(
+    `The state in ${changelog} was read from ${inputTopic}, and its offsets mean nothing in ${input}. Set kafka.inputTopic back, or choose a new kafka.prefix.`,
+  );
 }
 
 /** The folder of a partition's local store. */

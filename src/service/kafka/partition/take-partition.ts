@@ -1,8 +1,8 @@
-import { Damage, messageOf, UsageError } from '../../../base/errors.js';
+import { Damage, messageOf } from '../../../base/errors.js';
 
 import { Link } from '../client/link.js';
 import { TransactionWriter } from '../client/writers.js';
-import { firstCheckpoint } from './checkpoint.js';
+import { firstCheckpoint, refuseOtherInput } from './checkpoint.js';
 import type { Taken } from './partition-task.js';
 import { Replica } from './replica.js';
 import type { TaskContext } from './task-context.js';
@@ -31,11 +31,7 @@ export async function withPartition(
     // 2. Restore the local store up to the last commit.
     replica = await Replica.open(context, index);
     const checkpoint = (await replica.restore(link, signal)) ?? firstCheckpoint(topics.input);
-    if (checkpoint.inputTopic !== topics.input) {
-      throw new UsageError(
-        `The state in ${topics.changelog} was read from ${checkpoint.inputTopic}, and its offsets mean nothing in ${topics.input}. Set kafka.inputTopic back, or choose a new kafka.prefix.`,
-      );
-    }
+    refuseOtherInput(checkpoint, topics);
     // 3. Read on from the checkpoint.
     await work({ index, link, transactions, replica, checkpoint });
   } catch (error) {
