@@ -121,6 +121,13 @@ export class AudienceUpdater {
     );
   }
 
+  /** Treats an audience as changed: those who match at the next sweep are existing members. */
+  unsettle(audience: Audience): void {
+    if (audience.entersExisting || this.#unsettled.includes(audience)) return;
+    this.#unsettled.push(audience);
+    this.settle([]);
+  }
+
   /** For all that is done as of one moment. */
   turnAt(now: Moment, wallTime: number, outputs: Outputs): Turn {
     const time = formatTime(now.time);
@@ -233,10 +240,7 @@ export class AudienceUpdater {
     if (!isWaiting && (isQuiet || !gate.expectsRowOf(customer))) return true;
     if (isWaiting || !this.#closed.has(gate)) this.#closed.set(gate, isWaiting);
     // Those who match when the wait ends are existing members, as those of a new audience are.
-    if (gate.awaitsAttribute && !audience.entersExisting && !this.#unsettled.includes(audience)) {
-      this.#unsettled.push(audience);
-      this.settle([]);
-    }
+    if (gate.awaitsAttribute) this.unsettle(audience);
     return false;
   }
 

@@ -1,8 +1,10 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { freePort } from '../../scripts/free-port.js';
-import { run, serve, start, tempFile, tempFolder } from '../support/shoal.js';
+import { NOON, shoppers } from '../support/api.js';
+import { profile, purchase } from '../support/sales.js';
+import { configFile, run, serve, start, tempFile, tempFolder, until } from '../support/shoal.js';
 
 test('a sound setup passes, and nothing is created', async () => {
   const folder = tempFolder();
@@ -28,4 +30,51 @@ test('a folder that is in use is reported, and its Shoal goes on', async () => {
   const shoal = await serve();
   expect((await run('doctor', '--data', shoal.data)).stdout).toMatch(/^warn +data .*in use/m);
   expect((await shoal.post({ type: 'view', time: 0 })).status).toBe(202);
+});
+
+test('a config that serve would refuse for the stored state fails, running or not, and nothing changes', async () => {
+  const config = { currency: { base: 'GBP' } };
+  const shoal = await serve({ config });
+  const spread = shoppers(40).map(({ customerId }, i) => purchase(customerId, NOON, 5 + i * i));
+  await shoal.post([...spread, profile('c1', NOON, { opted_out: true })]);
+  await until(async () => (await shoal.get('/segments')).body.segmentations.value);
+  const doctor = (change) =>
+    run('doctor', '--data', shoal.data, '--config', configFile({ ...config, ...change }));
+  const checkAll = async () => {
+    for (const [change, message] of [
+      [{ timeZone: 'Asia/Tokyo' }, /^fail +state +timeZone is Asia\/Tokyo/m],
+      [{ events: { filter: 'amount > 1' } }, /^fail +state +events.filter has changed/m],
+      [{ currency: { base: 'EUR' } }, /^fail +state +currency.base is EUR/m],
+      [
+        { segmentations: { value: { pin: true, log: false } } },
+        /^fail +state +segmentations.value.pin/m,
+      ],
+      [
+        { audiences: { mail: { when: 'not optedOut' } } },
+        /^fail +config +audiences.mail.when: .*nearest: opted_out/m,
+      ],
+    ])
+      expect(await doctor(change)).toMatchObject({
+        status: 1,
+        stdout: expect.stringMatching(message),
+      });
+    expect((await doctor({ audiences: { mail: { when: 'not opted_out' } } })).status).toBe(0);
+  };
+  await checkAll();
+  await shoal.stop();
+  const state = join(shoal.data, 'state');
+  const files = () =>
+    readdirSync(state).map((name) => [name, readFileSync(join(state, name), 'base64')]);
+  const before = files();
+  await checkAll();
+  expect(files()).toEqual(before);
+});
+
+test('with no customers yet, an unknown attribute is only a warning', async () => {
+  const config = configFile({ audiences: { mail: { when: 'not opted_out' } } });
+  const { status, stdout } = await run('doctor', '--data', tempFolder(), '--config', config);
+  expect(status).toBe(0);
+  expect(stdout).toMatch(
+    /^warn +config +audiences.mail.when: no customer has an attribute opted_out/m,
+  );
 });

@@ -60,6 +60,8 @@ const FLAGS = new Map([
   ...['false', 'no', 'n', '0'].map((text) => [text, false] as const),
 ]);
 
+export const flagOf = (text: string): boolean | undefined => FLAGS.get(text.toLowerCase());
+
 /** `onMismatch` is given each text that stands where a number or a flag is needed. */
 function operatorsOf(
   dialect: Dialect,
@@ -81,7 +83,7 @@ function operatorsOf(
   };
   /** A file's reader cannot know whether `7` is a number or a code. */
   const equalsText = (text: string, other: unknown): boolean => {
-    const flag = typeof other === 'boolean' ? FLAGS.get(text.toLowerCase()) : undefined;
+    const flag = typeof other === 'boolean' ? flagOf(text) : undefined;
     if (flag !== undefined) return flag === other;
     if (text === String(other)) return true;
     // A code such as 007 is rightly compared with a number as text, so it is no mismatch.
@@ -157,16 +159,15 @@ export class Expression {
         throw new Error(`${bare}() is not one of ${functions.join(', ')}`);
     }
     this.optionalNames = optionalNamesIn(text);
-    const onMismatch = (value: string): void => {
-      this.mismatches.count++;
-      this.mismatches.last = value;
-    };
     try {
       this.evaluate = compileExpression(withLoneNamesTested(text), {
         extraFunctions,
         constants: { true: true, false: false },
         customProp: (name, _, variables: Variables) => variables(name) ?? Number.NaN,
-        operators: { ...operatorsOf(dialect, onMismatch), ...dialect.operators },
+        operators: {
+          ...operatorsOf(dialect, (value) => this.#noteMismatch(value)),
+          ...dialect.operators,
+        },
       });
     } catch (error) {
       const [, shown, caret] = (error as Error).message.split('\n');
@@ -187,7 +188,15 @@ export class Expression {
 
   holds(variables: Variables): boolean {
     const value = this.evaluate(variables);
-    return value === true || value === 1;
+    if (typeof value !== 'string') return value === true || value === 1;
+    const flag = flagOf(value);
+    if (flag === undefined) this.#noteMismatch(value);
+    return flag === true;
+  }
+
+  #noteMismatch(text: string): void {
+    this.mismatches.count++;
+    this.mismatches.last = text;
   }
 }
 

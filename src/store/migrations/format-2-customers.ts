@@ -1,9 +1,14 @@
 // Format 2 kept no count of each day's buyers and no names of attributes, and held every customer
 // during a load of history instead of marking them. One walk over the customers supplies all three.
+// It also did not read text such as "yes" as a flag.
 import { KEPT_DAYS } from '../../engine/buyer-counts.js';
 import { NO_LOAD } from '../../engine/history-load.js';
 import type { Partition } from '../../engine/partition.js';
 import type { Progress } from '../../engine/partition-state.js';
+import type { Audience } from '../../models/definitions/audience.js';
+import { needsOfCondition } from '../../models/definitions/conditions.js';
+import { flagOf } from '../../models/definitions/expression.js';
+import type { Settings } from '../../models/definitions/settings.js';
 import { HASHES } from '../row-store.js';
 
 const SLICE_CUSTOMERS = 8_192;
@@ -18,6 +23,18 @@ export function upgradeProgress(old: Partial<Progress>): Partial<Progress> {
   return { ...old, load, watermark: old.now ?? null, countedUpTo: 0 };
 }
 
+/** By attribute, the audiences that read it. */
+function readersOf(settings: Settings): (name: string) => Audience[] {
+  const all = settings.audiences.map((audience) => ({
+    audience,
+    names: [
+      ...audience.when.expression.optionalNames,
+      ...needsOfCondition(audience.when, settings).flatMap(({ attributes }) => attributes),
+    ],
+  }));
+  return (name) => all.filter(({ names }) => names.includes(name)).map(({ audience }) => audience);
+}
+
 /** Walks the next slice of customers. Returns false if there was none left. */
 export async function countNextBuyers({ state, settings, audiences }: Partition): Promise<boolean> {
   const { progress } = state;
@@ -25,11 +42,16 @@ export async function countNextBuyers({ state, settings, audiences }: Partition)
   if (countedUpTo === null) return false;
   const lastDay = settings.calendar.dayOf(newest ?? 0);
   const firstDay = lastDay - KEPT_DAYS;
+  const readers = readersOf(settings);
   const to = await state.scan(countedUpTo, SLICE_CUSTOMERS, (customer) => {
     const days = [...(customer.archive?.between(firstDay, lastDay) ?? []), ...customer.ledger];
     for (const { day, lines } of days)
       if (day >= firstDay && lines > 0) buyers[day] = (buyers[day] ?? 0) + 1;
     audiences.attributeNames.noteCustomer(customer);
+    // Those whom a flag in text now lets in are existing members, and must not all be announced.
+    for (const { name, value } of customer.attributes)
+      if (typeof value === 'string' && flagOf(value) !== undefined)
+        for (const audience of readers(name)) audiences.unsettle(audience);
     if (load.phase === 'over') return;
     customer.isHeld = true;
     load.changed++;
