@@ -29,7 +29,7 @@ export interface StoredState {
   attributes: string[];
 }
 
-export const noState = (): StoredState => ({
+const noState = (): StoredState => ({
   partitions: [],
   models: new Models(),
   attributes: [],

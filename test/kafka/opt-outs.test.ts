@@ -20,6 +20,7 @@ test("one partition's attribute ends the wait of all, and doctor reads the state
 
   await kafka.send(shoppers(300));
   await until(async () => (await shoal.get('/segments')).body.customers === 300);
+  const retries = shoal.logged('retrying').length;
   expect(await mail()).toMatchObject({ members: 0, waitingFor: [{ name: 'opted_out' }] });
   expect(await doctor()).toMatchObject(failure(/^fail +config +audiences.mail.when/m));
 
@@ -39,7 +40,8 @@ test("one partition's attribute ends the wait of all, and doctor reads the state
   expect(await doctor({}, { inputTopic: kafka.topic('other') })).toMatchObject(
     failure(/^fail +state .*kafka.inputTopic/m),
   );
-  expect(shoal.logged('retrying')).toEqual([]);
+  // A partition that doctor had fenced would have been taken again.
+  expect(shoal.logged('retrying').slice(retries)).toEqual([]);
 
   await shoal.stop();
   const headers = { 'shoal-format': String(FORMAT + 1) };
