@@ -51,10 +51,14 @@ const DIALECT: Dialect = {
       numberOf(amount) / 10 ** (typeof unit === 'number' ? unit : decimalsOf(unit)),
     decimal: decimalOf,
     localTime: (time) => clockReadingOf(millisecondsOf(time)),
-    without: (record, pattern) =>
+    without: (record, pattern, keepsFlags) =>
       isRecord(record)
         ? Object.fromEntries(
-            Object.entries(record).filter(([key]) => !patternOf(pattern).test(key.toLowerCase())),
+            Object.entries(record).filter(
+              ([key, value]) =>
+                (keepsFlags === true && (typeof value === 'boolean' || value === null)) ||
+                !patternOf(pattern).test(key.toLowerCase()),
+            ),
           )
         : Number.NaN,
     // Never called: `withSumsApart` has taken its place. It is here to be listed among the functions.

@@ -104,3 +104,14 @@ test('a null in a source removes the attribute, and a missing path does not', ()
   const [event] = read({ id: 'a', at: noon(1), row: { plan: null, tier: null } });
   expect(event.attributes).toEqual({ plan: null });
 });
+
+test("Segment's identify keeps an opt-out whose name mentions e-mail, and not the address", () => {
+  const traits = { email: 'ann@example.com', email_opt_out: true };
+  const [event] = reader({ preset: 'segment' })({
+    type: 'identify',
+    userId: 'a',
+    timestamp: noon(1),
+    traits,
+  });
+  expect(event.attributes).toEqual({ email_opt_out: true });
+});

@@ -22,6 +22,9 @@ export interface UnknownName {
   message: string;
 }
 
+/** As an expression must spell it. */
+const asWritten = (name: string): string => (/^[a-zA-Z$_][\w.$]*$/.test(name) ? name : `'${name}'`);
+
 /** The nearest name, and up to two more that are as near. */
 function nearestNames(word: string, known: readonly string[]): string[] {
   const ranked = known.map((name) => nearest(word, [name])).sort((a, b) => a.edits - b.edits);
@@ -50,8 +53,10 @@ export function unknownAttributes(
   return attributes
     .filter((name) => !known.has(name))
     .map((name) => {
-      const written = /^[a-zA-Z$_][\w.$]*$/.test(name) ? name : `'${name}'`;
-      const others = nearestNames(name, [...known, ...variables]).join(', ');
+      const written = asWritten(name);
+      const others = nearestNames(name, [...known, ...variables])
+        .map(asWritten)
+        .join(', ');
       const message = `no ${holder} has an attribute ${written}, and it is not a variable (nearest: ${others}). If it may be absent, write has(${written}) or coalesce(${written}, …).`;
       return { kind: 'attribute', name, message };
     });

@@ -5,7 +5,7 @@ import { type Delivery, isSame } from '../signatures.js';
 import { valueAt } from '../values.js';
 import type { Preset, PresetRule } from './preset.js';
 
-/** Traits that say who someone is or where they live, which no segment needs. */
+/** Traits that say who someone is or where they live, which no segment needs. A flag such as `email_opt_out` is kept. */
 const PERSONAL =
   'mail|phone|mobile|address|street|zip|postal|postcode|card|iban|passw|token|avatar|website|^(first|last|full|user|middle|display)?[ _]?name$|^(id|ip|description)$';
 
@@ -70,7 +70,7 @@ export const segment: Preset = {
     merge('alias', 'previousId'),
     {
       when: 'type == "identify"',
-      map: { ...WHO, type: '"profile"', attributes: `without(traits, "${PERSONAL}")` },
+      map: { ...WHO, type: '"profile"', attributes: `without(traits, "${PERSONAL}", true)` },
       takes: ['id', 'customerId', 'time', 'historic', 'attributes'],
     },
     {
