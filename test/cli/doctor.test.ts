@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { freePort } from '../../scripts/free-port.js';
 import { NOON, shoppers } from '../support/api.js';
+import { FORMATS, readFixture } from '../support/fixtures.js';
 import { profile, purchase } from '../support/sales.js';
 import { configFile, run, serve, start, tempFile, tempFolder, until } from '../support/shoal.js';
 
@@ -78,3 +79,23 @@ test('with no customers yet, an unknown attribute is only a warning', async () =
     /^warn +config +audiences.mail.when: no customer has an attribute opted_out/m,
   );
 });
+
+test.each(FORMATS)(
+  'a folder of %s is checked without being upgraded, and a newer format fails',
+  async (format) => {
+    const { files, config } = readFixture(format, 'folder');
+    const data = tempFolder();
+    for (const [name, bytes] of Object.entries(files)) {
+      mkdirSync(dirname(join(data, name)), { recursive: true });
+      writeFileSync(join(data, name), bytes, 'base64');
+    }
+    const doctor = async (change) =>
+      (await run('doctor', '--data', data, '--config', configFile({ ...config, ...change })))
+        .stdout;
+    expect(await doctor({})).toMatch(/^ok +state +the config fits/m);
+    expect(await doctor({ timeZone: 'Asia/Tokyo' })).toMatch(/^fail +state +timeZone/m);
+    expect(readFileSync(join(data, 'shoal.json'), 'base64')).toBe(files['shoal.json']);
+    writeFileSync(join(data, 'shoal.json'), '{"format":99,"runtime":"embedded"}');
+    expect(await doctor({})).toMatch(/^fail +data .*format 99/m);
+  },
+);
