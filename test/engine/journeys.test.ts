@@ -29,7 +29,7 @@ test.each(BOTH)(
     const engine = new TestEngine(config);
     await engine.send(Array.from({ length: 500 }, (_, i) => view(`item${i}`, 0)));
     await engine.send(view('item7', 0.5));
-    expect(engine.writtenBytes).toBeLessThan(1_000);
+    expect(engine.writtenBytes).toBeLessThan(700);
     expect(engine.journeys('ann').item7).toMatchObject({
       views: 2,
       first: NOW,

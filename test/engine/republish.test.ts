@@ -18,6 +18,7 @@ async function loaded(config) {
 /** Returns how many records went out. */
 async function passDay(engine, day) {
   const before = new Map(engine.published);
+  engine.closeUntil(dayAfter(day).time);
   await engine.send(dayAfter(day));
   await engine.settle({ quiet: false });
   return [...engine.published].filter(([id, record]) => record !== before.get(id)).length;

@@ -39,6 +39,7 @@ test('events are taken singly, as an array or as JSON Lines, and a later GET see
     asOf: '2024-03-01',
     customers: 1,
     loading: false,
+    gap: null,
     segmentations: {},
   });
   expect(await shoal.metric('shoal_events_total', 'outcome="applied"')).toBe(8);

@@ -190,10 +190,10 @@ export class TestEngine {
     this.state.prepareCommit(false);
     const changes = this.disk.write(rows.changes());
     this.written = changes.map(([key]) => key);
-    this.writtenBytes = changes.reduce(
-      (sum, [key, value]) => sum + key.length + (value?.length ?? 0),
-      0,
-    );
+    // The partition's own row is written by every commit, whatever the events were.
+    this.writtenBytes = changes
+      .filter(([key]) => key !== 'partition')
+      .reduce((sum, [key, value]) => sum + key.length + (value?.length ?? 0), 0);
     rows.commit(true);
     rows.tidy();
   }
