@@ -1,5 +1,7 @@
 # A whole deployment on one machine, with every port on loopback. See docs/operations.md.
-#   for name in TOKEN READ_TOKEN METRICS_TOKEN; do echo "SHOAL_$name=$(openssl rand -hex 16)"; done > .env
+#   for name in SHOAL_TOKEN SHOAL_READ_TOKEN SHOAL_METRICS_TOKEN GRAFANA_PASSWORD; do
+#     echo "$name=$(openssl rand -hex 16)"
+#   done > .env
 #   docker compose up --build
 name: shoal
 
@@ -87,7 +89,7 @@ services:
   prometheus:
     image: prom/prometheus:v3.5.0
     restart: unless-stopped
-    ports: ["127.0.0.1:9090:9090"]
+    # Prometheus holds revenue and has no login, so its port is not published. Grafana queries it.
     secrets: [shoal-metrics-token]
     volumes:
       - prometheus:/prometheus
@@ -105,10 +107,10 @@ services:
       - ./ops/grafana/provisioning/dashboards:/etc/grafana/provisioning/dashboards:ro
       - ./ops/grafana/dashboards:/etc/grafana/dashboards:ro
     environment:
-      # Viewers need no login, and there is no administrator with a known password.
-      GF_AUTH_ANONYMOUS_ENABLED: "true"
-      GF_AUTH_ANONYMOUS_ORG_ROLE: Viewer
-      GF_SECURITY_DISABLE_INITIAL_ADMIN_CREATION: "true"
+      # The dashboards show revenue, so every viewer must log in. The first user is `admin`.
+      GF_AUTH_ANONYMOUS_ENABLED: "false"
+      GF_USERS_ALLOW_SIGN_UP: "false"
+      GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_PASSWORD:?set GRAFANA_PASSWORD to a long random secret}
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/business.json
 
 secrets:

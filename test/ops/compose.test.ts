@@ -57,6 +57,31 @@ test('Prometheus is given the metrics token of the instances, and no other', () 
     );
 });
 
+test('Grafana requires a login, whose password has no default', () => {
+  const { environment } = services.grafana;
+  expect(environment).toMatchObject({
+    GF_AUTH_ANONYMOUS_ENABLED: 'false',
+    GF_USERS_ALLOW_SIGN_UP: 'false',
+    GF_SECURITY_ADMIN_PASSWORD: expect.stringMatching(/^\$\{GRAFANA_PASSWORD:\?[^}]+\}$/),
+  });
+  expect(environment).not.toHaveProperty('GF_SECURITY_DISABLE_INITIAL_ADMIN_CREATION');
+});
+
+test('Prometheus, which has no login, is not published on the host', () => {
+  expect(services.prometheus).not.toHaveProperty('ports');
+  expect(services.prometheus).not.toHaveProperty('network_mode');
+  const { datasources } = readYaml('ops/grafana/provisioning/datasources/prometheus.yml');
+  expect(datasources).toMatchObject([{ access: 'proxy', url: 'http://prometheus:9090' }]);
+});
+
+test('the documented command writes every variable that Compose requires', () => {
+  const required = readProjectFile('docker-compose.yml').match(/(?<=\$\{)\w+(?=:\?)/g);
+  for (const file of ['docker-compose.yml', 'docs/operations.md']) {
+    const [, names] = /for name in (.*); do/.exec(readProjectFile(file));
+    expect(names.split(' ')).toEqual(expect.arrayContaining(required));
+  }
+});
+
 test('all that the Dockerfile copies exists, and is let into the build', () => {
   const copied = [...dockerfile.matchAll(/^COPY (?!--from)(.*) \S+$/gm)].flatMap(([, paths]) =>
     paths.split(' '),
