@@ -57,18 +57,18 @@ const out = new ByteWriter();
 
 /**
  * Avro stores no field names, so a schema never changes. Fields that have been `added` stand behind
- * it, and a record that ends before them has their defaults.
+ * it in the order of their addition, and a record that ends before them has their defaults.
  */
 export function avroFormat<Value>(
   schema: unknown,
-  added?: { schema: unknown; defaults(): Partial<Value> },
+  ...added: { schema: unknown; defaults(): Partial<Value> }[]
 ): RecordFormat<Value> {
   const type = avro.Type.forSchema(schema as avro.Schema);
-  const addedType = added && avro.Type.forSchema(added.schema as avro.Schema);
+  const addedTypes = added.map((each) => avro.Type.forSchema(each.schema as avro.Schema));
   return {
     encode(key, value) {
       out.begin(FRAME_BYTES).avro(type, value);
-      if (addedType) out.avro(addedType, value);
+      for (const addedType of addedTypes) out.avro(addedType, value);
       const bytes = out.finish();
       bytes[0] = FORMAT;
       sealRecord(hashText(key), bytes);
@@ -76,11 +76,13 @@ export function avroFormat<Value>(
     },
     decode(key, bytes, where = 'A stored record') {
       checkRecord(key, bytes, where);
-      const { value, offset } = type.decode(bytes, FRAME_BYTES);
-      if (!added) return value;
-      const rest =
-        offset < bytes.length ? addedType?.decode(bytes, offset).value : added.defaults();
-      return { ...value, ...rest };
+      let { value, offset } = type.decode(bytes, FRAME_BYTES);
+      for (const [i, addedType] of addedTypes.entries()) {
+        const rest = offset < bytes.length ? addedType.decode(bytes, offset) : undefined;
+        value = { ...value, ...(rest ? rest.value : added[i].defaults()) };
+        offset = rest?.offset ?? offset;
+      }
+      return value;
     },
   };
 }

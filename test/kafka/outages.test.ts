@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { LightDeployment } from '../support/kafka.js';
+import { feed, LightDeployment } from '../support/kafka.js';
 import { chunks, purchase, shopEvents } from '../support/sales.js';
 import { until } from '../support/shoal.js';
 
@@ -26,6 +26,25 @@ test('input that expired unread stops Shoal, until it is told to go on', async (
   const again = await kafka.serve({ config: { kafka: { skipExpiredInput: true } } });
   await kafka.verify([sales[0], sales[3]]);
   expect(again.logged('Offsets 1 to 2')).toHaveLength(1);
+});
+
+test('an input topic that is created again and filled past the checkpoint stops Shoal', async (context) => {
+  const kafka = new LightDeployment(context, { partitions: 1 });
+  const sales = [1, 2, 4].map((amount) => purchase('ann', '2024-03-01', amount));
+  await feed(kafka, sales.slice(0, 1));
+  const [admin, topic] = [await kafka.admin(), kafka.topic('events')];
+  await admin.deleteTopics({ topics: [topic] });
+  await until(async () => !(await admin.listTopics()).includes(topic));
+  await kafka.createTopic('events', 1);
+  kafka.sender = undefined;
+  await kafka.send(sales.slice(1));
+
+  expect(await kafka.launch().exited).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(
+      /events was deleted and created again: its id was [\w-]{22} and is now [\w-]{22}.* new kafka.prefix/,
+    ),
+  });
 });
 
 test('an input topic that gains partitions stops Shoal, and the remedy loses nothing', async (context) => {

@@ -64,6 +64,23 @@ export function metadataRequestV8(topic: string): unknown {
   return { apiKey: 3, apiVersion: 8, apiName: 'Metadata', encode };
 }
 
+/** The response to this version has the topic's id. It is a flexible version, which kafkajs does not know. */
+export function metadataRequestV10(topic: string): unknown {
+  const NO_TAGGED_FIELDS = 0;
+  const encode = async (): Promise<unknown> =>
+    new Encoder()
+      .writeUVarInt(NO_TAGGED_FIELDS) // of the request header, which kafkajs ends at the client id
+      .writeUVarInt(2) // one topic: a compact array's length plus one
+      .writeBuffer(Buffer.alloc(16)) // a zero id, since the topic is asked for by name
+      .writeUVarIntString(topic)
+      .writeUVarInt(NO_TAGGED_FIELDS)
+      .writeBoolean(false) // do not create the topic
+      .writeBoolean(false) // leave out the cluster's operations
+      .writeBoolean(false) // and the topic's
+      .writeUVarInt(NO_TAGGED_FIELDS);
+  return { apiKey: 3, apiVersion: 10, apiName: 'Metadata', encode };
+}
+
 /** Sends one record batch for one partition. Returns its first offset, or throws the broker's error. */
 export function produceV7(
   broker: RawBroker,

@@ -12,6 +12,7 @@ import { confirmLeader, findLeader, type Leader } from './leader.js';
 import type { Link } from './link.js';
 import type { FetchedMessage } from './message.js';
 import type { MessageQueue } from './message-queue.js';
+import { findTopicId } from './topic-id.js';
 
 const FETCH_BYTES = 512 * 1024;
 const MESSAGES_AT_ONCE = 1_024;
@@ -71,6 +72,8 @@ export class PartitionReader {
     readonly partition: number,
     /** The next offset to read; the earliest if not given. */
     public position?: number,
+    /** Gets the topic's id, if it has one, whenever the leader is looked up. It throws to prevent the fetch. */
+    private readonly checkTopicId?: (id: string) => void,
   ) {
     this.#cluster = createCluster(link.kafka);
   }
@@ -124,6 +127,8 @@ export class PartitionReader {
     if (this.#hasLookedUp) await cluster.refreshMetadata();
     this.#hasLookedUp = true;
     const leader = await findLeader(cluster, this);
+    const id = this.checkTopicId && (await findTopicId(cluster, this.topic));
+    if (id) this.checkTopicId?.(id);
     this.#leader = leader;
     this.#confirmedAt = performance.now();
     return leader;

@@ -1,3 +1,4 @@
+import type { Cluster } from 'kafkajs';
 import { createCluster } from './internals.js';
 import type { Link } from './link.js';
 
@@ -16,16 +17,23 @@ const NEEDED: [purpose: string, name: string, key: number, version?: number][] =
 
 type Offered = Record<number, { minVersion: number; maxVersion: number } | undefined>;
 
+const offeredBy = (cluster: Cluster): Offered => Reflect.get(cluster, 'brokerPool').versions;
+
+function includes(offered: Offered, key: number, version?: number): boolean {
+  const range = offered[key];
+  if (!range) return false;
+  return version === undefined || (range.minVersion <= version && version <= range.maxVersion);
+}
+
+/** The cluster must be connected. */
+export const offersVersion = (cluster: Cluster, key: number, version: number): boolean =>
+  includes(offeredBy(cluster), key, version);
+
 /** A sentence without its subject for each purpose that these cannot serve. */
 export function lacksOf(offered: Offered): string[] {
   const lacking = new Map<string, string[]>();
   for (const [purpose, name, key, version] of NEEDED) {
-    const range = offered[key];
-    if (
-      range &&
-      (version === undefined || (range.minVersion <= version && version <= range.maxVersion))
-    )
-      continue;
+    if (includes(offered, key, version)) continue;
     lacking.set(purpose, [...(lacking.get(purpose) ?? []), version ? `${name} v${version}` : name]);
   }
   return [...lacking].map(
@@ -38,5 +46,5 @@ export function lacksOf(offered: Offered): string[] {
 export async function missingRequests(link: Link): Promise<string[]> {
   const cluster = createCluster(link.kafka);
   await cluster.connect();
-  return lacksOf(Reflect.get(cluster, 'brokerPool').versions);
+  return lacksOf(offeredBy(cluster));
 }

@@ -16,6 +16,8 @@ export interface Checkpoint {
   forwardedUpTo: { partition: number; offset: number }[];
   /** The same as `positions`, for sources' topics. They outlast a source, which may be renamed or come back. */
   sourcePositions: { topic: string; partition: number; offset: number }[];
+  /** The ids of the topics that were read, and of the changelog. Empty if the brokers give no ids. */
+  topicIds: { topic: string; id: string }[];
 }
 
 export const checkpointFormat = avroFormat<Checkpoint>(
@@ -35,6 +37,12 @@ export const checkpointFormat = avroFormat<Checkpoint>(
     }),
     defaults: () => ({ sourcePositions: [] }),
   },
+  {
+    schema: record('TopicIds', {
+      topicIds: array(record('TopicId', { topic: 'string', id: 'string' })),
+    }),
+    defaults: () => ({ topicIds: [] }),
+  },
 );
 
 export function firstCheckpoint(inputTopic: string): Checkpoint {
@@ -44,6 +52,7 @@ export function firstCheckpoint(inputTopic: string): Checkpoint {
     positions: [],
     forwardedUpTo: [],
     sourcePositions: [],
+    topicIds: [],
   };
 }
 

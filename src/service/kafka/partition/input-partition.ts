@@ -54,9 +54,10 @@ export class InputPartition {
     readonly topic: string,
     readonly partition: number,
     position: number | undefined,
+    checkTopicId: (id: string) => void,
     private readonly onReady: () => void,
   ) {
-    this.#reader = new PartitionReader(link, topic, partition, position);
+    this.#reader = new PartitionReader(link, topic, partition, position, checkTopicId);
     this.#fetch(0);
   }
 

@@ -16,6 +16,7 @@ import { InputPartition } from './input-partition.js';
 import { MessageReader } from './message-reader.js';
 import { ReadProgress } from './read-progress.js';
 import type { TaskContext } from './task-context.js';
+import { checkTopicId } from './topic-ids.js';
 
 /** The most messages from each input. A round blocks the thread, and its objects should be short-lived. */
 const ROUND_MESSAGES = 256;
@@ -51,9 +52,12 @@ export class Intake {
     const { partitions } = context.topics;
     // Where a topic has more partitions than the state, they are shared out among the state's.
     for (const [topic, count] of readTopics(context.topics)) {
+      const checkId = (id: string): void => checkTopicId(checkpoint, topic, id, context.topics);
       for (let index = partition; index < count; index += partitions) {
         const position = this.#positionOf({ topic, partition: index })?.offset;
-        this.#inputs.push(new InputPartition(link, context, topic, index, position, onReady));
+        this.#inputs.push(
+          new InputPartition(link, context, topic, index, position, checkId, onReady),
+        );
       }
     }
     const forwarded = this.#inputs.find(

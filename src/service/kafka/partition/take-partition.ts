@@ -1,11 +1,13 @@
 import { Damage, messageOf } from '../../../base/errors.js';
 
 import { Link } from '../client/link.js';
+import { lookUpTopicId } from '../client/topic-id.js';
 import { TransactionWriter } from '../client/writers.js';
 import { firstCheckpoint, refuseOtherInput } from './checkpoint.js';
 import type { Taken } from './partition-task.js';
 import { Replica } from './replica.js';
 import type { TaskContext } from './task-context.js';
+import { adoptChangelogId } from './topic-ids.js';
 
 /** How long a round under way may take to commit, once the partition is to be given up. */
 const GRACE_MS = 3_000;
@@ -17,7 +19,7 @@ export async function withPartition(
   signal: AbortSignal,
   work: (taken: Taken) => Promise<void>,
 ): Promise<void> {
-  const { brokers, config, topics } = context;
+  const { brokers, config, topics, log } = context;
   const link = new Link(brokers);
   const cutSoon = (): void => void setTimeout(() => link.cut(), GRACE_MS).unref();
   signal.addEventListener('abort', cutSoon);
@@ -32,6 +34,13 @@ export async function withPartition(
     replica = await Replica.open(context, index);
     const checkpoint = (await replica.restore(link, signal)) ?? firstCheckpoint(topics.input);
     refuseOtherInput(checkpoint, topics);
+    const changelogId = await lookUpTopicId(link, topics.changelog);
+    if (changelogId && adoptChangelogId(checkpoint, topics.changelog, changelogId)) {
+      log.warn(
+        { partition: index },
+        `${topics.changelog} has a new topic id, as after a restore from a backup. Shoal assumes that the topics it reads were restored with it, offsets unchanged.`,
+      );
+    }
     // 3. Read on from the checkpoint.
     await work({ index, link, transactions, replica, checkpoint });
   } catch (error) {
