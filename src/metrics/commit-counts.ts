@@ -23,6 +23,14 @@ function under({ byValue }: LabelCounts, value: string): LabelCounts {
   return counts;
 }
 
+/** Dead letters of one source and refusal code that were deleted to make room for newer ones. */
+export interface EvictedLetters {
+  /** Empty for Shoal's own events. */
+  source: string;
+  code: string;
+  count: number;
+}
+
 /** What one commit holds. It reaches the metrics only once it is durable, and as plain data. */
 export class CommitCounts {
   /** By outcome, then by type. */
@@ -34,6 +42,7 @@ export class CommitCounts {
   /** How many events came in at each `preciseNow()`. */
   readonly arrivals = new Map<number, number>();
   readonly sources = new Map<string, SourceCounts>();
+  evictedLetters: EvictedLetters[] = [];
   forwarded = 0;
   lateSteps = 0;
   ignoredOrders = 0;

@@ -45,6 +45,11 @@ export class Metrics {
     "Events passed on to their customer's partition",
   );
   readonly #deadLetters = this.#make.counter('dead_letters', 'Events refused', ['reason']);
+  readonly #evictedLetters = this.#make.counter(
+    'evicted_dead_letters',
+    'Dead letters deleted to make room for newer ones, without Kafka',
+    ['source', 'reason'],
+  );
   readonly #lateSteps = this.#make.counter(
     'late_journey_steps',
     'Steps that came too late for any journey',
@@ -109,6 +114,8 @@ export class Metrics {
       if (events > 0) this.#events.labels(EVENT_TYPES[i % EVENT_TYPES.length], outcome).inc(events);
     }
     increment(this.#deadLetters, counts.refusals);
+    for (const { source, code, count } of counts.evictedLetters)
+      this.#evictedLetters.labels(source, code).inc(count);
     for (const [source, messages] of counts.sources) this.sources.count(source, messages);
     this.#forwarded.inc(counts.forwarded);
     this.#lateSteps.inc(counts.lateSteps);

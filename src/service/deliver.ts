@@ -75,6 +75,7 @@ export async function deliver(
     const refusals = await service.deliver(
       events.map(({ value }) => value),
       letters,
+      source.name,
     );
     for (const [i, refusal] of refusals.entries()) if (refusal) outcomes[events[i].part] = refusal;
   }

@@ -44,8 +44,12 @@ export interface Signed {
 export interface Service {
   /** Takes JSON events. Resolves, with each one's refusal if any, once the rest are durable. */
   ingest(inputs: readonly Buffer[]): Promise<(Refusal | undefined)[]>;
-  /** The same, for a sender that reads no reasons: all that is refused is kept, with these letters. */
-  deliver(inputs: readonly Buffer[], letters: readonly Refused[]): Promise<(Refusal | undefined)[]>;
+  /** The same, for a sender that reads no reasons: all that is refused is kept, with these letters, as that source's. */
+  deliver(
+    inputs: readonly Buffer[],
+    letters: readonly Refused[],
+    source?: string,
+  ): Promise<(Refusal | undefined)[]>;
   /** On Kafka, a second refusal shows only as a new dead letter. */
   resend(letter: Resent): Promise<Refusal | undefined>;
   customer(id: string): Promise<Found | null>;

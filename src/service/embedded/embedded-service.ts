@@ -84,6 +84,7 @@ export class EmbeddedService implements Service {
   async deliver(
     inputs: readonly Buffer[],
     letters: readonly Refused[],
+    source?: string,
   ): Promise<(Refusal | undefined)[]> {
     if (this.#isStopping) throw new Unavailable('Shoal is stopping');
     const bytes = new Uint8Array(inputs.reduce((sum, { length }) => sum + length, 0));
@@ -99,6 +100,7 @@ export class EmbeddedService implements Service {
         transfer({ bytes, ends }, [bytes.buffer]),
         preciseNow(),
         letters,
+        source,
       );
       return refusals.map((each) => each && new Refusal(each.code, each.reason));
     } catch (error) {

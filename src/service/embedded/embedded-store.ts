@@ -4,11 +4,13 @@ import type { Config } from '../../config/schema.js';
 import { foldSettingsOf } from '../../engine/fold-settings.js';
 import type { PartitionState } from '../../engine/partition-state.js';
 import type { Transition } from '../../engine/records.js';
+import type { EvictedLetters } from '../../metrics/commit-counts.js';
 import type { Settings } from '../../models/definitions/settings.js';
 import { type Model, Models } from '../../models/model.js';
 import { DataFolder } from '../../store/data-folder.js';
 import type { Change } from '../../store/disk.js';
 import { Journal } from '../../store/journal.js';
+import { GroupedJournal } from '../../store/journal-groups.js';
 import { LevelDisk } from '../../store/level-disk.js';
 import { upgradeModel } from '../../store/migrations/messages.js';
 import { openState, STORED_PREFIXES } from '../../store/migrations/partition.js';
@@ -18,6 +20,7 @@ import type { DeadLetter, Refused } from '../dead-letter.js';
 import { DEAD_LETTERS, TRANSITIONS } from './journals.js';
 import { customersOfLetter } from './letter-customers.js';
 import type { StoredLetter } from './letter-format.js';
+import { evictedLetters, letterGroup } from './letter-groups.js';
 
 const DEAD_LETTER_BYTES = 65_536;
 /** A source's message, such as a shop's whole order, is far larger than an event. */
@@ -30,7 +33,8 @@ export interface News {
   transitions: Transition[];
   /** For each erased customer, how many of `transitions` came before the erasure. */
   erased: Map<string, number>;
-  refused: Refused[];
+  /** `sender` is the source whose message was mapped to the refused event. */
+  refused: (Refused & { sender?: string })[];
 }
 
 /** One LevelDB that holds what Kafka would: state, models, transitions and dead letters. */
@@ -44,7 +48,7 @@ export class EmbeddedStore {
     readonly disk: LevelDisk,
     readonly state: PartitionState,
     private readonly transitions: Journal<Transition>,
-    private readonly deadLetters: Journal<StoredLetter>,
+    private readonly deadLetters: GroupedJournal<StoredLetter>,
     private lastDeadLetter: number,
   ) {
     this.lastTransition = state.progress.transitions;
@@ -67,7 +71,7 @@ export class EmbeddedStore {
         disk,
         state,
         await Journal.open(TRANSITIONS, disk, state.progress.transitions),
-        await Journal.open(DEAD_LETTERS, disk, lastDeadLetter),
+        await GroupedJournal.open(DEAD_LETTERS, disk, lastDeadLetter),
         lastDeadLetter,
       );
       for (const [key, bytes] of await disk.scan({ prefix: 'm/' })) {
@@ -83,8 +87,12 @@ export class EmbeddedStore {
     }
   }
 
-  /** One synced batch. Returns whether there was anything to write. */
-  async commit({ transitions, erased, refused }: News, force: boolean): Promise<boolean> {
+  /** One synced batch. Returns whether there was anything to write, and the dead letters that it evicted. */
+  async commit(
+    { transitions, erased, refused }: News,
+    force: boolean,
+  ): Promise<{ hasChanges: boolean; evicted: EvictedLetters[] }> {
+    let evicted: EvictedLetters[] = [];
     const { rows, progress } = this.state;
     const hasChanges = this.state.prepareCommit(force);
     if (hasChanges) {
@@ -98,13 +106,16 @@ export class EmbeddedStore {
           changes,
         );
       }
-      if (refused.length > 0) this.#addDeadLetters(refused, new Set(erased.keys()), changes);
+      if (refused.length > 0) {
+        this.#addDeadLetters(refused, new Set(erased.keys()), changes);
+        evicted = evictedLetters(this.deadLetters.evict(changes));
+      }
       await this.disk.write(changes, true);
       this.lastTransition = progress.transitions;
     }
     rows.commit(true);
     rows.tidy();
-    return hasChanges;
+    return { hasChanges, evicted };
   }
 
   /** A model labels nobody before it is durable. */
@@ -143,12 +154,8 @@ export class EmbeddedStore {
     this.deadLetters.erase(customers, changes);
   }
 
-  #addDeadLetters(
-    refused: readonly Refused[],
-    erased: ReadonlySet<string>,
-    changes: Change[],
-  ): void {
-    for (const { value, refusal, source, metadata } of refused) {
+  #addDeadLetters(refused: News['refused'], erased: ReadonlySet<string>, changes: Change[]): void {
+    for (const { value, refusal, source, metadata, sender } of refused) {
       const most = source === undefined ? DEAD_LETTER_BYTES : SOURCE_LETTER_BYTES;
       const letter = {
         code: refusal.code,
@@ -160,7 +167,9 @@ export class EmbeddedStore {
       };
       const isErased =
         erased.size > 0 && customersOfLetter({ ...letter, value }).some((id) => erased.has(id));
-      this.deadLetters.append(++this.lastDeadLetter, isErased ? undefined : letter, changes);
+      if (isErased) continue;
+      const group = letterGroup(refusal.code, source ?? sender);
+      this.lastDeadLetter = this.deadLetters.append(group, letter, changes);
     }
     changes.push([DEAD_LETTER_COUNT, integerFormat.encode(DEAD_LETTER_COUNT, this.lastDeadLetter)]);
   }

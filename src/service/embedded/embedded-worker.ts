@@ -26,6 +26,7 @@ import type { Context } from '../service.js';
 import { Sweeper } from '../sweeper.js';
 import type { WebhookSecrets } from '../webhooks/secrets.js';
 import { EmbeddedStore, type News } from './embedded-store.js';
+import { EvictionLog } from './eviction-log.js';
 import { type Entry, IntakeQueue } from './intake-queue.js';
 
 export interface EmbeddedHost extends PartitionHost {
@@ -38,6 +39,9 @@ export class EmbeddedWorker {
   readonly #queue = new IntakeQueue();
   readonly #batch = new EventBatch();
   readonly #work = new Wakeup();
+  readonly #evictionLog = new EvictionLog((details, message) =>
+    logOf(this.host).warn(details, message),
+  );
   /** These four are there once `open` has ended. */
   #store!: EmbeddedStore;
   #partition!: Partition;
@@ -91,6 +95,7 @@ export class EmbeddedWorker {
     } finally {
       this.#isStopping = true;
       webhooks.close();
+      this.#evictionLog.flush();
       this.#queue.fail(new Unavailable('Shoal has failed and is stopping; send the events again'));
     }
   }
@@ -104,16 +109,21 @@ export class EmbeddedWorker {
     return this.#store.close();
   }
 
-  /** The events come end to end, with where each one ends. */
+  /** The events come end to end, with where each one ends. `sender` is the source that they were mapped from. */
   async ingest(
     { bytes, ends }: { bytes: Uint8Array; ends: number[] },
     arrivedAt: number,
     letters: readonly Refused[],
+    sender: string | undefined,
   ): Promise<(Refusal | undefined)[]> {
     if (this.#isStopping) throw new Unavailable('Shoal is stopping');
     const all = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     const refusals = this.#queue.add([
-      ...ends.map((end, i) => ({ value: all.subarray(i > 0 ? ends[i - 1] : 0, end), arrivedAt })),
+      ...ends.map((end, i) => ({
+        value: all.subarray(i > 0 ? ends[i - 1] : 0, end),
+        arrivedAt,
+        sender,
+      })),
       ...letters.map((letter) => ({ ...letter, value: Buffer.from(letter.value), arrivedAt })),
     ]);
     this.#work.notify();
@@ -167,7 +177,10 @@ export class EmbeddedWorker {
     this.#partition.advance({ others: [], fitted: this.#fitted }, false, wallNow());
     // 3. Write the rows, transitions and dead letters in one synced batch.
     const startedAt = preciseNow();
-    if (await store.commit(news, entries.length > 0)) {
+    const { hasChanges, evicted } = await store.commit(news, entries.length > 0);
+    if (hasChanges) {
+      counts.evictedLetters = evicted;
+      this.#evictionLog.add(evicted);
       counts.addEvents(this.#batch, verdicts);
       for (const { refusal, arrivedAt } of entries) {
         if (refusal) counts.addRefusal(refusal);

@@ -7,6 +7,8 @@ const ROUND_EVENTS = 4_096;
 export interface Entry extends Resent {
   arrivedAt: number;
   refusal?: Refusal;
+  /** The source whose message was mapped to this event. */
+  sender?: string;
 }
 
 interface Request {
