@@ -5,7 +5,7 @@ import {
   FORMATS,
   killUpgrades,
   readFixture,
-  storedSpendModel,
+  storedModel,
 } from '../support/fixtures.js';
 import { TestDeployment } from '../support/kafka.js';
 import { expectNotCountedAgain, SENT } from '../support/sent-before.js';
@@ -46,7 +46,7 @@ test.for(FORMATS)(
     const shoal = await kafka.serve({ config });
     await expectWhole(shoal, fixture);
     const { models } = await kafka.outputs();
-    const [stored, now] = [storedSpendModel(format), await until(() => models().get('spend'))];
+    const [stored, now] = [storedModel(format, 'spend'), await until(() => models().get('spend'))];
     expect(now.version).toBeGreaterThanOrEqual(stored.version);
     expect(now.spend.purchases.alpha / stored.spend.purchases.alpha).toBeCloseTo(1, 1);
     const ends = await admin.fetchTopicOffsets(kafka.topic('transitions'));

@@ -17,16 +17,16 @@ export function readFixture(format, name) {
   const { segmentations } = fixture.config;
   for (const each of Object.keys(fixture.records[0].segments))
     segmentations[each] = { ...segmentations[each], pin: true };
-  return fixture;
+  return { ...fixture, format };
 }
 
-export function storedSpendModel(format) {
-  const { value } = readFixture(format, 'topics').topics.models.find(({ key }) => key === 'spend');
+export function storedModel(format, name) {
+  const { value } = readFixture(format, 'topics').topics.models.findLast(({ key }) => key === name);
   return JSON.parse(Buffer.from(value, 'base64'));
 }
 
 /** The features are those of a recount, and labels and expenses are as they were left. */
-export async function expectWhole(shoal, { events, records, journeys = {} }) {
+export async function expectWhole(shoal, { format, events, records, journeys = {} }) {
   const ids = records.map(({ customerId }) => customerId);
   const found = await until(() => recordsOf(shoal, ids));
   expect(
@@ -49,7 +49,10 @@ export async function expectWhole(shoal, { events, records, journeys = {} }) {
   await until(
     async () => (await shoal.get('/segments')).body.segmentations.rfm.population.size > 0,
   );
-  expect((await shoal.get('/segments')).body.segmentations.rfm.state).toBe('settled');
+  // A model from before segmentations could be forming counts as settled.
+  const { isSettled = true } = storedModel(format, 'rfm').settling ?? {};
+  const { state } = (await shoal.get('/segments')).body.segmentations.rfm;
+  expect(state).toBe(isSettled ? 'settled' : 'forming');
 }
 
 /** Event ids, order ids, orders of a day and the erasure are all remembered. */
