@@ -29,19 +29,6 @@ tests:
           - exp_labels: { job: shoal, instance: a, severity: warning }
             exp_annotations: { summary: a is not ready; /readyz says why. }
 
-  - name: a gap in sales that stays, but not one that a backlog fills
-    interval: 1m
-    input_series:
-      - { series: 'shoal_sales_gap{job="missing"}', values: 1x20 }
-      - { series: 'shoal_sales_gap{job="filled"}', values: 1x10 0x9 }
-    alert_rule_test:
-      - alertname: ShoalSalesMissing
-        eval_time: 16m
-        exp_alerts:
-          - exp_labels: { job: missing, severity: warning }
-            exp_annotations:
-              { summary: "Sales are missing, so time is held; GET /segments names the days." }
-
   - name: a stuck partition, but not an idle one or a busy one
     interval: 1m
     input_series:
@@ -71,6 +58,19 @@ tests:
         exp_alerts:
           - exp_labels: { job: slow, severity: warning }
             exp_annotations: { summary: Events come faster than Shoal takes them. }
+
+  - name: a gap in sales that stays, but not one that a backlog fills
+    interval: 1m
+    input_series:
+      - { series: 'shoal_sales_gap{job="missing"}', values: 1x20 }
+      - { series: 'shoal_sales_gap{job="filled"}', values: 1x10 0x9 }
+    alert_rule_test:
+      - alertname: ShoalSalesMissing
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: { job: missing, severity: warning }
+            exp_annotations:
+              { summary: "Sales are missing, so time is held; GET /segments names the days." }
 
   - name: a restore that never ends, even on a second instance
     interval: 1m

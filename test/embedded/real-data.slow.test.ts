@@ -21,6 +21,8 @@ test('Online Retail through POST /events, with a restart in the middle, gives it
     stdout: '525,461 read, 525,461 sent, 0 rejected\n',
   });
 
+  // The shop closed at Easter, and time is held until it is clear that no sales for those days follow.
+  await until(async () => (await second.get('/segments')).body.gap === null);
   expect(differences(expected, await recordsOf(second, expected.keys()))).toEqual([]);
   expect((await second.get('/segments')).body).toMatchObject({
     asOf: '2010-12-09',

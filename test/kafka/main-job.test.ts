@@ -117,7 +117,8 @@ test('POST /events reaches the input topic, and time passes on partitions with n
     rejected: [{ index: events.length }],
   });
   const outputs = await kafka.verify(events);
-  await until(() => outputs.records().get('c00001').segments.rfm);
+  const buyers = () => [...outputs.records().values()].filter(({ features }) => features.frequency);
+  await until(() => buyers().every(({ segments }) => segments.rfm));
   const later = { type: 'view', time: '2023-09-01T12:00:00Z' };
   await shoal.get('/closure?until=2023-08-31', { method: 'POST' });
   await shoal.post(later);

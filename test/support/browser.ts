@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parse } from 'csv-parse/sync';
-import { afterAll, expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { findChromium, launchChromium } from '../../scripts/chromium.js';
 import { lacking } from './needs.js';
 import { segment } from './shoal.js';
@@ -13,7 +13,13 @@ const DESKTOP = { width: 1280, height: 800 };
 const PHONE = { width: 360, height: 740 };
 
 let browser;
-afterAll(async () => (await browser)?.close());
+
+/** Test files share their process, so a hook in this module would run for the first of them alone. `setup.ts` calls this. */
+export async function closeBrowser() {
+  const launched = browser;
+  browser = undefined;
+  await (await launched)?.close();
+}
 
 /** A tab. Its `problems` are console errors and warnings, dialogs, and requests to elsewhere. */
 export async function open(context, url) {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
-import { afterEach, vi } from 'vitest';
+import { afterAll, afterEach, vi } from 'vitest';
 import { setWallClockOffset } from '../../src/base/wall-clock.js';
+import { closeBrowser } from './browser.js';
 
 // Seeded, so that a run can be repeated. FC_SEED tries other cases.
 fc.configureGlobal({ seed: Number(process.env.FC_SEED ?? 20_240_331) });
@@ -13,3 +14,5 @@ afterEach(() => {
   vi.useRealTimers();
   setWallClockOffset(0);
 });
+
+afterAll(closeBrowser);

@@ -6,7 +6,7 @@ import { parse } from 'yaml';
 import { card, download, figuresOn, flawsOn, open, rowsIn } from '../support/browser.js';
 import { Receiver } from '../support/receiver.js';
 import { purchase } from '../support/sales.js';
-import { configFile, run, serve, tempFile, tempFolder, until } from '../support/shoal.js';
+import { configFile, run, serveProcess, tempFile, tempFolder, until } from '../support/shoal.js';
 
 const IDS = Array.from({ length: 200 }, (_, i) => `c${i}`);
 const noon = (day) => `2024-03-0${day}T12:00:00Z`;
@@ -16,7 +16,7 @@ test('the page follows an audience from its entries to its lift, and counts a co
   onTestFinished(() => receiver.stop());
   receiver.answer = ({ id }) => (id === receiver.requests[0].id ? 410 : 204);
   const offer = { when: 'frequency >= 1', holdout: 0.5, measureDays: 2, webhook: receiver.url };
-  const shoal = await serve({
+  const shoal = await serveProcess({
     config: { audiences: { offer, big: { when: 'monetary > 1000' } } },
     env: { SHOAL_AUDIENCE_OFFER_SECRET: receiver.secret },
   });
