@@ -22,6 +22,8 @@ const base = {
   setupFiles: 'test/support/setup.ts',
   restoreMocks: true,
   unstubEnvs: true,
+  // From Node 22, the many processes and threads that tests start share their compiled code.
+  env: { NODE_COMPILE_CACHE: resolve('node_modules/.cache/node') },
   // A larger young generation halves the collector's time in the engine's tests.
   execArgv: ['--max-semi-space-size=64'],
 };

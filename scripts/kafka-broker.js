@@ -76,6 +76,8 @@ export async function startBroker({
       .join(''),
   );
   const java = [
+    // A short-lived broker spends much of its time loading and checking classes.
+    ...['-XX:+UnlockDiagnosticVMOptions', '-XX:-BytecodeVerificationRemote'],
     ...['-Xmx768m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-cp', classPath],
     ...properties.map((property) => `-D${property}`),
     '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn',

@@ -28,7 +28,7 @@ export async function startRegistry() {
   const jar = join(folder, `apicurio-registry-app-${VERSION}-runner.jar`);
   const listen = ['-Dquarkus.http.host=127.0.0.1', `-Dquarkus.http.port=${port}`];
   const server = await startJava(
-    ['-Xmx512m', '-XX:TieredStopAtLevel=1', ...listen, '-jar', jar],
+    ['-Xmx512m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', ...listen, '-jar', jar],
     /Listening on/,
   );
   return { port, url: `http://127.0.0.1:${port}${REGISTRY_PATH}`, stop: () => server.stop() };
