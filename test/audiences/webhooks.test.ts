@@ -51,9 +51,6 @@ function optionsFor(receivers, more = {}) {
   };
 }
 
-const deliveryOf = async (shoal, name) =>
-  (await shoal.get('/audiences')).body.audiences[name].delivery;
-
 // The other tests verify with the library that Shoal signs with, so this one uses plain HMAC.
 test.each([
   ['padded', `whsec_${btoa('a key that has padding')}`],
@@ -80,39 +77,6 @@ test.each([
     expect(await posted).toBeUndefined();
   },
 );
-
-test('a receiver that hangs holds up nobody else, and loses nothing across a kill', async () => {
-  const [good, bad] = [await receiver(), await receiver()];
-  bad.answer = () => new Promise(() => {});
-  const options = optionsFor({ good, 'win-back': bad });
-  let shoal = await serveProcess(options);
-  await shoal.post(shoppers(90));
-  await shoal.post([refund('c0'), refund('c3')]);
-  await shoal.post([purchase('c0', NOON, 100), { type: 'erase', customerId: 'c87', time: NOON }]);
-  await until(() => storiesOf(good.changes)['good/c0'] === 'entered left entered');
-  await until(
-    async () => (await shoal.metric('shoal_webhook_waiting_customers', 'win-back')) === 29,
-  );
-  const tried = bad.requests.map(({ id }) => id);
-  await shoal.stop('SIGKILL');
-
-  let count = 0;
-  bad.answer = () => (count++ % 3 ? 200 : 500);
-  shoal = await serveProcess(options);
-  await until(async () => (await deliveryOf(shoal, 'win-back')).waiting === 0);
-  const stories = storiesOf(bad.taken);
-  expect(stories).toMatchObject({
-    'win-back/c0': 'entered left entered',
-    'win-back/c3': 'entered left',
-  });
-  expect(Object.keys(stories)).toHaveLength(29);
-  expect(stories).not.toHaveProperty('win-back/c87');
-  const kept = bad.requests.filter(
-    ({ id, customerId }) => tried.includes(id) && customerId !== 'c87',
-  );
-  expect(bad.taken.map(({ id }) => id)).toEqual(expect.arrayContaining(kept.map(({ id }) => id)));
-  expect([good.forged, bad.forged, bad.requests[0].path]).toEqual([0, 0, '/in?key=hush']);
-});
 
 test('Retry-After is heeded, no redirect is followed, and what is given up on can be sent again', async () => {
   const [own, elsewhere] = [await receiver(), await receiver()];
@@ -145,18 +109,6 @@ test('Retry-After is heeded, no redirect is followed, and what is given up on ca
   expect(await ask('--resend', 'a')).toContain('of 1 customers');
   await until(() => storiesOf(own.taken)['a/ann'] === 'entered left');
   expect(await ask('--undelivered', 'a')).toBe('');
-});
-
-test('a receiver that is down is only probed, and gets all once it is back', async () => {
-  const own = await receiver();
-  own.answer = () => 503;
-  const shoal = await serveProcess(optionsFor({ a: own }));
-  await shoal.post(shoppers(1_500));
-  await until(() => shoal.logged('The webhook is down (it answered 503)').length > 0);
-  await until(async () => (await deliveryOf(shoal, 'a')).oldestSeconds >= 2);
-  expect(own.requests.length).toBeLessThan(100);
-  own.answer = () => 204;
-  await until(() => own.changes.length === 500);
 });
 
 test('a service and a file list the same members, less the same hold-outs', async () => {

@@ -1,26 +1,7 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { purchase, shopEvents } from '../support/sales.js';
-import { run, segment, start, tempFile, tempFolder, withScript } from '../support/shoal.js';
-
-const fileOf = (events) =>
-  tempFile('events.jsonl', events.map((event) => JSON.stringify(event)).join('\n'));
-
-test('no byte of the results depends on --workers', async () => {
-  const file = fileOf(shopEvents(100));
-  const resultOf = async (workers) => {
-    const { out } = await segment(file, '--workers', workers);
-    return ['customers.csv', 'journeys.csv', 'summary.json'].map((name) =>
-      readFileSync(join(out, name), 'utf8'),
-    );
-  };
-  expect(await resultOf('3')).toEqual(await resultOf('1'));
-  expect(await run('segment', file, '--workers', '0')).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining('--workers'),
-  });
-});
+import { segment, start, tempFolder, withScript } from '../support/shoal.js';
 
 test('a worker thread that dies ends the run, says so, and leaves no results', async () => {
   const out = tempFolder();

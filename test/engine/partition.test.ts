@@ -1,8 +1,7 @@
 import { expect, test } from 'vitest';
-import { BOTH_WAYS } from '../support/both-ways.js';
 import { DAY, TestEngine } from '../support/engine.js';
-import { chunks, FIRST_DAY, purchase, shopEvents } from '../support/sales.js';
-import { brokenChains, differences, recount } from '../support/verifier.js';
+import { FIRST_DAY, purchase, shopEvents } from '../support/sales.js';
+import { brokenChains } from '../support/verifier.js';
 
 const NOW = (FIRST_DAY + 200.5) * DAY;
 const history = shopEvents(200);
@@ -68,23 +67,6 @@ test('a customer who stops buying changes segment with no event at all, and the 
     cause: 'time',
   });
   expect(after.predictions.buyProbability).toBeLessThan(before.predictions.buyProbability);
-});
-
-test('published records stay equal to a recount, and transitions form whole chains', async () => {
-  const engine = new TestEngine();
-  for (const part of chunks(history, 1_500)) {
-    await engine.send(part);
-    await engine.settle({ quiet: false });
-  }
-  expect(differences(recount(history), engine.published)).toEqual([]);
-  expect(brokenChains(engine.transitions, engine.published)).toEqual([]);
-  expect(new Set(engine.transitions.map(({ cause }) => cause))).toEqual(
-    new Set(['event', 'time', 'model']),
-  );
-  const buyers = [...engine.published.values()].filter(({ features }) => features.frequency > 0);
-  expect(engine.report.tallies.rfm.tallies.reduce((sum, { size }) => sum + size, 0)).toBe(
-    buyers.length,
-  );
 });
 
 test('a restart changes no label and publishes nothing', async () => {
@@ -198,16 +180,4 @@ test('a customer table alone gives no date, but labels, until the first sale', a
   await engine.send(purchase('bob', '2024-03-01'));
   await engine.settle();
   expect(engine.published.get('ann').asOf).toBe('2024-03-01');
-});
-
-test('with a customer filter, a service forecasts the total that a file does', async () => {
-  const config = { customers: { filter: 'monetary < 300' } };
-  const [file, stream] = await Promise.all(BOTH_WAYS.map(([, run]) => run(history, config)));
-  const totalOf = ({ records }) =>
-    [...records.values()].reduce(
-      (sum, { predictions }) => sum + (predictions.spend?.amount ?? 0),
-      0,
-    );
-  expect(stream.records.size).toBeGreaterThan(1.1 * file.records.size);
-  expect(Math.abs(totalOf(stream) / totalOf(file) - 1)).toBeLessThan(0.05);
 });

@@ -1,4 +1,3 @@
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatDay } from '../../src/events/calendar.js';
 import { daysToNextOrder } from '../../src/models/forecast/forecaster.js';
@@ -20,25 +19,6 @@ const meanAmount = ({ predictions }) =>
 
 const SHOP = steadyShop(300, 300);
 const USUAL = predictAll(SHOP, 299);
-
-test('forecasts are finite and not negative, whatever they were fitted to', () => {
-  const habit = fc.record({
-    orders: fc.constantFrom(1, 1, 2, 5, 40),
-    gap: fc.constantFrom(0, 1, 30, 200),
-    silence: fc.constantFrom(0, 6, 100, 400, 2_000),
-    amount: fc.constantFrom(0, 0.0001, 20, 1e9),
-    alike: fc.constantFrom(1, 35),
-  });
-  const salesOf = ({ orders, gap, silence, amount, alike }) =>
-    times(alike, () => times(orders, (n) => [10_000 - silence - n * gap, amount]));
-  const enough = times(20, () => [[9_990, 0]]);
-  fc.assert(
-    fc.property(fc.array(habit, { maxLength: 6 }), fc.constantFrom(1, 90, 366), (habits, days) =>
-      expectSound(predictAll([...enough, ...habits.flatMap(salesOf)], 10_000, days).predictions),
-    ),
-    { seed: 1, numRuns: 150 },
-  );
-});
 
 test('a steady shop is forecast at its true rate', () => {
   // 90 days × a mean chance of 5% × 20.

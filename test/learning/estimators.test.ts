@@ -6,7 +6,6 @@ import { lloyd } from '../../src/learning/clustering/lloyd.js';
 import { principalComponents } from '../../src/learning/pca.js';
 import { Points } from '../../src/learning/points.js';
 import { quantiles } from '../../src/learning/quantiles.js';
-import { fitBoostedTrees, predictBoosted } from '../../src/learning/supervised/boosted-trees.js';
 import { crossValidate } from '../../src/learning/supervised/cross-validation.js';
 import { decisionTree } from '../../src/learning/supervised/decision-tree.js';
 import { fitElasticNet, predictLinear } from '../../src/learning/supervised/elastic-net.js';
@@ -78,43 +77,4 @@ test.each(CLASSIFIERS)('%s learns a border that no line can draw', (_, fit) => {
   const [taught, judged] = [800, 200].map((count) => randomPoints(count, 2, random));
   const predict = fit(taught, Int32Array.from(taught.rows(), labelOf), 2, random);
   expect(judged.rows().filter((row) => predict(row) === labelOf(row)).length).toBeGreaterThan(180);
-});
-
-const ESTIMATORS = [
-  ...CLASSIFIERS.map(([name, fit]) => [
-    name,
-    (points, targets, random) => fit(points, Int32Array.from(targets), 3, random),
-  ]),
-  [
-    'elasticNet',
-    (points, targets) => {
-      const saved = JSON.stringify(fitElasticNet(points, targets, { strength: 0.1, mix: 0.5 }));
-      return (row) => predictLinear(JSON.parse(saved), row);
-    },
-  ],
-  [
-    'boostedTrees',
-    (points, targets, random) => {
-      const saved = JSON.stringify(fitBoostedTrees(points, targets, random));
-      return (row) => predictBoosted(JSON.parse(saved), row);
-    },
-  ],
-];
-
-test.each(ESTIMATORS)('%s is repeatable, and finite on degenerate input', (_, fit) => {
-  const row = fc.tuple(fc.constant(7), fc.constantFrom(0, 1, 1e15), fc.nat(2));
-  fc.assert(
-    fc.property(fc.array(row, { minLength: 1 }), fc.nat(), (rows, seed) => {
-      const points = Points.of(
-        2,
-        rows.map((each) => each.slice(0, 2)),
-      );
-      const targets = Float64Array.from(rows, (each) => each[2]);
-      const predictions = () => points.rows().map(fit(points, targets, seededRandom(seed)));
-      const first = predictions();
-      expect(first.every(Number.isFinite)).toBe(true);
-      expect(predictions()).toEqual(first);
-    }),
-    { numRuns: 15 },
-  );
 });

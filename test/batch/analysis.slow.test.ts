@@ -1,0 +1,96 @@
+import { readdirSync } from 'node:fs';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { seededRandom } from '../../src/base/random.js';
+import { renderReport } from '../../src/output/report/file-report.js';
+import { HeadCount } from '../../src/output/report/head-count.js';
+import { only } from '../support/examples.js';
+import { analyseEvents } from '../support/files.js';
+import { shopEvents } from '../support/sales.js';
+import { tempFolder } from '../support/shoal.js';
+
+const CUSTOMERS = 102_000;
+const random = seededRandom(3);
+/** Customer i spends about 1, 100 or 10,000, views two items, and has a profile if i is below 12. */
+const eventsOf = (count) =>
+  Array.from({ length: count }, (_, i) => {
+    const event = (type, more) => ({
+      customerId: `c${i}`,
+      type,
+      time: Date.UTC(2024, 0, 1 + Math.floor(60 * random())),
+      ...more,
+    });
+    return [
+      event('purchase', { itemId: 'a', amount: (100 ** (i % 3) * (1_000 + (i % 101))) / 1_000 }),
+      ...['a', `b${i % 40}`].map((itemId) => event('view', { itemId })),
+      ...(i < 12 ? [event('profile', { attributes: { age: 20 + i, height: 190 - (i % 5) } })] : []),
+    ];
+  }).flat();
+
+test('models of a large file come from a sample, and everyone is labelled and counted', async () => {
+  const events = eventsOf(CUSTOMERS);
+  const segmentations = only({
+    value: { k: 'auto', features: ['monetary'] },
+    journey: {},
+    persona: {},
+  });
+  const analysis = await analyseEvents(events, { segmentations, workers: 2 });
+  const { value, journey, persona } = analysis.overview.segmentations;
+  for (const sample of [analysis.customers, analysis.journeys]) {
+    expect(sample.length).toBeGreaterThan(5_000);
+    expect(sample.length).toBeLessThan(15_000);
+    expect(sample.every(({ labels }) => labels.length > 0)).toBe(true);
+  }
+  const ids = Array.from({ length: CUSTOMERS }, (_, i) => `c${i}`).sort();
+  const idsIn = (table) =>
+    analysis
+      .table(table)
+      .map((row) => row.customer_id)
+      .join();
+  expect(idsIn('customers') === ids.join()).toBe(true);
+  expect(idsIn('journeys') === ids.flatMap((id) => [id, id]).join()).toBe(true);
+  expect(value.segments.map(({ size }) => size)).toEqual(Array(3).fill(CUSTOMERS / 3));
+  expect(journey.population.size).toBe(2 * CUSTOMERS);
+  // A candidate's inertia stands for everyone.
+  expect(value.sampled).toBe(65_536);
+  expect(value.candidates.find(({ k }) => k === 3).inertia / value.inertia).toBeCloseTo(1, 1);
+  // Each model has a sample of its own, so the few with a profile are all found.
+  const few = await analyseEvents(
+    events.filter(({ type }) => type === 'profile'),
+    { segmentations },
+  );
+  expect(persona.components).toEqual(few.overview.segmentations.persona.components);
+  expect(persona.population.size).toBe(12);
+
+  // The report has the totals of everyone, and lists no members.
+  const headCount = new HeadCount(analysis);
+  for (const part of analysis.headCounts) headCount.merge(part);
+  const html = renderReport(analysis, { headCount, files: [], tables: { customer: 'a,b\n' } });
+  const totals =
+    /"totals":\{"sampled":102000,"of":102000,.*?"buyers":102000,"revenue":([\d.]+)/.exec(html);
+  expect(Number(totals[1])).toBeCloseTo(
+    events.reduce((sum, { amount = 0 }) => sum + amount, 0),
+    1,
+  );
+  expect(html).toContain('"funnel":{"sampled":204000,"of":204000');
+  expect(html).toContain('"members":{}');
+});
+
+test('neither the threads, the order of the events nor a lack of memory changes a result', async () => {
+  const folder = tempFolder();
+  vi.stubEnv('TMPDIR', folder);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const events = shopEvents(120);
+  const resultOf = async (...args) => {
+    const { overview, table, counts } = await analyseEvents(...args);
+    return [overview, table('customers'), table('journeys'), counts];
+  };
+  const plain = await resultOf(events);
+  expect(plain[1].length).toBeGreaterThan(500);
+  expect(await resultOf(events, { workers: 5 })).toEqual(plain);
+  expect(
+    (
+      await resultOf(events.toReversed(), { workers: 2 }, { memoryBytes: 50_000, rowsAtOnce: 200 })
+    ).slice(1),
+  ).toEqual(plain.slice(1));
+  expect(readdirSync(folder)).toEqual([]);
+});

@@ -1,0 +1,51 @@
+import { expect, test } from 'vitest';
+import { Api, schemaCheck } from '../support/api.js';
+import { card, open, rowsIn } from '../support/browser.js';
+import { only } from '../support/examples.js';
+import { run, serve, until } from '../support/shoal.js';
+import { asHistory, people } from '../support/steady.js';
+
+const overviewOf = async (shoal) => (await shoal.get('/segments')).body;
+
+test('a proposal is in the answer, the log, the metrics and the page until it is adopted', async (context) => {
+  const own = { features: ['x'], names: ['Low', 'Middle', 'High'] };
+  const shoal = await serve({ config: { segmentations: only({ own }), expense: false } });
+  const adopt = (path) => new Api(shoal.url).get(`/segments/${path}`, { method: 'POST' });
+  await shoal.post(asHistory([...people(0, [0]), ...people(70, [0, 10, 20])]));
+  await until(async () => (await overviewOf(shoal)).segmentations.own.state === 'settled');
+  expect((await adopt('own/adopt')).status).toBe(409);
+  expect((await adopt('other/adopt')).status).toBe(404);
+  expect(await run('adopt', 'own', '--url', shoal.url)).toMatchObject({ status: 1 });
+
+  await shoal.post(people(71, [100, 200, 300]));
+  const proposal = await until(async () => (await overviewOf(shoal)).segmentations.own.proposal);
+  expect(proposal.moved).toBe(200);
+  const fits = schemaCheck((await shoal.get('/openapi.json')).body);
+  const answerOf = (...route) => [
+    'paths',
+    ...route,
+    'responses',
+    200,
+    'content',
+    'application/json',
+    'schema',
+  ];
+  expect(fits(answerOf('/segments', 'get'), await overviewOf(shoal))).toBe(true);
+  expect(shoal.logged('shoal adopt own')).toHaveLength(1);
+  expect(await shoal.metric('shoal_proposal')).toBe(1);
+  const page = await open(context, `${shoal.url}/`);
+  await card(page, 'Proposal for own').waitFor();
+  expect((await rowsIn(page, 'Proposal for own')).sort()).toEqual(
+    ['High', 'Low', 'Middle'].map((name) => [name, '100 High', '100']),
+  );
+
+  expect((await adopt(`own/adopt?proposal=${proposal.id + 1}`)).status).toBe(409);
+  const dry = await run('adopt', 'own', '--dry-run', '--url', shoal.url);
+  expect(dry.stdout).toMatch(/Low +100 +100 High/);
+  expect((await shoal.customer('c0')).segments.own.name).toBe('High');
+  expect((await run('adopt', 'own', '--url', shoal.url)).stdout).toMatch(/About 200 will move/);
+  await until(async () => (await shoal.customer('c0')).segments.own.name === 'Low');
+  await card(page, 'Proposal for own').waitFor({ state: 'detached' });
+  expect(await shoal.metric('shoal_proposal')).toBe(0);
+  expect(page.problems).toEqual([]);
+});
