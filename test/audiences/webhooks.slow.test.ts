@@ -1,36 +1,9 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { NOON, shoppers } from '../support/api.js';
-import { Receiver, storiesOf } from '../support/receiver.js';
+import { storiesOf } from '../support/receiver.js';
 import { purchase } from '../support/sales.js';
-import { serveProcess, tempFolder, until } from '../support/shoal.js';
-import { configOf } from './engine.js';
-
-const BIG = 'segment("tier") == "Big"';
-const refund = (id) => purchase(id, NOON, -100);
-
-async function receiver() {
-  const own = await new Receiver().start();
-  onTestFinished(() => own.stop());
-  return own;
-}
-
-/** An audience of the big spenders for each receiver. */
-function optionsFor(receivers, more = {}) {
-  const all = Object.entries(receivers);
-  const audiences = all.map(([name, { url }]) => [
-    name,
-    { when: BIG, webhook: `${url}/in?key=hush`, ...more },
-  ]);
-  const env = all.map(([name, { secret }]) => [
-    `SHOAL_AUDIENCE_${name.toUpperCase().replace('-', '_')}_SECRET`,
-    secret,
-  ]);
-  return {
-    config: configOf(Object.fromEntries(audiences)),
-    env: Object.fromEntries(env),
-    data: tempFolder(),
-  };
-}
+import { run, serveProcess, until } from '../support/shoal.js';
+import { deliveryOf, optionsFor, receiver, refund } from './receivers.js';
 
 test('a receiver that hangs holds up nobody else, and loses nothing across a kill', async () => {
   const [good, bad] = [await receiver(), await receiver()];
@@ -75,4 +48,37 @@ test('a receiver that is down is only probed, and gets all once it is back', asy
   expect(own.requests.length).toBeLessThan(100);
   own.answer = () => 204;
   await until(() => own.changes.length === 500);
+});
+
+test('Retry-After is heeded, no redirect is followed, and what is given up on can be sent again', async () => {
+  const [own, elsewhere] = [await receiver(), await receiver()];
+  const moved = [307, { location: elsewhere.url }];
+  own.answer = () => (own.requests.length === 1 ? [429, { 'retry-after': '2' }] : moved);
+  const options = optionsFor({ a: own }, { giveUpHours: 1.5 / 3_600 });
+  let shoal = await serveProcess(options);
+  await shoal.post([purchase('ann', NOON, 100)]);
+  await shoal.post([refund('ann')]);
+  await until(async () => (await shoal.metric('shoal_webhook_given_up_customers')) === 1);
+  expect(own.requests[1].at - own.requests[0].at).toBeGreaterThan(1_950);
+  expect([elsewhere.requests, elsewhere.forged]).toEqual([[], 0]);
+  expect(await shoal.metric('shoal_webhook_requests_total', 'failed')).toBe(own.requests.length);
+  const { stderr } = await shoal.stop();
+  expect(stderr).not.toMatch(new RegExp(`hush|${own.secret.slice(6, 16).replace(/\W/g, '.')}`));
+
+  own.answer = () => 200;
+  shoal = await serveProcess(options);
+  const ask = async (...flags) => (await run('audiences', '--url', shoal.url, ...flags)).stdout;
+  expect(
+    (await ask('--undelivered', 'a'))
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line)),
+  ).toMatchObject([
+    { id: own.requests[0].id, customerId: 'ann', change: 'entered', reason: 'it answered 307' },
+    { change: 'left' },
+  ]);
+  expect(await ask()).toMatch(/^a +0 +0 +0 +1$/m);
+  expect(await ask('--resend', 'a')).toContain('of 1 customers');
+  await until(() => storiesOf(own.taken)['a/ann'] === 'entered left');
+  expect(await ask('--undelivered', 'a')).toBe('');
 });

@@ -1,30 +1,14 @@
 import { readdirSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { seededRandom } from '../../src/base/random.js';
 import { renderReport } from '../../src/output/report/file-report.js';
 import { HeadCount } from '../../src/output/report/head-count.js';
 import { only } from '../support/examples.js';
 import { analyseEvents } from '../support/files.js';
 import { shopEvents } from '../support/sales.js';
 import { tempFolder } from '../support/shoal.js';
+import { eventsOf } from './three-tiers.js';
 
 const CUSTOMERS = 102_000;
-const random = seededRandom(3);
-/** Customer i spends about 1, 100 or 10,000, views two items, and has a profile if i is below 12. */
-const eventsOf = (count) =>
-  Array.from({ length: count }, (_, i) => {
-    const event = (type, more) => ({
-      customerId: `c${i}`,
-      type,
-      time: Date.UTC(2024, 0, 1 + Math.floor(60 * random())),
-      ...more,
-    });
-    return [
-      event('purchase', { itemId: 'a', amount: (100 ** (i % 3) * (1_000 + (i % 101))) / 1_000 }),
-      ...['a', `b${i % 40}`].map((itemId) => event('view', { itemId })),
-      ...(i < 12 ? [event('profile', { attributes: { age: 20 + i, height: 190 - (i % 5) } })] : []),
-    ];
-  }).flat();
 
 test('models of a large file come from a sample, and everyone is labelled and counted', async () => {
   const events = eventsOf(CUSTOMERS);

@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { analyseEvents } from '../support/files.js';
+import { eventsOf } from './three-tiers.js';
 
 test('rows that fit neither in memory nor in the temporary folder say where, and what to do', async () => {
   vi.stubEnv('TMPDIR', '/dev/null/folder');

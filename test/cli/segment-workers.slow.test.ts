@@ -2,13 +2,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { shopEvents } from '../support/sales.js';
-import { run, segment, tempFile } from '../support/shoal.js';
-
-const fileOf = (events) =>
-  tempFile('events.jsonl', events.map((event) => JSON.stringify(event)).join('\n'));
+import { eventsFile, run, segment } from '../support/shoal.js';
 
 test('no byte of the results depends on --workers', async () => {
-  const file = fileOf(shopEvents(100));
+  const file = eventsFile(shopEvents(100));
   const resultOf = async (workers) => {
     const { out } = await segment(file, '--workers', workers);
     return ['customers.csv', 'journeys.csv', 'summary.json'].map((name) =>

@@ -1,5 +1,7 @@
 // Customers for the forecast's tests, from lists of [day, amount]. A negative amount is a refund.
+
 import { readFileSync } from 'node:fs';
+import { expect } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
 import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
@@ -93,4 +95,12 @@ export function backtest(ledgers, cut, season) {
   const model = fitSpend(buyersOn(ledgers, cut), { seed: 1, season });
   const outcomes = outcomesOf(buyersOn(ledgers, cut + 90));
   return { model, outcomes, ...accuracyOf(model, outcomes, START + cut + 90, 90) };
+}
+
+export function expectSound(predictions) {
+  const unsound = predictions.filter(({ spend: { amount, low, high }, buyProbability }) => {
+    const areNumbers = [amount, low, high, buyProbability].every((x) => x >= 0 && x < Infinity);
+    return !areNumbers || low > high || buyProbability > 1;
+  });
+  expect(unsound).toEqual([]);
 }

@@ -1,14 +1,6 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
-import { predictAll, times } from './ledgers.js';
-
-function expectSound(predictions) {
-  const unsound = predictions.filter(({ spend: { amount, low, high }, buyProbability }) => {
-    const areNumbers = [amount, low, high, buyProbability].every((x) => x >= 0 && x < Infinity);
-    return !areNumbers || low > high || buyProbability > 1;
-  });
-  expect(unsound).toEqual([]);
-}
+import { test } from 'vitest';
+import { expectSound, predictAll, times } from './ledgers.js';
 
 test('forecasts are finite and not negative, whatever they were fitted to', () => {
   const habit = fc.record({

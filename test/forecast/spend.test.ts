@@ -2,15 +2,16 @@ import { expect, test } from 'vitest';
 import { formatDay } from '../../src/events/calendar.js';
 import { daysToNextOrder } from '../../src/models/forecast/forecaster.js';
 import { spendPredictionsOf } from '../../src/models/forecast/spend-forecast.js';
-import { customersOf, predictAll, START, settingsFor, steadyShop, sum, times } from './ledgers.js';
-
-function expectSound(predictions) {
-  const unsound = predictions.filter(({ spend: { amount, low, high }, buyProbability }) => {
-    const areNumbers = [amount, low, high, buyProbability].every((x) => x >= 0 && x < Infinity);
-    return !areNumbers || low > high || buyProbability > 1;
-  });
-  expect(unsound).toEqual([]);
-}
+import {
+  customersOf,
+  expectSound,
+  predictAll,
+  START,
+  settingsFor,
+  steadyShop,
+  sum,
+  times,
+} from './ledgers.js';
 
 const scaled = (sales, factor) =>
   sales.map((own) => own.map(([day, amount]) => [day, amount * factor]));

@@ -1,7 +1,10 @@
 // Any events under any config, and what every runtime must agree on.
 import fc from 'fast-check';
 import { recordOf, standingOf } from '../../src/engine/records.js';
-import { DAY } from './engine.js';
+import { formatDay } from '../../src/events/calendar.js';
+import { parseEvent } from '../../src/events/parse-event.js';
+import { Refusal } from '../../src/events/refusal.js';
+import { DAY, TestEngine } from './engine.js';
 import { analyseEvents } from './files.js';
 
 const START = Date.UTC(2023, 0, 1, 1);
@@ -182,5 +185,25 @@ export async function outcomeOfFile(events, config, options) {
     overview.asOf,
     records,
     rejected.map(({ reason }) => reason),
+  );
+}
+
+/** With too little memory for its rows, and with sweeps and restarts between batches. */
+export async function outcomeOfPartition(events, config, sizes) {
+  const engine = new TestEngine(config, { cacheBytes: 2_000 });
+  const reasons = [];
+  for (const [i, batch] of inBatches(events, sizes).entries()) {
+    const parsed = batch.map((each) => parseEvent(each, engine.settings.calendar));
+    const outcomes = await engine.apply(parsed.filter((each) => !(each instanceof Refusal)));
+    reasons.push(...[...parsed, ...outcomes].flatMap((each) => each.reason ?? []));
+    if (sizes[i % 5] % 2 === 0) await engine.sweep();
+    if (sizes[i % 5] % 3 === 0) engine.restart();
+  }
+  await engine.sweep();
+  const today = formatDay(engine.partition.now(engine.wallTime).day);
+  return outcomeOf(
+    today,
+    IDS.map((id) => engine.record(id)),
+    reasons,
   );
 }

@@ -20,6 +20,9 @@ export function tempFile(name, content) {
   return file;
 }
 
+export const eventsFile = (events) =>
+  tempFile('events.jsonl', events.map((event) => JSON.stringify(event)).join('\n'));
+
 /** JSON is YAML. */
 export const configFile = (config) => tempFile('shoal.yaml', JSON.stringify(config));
 
