@@ -6,6 +6,9 @@ import { readProjectFile } from '../support/manual.js';
 import { Child } from '../support/process.js';
 import { until } from '../support/shoal.js';
 
+/** kafkajs sets a negative timeout, which Node 23 and later warn of. */
+const QUIET = ['--disable-warning=TimeoutNegativeWarning'];
+
 test("a till's regulars get one coupon a lapse, though the promotion service crashes", async (context) => {
   const kafka = new TestDeployment(context);
   await kafka.serve({ config: parse(readProjectFile('examples/neighbours/shoal.yaml')) });
@@ -14,7 +17,7 @@ test("a till's regulars get one coupon a lapse, though the promotion service cra
     const where = ['--brokers', kafka.brokers, '--prefix', kafka.prefix];
     const child = new Child(
       process.execPath,
-      [...node, `examples/neighbours/${program}`, ...where, ...args],
+      [...QUIET, ...node, `examples/neighbours/${program}`, ...where, ...args],
       options,
     );
     onTestFinished(() => child.stop('SIGKILL'));

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { kafkaClassPath } from '../../scripts/kafka-broker.js';
-import { TestDeployment } from '../support/kafka.js';
+import { LightDeployment, TestDeployment } from '../support/kafka.js';
 import { lacking } from '../support/needs.js';
 import { Child } from '../support/process.js';
 import { chunks, purchase, shopEvents } from '../support/sales.js';
@@ -12,7 +12,7 @@ const linesOf = (part) => part.map((event) => `${JSON.stringify(event)}\n`).join
 const CODECS = ['gzip', 'snappy', 'lz4', 'zstd'];
 
 test('no key or a store id as key gives the same result as a good key, which is never forwarded', async (context) => {
-  const kafka = new TestDeployment(context);
+  const kafka = new LightDeployment(context);
   await kafka.serve();
   const [keyed, unkeyed, byStore] = chunks(events, Math.ceil(events.length / 3));
   await kafka.send(keyed);
@@ -25,7 +25,7 @@ test('no key or a store id as key gives the same result as a good key, which is 
 });
 
 test('every compression is read, from librdkafka and from Java', async (context) => {
-  const kafka = new TestDeployment(context);
+  const kafka = new LightDeployment(context);
   const classPath = await kafkaClassPath().catch((error) =>
     lacking(context, `no Java producer: ${error.message}`),
   );
@@ -59,7 +59,7 @@ test('every compression is read, from librdkafka and from Java', async (context)
 });
 
 test('aborted events never count, with several transactional producers on a partition', async (context) => {
-  const kafka = new TestDeployment(context, { partitions: 1 });
+  const kafka = new LightDeployment(context, { partitions: 1 });
   await kafka.createTopic('events', 1);
   const producers = await Promise.all(
     [0, 1, 2].map((i) => kafka.producer({ transactionalId: kafka.topic(`till${i}`) })),
@@ -86,7 +86,7 @@ test('aborted events never count, with several transactional producers on a part
 });
 
 test('a file sent twice counts once, though its partitions move in between', async (context) => {
-  const kafka = new TestDeployment(context);
+  const kafka = new LightDeployment(context);
   const sales = Array.from({ length: 300 }, (_, i) => purchase(`c${i % 4}`, '2024-03-01', 5));
   const rows = sales.map(({ customerId }) => `${customerId},2024-03-01,5\n`);
   const sendRows = async (count) => {
@@ -149,7 +149,7 @@ test('bad input stops nothing and poisons no model, and can be listed and sent a
 });
 
 test('erasure writes tombstones, and an older event does not bring the customer back', async (context) => {
-  const kafka = new TestDeployment(context, { partitions: 1 });
+  const kafka = new LightDeployment(context, { partitions: 1 });
   const sale = (i) =>
     purchase('zelda', '2024-03-01', 1, { id: `${i}`, orderId: `${i}`, itemId: `${i}` });
   const sales = Array.from({ length: 50 }, (_, i) => sale(i));
