@@ -4,7 +4,9 @@ import { distancesTo } from './distances.js';
 /** Points are compared in blocks of this many, which stay in the processor's first-level cache. */
 const BLOCK = 512;
 
-const [least, distances] = [new Float64Array(BLOCK), new Float64Array(BLOCK)];
+/** The least distances so far, followed by the distances to the centre that is being tried. */
+const least = new Float64Array(2 * BLOCK);
+const distances = least.subarray(BLOCK);
 
 /** Fills `labels`, and returns the inertia. A point that is equally near to two centres gets the first. */
 export function nearestCentres(points: Points, centres: Points, labels: Int32Array): number {
@@ -15,10 +17,11 @@ export function nearestCentres(points: Points, centres: Points, labels: Int32Arr
     distancesTo(points, start, start + size, centres, 0, least);
     for (let centre = 1; centre < centres.count; centre++) {
       distancesTo(points, start, start + size, centres, centre, distances);
+      // A branch here cannot be predicted, and makes the whole search take half as long again.
       for (let i = 0; i < size; i++) {
-        if (!(distances[i] < least[i])) continue;
-        least[i] = distances[i];
-        labels[start + i] = centre;
+        const isNearer = +(least[BLOCK + i] < least[i]);
+        least[i] = least[i + isNearer * BLOCK];
+        labels[start + i] += isNearer * (centre - labels[start + i]);
       }
     }
     for (let i = 0; i < size; i++) inertia += least[i];
