@@ -1,11 +1,5 @@
 // Calls between the main thread and a worker, in both directions. Messages keep their order.
-import {
-  type MessagePort,
-  parentPort,
-  Worker,
-  type WorkerOptions,
-  workerData,
-} from 'node:worker_threads';
+import { type MessagePort, Worker, type WorkerOptions } from 'node:worker_threads';
 import { codeOf, ERRORS_BY_CODE, Fault, messageOf } from './errors.js';
 
 /** An object in another thread. Arguments and results are copied, and lose their classes. */
@@ -99,7 +93,7 @@ class Channel<Api> {
 }
 
 export interface ThreadOptions extends Pick<WorkerOptions, 'resourceLimits'> {
-  /** Such as `service/learner-worker`. */
+  /** Such as `service/learner-worker`. Its `start(data, host)` returns the object to serve. */
   module: string;
   data: unknown;
   /** What the worker may call. */
@@ -115,8 +109,8 @@ export class Thread<Api> {
 
   constructor({ module, data, host = {}, consequence, resourceLimits }: ThreadOptions) {
     // Flags such as --input-type are for the main script, and would stop the thread.
-    const options = { workerData: data, execArgv: [], resourceLimits };
-    this.#worker = new Worker(new URL(`../../dist/${module}.js`, import.meta.url), options);
+    const options = { workerData: { module, data }, execArgv: [], resourceLimits };
+    this.#worker = new Worker(new URL('../../dist/base/thread-main.js', import.meta.url), options);
     const channel = new Channel<Api>(this.#worker);
     const die = (reason: string): void =>
       channel.close(new Fault(`A worker thread has died (${reason}). ${consequence}`));
@@ -131,10 +125,14 @@ export class Thread<Api> {
   }
 }
 
-/** In a worker: serves the object that `make` gives. */
-export function serveThread<Data, Host>(make: (data: Data, host: Remote<Host>) => object): void {
-  const channel = new Channel<Host>(parentPort as MessagePort);
-  channel.serve(make(workerData, channel.remote));
+/** The worker's end of a `Thread`. */
+export async function serveModule(
+  port: MessagePort,
+  { module, data }: Pick<ThreadOptions, 'module' | 'data'>,
+): Promise<void> {
+  const { start } = await import(`../${module}.js`);
+  const channel = new Channel(port);
+  channel.serve(start(data, channel.remote));
 }
 
 /** Epoch milliseconds that never go back, and are the same in every thread. */

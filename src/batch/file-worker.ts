@@ -1,6 +1,6 @@
 // A thread that holds some of a run's partitions, and fits whichever models it is given.
 import { join } from 'node:path';
-import { type Remote, serveThread, transfer } from '../base/thread.js';
+import { type Remote, transfer } from '../base/thread.js';
 import type { Overview } from '../engine/overview.js';
 import type { Event } from '../events/event.js';
 import { EventBatch } from '../events/event-batch.js';
@@ -159,4 +159,5 @@ export class FileWorker {
   }
 }
 
-serveThread((data: FileWorkerData, host: Remote<FileHost>) => new FileWorker(data, host));
+export const start = (data: FileWorkerData, host: Remote<FileHost>): FileWorker =>
+  new FileWorker(data, host);

@@ -1,6 +1,5 @@
 // The learner's thread. A refit takes up to a second, and events must not wait for it.
 
-import { serveThread } from '../base/thread.js';
 import { wallNow } from '../base/wall-clock.js';
 import type { Config } from '../config/schema.js';
 import { toSettings } from '../config/to-settings.js';
@@ -20,7 +19,7 @@ export interface LearnerWorker {
   adopt(segmentation: string, id: number | undefined): Adoption;
 }
 
-serveThread(({ config, published, partitions }: LearnerStart): LearnerWorker => {
+export function start({ config, published, partitions }: LearnerStart): LearnerWorker {
   const learner = new Learner(toSettings(config), Models.of(published), partitions);
   return {
     review(samples) {
@@ -30,4 +29,4 @@ serveThread(({ config, published, partitions }: LearnerStart): LearnerWorker => 
     },
     adopt: (segmentation, id) => learner.adopt(segmentation, id, wallNow()),
   };
-});
+}

@@ -1,7 +1,7 @@
 // The thread that holds the data folder's one partition. The main thread keeps HTTP and the learner.
 
 import { Unavailable } from '../../base/errors.js';
-import { preciseNow, type Remote, serveThread } from '../../base/thread.js';
+import { preciseNow, type Remote } from '../../base/thread.js';
 import { Wakeup } from '../../base/wakeup.js';
 import { wallNow } from '../../base/wall-clock.js';
 import type { Config } from '../../config/schema.js';
@@ -211,9 +211,7 @@ export class EmbeddedWorker {
   }
 }
 
-serveThread(
-  (
-    { config, webhookSecrets }: Pick<Context, 'config' | 'webhookSecrets'>,
-    host: Remote<EmbeddedHost>,
-  ) => new EmbeddedWorker(config, webhookSecrets, host),
-);
+export const start = (
+  { config, webhookSecrets }: Pick<Context, 'config' | 'webhookSecrets'>,
+  host: Remote<EmbeddedHost>,
+): EmbeddedWorker => new EmbeddedWorker(config, webhookSecrets, host);

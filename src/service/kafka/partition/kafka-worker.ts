@@ -1,6 +1,6 @@
 // A thread that works some partitions, on connections of its own. The main thread keeps the group.
 import { Unavailable } from '../../../base/errors.js';
-import { type Remote, serveThread } from '../../../base/thread.js';
+import type { Remote } from '../../../base/thread.js';
 import type { Config } from '../../../config/schema.js';
 import { toSettings } from '../../../config/to-settings.js';
 import { type Model, Models } from '../../../models/model.js';
@@ -80,4 +80,5 @@ export class KafkaWorker {
   }
 }
 
-serveThread((data: KafkaWorkerData, host: Remote<KafkaHost>) => new KafkaWorker(data, host));
+export const start = (data: KafkaWorkerData, host: Remote<KafkaHost>): KafkaWorker =>
+  new KafkaWorker(data, host);
