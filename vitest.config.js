@@ -30,19 +30,32 @@ const base = {
 
 const onBuild = (test) => ({
   plugins: [useBuild],
-  test: { ...base, isolate: false, server: { deps: { external: [/\/dist\//] } }, ...test },
+  test: {
+    ...base,
+    setupFiles: [base.setupFiles, 'test/support/same-thread.ts'],
+    isolate: false,
+    server: { deps: { external: [/\/dist\//] } },
+    ...test,
+  },
 });
 
 const SLOW = 'test/**/*.slow.test.ts';
 const ON_KAFKA = 'test/kafka/*.test.ts';
 /** It replaces one of Shoal's modules, which needs Vite's module runner. */
 const MOCKING = 'test/files/quick-forms.slow.test.ts';
-const withBroker = { globalSetup: 'test/support/global-kafka.ts' };
+/** It tests kafkajs without Shoal's patches, so it needs a process of its own. */
+const STOCK_CLIENT = 'test/kafka/kafkajs-traps.test.ts';
+// kafkajs shortens its retries when NODE_ENV is "test".
+const withBroker = {
+  globalSetup: 'test/support/global-kafka.ts',
+  env: { ...base.env, NODE_ENV: 'development' },
+};
 
 const projects = [
   onBuild({ name: 'quick', include: ['test/**/*.test.ts'], exclude: [SLOW, ON_KAFKA] }),
   onBuild({ name: 'slow', include: [SLOW], exclude: [MOCKING] }),
-  onBuild({ name: 'kafka', include: [ON_KAFKA], ...withBroker }),
+  onBuild({ name: 'kafka', include: [ON_KAFKA], exclude: [STOCK_CLIENT], ...withBroker }),
+  onBuild({ name: 'stock-client', include: [STOCK_CLIENT], isolate: true, ...withBroker }),
   { test: { ...base, name: 'mocking', include: [MOCKING] } },
 ];
 

@@ -11,7 +11,7 @@ test('sales sent to a real broker come out as labelled records that equal a reco
   );
   onTestFinished(() => broker.stop());
   const kafka = new TestDeployment(context, { brokers: broker.address });
-  const shoal = await kafka.serve();
+  const shoal = await kafka.serveProcess();
   const events = shopEvents(40);
   const file = tempFile('events.jsonl', events.map((event) => JSON.stringify(event)).join('\n'));
   expect((await kafka.run('send', file)).status).toBe(0);

@@ -17,7 +17,7 @@ test('entries reach the topic once and the webhook at least once, through a kill
     config: configOf({ big }),
     env: { SHOAL_AUDIENCE_BIG_SECRET: receiver.secret },
   };
-  const first = await kafka.serve(options);
+  const first = await kafka.serveProcess(options);
   const subscriber = await Subscriber.start(kafka.brokers, [kafka.topic('audiences')]);
   onTestFinished(() => void subscriber.stop().catch(() => {}));
   const published = () => subscriber.values(kafka.topic('audiences'));
@@ -41,7 +41,7 @@ test('entries reach the topic once and the webhook at least once, through a kill
 
   let count = 0;
   receiver.answer = () => (count++ % 3 ? 200 : 500);
-  const second = await kafka.serve(options);
+  const second = await kafka.serveProcess(options);
   const summary = await until(async () => {
     const own = (await second.get('/audiences')).body.audiences.big;
     expect(own).toMatchObject({ members: 103, delivery: { waiting: 0 } });

@@ -72,8 +72,8 @@ const schemaOf = (fields) =>
 
 test("Confluent's serializer writes the input and its deserializer reads the output", async (context) => {
   const { kafka, registry, messagesOf, read } = await setUp(context);
-  const args = ['--registry', registry.url];
-  const shoal = await kafka.serve({ args });
+  const config = { kafka: { registry: registry.url } };
+  const shoal = await kafka.serve({ config });
   const events = shopEvents(60);
   await kafka.sendMessages(
     await messagesOf(
@@ -102,14 +102,14 @@ test("Confluent's serializer writes the input and its deserializer reads the out
 
   // It reads its own Avro models back.
   await shoal.stop();
-  const again = await kafka.serve({ args, data: shoal.data });
+  const again = await kafka.serve({ config, data: shoal.data });
   expect(await again.metric('shoal_model_version', '"rfm"')).toBeGreaterThan(0);
 });
 
 test('orders, merges and currencies come as Avro, from a serializer and from send', async (context) => {
   const { kafka, registry, messagesOf } = await setUp(context);
   const config = { currency: { base: 'GBP', rates: { EUR: 0.5 } } };
-  const shoal = await kafka.serve({ config, args: ['--registry', registry.url] });
+  const shoal = await kafka.serve({ config: { ...config, kafka: { registry: registry.url } } });
   const time = Date.UTC(2024, 2, 1);
   const eventsOf = (customerId) =>
     [
@@ -167,7 +167,7 @@ test.for(['JSON', 'Avro'])(
     const args = format === 'Avro' ? ['--registry', registry.url] : [];
     const file = tempFile('sales.csv', 'customer,date,amount\nann,2024-01-10 23:30:00,1\n');
     expect((await kafka.run('send', file, ...args)).status).toBe(0);
-    const { url } = await kafka.serve({ args, config: { timeZone: 'Asia/Tokyo' } });
+    const { url } = await kafka.serveProcess({ args, config: { timeZone: 'Asia/Tokyo' } });
     const asOf = async () => (await (await fetch(`${url}/customers/ann`)).json()).asOf;
     expect(await until(asOf)).toBe('2024-01-10');
   },
@@ -175,7 +175,7 @@ test.for(['JSON', 'Avro'])(
 
 test('older and newer writer schemas are read, and broken Avro is a dead letter', async (context) => {
   const { kafka, registry, messagesOf, read } = await setUp(context);
-  await kafka.serve({ args: ['--registry', registry.url] });
+  await kafka.serve({ config: { kafka: { registry: registry.url } } });
   const older = schemaOf({ customerId: 'string', type: 'string', time: 'string', amount: 'float' });
   const newer = JSON.parse(EVENT_SCHEMA);
   newer.fields.unshift({ name: 'tags', type: { type: 'array', items: 'string' } });
@@ -203,7 +203,7 @@ test('older and newer writer schemas are read, and broken Avro is a dead letter'
 
 test('among sales that are read in place, one from the future and one of an alias find their way', async (context) => {
   const { kafka, registry, messagesOf, read } = await setUp(context);
-  await kafka.serve({ args: ['--registry', registry.url] });
+  await kafka.serve({ config: { kafka: { registry: registry.url } } });
   const time = Date.UTC(2024, 2, 1);
   const sale = (id, more = {}) => ({
     id,
@@ -310,7 +310,7 @@ test("a source reads what Confluent's serializers write, in all three formats", 
     lines: { from: 'items', amount: 'cents / 100' },
   };
   const config = { sources: { pos: { topic, map } } };
-  const shoal = await kafka.serve({ config, args: ['--registry', registry.url] });
+  const shoal = await kafka.serve({ config: { ...config, kafka: { registry: registry.url } } });
   const [letter, ...others] = await kafka.messagesIn('dead-letters', 1);
   expect([letter, ...others].map(({ headers }) => String(headers.reason))).toEqual([
     'source pos: the registry has no schema 592137',
@@ -332,7 +332,7 @@ test('an event that becomes readable only after a kill is not taken for a repeat
   expect(
     (await kafka.launch({ env: withScript('die-before-commit.js') }).exited).status,
   ).toBeNull();
-  const shoal = await kafka.serve({ args: ['--registry', registry.url] });
+  const shoal = await kafka.serve({ config: { kafka: { registry: registry.url } } });
   await until(() => kafka.isCaughtUp());
   await until(async () => (await shoal.customer('ann'))?.features.monetary === 3, 20_000);
 });

@@ -11,7 +11,7 @@ import { differences, recount } from '../support/verifier.js';
 test('kill -9 at random moments under load loses and doubles nothing', async (context) => {
   const kafka = new TestDeployment(context, { kafka: { sessionTimeoutSeconds: 2 } });
   const args = ['--workers', '2'];
-  let shoal = await kafka.serve({ args });
+  let shoal = await kafka.serveProcess({ args });
   const load = startLoad(kafka);
   const random = seededRandom(1);
   for (let kills = 0; kills < 5; kills++) {
@@ -31,7 +31,7 @@ test('the verifier notices a commit that is not atomic', async (context) => {
     NODE_OPTIONS: `--import ${sabotage}`,
     BROKEN_COMMIT_FLAG: join(tempFolder(), 'died'),
   };
-  const broken = await kafka.serve({ env });
+  const broken = await kafka.serveProcess({ env });
   const events = shopEvents(80, { ids: false });
   await kafka.send(events);
   await broken.exited;
@@ -47,7 +47,7 @@ test('the verifier notices a commit that is not atomic', async (context) => {
 
 test('SIGTERM commits and leaves the group, without waiting for the session to time out', async (context) => {
   const kafka = new LightDeployment(context, { kafka: { sessionTimeoutSeconds: 300 } });
-  const shoal = await kafka.serve();
+  const shoal = await kafka.serveProcess();
   const load = startLoad(kafka);
   await until(() => isWorking(shoal, 500));
   expect((await shoal.stop()).status).toBe(0);
@@ -65,7 +65,7 @@ test('a worker thread that dies stops the process, says so, and loses nothing', 
   const kafka = new LightDeployment(context);
   const sales = shopEvents(120);
   const env = withScript('die-in-worker.js', { DIE_AFTER: '1000' });
-  const doomed = await kafka.serve({ env, args: ['--workers', '2'] });
+  const doomed = await kafka.serveProcess({ env, args: ['--workers', '2'] });
   await kafka.send(sales);
   expect(await doomed.exited).toMatchObject({
     status: 1,

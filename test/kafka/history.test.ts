@@ -14,11 +14,11 @@ const adopt = (shoal) => shoal.get('/segments/own/adopt', { method: 'POST' });
 test('a load outlasts its learner, and any instance takes up a proposal', async (context) => {
   const kafka = new TestDeployment(context, { partitions: 4 });
   const pair = async (...running) => {
-    const all = [...running, await kafka.serve({ config })];
+    const all = [...running, await kafka.serveProcess({ config })];
     await until(() => all.every((shoal) => assigned(shoal).length === 2));
     return all.sort((a, b) => Math.min(...assigned(a)) - Math.min(...assigned(b)));
   };
-  const [killed, survivor] = await pair(await kafka.serve({ config }));
+  const [killed, survivor] = await pair(await kafka.serveProcess({ config }));
   const outputs = await kafka.outputs();
   await kafka.send(asHistory(people(0, [0, 1, 2])).slice(0, -1), () => null);
   await until(async () => (await overviewOf(survivor)).loading && kafka.isCaughtUp());

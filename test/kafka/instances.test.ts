@@ -20,7 +20,7 @@ test('from 1 to 3 instances and back, partitions stick and the learner moves wit
   const load = startLoad(kafka);
   await until(() => outputs.models().get('rfm'));
 
-  const second = await kafka.serve();
+  const second = await kafka.serveProcess();
   await until(async () => assigned(first).length === 3 && (await isWorking(second)));
   const before = [first, second].map(assigned);
   const third = await kafka.serve();
@@ -111,7 +111,7 @@ test('memory stays bounded with a backlog twice its size', async (context) => {
   const batch = { topic: kafka.topic('events'), compression: kafkajs.CompressionTypes.GZIP };
   for (let i = 0; i < 400; i++)
     await producer.send({ ...batch, messages: Array(20).fill({ key: 'ann', value }) });
-  const shoal = await kafka.serve();
+  const shoal = await kafka.serveProcess();
   await kafka.verify(Array(8_000).fill(sale));
   const peakKb = Number(
     /VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${shoal.process.pid}/status`, 'utf8'))[1],
@@ -122,7 +122,7 @@ test('memory stays bounded with a backlog twice its size', async (context) => {
 
 test('a frozen instance that wakes after its partitions have moved commits nothing', async (context) => {
   const kafka = new LightDeployment(context, { kafka: { sessionTimeoutSeconds: 3 } });
-  const frozen = await kafka.serve();
+  const frozen = await kafka.serveProcess();
   const load = startLoad(kafka);
   await until(() => isWorking(frozen, 1_000));
   frozen.process.kill('SIGSTOP');

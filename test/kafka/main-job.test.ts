@@ -20,7 +20,7 @@ test('Online Retail through 6 partitions gives its features, labels and predicti
 }, async (context) => {
   const { file, expected } = onlineRetail(context);
   const kafka = new TestDeployment(context, { partitions: 6 });
-  const shoal = await kafka.serve({ args: ['--workers', '2'] });
+  const shoal = await kafka.serveProcess({ args: ['--workers', '2'] });
   expect((await kafka.run('send', file)).status).toBe(0);
   const outputs = await kafka.verify(expected);
   await quiet(outputs);

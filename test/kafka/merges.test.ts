@@ -7,7 +7,7 @@ import { until } from '../support/shoal.js';
 
 test('orders and merges hold across instances and a kill, and an erasure follows the aliases', async (context) => {
   const kafka = new TestDeployment(context, { partitions: 4 });
-  const [killed, survivor] = await Promise.all([kafka.serve(), kafka.serve()]);
+  const [killed, survivor] = await Promise.all([kafka.serveProcess(), kafka.serve()]);
   await until(() => [killed, survivor].every((shoal) => assigned(shoal).length === 2));
   const [shop, changes] = [new Shop(7, FIRST_DAY, 6), new Changes(7)];
   const events = Array.from({ length: 45 }, () => changes.of(shop.tradeDay())).flat();

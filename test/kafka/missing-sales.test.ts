@@ -60,7 +60,7 @@ test('partitions that see different currencies at once agree on one base', async
     purchase(`c${i}`, timeOf(0), 10, { currency: codes[i % 3] }),
   );
   await kafka.send(sales);
-  await kafka.serve({ args: ['--workers', '2'] });
+  await kafka.serve({ config: { workers: 2 } });
   const outputs = await kafka.outputs();
   await until(() => outputs.records().size + outputs.messages('dead-letters').length === 60);
   const taken = sales.filter(({ customerId }) => outputs.records().has(customerId));

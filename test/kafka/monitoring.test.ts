@@ -47,7 +47,10 @@ test('every panel has data, and sums are right before and after a rebalance', as
     forecast: { horizonDays: 7 },
     sources: { till: { when: false, map: { type: 'kind', time: 'at' } } },
   };
-  const instances = await Promise.all([kafka.serve({ config, env }), kafka.serve({ config, env })]);
+  const instances = await Promise.all([
+    kafka.serveProcess({ config, env }),
+    kafka.serveProcess({ config, env }),
+  ]);
   const [staying, leaving] = instances;
   const prometheus = await startPrometheus(context, instances);
   const total = async (series) => (await prometheus.query(`sum(${series})`))[0]?.value;
@@ -117,7 +120,7 @@ test('every panel has data, and sums are right before and after a rebalance', as
   await sumsAreRight(1);
   // The instance that loses partitions, and lives, must stop reporting them.
   const port = new URL(leaving.url).port;
-  await kafka.serve({ config, env, args: ['--port', port] });
+  await kafka.serveProcess({ config, env, args: ['--port', port] });
   await sumsAreRight(2);
 });
 
@@ -129,7 +132,7 @@ test('the lag of a partition that is stuck keeps growing', async (context) => {
   await once(registry, 'listening');
   onTestFinished(() => registry.close());
   const kafka = new TestDeployment(context, { partitions: 1 });
-  const shoal = await kafka.serve({
+  const shoal = await kafka.serveProcess({
     args: ['--registry', `http://127.0.0.1:${registry.address().port}`],
   });
   const sales = (count) => Array(count).fill(purchase('a', '2024-03-01T12:00:00Z'));

@@ -78,7 +78,9 @@ test('an input topic that gains partitions stops Shoal, and the remedy loses not
 test('a full disk stops Shoal with the remedy, and a restart counts right', async (context) => {
   const kafka = new LightDeployment(context, { partitions: 1 });
   // A limit on the size of files fails a write as a full disk does, and needs no root.
-  const cramped = await kafka.serve({ wrapper: ['sh', '-c', 'ulimit -f 400; exec "$0" "$@"'] });
+  const cramped = await kafka.serveProcess({
+    wrapper: ['sh', '-c', 'ulimit -f 400; exec "$0" "$@"'],
+  });
   await kafka.send(events);
   expect(await cramped.exited).toMatchObject({
     status: 1,

@@ -12,7 +12,7 @@ test.for(shops)(
     const { config, orders, sizes, workers } = shop;
     const expected = await outcomeOfFile(orders[0], config);
     const kafka = new TestDeployment(context);
-    const shoal = await kafka.serve({ config, args: ['--workers', String(workers)] });
+    const shoal = await kafka.serveProcess({ config, args: ['--workers', String(workers)] });
     // An erasure and the events of another id have no order on Kafka, unless the sender waits.
     const cuts = orders[1].flatMap(({ type }, i) => (type === 'erase' ? [i, i + 1] : []));
     for (const [i, start] of [0, ...cuts].entries()) {

@@ -28,7 +28,7 @@ test('a topic of any shape joins a running deployment, and counts once through a
   };
   const before = await kafka.serve();
   await before.post(events);
-  const joining = await kafka.serve({ config });
+  const joining = await kafka.serveProcess({ config });
   expect(joining.logged('is missing')).toHaveLength(1);
   await kafka.createTopic('pos', 2);
   await sell(500, 2);
@@ -65,7 +65,7 @@ test('what a mapping cannot read, from a topic or a webhook, is resent once it i
       },
       shop: { preset: 'shopify', map: { amount } },
     };
-    return kafka.serve({ config: { sources }, env: { SHOAL_SOURCE_SHOP_SECRET: 'x' } });
+    return kafka.serveProcess({ config: { sources }, env: { SHOAL_SOURCE_SHOP_SECRET: 'x' } });
   };
   const headers = { ce_specversion: '1.0', ce_source: 'till' };
   const sale = asMessage(

@@ -7,6 +7,8 @@ export default async function setup({ provide }) {
   }
   try {
     const broker = await startBroker();
+    // The next project's setup then shares this broker.
+    process.env.KAFKA_BROKERS = broker.address;
     provide('kafka', { brokers: broker.address });
     return () => broker.stop();
   } catch (error) {

@@ -5,7 +5,7 @@ import { only } from './examples.js';
 import { lacking, needProgram } from './needs.js';
 import { Child } from './process.js';
 import { chunks } from './sales.js';
-import { configFile, launch, start, until } from './shoal.js';
+import { configFile, launch, run, serve, until } from './shoal.js';
 import { isCaughtUp, kafkaClient, Subscriber } from './subscriber.js';
 import { brokenChains, differences, recount } from './verifier.js';
 
@@ -24,19 +24,33 @@ export class TestDeployment {
     return `${this.prefix}.${name}`;
   }
 
-  launch({ config = {}, args = [], ...options } = {}) {
-    const all = { ...config, kafka: { ...this.kafka, ...config.kafka } };
-    return launch({ config: all, args: ['--brokers', this.brokers, ...args], ...options });
+  configWith(config = {}) {
+    const brokers = this.brokers.split(',');
+    return { ...config, kafka: { brokers, ...this.kafka, ...config.kafka } };
   }
 
-  serve(options = {}) {
+  /** Starts `shoal serve` as a process, and returns at once. */
+  launch({ config, ...options } = {}) {
+    return launch({ config: this.configWith(config), ...options });
+  }
+
+  /** For a test that kills the instance, or gives it variables or flags. */
+  serveProcess(options = {}) {
     return this.launch(options).ready();
+  }
+
+  /** An instance in this process. It shares a thread with the test, so its session must be long. */
+  serve({ config, ...options } = {}) {
+    const all = this.configWith(config);
+    return serve({
+      config: { ...all, kafka: { ...all.kafka, sessionTimeoutSeconds: 30 } },
+      ...options,
+    });
   }
 
   /** Runs another command of shoal against this deployment. */
   run(...args) {
-    const config = configFile({ kafka: this.kafka });
-    return start([...args, '--brokers', this.brokers, '--config', config]).exited;
+    return run(...args, '--brokers', this.brokers, '--config', configFile({ kafka: this.kafka }));
   }
 
   async admin() {
@@ -144,9 +158,9 @@ export class TestDeployment {
 
 /** Learns only `rfm` and the forecast, for tests of faults that no model bears on. It takes a third less CPU. */
 export class LightDeployment extends TestDeployment {
-  launch({ config = {}, ...options } = {}) {
+  configWith(config = {}) {
     const segmentations = only({ rfm: {}, ...config.segmentations });
-    return super.launch({ config: { expense: false, ...config, segmentations }, ...options });
+    return super.configWith({ expense: false, ...config, segmentations });
   }
 }
 

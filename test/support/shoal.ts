@@ -46,7 +46,7 @@ export function launch({ data = tempFolder(), config = {}, args = [], ...options
 /** For a test that kills the service, or gives it variables or flags. */
 export const serveProcess = (options = {}) => launch(options).ready();
 
-/** The embedded service, in this process. `passTime` moves its clock. */
+/** The service, in this process. `passTime` moves its clock. */
 export function serve({ data = tempFolder(), config = {}, ...others } = {}) {
   if (Object.keys(others).length > 0) throw new Error('Those options need serveProcess');
   const shoal = new InProcessService({ port: 0, data, config: configFile(config) });

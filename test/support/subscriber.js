@@ -1,8 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import kafkajs from 'kafkajs';
 import { decompressFrame } from 'lz4-napi';
-// Without it, each of the tests' connections wakes every millisecond.
-import '../../dist/service/kafka/client/repairs.js';
 
 /** For the changelog. Subscribers of the public topics must not need it. */
 export function learnLz4() {
