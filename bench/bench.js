@@ -1,7 +1,8 @@
-// npm run bench -- [NAME…] [--runs N] [--scale X] [--sales DIR] [--json FILE]
+// npm run bench -- [NAME…] [--runs N] [--scale X] [--sales DIR] [--against DIR] [--json FILE]
 // Each file of bench/suites is one suite. Those whose names start with "growth" run only when named.
 // A suite prints its tables, and returns `{ MEASURE: { CONTENDER: median } }` for --json.
 // --sales gives the forecast suite further data: a folder of CSV files of customer,date,amount.
+// --against adds another build of Shoal to the kafka suite: a checkout in which `npm ci` has run.
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
@@ -13,6 +14,7 @@ const { values, positionals } = parseArgs({
     runs: { type: 'string', default: '3' },
     scale: { type: 'string', default: '1' },
     sales: { type: 'string' },
+    against: { type: 'string' },
     json: { type: 'string' },
   },
 });
@@ -24,7 +26,7 @@ const chosen =
 const [runs, scale] = [Number(values.runs), Number(values.scale)];
 if (chosen.some((name) => !suites.includes(name)) || !(runs >= 1 && scale > 0)) {
   console.error(
-    `Usage: npm run bench -- [${suites.join(' | ')}]… [--runs N] [--scale X] [--sales DIR] [--json FILE]`,
+    `Usage: npm run bench -- [${suites.join(' | ')}]… [--runs N] [--scale X] [--sales DIR] [--against DIR] [--json FILE]`,
   );
   process.exit(2);
 }
@@ -38,7 +40,7 @@ for (const name of chosen) {
   const remove = () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   process.on('exit', remove);
   const suite = await import(`./suites/${name}.js`);
-  Object.assign(measures, await suite.run({ runs, scale, folder, sales: values.sales }));
+  Object.assign(measures, await suite.run({ ...values, runs, scale, folder }));
   // After each suite, so that one that fails does not take the earlier figures with it.
   if (values.json) writeFileSync(values.json, `${JSON.stringify(measures, null, 2)}\n`);
   remove();

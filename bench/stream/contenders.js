@@ -9,12 +9,13 @@ import { Watched } from '../measure.js';
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 
-export function shoal({ brokers, registry, data, env }) {
+/** `checkout` is that of another build of Shoal. */
+export function shoal({ brokers, registry, data, env, checkout = path('../..') }) {
   const kafka = brokers
     ? ['--brokers', brokers, ...(registry ? ['--registry', registry] : [])]
     : [];
   const flags = [...kafka, '--data', data, '--port', '0'];
-  return new Watched(process.execPath, [path('../../bin/shoal.js'), 'serve', ...flags], {
+  return new Watched(process.execPath, [join(checkout, 'bin/shoal.js'), 'serve', ...flags], {
     env: { ...process.env, ...env },
   });
 }

@@ -13,7 +13,7 @@ const SPAN_MS = 89.5 * DAY_MS;
 const RETRIED = 0.01;
 /** Of `order` events, the share that change an earlier order. */
 const EDITED = 0.2;
-const type = schemaType('event');
+const EVENT = schemaType('event');
 const PROBE = 'p'.charCodeAt(0);
 
 export const isProbe = (key) => key[0] === PROBE;
@@ -28,7 +28,7 @@ export class Sales {
   /** By customer, their last order. */
   #placed = [];
 
-  /** `form` may name another `topic`, and give a message of its own for an event. */
+  /** `form` may name another `topic`, give a message of its own for an event, and make some events browsing. */
   constructor(events, customers, schemaId, kind = 'purchase', form = {}) {
     Object.assign(this, { events, customers, kind, form, topic: form.topic ?? INPUT });
     this.header = Buffer.alloc(5);
@@ -62,19 +62,23 @@ export class Sales {
     return START + history + this.laterDays * DAY_MS;
   }
 
-  message(customerId, id, cents, edited = undefined) {
+  message(customerId, id, cents, edited = undefined, type = this.kind) {
     const event = {
       id: `e${id}`,
       customerId,
-      type: this.kind,
+      type,
       time: edited?.time ?? this.#now,
       updatedAt: edited ? this.#now : null,
       orderId: `o${edited?.id ?? id}`,
       quantity: 1 + (cents % 4),
       amount: cents / 100,
     };
-    if (this.form.messageOf) return this.form.messageOf(event, cents);
-    return { key: customerId, value: Buffer.concat([this.header, type.toBuffer(event)]) };
+    if (this.form.messageOf) return this.form.messageOf(event, cents, this);
+    return { key: customerId, value: this.asAvro(event) };
+  }
+
+  asAvro(event) {
+    return Buffer.concat([this.header, EVENT.toBuffer(event)]);
   }
 
   #sale() {
@@ -83,6 +87,8 @@ export class Sales {
     const isNew = this.orders[known - 1] === 0;
     if (!isNew && random() < RETRIED) return this.#last;
     const customer = isNew ? known - 1 : Math.floor(known * random() ** 2);
+    const browsing = isNew ? undefined : this.form.browsingOf?.(random);
+    if (browsing) return this.message(`c${customer}`, this.sent, 0, undefined, browsing);
     const cents = Math.round(500 * 30 ** random());
     const edited = this.kind === 'order' && random() < EDITED ? this.#placed[customer] : undefined;
     if (!edited) this.orders[customer]++;
