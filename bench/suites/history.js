@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { ByteWriter } from '../../dist/base/byte-writer.js';
 import { configSchema } from '../../dist/config/schema.js';
 import { toSettings } from '../../dist/config/to-settings.js';
-import { foldSettingsOf } from '../../dist/engine/fold-settings.js';
 import { Partition } from '../../dist/engine/partition.js';
 import { PartitionState } from '../../dist/engine/partition-state.js';
 import { EventBatch } from '../../dist/events/event-batch.js';
@@ -34,7 +33,7 @@ class Shop {
 
   constructor(disk, customers) {
     this.customers = customers;
-    this.state = new PartitionState(new RowStore(disk, 2 ** 29), foldSettingsOf(settings));
+    this.state = new PartitionState(new RowStore(disk, 2 ** 29), settings);
     const options = { index: 0, count: 1, settings, state: this.state, models: this.#models };
     this.partition = new Partition(options, this.#now);
   }

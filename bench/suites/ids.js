@@ -5,7 +5,6 @@ import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { configSchema } from '../../dist/config/schema.js';
 import { toSettings } from '../../dist/config/to-settings.js';
-import { foldSettingsOf } from '../../dist/engine/fold-settings.js';
 import { Partition } from '../../dist/engine/partition.js';
 import { PartitionState } from '../../dist/engine/partition-state.js';
 import { EventBatch } from '../../dist/events/event-batch.js';
@@ -34,7 +33,7 @@ async function rowsAfterTraffic(customers, events, hasIds) {
   const settings = toSettings(configSchema.parse({ events }));
   const rows = new Map();
   const keep = (key, record) => rows.set(String(key), record && Buffer.from(record));
-  const state = new PartitionState(new RowStore(undefined, 2 ** 31), foldSettingsOf(settings));
+  const state = new PartitionState(new RowStore(undefined, 2 ** 31), settings);
   const start = Date.now() - DAYS * DAY_MS;
   const options = { index: 0, count: 1, settings, state, models: new Models() };
   const partition = new Partition(options, start);

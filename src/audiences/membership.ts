@@ -118,7 +118,8 @@ function enter(
   if (!isTrialOf(audience, own.trial))
     own.trial = startTrial(
       audience,
-      { time: turn.time, day: prospect.dayOf(turn.time) },
+      // The sale that caused the entry may be dated a little ahead of the clock.
+      { time: Math.max(turn.time, prospect.customer.sales.newest), day: prospect.dayOf(turn.time) },
       isHeld,
       prospect.expectedSpendIn(audience.measureDays),
     );

@@ -57,7 +57,8 @@ export class Prospect implements Candidate {
   }
 
   openJourneys(): readonly Journey[] {
-    this.journeys ??= journeysOf(this.customer, this.settings.journeyIdleMs);
+    const idleMs = this.settings.journeyIdleMs;
+    this.journeys ??= journeysOf(this.customer, idleMs, this.time - idleMs);
     this.#open ??= this.journeys.filter(({ last }) => last >= this.time - this.#openMs);
     return this.#open;
   }

@@ -1,9 +1,9 @@
 import { toUnits } from '../events/decimal.js';
 import type { Audience } from '../models/definitions/audience.js';
-import { type Membership, membershipIn, OUT } from '../state/membership.js';
+import { endOf, type Membership, membershipIn, OUT } from '../state/membership.js';
 import { isHeldOut } from './hold-out.js';
 import { addOutcome, addSums, noSums, type Sums } from './lift.js';
-import { endOf, isTrialOf } from './trial.js';
+import { isTrialOf } from './trial.js';
 
 /** What a sweep counted of one audience. */
 export interface AudienceTally {

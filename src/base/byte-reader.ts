@@ -80,12 +80,17 @@ export class ByteReader {
   }
 
   text(): string {
-    return textAt(this.bytes, this.#skipText(), this.position);
+    return this.textFrom(this.skipText());
+  }
+
+  /** The text from `start` up to the present position. */
+  textFrom(start: number): string {
+    return textAt(this.bytes, start, this.position);
   }
 
   /** A text that many records share. */
   name(): string {
-    return nameAt(this.bytes, this.#skipText(), this.position);
+    return nameAt(this.bytes, this.skipText(), this.position);
   }
 
   /** Any 32 bits, in four bytes. */
@@ -129,7 +134,8 @@ export class ByteReader {
     return this.position - length;
   }
 
-  #skipText(): number {
+  /** Returns where the text's bytes start. */
+  skipText(): number {
     const length = this.signed();
     if (!(length >= 0 && length <= this.remaining))
       throw new RangeError('a text runs past the end of its record');

@@ -1,5 +1,5 @@
 import type { Type } from 'avsc';
-import type { Span } from './span.js';
+import { copySpan, type Span } from './span.js';
 import { putSigned, putUnsigned, VARINT_BYTES } from './varint.js';
 
 const SLAB_BYTES = 1 << 16;
@@ -99,6 +99,11 @@ export class ByteWriter implements Span {
     const { bytes } = this;
     for (let i = start; i < end; i++) bytes[i + shift] = source[i];
     this.end = end + shift;
+  }
+
+  span(span: Span): void {
+    const at = this.reserve(span.end - span.start);
+    this.end = copySpan(span, this.view, at);
   }
 
   list<Item>(items: readonly Item[], writeItem: (out: ByteWriter, item: Item) => void): void {

@@ -34,6 +34,9 @@ export interface Fingerprint {
   check: number;
 }
 
+export const isSamePrint = (a: Fingerprint | undefined, b: Fingerprint): boolean =>
+  a !== undefined && a.hash === b.hash && a.check === b.check;
+
 export function fingerprintOfText(text: string): Fingerprint {
   const bytes = Buffer.from(text);
   return fingerprintOf(bytes, 0, bytes.length);

@@ -2,9 +2,14 @@
 // waits for memory at every column of every event. Moving a column at a time does not.
 import { ANONYMOUS } from '../engine/admission.js';
 import { groupByCustomer, NO_EVENT } from '../engine/group-by-customer.js';
-import { ABSENT, type EventBatch } from '../events/event-batch.js';
-
-type Column = Uint8Array | Int32Array | Float64Array;
+import {
+  ABSENT,
+  type Column,
+  type EventBatch,
+  LINE_COLUMNS,
+  NUMBER_COLUMNS,
+  TEXT_COLUMNS,
+} from '../events/event-batch.js';
 
 /** Fresh memory for each column would cost more in page faults than the moves do. */
 let spare = new ArrayBuffer(0);
@@ -56,16 +61,7 @@ export function sortByCustomer(batch: EventBatch): Int32Array {
       lines[to++] = line;
     lineStarts[event + 1] = to;
   }
-  for (const column of [batch.types, batch.times, customers, batch.ids, batch.orders])
-    pick(column, order);
-  const { items, categories, quantities, amounts, promotions } = batch;
-  for (const column of [items, categories, quantities, amounts, promotions]) pick(column, lines);
-  const { details } = batch;
-  if (details.size === 0) return order;
-  batch.details = new Map();
-  for (const [event, was] of order.entries()) {
-    const held = details.get(was);
-    if (held) batch.details.set(event, held);
-  }
+  for (const name of [...TEXT_COLUMNS, ...NUMBER_COLUMNS]) pick(batch[name], order);
+  for (const name of LINE_COLUMNS) pick(batch[name], lines);
   return order;
 }

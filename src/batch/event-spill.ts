@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { ByteReader } from '../base/byte-reader.js';
 import { ByteWriter } from '../base/byte-writer.js';
 import { hashUtf8 } from '../base/hashing.js';
-import { ABSENT, EventBatch } from '../events/event-batch.js';
+import { ABSENT, EventBatch, NUMBER_COLUMNS, TEXT_COLUMNS } from '../events/event-batch.js';
 import { PARCEL_LINES, type Parcel } from './parcel.js';
 import { noRoomIn } from './temporary-disk.js';
 
@@ -32,12 +32,9 @@ function readText(from: ByteReader, batch: EventBatch): number {
   return length === ABSENT ? ABSENT : batch.addBytes(from.bytes, from.skip(length), from.position);
 }
 
-function writeEvent(out: ByteWriter, { batch, rowCounts, sources }: Parcel, event: number): void {
-  out.unsigned(batch.types[event]);
-  out.double(batch.times[event]);
-  writeText(out, batch, batch.customers[event]);
-  writeText(out, batch, batch.ids[event]);
-  writeText(out, batch, batch.orders[event]);
+function writeEvent(out: ByteWriter, { batch, sources }: Parcel, event: number): void {
+  for (const name of TEXT_COLUMNS) writeText(out, batch, batch[name][event]);
+  for (const name of NUMBER_COLUMNS) out.signed(batch[name][event]);
   out.unsigned(batch.lineStarts[event + 1] - batch.lineStarts[event]);
   for (let line = batch.lineStarts[event]; line < batch.lineStarts[event + 1]; line++) {
     writeText(out, batch, batch.items[line]);
@@ -46,23 +43,26 @@ function writeEvent(out: ByteWriter, { batch, rowCounts, sources }: Parcel, even
     out.signed(batch.amounts[line]);
     out.unsigned(batch.promotions[line]);
   }
-  out.unsigned(rowCounts[event]);
-  const [attributes, source] = [batch.attributes.get(event), sources.get(event)];
-  const details = batch.details.get(event);
-  out.text(attributes || source || details ? JSON.stringify({ attributes, source, details }) : '');
+  const [attributes, source, merge] = [
+    batch.attributesOf(event),
+    sources.get(event),
+    batch.mergeOf(event),
+  ];
+  out.text(attributes || source || merge ? JSON.stringify({ attributes, source, merge }) : '');
 }
 
-function readEvent(from: ByteReader, { batch, rowCounts, sources }: Parcel): void {
+function readEvent(from: ByteReader, { batch, sources }: Parcel): void {
   const event = batch.count;
   const text = (): number => readText(from, batch);
-  batch.addEvent(from.unsigned(), from.double(), text(), text(), text());
+  batch.addEvent(0, 0, ABSENT, ABSENT, ABSENT);
+  for (const name of TEXT_COLUMNS) batch[name][event] = text();
+  for (const name of NUMBER_COLUMNS) batch[name][event] = from.signed();
   for (let left = from.unsigned(); left > 0; left--)
     batch.addLine(text(), text(), from.signed(), from.signed(), from.unsigned() === 1);
-  rowCounts.push(from.unsigned());
   const rest = from.varBytes() as Buffer;
   if (rest.length === 0) return;
-  const { attributes, source, details } = JSON.parse(rest.toString());
-  if (details) batch.details.set(event, details);
+  const { attributes, source, merge } = JSON.parse(rest.toString());
+  if (merge) batch.merges.set(event, merge);
   if (attributes) batch.attributes.set(event, attributes);
   if (source) sources.set(event, source);
 }
@@ -100,7 +100,7 @@ export class EventSpill {
     const batch = new EventBatch();
     for (const pieces of this.#pieces) {
       for (let next = 0; next < pieces.length; batch.clear()) {
-        const parcel = { batch, rowCounts: [], sources: new Map() };
+        const parcel = { batch, sources: new Map() };
         while (next < pieces.length && batch.lineStarts[batch.count] + batch.count < PARCEL_LINES) {
           const { at, length } = pieces[next++];
           const from = new ByteReader(Buffer.allocUnsafe(length));

@@ -1,5 +1,4 @@
 import { ANONYMOUS, APPLIED, REFUSED } from '../engine/admission.js';
-import { foldSettingsOf } from '../engine/fold-settings.js';
 import { Partition } from '../engine/partition.js';
 import { PartitionState, type Progress } from '../engine/partition-state.js';
 import { subjectOf } from '../engine/records.js';
@@ -47,7 +46,7 @@ export class FilePartition {
     memoryBytes: number,
   ) {
     const rows = new RowStore(disk, memoryBytes);
-    this.state = new PartitionState(rows, foldSettingsOf(settings));
+    this.state = new PartitionState(rows, settings);
     const options = {
       index,
       count: FILE_PARTITIONS,
@@ -105,13 +104,14 @@ export class FilePartition {
     rows.tidy();
   }
 
-  async #fold({ batch, rowCounts, sources }: Parcel): Promise<void> {
-    // Attributes go by their event's place, and few large files have any.
-    const order = batch.attributes.size === 0 ? sortByCustomer(batch) : undefined;
+  async #fold({ batch, sources }: Parcel): Promise<void> {
+    // Attributes and the steps of erasures go by their event's place, and few large files have any.
+    const order =
+      batch.attributes.size + batch.merges.size === 0 ? sortByCustomer(batch) : undefined;
     const { outcomes, refusals } = this.#partition.apply(batch, this.wallTime);
     const counts = this.#counts;
     for (let i = 0; i < outcomes.length; i++) {
-      const rows = rowCounts[order ? order[i] : i];
+      const rows = batch.rows[i];
       if (outcomes[i] === APPLIED) counts.accepted += rows;
       else if (outcomes[i] === ANONYMOUS) counts.anonymous += rows;
       else if (outcomes[i] !== REFUSED) counts.filtered += rows;

@@ -87,7 +87,7 @@ export class FileRun {
         calendar.dayOf(time) > this.lastDay &&
         events.types[event] !== ERASE
       ) {
-        this.counts.filtered += rows.rowCounts[event] ?? 1;
+        this.counts.filtered += events.rows[event];
         continue;
       }
       const type = events.types[event];
@@ -100,7 +100,7 @@ export class FileRun {
           file,
           line: lines[event],
           text: rows.textOf(event),
-          rows: rows.rowCounts[event],
+          rows: events.rows[event],
           reason: outcome.reason,
         });
       else if (outcome !== undefined) this.counts[outcome ? 'accepted' : 'filtered']++;

@@ -31,10 +31,12 @@ export function fileSettingsOf({ config, classifiers }: FileOptions): Settings {
 
 /** Whether any result depends on which items were bought, where nobody browses. */
 export function readsItems(settings: Settings): boolean {
-  const { eventFilter, scopes, audiences } = settings;
+  const { eventFilter, segmentFilters, audiences } = settings;
   return (
     usesJourneys(settings, false) ||
     anyReadsJourneys(audiences) ||
-    [eventFilter, ...scopes].some((filter) => filter?.names.some(({ name }) => name === 'itemId'))
+    [eventFilter, ...segmentFilters].some((filter) =>
+      filter?.names.some(({ name }) => name === 'itemId'),
+    )
   );
 }

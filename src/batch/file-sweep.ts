@@ -14,7 +14,7 @@ import type { HeadCounts } from '../output/report/head-count.js';
 import { ResultTables, type TableBlock } from '../output/result-tables.js';
 import { type Customer, type CustomerRow, detach } from '../state/customer.js';
 import type { Journey } from '../state/journey.js';
-import { hashOfJourney, journeysOf } from '../state/journey-rows.js';
+import { hashOfItem, journeysOf } from '../state/journey-rows.js';
 import { HASHES } from '../store/row-store.js';
 import type { FilePartition } from './file-partition.js';
 
@@ -111,12 +111,14 @@ export class FileSweep {
       if (customer.cold.hash < shares.customers * HASHES)
         swept.sample.customers.push(detach(customer));
     }
-    const journeys = hasJourneys ? journeysOf(customer, settings.journeyIdleMs) : [];
+    const journeys = hasJourneys
+      ? journeysOf(customer, settings.journeyIdleMs, Number.NEGATIVE_INFINITY)
+      : [];
     for (const journey of journeys) {
       swept.journeys++;
       this.#labeller.labelJourney(journey, 'sweep', this.#stats);
       if (hasTables) this.#tables.addJourney(journey);
-      if (hashOfJourney(customer, journey) < shares.journeys * HASHES)
+      if (hashOfItem(customer, journey.itemId) < shares.journeys * HASHES)
         swept.sample.journeys.push(journey);
     }
     if (hasTables)

@@ -16,8 +16,7 @@ export function goesOn(events: EventBatch, event: number): boolean {
     events.times[event] === events.times[before] &&
     events.types[event] === events.types[before] &&
     events.attributes.size === 0 &&
-    (events.details.size === 0 ||
-      events.details.get(event)?.currency === events.details.get(before)?.currency) &&
+    events.isSame(events.currencies[event], events.currencies[before]) &&
     events.ids[event] === ABSENT &&
     events.ids[before] === ABSENT &&
     events.isSame(events.customers[event], events.customers[before]) &&
@@ -32,7 +31,6 @@ export class Lane {
   /** The rows of the present `RowBatch` that are to come this way. */
   readonly picked: number[] = [];
   #batch = new EventBatch();
-  #rowCounts: number[] = [];
   #sources = new Map<number, SourceRow>();
 
   constructor(
@@ -52,11 +50,11 @@ export class Lane {
 
   /** Copies the picked rows. Writing to one lane at a time keeps its columns in the CPU's cache. */
   take(rows: RowBatch, ways: Uint8Array): void {
-    const [batch, rowCounts] = [this.#batch, this.#rowCounts];
+    const batch = this.#batch;
     for (const event of this.picked) {
       if (ways[event] === JOINED) {
         batch.appendLines(rows.events, event);
-        rowCounts[batch.count - 1]++;
+        batch.rows[batch.count - 1]++;
         continue;
       }
       if (ways[event] === WATCHED) {
@@ -64,30 +62,27 @@ export class Lane {
           file: rows.file,
           line: rows.lines[event],
           text: rows.textOf(event),
-          rows: rows.rowCounts[event],
+          rows: rows.events.rows[event],
         };
         this.#sources.set(batch.count, source);
       }
       batch.append(rows.events, event);
-      rowCounts.push(rows.rowCounts[event] ?? 1);
     }
     this.picked.length = 0;
   }
 
   /** An event that stands for no row. It follows those that have been taken. */
   push(event: Event): void {
-    this.#batch.push(event);
-    this.#rowCounts.push(0);
+    this.#batch.push({ ...event, rows: 0 });
   }
 
   async send(): Promise<void> {
-    const [batch, rowCounts, sources] = [this.#batch, this.#rowCounts, this.#sources];
+    const [batch, sources] = [this.#batch, this.#sources];
     if (batch.count === 0) return;
     this.#batch = await this.sent;
     this.share = 1;
-    this.#rowCounts = [];
     this.#sources = new Map();
-    const parcel = transfer({ batch, rowCounts, sources }, batch.buffers);
+    const parcel = transfer({ batch, sources }, batch.buffers);
     this.sent = this.apply(parcel).then(EventBatch.revive);
     // Its failure is met at the next turn of this partition.
     this.sent.catch(() => undefined);

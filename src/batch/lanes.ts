@@ -60,7 +60,7 @@ export class Lanes {
     const { events } = rows;
     const time = events.times[event];
     const person = this.#giveToPerson(events, event);
-    const merge = events.details.get(event)?.merge;
+    const merge = events.mergeOf(event);
     // Rows that are held for an id must be folded before that id ends.
     if (this.#merges.isAwaited(merge?.step === 'find' ? merge.previousId : person)) {
       this.#take(rows, ways);

@@ -15,8 +15,6 @@ export interface RejectedRow extends SourceRow {
 /** Some events for one partition, with what is needed to say what became of their rows. */
 export interface Parcel {
   batch: EventBatch;
-  /** By event, how many rows it stands for. */
-  rowCounts: number[];
   /** By event, for the rows that a customer's limits might refuse. */
   sources: Map<number, SourceRow>;
 }

@@ -1,5 +1,6 @@
 import { UsageError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
+import type { RowCounts } from '../engine/imports.js';
 import { quote } from '../events/refusal.js';
 import { type Rejection, ShoalClient } from '../http/client.js';
 import { clientTokens } from '../http/tokens.js';
@@ -10,11 +11,18 @@ export interface Outgoing {
   value: Buffer | string;
 }
 
+export interface ImportWatch {
+  /** What has so far become of the import's rows. Undefined if Shoal is not running. */
+  rows(): Promise<RowCounts | undefined>;
+  close?(): void;
+}
+
 /** A running Shoal, reached by `--url` or through its topics by `--brokers`. */
 export interface Destination {
   eventEncoder(): Promise<(event: object) => Buffer | string>;
   /** Kafka takes everything; what Shoal then refuses becomes a dead letter. */
   send(events: readonly Outgoing[]): Promise<Rejection[]>;
+  watchImport(origin: string): ImportWatch;
   resend(letter: Resent): Promise<Rejection[]>;
   deadLetters(): AsyncIterable<DeadLetter>;
 }
@@ -33,6 +41,7 @@ export async function destinationOf(
     return {
       eventEncoder: async () => (event) => JSON.stringify(event),
       send: (events) => client.send(events.map(({ value }) => value)),
+      watchImport: (origin) => ({ rows: () => client.importRows(origin) }),
       resend: (letter) => (letter.metadata ? client.resend(letter) : client.send([letter.value])),
       deadLetters: () => client.deadLetters(),
     };
@@ -42,6 +51,7 @@ export async function destinationOf(
   return {
     eventEncoder: () => client.eventEncoder(),
     send: (events) => client.send(events).then(() => []),
+    watchImport: (origin) => client.watchImport(origin),
     resend: (letter) => client.resend(letter).then(() => []),
     deadLetters: () => client.deadLetters(),
   };

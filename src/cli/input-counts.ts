@@ -24,16 +24,16 @@ export async function countInput(input: InputRows): Promise<InputCounts> {
   const wallTime = Date.now();
   let [first, last] = [Number.POSITIVE_INFINITY, UNDATED];
   for await (const batch of input) {
-    const { file, events, lines, refused, rowCounts } = batch;
+    const { file, events, lines, refused } = batch;
     counts.read += countRows(batch);
     counts.filtered += batch.leftOut;
     for (const { line, refusal } of refused) rejections.add(file, line, refusal.reason);
     for (let index = 0; index < events.count; index++) {
-      const [time, rows] = [events.times[index], rowCounts[index] ?? 1];
+      const [time, rows] = [events.times[index], events.rows[index]];
       if (rows === 0) continue;
       // A time with no zone is too far ahead only if it is so in every zone.
       const isAhead = earliestOf(time) > wallTime + MS_PER_DAY;
-      const refusal = isAhead && refuseFuture(events.event(index), wallTime);
+      const refusal = isAhead && refuseFuture(time, wallTime);
       if (refusal) rejections.add(file, lines[index], refusal.reason, rows);
       else counts[events.customers[index] === ABSENT ? 'anonymous' : 'accepted'] += rows;
       if (refusal || time === UNDATED) continue;

@@ -120,6 +120,11 @@ export function program(): Command {
     .addOption(registry())
     .addOption(config())
     .option('--history', 'this is the past: publish no transition until it is all in')
+    .option(
+      '--import <name>',
+      'a name for this import, by which it can be undone (default: the file and the time)',
+    )
+    .option('--replace', 'these rows replace what is stored of their orders, even if that is later')
     .option('--rate <n>', 'at most this many events a second', toRate)
     .addHelpText(
       'after',

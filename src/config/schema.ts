@@ -99,13 +99,25 @@ export const configSchema = z.strictObject({
         .positive()
         .max(36_500)
         .default(7)
-        .describe('How long an event id is remembered, from its arrival.'),
+        .describe(
+          "How long an event id is remembered, from its arrival. A sale's id is kept with the sale.",
+        ),
       rememberBrowsingIdsDays: z
         .number()
         .positive()
         .max(36_500)
         .optional()
         .describe('The same for views, favorites and carts. By default, rememberIdsDays.'),
+    })
+    .prefault({}),
+  sales: z
+    .strictObject({
+      keepDays: z
+        .int()
+        .min(1)
+        .max(36_500)
+        .optional()
+        .describe('Older sales are kept only as daily totals. By default all are kept whole.'),
     })
     .prefault({}),
   currency: z

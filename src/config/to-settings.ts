@@ -1,5 +1,6 @@
 import { Calendar, MS_PER_DAY } from '../events/calendar.js';
 import { Rates } from '../events/rates.js';
+import { storedAttributesOf, viewsOf } from '../models/definitions/event-filter.js';
 import { dayNumber, Expression } from '../models/definitions/expression.js';
 import { ALL_ATTRIBUTES, type Segmentation } from '../models/definitions/segmentation.js';
 import type { ExpenseSettings, Settings } from '../models/definitions/settings.js';
@@ -121,15 +122,20 @@ export function toSettings(config: Config): Settings {
   const segmentations = definitionsOf(config).map((definition) =>
     toSegmentation(...definition, config),
   );
-  const scopes = new Map(
+  const byText = new Map(
     segmentations.flatMap(({ events }) => (events ? [[events.text, events] as const] : [])),
   );
+  const segmentFilters = [...byText.values()];
   const { filter } = config.events;
+  const eventFilter = filter === undefined ? undefined : new Expression(filter);
   return {
     calendar: new Calendar(config.timeZone),
     rates: Rates.of(config.currency),
-    eventFilter: filter === undefined ? undefined : new Expression(filter),
-    scopes: [...scopes.values()],
+    eventFilter,
+    segmentFilters,
+    views: viewsOf(eventFilter, segmentFilters),
+    saleAttributes: storedAttributesOf([eventFilter, ...segmentFilters]),
+    keepSalesDays: config.sales.keepDays,
     customers: toPreparation(config.customers),
     windowDays: config.customers.windowDays,
     promotions: config.promotions?.map(({ from, to }) => ({

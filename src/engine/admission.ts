@@ -1,12 +1,12 @@
 import { type Event, UNDATED } from '../events/event.js';
-import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
+import { ABSENT, type EventBatch, NEVER, typeCodeOf } from '../events/event-batch.js';
 import { refuseFuture } from '../events/limits.js';
 import { refusePlaceholders } from '../events/placeholder-ids.js';
 import type { Rates } from '../events/rates.js';
 import type { Refusal } from '../events/refusal.js';
 import { linesPassing } from '../models/definitions/event-filter.js';
 import type { Settings } from '../models/definitions/settings.js';
-import type { LineMask } from '../state/fold.js';
+import type { Verdict } from '../state/record-sale.js';
 import type { Progress } from './partition-state.js';
 
 /** What becomes of an event. `erased`: it predates its customer's erasure. One that is passed on counts where it ends. */
@@ -19,8 +19,8 @@ export const OUTCOMES = [
   'refused',
   'passed on',
 ] as const;
-export const [APPLIED, ANONYMOUS, , DUPLICATE, ERASED, REFUSED, PASSED_ON] = OUTCOMES.keys();
-const FILTERED = OUTCOMES.indexOf('filtered');
+export const [APPLIED, ANONYMOUS, FILTERED, DUPLICATE, ERASED, REFUSED, PASSED_ON] =
+  OUTCOMES.keys();
 
 const [ERASE, ORDER, MERGE] = (['erase', 'order', 'merge'] as const).map(typeCodeOf);
 
@@ -59,21 +59,21 @@ export function refuseAtOnce(
   rates: Rates | undefined,
   wallTime: number,
 ): Refusal | undefined {
-  const time = batch.times[event];
-  const future = time > wallTime ? refuseFuture({ time }, wallTime) : undefined;
-  const details = batch.details.size > 0 ? batch.details.get(event) : undefined;
-  if (future || !details) return future;
-  if (details.merge?.step === 'find')
-    return refusePlaceholders(
-      batch.textAt(batch.customers[event]) as string,
-      details.merge.previousId,
-    );
-  // A version from the future would stand against every true one.
-  const updatedAt = details.order?.updatedAt ?? 0;
+  const [time, savedAt, merge] = [
+    batch.times[event],
+    batch.savedTimes[event],
+    batch.mergeOf(event),
+  ];
+  const isOrder = batch.types[event] === ORDER;
   return (
-    refuseFuture({ time: updatedAt }, wallTime, 'updatedAt') ??
-    refuseFuture({ time: details.savedAt ?? 0 }, wallTime, 'exportedAt') ??
-    rates?.refuse(batch, event)
+    refuseFuture(time, wallTime) ??
+    (merge?.step === 'find'
+      ? refusePlaceholders(batch.textAt(batch.customers[event]) as string, merge.previousId)
+      : undefined) ??
+    // A version from the future would outrank every true one.
+    (isOrder ? refuseFuture(batch.updateTimes[event], wallTime, 'updatedAt') : undefined) ??
+    (savedAt === NEVER ? undefined : refuseFuture(savedAt, wallTime, 'exportedAt')) ??
+    (batch.currencies[event] === ABSENT ? undefined : rates?.refuse(batch, event))
   );
 }
 
@@ -88,9 +88,10 @@ export class Admission implements Verdicts {
   readonly days: Int32Array;
   /** 1 for an event that came more than `journeys.idleDays` behind the newest before it. */
   readonly isLate: Uint8Array;
-  readonly lines: LineMask;
-  /** For each of the settings' scopes, the lines that pass it too. */
-  readonly scopeLines: Uint8Array[];
+  /** By line, 1 for those that pass `events.filter`. Undefined if there is none. */
+  readonly lines: Uint8Array | undefined;
+  /** By event, what became of the sales of imports. */
+  readonly imported = new Map<number, Verdict>();
   /** With this batch. */
   readonly span: EventSpan;
   /** The newest time among the batch's live events. History moves the clock only when its load ends. */
@@ -102,8 +103,10 @@ export class Admission implements Verdicts {
     readonly rates: Rates | undefined,
     before: EventSpan,
     wallTime: number,
+    /** The time that no event may be a day ahead of. A replay's wall clock is set to the past. */
+    realTime: number,
   ) {
-    const { calendar, eventFilter, scopes, journeyIdleMs } = settings;
+    const { calendar, eventFilter, journeyIdleMs } = settings;
     const { count, times } = batch;
     const outcomes = new Uint8Array(count);
     this.outcomes = outcomes;
@@ -115,11 +118,12 @@ export class Admission implements Verdicts {
     let newestLive = UNDATED;
     for (let event = 0; event < count; event++) {
       const time = times[event];
-      const refusal = refuseAtOnce(batch, event, rates, wallTime);
+      const refusal = refuseAtOnce(batch, event, rates, realTime);
       if (refusal) {
         this.refuse(event, refusal);
         continue;
       }
+      if (batch.currencies[event] !== ABSENT) rates?.convert(batch, event);
       // Even a repeat moves the clock, or today would depend on which of two came first.
       const isOnClock = movesClock(time, batch.types[event]);
       this.days[event] = calendar.dayOf(time);
@@ -133,12 +137,9 @@ export class Admission implements Verdicts {
       if (time < newest - journeyIdleMs) this.isLate[event] = 1;
       if (batch.customers[event] === ABSENT) outcomes[event] = ANONYMOUS;
     }
-    for (const event of rates ? batch.details.keys() : [])
-      if (outcomes[event] !== REFUSED) rates?.convert(batch, event);
     this.span = { newest: newest === UNDATED ? null : newest, oldest, tradingDays };
     this.newestLive = newestLive === UNDATED ? undefined : newestLive;
     this.lines = eventFilter && linesPassing(batch, this.days, eventFilter);
-    this.scopeLines = scopes.map((scope) => linesPassing(batch, this.days, scope, this.lines));
     // A version of an order that is filtered out still replaces the one before it.
     for (let event = 0; this.lines && event < count; event++)
       if (
@@ -159,13 +160,17 @@ export class Admission implements Verdicts {
     return count;
   }
 
+  inBase(amount: number, currency: string | undefined): number {
+    return this.rates?.inBase(amount, currency) ?? amount;
+  }
+
   refuse(event: number, refusal: Refusal): void {
     this.outcomes[event] = REFUSED;
     this.refusals.set(event, refusal);
   }
 }
 
-export function hasLine(batch: EventBatch, event: number, mask: Uint8Array): boolean {
+function hasLine(batch: EventBatch, event: number, mask: Uint8Array): boolean {
   for (let line = batch.lineStarts[event]; line < batch.lineStarts[event + 1]; line++)
     if (mask[line] === 1) return true;
   return batch.lineStarts[event] === batch.lineStarts[event + 1];

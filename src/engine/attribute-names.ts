@@ -64,7 +64,7 @@ export class AttributeNames {
   noteBatch(batch: EventBatch, outcomes: Uint8Array, wallTime: number): void {
     for (const [event, attributes] of batch.attributes) {
       if (batch.types[event] !== PROFILE || outcomes[event] !== APPLIED) continue;
-      const isFromTable = batch.details.get(event)?.savedAt !== undefined;
+      const isFromTable = batch.savedTimeOf(event) !== undefined;
       // A row with an empty cell says too that its table is still coming.
       if (isFromTable) this.#prolong(wallTime);
       for (const [name, value] of attributes)

@@ -33,8 +33,11 @@ const TIMERS_AT_ONCE = 256;
 /** An audience that is put back within this long of someone's entry still has their cooldown and trial. */
 const KEPT_AFTER_REMOVAL_MS = 90 * MS_PER_DAY;
 
-/** Why someone is looked at. Only `news` can make them enter an audience that is new or changed. */
-type Reason = 'news' | 'sweep';
+/**
+ * Why someone is looked at. Only `news` can make them enter an audience that is new or changed. An
+ * `undo` makes nobody enter, since the corrected sales are often about to be sent.
+ */
+type Reason = 'news' | 'sweep' | 'undo';
 
 /** Keeps one partition's customers in the right audiences, and announces each entry and exit. */
 export class AudienceUpdater {
@@ -259,7 +262,8 @@ export class AudienceUpdater {
     const prospect = this.prospectOf(customer, turn, subject);
     let isChanged = false;
     for (const audience of audiences) {
-      const isQuiet = reason === 'sweep' && this.#unsettled.includes(audience);
+      const isQuiet =
+        reason === 'undo' || (reason === 'sweep' && this.#unsettled.includes(audience));
       const admits = (): boolean => this.#admits(audience, customer, isQuiet);
       if (updateMembership(audience, prospect, turn, isQuiet, admits)) isChanged = true;
     }

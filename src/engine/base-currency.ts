@@ -23,13 +23,15 @@ export class BaseCurrency {
   /** The currency that this batch would make the base, if there is none yet. A misspelt code is not taken. */
   candidateIn(batch: EventBatch): string | undefined {
     if (this.rates) return undefined;
-    for (const [event, { currency }] of batch.details)
+    for (let event = 0; event < batch.count; event++) {
+      const currency = batch.nameAt(batch.currencies[event]);
       if (
         currency &&
         MONEY_TYPES.includes(batch.types[event]) &&
         Intl.supportedValuesOf('currency').includes(currency)
       )
         return currency;
+    }
     return undefined;
   }
 

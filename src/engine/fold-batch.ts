@@ -1,70 +1,68 @@
-import { weighEvent } from '../audiences/trial.js';
-import { EVENT_TYPES, type MergeStep } from '../events/event.js';
+import { EVENT_TYPES, type Event, isSaleType, type MergeStep } from '../events/event.js';
 import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
 import { bringsTarget } from '../models/forecast/expense-forecast.js';
 import { otherIdsOf } from '../state/aliases.js';
 import { foldProfile, hasRow } from '../state/attributes.js';
 import type { CustomerRow } from '../state/customer.js';
-import { scopeOf } from '../state/customer-layout.js';
-import { foldPayment, isSale, refuseAttributes, refuseCategories } from '../state/fold.js';
-import { type Holding, Takeover } from '../state/handover.js';
-import {
-  CART,
-  FAVORITE,
-  type Journey,
-  newJourney,
-  orderedStep,
-  PURCHASE,
-  VIEW,
-} from '../state/journey.js';
-import { addToJourney, journeysOf, StepLog, unpackLog } from '../state/journey-rows.js';
-import { hasSaleOn } from '../state/ledger.js';
-import { hasSeen, remember, secondOf } from '../state/marks.js';
-import { type Admission, DUPLICATE, ERASED, hasLine, PASSED_ON } from './admission.js';
+import { hasSeen, remember, secondOf } from '../state/event-ids.js';
+import { type Holding, takeOver } from '../state/handover.js';
+import { CART, FAVORITE, VIEW } from '../state/journey.js';
+import { JOURNEYS } from '../state/journey-rows.js';
+import { refuseAttributes } from '../state/limits.js';
+import { STEP_LOG } from '../state/step-log.js';
+import { type Admission, DUPLICATE, ERASED, PASSED_ON } from './admission.js';
+import { JourneyFold } from './fold-journeys.js';
 import type { MergeFold } from './fold-merge.js';
-import { type OnOrdered, OrderFold } from './fold-order.js';
+import { type IdTimes, SaleFold } from './fold-sales.js';
 import type { Folded } from './folded.js';
 import { NO_EVENT } from './group-by-customer.js';
+import type { Imports } from './imports.js';
 import type { PartitionState } from './partition-state.js';
 
-const [PAYMENT, REFUND, PROFILE, ERASE, ORDER] = (
-  ['purchase', 'refund', 'profile', 'erase', 'order'] as const
-).map(typeCodeOf);
-const STEPS: Record<string, number> = {
-  view: VIEW,
-  favorite: FAVORITE,
-  cart: CART,
-  purchase: PURCHASE,
-};
-/** By type code, the kind of step; -1 for none. */
-const STEP_KINDS = Int8Array.from(EVENT_TYPES, (type) => STEPS[type] ?? -1);
+const [REFUND, PROFILE, ERASE] = (['refund', 'profile', 'erase'] as const).map(typeCodeOf);
+const STEPS: Record<string, number> = { view: VIEW, favorite: FAVORITE, cart: CART };
+/** By type code: the kind of a browsing step, and whether it is a sale. */
+const STEP_KINDS = EVENT_TYPES.map((type) => STEPS[type]);
+const IS_SALE = EVENT_TYPES.map(isSaleType);
 
-const log = new StepLog();
+export interface FoldParts {
+  state: PartitionState;
+  settings: Settings;
+  imports: Imports;
+  merges: MergeFold;
+  /** Whether each live step needs its journey at once, to label it. */
+  labelsJourneys: boolean;
+  /** The partition's newest event time before this batch. */
+  newest: number | null;
+}
 
 /** Folds the events of one batch, a customer at a time. It leaves each for the caller to save. */
 export class BatchFold {
-  readonly #orders: OrderFold;
-  /** For the customer who is being folded. */
-  #labelsSteps = false;
-  readonly #now: number;
-  readonly #rememberedUntil: number;
-  readonly #browsingRememberedUntil: number;
+  readonly #journeys: JourneyFold;
+  readonly #sales: SaleFold;
+  readonly #idTimes: IdTimes;
+  readonly #browsingIdsUntil: number;
 
   constructor(
     private readonly batch: EventBatch,
     private readonly admission: Admission,
-    private readonly state: PartitionState,
-    private readonly settings: Settings,
-    private readonly merges: MergeFold,
-    /** Whether each live step needs its journey at once, to label it. */
-    private readonly labelsJourneys: boolean,
+    private readonly parts: FoldParts,
     wallTime: number,
   ) {
-    this.#orders = new OrderFold(batch, admission, settings, state.progress.upgradedUpTo);
-    this.#now = secondOf(wallTime);
-    this.#rememberedUntil = secondOf(wallTime + settings.rememberIdsMs);
-    this.#browsingRememberedUntil = secondOf(wallTime + settings.rememberBrowsingIdsMs);
+    const { state, settings, imports, newest } = parts;
+    this.#idTimes = { now: secondOf(wallTime), until: secondOf(wallTime + settings.rememberIdsMs) };
+    this.#browsingIdsUntil = secondOf(wallTime + settings.rememberBrowsingIdsMs);
+    this.#journeys = new JourneyFold(batch, admission, settings.journeyIdleMs, newest);
+    this.#sales = new SaleFold(
+      batch,
+      admission,
+      settings,
+      state.progress,
+      imports,
+      this.#journeys,
+      this.#idTimes,
+    );
   }
 
   /** `onFound` sees a stored customer before any event is folded. */
@@ -73,7 +71,8 @@ export class BatchFold {
     next: Int32Array,
     onFound?: (folded: Folded, customer: CustomerRow) => void,
   ): Folded {
-    const { batch, state } = this;
+    const { batch } = this;
+    const { state, merges, labelsJourneys } = this.parts;
     const id = batch.textAt(batch.customers[first]) as string;
     const customer = state.find(id);
     const folded: Folded = {
@@ -89,83 +88,85 @@ export class BatchFold {
       merged: undefined,
     };
     if (customer) onFound?.(folded, customer);
-    this.#labelsSteps = this.labelsJourneys && batch.history[first] === 0;
+    this.#journeys.isPaged = labelsJourneys && batch.history[first] === 0;
     let erasedAt = customer ? customer.erasedAt : state.erasureTime(id);
     const person = customer ? undefined : state.aliasOf(id);
     for (let event = first; event !== NO_EVENT; event = next[event]) {
       const time = batch.times[event];
-      const details = batch.details.size > 0 ? batch.details.get(event) : undefined;
-      const merge = details?.merge;
+      const merge = batch.mergeOf(event);
+      const savedAt = batch.types[event] === PROFILE ? batch.savedTimeOf(event) : undefined;
       // A table does not bring an erased customer back, but it does apply to one who has returned.
-      const asOf = (folded.customer && details?.savedAt) ?? time;
+      const asOf = (folded.customer && savedAt) ?? time;
       if (merge?.step === 'finish') this.#finishMerge(folded);
       else if (erasedAt !== null && asOf <= erasedAt && merge?.step !== 'unlink') {
         this.admission.outcomes[event] = ERASED;
-        this.merges.keepOut(event, erasedAt);
-      } else if (person !== undefined && this.merges.passOn(event, id, person)) continue;
+        merges.keepOut(event, id, erasedAt);
+      } else if (person !== undefined && merges.passOn(event, id, person)) continue;
       else if (batch.types[event] === ERASE) {
         erasedAt = Math.max(time, erasedAt ?? time);
         this.#erase(folded, erasedAt);
       } else if (merge) this.#merge(folded, event, merge, erasedAt);
-      else this.#fold(folded, event, erasedAt, details?.savedAt);
+      else if (IS_SALE[batch.types[event]]) this.#foldSale(folded, event, erasedAt);
+      else this.#foldOther(folded, event, erasedAt, savedAt);
       // The merge or the erasure that this is a step of has been counted.
       if (merge && merge.step !== 'find' && merge.step !== 'claim')
         this.admission.outcomes[event] = PASSED_ON;
     }
-    log.flush();
+    STEP_LOG.flush();
+    this.#sales.finish(folded.customer);
     return folded;
   }
 
-  #fold(folded: Folded, event: number, erasedAt: number | null, savedAt?: number): void {
-    const { batch, admission, state } = this;
+  #foldSale(folded: Folded, event: number, erasedAt: number | null): void {
+    const customer = folded.customer ?? this.parts.state.create(folded.id);
+    if (!this.#sales.fold(folded, customer, event)) return;
+    this.#enrol(folded, customer, erasedAt);
+    this.#noteTarget(folded, customer, this.batch.types[event] !== REFUND, undefined);
+  }
+
+  /** For a profile, or a step of browsing. */
+  #foldOther(folded: Folded, event: number, erasedAt: number | null, savedAt?: number): void {
+    const { batch, admission } = this;
+    const { state } = this.parts;
+    const { now, until } = this.#idTimes;
     const customer = folded.customer ?? state.create(folded.id);
-    const [type, id] = [batch.types[event], batch.ids[event]];
-    const print = id === ABSENT ? undefined : batch.printAt(id);
-    const attributes = type === PROFILE ? batch.attributes.get(event) : undefined;
+    const isProfile = batch.types[event] === PROFILE;
+    const id = batch.ids[event] === ABSENT ? undefined : batch.printAt(batch.ids[event]);
+    const attributes = isProfile ? batch.attributesOf(event) : undefined;
     const isSameRow = savedAt && folded.customer && hasRow(customer, attributes, savedAt);
-    if (isSameRow || (print && hasSeen(customer, print, this.#now))) {
+    if (isSameRow || (id && (hasSeen(customer, id, now) || customer.sales.withId(id).length > 0))) {
       admission.outcomes[event] = DUPLICATE;
       return;
     }
-    const order = type === ORDER ? this.#orders.newsOf(customer, event) : undefined;
-    if (type === ORDER && !order) {
-      // Its id counts as seen, as it would had this version come first.
-      if (print) remember(customer, print, this.#now, this.#rememberedUntil);
-      folded.isChanged ||= print !== undefined;
-      return;
-    }
-    const refusal = attributes
-      ? refuseAttributes(customer, attributes)
-      : refuseCategories(customer, batch, event, admission.lines);
+    const refusal = attributes && refuseAttributes(customer, attributes);
     if (refusal) {
       admission.refuse(event, refusal);
       return;
     }
-
     this.#enrol(folded, customer, erasedAt);
-    const isBrowsing = type !== PAYMENT && STEP_KINDS[type] >= 0;
-    const until = isBrowsing ? this.#browsingRememberedUntil : this.#rememberedUntil;
-    if (print) remember(customer, print, this.#now, until);
-    const day = admission.days[event];
-    const isFirstOfDay = (type === PAYMENT || type === ORDER) && !hasSaleOn(customer, day);
-    weighEvent(customer, batch.times[event], -1);
-    if (type === PROFILE) foldProfile(customer, attributes, batch.times[event], savedAt);
-    else if (type === PAYMENT || type === REFUND) this.#foldPayment(customer, event);
-    else if (order) this.#orders.fold(customer, event, order, this.#onOrdered(folded, customer));
-    else state.progress.hasBrowsing = true;
-    if (customer.orderRows.size > 0 && type === PAYMENT && batch.orders[event] !== ABSENT)
-      this.#orders.yieldTo(customer, event, this.#onOrdered(folded, customer));
-    weighEvent(customer, batch.times[event], 1);
-    const { buyers } = state.progress;
-    if (isFirstOfDay && hasSaleOn(customer, day)) buyers[day] = (buyers[day] ?? 0) + 1;
-    folded.hasNews ||= type === PROFILE || type === PAYMENT || type === REFUND || type === ORDER;
-    folded.isChanged ||= folded.hasNews || print !== undefined;
-    const { expense } = this.settings;
-    if (expense && bringsTarget(expense, type === PAYMENT || type === ORDER, attributes)) {
-      folded.isValued = true;
-      if (!expense.isObserved) customer.profileNumber = ++state.progress.profiles;
+    if (id) remember(customer, id, now, isProfile ? until : this.#browsingIdsUntil);
+    folded.isChanged ||= isProfile || id !== undefined;
+    if (isProfile) {
+      foldProfile(customer, attributes, batch.times[event], savedAt);
+      folded.hasNews = true;
+      this.#noteTarget(folded, customer, false, attributes);
+    } else {
+      state.progress.hasBrowsing = true;
+      this.#journeys.addBrowsing(folded, customer, event, STEP_KINDS[batch.types[event]]);
     }
-    if (STEP_KINDS[type] >= 0) this.#foldSteps(folded, customer, event, STEP_KINDS[type]);
+  }
+
+  /** Notes that an event has brought the customer's true expense, if it has. */
+  #noteTarget(
+    folded: Folded,
+    customer: CustomerRow,
+    isSale: boolean,
+    attributes: Event['attributes'],
+  ): void {
+    const { settings, state } = this.parts;
+    if (!settings.expense || !bringsTarget(settings.expense, isSale, attributes)) return;
+    folded.isValued = true;
+    if (!settings.expense.isObserved) customer.profileNumber = ++state.progress.profiles;
   }
 
   #enrol(folded: Folded, customer: CustomerRow, erasedAt: number | null): void {
@@ -174,18 +175,17 @@ export class BatchFold {
     customer.erasedAt = erasedAt;
     folded.customer = customer;
     folded.hasNews = folded.isChanged = true;
-    this.state.progress.customers++;
+    this.parts.state.progress.customers++;
   }
 
   #merge(folded: Folded, event: number, merge: MergeStep, erasedAt: number | null): void {
     const { id, customer } = folded;
-    if (merge.step === 'find') this.merges.find(event, id, customer, merge);
+    const { merges } = this.parts;
+    if (merge.step === 'find') merges.find(event, id, customer, merge);
     else if (merge.step === 'hand over')
       this.#takeOver(folded, merge.holdings as Holding[], erasedAt);
-    else if (merge.step === 'claim' && this.merges.claim(event, id, customer, merge)) {
-      const members = customer
-        ? [customer, ...journeysOf(customer, this.settings.journeyIdleMs)]
-        : [];
+    else if (merge.step === 'claim' && merges.claim(event, id, customer, merge)) {
+      const members = customer ? [customer, ...JOURNEYS.all(customer.cold, customer.journeys)] : [];
       folded.merged = { into: merge.person, members };
       this.#delete(folded);
     }
@@ -193,91 +193,44 @@ export class BatchFold {
 
   /** The person's audiences waited for the other id's hold-outs and cooldowns, and are now updated. */
   #finishMerge(folded: Folded): void {
-    this.state.countPendingMerge(folded.id, -1);
+    this.parts.state.countPendingMerge(folded.id, -1);
     if (folded.customer) folded.hasApplied = folded.hasNews = folded.isChanged = true;
   }
 
   #takeOver(folded: Folded, holdings: readonly Holding[], erasedAt: number | null): void {
-    const customer = folded.customer ?? this.state.create(folded.id);
+    const { state, imports } = this.parts;
+    const customer = folded.customer ?? state.create(folded.id);
     this.#enrol(folded, customer, erasedAt);
-    const takeover = new Takeover(customer, this.#now, (steps) => {
-      if (steps.views + steps.favorites + steps.carts > 0) this.state.progress.hasBrowsing = true;
-      this.#addToJourney(folded, customer, steps);
-    });
-    takeover.addAll(holdings);
-    const { now } = this.state.progress;
-    for (const journey of folded.journeys ?? [])
-      if (journey.last < (now ?? 0) - this.settings.journeyIdleMs) folded.journeys?.delete(journey);
+    // An import may have been undone while these were on their way.
+    const kept = holdings.filter(
+      (holding) =>
+        holding[0] !== 'sale' || !holding[1].origins.every((each) => imports.isUndone(each)),
+    );
+    takeOver(customer, kept, this.#idTimes.now);
+    state.progress.hasBrowsing ||= kept.some(
+      (each) => each[0] === 'browsing' && each[2].views + each[2].favorites + each[2].carts > 0,
+    );
+    this.#journeys.addTakeover(folded, customer, state.progress.now ?? 0);
     folded.hasNews = folded.isChanged = true;
   }
 
-  #foldPayment(customer: CustomerRow, event: number): void {
-    const { batch } = this;
-    const { days, lines, scopeLines } = this.admission;
-    const ordersBefore = customer.orders.size;
-    foldPayment(customer.cold, customer, batch, event, days[event], lines);
-    this.admission.sales.added += customer.orders.size - ordersBefore;
-    for (let i = 0; i < scopeLines.length; i++) {
-      if (!hasLine(batch, event, scopeLines[i])) continue;
-      const scope = scopeOf(customer, this.settings.scopes[i].text);
-      foldPayment(customer.cold, scope, batch, event, days[event], scopeLines[i]);
-    }
-  }
-
-  #foldSteps(folded: Folded, customer: CustomerRow, event: number, kind: number): void {
-    const { batch, admission } = this;
-    const time = batch.times[event];
-    const { stepPages, oldestStep } = customer;
-    const { size } = customer.journeys;
-    for (let line = batch.lineStarts[event]; line < batch.lineStarts[event + 1]; line++) {
-      if (batch.items[line] === ABSENT || admission.lines?.[line] === 0) continue;
-      if (kind === PURCHASE && !isSale(batch, event, line)) continue;
-      if (admission.isLate[event] === 1) admission.lateSteps++;
-      else if (!this.#labelsSteps) log.addStep(customer, batch, line, kind, time);
-      else {
-        const itemId = batch.textAt(batch.items[line]) as string;
-        this.#addToJourney(
-          folded,
-          customer,
-          newJourney(customer.id, itemId, kind, time, batch.amounts[line]),
-        );
-      }
-    }
-    folded.isChanged ||=
-      stepPages !== customer.stepPages ||
-      oldestStep !== customer.oldestStep ||
-      size !== customer.journeys.size;
-  }
-
-  #onOrdered(folded: Folded, customer: CustomerRow): OnOrdered {
-    return ({ itemId, amount }, time, sign) => {
-      if (this.#labelsSteps)
-        this.#addToJourney(folded, customer, orderedStep(customer.id, itemId, time, amount, sign));
-      else log.addOrdered(customer, itemId, time, amount, sign);
-    };
-  }
-
-  #addToJourney(folded: Folded, customer: CustomerRow, step: Journey): void {
-    const idleMs = this.settings.journeyIdleMs;
-    if (customer.stepPages > 0) unpackLog(customer, idleMs);
-    folded.journeys ??= new Set();
-    folded.journeys.add(addToJourney(customer, step, idleMs));
-  }
-
   #erase(folded: Folded, time: number): void {
-    this.state.markErased(folded.id, time);
-    if (folded.customer) this.merges.unlink(otherIdsOf(folded.customer), time);
+    const { id, customer } = folded;
+    const { state, merges } = this.parts;
+    state.markErased(id, time);
+    if (customer) merges.unlink(id, otherIdsOf(customer), customer.sales.all(), time);
     this.#delete(folded);
     folded.wasErased = true;
   }
 
   #delete(folded: Folded): void {
-    log.flush();
+    const { state } = this.parts;
     if (folded.customer) {
       folded.deleted ??= folded.customer;
-      this.state.delete(folded.customer);
-      this.state.progress.customers--;
+      state.delete(folded.customer);
+      state.progress.customers--;
     }
+    this.#sales.finish(undefined);
     Object.assign(folded, { customer: undefined, isValued: false, journeys: undefined });
   }
 }

@@ -8,16 +8,17 @@
 //   unlink      from an erased person to each of their other ids
 //
 // Every other event for an alias is passed on to the id that it stands for.
-import { fingerprintOfText } from '../base/hashing.js';
 import { type Event, type MergeCondition, type MergeStep, newMerge } from '../events/event.js';
-import type { EventBatch } from '../events/event-batch.js';
+import { ABSENT, ADDRESSED, type EventBatch } from '../events/event-batch.js';
 import { LIMITS } from '../events/limits.js';
 import { refusePlaceholders } from '../events/placeholder-ids.js';
 import { Refusal } from '../events/refusal.js';
+import { carriedOn } from '../state/carried.js';
 import type { CustomerRow } from '../state/customer.js';
-import { type Holding, handoverOf, idsIn } from '../state/handover.js';
-import { markOf, ORDERS } from '../state/marks.js';
-import { type Admission, APPLIED, DUPLICATE, PASSED_ON } from './admission.js';
+import { type Holding, handoverOf, idsIn, salesIn } from '../state/handover.js';
+import type { Sale } from '../state/sale.js';
+import { type Admission, ANONYMOUS, APPLIED, DUPLICATE, PASSED_ON } from './admission.js';
+import { forgetOwner, forgettingSteps, recordOwner } from './order-owners.js';
 import type { PartitionState } from './partition-state.js';
 
 export const TOO_MANY_IDS = new Refusal(
@@ -27,12 +28,9 @@ export const TOO_MANY_IDS = new Refusal(
 
 type Step<Name> = Extract<MergeStep, { step: Name }>;
 
-function meets(
-  customer: CustomerRow | undefined,
-  { isUnknown, hasOrder = '' }: MergeCondition,
-): boolean {
-  if (isUnknown || !customer) return isUnknown === true && !customer;
-  return markOf(ORDERS, customer.cold, customer.orders, fingerprintOfText(hasOrder)) !== undefined;
+function meets(customer: CustomerRow | undefined, condition: MergeCondition, day: number): boolean {
+  if (condition === 'unknown' || !customer) return condition === 'unknown' && !customer;
+  return carriedOn(customer.sales, day, 'lines') > 0;
 }
 
 /** Follows the aliases and merges of one batch. */
@@ -47,14 +45,35 @@ export class MergeFold {
     private readonly admission: Admission,
     private readonly state: PartitionState,
     private readonly isLocal: (id: string) => boolean,
-    private readonly idleMs: number,
     /** Whether the partition keeps audiences, whose entries wait for the end of a merge. */
     private readonly hasAudiences: boolean,
   ) {}
 
+  /** Before anything is folded: takes the events that have come to this partition for their order's key. */
+  routeOrders(): void {
+    const { batch, admission } = this;
+    const { outcomes } = admission;
+    for (let event = 0; event < batch.count; event++) {
+      const merge = batch.mergeOf(event);
+      if (merge?.step === 'forget order') {
+        forgetOwner(this.state.rows, batch.textAt(batch.customers[event]) as string, merge.ids);
+        outcomes[event] = PASSED_ON;
+      }
+      if (batch.orderKeys[event] === ABSENT || batch.has(event, ADDRESSED)) continue;
+      if (outcomes[event] !== APPLIED && outcomes[event] !== ANONYMOUS) continue;
+      const version = batch.event(event);
+      const cancellation = recordOwner(this.state.rows, version);
+      if (cancellation === 'older') outcomes[event] = DUPLICATE;
+      else if (cancellation) this.steps.push(cancellation);
+      if (outcomes[event] !== APPLIED || this.isLocal(version.customerId as string)) continue;
+      outcomes[event] = PASSED_ON;
+      admission.passedOn.push(event);
+    }
+  }
+
   /** For an event of an alias. Returns false if it is to be folded under this id after all. */
   passOn(event: number, id: string, person: string): boolean {
-    const merge = this.batch.details.get(event)?.merge;
+    const merge = this.batch.mergeOf(event);
     if (merge?.step === 'unlink' || (merge?.step === 'hand over' && endsCircle(merge.trail, id))) {
       this.state.setAlias(id, null);
       return false;
@@ -109,7 +128,7 @@ export class MergeFold {
     customer: CustomerRow | undefined,
     { person, room, onlyIf }: Step<'claim'>,
   ): boolean {
-    if (onlyIf && !meets(customer, onlyIf)) {
+    if (onlyIf && !meets(customer, onlyIf, this.admission.days[event])) {
       this.admission.outcomes[event] = DUPLICATE;
       return false;
     }
@@ -117,21 +136,29 @@ export class MergeFold {
       this.admission.refuse(event, TOO_MANY_IDS);
       return false;
     }
-    for (const holdings of handoverOf(id, customer, this.idleMs))
+    for (const holdings of handoverOf(id, customer))
       this.#addStep(event, person, { step: 'hand over', holdings, trail: [id] });
     this.state.setAlias(id, person);
     return true;
   }
 
-  unlink(ids: readonly string[], time: number): void {
+  /** For an erased person: erases their other ids, and the records of whose their orders are. */
+  unlink(person: string, ids: readonly string[], sales: readonly Sale[], time: number): void {
     for (const id of ids)
       this.steps.push({ ...newMerge(id, time, { step: 'unlink' }), type: 'erase' });
+    const keys = sales.map(({ orderKey }) => orderKey);
+    for (const step of forgettingSteps(keys, [person, ...ids], time)) this.steps.push(step);
   }
 
-  /** For an event that an erasure keeps out. A handover was under way, so its ids are erased too. */
-  keepOut(event: number, erasedAt: number): void {
-    const merge = this.batch.details.get(event)?.merge;
-    if (merge?.step === 'hand over') this.unlink(idsIn(merge.holdings as Holding[]), erasedAt);
+  /** For an event that an erasure keeps out. If a handover was under way, its ids are erased too. */
+  keepOut(event: number, id: string, erasedAt: number): void {
+    const { batch } = this;
+    const merge = batch.mergeOf(event);
+    this.steps.push(...forgettingSteps([batch.textAt(batch.orderKeys[event])], [id], erasedAt));
+    if (merge?.step === 'hand over') {
+      const holdings = merge.holdings as Holding[];
+      this.unlink(merge.trail[0], idsIn(holdings), salesIn(holdings), erasedAt);
+    }
     if (merge?.step === 'claim') this.#finish(event, merge);
   }
 
@@ -149,7 +176,7 @@ export class MergeFold {
 
   #redirect(event: number, customerId: string, merge: MergeStep | undefined): void {
     const { batch, admission } = this;
-    if (merge) batch.details.set(event, { merge });
+    if (merge) batch.merges.set(event, merge);
     batch.customers[event] = batch.addText(customerId);
     const isLocal = this.isLocal(customerId);
     admission.outcomes[event] = isLocal ? APPLIED : PASSED_ON;

@@ -1,39 +1,63 @@
 import { UsageError } from '../base/errors.js';
+import { quote } from '../events/refusal.js';
+import { storedAttributesOf } from '../models/definitions/event-filter.js';
 import type { Settings } from '../models/definitions/settings.js';
 
-/** The settings that are applied as events are folded, and so cannot be applied to stored totals. */
+/** The settings that the stored totals were made with. */
 export interface FoldSettings {
   timeZone: string;
   eventFilter: string | null;
+  /** The segmentations' own event filters. */
   scopes: string[];
+  /** The attributes that sales are stored with. Formats 1 and 2 stored none. */
+  attributes?: readonly string[];
   /** The currency that all stored totals are known to be in. */
   currency?: string;
 }
 
-export function foldSettingsOf({ calendar, eventFilter, scopes, rates }: Settings): FoldSettings {
+export function foldSettingsOf(settings: Settings): FoldSettings {
   return {
-    timeZone: calendar.timeZone,
-    eventFilter: eventFilter?.text ?? null,
-    scopes: scopes.map(({ text }) => text),
-    currency: rates?.base,
+    timeZone: settings.calendar.timeZone,
+    eventFilter: settings.eventFilter?.text ?? null,
+    scopes: settings.segmentFilters.map(({ text }) => text),
+    attributes: settings.saleAttributes,
+    currency: settings.rates?.base,
   };
 }
 
-/** Throws if totals that were kept on the `stored` basis cannot serve the `wanted` one. */
-export function refuseChange(stored: FoldSettings, wanted: FoldSettings): void {
-  const added = wanted.scopes.find((scope) => !stored.scopes.includes(scope));
+/** Throws if the stored sales lack something that these settings need. */
+export function refuseChange(stored: FoldSettings, settings: Settings): void {
+  const { eventFilter, segmentFilters, rates } = settings;
+  const added = [
+    eventFilter?.text === stored.eventFilter ? undefined : eventFilter,
+    ...segmentFilters.filter(({ text }) => !stored.scopes.includes(text)),
+  ];
+  const lacking = storedAttributesOf(added).find(
+    (name) => name !== 'customerId' && !stored.attributes?.includes(name),
+  );
   let reason: string | undefined;
-  if (stored.timeZone !== wanted.timeZone) {
-    reason = `timeZone is ${wanted.timeZone}, but the stored purchases are summed by the days of ${stored.timeZone}`;
-  } else if (stored.eventFilter !== wanted.eventFilter) {
-    reason = `events.filter has changed, but the stored totals are of the events that passed ${stored.eventFilter ?? 'no filter'}`;
-  } else if (stored.currency && wanted.currency && stored.currency !== wanted.currency) {
-    reason = `currency.base is ${wanted.currency}, but the stored totals are in ${stored.currency}`;
-  } else if (added !== undefined) {
-    reason = `A segmentation now has the event filter ${added}, but no totals were kept for it`;
-  }
+  if (stored.currency && rates && stored.currency !== rates.base)
+    reason = `currency.base is ${rates.base}, but the stored sales are in ${stored.currency}`;
+  else if (lacking !== undefined)
+    reason = `An event filter now reads the attribute ${quote(lacking)}, but a sale is stored only with the attributes that a filter read when it came`;
   if (reason === undefined) return;
   throw new UsageError(
-    `${reason}, and single events are not stored. Undo that change, or replay the events into a new data folder (on Kafka, under a new kafka.prefix).`,
+    `${reason}. Undo that change, or send the events again into a new data folder (on Kafka, under a new kafka.prefix).`,
   );
 }
+
+/** A walk that makes every customer's totals again from their sales. */
+export interface Rebuild {
+  /** The hash of the next customer. */
+  next: number;
+  /** The settings that the totals had before it. */
+  from: FoldSettings;
+  /** How many customers so far have daily totals, to which a new setting cannot be applied. */
+  summed: number;
+}
+
+/** Whether totals that were made with one set of settings differ from those of the other. */
+export const needsRebuild = (a: FoldSettings, b: FoldSettings): boolean =>
+  a.timeZone !== b.timeZone ||
+  a.eventFilter !== b.eventFilter ||
+  JSON.stringify(a.scopes) !== JSON.stringify(b.scopes);

@@ -138,8 +138,8 @@ export class Labeller {
     );
   }
 
-  /** Announces that an id which has become an alias, or one of its journeys, leaves its segments. */
-  release(member: Member, mergedInto: string, trigger: Trigger): void {
+  /** Announces that an id which is no longer a customer, or one of its journeys, leaves its segments. */
+  release(member: Member, mergedInto: string | undefined, trigger: Trigger): void {
     const cause = trigger === 'load' ? 'model' : 'event';
     for (const held of member.labels)
       this.#announce(member, held, held.name, null, cause, trigger, mergedInto);

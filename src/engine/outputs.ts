@@ -1,4 +1,5 @@
 import type { AudienceChange } from '../audiences/membership.js';
+import type { Event } from '../events/event.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
 import type { Models } from '../models/model.js';
@@ -14,6 +15,10 @@ export interface Outputs {
   tombstone(customerId: string): void;
   /** An id has become an alias. Unlike an erased one, it is not to be forgotten. */
   merged?(previousId: string, into: string): void;
+  /** An undo has left nothing of a customer. */
+  removed?(customerId: string): void;
+  /** A step that a sweep has made for another partition. */
+  passOn?(step: Event): void;
   transition(transition: Transition): void;
   audienceChange?(change: AudienceChange): void;
   /** A true expense has just arrived, and this is what the model had made of the profile. */

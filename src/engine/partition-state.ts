@@ -3,33 +3,52 @@ import { COUNTS_PREFIX } from '../audiences/counts-rows.js';
 import type { ByteReader } from '../base/byte-reader.js';
 import { ByteWriter } from '../base/byte-writer.js';
 import { hashText } from '../base/hashing.js';
+import type { Settings } from '../models/definitions/settings.js';
 import { clearOtherIds } from '../state/aliases.js';
-import { type CustomerRow, newCustomer } from '../state/customer.js';
+import type { Shared } from '../state/cold-rows.js';
+import { type CustomerRow, clearSales, newCustomer } from '../state/customer.js';
 import { readCustomer, writeCustomer } from '../state/customer-layout.js';
-import { clearLog, JOURNEYS } from '../state/journey-rows.js';
+import { Dictionary } from '../state/dictionary.js';
+import { EVENT_IDS } from '../state/event-ids.js';
+import { JOURNEYS } from '../state/journey-rows.js';
 import { LabelNames } from '../state/label.js';
 import { trimLedger } from '../state/ledger.js';
-import { EVENT_IDS, ORDERS } from '../state/marks.js';
-import { clearOrders } from '../state/order-rows.js';
-import { hexOf, RowKey, type Rows, TABLES } from '../state/row-key.js';
+import { hexOf, isHistoryTable, RowKey, type Rows, TABLES } from '../state/row-key.js';
+import { clearStepLog } from '../state/step-log.js';
+import { rebuildTotals } from '../state/totals-cache.js';
 import { HASHES, type RowStore, type RowView } from '../store/row-store.js';
 import type { BuyerCounts } from './buyer-counts.js';
-import { type FoldSettings, refuseChange } from './fold-settings.js';
+import {
+  type FoldSettings,
+  foldSettingsOf,
+  needsRebuild,
+  type Rebuild,
+  refuseChange,
+} from './fold-settings.js';
 import type { GapProgress } from './gap-hold.js';
 import { type LoadStatus, NO_LOAD } from './history-load.js';
+import type { Undo } from './undo.js';
 
 export const PROGRESS_KEY = 'partition';
 export const ATTRIBUTES_KEY = 'attributes';
 const NAMES_KEY = 'labels';
+export const IMPORTS_PREFIX = 'imports/';
+const DICTIONARY_PREFIX = 'names/';
+/** So many texts of the dictionary make one row. */
+const TEXTS_PER_ROW = 128;
 
-/** The keys of all that a partition keeps, the rows that it needs most first. */
+/** The keys of the rows that a partition keeps in memory if they fit, those that it needs most first. */
 export const STATE_PREFIXES = [
   PROGRESS_KEY,
   NAMES_KEY,
   ATTRIBUTES_KEY,
+  DICTIONARY_PREFIX,
+  IMPORTS_PREFIX,
   COUNTS_PREFIX,
   'e/',
-  ...Object.values(TABLES).map((table) => String.fromCharCode(table)),
+  ...Object.values(TABLES)
+    .filter((table) => !isHistoryTable(table))
+    .map((table) => String.fromCharCode(table)),
 ];
 
 /** A partition's counters, committed with its rows. */
@@ -67,8 +86,15 @@ export interface Progress {
   /** What every customer's published record already reflects: the day and the forecast. */
   published: string;
   load: LoadStatus;
-  /** Set by a migration: sales up to this time may have been stored as purchases without an order. */
+  rebuild: Rebuild | null;
+  /** Those under way, and the last few that have ended. */
+  undos: Undo[];
+  /** Set by a migration: sales up to this time are in the carried totals. */
+  carriedUpTo: number | null;
+  /** Set by a migration: sales up to this time were stored by format 1, which read fewer order ids. */
   upgradedUpTo: number | null;
+  /** Set by a migration: the hash up to which it has rewritten format 2's rows. Null when it is done. */
+  convertedUpTo: number | null;
   /** Set by a migration: the hash up to which it has added lower-case aliases. Null when it is done. */
   spelledUpTo: number | null;
   /** Set by a migration: the hash up to which it has counted buyers. Null when it is done. */
@@ -83,18 +109,33 @@ export function putJson(rows: Rows, name: string, value: unknown): void {
   rows.put(key.of(name), out);
 }
 
+export function getJson<Value>(rows: Rows, name: string): Value | undefined {
+  const row = rows.get(key.of(name));
+  return row && JSON.parse(row.text());
+}
+
+/** The values of the rows PREFIX0, PREFIX1 and so on. */
+export function getNumbered<Value>(rows: Rows, prefix: string): Value[] {
+  const values: Value[] = [];
+  for (let next: Value | undefined; ; values.push(next)) {
+    next = getJson(rows, prefix + values.length);
+    if (next === undefined) return values;
+  }
+}
+
 /** All that a partition remembers. The runtime decides when it becomes durable. */
 export class PartitionState {
   readonly progress: Progress;
-  readonly #names: LabelNames;
+  readonly #shared: Shared;
   #savedNames: number;
+  #savedTexts: number;
   #savedProgress: string;
 
   constructor(
     readonly rows: RowStore,
-    foldSettings: FoldSettings,
+    settings: Settings,
   ) {
-    const stored = rows.get(key.of(PROGRESS_KEY));
+    const foldSettings = foldSettingsOf(settings);
     this.progress = {
       foldSettings,
       now: null,
@@ -118,27 +159,37 @@ export class PartitionState {
       sweptDay: null,
       published: '',
       load: { ...NO_LOAD },
+      rebuild: null,
+      undos: [],
+      carriedUpTo: null,
       upgradedUpTo: null,
+      convertedUpTo: null,
       spelledUpTo: null,
       countedUpTo: null,
-      ...(stored && JSON.parse(stored.text())),
+      ...getJson<Partial<Progress>>(rows, PROGRESS_KEY),
     };
-    if (this.progress.customers > 0) refuseChange(this.progress.foldSettings, foldSettings);
-    const currency = foldSettings.currency ?? this.progress.foldSettings.currency;
+    const { customers, rebuild, foldSettings: stored } = this.progress;
+    if (customers > 0) refuseChange(stored, settings);
+    if (customers > 0 && needsRebuild(stored, foldSettings))
+      this.progress.rebuild = { next: 0, from: rebuild?.from ?? stored, summed: 0 };
+    const currency = foldSettings.currency ?? stored.currency;
     this.progress.foldSettings = { ...foldSettings, currency };
     this.progress.currency ??= currency ?? null;
     this.#savedProgress = this.#progressApartFromClock();
-    this.#names = new LabelNames(JSON.parse(rows.get(key.of(NAMES_KEY))?.text() ?? '[]'));
-    this.#savedNames = this.#names.all.length;
+    const names = new LabelNames(getJson(rows, NAMES_KEY));
+    const dictionary = new Dictionary(getNumbered<string[]>(rows, DICTIONARY_PREFIX).flat());
+    this.#shared = { names, dictionary, views: settings.views };
+    this.#savedNames = names.all.length;
+    this.#savedTexts = dictionary.texts.length;
   }
 
   /** A customer who has no row yet. */
-  create(id: string): CustomerRow {
-    return newCustomer(id, this.rows, this.#names);
+  create(id: string, rows: Rows = this.rows): CustomerRow {
+    return newCustomer(id, rows, this.#shared);
   }
 
   find(id: string, rows: Rows = this.rows): CustomerRow | undefined {
-    const customer = newCustomer(id, rows, this.#names);
+    const customer = this.create(id, rows);
     const row = rows.get(key.ofCustomer(id, customer.cold.hash));
     return row && readCustomer(row, customer);
   }
@@ -150,12 +201,17 @@ export class PartitionState {
     visit: (customer: CustomerRow) => void,
     rows: RowView = this.rows,
   ): Promise<number> {
-    const span = Math.ceil((HASHES * count) / Math.max(count, this.progress.customers));
-    const to = Math.min(HASHES, from + span);
+    const to = this.endOfSlice(from, count);
     await rows.scan(from, to, (id: string, row: ByteReader) =>
-      visit(readCustomer(row, newCustomer(id, rows, this.#names))),
+      visit(readCustomer(row, this.create(id, rows))),
     );
     return to;
+  }
+
+  /** The hash up to which there are about `count` customers. */
+  endOfSlice(from: number, count: number): number {
+    const span = Math.ceil((HASHES * count) / Math.max(count, this.progress.customers));
+    return Math.min(HASHES, from + span);
   }
 
   /** Of every customer, in no useful order. */
@@ -167,9 +223,11 @@ export class PartitionState {
   }
 
   save(customer: CustomerRow): void {
-    const { id, cold, scopes } = customer;
+    const { id, cold, filtered } = customer;
+    rebuildTotals(customer);
+    customer.sales.summarise();
     trimLedger(customer, cold, 0);
-    for (let i = 0; i < scopes.length; i++) trimLedger(scopes[i], cold, i + 1);
+    for (let i = 0; i < filtered.length; i++) trimLedger(filtered[i], cold, i + 1);
     cold.save();
     writeCustomer(out.begin(0), customer);
     this.rows.put(key.ofCustomer(id, cold.hash), out);
@@ -178,15 +236,11 @@ export class PartitionState {
   /** Deletes every row of a customer. */
   delete(customer: CustomerRow): void {
     const { id, cold } = customer;
-    for (const { archive, orders } of [customer, ...customer.scopes]) {
-      archive?.clear();
-      ORDERS.clear(cold, orders);
-    }
+    clearSales(customer);
     EVENT_IDS.clear(cold, customer.eventIds);
-    clearOrders(customer);
     clearOtherIds(customer);
     JOURNEYS.clear(cold, customer.journeys);
-    clearLog(customer);
+    clearStepLog(customer);
     cold.save();
     this.rows.put(key.ofCustomer(id, cold.hash), null);
   }
@@ -237,10 +291,25 @@ export class PartitionState {
     const progress = this.#progressApartFromClock();
     if (!force && this.rows.changedBytes === 0 && progress === this.#savedProgress) return false;
     putJson(this.rows, PROGRESS_KEY, this.progress);
-    if (this.#names.all.length > this.#savedNames) putJson(this.rows, NAMES_KEY, this.#names.all);
     this.#savedProgress = progress;
-    this.#savedNames = this.#names.all.length;
+    this.#saveNames();
     return true;
+  }
+
+  #saveNames(): void {
+    const { all } = this.#shared.names;
+    const { texts } = this.#shared.dictionary;
+    if (all.length > this.#savedNames) putJson(this.rows, NAMES_KEY, all);
+    this.#savedNames = all.length;
+    while (this.#savedTexts < texts.length) {
+      const row = Math.floor(this.#savedTexts / TEXTS_PER_ROW);
+      this.#savedTexts = Math.min(texts.length, (row + 1) * TEXTS_PER_ROW);
+      putJson(
+        this.rows,
+        DICTIONARY_PREFIX + row,
+        texts.slice(row * TEXTS_PER_ROW, this.#savedTexts),
+      );
+    }
   }
 
   #progressApartFromClock(): string {

@@ -15,6 +15,7 @@ import { MergeFold } from './fold-merge.js';
 import type { Folded } from './folded.js';
 import { type Groups, groupByCustomer, runsOf } from './group-by-customer.js';
 import { HistoryLoad, type LoadNews } from './history-load.js';
+import { Imports } from './imports.js';
 import { Labeller } from './labeller.js';
 import type { Outputs } from './outputs.js';
 import type { PartitionState } from './partition-state.js';
@@ -29,6 +30,7 @@ import {
 import type { Moment } from './stream-clock.js';
 import type { Swept } from './sweep.js';
 import { type SweepResult, SweepSchedule } from './sweep-schedule.js';
+import { Undos } from './undo.js';
 import { type InputKind, Watermark } from './watermark.js';
 
 /** So many go through a stage before the next begins, which keeps its code in the CPU's cache. */
@@ -58,6 +60,8 @@ export class Partition {
   readonly audiences: AudienceUpdater;
   readonly watermark: Watermark;
   readonly currency: BaseCurrency;
+  readonly imports: Imports;
+  readonly undos: Undos;
   readonly #input: InputKind;
   readonly #index: number;
   readonly #isLocal: (id: string) => boolean;
@@ -84,6 +88,8 @@ export class Partition {
     const { load, audiences, watermark } = this;
     this.#parts = { settings, state, models, load, audiences, watermark };
     this.#schedule = new SweepSchedule(index, count, this.#parts);
+    this.imports = new Imports(state.rows);
+    this.undos = new Undos(this.#parts, this.imports);
   }
 
   /** Until an event with a date has come, it is the wall clock's. */
@@ -107,7 +113,18 @@ export class Partition {
     const { progress } = state;
     // 1. Judge each event by itself, and move the clock.
     if (this.#input === 'single') this.currency.adopt(this.currency.candidateIn(batch));
-    const admission = new Admission(batch, this.settings, this.currency.rates, progress, wallTime);
+    const { settings, imports } = this;
+    const { newest } = progress;
+    // A run on files has checked the times of its rows already, against the real clock.
+    const realTime = this.#input === 'file' ? Number.POSITIVE_INFINITY : wallTime;
+    const admission = new Admission(
+      batch,
+      settings,
+      this.currency.rates,
+      progress,
+      wallTime,
+      realTime,
+    );
     Object.assign(progress, admission.span);
     if (admission.newestLive !== undefined) this.watermark.observe(admission.newestLive, wallTime);
     if (outputs && batch.attributes.size > 0)
@@ -115,17 +132,15 @@ export class Partition {
     const labeller = this.#labeller(wallTime, outputs);
     const publisher = outputs && new BatchPublisher(this.#parts, labeller, outputs, wallTime);
     const labelsJourneys = outputs !== undefined && labeller.labelsJourneys;
-    const { settings } = this;
     const hasAudiences = outputs !== undefined && settings.audiences.length > 0;
-    const merges = new MergeFold(
+    const merges = new MergeFold(batch, admission, state, this.#isLocal, hasAudiences);
+    merges.routeOrders();
+    const fold = new BatchFold(
       batch,
       admission,
-      state,
-      this.#isLocal,
-      settings.journeyIdleMs,
-      hasAudiences,
+      { state, settings, imports, merges, labelsJourneys, newest },
+      wallTime,
     );
-    const fold = new BatchFold(batch, admission, state, settings, merges, labelsJourneys, wallTime);
     for (const run of runsOf(batch, progress.aliases > 0) ?? [undefined]) {
       const isHistoric = batch.history[run?.[0] ?? 0] > 0;
       const foldEvents = (events: number[] | undefined): void =>
@@ -142,6 +157,7 @@ export class Partition {
       for (const step of merges.steps.splice(0))
         admission.passedOn.push(...this.#take(step, wallTime, outputs));
     }
+    imports.count(batch, admission);
     if (outputs && endsHistory(batch)) this.load.noteEvents(0, true, wallTime);
     this.#schedule.noteEvents(admission.countTaken(batch));
     return admission;
@@ -165,7 +181,7 @@ export class Partition {
   openJourneys(customer: CustomerRow, wallTime: number): Journey[] {
     const idleMs = this.settings.journeyIdleMs;
     const { time } = this.now(wallTime);
-    return journeysOf(customer, idleMs).filter(({ last }) => last >= time - idleMs);
+    return journeysOf(customer, idleMs, time - idleMs);
   }
 
   /** Looks at some of those whom the mere passing of time may have brought into an audience. */
@@ -183,16 +199,21 @@ export class Partition {
   }
 
   isSweepDue(wallTime: number): boolean {
-    return this.#schedule.isDue(this.now(wallTime), wallTime);
+    return this.undos.isDue || this.#schedule.isDue(this.now(wallTime), wallTime);
   }
 
   get isSweepAwaited(): boolean {
-    return this.#schedule.isAwaited;
+    return this.undos.isDue || this.#schedule.isAwaited;
   }
 
-  /** Walks the sweep's next slice. The last one gives its result. */
+  /** Walks the next slice of an undo, or else of the sweep. The sweep's last slice gives its result. */
   async sweep(wallTime: number, outputs: Outputs): Promise<SweepResult | undefined> {
     const labeller = this.#labeller(wallTime, outputs);
+    if (this.undos.isDue) {
+      for (const step of await this.undos.walkSlice(labeller, outputs, wallTime))
+        for (const left of this.#take(step, wallTime, outputs)) outputs.passOn?.(left);
+      return undefined;
+    }
     await this.#schedule.current(labeller.now, wallTime).walkSlice(labeller, outputs, wallTime);
     const result = this.#schedule.finish(labeller.now, wallTime);
     if (result?.samples.length)

@@ -1,10 +1,13 @@
 import { hashText } from '../base/hashing.js';
 import type { CustomerRow } from '../state/customer.js';
-import { compactLog, JOURNEYS, StepLog, unpackLog } from '../state/journey-rows.js';
+import {
+  compactStepLog,
+  hasUnpagedSteps,
+  JOURNEYS,
+  rebuildJourneys,
+} from '../state/journey-rows.js';
 import type { Labeller, Trigger } from './labeller.js';
 import type { SweepStats } from './sweep-stats.js';
-
-const log = new StepLog();
 
 /**
  * Labels a customer's open journeys, and deletes those that no accepted step could still join, which
@@ -18,18 +21,21 @@ export function reviewJourneys(
   stats?: SweepStats,
 ): boolean {
   const { cold, journeys, stepPages, oldestStep } = customer;
-  if (stepPages + journeys.pages === 0) return false;
   const { size, pages } = journeys;
   const overBefore = (newest ?? 0) - 2 * idleMs;
-  const isLogDue = stepPages > 0 && (labeller.labelsJourneys || oldestStep < overBefore - idleMs);
-  if (isLogDue && labeller.labelsJourneys) unpackLog(customer, idleMs);
-  else if (isLogDue) compactLog(customer, log, idleMs, overBefore);
-  // Steps in the log may continue a journey that looks finished.
-  if (customer.stepPages === 0) JOURNEYS.drop(cold, journeys, ({ last }) => last < overBefore);
+  if (pages === 0 && !labeller.labelsJourneys) {
+    const isLogDue = stepPages > 0 && oldestStep < overBefore - idleMs;
+    if (isLogDue) compactStepLog(customer, idleMs, overBefore);
+    return isLogDue;
+  }
+  const isRebuilt = hasUnpagedSteps(customer);
+  for (const ended of isRebuilt ? rebuildJourneys(customer, idleMs, overBefore) : [])
+    labeller.labelJourney(ended, trigger);
+  JOURNEYS.drop(cold, journeys, ({ last }) => last < overBefore);
   for (const journey of JOURNEYS.all(cold, journeys)) {
     if (journey.last < labeller.now.time - idleMs) continue;
     if (labeller.labelJourney(journey, trigger, stats))
       JOURNEYS.change(cold, journeys, hashText(journey.itemId));
   }
-  return isLogDue || size !== journeys.size || pages !== journeys.pages;
+  return isRebuilt || size !== journeys.size || pages !== journeys.pages;
 }

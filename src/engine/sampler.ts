@@ -20,7 +20,7 @@ import {
   spendSignature,
 } from '../models/training/sample.js';
 import type { CustomerRow } from '../state/customer.js';
-import { hashOfJourney, journeysOf } from '../state/journey-rows.js';
+import { hashOfItem, journeysOf } from '../state/journey-rows.js';
 import type { Moment } from './stream-clock.js';
 
 export interface SampledRow {
@@ -131,8 +131,12 @@ export class Sampler {
     const idleMs = this.settings.journeyIdleMs;
     const panels = this.#ofJourneys;
     const cutOff = Math.max(...panels.map(([, panel]) => panel.cutOff));
-    for (const journey of journeysOf(customer, idleMs, (hash) => hash < cutOff)) {
-      if (journey.last < now.time - idleMs) continue;
+    for (const journey of journeysOf(
+      customer,
+      idleMs,
+      now.time - idleMs,
+      (hash) => hash < cutOff,
+    )) {
       const { customerId, itemId } = journey;
       for (const [segmentation, panel] of panels) {
         const observation = extractFeatures(
@@ -140,7 +144,7 @@ export class Sampler {
           journeySubject(journey, now.day),
         )?.observation;
         if (observation)
-          panel.offer(hashOfJourney(customer, journey), { customerId, itemId, observation });
+          panel.offer(hashOfItem(customer, itemId), { customerId, itemId, observation });
       }
     }
   }

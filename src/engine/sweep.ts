@@ -1,7 +1,8 @@
 import type { AudienceStats } from '../audiences/tally.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { Models } from '../models/model.js';
-import { forgetExpired, secondOf } from '../state/marks.js';
+import { forgetExpired, secondOf } from '../state/event-ids.js';
+import { sumOldSales } from '../state/rewrite-log.js';
 import { HASHES } from '../store/row-store.js';
 import type { AudienceUpdater } from './audience-updater.js';
 import type { HistoryLoad } from './history-load.js';
@@ -66,6 +67,7 @@ export class Sweep {
     const span = { newest: state.progress.newest, idleMs: settings.journeyIdleMs };
     const turn = audiences.turnAt(labeller.now, wallTime, outputs);
     const second = secondOf(wallTime);
+    const keptFrom = settings.keepSalesDays && labeller.now.day - settings.keepSalesDays;
     const news: Labelled[] = [];
     this.#next = await state.scan(this.#next, SLICE_CUSTOMERS, (customer) => {
       const subject = labeller.subjectOf(customer);
@@ -83,7 +85,8 @@ export class Sweep {
       customer.isHeld = false;
       const trigger = wasHeld || isHistoric ? 'load' : 'sweep';
       const isRelabelled = labeller.labelCustomer(customer, subject, trigger, stats);
-      const hasForgotten = forgetExpired(customer, second);
+      const hasSummed = keptFrom !== undefined && sumOldSales(customer, keptFrom);
+      const hasForgotten = forgetExpired(customer, second) || hasSummed;
       const isReshaped = reviewJourneys(customer, labeller, trigger, span, stats);
       audiences.attributeNames.noteCustomer(customer);
       const hasRetired = audiences.retire(customer, turn);
@@ -93,8 +96,7 @@ export class Sweep {
       audienceStats.add(customer.memberships, turn.watermark);
       sampler?.offer(customer, subject, labeller.now);
       // With neither a purchase nor a profile, there is nothing in a record that could change.
-      const { orders, orderRows, attributes } = customer;
-      const hasAged = republishes && orders.size + orderRows.size + attributes.length > 0;
+      const hasAged = republishes && (!customer.sales.isEmpty || customer.attributes.length > 0);
       const hasNews = isRelabelled || wasHeld;
       if (hasNews || hasAged) news.push({ customer, subject, hasOnlyAged: !hasNews });
       if (hasNews || hasForgotten || isReshaped || hasRetired || hasMoved) state.save(customer);

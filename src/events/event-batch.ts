@@ -1,10 +1,20 @@
-import { textAt } from '../base/byte-reader.js';
+import { nameAt, textAt } from '../base/byte-reader.js';
 import { writeUtf8 } from '../base/byte-writer.js';
 import { type Fingerprint, fingerprintOf } from '../base/hashing.js';
-import { EVENT_TYPES, type Event, type EventType, type Line } from './event.js';
+import {
+  EVENT_TYPES,
+  type Event,
+  type EventType,
+  type Line,
+  type MergeStep,
+  type OrderVersion,
+} from './event.js';
 
 /** In the place of a text that the event does not have. */
 export const ABSENT = -1;
+
+/** In the place of a time that the event does not have. */
+export const NEVER = -1;
 
 /** An event's type, as the column `types` holds it. */
 export const typeCodeOf = (type: EventType): number => EVENT_TYPES.indexOf(type);
@@ -15,13 +25,38 @@ export const ENDS_HISTORY = 2;
 
 const LENGTH_BYTES = 2;
 
-/** What a plain sale does not have. */
-export type Details = Pick<Event, 'currency' | 'order' | 'formerOrderId' | 'merge' | 'savedAt'>;
+/** The bits of the column `flags`. The first two are of an order's version. */
+export const [CANCELLED, PARTIAL, REPLACES, ADDRESSED] = [1, 2, 4, 8];
 
-type Column = Uint8Array | Int32Array | Float64Array;
+const ORDER = typeCodeOf('order');
 
-function longer<Values extends Column>(column: Values, length: number): Values {
-  const larger = new (column.constructor as new (length: number) => Values)(length);
+/** The columns with one value for each event, by whether that is the place of a text. */
+export const TEXT_COLUMNS = [
+  'customers',
+  'ids',
+  'orders',
+  'currencies',
+  'origins',
+  'orderKeys',
+] as const;
+export const NUMBER_COLUMNS = [
+  'types',
+  'times',
+  'history',
+  'flags',
+  'rows',
+  'savedTimes',
+  'updateTimes',
+  'orderAmounts',
+  'orderRefunds',
+  'digests',
+] as const;
+export const LINE_COLUMNS = ['items', 'categories', 'quantities', 'amounts', 'promotions'] as const;
+
+export type Column = Uint8Array | Int32Array | Float64Array;
+
+function longer(column: Column, length: number): Column {
+  const larger = new (column.constructor as new (length: number) => Column)(length);
   larger.set(column);
   return larger;
 }
@@ -37,13 +72,26 @@ export class EventBatch {
   customers = new Int32Array(16);
   ids = new Int32Array(16);
   orders = new Int32Array(16);
+  currencies = new Int32Array(16);
+  origins = new Int32Array(16);
+  orderKeys = new Int32Array(16);
   /** Only `push` sets it: to a run on files, all is history. */
   history = new Uint8Array(16);
+  flags = new Uint8Array(16);
+  /** How many rows of a file the event stands for. */
+  rows = new Int32Array(16);
+  /** When the file of an order or of a customer table's row was saved, or `NEVER`. */
+  savedTimes = new Float64Array(16);
+  /** These four are the rest of an order's version, and mean nothing for other events. */
+  updateTimes = new Float64Array(16);
+  orderAmounts = new Float64Array(16);
+  orderRefunds = new Float64Array(16);
+  digests = new Int32Array(16);
   /** The lines of event `i` are those from `lineStarts[i]` up to `lineStarts[i + 1]`. */
   lineStarts = new Int32Array(17);
   /** By event. Few have any. */
   attributes = new Map<number, NonNullable<Event['attributes']>>();
-  details = new Map<number, Details>();
+  merges = new Map<number, MergeStep>();
 
   items = new Int32Array(16);
   categories = new Int32Array(16);
@@ -80,44 +128,58 @@ export class EventBatch {
     this.count = 0;
     this.byteCount = 0;
     if (this.attributes.size > 0) this.attributes.clear();
-    if (this.details.size > 0) this.details.clear();
-  }
-
-  /** Takes back plain events, to when there were so many, with so many bytes of text. */
-  truncate(count: number, byteCount: number): void {
-    this.count = count;
-    this.byteCount = byteCount;
+    if (this.merges.size > 0) this.merges.clear();
   }
 
   push(event: Event): void {
-    const { type, time, customerId, id, orderId, lines, attributes, currency, order, merge } =
-      event;
-    const { formerOrderId, savedAt } = event;
-    if (currency || order || merge)
-      this.details.set(this.count, { currency, order, formerOrderId, merge, savedAt });
-    else if (savedAt !== undefined) this.details.set(this.count, { savedAt });
-    if (attributes) this.attributes.set(this.count, attributes);
+    const { type, time, customerId, id, orderId, lines, attributes, order, merge } = event;
+    const index = this.count;
+    if (merge) this.merges.set(index, merge);
+    if (attributes) this.attributes.set(index, attributes);
     const customer = this.addText(customerId);
     this.addEvent(typeCodeOf(type), time, customer, this.addText(id), this.addText(orderId));
-    if (event.historic) this.history[this.count - 1] = event.endsHistory ? ENDS_HISTORY : HISTORIC;
+    this.currencies[index] = this.addText(event.currency);
+    this.origins[index] = this.addText(event.origin);
+    this.orderKeys[index] = this.addText(event.orderKey);
+    this.rows[index] = event.rows ?? 1;
+    this.savedTimes[index] = order?.exportedAt ?? event.savedAt ?? NEVER;
+    this.flags[index] = (event.replaces ? REPLACES : 0) | (event.isAddressed ? ADDRESSED : 0);
+    if (event.historic) this.history[index] = event.endsHistory ? ENDS_HISTORY : HISTORIC;
+    if (order) {
+      this.flags[index] |= (order.isCancelled ? CANCELLED : 0) | (order.isPartial ? PARTIAL : 0);
+      this.updateTimes[index] = order.updatedAt;
+      this.orderAmounts[index] = order.amount;
+      this.orderRefunds[index] = order.refunded;
+      this.digests[index] = order.digest;
+    }
     for (const { itemId, category, quantity, amount, promotion } of lines)
       this.addLine(this.addText(itemId), this.addText(category), quantity, amount, promotion);
   }
 
-  /** Copies one event of another batch. */
-  append(from: EventBatch, index: number): void {
-    const details = from.details.size > 0 ? from.details.get(index) : undefined;
-    if (details) this.details.set(this.count, details);
-    const attributes = from.attributes.size > 0 ? from.attributes.get(index) : undefined;
-    if (attributes) this.attributes.set(this.count, attributes);
+  /** Copies one event of another batch, for a run on files, which has no use for its origin or its key. */
+  append(from: EventBatch, event: number): void {
+    const index = this.count;
+    const [merge, attributes] = [from.mergeOf(event), from.attributesOf(event)];
+    if (merge) this.merges.set(index, merge);
+    if (attributes) this.attributes.set(index, attributes);
     this.addEvent(
-      from.types[index],
-      from.times[index],
-      this.#copy(from, from.customers[index]),
-      this.#copy(from, from.ids[index]),
-      this.#copy(from, from.orders[index]),
+      from.types[event],
+      from.times[event],
+      this.#copy(from, from.customers[event]),
+      this.#copy(from, from.ids[event]),
+      this.#copy(from, from.orders[event]),
     );
-    this.appendLines(from, index);
+    this.currencies[index] = this.#copy(from, from.currencies[event]);
+    this.flags[index] = from.flags[event];
+    this.rows[index] = from.rows[event];
+    this.savedTimes[index] = from.savedTimes[event];
+    if (from.types[event] === ORDER) {
+      this.updateTimes[index] = from.updateTimes[event];
+      this.orderAmounts[index] = from.orderAmounts[event];
+      this.orderRefunds[index] = from.orderRefunds[event];
+      this.digests[index] = from.digests[event];
+    }
+    this.appendLines(from, event);
   }
 
   /** Copies the lines of another batch's event to the last event. */
@@ -136,13 +198,19 @@ export class EventBatch {
   /** Its lines are those that are added next. */
   addEvent(type: number, time: number, customer: number, id: number, order: number): void {
     const index = this.count++;
-    if (index === this.types.length) this.#growEvents(4 * index);
+    if (index === this.types.length) {
+      this.#grow([...TEXT_COLUMNS, ...NUMBER_COLUMNS], 4 * index);
+      this.#grow(['lineStarts'], 4 * index + 1);
+    }
     this.types[index] = type;
     this.times[index] = time;
     this.customers[index] = customer;
     this.ids[index] = id;
     this.orders[index] = order;
-    this.history[index] = 0;
+    this.currencies[index] = this.origins[index] = this.orderKeys[index] = ABSENT;
+    this.history[index] = this.flags[index] = 0;
+    this.rows[index] = 1;
+    this.savedTimes[index] = NEVER;
     this.lineStarts[index + 1] = this.lineStarts[index];
   }
 
@@ -154,7 +222,7 @@ export class EventBatch {
     promotion: boolean,
   ): void {
     const line = this.lineStarts[this.count]++;
-    if (line === this.items.length) this.#growLines(4 * line);
+    if (line === this.items.length) this.#grow(LINE_COLUMNS, 4 * line);
     this.items[line] = item;
     this.categories[line] = category;
     this.quantities[line] = quantity;
@@ -202,6 +270,12 @@ export class EventBatch {
     return textAt(this.bytes, this.startOf(text), this.endOf(text));
   }
 
+  /** As `textAt`, for a text that many events share. */
+  nameAt(text: number): string | undefined {
+    if (text === ABSENT) return undefined;
+    return nameAt(this.bytes, this.startOf(text), this.endOf(text));
+  }
+
   printAt(text: number): Fingerprint {
     return fingerprintOf(this.bytes, this.startOf(text), this.endOf(text));
   }
@@ -216,31 +290,71 @@ export class EventBatch {
     return same === length;
   }
 
-  /** One event as an object, for whoever is not in a hurry. */
-  event(index: number): Event {
-    const lines: Line[] = [];
-    for (let line = this.lineStarts[index]; line < this.lineStarts[index + 1]; line++) {
-      lines.push({
+  has(event: number, flag: number): boolean {
+    return (this.flags[event] & flag) !== 0;
+  }
+
+  mergeOf(event: number): MergeStep | undefined {
+    return this.merges.size > 0 ? this.merges.get(event) : undefined;
+  }
+
+  attributesOf(event: number): Event['attributes'] {
+    return this.attributes.size > 0 ? this.attributes.get(event) : undefined;
+  }
+
+  savedTimeOf(event: number): number | undefined {
+    return this.savedTimes[event] === NEVER ? undefined : this.savedTimes[event];
+  }
+
+  /** Undefined unless the event is an order. */
+  versionOf(event: number): OrderVersion | undefined {
+    if (this.types[event] !== ORDER) return undefined;
+    return {
+      updatedAt: this.updateTimes[event],
+      isCancelled: this.has(event, CANCELLED),
+      isPartial: this.has(event, PARTIAL),
+      refunded: this.orderRefunds[event],
+      amount: this.orderAmounts[event],
+      digest: this.digests[event],
+      exportedAt: this.savedTimeOf(event),
+    };
+  }
+
+  linesOf(event: number): Line[] {
+    const first = this.lineStarts[event];
+    const lines = new Array<Line>(this.lineStarts[event + 1] - first);
+    for (let i = 0, line = first; i < lines.length; i++, line++) {
+      lines[i] = {
         itemId: this.textAt(this.items[line]),
-        category: this.textAt(this.categories[line]),
+        category: this.nameAt(this.categories[line]),
         quantity: this.quantities[line],
         amount: this.amounts[line],
         promotion: this.promotions[line] === 1,
-      });
+      };
     }
+    return lines;
+  }
+
+  /** One event as an object. */
+  event(index: number): Event {
+    const order = this.versionOf(index);
     return {
       id: this.textAt(this.ids[index]),
       customerId: this.textAt(this.customers[index]),
       type: EVENT_TYPES[this.types[index]],
       time: this.times[index],
       orderId: this.textAt(this.orders[index]),
-      lines,
-      attributes: this.attributes.get(index),
-      currency: this.details.get(index)?.currency,
-      order: this.details.get(index)?.order,
-      formerOrderId: this.details.get(index)?.formerOrderId,
-      merge: this.details.get(index)?.merge,
-      savedAt: this.details.get(index)?.savedAt,
+      lines: this.linesOf(index),
+      attributes: this.attributesOf(index),
+      currency: this.nameAt(this.currencies[index]),
+      order,
+      merge: this.mergeOf(index),
+      savedAt: order ? undefined : this.savedTimeOf(index),
+      origin: this.nameAt(this.origins[index]),
+      orderKey: this.textAt(this.orderKeys[index]),
+      rows: this.rows[index] === 1 ? undefined : this.rows[index],
+      replaces: this.has(index, REPLACES) || undefined,
+      isAddressed: this.has(index, ADDRESSED) || undefined,
       historic: this.history[index] > 0 || undefined,
       endsHistory: this.history[index] === ENDS_HISTORY || undefined,
     };
@@ -271,21 +385,7 @@ export class EventBatch {
     return place;
   }
 
-  #growEvents(length: number): void {
-    this.types = longer(this.types, length);
-    this.times = longer(this.times, length);
-    this.customers = longer(this.customers, length);
-    this.ids = longer(this.ids, length);
-    this.orders = longer(this.orders, length);
-    this.history = longer(this.history, length);
-    this.lineStarts = longer(this.lineStarts, length + 1);
-  }
-
-  #growLines(length: number): void {
-    this.items = longer(this.items, length);
-    this.categories = longer(this.categories, length);
-    this.quantities = longer(this.quantities, length);
-    this.amounts = longer(this.amounts, length);
-    this.promotions = longer(this.promotions, length);
+  #grow(names: readonly (keyof EventBatch)[], length: number): void {
+    for (const name of names) Object.assign(this, { [name]: longer(this[name] as Column, length) });
   }
 }

@@ -12,6 +12,9 @@ export const EVENT_TYPES = [
 
 export type EventType = (typeof EVENT_TYPES)[number];
 
+export const isSaleType = (type: unknown): boolean =>
+  type === 'purchase' || type === 'refund' || type === 'order';
+
 export type AttributeValue = string | number | boolean;
 
 /** One item of an event. `quantity` and `amount` are integer ten-thousandths. */
@@ -23,34 +26,35 @@ export interface Line {
   promotion: boolean;
 }
 
-/** Which version of an order this is. Money is in the order's own currency, so that no rate decides. */
+/** Whether a line of such an event is sold, and not refunded. */
+export const isSold = (type: string, { quantity, amount }: Line): boolean =>
+  type !== 'refund' && quantity >= 0 && amount >= 0;
+
+/** Which version of an order this is. Money is in the order's own currency, so that no exchange rate decides. */
 export interface OrderVersion {
   updatedAt: number;
   isCancelled: boolean;
   refunded: number;
   amount: number;
-  /** Whether it may lack some of the order's lines. Its own may then be refunds, which add up to `refundedLines`. */
+  /** Whether it may lack some of the order's lines. Its negative lines are then refunds. */
   isPartial: boolean;
-  refundedLines: number;
-  /** If it is from a file, that file's own time. */
+  /** If it is from a file, when that file was saved. */
   exportedAt: number | undefined;
-  /** Of all else that it says. It settles a tie, which the order of arrival must not. */
+  /** A hash of its time, currency, lines and attributes. It breaks ties, so that arrival order does not. */
   digest: number;
 }
 
-/** What the previous id must be, for a merge to be made: nobody's, or one that has bought under this order id. */
-export interface MergeCondition {
-  isUnknown?: true;
-  hasOrder?: string;
-}
+/** What the previous id must be for a merge to be made: unknown, or a buyer on the merge's day before an upgrade. */
+export type MergeCondition = 'unknown' | 'carried';
 
-/** How far a merge has come; see engine/fold-merge.ts. One from outside is at `find`. */
+/** How far a merge or an erasure has come; see engine/fold-merge.ts. A merge from outside is at `find`. */
 export type MergeStep =
   | { step: 'find'; previousId: string; onlyIf?: MergeCondition }
   | { step: 'claim'; person: string; room: number; onlyIf?: MergeCondition; isAwaited?: true }
   | { step: 'hand over'; holdings: unknown[]; trail: string[] }
   | { step: 'finish' }
-  | { step: 'unlink' };
+  | { step: 'unlink' }
+  | { step: 'forget order'; ids: number[] };
 
 /** The time of an event that has none, such as a row of a customer table. */
 export const UNDATED = 0;
@@ -72,14 +76,26 @@ export interface Event {
   currency?: string;
   /** Of an `order`, whose lines add up to its amount. */
   order?: OrderVersion;
-  /** Another id under which purchases may have counted this order. */
-  formerOrderId?: string;
+  /** Of a sale: the import or the source that it came from. See origin.ts. */
+  origin?: string;
+  /** How many rows of a file it stands for, if that is not 1. */
+  rows?: number;
+  /** Whether it replaces what is stored under its order id or its event id, whichever is later. */
+  replaces?: true;
+  /** Of an order from a shop platform or a database: its id in the whole shop. See engine/order-owners.ts. */
+  orderKey?: string;
+  /** Whether another partition has already decided whose event it is. */
+  isAddressed?: true;
   merge?: MergeStep;
   /** History, not news. */
   historic?: boolean;
   /** The producer has no more history to send. */
   endsHistory?: boolean;
 }
+
+/** What decides the partition that an event goes to next. */
+export const keyOf = (event: Event): string | undefined =>
+  event.isAddressed ? event.customerId : (event.orderKey ?? event.customerId);
 
 export function newMerge(customerId: string, time: number, merge: MergeStep): Event {
   const none = { id: undefined, orderId: undefined, attributes: undefined };

@@ -77,7 +77,11 @@ export function toWireEvent(event: Event): WireEvent {
     removedAttributes: removed?.length ? removed : undefined,
     exportedAt: savedAt,
     currency,
-    formerOrderId: merge?.step === 'find' ? merge.onlyIf?.hasOrder : event.formerOrderId,
+    shoalOrigin: event.origin,
+    shoalRows: event.rows,
+    shoalReplaces: event.replaces,
+    shoalOrderKey: event.orderKey,
+    shoalIfCarried: (merge?.step === 'find' && merge.onlyIf === 'carried') || undefined,
     previousId: merge?.step === 'find' ? merge.previousId : undefined,
     ...(order && {
       updatedAt: order.updatedAt,

@@ -1,5 +1,4 @@
 import { MS_PER_DAY } from './calendar.js';
-import type { Event } from './event.js';
 import { Refusal } from './refusal.js';
 
 /** Well above what shops send; they bound the cost of one event and the size of one customer. */
@@ -17,15 +16,10 @@ export const LIMITS = {
 } as const;
 
 /** One till with a wrong date must not age every customer. */
-export function refuseFuture(
-  event: Pick<Event, 'time'>,
-  wallTime: number,
-  field = 'time',
-): Refusal | undefined {
-  if (event.time <= wallTime + MS_PER_DAY) return undefined;
-  const time = new Date(event.time).toISOString();
+export function refuseFuture(time: number, wallTime: number, field = 'time'): Refusal | undefined {
+  if (time <= wallTime + MS_PER_DAY) return undefined;
   return new Refusal(
     'future',
-    `${field} ${time} is more than a day ahead; check the sender's clock`,
+    `${field} ${new Date(time).toISOString()} is more than a day ahead; check the sender's clock`,
   );
 }

@@ -1,31 +1,28 @@
-import type { z } from 'zod';
+// The one validation of events, whichever format they came in.
 import type { Calendar } from './calendar.js';
-import { type Event, type Line, newMerge, UNDATED } from './event.js';
-import {
-  commonFields,
-  isWireEvent,
-  mergeFields,
-  orderFields,
-  profileFields,
-  type WireEvent,
-} from './event-schema.js';
+import { EVENT_TYPES, type Event, type EventType, isSaleType, newMerge, UNDATED } from './event.js';
 import { LIMITS } from './limits.js';
-import { invalid, LINE_FIELDS, toCurrency, toId, toLine, toTime } from './parse-fields.js';
+import { isOrigin } from './origin.js';
+import {
+  invalid,
+  isObject,
+  toCurrency,
+  toFlag,
+  toId,
+  toLines,
+  toName,
+  toTime,
+  type Unchecked,
+} from './parse-fields.js';
 import { orderLinesOf, orderVersionOf } from './parse-order.js';
 import { quote, Refusal } from './refusal.js';
 
 const MISSPELT_CUSTOMER = /^customer[ _-]?id$/i;
+const TYPES = new Map<unknown, EventType>(EVENT_TYPES.map((type) => [type, type]));
 
 /** Validates a decoded JSON or Avro value. */
 export function parseEvent(value: unknown, calendar: Calendar): Event | Refusal {
-  const lines = (value as { lines?: unknown } | null | undefined)?.lines;
-  if (Array.isArray(lines) && lines.length > LIMITS.lines) {
-    return new Refusal(
-      'limit',
-      `the event has ${lines.length} lines; the limit is ${LIMITS.lines}`,
-    );
-  }
-  if (!isWireEvent(value)) return refusalFor(commonFields.safeParse(value).error);
+  if (!isObject(value)) return invalid('an event must be a JSON object');
   try {
     return toEvent(value, calendar);
   } catch (thrown) {
@@ -34,80 +31,69 @@ export function parseEvent(value: unknown, calendar: Calendar): Event | Refusal 
   }
 }
 
-function checkFields(schema: z.ZodType, wire: WireEvent): void {
-  const { error } = schema.safeParse(wire);
-  if (error) throw refusalFor(error);
-}
-
-function refusalFor(error: z.ZodError | undefined): Refusal {
-  const [issue] = error?.issues ?? [];
-  const field = issue?.path.join('.') || 'an event';
-  if (issue?.code !== 'too_big') return invalid(`${field} ${issue?.message ?? 'is not valid'}`);
-  return new Refusal('limit', `${field} must be a string of at most ${LIMITS.idLength} characters`);
-}
-
-function toEvent(wire: WireEvent, calendar: Calendar): Event {
+function toCustomer(wire: Unchecked, type: EventType): string | undefined {
   const customerId = toId('customerId', wire.customerId);
-  if (customerId === undefined) {
-    // Counting these as anonymous would lose every sale of that sender without a word.
-    const key = Object.keys(wire).find((k) => k !== 'customerId' && MISSPELT_CUSTOMER.test(k));
-    if (key) throw invalid(`${key} must be spelt customerId`);
-    if (wire.type === 'erase' || wire.type === 'merge')
-      throw invalid(`${wire.type} needs a customerId`);
-  }
-  if (wire.endsHistory && !wire.historic) throw invalid('endsHistory needs historic: true');
-  if (wire.type === 'merge') return toMerge(wire, customerId as string, calendar);
-  if (wire.type === 'order') checkFields(orderFields, wire);
-  if (wire.type === 'profile') checkFields(profileFields, wire);
+  if (customerId !== undefined) return customerId;
+  // Counting these as anonymous would lose every sale of that sender without a word.
+  const key = Object.keys(wire).find((k) => k !== 'customerId' && MISSPELT_CUSTOMER.test(k));
+  if (key) throw invalid(`${key} must be spelt customerId`);
+  if (type === 'erase' || type === 'merge') throw invalid(`${type} needs a customerId`);
+  return undefined;
+}
+
+function toEvent(wire: Unchecked, calendar: Calendar): Event {
+  const type = TYPES.get(wire.type);
+  if (!type) throw invalid(`type must be one of ${EVENT_TYPES.join(', ')}`);
+  const customerId = toCustomer(wire, type);
+  const time = toTime('time', wire.time, calendar);
+  const historic = toFlag('historic', wire.historic);
+  const endsHistory = toFlag('endsHistory', wire.endsHistory);
+  if (endsHistory && !historic) throw invalid('endsHistory needs historic: true');
+  if (type === 'merge')
+    return { ...toMerge(wire, customerId as string, time), historic, endsHistory };
+  const currency = toCurrency(wire.currency);
   const event: Event = {
     id: toId('id', wire.id),
     customerId,
-    type: wire.type,
-    time: toTime('time', wire.time, calendar),
+    type,
+    time,
     orderId: toId('orderId', wire.orderId),
-    lines: wire.type === 'order' ? orderLinesOf(wire) : toLines(wire),
-    attributes: wire.type === 'profile' ? toAttributes(wire) : usableOf(wire.attributes),
+    lines: type === 'order' ? orderLinesOf(wire) : toLines(wire),
+    attributes: type === 'profile' ? toAttributes(wire) : usableOf(wire.attributes),
     // An erasure must not wait for a rate.
-    currency: wire.type === 'erase' ? undefined : toCurrency(wire.currency),
+    currency: type === 'erase' ? undefined : currency,
     order: undefined,
-    historic: wire.historic || undefined,
-    endsHistory: wire.endsHistory || undefined,
+    historic,
+    endsHistory,
   };
-  if (wire.type === 'profile' && event.time === UNDATED && wire.exportedAt != null)
+  if (type === 'profile' && time === UNDATED && wire.exportedAt != null)
     event.savedAt = toTime('exportedAt', wire.exportedAt, calendar);
-  if (wire.type !== 'order') return event;
-  event.order = orderVersionOf(wire, event, calendar);
-  if (wire.formerOrderId != null) event.formerOrderId = toId('formerOrderId', wire.formerOrderId);
+  if (type === 'order') event.order = orderVersionOf(wire, event, calendar);
+  if (wire.shoalOrigin != null && isSaleType(type)) addOrigin(event, wire);
   return event;
 }
 
-function toMerge(wire: WireEvent, customerId: string, calendar: Calendar): Event {
-  checkFields(mergeFields, wire);
-  const previousId = toId('previousId', wire.previousId);
-  if (previousId === undefined) throw invalid('merge needs a previousId');
-  const hasOrder = toId('formerOrderId', wire.formerOrderId);
-  const step = {
-    step: 'find' as const,
-    previousId,
-    ...(hasOrder !== undefined && { onlyIf: { hasOrder } }),
-  };
-  return {
-    ...newMerge(customerId, toTime('time', wire.time, calendar), step),
-    historic: wire.historic || undefined,
-    endsHistory: wire.endsHistory || undefined,
-  };
+/** The fields that `shoal send` and sources add to a sale. */
+function addOrigin(event: Event, wire: Unchecked): void {
+  const origin = toName('shoalOrigin', wire.shoalOrigin) ?? '';
+  if (!isOrigin(origin)) throw invalid(`shoalOrigin ${quote(origin)} is no import or source`);
+  const rows = wire.shoalRows ?? undefined;
+  if (rows !== undefined && !(typeof rows === 'number' && rows === (rows & 0x7fffffff)))
+    throw invalid('shoalRows must be a count');
+  event.origin = origin;
+  event.rows = rows;
+  event.replaces = toFlag('shoalReplaces', wire.shoalReplaces);
+  if (event.order) event.orderKey = toName('shoalOrderKey', wire.shoalOrderKey);
 }
 
-function toLines(wire: WireEvent): Line[] {
-  if (!wire.lines?.length) {
-    if (wire.lines && wire.type === 'purchase' && wire.amount == null) {
-      throw invalid('lines is empty');
-    }
-    return [toLine(wire)];
-  }
-  const both = LINE_FIELDS.find((field) => wire[field] != null);
-  if (both) throw invalid(`the event has both lines and ${both}; put ${both} on each line`);
-  return wire.lines.map(toLine);
+function toMerge(wire: Unchecked, customerId: string, time: number): Event {
+  const previousId = toId('previousId', wire.previousId);
+  if (previousId === undefined) throw invalid('merge needs a previousId');
+  // A topic may still hold the conditional merges of format 2, which named an order.
+  const isConditional =
+    toFlag('shoalIfCarried', wire.shoalIfCarried) || Reflect.get(wire, 'formerOrderId') != null;
+  const onlyIf = isConditional ? 'carried' : undefined;
+  return newMerge(customerId, time, { step: 'find', previousId, onlyIf });
 }
 
 function isAttributeValue(value: unknown): boolean {
@@ -120,14 +106,18 @@ function usableOf(attributes: unknown): Event['attributes'] {
   return Object.entries(attributes).filter(([, value]) => isAttributeValue(value));
 }
 
-function toAttributes({ attributes, removedAttributes }: WireEvent): Event['attributes'] {
-  const value = attributes ?? (removedAttributes && {});
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
-    throw invalid('profile needs an attributes object');
-  }
+function toRemovedNames(value: unknown): string[] | undefined {
+  if (value == null) return undefined;
+  if (Array.isArray(value) && value.every((name) => typeof name === 'string')) return value;
+  throw invalid('removedAttributes must be an array of names');
+}
+
+function toAttributes(wire: Unchecked): Event['attributes'] {
+  const removed = toRemovedNames(wire.removedAttributes);
+  const value = wire.attributes ?? (removed && {});
+  if (!isObject(value)) throw invalid('profile needs an attributes object');
   const entries = Object.entries(value);
-  for (const name of removedAttributes ?? [])
-    if (!Object.hasOwn(value, name)) entries.push([name, null]);
+  for (const name of removed ?? []) if (!Object.hasOwn(value, name)) entries.push([name, null]);
   if (entries.length > LIMITS.attributes) {
     throw new Refusal(
       'limit',
@@ -147,5 +137,5 @@ function toAttributes({ attributes, removedAttributes }: WireEvent): Event['attr
       throw new Refusal('limit', `attribute ${quote(name)} is too long; the limits are ${limits}`);
     }
   }
-  return entries;
+  return entries as Event['attributes'];
 }

@@ -1,28 +1,58 @@
-// The single fields of an event. Each throws a `Refusal` that names its field.
+// The single fields of an event. Each takes any value, and throws a `Refusal` that names its field.
 import type { Calendar } from './calendar.js';
 import { parseDecimal, SCALE } from './decimal.js';
 import type { Line } from './event.js';
-import type { WireLine } from './event-schema.js';
+import type { WireEvent } from './event-schema.js';
 import { LIMITS } from './limits.js';
 import { quote, Refusal } from './refusal.js';
 import { isPlausibleTime, parseIsoTime } from './time.js';
+
+/** An object whose fields have not been checked. */
+export type Unchecked = { [Field in keyof WireEvent]?: unknown };
 
 export const LINE_FIELDS = ['itemId', 'category', 'quantity', 'amount', 'promotion'] as const;
 
 export const invalid = (reason: string): Refusal => new Refusal('invalid', reason);
 
-export function toId(field: string, value: string | number | null | undefined): string | undefined {
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** The limit counts characters, and some take two code units. */
+const isShort = (text: string): boolean =>
+  text.length <= LIMITS.idLength ||
+  (text.length <= 2 * LIMITS.idLength && [...text].length <= LIMITS.idLength);
+
+/** Tills often send ids as numbers. Past 2^53 JSON has already lost digits, so those are refused. */
+export function toName(field: string, value: unknown): string | undefined {
   if (value === null || value === undefined || value === '') return undefined;
-  const text = String(value);
+  const text = Number.isSafeInteger(value) ? String(value) : value;
+  if (typeof text !== 'string' || !isShort(text))
+    throw new Refusal(
+      typeof text === 'string' || Number.isInteger(text) ? 'limit' : 'invalid',
+      `${field} must be a string of at most ${LIMITS.idLength} characters`,
+    );
   // Stored as UTF-8, two different lone surrogates would become the same id.
   if (!text.isWellFormed()) throw invalid(`${field} is not valid Unicode`);
-  if (field !== 'category' && field !== 'itemId' && text.includes('\ufffd')) {
-    throw invalid(`${field} ${quote(text)} holds U+FFFD, the mark of a broken encoding`);
-  }
   return text;
 }
 
-export function toTime(field: string, value: string | number, calendar: Calendar): number {
+export function toId(field: string, value: unknown): string | undefined {
+  const text = toName(field, value);
+  if (text?.includes('\ufffd'))
+    throw invalid(`${field} ${quote(text)} holds U+FFFD, the mark of a broken encoding`);
+  return text;
+}
+
+export function toFlag(field: string, value: unknown): true | undefined {
+  if (value != null && typeof value !== 'boolean') throw invalid(`${field} must be true or false`);
+  return value || undefined;
+}
+
+const isFigure = (value: unknown): value is string | number =>
+  typeof value === 'string' || Number.isFinite(value);
+
+export function toTime(field: string, value: unknown, calendar: Calendar): number {
+  if (!isFigure(value)) throw invalid(`${field} must be ISO 8601 or epoch milliseconds`);
   const epoch = typeof value === 'string' && /^\d{10,15}$/.test(value) ? Number(value) : value;
   if (typeof epoch === 'number' && epoch >= 1e9 && epoch < 1e10) {
     throw invalid(`${field} ${epoch} looks like epoch seconds; send milliseconds`);
@@ -34,17 +64,8 @@ export function toTime(field: string, value: string | number, calendar: Calendar
   );
 }
 
-export function toLine(wire: WireLine): Line {
-  return {
-    itemId: toId('itemId', wire.itemId),
-    category: toId('category', wire.category),
-    quantity: toDecimal('quantity', wire.quantity ?? 1, LIMITS.quantity),
-    amount: toDecimal('amount', wire.amount ?? 0, LIMITS.amount),
-    promotion: wire.promotion ?? false,
-  };
-}
-
-export function toDecimal(field: string, value: string | number, limit: number): number {
+export function toDecimal(field: string, value: unknown, limit: number): number {
+  if (!isFigure(value)) throw invalid(`${field} must be a finite number or a decimal string`);
   const decimal = parseDecimal(value);
   if (decimal === undefined) throw invalid(`${field} ${quote(String(value))} is not a number`);
   if (Math.abs(decimal) > limit * SCALE) {
@@ -53,6 +74,46 @@ export function toDecimal(field: string, value: string | number, limit: number):
   return decimal;
 }
 
-/** Whether it is a code at all matters only where there are rates, so it is never refused here. */
-export const toCurrency = (code: string | null | undefined): string | undefined =>
-  code?.slice(0, 16).trim().toUpperCase() || undefined;
+function toLine(wire: Unchecked): Line {
+  return {
+    itemId: toName('itemId', wire.itemId),
+    category: toName('category', wire.category),
+    quantity: toDecimal('quantity', wire.quantity ?? 1, LIMITS.quantity),
+    amount: toDecimal('amount', wire.amount ?? 0, LIMITS.amount),
+    promotion: toFlag('promotion', wire.promotion) ?? false,
+  };
+}
+
+function toListedLine(value: unknown, index: number): Line {
+  if (!isObject(value)) throw invalid(`lines.${index} must be an object`);
+  try {
+    return toLine(value);
+  } catch (thrown) {
+    if (!(thrown instanceof Refusal)) throw thrown;
+    throw new Refusal(thrown.code, `lines.${index}.${thrown.reason}`);
+  }
+}
+
+/** The event's `lines`, or else one line of its own fields. With `hasTotal`, `amount` may stand beside `lines`. */
+export function toLines(wire: Unchecked, hasTotal = false): Line[] {
+  const { lines, itemId, category, quantity, amount, promotion } = wire;
+  if (lines != null && !Array.isArray(lines)) throw invalid('lines must be an array of lines');
+  if (!lines?.length) {
+    if (lines && wire.type === 'purchase' && amount == null) throw invalid('lines is empty');
+    return [toLine(wire)];
+  }
+  if (lines.length > LIMITS.lines)
+    throw new Refusal('limit', `the event has ${lines.length} lines; the limit is ${LIMITS.lines}`);
+  if ((itemId ?? category ?? quantity ?? promotion ?? (hasTotal ? null : amount)) != null) {
+    const both = LINE_FIELDS.find((name) => wire[name] != null && !(hasTotal && name === 'amount'));
+    throw invalid(`the event has both lines and ${both}; put ${both} on each line`);
+  }
+  return lines.map(toListedLine);
+}
+
+/** Whether it is a known code matters only where there are rates, so that is not checked here. */
+export function toCurrency(code: unknown): string | undefined {
+  if (code != null && typeof code !== 'string')
+    throw invalid('currency must be a code such as EUR');
+  return code?.slice(0, 16).trim().toUpperCase() || undefined;
+}

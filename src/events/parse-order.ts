@@ -2,37 +2,26 @@ import { hashText, mix } from '../base/hashing.js';
 import type { Calendar } from './calendar.js';
 import { SCALE, spread } from './decimal.js';
 import type { Event, Line, OrderVersion } from './event.js';
-import type { WireEvent } from './event-schema.js';
 import { LIMITS } from './limits.js';
-import { invalid, LINE_FIELDS, toDecimal, toLine, toTime } from './parse-fields.js';
-import { Refusal } from './refusal.js';
+import { invalid, toDecimal, toFlag, toLines, toTime, type Unchecked } from './parse-fields.js';
+import { quote, Refusal } from './refusal.js';
 
-function moneyOf(field: 'amount' | 'refunded', wire: WireEvent): number | undefined {
+function moneyOf(field: 'amount' | 'refunded', wire: Unchecked): number | undefined {
   const value = wire[field];
   const money = value == null ? undefined : toDecimal(field, value, LIMITS.amount);
   if (money !== undefined && money < 0) throw invalid(`${field} of an order must not be negative`);
   return money;
 }
 
-/** As those of a purchase: each has its own amount, and one that is negative is a refund. */
-function partialLinesOf(wire: WireEvent): Line[] {
-  if (!wire.lines?.length) return [toLine(wire)].map(withSign);
-  const both = LINE_FIELDS.find((field) => wire[field] != null);
-  if (both) throw invalid(`a partial order has both lines and ${both}; put ${both} on each line`);
-  return wire.lines.map(toLine).map(withSign);
-}
-
 const withSign = (line: Line): Line =>
   line.quantity < 0 ? { ...line, amount: 0 - Math.abs(line.amount) } : line;
 
 /** They add up to what was paid. One with a negative amount is a discount, and is spread too. */
-export function orderLinesOf(wire: WireEvent): Line[] {
-  if (wire.partial) return partialLinesOf(wire);
+export function orderLinesOf(wire: Unchecked): Line[] {
+  // The lines of a partial order are as those of a purchase, and a negative one is a refund.
+  if (toFlag('partial', wire.partial)) return toLines(wire).map(withSign);
   const paid = moneyOf('amount', wire);
-  const both = LINE_FIELDS.find((field) => field !== 'amount' && wire[field] != null);
-  if (both && wire.lines?.length)
-    throw invalid(`the event has both lines and ${both}; put ${both} on each line`);
-  const all = wire.lines?.length ? wire.lines.map(toLine) : [toLine(wire)];
+  const all = toLines(wire, true);
   if (all.some(({ quantity }) => quantity < 0))
     throw invalid('quantity of an order must not be negative; put what was paid back in refunded');
   const total = paid ?? all.reduce((sum, { amount }) => sum + amount, 0);
@@ -64,9 +53,13 @@ function digestOf({ time, currency = '', lines, attributes }: Event): number {
   return hash | 0;
 }
 
-export function orderVersionOf(wire: WireEvent, event: Event, calendar: Calendar): OrderVersion {
+export function orderVersionOf(wire: Unchecked, event: Event, calendar: Calendar): OrderVersion {
   if (event.orderId === undefined) throw invalid('order needs an orderId');
   const { status, updatedAt, exportedAt } = wire;
+  if (status != null && status !== 'placed' && status !== 'cancelled') {
+    const text = typeof status === 'string' ? status : JSON.stringify(status);
+    throw invalid(`status must be placed or cancelled, not ${quote(text)}`);
+  }
   return versionOf(event, {
     updatedAt: updatedAt == null ? event.time : toTime('updatedAt', updatedAt, calendar),
     isCancelled: status === 'cancelled',
@@ -85,13 +78,11 @@ export function versionOf(
     refunded,
     isPartial,
     exportedAt,
-  }: Omit<OrderVersion, 'amount' | 'refundedLines' | 'digest'>,
+  }: Omit<OrderVersion, 'amount' | 'digest'>,
 ): OrderVersion {
-  let [amount, refundedLines] = [0, 0];
-  for (const line of event.lines)
-    if (line.amount < 0) refundedLines -= line.amount;
-    else amount += line.amount;
+  let amount = 0;
+  for (const line of event.lines) amount += Math.max(0, line.amount);
   // Parts of one export that differ only in this must both stand.
   const digest = digestOf(event) ^ (isPartial ? Number(isCancelled) : 0);
-  return { updatedAt, isCancelled, isPartial, refunded, amount, digest, exportedAt, refundedLines };
+  return { updatedAt, isCancelled, isPartial, refunded, amount, digest, exportedAt };
 }

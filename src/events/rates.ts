@@ -36,11 +36,11 @@ export class Rates {
 
   /** Why an event cannot be converted, if it cannot. */
   refuse(batch: EventBatch, event: number): Refusal | undefined {
-    const currency = batch.details.get(event)?.currency ?? this.base;
+    const currency = batch.nameAt(batch.currencies[event]) ?? this.base;
     const rate = this.#rates.get(currency);
     if (rate === undefined) return this.refuseCurrency(currency);
     if (rate <= 1) return undefined;
-    const { amount = 0, refunded = 0 } = batch.details.get(event)?.order ?? {};
+    const { amount = 0, refunded = 0 } = batch.versionOf(event) ?? {};
     const amounts = batch.amounts.subarray(batch.lineStarts[event], batch.lineStarts[event + 1]);
     const most = amounts.reduce((a, b) => Math.max(a, Math.abs(b)), Math.max(amount, refunded));
     if (most * rate <= LIMITS.amount * SCALE) return undefined;
@@ -54,8 +54,9 @@ export class Rates {
 
   /** Turns the amounts of an event's lines into the base. An order's go on adding up to its total. */
   convert(batch: EventBatch, event: number): void {
-    const { currency, order } = batch.details.get(event) ?? {};
+    const currency = batch.nameAt(batch.currencies[event]);
     if (currency === undefined || currency === this.base) return;
+    const order = batch.versionOf(event);
     const amounts = batch.amounts.subarray(batch.lineStarts[event], batch.lineStarts[event + 1]);
     amounts.set(
       order && !order.isPartial

@@ -6,6 +6,7 @@ import type { CustomerRecord, Reasons, Transition } from '../engine/records.js';
 import { eventSchema } from '../events/event-schema.js';
 import type { Adoption } from '../service/question.js';
 import { AUDIENCE_SCHEMAS } from './audience-schemas.js';
+import { customerDataShape, SALES_SCHEMAS } from './sales-schemas.js';
 
 const count = z.int().min(0);
 const day = z.string().meta({ format: 'date' });
@@ -179,6 +180,8 @@ export const NAMED_SCHEMAS = {
   }) satisfies z.ZodType<Adoption>,
   Closure: z.object({ until: day }),
   Transition: transition,
+  CustomerData: customerRecord.extend(customerDataShape(journeyRecord)),
+  ...SALES_SCHEMAS,
   ...AUDIENCE_SCHEMAS,
   DeadLetter: z.object({
     position: z.string(),

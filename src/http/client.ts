@@ -4,6 +4,8 @@ import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Audiences, Preview } from '../audiences/summary.js';
 import { codeOf, Fault, messageOf } from '../base/errors.js';
+import type { CustomerData } from '../engine/customer-data.js';
+import type { RowCounts } from '../engine/imports.js';
 import type { Overview } from '../engine/overview.js';
 import type { CustomerRecord, Reasons } from '../engine/records.js';
 import { printable } from '../events/refusal.js';
@@ -11,6 +13,7 @@ import type { DeadLetter, Resent } from '../service/dead-letter.js';
 import { exchange, type Outgoing } from '../service/exchange.js';
 import type { MemberPage, MembersQuery } from '../service/members.js';
 import type { Adoption } from '../service/question.js';
+import type { ImportSummary, UndoQuery, UndoResult } from '../service/sales.js';
 import { NO_SUCH_CUSTOMER } from './http-error.js';
 import type { ClientTokens } from './tokens.js';
 
@@ -81,6 +84,35 @@ export class ShoalClient {
     return (await this.#json(`/customers/${encode(id)}`)) as CustomerRecord | undefined;
   }
 
+  async data(id: string): Promise<CustomerData | undefined> {
+    return (await this.#json(`/customers/${encode(id)}/data`)) as CustomerData | undefined;
+  }
+
+  async imports(): Promise<ImportSummary[]> {
+    return ((await this.#json('/imports')) as { imports: ImportSummary[] }).imports;
+  }
+
+  /** Asks with the token that sends events. */
+  async importRows(origin: string): Promise<RowCounts> {
+    return (await this.#json(
+      `/imports/rows?${new URLSearchParams({ origin })}`,
+      'GET',
+      this.#tokens.write,
+    )) as RowCounts;
+  }
+
+  /** Resolves once the undo has ended. */
+  async undo(query: UndoQuery): Promise<UndoResult> {
+    const given = Object.entries(query).filter(([, value]) => value !== undefined);
+    for (;;) {
+      const result = (await this.#json(
+        `/undo?${new URLSearchParams(given)}`,
+        'POST',
+      )) as UndoResult;
+      if (result.isDone) return result;
+    }
+  }
+
   async reasons(customerId: string): Promise<Reasons | undefined> {
     return (await this.#json(`/customers/${encode(customerId)}/reasons`)) as Reasons | undefined;
   }
@@ -136,8 +168,8 @@ export class ShoalClient {
   }
 
   /** Undefined for a customer that is not there. */
-  async #json(path: string, method = 'GET'): Promise<unknown> {
-    const response = await this.#request(path, { method });
+  async #json(path: string, method = 'GET', token?: string): Promise<unknown> {
+    const response = await this.#request(path, { method }, token);
     const answer = await this.#text(response);
     if (response.statusCode === 404 && answer.includes(NO_SUCH_CUSTOMER)) return undefined;
     if (response.statusCode !== 200 || !answer.startsWith('{'))
@@ -177,8 +209,8 @@ export class ShoalClient {
   async #request(
     path: string,
     sent: Pick<Outgoing, 'method' | 'body'> = {},
+    token = (sent.method ?? 'GET') === 'GET' ? this.#tokens.read : this.#tokens.write,
   ): Promise<IncomingMessage> {
-    const token = (sent.method ?? 'GET') === 'GET' ? this.#tokens.read : this.#tokens.write;
     const headers: Record<string, string> = token ? { authorization: `Bearer ${token}` } : {};
     const deadline = Date.now() + PATIENCE_MS;
     for (;;) {

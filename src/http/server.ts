@@ -13,6 +13,7 @@ import { addClosureRoute } from './routes/closure-route.js';
 import { addCustomerRoutes } from './routes/customer-routes.js';
 import { addDeadLetterRoutes } from './routes/dead-letter-routes.js';
 import { addEventsRoute } from './routes/events-route.js';
+import { addImportRoutes } from './routes/import-routes.js';
 import { addOperatorRoutes } from './routes/operator-routes.js';
 import { addPageRoutes } from './routes/page-routes.js';
 import { addPeerRoute } from './routes/peer-route.js';
@@ -116,6 +117,7 @@ export async function startHttp(
   addCustomerRoutes(server, service);
   addSegmentRoutes(server, service, context);
   addClosureRoute(server, service);
+  addImportRoutes(server, service);
   addAudienceRoutes(server, service, context);
   addTransitionsRoute(server, service);
   addOperatorRoutes(server, service, context);

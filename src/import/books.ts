@@ -39,11 +39,11 @@ export class Books {
 
   /** A cancelled order is not counted here, but by whoever made it. */
   add(events: EventBatch): void {
-    const { types, lineStarts, amounts, quantities, details } = events;
+    const { types, lineStarts, amounts, quantities } = events;
     for (let event = 0; event < events.count; event++) {
       const type = types[event];
       if (type !== PURCHASE && type !== REFUND && type !== ORDER) continue;
-      const { currency, order } = (details.size > 0 && details.get(event)) || {};
+      const [currency, order] = [events.nameAt(events.currencies[event]), events.versionOf(event)];
       if (order?.isCancelled) continue;
       // An order is converted as a whole, and any other event line by line.
       const isWhole = order !== undefined && !order.isPartial;

@@ -1,3 +1,4 @@
+import { sum } from '../base/sum.js';
 import type { Event } from '../events/event.js';
 import { EventBatch } from '../events/event-batch.js';
 import { Refusal } from '../events/refusal.js';
@@ -20,21 +21,17 @@ export interface RowBatch {
   /** That event's row as written. */
   textOf(index: number): string;
   refused: RefusedRow[];
-  /** By event: the number of rows that it represents, if that is not 1. */
-  rowCounts: (number | undefined)[];
   /** Rows that give no event: those of cancelled orders, and of versions that another replaces. */
   leftOut: number;
   /** By event: its order's status, total, refund and discount, if the table has such columns. */
   cells: (OrderCells | undefined)[];
-  /** By event: the ids that the usual names alone would have given it. */
-  formers: (Pick<Event, 'customerId' | 'orderId'> | undefined)[];
+  /** By event: the customer id that format 1 read for it, if that was in another column. */
+  formerIds: (string | undefined)[];
 }
 
 /** How many rows a batch stands for. */
-export function countRows({ events, refused, rowCounts, leftOut }: RowBatch): number {
-  let rows = events.count + refused.length + leftOut;
-  for (const count of rowCounts) rows += (count ?? 1) - 1;
-  return rows;
+export function countRows({ events, refused, leftOut }: RowBatch): number {
+  return sum(events.rows.subarray(0, events.count)) + refused.length + leftOut;
 }
 
 const KEPT = ['order', 'customer', 'namedOrder'] as const;
@@ -48,9 +45,8 @@ export class RowBuffer implements RowBatch {
   readonly lines: number[] = [];
   refused: RefusedRow[] = [];
   leftOut = 0;
-  readonly rowCounts: RowBatch['rowCounts'] = [];
   readonly cells: RowBatch['cells'] = [];
-  readonly formers: RowBatch['formers'] = [];
+  readonly formerIds: RowBatch['formerIds'] = [];
   readonly #sources: string[] = [];
   readonly #starts: number[] = [];
   readonly #ends: number[] = [];
@@ -73,14 +69,17 @@ export class RowBuffer implements RowBatch {
   add(line: number, text: string, event: Event | Refusal, rows = 1): void {
     if (event instanceof Refusal) this.refuse(line, text, event);
     else {
-      if (rows !== 1) this.rowCounts[this.events.count] = rows;
       this.events.push(event);
+      this.events.rows[this.events.count - 1] = rows;
       this.locate(line, text);
     }
   }
 
   /** Adds an event of another batch as it is. */
   copy(from: RowBatch, event: number): void {
+    const { count } = this.events;
+    if (from.cells[event]) this.cells[count] = from.cells[event];
+    if (from.formerIds[event]) this.formerIds[count] = from.formerIds[event];
     this.events.append(from.events, event);
     this.locate(from.lines[event], from.textOf(event));
   }
@@ -96,7 +95,7 @@ export class RowBuffer implements RowBatch {
     events.clear();
     if (above) for (const [i, id] of KEPT.entries()) above[id] = events.addText(texts[i]);
     this.refused = [];
-    this.leftOut = this.rowCounts.length = this.cells.length = this.formers.length = 0;
+    this.leftOut = this.cells.length = this.formerIds.length = 0;
   }
 }
 
@@ -115,7 +114,7 @@ export function* rowsOf(
         line: lines[index],
         text: batch.textOf(index),
         event: events.event(index),
-        rows: batch.rowCounts[index] ?? 1,
+        rows: events.rows[index],
       };
   }
 }

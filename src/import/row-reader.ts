@@ -38,7 +38,7 @@ export class SalesReader implements RowReader {
   readonly #types: WordColumn<number> | undefined;
   readonly #customer: CustomerColumn;
   readonly #cells: OrderCellReader | undefined;
-  readonly #former: Record<'customerId' | 'orderId', IdColumn | undefined> | undefined;
+  readonly #former: IdColumn | undefined;
   readonly #only: WordColumn<boolean> | undefined;
   private readonly columns: Columns;
   readonly #order: IdColumn;
@@ -64,7 +64,7 @@ export class SalesReader implements RowReader {
   constructor(
     private readonly table: Table,
     private readonly head: Head,
-    { columns, former, platform }: FoundColumns,
+    { columns, formerCustomer, platform }: FoundColumns,
     private readonly orders: OrderLayout | undefined,
     private readonly reading: Reading,
     private readonly remarks: Remarks,
@@ -84,10 +84,7 @@ export class SalesReader implements RowReader {
     }
     this.#customer = new CustomerColumn(head, columns, remarks);
     this.#cells = orders && new OrderCellReader(table, head, columns, orders, reading);
-    const idsAt = (index: number | undefined): IdColumn | undefined =>
-      index === undefined ? undefined : new IdColumn(head, index, remarks);
-    if ((former.customer ?? former.order) !== undefined)
-      this.#former = { customerId: idsAt(former.customer), orderId: idsAt(former.order) };
+    if (formerCustomer !== undefined) this.#former = new IdColumn(head, formerCustomer, remarks);
     const only = platform?.only;
     this.#only = only && new WordColumn(only[0], (cell) => cell.toLowerCase() === only[1]);
     this.#order = new IdColumn(head, columns.order, remarks);
@@ -143,16 +140,11 @@ export class SalesReader implements RowReader {
     else if (!this.#isInCurrency(row, goesOn)) return false;
 
     if (cells) batch.cells[events.count] = cells;
-    if (this.#former && this.reading.isPassedOn) {
-      const { customerId, orderId } = this.#former;
-      batch.formers[events.count] = {
-        customerId: customerId?.idIn(row),
-        orderId: orderId?.idIn(row),
-      };
-    }
+    if (this.#former && this.reading.isPassedOn)
+      batch.formerIds[events.count] = this.#former.idIn(row);
     if (attributes) events.attributes.set(events.count, attributes);
-    if (above.currency) events.details.set(events.count, { currency: above.currency });
     events.addEvent(type, time, customer, ABSENT, order);
+    events.currencies[events.count - 1] = events.addText(above.currency);
     events.addLine(lines.item, lines.category, lines.quantity, lines.amount, lines.isPromotion);
     if (this.#totalled) countOnce(events, this.#totalled);
     this.#watchUnapplied?.(row);

@@ -55,7 +55,7 @@ export class Sources {
       this.#seen.add(identity);
       if (found?.isDirectory()) return await this.#addFolder(path, name);
       // A file's time may be ahead of this machine's clock.
-      const modifiedAt = Math.max(0, Math.min(Date.now(), Number(found?.mtimeMs)));
+      const modifiedAt = Math.max(0, Math.min(Date.now(), Math.floor(Number(found?.mtimeMs))));
       if (found?.isFile())
         await this.#addFile({ name, path, size: Number(found.size), modifiedAt });
       else {

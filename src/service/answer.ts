@@ -2,10 +2,12 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import { isListed } from '../audiences/membership.js';
 import { Unavailable } from '../base/errors.js';
 import { wallNow } from '../base/wall-clock.js';
+import { dataOf } from '../engine/customer-data.js';
 import { journeyRecordOf } from '../engine/journey-record.js';
 import { MismatchCounter } from '../engine/mismatch-counter.js';
 import type { Partition } from '../engine/partition.js';
 import { dayFor, subjectOf } from '../engine/records.js';
+import { salesPageOf } from '../engine/sales-list.js';
 import { LIMITS } from '../events/limits.js';
 import { Condition } from '../models/definitions/audience.js';
 import { type Customer, type CustomerRow, detach } from '../state/customer.js';
@@ -14,7 +16,14 @@ import type { Label } from '../state/label.js';
 import { hexOf } from '../state/row-key.js';
 import { HASHES } from '../store/row-store.js';
 import type { PartitionAudiences } from './partition-audiences.js';
-import type { Answer, Head, Member, MembersQuestion, StoreQuestion } from './question.js';
+import type {
+  Answer,
+  Head,
+  Member,
+  MembersQuestion,
+  PersonQuestion,
+  StoreQuestion,
+} from './question.js';
 
 /** Bounds how long one read holds the thread. */
 const SLICE_CUSTOMERS = 512;
@@ -138,24 +147,36 @@ async function countMatches(
   };
 }
 
+function answerOfPerson(question: PersonQuestion, partition: Partition): Answer<PersonQuestion> {
+  const { state } = partition;
+  if (question.id.length > 2 * LIMITS.idLength) return null;
+  const customer = state.find(question.id, state.rows.committed);
+  if (!customer) {
+    const mergedInto = state.aliasOf(question.id, state.rows.committed);
+    return mergedInto === undefined ? null : { mergedInto };
+  }
+  if (question.about === 'sales') return salesPageOf(customer, question.limit, question.cursor);
+  const now = wallNow();
+  if (question.about === 'data') return dataOf(customer, partition, now);
+  return { record: partition.record(customer, now), reasons: partition.reasons(customer, now) };
+}
+
 async function answerAny(
   question: StoreQuestion,
   partition: Partition,
   audiences: PartitionAudiences,
 ): Promise<Answer<StoreQuestion>> {
-  const { state } = partition;
   const now = wallNow();
   switch (question.about) {
-    case 'customer': {
-      if (question.id.length > 2 * LIMITS.idLength) return null;
-      const customer = state.find(question.id, state.rows.committed);
-      if (customer)
-        return {
-          record: partition.record(customer, now),
-          reasons: partition.reasons(customer, now),
-        };
-      const mergedInto = state.aliasOf(question.id, state.rows.committed);
-      return mergedInto === undefined ? null : { mergedInto };
+    case 'customer':
+    case 'sales':
+    case 'data':
+      return answerOfPerson(question, partition);
+    case 'imports':
+      return partition.imports.list(question.origin);
+    case 'undo': {
+      const { about: _, ...request } = question;
+      return { counts: partition.undos.request(request) };
     }
     case 'sample':
       return {

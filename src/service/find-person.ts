@@ -1,20 +1,22 @@
 import { Unavailable } from '../base/errors.js';
-import type { Answer, Found, Question } from './question.js';
+import type { Answer, Elsewhere, Partitions, PersonQuestion } from './question.js';
 
-type Asked = Extract<Question, { about: 'customer' }>;
-
-/** Follows aliases to the person. One that leads nowhere is in the middle of a merge or an erasure. */
-export async function findPerson(
-  id: string,
-  ask: (question: Asked) => Promise<Answer<Asked>>,
-): Promise<Found | null> {
+/** Asks about the person that an id stands for. An alias that leads nowhere is in the middle of a merge or an erasure. */
+export async function findPerson<Asked extends PersonQuestion>(
+  partitions: Partitions,
+  question: Asked,
+): Promise<Exclude<Answer<Asked>, Elsewhere> | null> {
   const seen = new Set<string>();
-  for (let next = id; !seen.has(next); ) {
-    seen.add(next);
-    const answer = await ask({ about: 'customer', id: next });
-    if (answer === null && next !== id) break;
-    if (answer === null || 'record' in answer) return answer;
-    next = answer.mergedInto;
+  for (let { id } = question; !seen.has(id); ) {
+    seen.add(id);
+    const answer: Answer<PersonQuestion> = await partitions.ask(partitions.homeOf(id), {
+      ...question,
+      id,
+    });
+    if (answer === null && id !== question.id) break;
+    if (answer === null || !('mergedInto' in answer))
+      return answer as Exclude<Answer<Asked>, Elsewhere> | null;
+    id = answer.mergedInto;
   }
   throw new Unavailable('That id is being merged or erased');
 }

@@ -31,9 +31,10 @@ export interface PartitionHost {
   ): void;
 }
 
-export function logOf(host: Remote<PartitionHost>): Log {
+/** Each line has the `common` details too. */
+export function logOf(host: Remote<PartitionHost>, common: object = {}): Log {
   const at = (level: keyof Log) => (details: object, message: string) =>
-    void host.log(level, details, message);
+    void host.log(level, { ...common, ...details }, message);
   return { info: at('info'), warn: at('warn'), error: at('error') };
 }
 

@@ -2,8 +2,12 @@
 
 import { z } from 'zod';
 import type { AudienceStatus } from '../audiences/summary.js';
+import type { CustomerData } from '../engine/customer-data.js';
+import type { ImportTally } from '../engine/imports.js';
 import type { JourneyRecord } from '../engine/journey-record.js';
 import type { CustomerRecord, Reasons } from '../engine/records.js';
+import type { SalesPage } from '../engine/sales-list.js';
+import type { UndoCounts } from '../engine/undo.js';
 import type { Customer } from '../state/customer.js';
 import type { Journey } from '../state/journey.js';
 import type { Undelivered } from './webhooks/webhooks.js';
@@ -12,6 +16,17 @@ const limit = z.int().min(1);
 
 export const questionSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('customer'), id: z.string() }),
+  z.object({ about: z.literal('sales'), id: z.string(), cursor: z.string().optional(), limit }),
+  z.object({ about: z.literal('data'), id: z.string() }),
+  z.object({ about: z.literal('imports'), origin: z.string().optional() }),
+  z.object({
+    about: z.literal('undo'),
+    id: z.string(),
+    origins: z.array(z.string()),
+    from: z.number(),
+    to: z.number(),
+    isDryRun: z.boolean(),
+  }),
   z.object({ about: z.literal('sample'), limit }),
   /** For the learner, which runs beside partition 0. */
   z.object({ about: z.literal('adopt'), segmentation: z.string(), id: z.int().optional() }),
@@ -35,6 +50,11 @@ export type Question = z.infer<typeof questionSchema>;
 export type AdoptQuestion = Extract<Question, { about: 'adopt' }>;
 export type StoreQuestion = Exclude<Question, AdoptQuestion>;
 export type MembersQuestion = Extract<Question, { about: 'members' }>;
+
+export type PersonQuestion = Extract<Question, { about: 'customer' | 'sales' | 'data' }>;
+
+/** The answer for an id that is an alias, or is unknown. */
+export type Elsewhere = { mergedInto: string } | null;
 
 export interface Found {
   record: CustomerRecord;
@@ -61,7 +81,12 @@ export type Adopted = Adoption | { refusal: string };
 
 interface Answers {
   adopt: Adopted;
-  customer: Found | { mergedInto: string } | null;
+  customer: Found | Elsewhere;
+  sales: SalesPage | Elsewhere;
+  data: CustomerData | Elsewhere;
+  imports: ImportTally[];
+  /** `counts` is there once the undo has ended. */
+  undo: { counts: UndoCounts | undefined };
   sample: { customers: Head<Customer>; journeys: Head<Journey> };
   /** `next` is null after the partition's last row. */
   members: { members: Member[]; next: string | null };
@@ -84,6 +109,8 @@ export type Answer<Asked extends Question> = Answers[Asked['about']];
 /** All the partitions of a deployment, wherever they are at work. */
 export interface Partitions {
   count: number;
+  /** The partition of a customer id. */
+  homeOf(id: string): number;
   ask<Asked extends Question>(partition: number, question: Asked): Promise<Answer<Asked>>;
 }
 

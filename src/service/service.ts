@@ -10,6 +10,7 @@ import type { AudienceQueries } from './audiences.js';
 import type { DeadLetter, Refused, Resent } from './dead-letter.js';
 import type { MemberPage, MembersQuery } from './members.js';
 import type { Adopted, Found } from './question.js';
+import type { SalesQueries } from './sales.js';
 import type { StateSample } from './sample.js';
 import type { WebhookSecrets } from './webhooks/secrets.js';
 
@@ -53,6 +54,7 @@ export interface Service {
   /** On Kafka, a second refusal shows only as a new dead letter. */
   resend(letter: Resent): Promise<Refusal | undefined>;
   customer(id: string): Promise<Found | null>;
+  sales(): SalesQueries;
   members(query: MembersQuery): Promise<MemberPage>;
   overview(): Overview;
   audiences(): AudienceQueries;

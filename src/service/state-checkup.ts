@@ -4,7 +4,6 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Fault, UsageError } from '../base/errors.js';
 import { storedAttributeNews } from '../engine/attribute-names.js';
-import { foldSettingsOf } from '../engine/fold-settings.js';
 import { ATTRIBUTES_KEY } from '../engine/partition-state.js';
 import { needsOfConfig, settingOfAudience } from '../models/definitions/conditions.js';
 import type { Settings } from '../models/definitions/settings.js';
@@ -84,9 +83,7 @@ export async function checkState(
 ): Promise<Finding[]> {
   try {
     const stored = await read();
-    const all = stored.partitions.map(
-      (records) => openState(rowsOver(records), foldSettingsOf(settings)).progress,
-    );
+    const all = stored.partitions.map((records) => openState(rowsOver(records), settings).progress);
     refuseLostPins(settings, stored.models);
     const customers = all.reduce((sum, each) => sum + each.customers, 0);
     const areNamesKnown = all.every(({ countedUpTo }) => countedUpTo === null);

@@ -1,9 +1,10 @@
 import { messageOf } from '../base/errors.js';
 import type { Calendar } from '../events/calendar.js';
 import { parseDecimal, spread, toUnits } from '../events/decimal.js';
-import type { Event } from '../events/event.js';
+import { type Event, isSaleType, UNDATED } from '../events/event.js';
 import type { WireEvent } from '../events/event-schema.js';
-import { refuseFuture } from '../events/limits.js';
+import { LIMITS, refuseFuture } from '../events/limits.js';
+import { sourceOrigin } from '../events/origin.js';
 import { parseEvent } from '../events/parse-event.js';
 import type { Rates } from '../events/rates.js';
 import { printable, quote, Refusal } from '../events/refusal.js';
@@ -88,6 +89,7 @@ export class Source {
       if (message.body instanceof Refusal) throw message.body;
       return this.#eventsOfAll(message).map((mapped, index) => {
         const wire = withTotalSpread(mapped);
+        if (isSaleType(wire.type)) wire.shoalOrigin = sourceOrigin(this.name);
         if (fallbackId !== undefined && wire.type !== 'order') wire.id ??= `${fallbackId}#${index}`;
         return { wire, event: this.#checked(wire, wallTime) };
       });
@@ -130,9 +132,25 @@ export class Source {
   #eventsOf(message: Message): WireEvent[] {
     if (!isRecord(message.body) && !this.isWhole(message))
       throw new Refusal('invalid', 'the message is not an object');
-    if (this.#debezium) return this.#debezium.read(message, this.#rules);
-    if (this.spec.envelope === 'cloudevents') return readCloudEvent(message, this.#rules);
-    return this.#rules.eventsOf(message);
+    if (this.#debezium)
+      return this.#debezium.read(message, this.#rules, (order) => this.#keyed(order));
+    const events =
+      this.spec.envelope === 'cloudevents'
+        ? readCloudEvent(message, this.#rules)
+        : this.#rules.eventsOf(message);
+    const { hasShopOrders, orderKey } = this.preset ?? {};
+    const key = orderKey === undefined ? undefined : valueAt(message.body, [orderKey]);
+    return hasShopOrders ? events.map((event) => this.#keyed(event, key)) : events;
+  }
+
+  /** An order of a platform or a database is found by its id alone, so it can move or be deleted. */
+  #keyed(event: WireEvent, id?: unknown): WireEvent {
+    const shoalOrderKey = `${this.name}/${id ?? event.orderId}`;
+    if (event.type !== 'order' || shoalOrderKey.length > LIMITS.idLength) return event;
+    // A deletion says nothing of how far the sales have come, so it must not move the clock.
+    const isDeletion =
+      event.customerId == null && event.status === 'cancelled' && event.amount == null;
+    return { ...event, shoalOrderKey, time: isDeletion ? UNDATED : event.time };
   }
 
   /** The engine would refuse these too, but then only the event would be kept, and not the message. */
@@ -141,8 +159,8 @@ export class Source {
     const refusal =
       event instanceof Refusal
         ? event
-        : (refuseFuture(event, wallTime) ??
-          refuseFuture({ time: event.order?.updatedAt ?? 0 }, wallTime, 'updatedAt') ??
+        : (refuseFuture(event.time, wallTime) ??
+          refuseFuture(event.order?.updatedAt ?? 0, wallTime, 'updatedAt') ??
           this.settings.rates?.refuseCurrency(event.currency));
     if (!refusal) return event as Event;
     const text = this.#rules.textOf(/^\w*/.exec(refusal.reason)?.[0] ?? '');

@@ -2,8 +2,18 @@ import type { ByteReader } from '../base/byte-reader.js';
 import { ByteWriter } from '../base/byte-writer.js';
 import { hashText } from '../base/hashing.js';
 import type { Span } from '../base/span.js';
+import type { Dictionary } from './dictionary.js';
 import type { LabelNames } from './label.js';
 import { RowKey, type Rows } from './row-key.js';
+import type { View } from './sale.js';
+
+/** What all customers of a partition share. */
+export interface Shared {
+  names: LabelNames;
+  dictionary: Dictionary;
+  /** The first is of the customer's own totals, and the others are of event filters. */
+  views: readonly View[];
+}
 
 /** One kind of cold row. Each holds a list of entries. */
 export interface PageLayout<Entry> {
@@ -20,8 +30,7 @@ interface OpenPage {
   isChanged: boolean;
 }
 
-/** Each event filter of a customer has this many page numbers to itself. */
-export const PAGES_PER_SCOPE = 2 ** 24;
+const nameOf = ({ table }: PageLayout<unknown>, page: number): number => 128 * page + table;
 
 const key = new RowKey();
 const out = new ByteWriter();
@@ -30,16 +39,22 @@ const out = new ByteWriter();
  * What one customer has beyond the hot row, which says which pages there are. So all of a customer
  * can be read, erased or moved with no search.
  */
-export class ColdRows {
+export class ColdRows implements Shared {
   readonly hash: number;
+  readonly names: LabelNames;
+  readonly dictionary: Dictionary;
+  readonly views: readonly View[];
   #open: Map<number, OpenPage> | undefined;
 
   constructor(
     readonly id: string,
     private readonly rows: Rows,
-    readonly names: LabelNames,
+    shared: Shared,
   ) {
     this.hash = hashText(id);
+    this.names = shared.names;
+    this.dictionary = shared.dictionary;
+    this.views = shared.views;
   }
 
   /** Empty if there is no such page. */
@@ -52,6 +67,18 @@ export class ColdRows {
     const open = this.#page(layout, page);
     open.isChanged = true;
     return open.entries as Entry[];
+  }
+
+  /** Sets a page's entries without reading those that it had. */
+  replace<Entry>(layout: PageLayout<Entry>, page: number, entries: Entry[]): void {
+    this.#open ??= new Map();
+    this.#open.set(nameOf(layout, page), {
+      layout,
+      page,
+      entries,
+      isStored: true,
+      isChanged: true,
+    });
   }
 
   /** Writes the pages that have changed, and deletes those that are now empty. */
@@ -77,7 +104,7 @@ export class ColdRows {
 
   #page(layout: PageLayout<unknown>, page: number): OpenPage {
     this.#open ??= new Map();
-    const name = 128 * page + layout.table;
+    const name = nameOf(layout, page);
     let open = this.#open.get(name);
     if (!open) {
       const from = this.get(layout.table, page);

@@ -2,49 +2,49 @@
 // next free bit. Numbers are varints unless they say otherwise.
 //
 //   parts        one bit for each part below that the row has
-//   purchases    recent days, archive, orders, categories
+//   totals       recent days, archive, categories
 //   labels
+//   SALES        the head and the tail of the log: see sales-log.ts
+//   MEMBERSHIPS  for each audience: see membership.ts
 //   EVENT_IDS    a set, and when its last id is forgotten (4 bytes)
-//   SCOPES       for each: its filter, and its purchases
 //   ATTRIBUTES   for each: name, value, time (6 bytes)
 //   JOURNEYS     a set
 //   STEPS        the log's pages, and its oldest step (6 bytes)
+//   UNPAGED      no bytes: `hasUnpagedSales`
+//   FILTERED     for each event filter: its text, and its totals
 //   ERASED       the time of an earlier erasure (6 bytes)
 //   PROFILE      the profile's number
-//   ORDER_ROWS   a set
 //   OTHER_IDS    how many
-//   LOG_GAPS     those of the archive
-//   MEMBERSHIPS  for each audience: see membership.ts
 //   PUBLISHED    a list of signed numbers
-//   HELD         no bytes: the bit says that a load of history holds the customer
+//   HELD         no bytes: a load of history holds the customer
 //   REMOVED      for each removed attribute: name, time (6 bytes)
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
-import type { AttributeValue } from '../events/event.js';
 import type { ColdRows } from './cold-rows.js';
-import type { Customer, CustomerRow, Mark, Purchases, StoredPurchases } from './customer.js';
+import { type Customer, type CustomerRow, filteredOf, type Purchases } from './customer.js';
+import { type RememberedId, readIds, writeIds } from './event-ids.js';
 import { Archive, readDay, readDays, writeDay, writeDays } from './ledger.js';
-import { readMarks, writeMarks } from './marks.js';
 import { readMembership, writeMembership } from './membership.js';
-import { emptySet, type Paged } from './paged-set.js';
+import type { Paged } from './paged-set.js';
+import { readCategories, readValue, writeCategories, writeValue } from './sale-layout.js';
 
-const [EVENT_IDS, SCOPES, ATTRIBUTES, JOURNEYS, STEPS, ERASED, PROFILE] = [1, 2, 4, 8, 16, 32, 64];
-const [ORDER_ROWS, OTHER_IDS, LOG_GAPS, MEMBERSHIPS, PUBLISHED] = [128, 256, 512, 1_024, 2_048];
+const [SALES, MEMBERSHIPS, EVENT_IDS, ATTRIBUTES, JOURNEYS, STEPS, UNPAGED] = [
+  1, 2, 4, 8, 16, 32, 64,
+];
+const [FILTERED, ERASED, PROFILE, OTHER_IDS, PUBLISHED] = [128, 256, 512, 1_024, 2_048];
 const [HELD, REMOVED] = [4_096, 8_192];
-const [FALSE, TRUE, NUMBER, TEXT] = [0, 1, 2, 3];
 
-type Category = Purchases['categories'][number];
 type Attribute = Customer['attributes'][number];
 
-function writeSet(out: ByteWriter, { size, pages, inline }: Paged<Mark>): void {
+function writeSet(out: ByteWriter, { size, pages, inline }: Paged<RememberedId>): void {
   out.unsigned(pages);
   if (pages > 0) out.unsigned(size);
-  else writeMarks(out, inline);
+  else writeIds(out, inline);
 }
 
-function readSet(from: ByteReader, set: Paged<Mark>): void {
+export function readSet(from: ByteReader, set: Paged<RememberedId>): void {
   set.pages = from.unsigned();
-  if (set.pages === 0) set.inline = readMarks(from);
+  if (set.pages === 0) set.inline = readIds(from);
   set.size = set.pages === 0 ? set.inline.length : from.unsigned();
 }
 
@@ -57,10 +57,11 @@ function writeArchive(out: ByteWriter, archive: Archive): void {
   out.unsigned(archive.firstSpent);
   out.double(archive.faded30);
   out.double(archive.faded90);
+  out.unsigned(archive.logGaps);
 }
 
-function readArchive(from: ByteReader, cold: ColdRows, scope: number): Archive {
-  const archive = new Archive(cold, scope, from.signed());
+function readArchive(from: ByteReader, cold: ColdRows, view: number): Archive {
+  const archive = new Archive(cold, view, from.signed());
   archive.sums = readDay(from);
   archive.buyingDays = from.unsigned();
   archive.firstBuyingDay = from.signed();
@@ -68,104 +69,63 @@ function readArchive(from: ByteReader, cold: ColdRows, scope: number): Archive {
   archive.firstSpent = from.unsigned();
   archive.faded30 = from.double();
   archive.faded90 = from.double();
-  archive.logGaps = undefined;
+  archive.logGaps = from.unsigned();
   return archive;
 }
 
-export function writeCategory(out: ByteWriter, { name, spent }: Category): void {
-  out.text(name);
-  out.unsigned(spent);
+function writeTotals(out: ByteWriter, totals: Purchases, { dictionary }: ColdRows): void {
+  writeDays(out, totals.ledger);
+  out.unsigned(totals.archive ? 1 : 0);
+  if (totals.archive) writeArchive(out, totals.archive);
+  writeCategories(out, totals.categories, dictionary);
 }
 
-export const readCategory = (from: ByteReader): Category => ({
-  name: from.name(),
-  spent: from.unsigned(),
-});
-
-function writePurchases(out: ByteWriter, purchases: StoredPurchases): void {
-  writeDays(out, purchases.ledger);
-  out.unsigned(purchases.archive ? 1 : 0);
-  if (purchases.archive) writeArchive(out, purchases.archive);
-  writeSet(out, purchases.orders);
-  out.list(purchases.categories, writeCategory);
-}
-
-function readPurchases(
-  from: ByteReader,
-  into: StoredPurchases,
-  cold: ColdRows,
-  scope: number,
-): void {
+function readTotals(from: ByteReader, into: Purchases, cold: ColdRows, view: number): void {
   into.ledger = readDays(from);
-  if (from.unsigned() === 1) into.archive = readArchive(from, cold, scope);
-  readSet(from, into.orders);
-  for (let left = from.count(); left > 0; left--) into.categories.push(readCategory(from));
+  if (from.unsigned() === 1) into.archive = readArchive(from, cold, view);
+  into.categories = readCategories(from, cold.dictionary);
 }
 
 function writeAttribute(out: ByteWriter, { name, value, time }: Attribute): void {
   out.text(name);
-  if (typeof value === 'boolean') {
-    out.unsigned(value ? TRUE : FALSE);
-  } else if (typeof value === 'number') {
-    out.unsigned(NUMBER);
-    out.double(value);
-  } else {
-    out.unsigned(TEXT);
-    out.text(value);
-  }
+  writeValue(out, value);
   out.time(time);
 }
 
-export function readValue(from: ByteReader): AttributeValue {
-  const kind = from.unsigned();
-  if (kind === TEXT) return from.text();
-  return kind === NUMBER ? from.double() : kind === TRUE;
-}
-
-const readAttribute = (from: ByteReader): Attribute => ({
+export const readAttribute = (from: ByteReader): Attribute => ({
   name: from.name(),
   value: readValue(from),
   time: from.time(),
 });
 
-/** Adds the purchases of an event filter that the customer has none for yet. */
-export function addScope({ scopes }: CustomerRow, filter: string): CustomerRow['scopes'][number] {
-  const orders = emptySet<Mark>(scopes.length + 1);
-  return scopes[scopes.push({ filter, ledger: [], archive: null, orders, categories: [] }) - 1];
-}
-
-export const scopeOf = (customer: CustomerRow, filter: string): CustomerRow['scopes'][number] =>
-  customer.scopes.find((each) => each.filter === filter) ?? addScope(customer, filter);
-
 export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
-  const { eventIds, scopes, attributes, journeys, stepPages, erasedAt, profileNumber } = customer;
+  const { cold, eventIds, filtered, attributes, journeys, stepPages, erasedAt } = customer;
   const parts =
+    (customer.sales.isEmpty ? 0 : SALES) |
+    (customer.memberships.length > 0 ? MEMBERSHIPS : 0) |
     (eventIds.size + eventIds.pages > 0 ? EVENT_IDS : 0) |
-    (scopes.length > 0 ? SCOPES : 0) |
     (attributes.length > 0 ? ATTRIBUTES : 0) |
     (journeys.pages > 0 ? JOURNEYS : 0) |
     (stepPages > 0 ? STEPS : 0) |
+    (customer.hasUnpagedSales ? UNPAGED : 0) |
+    (filtered.length > 0 ? FILTERED : 0) |
     (erasedAt !== null ? ERASED : 0) |
-    (profileNumber > 0 ? PROFILE : 0) |
-    (customer.orderRows.size > 0 ? ORDER_ROWS : 0) |
+    (customer.profileNumber > 0 ? PROFILE : 0) |
     (customer.otherIds > 0 ? OTHER_IDS : 0) |
-    (customer.archive ? LOG_GAPS : 0) |
-    (customer.memberships.length > 0 ? MEMBERSHIPS : 0) |
     (customer.published ? PUBLISHED : 0) |
     (customer.isHeld ? HELD : 0) |
     (customer.removedAttributes.length > 0 ? REMOVED : 0);
   out.unsigned(parts);
-  writePurchases(out, customer);
-  customer.cold.names.write(out, customer.labels);
+  writeTotals(out, customer, cold);
+  cold.names.write(out, customer.labels);
+  if (parts & SALES) customer.sales.write(out);
+  if (parts & MEMBERSHIPS) {
+    out.unsigned(customer.memberships.length);
+    for (const each of customer.memberships) writeMembership(out, each, cold.names);
+  }
   if (parts & EVENT_IDS) {
     writeSet(out, eventIds);
     out.word(customer.eventIdsUntil);
-  }
-  if (parts & SCOPES) {
-    out.list(scopes, (_, scope) => {
-      out.text(scope.filter);
-      writePurchases(out, scope);
-    });
   }
   if (parts & ATTRIBUTES) out.list(attributes, writeAttribute);
   if (parts & JOURNEYS) {
@@ -176,15 +136,15 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
     out.unsigned(stepPages);
     out.time(customer.oldestStep);
   }
-  if (erasedAt !== null) out.time(erasedAt);
-  if (parts & PROFILE) out.unsigned(profileNumber);
-  if (parts & ORDER_ROWS) writeSet(out, customer.orderRows);
-  if (parts & OTHER_IDS) out.unsigned(customer.otherIds);
-  if (customer.archive) out.unsigned(customer.archive.logGaps);
-  if (parts & MEMBERSHIPS) {
-    out.unsigned(customer.memberships.length);
-    for (const each of customer.memberships) writeMembership(out, each, customer.cold.names);
+  if (parts & FILTERED) {
+    out.list(filtered, (_, totals) => {
+      cold.dictionary.write(out, totals.filter);
+      writeTotals(out, totals, cold);
+    });
   }
+  if (erasedAt !== null) out.time(erasedAt);
+  if (parts & PROFILE) out.unsigned(customer.profileNumber);
+  if (parts & OTHER_IDS) out.unsigned(customer.otherIds);
   if (customer.published) out.list(customer.published, (_, figure) => out.signed(figure));
   if (parts & REMOVED) {
     out.list(customer.removedAttributes, (_, { name, time }) => {
@@ -198,14 +158,15 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
 export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerRow {
   const { cold } = customer;
   const parts = from.unsigned();
-  readPurchases(from, customer, cold, 0);
+  readTotals(from, customer, cold, 0);
   customer.labels = cold.names.read(from);
+  if (parts & SALES) customer.sales.read(from);
+  for (let left = parts & MEMBERSHIPS ? from.count() : 0; left > 0; left--)
+    customer.memberships.push(readMembership(from, cold.names));
   if (parts & EVENT_IDS) {
     readSet(from, customer.eventIds);
     customer.eventIdsUntil = from.word();
   }
-  for (let left = parts & SCOPES ? from.count() : 0; left > 0; left--)
-    readPurchases(from, addScope(customer, from.name()), cold, customer.scopes.length);
   if (parts & ATTRIBUTES) customer.attributes = from.list(readAttribute);
   if (parts & JOURNEYS) {
     customer.journeys.pages = from.unsigned();
@@ -215,13 +176,14 @@ export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerR
     customer.stepPages = from.unsigned();
     customer.oldestStep = from.time();
   }
+  customer.hasUnpagedSales = (parts & UNPAGED) !== 0;
+  for (let left = parts & FILTERED ? from.count() : 0; left > 0; left--) {
+    const totals = filteredOf(customer, cold.dictionary.read(from) ?? '');
+    readTotals(from, totals, cold, customer.filtered.length);
+  }
   if (parts & ERASED) customer.erasedAt = from.time();
   if (parts & PROFILE) customer.profileNumber = from.unsigned();
-  if (parts & ORDER_ROWS) readSet(from, customer.orderRows);
   if (parts & OTHER_IDS) customer.otherIds = from.unsigned();
-  if (parts & LOG_GAPS && customer.archive) customer.archive.logGaps = from.unsigned();
-  for (let left = parts & MEMBERSHIPS ? from.count() : 0; left > 0; left--)
-    customer.memberships.push(readMembership(from, cold.names));
   if (parts & PUBLISHED) customer.published = from.list(() => from.signed());
   customer.isHeld = (parts & HELD) !== 0;
   if (parts & REMOVED)

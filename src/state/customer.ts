@@ -1,53 +1,44 @@
-import type { Fingerprint } from '../base/hashing.js';
 import type { AttributeValue } from '../events/event.js';
-import { ColdRows } from './cold-rows.js';
+import { ColdRows, type Shared } from './cold-rows.js';
+import type { RememberedId } from './event-ids.js';
 import type { Journey } from './journey.js';
-import type { Label, LabelNames } from './label.js';
+import type { Label } from './label.js';
 import { type Ledger, wholeLedger } from './ledger.js';
 import type { Membership } from './membership.js';
 import { emptySet, type Paged } from './paged-set.js';
 import type { Rows } from './row-key.js';
+import type { Category } from './sale.js';
+import { SalesLog } from './sales-log.js';
 
 export interface Purchases extends Ledger {
   /** Spend by product group, sorted by name. */
-  categories: { name: string; spent: number }[];
+  categories: Category[];
 }
 
 /** All that features and labels are made of. */
 export interface Customer extends Purchases {
   id: string;
-  /** For each segmentation's own event filter, the purchases that pass it. */
-  scopes: (Purchases & { filter: string })[];
+  /** For each segmentation's own event filter, the totals of the lines that pass it. Their order numbers their cold rows. */
+  filtered: (Purchases & { filter: string })[];
   /** Sorted by name. */
   attributes: { name: string; value: AttributeValue; time: number }[];
   labels: Label[];
 }
 
-/** An order id or an event id, with one number. */
-export interface Mark extends Fingerprint {
-  value: number;
-}
-
-export interface StoredPurchases extends Purchases {
-  /** With each one's day and whether it had a promotion, so that it counts once. */
-  orders: Paged<Mark>;
-}
-
 /** A customer's hot row, unpacked for as long as one batch works on it. Its size is bounded. */
-export interface CustomerRow extends Customer, StoredPurchases {
+export interface CustomerRow extends Customer {
   cold: ColdRows;
-  /** In the order in which they were added, which numbers their cold rows. */
-  scopes: (StoredPurchases & { filter: string })[];
+  /** The truth about their sales. The totals are a cache of it. */
+  sales: SalesLog;
   /** The tombstones of attributes, sorted by name. Only the newest `LIMITS.attributes` are kept. */
   removedAttributes: { name: string; time: number }[];
-  /** The ids of `order` events, each with the number of its row. */
-  orderRows: Paged<Mark>;
-  /** With the wall time at which each is forgotten. */
-  eventIds: Paged<Mark>;
-  /** The last of those times. */
+  eventIds: Paged<RememberedId>;
+  /** When the last of those is forgotten. */
   eventIdsUntil: number;
   journeys: Paged<Journey>;
-  /** How many rows the log of steps has, and the time of its oldest step. */
+  /** Whether the sales log may have steps that the pages of `journeys` lack. */
+  hasUnpagedSales: boolean;
+  /** How many rows the log of browsing steps has, and the time of its oldest step. */
   stepPages: number;
   oldestStep: number;
   /** The time of an earlier erasure; events up to it stay out. */
@@ -63,22 +54,23 @@ export interface CustomerRow extends Customer, StoredPurchases {
   isHeld: boolean;
 }
 
-export function newCustomer(id: string, rows: Rows, names: LabelNames): CustomerRow {
+export function newCustomer(id: string, rows: Rows, shared: Shared): CustomerRow {
+  const cold = new ColdRows(id, rows, shared);
   return {
     id,
-    cold: new ColdRows(id, rows, names),
+    cold,
+    sales: new SalesLog(cold),
     ledger: [],
     archive: null,
-    orders: emptySet(0),
     categories: [],
-    scopes: [],
+    filtered: [],
     attributes: [],
     removedAttributes: [],
     labels: [],
-    orderRows: emptySet(0),
-    eventIds: emptySet(0),
+    eventIds: emptySet(),
     eventIdsUntil: 0,
-    journeys: emptySet(0),
+    journeys: emptySet(),
+    hasUnpagedSales: false,
     stepPages: 0,
     oldestStep: 0,
     erasedAt: null,
@@ -90,6 +82,22 @@ export function newCustomer(id: string, rows: Rows, names: LabelNames): Customer
   };
 }
 
+/** Adds empty totals if the customer has none for this filter. */
+export function filteredOf({ filtered }: CustomerRow, filter: string): Purchases {
+  const known = filtered.find((each) => each.filter === filter);
+  return (
+    known ?? filtered[filtered.push({ filter, ledger: [], archive: null, categories: [] }) - 1]
+  );
+}
+
+/** Empties the sales log and the totals, and deletes their cold rows. */
+export function clearSales(customer: CustomerRow): void {
+  for (const { archive } of [customer, ...customer.filtered]) archive?.clear();
+  customer.sales.clear();
+  const sales = new SalesLog(customer.cold);
+  Object.assign(customer, { sales, ledger: [], archive: null, categories: [], filtered: [] });
+}
+
 /** Plain data, with every day in its ledgers, that can leave the partition. */
 export function detach(customer: Customer): Customer {
   const whole = (purchases: Purchases): Purchases => ({
@@ -98,6 +106,6 @@ export function detach(customer: Customer): Customer {
     categories: purchases.categories,
   });
   const { id, attributes, labels } = customer;
-  const scopes = customer.scopes.map((scope) => ({ filter: scope.filter, ...whole(scope) }));
-  return { id, ...whole(customer), scopes, attributes, labels };
+  const filtered = customer.filtered.map((each) => ({ filter: each.filter, ...whole(each) }));
+  return { id, ...whole(customer), filtered, attributes, labels };
 }

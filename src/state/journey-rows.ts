@@ -1,78 +1,50 @@
-// A customer's journeys are kept in one of two ways. While no segmentation labels journeys, steps
-// are only appended to a log, a few bytes each. Once one does, the log is folded into pages by item,
-// where a step finds its journey at once. Both give the same journeys.
-import { type ByteReader, textAt } from '../base/byte-reader.js';
-import { ByteWriter } from '../base/byte-writer.js';
-import { hashText, hashUtf8 } from '../base/hashing.js';
+// A journey is made of browsing, which the step log holds, and of purchases, which the sales log holds.
+// While a segmentation labels journeys, they are kept whole in pages by item, where a step finds its
+// journey at once. Both ways give the same journeys.
+import type { ByteReader } from '../base/byte-reader.js';
+import type { ByteWriter } from '../base/byte-writer.js';
+import { hashText } from '../base/hashing.js';
 import { textOrder } from '../base/text-order.js';
-import type { EventBatch } from '../events/event-batch.js';
+import { MS_PER_DAY } from '../events/calendar.js';
+import { isSold } from '../events/event.js';
 import type { ColdRows, PageLayout } from './cold-rows.js';
 import type { CustomerRow } from './customer.js';
 import {
-  addSteps,
+  addStep,
+  browsingOf,
   isVoid,
   type Journey,
+  journeyOf,
+  journeyOfSteps,
   newJourney,
-  orderedStep,
   PURCHASE,
-  type Steps,
 } from './journey.js';
 import { PagedSets } from './paged-set.js';
 import { TABLES } from './row-key.js';
+import { isCounted, OWN, type Sale } from './sale.js';
+import { clearStepLog, readStepLog, readSteps, STEP_LOG, writeSteps } from './step-log.js';
 
-/** In the log, in the place of a step's kind: the counts of several steps follow. */
-const SEVERAL = 4;
-/** Likewise: a step of an order, and its undoing. */
-const [ORDERED, UNORDERED] = [5, 6];
-/** In a page, the bits that say which parts of a journey follow its labels. */
-const [HAS_EARLIER, HAS_BASIS] = [1, 2];
-/** A page of the log is added to until it is this long. */
-const OPEN_PAGE_BYTES = 256;
-const MOST_PAGE_BYTES = 16_384;
+/** The bits that say which parts of a journey follow its labels. */
+const [HAS_EARLIER, HAS_BROWSING] = [1, 2];
 
-function writeSteps(out: ByteWriter, steps: Steps): void {
-  out.time(steps.first);
-  out.unsigned(steps.last - steps.first);
-  out.unsigned(steps.views);
-  out.unsigned(steps.favorites);
-  out.unsigned(steps.carts);
-  out.unsigned(steps.purchases);
-  out.unsigned(steps.spent);
-}
-
-function readSteps(from: ByteReader): Steps {
-  const first = from.time();
-  return {
-    first,
-    last: first + from.unsigned(),
-    views: from.unsigned(),
-    favorites: from.unsigned(),
-    carts: from.unsigned(),
-    purchases: from.unsigned(),
-    spent: from.unsigned(),
-  };
-}
-
-const readJourney = (from: ByteReader, customerId: string, itemId: string): Journey =>
-  Object.assign(newJourney(customerId, itemId, SEVERAL, 0, 0), readSteps(from));
+type Wanted = ((hash: number) => boolean) | undefined;
 
 function writePaged(out: ByteWriter, journey: Journey, { names }: ColdRows): void {
   out.text(journey.itemId);
   writeSteps(out, journey);
   names.write(out, journey.labels);
-  const { earlier, basis } = journey;
-  out.unsigned((earlier ? HAS_EARLIER : 0) | (basis ? HAS_BASIS : 0));
+  const { earlier, browsing } = journey;
+  out.unsigned((earlier ? HAS_EARLIER : 0) | (browsing ? HAS_BROWSING : 0));
   if (earlier) writeSteps(out, earlier);
-  if (basis) for (const part of [basis.fixed, basis.ordered]) out.list(part, writeSteps);
+  if (browsing) out.list(browsing, writeSteps);
 }
 
 function readPaged(from: ByteReader, { id, names }: ColdRows): Journey {
-  const journey = readJourney(from, id, from.text());
+  const journey = journeyOfSteps(id, from.text(), readSteps(from));
   journey.labels = names.read(from);
   const parts = from.unsigned();
   if (parts & HAS_EARLIER) journey.earlier = readSteps(from);
-  if (parts & HAS_BASIS)
-    journey.basis = { fixed: from.list(readSteps), ordered: from.list(readSteps) };
+  if (parts & HAS_BROWSING) journey.browsing = from.list(readSteps);
   return journey;
 }
 
@@ -87,178 +59,162 @@ export const JOURNEYS = new PagedSets(PAGE, ({ itemId }) => hashText(itemId), {
   perPage: 8,
 });
 
-/** Adds steps to the customer's pages. Returns their item's journey, which may be changed further, or be void and gone. */
-export function addToJourney(
-  { cold, journeys }: CustomerRow,
-  steps: Journey,
-  idleMs: number,
-): Journey {
-  const hash = hashText(steps.itemId);
-  const near = JOURNEYS.change(cold, journeys, hash);
-  const held = near.find(({ itemId }) => itemId === steps.itemId);
-  if (held) addSteps(held, steps, idleMs);
-  else if (!isVoid(steps)) JOURNEYS.add(cold, journeys, steps);
-  if (held && isVoid(held)) JOURNEYS.dropNear(cold, journeys, hash, isVoid);
-  return held ?? steps;
-}
-
-/** Appends to one customer's log at a time. A page is its length in four bytes, and then entries. */
-export class StepLog {
-  readonly #out = new ByteWriter();
-  #owner: CustomerRow | undefined;
-
-  addStep(
-    customer: CustomerRow,
-    batch: EventBatch,
-    line: number,
-    kind: number,
-    time: number,
-  ): void {
-    const out = this.#next(customer, time);
-    const [start, end] = [batch.startOf(batch.items[line]), batch.endOf(batch.items[line])];
-    out.signed(end - start);
-    out.raw(batch.bytes, start, end);
-    out.unsigned(kind);
-    out.time(time);
-    if (kind === PURCHASE) out.unsigned(batch.amounts[line]);
-  }
-
-  addOrdered(
-    customer: CustomerRow,
-    itemId: string,
-    time: number,
-    amount: number,
-    sign: number,
-  ): void {
-    const out = this.#next(customer, time);
-    out.text(itemId);
-    out.unsigned(sign > 0 ? ORDERED : UNORDERED);
-    out.time(time);
-    out.unsigned(amount);
-  }
-
-  addSteps(customer: CustomerRow, itemId: string, steps: Steps): void {
-    const out = this.#next(customer, steps.last);
-    out.text(itemId);
-    out.unsigned(SEVERAL);
-    writeSteps(out, steps);
-  }
-
-  /** To be called before the customer is saved, or their log is read. */
-  flush(): void {
-    if (!this.#owner) return;
-    const page = this.#out;
-    page.view.setInt32(page.start, page.length - 4, true);
-    this.#owner.cold.put(TABLES.steps, this.#owner.stepPages - 1, page);
-    this.#owner = undefined;
-  }
-
-  #next(customer: CustomerRow, time: number): ByteWriter {
-    const out = this.#out;
-    if (out.length >= MOST_PAGE_BYTES) this.flush();
-    if (customer.stepPages === 0 || time < customer.oldestStep) customer.oldestStep = time;
-    if (this.#owner) return out;
-    this.#owner = customer;
-    const { cold, stepPages } = customer;
-    const last = stepPages > 0 ? cold.get(TABLES.steps, stepPages - 1) : undefined;
-    const length = last?.word() ?? OPEN_PAGE_BYTES;
-    out.begin(4);
-    if (last && length < OPEN_PAGE_BYTES)
-      out.raw(last.bytes, last.position, last.position + length);
-    else customer.stepPages++;
-    return out;
-  }
-}
-
-/** Each entry of the log as a journey of its own, in the order in which they came. */
-function readLog(
-  customer: CustomerRow,
-  into: Journey[],
-  isWanted?: (hash: number) => boolean,
-): void {
-  const { id, cold, stepPages } = customer;
-  for (let page = 0; page < stepPages; page++) {
-    const from = cold.get(TABLES.steps, page) as ByteReader;
-    const { bytes } = from;
-    for (const end = from.word() + from.position; from.position < end; ) {
-      const start = from.skip(from.signed());
-      const isTaken = !isWanted || isWanted(hashUtf8(bytes, start, from.position, cold.hash));
-      const itemId = isTaken ? textAt(bytes, start, from.position) : '';
-      const kind = from.unsigned();
-      if (kind === SEVERAL) {
-        const journey = readJourney(from, id, itemId);
-        if (isTaken) into.push(journey);
-        continue;
-      }
-      const time = from.time();
-      const amount = kind >= PURCHASE ? from.unsigned() : 0;
-      if (!isTaken) continue;
-      if (kind < ORDERED) into.push(newJourney(id, itemId, kind, time, amount));
-      else into.push(orderedStep(id, itemId, time, amount, kind === ORDERED ? 1 : -1));
-    }
-  }
-}
-
 /** Spreads a customer's journeys evenly, for sampling. */
-export const hashOfJourney = ({ cold }: CustomerRow, { itemId }: Journey): number =>
+export const hashOfItem = ({ cold }: CustomerRow, itemId: string): number =>
   hashText(itemId, cold.hash);
 
-/** Each item's last journey, open or not, in the order of the items. `isWanted` sees `hashOfJourney`. */
+/** Whether the pages lack steps that one of the two logs has. */
+export const hasUnpagedSteps = (customer: CustomerRow): boolean =>
+  customer.stepPages > 0 || customer.hasUnpagedSales;
+
+/** The journey of an item in the pages, which the caller may change. */
+export function pagedJourney({ cold, journeys }: CustomerRow, itemId: string): Journey | undefined {
+  return JOURNEYS.change(cold, journeys, hashText(itemId)).find((each) => each.itemId === itemId);
+}
+
+/** Adds one step to the customer's pages, and returns its journey. */
+export function addToJourney(customer: CustomerRow, step: Journey, idleMs: number): Journey {
+  const held = pagedJourney(customer, step.itemId);
+  if (held) addStep(held, step, idleMs);
+  else JOURNEYS.add(customer.cold, customer.journeys, step);
+  return held ?? step;
+}
+
+/** The steps that an entry of the sales log makes, whether or not it is still in effect. */
+export function stepsOfSale({ id, cold }: CustomerRow, sale: Sale, isWanted?: Wanted): Journey[] {
+  const steps: Journey[] = [];
+  if (sale.isLate || sale.layer !== OWN || sale.version?.isCancelled) return steps;
+  const { passes } = cold.views[0];
+  for (const line of sale.lines) {
+    const { itemId, amount } = line;
+    if (itemId === undefined || !isSold(sale.type, line) || passes?.(sale, line, id) === false)
+      continue;
+    if (isWanted?.(hashText(itemId, cold.hash)) ?? true)
+      steps.push(newJourney(id, itemId, PURCHASE, sale.time, amount));
+  }
+  return steps;
+}
+
+function groupByItem(parts: Journey[], idleMs: number): Journey[] {
+  const groups: Journey[][] = [];
+  for (const place of textOrder(parts.map(({ itemId }) => itemId))) {
+    const group = groups[groups.length - 1];
+    if (groups.length > 0 && group[0].itemId === parts[place].itemId) group.push(parts[place]);
+    else groups.push([parts[place]]);
+  }
+  return groups.map((group) => journeyOf(group, idleMs));
+}
+
+/**
+ * Makes the journeys that did not end before `from`, in the order of their items, with the labels that
+ * they have in `paged`. It reads the sales log backwards for as long as a purchase could be part of one.
+ */
+function assemble(
+  customer: CustomerRow,
+  paged: readonly Journey[],
+  idleMs: number,
+  from: number,
+  isWanted: Wanted,
+): Journey[] {
+  const { id, sales } = customer;
+  const browsing = readStepLog(customer, isWanted).concat(
+    paged.flatMap((each) =>
+      browsingOf(each).map((steps) => journeyOfSteps(id, each.itemId, steps)),
+    ),
+  );
+  for (let since = from - idleMs, reach = idleMs; ; reach *= 2) {
+    const firstDay = Math.floor(since / MS_PER_DAY) - 1;
+    const recent = sales.newest < since ? [] : sales.between(firstDay, Number.POSITIVE_INFINITY);
+    const bought = recent
+      .filter(isCounted)
+      .flatMap((sale) => stepsOfSale(customer, sale, isWanted));
+    const journeys = groupByItem(browsing.concat(bought), idleMs).filter(
+      ({ last }) => last >= from,
+    );
+    let needed = from;
+    for (const journey of journeys) {
+      if (journey.earlier && journey.earlier.last < from) journey.earlier = null;
+      needed = Math.min(needed, (journey.earlier ?? journey).first);
+    }
+    const hasReadAll = recent.length > 0 && firstDay <= sales.firstSaleDay;
+    if (needed - idleMs >= since || hasReadAll) return withLabels(journeys, paged, idleMs);
+    since = Math.min(needed - idleMs, since - reach);
+  }
+}
+
+/** A journey keeps its labels through a correction, but not once it has closed and begun again. */
+function withLabels(journeys: Journey[], paged: readonly Journey[], idleMs: number): Journey[] {
+  if (paged.length === 0) return journeys;
+  const byItem = new Map(paged.map((each) => [each.itemId, each]));
+  for (const journey of journeys) {
+    const held = byItem.get(journey.itemId);
+    if (held && journey.first <= held.last + idleMs && journey.last >= held.first - idleMs)
+      journey.labels = [...held.labels];
+  }
+  return journeys;
+}
+
+/** Each item's last journey unless it ended before `from`, in the order of the items. `isWanted` sees `hashOfItem`. */
 export function journeysOf(
   customer: CustomerRow,
   idleMs: number,
-  isWanted?: (hash: number) => boolean,
+  from: number,
+  isWanted?: Wanted,
 ): Journey[] {
-  let parts = JOURNEYS.all(customer.cold, customer.journeys);
-  if (isWanted) parts = parts.filter((each) => isWanted(hashOfJourney(customer, each)));
-  // The log goes on from the pages, which must stay as they are.
-  if (customer.stepPages > 0) parts = parts.map((each) => structuredClone(each));
-  readLog(customer, parts, isWanted);
-  const journeys: Journey[] = [];
-  for (const place of textOrder(parts.map(({ itemId }) => itemId))) {
-    const part = parts[place];
-    const last = journeys[journeys.length - 1];
-    if (journeys.length > 0 && last.itemId === part.itemId) addSteps(last, part, idleMs);
-    else journeys.push(part);
-  }
-  return journeys.filter((journey) => !isVoid(journey));
+  let paged = JOURNEYS.all(customer.cold, customer.journeys);
+  if (isWanted) paged = paged.filter(({ itemId }) => isWanted(hashOfItem(customer, itemId)));
+  if (hasUnpagedSteps(customer)) return assemble(customer, paged, idleMs, from, isWanted);
+  return groupByItem(
+    paged.filter(({ last }) => last >= from),
+    idleMs,
+  );
 }
 
-export function clearLog(customer: CustomerRow): void {
-  for (; customer.stepPages > 0; customer.stepPages--)
-    customer.cold.put(TABLES.steps, customer.stepPages - 1, null);
-}
-
-/** Folds the log into the pages, and empties it. */
-export function unpackLog(customer: CustomerRow, idleMs: number): void {
-  const parts: Journey[] = [];
-  readLog(customer, parts);
-  for (const part of parts) addToJourney(customer, part, idleMs);
-  clearLog(customer);
-}
-
-/** Writes the log anew, with one entry for each journey that did not end before `before`. */
-export function compactLog(
+/**
+ * Makes the paged journeys of these items again, or all of them if the pages lack steps. Those that
+ * ended before `from` are dropped. Returns those that no longer have any step, to end their labels.
+ */
+export function rebuildJourneys(
   customer: CustomerRow,
-  log: StepLog,
   idleMs: number,
-  before: number,
-): void {
-  const journeys = journeysOf(customer, idleMs);
-  clearLog(customer);
-  JOURNEYS.clear(customer.cold, customer.journeys);
-  for (const journey of journeys.filter(({ last }) => last >= before)) {
-    const { itemId, earlier, basis } = journey;
-    // The log has no place for labels.
-    if (journey.labels.length > 0) JOURNEYS.add(customer.cold, customer.journeys, journey);
-    else if (basis) {
-      for (const steps of basis.fixed) log.addSteps(customer, itemId, steps);
-      for (const { first, spent } of basis.ordered)
-        log.addOrdered(customer, itemId, first, spent, 1);
-    } else {
-      if (earlier && earlier.last >= before) log.addSteps(customer, itemId, earlier);
-      log.addSteps(customer, itemId, journey);
-    }
+  from: number,
+  items: ReadonlySet<string> = new Set(),
+): Journey[] {
+  const { cold, journeys } = customer;
+  const isWhole = hasUnpagedSteps(customer);
+  const hashes = new Set([...items].map((itemId) => hashOfItem(customer, itemId)));
+  const paged = isWhole
+    ? JOURNEYS.all(cold, journeys)
+    : [...items].flatMap((itemId) => pagedJourney(customer, itemId) ?? []);
+  const rebuilt = assemble(
+    customer,
+    paged,
+    idleMs,
+    from,
+    isWhole ? undefined : (hash) => hashes.has(hash),
+  );
+  const gone = new Set(paged);
+  for (const journey of rebuilt.filter(({ itemId }) => isWhole || items.has(itemId))) {
+    const held = pagedJourney(customer, journey.itemId);
+    // In place, since the caller may hold the journey to label it.
+    if (held) gone.delete(Object.assign(held, journey));
+    else JOURNEYS.add(cold, journeys, journey);
   }
-  log.flush();
+  for (const journey of gone) {
+    Object.assign(journey, { views: 0, favorites: 0, carts: 0, purchases: 0, spent: 0 });
+    JOURNEYS.dropNear(cold, journeys, hashText(journey.itemId), isVoid);
+  }
+  clearStepLog(customer);
+  customer.hasUnpagedSales = false;
+  return [...gone].filter(({ last }) => last >= from);
+}
+
+/** Writes the step log again, with only the browsing of journeys that did not end before `from`. */
+export function compactStepLog(customer: CustomerRow, idleMs: number, from: number): void {
+  const journeys = journeysOf(customer, idleMs, from);
+  clearStepLog(customer);
+  for (const journey of journeys)
+    for (const steps of browsingOf(journey))
+      STEP_LOG.addSteps(customer, journey.itemId, steps, journey.last);
+  STEP_LOG.flush();
 }

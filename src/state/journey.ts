@@ -19,20 +19,12 @@ export interface Journey extends Steps {
   labels: Label[];
   /** The journey before this one, which a late step may yet join to it. */
   earlier: Steps | null;
-  /** Only once an order has a step in it. */
-  basis: Basis | null;
+  /**
+   * Once it has a step from the sales log: the sessions of its other steps, from which it is made
+   * again when a sale is corrected. Until then it is null, and those are `earlier` and the journey itself.
+   */
+  browsing: Steps[] | null;
 }
-
-/** A step of an order can be taken back, so the journey is made anew from these at every change. */
-export interface Basis {
-  /** The last sessions of all other steps. */
-  fixed: Steps[];
-  /** Each is one purchase. As a change to a journey, -1 purchases takes such a step back. */
-  ordered: Steps[];
-}
-
-/** Older steps of orders become fixed, so that one journey stays small. */
-const MOST_ORDERED = 128;
 
 export interface JourneyFeatures {
   durationSeconds: number;
@@ -67,25 +59,15 @@ export function newJourney(
     spent: kind === PURCHASE ? amount : 0,
     labels: [],
     earlier: null,
-    basis: null,
+    browsing: kind === PURCHASE ? [] : null,
   };
 }
 
-/** A step of an order, or with -1 its undoing, as a change to a journey. */
-export function orderedStep(
-  customerId: string,
-  itemId: string,
-  time: number,
-  amount: number,
-  sign: number,
-): Journey {
-  const journey = newJourney(customerId, itemId, PURCHASE, time, amount);
-  journey.purchases = sign;
-  journey.basis = { fixed: [], ordered: [stepsOf(journey)] };
-  return journey;
-}
+/** A journey of one session of browsing. */
+export const journeyOfSteps = (customerId: string, itemId: string, steps: Steps): Journey =>
+  Object.assign(newJourney(customerId, itemId, VIEW, 0, 0), stepsOf(steps));
 
-/** Whether all its steps have been taken back. */
+/** Whether its only steps were sales that have been cancelled or undone. */
 export const isVoid = ({ views, favorites, carts, purchases }: Steps): boolean =>
   views + favorites + carts + purchases <= 0;
 
@@ -104,7 +86,7 @@ export function shapeOf({
   return ((purchases * MOST_STEPS + carts) * MOST_STEPS + favorites) * MOST_STEPS + views;
 }
 
-function stepsOf({ first, last, views, favorites, carts, purchases, spent }: Steps): Steps {
+export function stepsOf({ first, last, views, favorites, carts, purchases, spent }: Steps): Steps {
   return { first, last, views, favorites, carts, purchases, spent };
 }
 
@@ -131,39 +113,34 @@ function sessionsOf(parts: readonly Steps[], idleMs: number): Steps[] {
   return sessions;
 }
 
-function basisOf(journey: Journey): Basis {
-  const { basis, earlier } = journey;
-  if (!basis) return { fixed: [...(earlier ? [earlier] : []), stepsOf(journey)], ordered: [] };
-  return basis;
+/** The sessions of the steps that are not in the sales log. */
+export function browsingOf(journey: Journey): Steps[] {
+  const { browsing, earlier } = journey;
+  return browsing ?? (earlier ? [{ ...earlier }, stepsOf(journey)] : [stepsOf(journey)]);
 }
 
-/** Adds all of `more`, which is of the same item. The journey may be void afterwards. */
-export function addSteps(journey: Journey, more: Journey, idleMs: number): void {
-  if (!journey.basis && !more.basis) {
-    addPlainSteps(journey, more, idleMs);
-    return;
-  }
-  const [own, added] = [basisOf(journey), basisOf(more)];
-  const ordered = own.ordered.filter(({ purchases }) => purchases > 0);
-  for (const step of added.ordered) {
-    const at = ordered.findIndex(
-      ({ first, spent }) => first === step.first && spent === step.spent,
-    );
-    if (step.purchases > 0) ordered.push(step);
-    else if (at >= 0) ordered.splice(at, 1);
-  }
-  ordered.sort((a, b) => a.first - b.first);
-  const oldest = ordered.splice(0, Math.max(0, ordered.length - MOST_ORDERED));
-  const fixed = sessionsOf([...own.fixed, ...added.fixed, ...oldest], idleMs);
-  const [last, earlier = null] = sessionsOf([...fixed, ...ordered], idleMs).reverse();
-  const isKept = (steps: Steps): boolean => steps.last >= (earlier ?? last).first;
-  // Labels stay through an edit, and with a void journey until their end is announced.
-  if (last && (last.first > journey.last + idleMs || last.last < journey.first - idleMs))
-    journey.labels = [];
-  journey.basis = { fixed: fixed.filter(isKept), ordered: ordered.filter(isKept) };
-  Object.assign(journey, last ?? { views: 0, favorites: 0, carts: 0, purchases: 0, spent: 0 }, {
-    earlier,
-  });
+/** Browsing that no step can join any more is dropped. */
+function keepBrowsing(journey: Journey, parts: Steps[], idleMs: number): void {
+  const { first } = journey.earlier ?? journey;
+  journey.browsing = sessionsOf(parts, idleMs).filter(({ last }) => last >= first);
+}
+
+/** Adds one step, which is a journey of the same item. */
+export function addStep(journey: Journey, step: Journey, idleMs: number): void {
+  const browsing =
+    (journey.browsing ?? step.browsing) && browsingOf(journey).concat(browsingOf(step));
+  addPlainSteps(journey, step, idleMs);
+  if (browsing) keepBrowsing(journey, browsing, idleMs);
+}
+
+/** The last journey that these parts make. Each part is one session of the same item. */
+export function journeyOf(parts: readonly Journey[], idleMs: number): Journey {
+  if (parts.length === 1) return parts[0];
+  const [last, earlier = null] = sessionsOf(parts, idleMs).reverse();
+  const browsing = parts.filter((part) => !part.browsing);
+  const journey: Journey = { ...parts[0], ...last, earlier, browsing: null };
+  if (browsing.length < parts.length) keepBrowsing(journey, browsing, idleMs);
+  return journey;
 }
 
 function addPlainSteps(journey: Journey, more: Steps, idleMs: number): void {

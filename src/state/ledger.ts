@@ -4,7 +4,7 @@ import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 import { find, findOrInsert } from '../base/sorted.js';
 import { putSigned, putUnsigned, VARINT_BYTES } from '../base/varint.js';
-import { type ColdRows, PAGES_PER_SCOPE, type PageLayout } from './cold-rows.js';
+import type { ColdRows, PageLayout } from './cold-rows.js';
 import { TABLES } from './row-key.js';
 
 /** Everything bought and refunded on one calendar day. Money and items are ten-thousandths. */
@@ -30,6 +30,18 @@ export interface Ledger {
 /** With more days than the first, the hot row is cut back to the second. */
 const [MOST_RECENT_DAYS, KEPT_DAYS] = [16, 4];
 const DAYS_PER_PAGE = 128;
+/** Each event filter of a customer has this many page numbers to itself. */
+export const PAGES_PER_VIEW = 2 ** 24;
+
+export const SUM_FIELDS = [
+  'orders',
+  'lines',
+  'items',
+  'spent',
+  'promotionOrders',
+  'promotionSpent',
+  'refunded',
+] as const;
 
 export function emptyDay(day: number): LedgerDay {
   return {
@@ -44,7 +56,10 @@ export function emptyDay(day: number): LedgerDay {
   };
 }
 
-function addInto(sums: LedgerDay, change: LedgerDay): void {
+export const isEmptyDay = ({ orders, lines, refunded }: LedgerDay): boolean =>
+  orders === 0 && lines === 0 && refunded === 0;
+
+export function addInto(sums: LedgerDay, change: LedgerDay): void {
   sums.orders += change.orders;
   sums.lines += change.lines;
   sums.items += change.items;
@@ -61,17 +76,11 @@ function entryOn(days: LedgerDay[], day: number): LedgerDay {
   return last.day === day ? last : findOrInsert(days, 'day', day, emptyDay);
 }
 
-/** A day that is left with nothing goes, as if it had never been. */
-function takeFrom(days: LedgerDay[], change: LedgerDay): void {
-  const entry = find(days, 'day', change.day) as LedgerDay;
-  entry.orders -= change.orders;
-  entry.lines -= change.lines;
-  entry.items -= change.items;
-  entry.spent -= change.spent;
-  entry.promotionOrders -= change.promotionOrders;
-  entry.promotionSpent -= change.promotionSpent;
-  entry.refunded -= change.refunded;
-  if (entry.lines + entry.refunded === 0) days.splice(days.indexOf(entry), 1);
+/** An empty day is removed, as if it had never been. */
+function replaceDay(days: LedgerDay[], entry: LedgerDay): void {
+  const at = days.indexOf(entryOn(days, entry.day));
+  if (isEmptyDay(entry)) days.splice(at, 1);
+  else days[at] = entry;
 }
 
 /** The day is written as its distance from `after`. */
@@ -154,12 +163,13 @@ export class Archive {
   /** All spend, faded to the last day. */
   faded30 = 0;
   faded90 = 0;
-  /** Undefined if it must be recomputed: the row did not store it, or a late sale has split a gap. */
+  /** Undefined if it must be recomputed, because a late sale has split a gap. */
   #logGaps: number | undefined = 0;
 
   constructor(
     private readonly cold: ColdRows,
-    private readonly scope: number,
+    /** 0 for the customer's own ledger, or else one more than the place among their filtered ones. */
+    private readonly view: number,
     day: number,
   ) {
     this.sums = emptyDay(day);
@@ -174,7 +184,7 @@ export class Archive {
     return this.#logGaps;
   }
 
-  set logGaps(known: number | undefined) {
+  set logGaps(known: number) {
     this.#logGaps = known;
   }
 
@@ -185,9 +195,12 @@ export class Archive {
     this.#count(change, entry);
   }
 
-  /** A first or last day cannot be taken back, so the sums are made anew from the pages. */
-  take(change: LedgerDay): void {
-    takeFrom(this.cold.change(PAGE, this.#pageOf(change.day)), change);
+  /** Sets these days, and makes the sums again from the pages. */
+  replace(days: readonly LedgerDay[]): void {
+    for (const entry of days) {
+      replaceDay(this.cold.change(PAGE, this.#pageOf(entry.day)), entry);
+      if (!isEmptyDay(entry)) this.firstDay = Math.min(this.firstDay, entry.day);
+    }
     this.sums = emptyDay(this.sums.day);
     Object.assign(this, { buyingDays: 0, faded30: 0, faded90: 0, logGaps: 0 });
     for (const entry of this.between(this.firstDay, this.sums.day)) this.#count(entry, entry);
@@ -231,12 +244,12 @@ export class Archive {
 
   clear(): void {
     for (let page = this.#pageOf(this.firstDay); page <= this.#pageOf(this.sums.day); page++)
-      this.cold.change(PAGE, page).length = 0;
+      this.cold.replace(PAGE, page, []);
   }
 
   /** West of Greenwich, the first hours of 1970 fall on day -1. */
   #pageOf(day: number): number {
-    return this.scope * PAGES_PER_SCOPE + Math.floor((day + 1) / DAYS_PER_PAGE);
+    return this.view * PAGES_PER_VIEW + Math.floor((day + 1) / DAYS_PER_PAGE);
   }
 }
 
@@ -245,21 +258,21 @@ export function addToLedger({ ledger, archive }: Ledger, change: LedgerDay): voi
   else addInto(entryOn(ledger, change.day), change);
 }
 
-/** For what has been added before. */
-export function takeFromLedger({ ledger, archive }: Ledger, change: LedgerDay): void {
-  if (archive && change.day <= archive.sums.day) archive.take(change);
-  else takeFrom(ledger, change);
+export function replaceDays({ ledger, archive }: Ledger, days: readonly LedgerDay[]): void {
+  const archived = archive ? days.filter(({ day }) => day <= archive.sums.day) : [];
+  if (archived.length > 0) archive?.replace(archived);
+  for (const entry of days) if (!archive || entry.day > archive.sums.day) replaceDay(ledger, entry);
 }
 
 /** Moves days to the archive if the hot row has too many. */
-export function trimLedger(held: Ledger, cold: ColdRows, scope: number): void {
+export function trimLedger(held: Ledger, cold: ColdRows, view: number): void {
   const { ledger } = held;
   if (ledger.length <= MOST_RECENT_DAYS) return;
-  held.archive ??= new Archive(cold, scope, ledger[0].day);
+  held.archive ??= new Archive(cold, view, ledger[0].day);
   for (const entry of ledger.splice(0, ledger.length - KEPT_DAYS)) held.archive.add(entry);
 }
 
-export function ledgerOn({ ledger, archive }: Ledger, day: number): LedgerDay | undefined {
+function ledgerOn({ ledger, archive }: Ledger, day: number): LedgerDay | undefined {
   return find(ledger, 'day', day) ?? archive?.between(day, day)[0];
 }
 
@@ -280,12 +293,6 @@ export function netOf({ ledger, archive }: Ledger): number {
   let net = archive ? archive.sums.spent - archive.sums.refunded : 0;
   for (let i = 0; i < ledger.length; i++) net += ledger[i].spent - ledger[i].refunded;
   return net;
-}
-
-export function linesOf({ ledger, archive }: Ledger): number {
-  let lines = archive?.sums.lines ?? 0;
-  for (let i = 0; i < ledger.length; i++) lines += ledger[i].lines;
-  return lines;
 }
 
 export function wholeLedger({ ledger, archive }: Ledger): LedgerDay[] {

@@ -1,8 +1,8 @@
 // Where a customer stands with each audience. It is part of the hot row.
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
+import { MS_PER_DAY } from '../events/calendar.js';
 import type { LabelNames } from './label.js';
-import type { Ledger } from './ledger.js';
 
 /**
  * The states, whose numbers are stored. A `QUIET` member matched when the audience was made or changed,
@@ -24,7 +24,16 @@ export interface Trial {
   /** Net of refunds, in ten-thousandths. */
   spent: number;
   lines: number;
+  /** The parts of those two that the log holds only as daily totals. */
+  summedSpent: number;
+  summedLines: number;
 }
+
+export const endOf = ({ since, days }: Trial): number => since + days * MS_PER_DAY;
+
+/** A sale goes by its own time, so a later edit of the order that caused the entry does not count. */
+export const covers = (trial: Trial, time: number): boolean =>
+  time > trial.since && time <= endOf(trial);
 
 export interface Membership {
   audience: string;
@@ -41,6 +50,7 @@ export interface Membership {
 const [STATE, HAS_ENTERED, HAS_TRIAL, IS_CONTROL, HAS_RETURNED] = [3, 4, 8, 16, 32];
 /** Without this bit, a customer who has entered has done so once. */
 const HAS_ENTRIES = 64;
+const HAS_SUMMED = 128;
 
 export function membershipIn(all: readonly Membership[], audience: string): Membership | undefined {
   for (let i = 0; i < all.length; i++) if (all[i].audience === audience) return all[i];
@@ -50,6 +60,7 @@ export function membershipIn(all: readonly Membership[], audience: string): Memb
 export function writeMembership(out: ByteWriter, each: Membership, names: LabelNames): void {
   const { enteredAt, entries, trial } = each;
   const hasReturned = trial !== null && trial.since !== enteredAt;
+  const hasSummed = trial !== null && (trial.summedSpent !== 0 || trial.summedLines !== 0);
   out.unsigned(names.codeOfAudience(each.audience));
   out.unsigned(
     each.state |
@@ -57,7 +68,8 @@ export function writeMembership(out: ByteWriter, each: Membership, names: LabelN
       (trial ? HAS_TRIAL : 0) |
       (trial?.isControl ? IS_CONTROL : 0) |
       (hasReturned ? HAS_RETURNED : 0) |
-      (entries > 1 ? HAS_ENTRIES : 0),
+      (entries > 1 ? HAS_ENTRIES : 0) |
+      (hasSummed ? HAS_SUMMED : 0),
   );
   out.word(each.draw);
   if (enteredAt !== null) out.time(enteredAt);
@@ -70,6 +82,9 @@ export function writeMembership(out: ByteWriter, each: Membership, names: LabelN
   out.unsigned(trial.expected);
   out.signed(trial.spent);
   out.signed(trial.lines);
+  if (!hasSummed) return;
+  out.signed(trial.summedSpent);
+  out.signed(trial.summedLines);
 }
 
 export function readMembership(from: ByteReader, names: LabelNames): Membership {
@@ -89,25 +104,11 @@ export function readMembership(from: ByteReader, names: LabelNames): Membership 
           expected: from.unsigned(),
           spent: from.signed(),
           lines: from.signed(),
+          summedSpent: parts & HAS_SUMMED ? from.signed() : 0,
+          summedLines: parts & HAS_SUMMED ? from.signed() : 0,
         }
       : null;
   return { audience, state: parts & STATE, draw, enteredAt, entries, trial };
-}
-
-/**
- * Adds to each trial what the ledger has for its days, or with -1 takes that out. A merge brings only
- * whole days, so the day of the entry, which may hold the purchase that caused it, is left out.
- */
-export function shiftTrials(all: readonly Membership[], held: Ledger, sign: 1 | -1): void {
-  for (const { trial } of all) {
-    if (!trial) continue;
-    const [from, to] = [trial.day + 1, trial.day + trial.days];
-    for (const entry of [...(held.archive?.between(from, to) ?? []), ...held.ledger]) {
-      if (entry.day < from || entry.day > to) continue;
-      trial.spent += sign * (entry.spent - entry.refunded);
-      trial.lines += sign * entry.lines;
-    }
-  }
 }
 
 /**

@@ -1,6 +1,6 @@
 // A set that starts in the hot row and grows into cold rows, one page at a time, so that a change
 // reads and writes one small page however large the set is. Linear hashing: Litwin, 1980.
-import { type ColdRows, PAGES_PER_SCOPE, type PageLayout } from './cold-rows.js';
+import type { ColdRows, PageLayout } from './cold-rows.js';
 
 /** What the hot row holds of a set. */
 export interface Paged<Entry> {
@@ -8,21 +8,18 @@ export interface Paged<Entry> {
   /** With none, the entries are `inline`. */
   pages: number;
   inline: Entry[];
-  /** The number of its first page. */
-  base: number;
 }
 
-/** `scope` is 0 for the customer's own set. */
-export function emptySet<Entry>(scope: number): Paged<Entry> {
-  return { size: 0, pages: 0, inline: [], base: scope * PAGES_PER_SCOPE };
+export function emptySet<Entry>(): Paged<Entry> {
+  return { size: 0, pages: 0, inline: [] };
 }
 
 const powerBelow = (number: number): number => 1 << (31 - Math.clz32(number));
 
-function pageFor({ pages, base }: Paged<unknown>, hash: number): number {
+function pageFor({ pages }: Paged<unknown>, hash: number): number {
   const half = powerBelow(pages);
   const page = hash & (2 * half - 1);
-  return base + (page < pages ? page : page - half);
+  return page < pages ? page : page - half;
 }
 
 /** One kind of set. Its limits and its hash are part of the stored format. */
@@ -48,7 +45,7 @@ export class PagedSets<Entry> {
     set.size++;
     if (set.pages === 0 && set.size > this.most.inline) {
       set.pages = 1;
-      cold.change(this.layout, set.base).push(...set.inline.splice(0));
+      cold.replace(this.layout, 0, set.inline.splice(0));
     }
     if (set.pages > 0 && set.size > set.pages * this.most.perPage) this.#split(cold, set);
   }
@@ -56,7 +53,7 @@ export class PagedSets<Entry> {
   all(cold: ColdRows, set: Paged<Entry>): Entry[] {
     const entries = [...set.inline];
     for (let page = 0; page < set.pages; page++)
-      for (const entry of cold.read(this.layout, set.base + page)) entries.push(entry);
+      for (const entry of cold.read(this.layout, page)) entries.push(entry);
     return entries;
   }
 
@@ -88,17 +85,14 @@ export class PagedSets<Entry> {
   }
 
   clear(cold: ColdRows, set: Paged<Entry>): void {
-    for (let page = 0; page < set.pages; page++)
-      cold.change(this.layout, set.base + page).length = 0;
+    for (let page = 0; page < set.pages; page++) cold.replace(this.layout, page, []);
     set.size = 0;
     set.pages = 0;
     set.inline = [];
   }
 
   #split(cold: ColdRows, set: Paged<Entry>): void {
-    const entries = cold
-      .change(this.layout, set.base + set.pages - powerBelow(set.pages))
-      .splice(0);
+    const entries = cold.change(this.layout, set.pages - powerBelow(set.pages)).splice(0);
     set.pages++;
     for (const entry of entries) this.change(cold, set, this.hashOf(entry)).push(entry);
   }

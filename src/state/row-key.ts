@@ -11,15 +11,29 @@ export const TABLES = {
   aliases: code('A'),
   customers: code('C'),
   outbox: code('D'),
+  orderOwners: code('G'),
   eventIds: code('I'),
   journeys: code('J'),
   ledgers: code('L'),
-  orders: code('O'),
   otherIds: code('P'),
+  sales: code('R'),
   steps: code('S'),
-  orderVersions: code('V'),
-  orderRows: code('W'),
+  summaries: code('U'),
+  salesIndex: code('X'),
 };
+
+/** The tables that grow with a customer's history. Their rows stay in memory only while they are being read. */
+const HISTORY_TABLES = [
+  TABLES.orderOwners,
+  TABLES.ledgers,
+  TABLES.sales,
+  TABLES.summaries,
+  TABLES.salesIndex,
+];
+
+const IS_HISTORY = Array.from({ length: 256 }, (_, table) => HISTORY_TABLES.includes(table));
+
+export const isHistoryTable = (table: number): boolean => IS_HISTORY[table];
 
 /** Where the id starts. */
 export const ID_AT = 9;

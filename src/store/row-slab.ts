@@ -2,7 +2,7 @@
 // the memory, and the garbage collector would walk them all. A new version of a row is appended, so
 // the committed one can be read until the next commit; `compact` closes the gaps.
 import { Fault } from '../base/errors.js';
-import type { RowKey } from '../state/row-key.js';
+import { isHistoryTable, type RowKey } from '../state/row-key.js';
 
 /** An entry is these fields, the key, and the value. */
 const FIELDS = { hash: 0, valueLength: 4, previous: 8, keyLength: 12, flags: 14 };
@@ -20,6 +20,8 @@ export const FLAGS = {
   unwritten: 4,
   /** Its checksum is yet to be filled in. */
   unsealed: 8,
+  /** It is of a history table, and has not been read since the last compaction. */
+  idle: 16,
 };
 
 /** Node 26's Maglev compiler misreads buffers of 2 GiB or more. */
@@ -92,7 +94,7 @@ export class RowSlab {
     view.setInt32(place + FIELDS.valueLength, valueLength ?? TOMBSTONE, true);
     view.setUint32(place + FIELDS.previous, this.committedOf(before), true);
     view.setUint16(place + FIELDS.keyLength, key.length, true);
-    bytes[place + FIELDS.flags] = flags;
+    bytes[place + FIELDS.flags] = flags | (isHistoryTable(key.bytes[0]) ? FLAGS.idle : 0);
     for (let i = 0; i < key.length; i++) bytes[place + HEADER_BYTES + i] = key.bytes[i];
     return place;
   }
@@ -150,7 +152,8 @@ export class RowSlab {
 
   /**
    * Closes the gaps, and evicts the oldest rows that the disk has, until at most `keptBytes` are
-   * left. Every place changes, so nothing may be uncommitted. Returns whether it evicted any.
+   * left. Idle rows that the disk has are always evicted. Every place changes, so nothing may be
+   * uncommitted. Returns whether it evicted a row that is not of a history table.
    */
   compact(keptBytes: number): boolean {
     const { bytes, end } = this;
@@ -166,7 +169,10 @@ export class RowSlab {
       next = this.after(place);
       if (!this.has(place, FLAGS.replaced)) {
         const isTombstone = this.isTombstone(place);
-        if (this.has(place, FLAGS.unwritten) || (excess <= 0 && !isTombstone)) {
+        const isHistory = isHistoryTable(bytes[this.keyAt(place)]);
+        const isWanted = excess <= 0 && !isTombstone && !this.has(place, FLAGS.idle);
+        if (isWanted || this.has(place, FLAGS.unwritten)) {
+          if (isHistory) bytes[place + FIELDS.flags] |= FLAGS.idle;
           moved[noted++] = this.view.getUint32(place + FIELDS.hash, true);
           moved[noted++] = to + place - runStart;
           if (noted < moved.length) continue;
@@ -175,7 +181,7 @@ export class RowSlab {
           continue;
         }
         excess -= next - place;
-        hasEvicted ||= !isTombstone;
+        hasEvicted ||= !isTombstone && !isHistory;
       }
       if (to < runStart && runStart < place) bytes.copyWithin(to, runStart, place);
       to += place - runStart;

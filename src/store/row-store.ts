@@ -1,7 +1,7 @@
 import { ByteReader, textAt } from '../base/byte-reader.js';
 import { hashUtf8 } from '../base/hashing.js';
 import { copySpan, type Span } from '../base/span.js';
-import { hexOf, ID_AT, RowKey, type Rows, TABLES } from '../state/row-key.js';
+import { hexOf, ID_AT, isHistoryTable, RowKey, type Rows, TABLES } from '../state/row-key.js';
 import type { Change, Disk } from './disk.js';
 import { checkRecord, FORMAT, FRAME_BYTES, sealSpan } from './record-format.js';
 import { FLAGS, NOWHERE, RowSlab } from './row-slab.js';
@@ -28,7 +28,7 @@ export interface RowView extends Rows {
  * has changed, and decides when the disk is to catch up.
  */
 export class RowStore implements RowView {
-  /** Whether every row is in memory, so that one which is not there is known to be new. */
+  /** Whether every row outside the history tables is in memory, so that one which is not there is known to be new. */
   isWhole = true;
   /** Whether the disk lacks a committed change. */
   isAhead = false;
@@ -46,6 +46,10 @@ export class RowStore implements RowView {
   #compactions = 0;
   #lookups = { hits: 0, misses: 0 };
   #changedBytes = 0;
+  /** About how many bytes of idle rows the disk has been given since the last compaction. */
+  #evictable = 0;
+  /** Until then no row of a history table can be on the disk alone. */
+  #hasUsedDisk = false;
 
   /** The disk must be empty, or `warm` must follow. */
   constructor(
@@ -70,6 +74,7 @@ export class RowStore implements RowView {
   async warm(prefixes: readonly string[]): Promise<void> {
     const slab = this.#slab;
     this.isWhole = false;
+    this.#hasUsedDisk = true;
     for (const prefix of prefixes) {
       for (let after: string | undefined, isOver = false; !isOver; ) {
         const rows = await this.disk.scan({ prefix, after, limit: WARM_ROWS });
@@ -144,9 +149,10 @@ export class RowStore implements RowView {
   /** Says that the changes are durable, and whether that is on this store's own disk. */
   commit(isWritten: boolean): void {
     const slab = this.#slab;
-    const flags = FLAGS.uncommitted | (isWritten ? FLAGS.unwritten : 0);
-    for (let place = this.#committedEnd; place < slab.end; place = slab.after(place))
-      slab.unset(place, flags);
+    for (let place = this.#committedEnd; place < slab.end; place = slab.after(place)) {
+      slab.unset(place, FLAGS.uncommitted);
+      if (isWritten) this.#onWritten(place);
+    }
     this.isAhead ||= !isWritten && this.#changedBytes > 0;
     this.#committedEnd = slab.end;
     this.#changedBytes = 0;
@@ -164,18 +170,20 @@ export class RowStore implements RowView {
       const changes = places.map((place) => this.#changeAt(place));
       await this.disk.write(changes, false);
     }
-    for (const place of places) slab.unset(place, FLAGS.unwritten);
+    for (const place of places) this.#onWritten(place);
     return to;
   }
 
   /** Between commits: gives back the room of old versions, and of old rows if memory is short. */
   tidy(): void {
     const slab = this.#slab;
-    const { end, garbage, capacity } = slab;
+    const { end, capacity } = slab;
+    const garbage = slab.garbage + this.#evictable;
     if (end <= FULL * capacity && garbage < Math.max(LEAST_GARBAGE_BYTES, end * GARBAGE)) return;
     if (slab.compact(this.isFull ? KEPT * capacity : end)) this.isWhole = false;
     this.#committedEnd = slab.end;
     this.#compactions++;
+    this.#evictable = 0;
   }
 
   /** How often a stored customer was in memory, and how often not, since the last call. */
@@ -191,15 +199,17 @@ export class RowStore implements RowView {
     const isCounted = !isCommitted && key.bytes[0] === TABLES.customers;
     if (place !== NOWHERE) {
       if (isCounted) this.#lookups.hits++;
+      slab.unset(place, FLAGS.idle);
       return this.#bodyAt(place);
     }
-    if (this.isWhole) return undefined;
+    if (this.isWhole && !(this.#hasUsedDisk && isHistoryTable(key.bytes[0]))) return undefined;
     const name = key.bytes.toString(undefined, 0, key.length);
     const record = this.disk.get(name);
     if (!record) return undefined;
     checkRecord(name, record, 'A stored record');
     if (isCounted) this.#lookups.misses++;
     if (!isCommitted) this.#load(key, record, 0);
+    if (!isCommitted && isHistoryTable(key.bytes[0])) this.#evictable += key.length + record.length;
     return new ByteReader(record, FRAME_BYTES);
   }
 
@@ -233,6 +243,13 @@ export class RowStore implements RowView {
       checkRecord(key, record, 'A stored record');
       visit(key.slice(ID_AT), new ByteReader(record, FRAME_BYTES));
     }
+  }
+
+  #onWritten(place: number): void {
+    const slab = this.#slab;
+    slab.unset(place, FLAGS.unwritten);
+    this.#hasUsedDisk = true;
+    if (slab.has(place, FLAGS.idle)) this.#evictable += slab.after(place) - place;
   }
 
   #load(key: RowKey, record: Buffer | null, flags: number): void {

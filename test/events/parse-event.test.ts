@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Calendar } from '../../src/events/calendar.js';
-import { commonFields, isWireEvent } from '../../src/events/event-schema.js';
 import { parseJsonEvent, toWireEvent } from '../../src/events/json-event.js';
 import { Refusal } from '../../src/events/refusal.js';
 
@@ -97,48 +96,4 @@ test('any JSON in any field gives a refusal, or an event that survives being sen
     ),
     { numRuns: 1_000 },
   );
-});
-
-test('the quick check of an event passes exactly what the schema passes', () => {
-  const odd = [
-    undefined,
-    null,
-    '',
-    'x'.repeat(257),
-    '😀'.repeat(256),
-    '😀'.repeat(257),
-    1.5,
-    2 ** 53,
-    NaN,
-    Infinity,
-    true,
-    [],
-    {},
-    [null],
-  ];
-  const field = (usual) =>
-    fc.oneof({ weight: 12, arbitrary: fc.constantFrom(...usual) }, fc.constantFrom(...odd));
-  const [id, figure] = [field(['a', 7, 'x'.repeat(256)]), field([2.5, '3'])];
-  const line = {
-    itemId: id,
-    category: id,
-    quantity: figure,
-    amount: figure,
-    promotion: field([false]),
-  };
-  const lines = fc.oneof(field([null]), fc.array(fc.record(line), { maxLength: 2 }));
-  const event = fc.record({
-    id,
-    customerId: id,
-    orderId: id,
-    type: field(['view']),
-    time: figure,
-    currency: field(['EUR']),
-    lines,
-    ...line,
-  });
-  const property = fc.property(fc.oneof(event, event, fc.constantFrom(...odd)), (value) => {
-    expect(isWireEvent(value)).toBe(commonFields.safeParse(value).success);
-  });
-  fc.assert(property, { numRuns: 3_000 });
 });

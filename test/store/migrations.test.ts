@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { foldSettingsOf } from '../../src/engine/fold-settings.js';
 import { Partition } from '../../src/engine/partition.js';
 import { PROGRESS_KEY, putJson } from '../../src/engine/partition-state.js';
 import { isRepeatedForward } from '../../src/store/migrations/format-2-forwards.js';
@@ -21,7 +20,7 @@ test('an upgrade from format 2 that is killed part-way counts each buyer once, a
   const upgrade = async (commitsBeforeKill) => {
     const { settings, models, disk, wallTime } = engine;
     const rows = Object.assign(new RowStore(disk, LARGE_CACHE), { isWhole: false });
-    engine.state = openState(rows, foldSettingsOf(settings));
+    engine.state = openState(rows, settings);
     const partition = new Partition(
       { index: 0, count: 1, settings, models, state: engine.state },
       wallTime,

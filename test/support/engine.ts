@@ -3,7 +3,6 @@
 import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
 import { eventsPassedOn, OUTCOMES } from '../../src/engine/admission.js';
-import { foldSettingsOf } from '../../src/engine/fold-settings.js';
 import { Partition } from '../../src/engine/partition.js';
 import { PartitionState } from '../../src/engine/partition-state.js';
 import { recordOf } from '../../src/engine/records.js';
@@ -74,6 +73,8 @@ export class TestEngine {
     this.outputs = {
       record: publishes ? (each) => this.published.set(each.customerId, recordOf(each)) : undefined,
       tombstone: (id) => this.published.set(id, null),
+      removed: (id) => this.published.set(id, null),
+      passOn: (step) => this.outbox.push(step),
       merged: (id) => this.published.set(id, null),
       transition: (transition) => this.transitions.push(transition),
       audienceChange: (change) => this.changes.push(change),
@@ -90,7 +91,7 @@ export class TestEngine {
     this.settings = settings;
     const rows = new RowStore(this.disk, this.cacheBytes);
     rows.isWhole = this.disk.rows.size === 0;
-    this.state = new PartitionState(rows, foldSettingsOf(settings));
+    this.state = new PartitionState(rows, settings);
     const options = {
       index: 0,
       count: 1,
@@ -178,7 +179,7 @@ export class TestEngine {
   journeys(id) {
     const open = this.partition.openJourneys(this.customer(id), this.wallTime);
     return Object.fromEntries(
-      open.map(({ customerId: _, itemId, labels: __, earlier: ___, basis: ____, ...steps }) => [
+      open.map(({ customerId: _, itemId, labels: __, earlier: ___, browsing: ____, ...steps }) => [
         itemId,
         steps,
       ]),

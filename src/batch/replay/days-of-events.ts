@@ -1,6 +1,6 @@
 import type { Calendar } from '../../events/calendar.js';
 import { UNDATED } from '../../events/event.js';
-import { EventBatch } from '../../events/event-batch.js';
+import { EventBatch, NEVER } from '../../events/event-batch.js';
 
 /** The events of some files, in any order, put by for the day on which each happened. */
 export class DaysOfEvents {
@@ -21,8 +21,7 @@ export class DaysOfEvents {
     if (time === UNDATED) {
       this.undated.append(from, event);
       // A table is taken to hold from the first day, so the profiles of later days replace its values.
-      if (from.details.get(event)?.savedAt !== undefined)
-        this.undated.details.delete(this.undated.count - 1);
+      this.undated.savedTimes[this.undated.count - 1] = NEVER;
       return;
     }
     const day = this.calendar.dayOf(time);

@@ -1,7 +1,6 @@
 import { readCounts } from '../../audiences/counts-rows.js';
 import { type Audiences, summariseAudiences } from '../../audiences/summary.js';
 import { Fault } from '../../base/errors.js';
-import { foldSettingsOf } from '../../engine/fold-settings.js';
 import type { Outputs } from '../../engine/outputs.js';
 import { overviewOf } from '../../engine/overview.js';
 import { Partition } from '../../engine/partition.js';
@@ -50,7 +49,7 @@ export class Replay {
       expense: reads(EXPENSE) ? settings.expense : undefined,
       audiences: settings.audiences.map((each) => ({ ...each, webhook: undefined })),
     };
-    const state = new PartitionState(new RowStore(NO_DISK, MEMORY_BYTES), foldSettingsOf(settings));
+    const state = new PartitionState(new RowStore(NO_DISK, MEMORY_BYTES), settings);
     const options = { index: 0, count: 1, settings: this.#settings, state, models: this.models };
     this.partition = new Partition({ ...options, input: 'file' }, 0);
     this.#learner = new Learner(this.#settings, this.models);
@@ -114,7 +113,8 @@ export class Replay {
 
   #commit(): void {
     const { rows } = this.partition.state;
-    rows.commit(true);
+    // There is no disk, so no row may be taken for written.
+    rows.commit(false);
     if (rows.isFull) {
       throw new Fault(
         'The customers do not fit in the memory of a replay. Replay the sales of a part of them, such as every tenth, and scale the counts up.',

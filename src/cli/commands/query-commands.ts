@@ -12,11 +12,38 @@ export function addQueryCommands(shoal: Command): void {
     .description("print a customer's record, as JSON")
     .argument('<customer>', 'the id')
     .addOption(url())
+    .option('--all', 'all that is stored of them, with their attributes and sales')
     .addHelpText(
       'after',
-      '\nExamples:\n  shoal get 12346\n  shoal get 12346 --url http://shoal:7420',
+      '\nExamples:\n  shoal get 12346\n  shoal get 12346 --all --url http://shoal:7420',
     )
     .action(async (id, flags) => (await import('./get.js')).get(id, flags));
+
+  shoal
+    .command('imports')
+    .description('list the runs of "shoal send", with their dates, rows and money')
+    .addOption(url())
+    .option('--json', 'print them as JSON')
+    .addHelpText('after', '\nExamples:\n  shoal imports')
+    .action(async (flags) => (await import('./imports.js')).imports(flags));
+
+  shoal
+    .command('undo')
+    .description("take out the sales of an import, or a source's sales of some time")
+    .argument('[import]', 'its name, as "shoal imports" lists it')
+    .addOption(url())
+    .option(
+      '--source <name>',
+      'a source of the config, or "events" for sales that were sent as events',
+    )
+    .option('--from <time>', 'with --source: the date or time of the first sale')
+    .option('--to <time>', 'with --source: the date or time of the last sale')
+    .option('--dry-run', 'only say what would change')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  shoal undo march --dry-run\n  shoal undo --source tills --from 2024-03-01T10:00 --to 2024-03-01T12:00',
+    )
+    .action(async (name, flags) => (await import('./undo.js')).undo(name, flags));
 
   shoal
     .command('adopt')

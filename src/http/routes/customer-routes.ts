@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { wallNow } from '../../base/wall-clock.js';
 import { LIMITS } from '../../events/limits.js';
-import type { Found } from '../../service/question.js';
 import type { Service } from '../../service/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError, NO_SUCH_CUSTOMER } from '../http-error.js';
@@ -37,6 +36,33 @@ const GET_REASONS = {
   },
 } as const;
 
+const GET_SALES = {
+  config: { access: 'read' },
+  schema: {
+    params,
+    querystring: z.strictObject({
+      limit: z.coerce.number().int().min(1).max(1_000).default(100),
+      cursor: z
+        .string()
+        .regex(/^\d{1,15}\.\d{1,9}$/, 'is not the "next" of a page of sales')
+        .optional(),
+    }),
+    operationId: 'getSales',
+    summary: "A customer's sales, newest first",
+    response: { 200: answer('One page.', NAMED_SCHEMAS.SalesPage), ...UNKNOWN },
+  },
+} as const;
+
+const GET_DATA = {
+  config: { access: 'read' },
+  schema: {
+    params,
+    operationId: 'getCustomerData',
+    summary: 'All that is stored of a customer',
+    response: { 200: answer('As last committed.', NAMED_SCHEMAS.CustomerData), ...UNKNOWN },
+  },
+} as const;
+
 const ERASE_CUSTOMER = {
   config: { access: 'full' },
   schema: {
@@ -49,18 +75,28 @@ const ERASE_CUSTOMER = {
   },
 } as const;
 
-export function addCustomerRoutes(server: Server, service: Service): void {
-  async function find(id: string): Promise<Found> {
-    const found = await service.customer(id);
-    if (!found) throw new HttpError(404, NO_SUCH_CUSTOMER);
-    return found;
-  }
+async function known<Found>(asked: Promise<Found | null>): Promise<Found> {
+  const found = await asked;
+  if (!found) throw new HttpError(404, NO_SUCH_CUSTOMER);
+  return found;
+}
 
-  server.get('/customers/:id', GET_CUSTOMER, async ({ params }) => (await find(params.id)).record);
+export function addCustomerRoutes(server: Server, service: Service): void {
+  server.get(
+    '/customers/:id',
+    GET_CUSTOMER,
+    async ({ params }) => (await known(service.customer(params.id))).record,
+  );
   server.get(
     '/customers/:id/reasons',
     GET_REASONS,
-    async ({ params }) => (await find(params.id)).reasons,
+    async ({ params }) => (await known(service.customer(params.id))).reasons,
+  );
+  server.get('/customers/:id/sales', GET_SALES, ({ params, query }) =>
+    known(service.sales().page(params.id, query.limit, query.cursor)),
+  );
+  server.get('/customers/:id/data', GET_DATA, ({ params }) =>
+    known(service.sales().data(params.id)),
   );
   server.delete('/customers/:id', ERASE_CUSTOMER, async ({ params }, reply) => {
     const erase = { type: 'erase', customerId: params.id, time: wallNow() };

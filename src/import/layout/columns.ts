@@ -159,8 +159,8 @@ function returningId(head: Head, columns: Columns, notes: string[]): number | un
 export interface FoundColumns {
   columns: Columns;
   platform: Platform | undefined;
-  /** The columns that the usual names alone would have given, where they are others. */
-  former: Pick<Columns, 'customer' | 'order'>;
+  /** The customer column that the usual names alone give, if the platform's is another. Format 1 read that one. */
+  formerCustomer: number | undefined;
 }
 
 function chosenColumns(file: string, head: Head, { choices }: Reading): Columns {
@@ -188,15 +188,11 @@ function platformFor(head: Head, chosen: Columns): Platform | undefined {
     : undefined;
 }
 
-function formerOf(head: Head, columns: Columns, reading: Reading): FoundColumns['former'] {
-  const former: FoundColumns['former'] = {};
-  for (const role of ['customer', 'order'] as const) {
-    const [best] = candidates(head, role).filter(
-      ({ index }) => head.cells(index).length > 0 && fits(head, index, role, reading),
-    );
-    if (best && best.index !== columns[role]) former[role] = best.index;
-  }
-  return former;
+function formerCustomerOf(head: Head, columns: Columns, reading: Reading): number | undefined {
+  const best = candidates(head, 'customer').find(
+    ({ index }) => head.cells(index).length > 0 && fits(head, index, 'customer', reading),
+  );
+  return best?.index === columns.customer ? undefined : best?.index;
 }
 
 /** Assigns columns to roles. Each choice between several candidates is explained in `notes`. */
@@ -234,7 +230,11 @@ export function findColumns(
   // How a column was chosen is of no interest once another has replaced it.
   for (const [role, own] of notesOf) if (settled[role] === columns[role]) notes.push(...own);
   notes.push(...later);
-  return { columns: settled, platform, former: platform ? formerOf(head, settled, reading) : {} };
+  return {
+    columns: settled,
+    platform,
+    formerCustomer: platform && formerCustomerOf(head, settled, reading),
+  };
 }
 
 /** Midnight does not count: a spreadsheet adds that to plain dates. */

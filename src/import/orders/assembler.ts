@@ -116,7 +116,7 @@ export class OrderAssembler {
   #addOrder(orderId: string, rows: PricedRow[], rowCount: number): void {
     const out = this.#out;
     this.#enter(rows);
-    const merge = this.isPassedOn && formerMergeOf(orderId, rows[0]);
+    const merge = this.isPassedOn && formerMergeOf(rows[0]);
     if (merge) out.add(rows[0].row.line, '', merge, 0);
     let left = rowCount;
     for (const { event, rows: own } of orderEventsOf(orderId, rows)) {

@@ -45,7 +45,7 @@ function orderOf(
   latest: PricedRow['row'],
 ): Event {
   const head = rows.find(({ row }) => row.cells.total !== undefined) ?? rows[0];
-  const { customerId, attributes, currency, former } = head.row;
+  const { customerId, attributes, currency } = head.row;
   const lines = rows.slice(0, LIMITS.lines).map(lineOf);
   lines[lines.length - 1].amount += sumOf(rows.slice(LIMITS.lines), 'amount');
   const time = rows.reduce((first, { row }) => Math.min(first, row.time), head.row.time);
@@ -60,7 +60,6 @@ function orderOf(
     currency,
   };
   const { cells, from } = latest;
-  event.formerOrderId = former?.orderId;
   event.order = versionOf(event, {
     updatedAt: cells.updatedAt ?? from.newest,
     isCancelled: head.isCancelled,
@@ -89,16 +88,11 @@ export function orderEventsOf(orderId: string, rows: PricedRow[]): OrderEvent[] 
   );
 }
 
-/** If a service has this order under the id that the file was once read by, that id is this customer. */
-export function formerMergeOf(orderId: string, { row }: PricedRow): Event | undefined {
-  const { customerId, former, time } = row;
-  if (
-    customerId === undefined ||
-    former?.customerId === undefined ||
-    former.customerId === customerId ||
-    refusePlaceholders(customerId, former.customerId)
-  )
+/** If a service has carried over a sale of this day under the id that format 1 read, that id is this customer. */
+export function formerMergeOf({ row }: PricedRow): Event | undefined {
+  const { customerId, formerId: previousId, time } = row;
+  if (customerId === undefined || previousId === undefined || previousId === customerId)
     return undefined;
-  const onlyIf = { hasOrder: former.orderId ?? orderId };
-  return newMerge(customerId, time, { step: 'find', previousId: former.customerId, onlyIf });
+  if (refusePlaceholders(customerId, previousId)) return undefined;
+  return newMerge(customerId, time, { step: 'find', previousId, onlyIf: 'carried' });
 }

@@ -24,7 +24,7 @@ export interface OrderRow
   cells: OrderCells;
   /** Whether it is a refund with a row of its own. Its amount is then not positive. */
   isRefund: boolean;
-  former: RowBatch['formers'][number];
+  formerId: string | undefined;
 }
 
 export function orderRowOf(batch: RowBatch, event: number, from: Export): OrderRow {
@@ -40,12 +40,12 @@ export function orderRowOf(batch: RowBatch, event: number, from: Export): OrderR
     text: from.orders ? batch.textOf(event) : '',
     cells,
     isRefund,
-    former: batch.formers[event],
+    formerId: batch.formerIds[event],
     id: events.textAt(events.ids[event]),
     customerId: events.textAt(events.customers[event]),
     time: events.times[event],
-    currency: events.details.size > 0 ? events.details.get(event)?.currency : undefined,
-    attributes: events.attributes.size > 0 ? events.attributes.get(event) : undefined,
+    currency: events.nameAt(events.currencies[event]),
+    attributes: events.attributesOf(event),
     itemId: events.textAt(events.items[event]),
     category: events.textAt(events.categories[event]),
     quantity: isRefund && amount === 0 ? 0 - (Math.abs(quantity) || 1) : quantity,

@@ -14,7 +14,8 @@ const withText = (hash: number, events: EventBatch, text: number): number =>
     ? mix(hash + 1)
     : hashUtf8(events.bytes, events.startOf(text), events.endOf(text), hash);
 
-const withNumber = (hash: number, value = -1): number => mix(mix(hash ^ value) ^ (value / 2 ** 32));
+export const withNumber = (hash: number, value = -1): number =>
+  mix(mix(hash ^ value) ^ (value / 2 ** 32));
 
 /** Of who bought what on which day: what stays when a line is changed. A table's event has one line. */
 export function identityOf(events: EventBatch, event: number): number {

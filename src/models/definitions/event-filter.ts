@@ -2,16 +2,26 @@ import { formatDay } from '../../events/calendar.js';
 import { toUnits } from '../../events/decimal.js';
 import type { AttributeValue, Event, Line } from '../../events/event.js';
 import type { EventBatch } from '../../events/event-batch.js';
+import type { View } from '../../state/sale.js';
 import type { Expression } from './expression.js';
 
-type Read = (event: Event, line: Line, day: number) => AttributeValue | undefined;
+/** An event, or an entry of the sales log. */
+type Filtered = Pick<Event, 'orderId' | 'attributes'> & { type: string; day: number };
+
+type Read = (event: Filtered, line: Line, customerId?: string) => AttributeValue | undefined;
+
+/** A stored sale has the id that was sent as an attribute of this name, since a merge may give it to another. */
+const SENT_ID = '';
+
+const attributeOf = ({ attributes }: Filtered, name: string): AttributeValue | undefined =>
+  attributes?.find(([key]) => key === name)?.[1] ?? undefined;
 
 /** What a filter may ask of a line. Any other name is one of the event's attributes. */
 export const LINE_VARIABLES = new Map<string, Read>([
   ['type', (event) => event.type],
-  ['customerId', (event) => event.customerId],
+  ['customerId', (event, _, customerId) => attributeOf(event, SENT_ID) ?? customerId],
   ['orderId', (event) => event.orderId],
-  ['date', (_event, _line, day) => formatDay(day)],
+  ['date', (event) => formatDay(event.day)],
   ['itemId', (_, line) => line.itemId],
   ['category', (_, line) => line.category],
   ['quantity', (_, line) => toUnits(line.quantity)],
@@ -19,30 +29,44 @@ export const LINE_VARIABLES = new Map<string, Read>([
   ['promotion', (_, line) => line.promotion],
 ]);
 
-/** By line of a batch, 1 for those that pass, and are `among` some. No filter stops a profile, an erasure or a merge, which has no lines. */
-export function linesPassing(
-  batch: EventBatch,
-  days: Int32Array,
-  filter: Expression,
-  among?: Uint8Array,
-): Uint8Array {
+const passes = (filter: Expression, event: Filtered, line: Line, customerId?: string): boolean =>
+  filter.holds((name) => {
+    const read = LINE_VARIABLES.get(name);
+    return read ? read(event, line, customerId) : attributeOf(event, name);
+  });
+
+/** The customer's own view, and then one for each of the segmentations' filters. `common` applies to all. */
+export function viewsOf(common: Expression | undefined, filters: readonly Expression[]): View[] {
+  return [undefined, ...filters].map((own) => {
+    const all = [common, own].filter((filter) => filter !== undefined);
+    const passesAll: View['passes'] = (...line) => all.every((filter) => passes(filter, ...line));
+    return { filter: own?.text ?? null, passes: all.length > 0 ? passesAll : undefined };
+  });
+}
+
+/** The attributes that a sale must be stored with, for these filters to be applied to it again. */
+export function storedAttributesOf(filters: readonly (Expression | undefined)[]): string[] {
+  const names = filters.flatMap((filter) => filter?.names.map(({ name }) => name) ?? []);
+  return [...new Set(names)].filter((name) => name === 'customerId' || !LINE_VARIABLES.has(name));
+}
+
+/** Those of an event's attributes that have these names. */
+export function attributesToStore(event: Event, names: readonly string[]): Event['attributes'] {
+  const kept = event.attributes?.filter(([name]) => names.includes(name)) ?? [];
+  if (names.includes('customerId')) kept.push([SENT_ID, event.customerId as string]);
+  return kept.length > 0 ? kept : undefined;
+}
+
+/** By line of a batch, 1 for those that pass. No filter stops a profile, an erasure or a merge. */
+export function linesPassing(batch: EventBatch, days: Int32Array, filter: Expression): Uint8Array {
   const mask = new Uint8Array(batch.lineStarts[batch.count]);
   for (let index = 0; index < batch.count; index++) {
-    const event = batch.event(index);
-    for (const [i, line] of event.lines.entries()) {
-      const at = batch.lineStarts[index] + i;
-      if (among?.[at] === 0) continue;
-      const passes =
-        event.type === 'profile' ||
-        event.type === 'erase' ||
-        filter.holds((name) => {
-          const read = LINE_VARIABLES.get(name);
-          return read
-            ? read(event, line, days[index])
-            : (event.attributes?.find(([key]) => key === name)?.[1] ?? undefined);
-        });
-      mask[at] = Number(passes);
-    }
+    const event = { ...batch.event(index), day: days[index] };
+    const isExempt = event.type === 'profile' || event.type === 'erase';
+    for (const [i, line] of event.lines.entries())
+      mask[batch.lineStarts[index] + i] = Number(
+        isExempt || passes(filter, event, line, event.customerId),
+      );
   }
   return mask;
 }

@@ -1,6 +1,7 @@
 import type { Calendar } from '../../events/calendar.js';
 import type { Rates } from '../../events/rates.js';
 import type { Penalty } from '../../learning/supervised/elastic-net.js';
+import type { View } from '../../state/sale.js';
 import type { Period } from '../../state/totals.js';
 import type { Audience } from './audience.js';
 import type { Expression } from './expression.js';
@@ -22,7 +23,13 @@ export interface Settings extends Omit<Period, 'today'> {
   /** Lines that fail it count nowhere. */
   eventFilter: Expression | undefined;
   /** The segmentations' own event filters. Each has totals of its own in every customer. */
-  scopes: readonly Expression[];
+  segmentFilters: readonly Expression[];
+  /** The customer's own totals, and then those of each of `segmentFilters`. */
+  views: readonly View[];
+  /** The attributes of a sale that the event filters read, and that are stored with it. */
+  saleAttributes: readonly string[];
+  /** Older sales are kept only as daily totals. */
+  keepSalesDays: number | undefined;
   /** Shared by every model of customers, and part of each one's own preparation. */
   customers: Preparation;
   segmentations: readonly Segmentation[];

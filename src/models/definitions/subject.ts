@@ -48,8 +48,8 @@ export interface Subject {
   factsFor(selection: Pick<Selection, 'events' | 'windowDays'>): Facts;
 }
 
-const scopeOf = ({ scopes }: Customer, text: string): Purchases =>
-  scopes.find(({ filter }) => filter === text) ?? NO_PURCHASES;
+const filteredBy = ({ filtered }: Customer, text: string): Purchases =>
+  filtered.find(({ filter }) => filter === text) ?? NO_PURCHASES;
 
 export class CustomerSubject implements Subject {
   readonly kind = 'customer';
@@ -76,7 +76,10 @@ export class CustomerSubject implements Subject {
   }
 
   factsFor({ events, windowDays }: Pick<Selection, 'events' | 'windowDays'>): Facts {
-    return this.#factsOf(events ? scopeOf(this.customer, events.text) : this.customer, windowDays);
+    return this.#factsOf(
+      events ? filteredBy(this.customer, events.text) : this.customer,
+      windowDays,
+    );
   }
 
   #factsOf(purchases: Purchases, windowDays: number | undefined): Facts {

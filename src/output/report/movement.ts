@@ -31,7 +31,7 @@ function rewind(customer: Customer, day: number): Customer | undefined {
     ...held,
     ledger: held.ledger.filter((entry) => entry.day <= day),
   });
-  return { ...cut(customer), scopes: customer.scopes.map(cut) };
+  return { ...cut(customer), filtered: customer.filtered.map(cut) };
 }
 
 function placingsOn(

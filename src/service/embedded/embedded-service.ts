@@ -16,6 +16,7 @@ import { findPerson } from '../find-person.js';
 import { LearnerThread } from '../learner-thread.js';
 import { type MemberPage, type MembersQuery, membersOf } from '../members.js';
 import type { Adopted, Answer, Found, Partitions, Question, StoreQuestion } from '../question.js';
+import { SalesQueries } from '../sales.js';
 import { type StateSample, sampleOf } from '../sample.js';
 import type { Context, Service, TransitionPage } from '../service.js';
 import type { EmbeddedHost, EmbeddedWorker } from './embedded-worker.js';
@@ -29,6 +30,7 @@ export class EmbeddedService implements Service {
   readonly #feed = new TransitionFeed((after) => this.#thread.remote.readTransitions(after));
   readonly #partitions: Partitions = {
     count: 1,
+    homeOf: () => 0,
     ask: <Asked extends Question>(_: number, question: Asked) =>
       this.#unlessStopping(
         this.#thread.remote.answer(question as StoreQuestion) as Promise<Answer<Asked>>,
@@ -131,7 +133,11 @@ export class EmbeddedService implements Service {
   }
 
   customer(id: string): Promise<Found | null> {
-    return findPerson(id, (question) => this.#partitions.ask(0, question));
+    return findPerson(this.#partitions, { about: 'customer', id });
+  }
+
+  sales(): SalesQueries {
+    return new SalesQueries(this.#partitions, this.context.settings.calendar);
   }
 
   members(query: MembersQuery): Promise<MemberPage> {

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { cacheBytesOf } from '../../config/cache-size.js';
 import type { Config } from '../../config/schema.js';
-import { foldSettingsOf } from '../../engine/fold-settings.js';
 import type { PartitionState } from '../../engine/partition-state.js';
 import type { Transition } from '../../engine/records.js';
 import type { EvictedLetters } from '../../metrics/commit-counts.js';
@@ -61,7 +60,7 @@ export class EmbeddedStore {
       disk = await LevelDisk.open(join(folder.path, 'state'));
       const rows = new RowStore(disk, cacheBytesOf(config));
       await rows.warm(STORED_PREFIXES);
-      const state = openState(rows, foldSettingsOf(settings));
+      const state = openState(rows, settings);
       const count = disk.get(DEAD_LETTER_COUNT);
       const lastDeadLetter = count ? integerFormat.decode(DEAD_LETTER_COUNT, count) : 0;
       // Opening a journal may write to it.

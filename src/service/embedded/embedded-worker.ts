@@ -67,7 +67,7 @@ export class EmbeddedWorker {
     await upgradePartition(this.#partition, {
       disk: this.#store.disk,
       commit: () => this.#store.commit({ transitions: [], erased: new Map(), refused: [] }, true),
-      log: (details, message) => logOf(this.host).info({ partition: 0, ...details }, message),
+      log: logOf(this.host, { partition: 0 }),
     });
     const { webhookSecrets, host } = this;
     this.#audiences = new PartitionAudiences(
@@ -131,7 +131,7 @@ export class EmbeddedWorker {
   }
 
   answer(question: StoreQuestion): Promise<Answer<StoreQuestion>> {
-    if (question.about === 'closure') this.#work.notify();
+    if (question.about === 'closure' || question.about === 'undo') this.#work.notify();
     return answer(question, this.#partition, this.#audiences);
   }
 

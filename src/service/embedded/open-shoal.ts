@@ -13,9 +13,7 @@ import { webhookSecretsOf } from '../webhooks/secrets.js';
 import { EmbeddedService } from './embedded-service.js';
 
 /** An event, as tills send it. */
-export interface ShoalEvent extends Omit<WireEvent, 'attributes' | 'formerOrderId'> {
-  attributes?: Record<string, string | number | boolean | null> | null;
-}
+export type ShoalEvent = Omit<WireEvent, `shoal${string}`>;
 
 const NOT_EMBEDDED = ['asOf', 'data', 'files', 'http', 'kafka', 'log', 'sources'] as const;
 

@@ -1,7 +1,7 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import { messageOf, Unavailable } from '../../base/errors.js';
 import { wallNow } from '../../base/wall-clock.js';
-import type { Event } from '../../events/event.js';
+import { type Event, keyOf } from '../../events/event.js';
 import { parseJsonEvent } from '../../events/json-event.js';
 import { refuseFuture } from '../../events/limits.js';
 import { Refusal } from '../../events/refusal.js';
@@ -84,11 +84,11 @@ export class EventIntake {
     const refusals: (Refusal | undefined)[] = [];
     for (const value of inputs) {
       const event = parseJsonEvent(value, settings.calendar);
-      const message = { key: (event as Event).customerId ?? null, value };
+      const message = { key: keyOf(event as Event) ?? null, value };
       const refusal =
         event instanceof Refusal
           ? event
-          : (refuseFuture(event, wallNow()) ?? refuseOverLimit(message, topics));
+          : (refuseFuture(event.time, wallNow()) ?? refuseOverLimit(message, topics));
       if (!refusal) events.push(message);
       if (refusals.push(refusal) % PARSED_AT_ONCE === 0) await breathe();
     }

@@ -8,6 +8,7 @@ import { PartitionReader } from './client/partition-reader.js';
 import { TopicAdmin } from './client/topic-admin.js';
 import { brokersOf, registryOf } from './credentials.js';
 import { EventProducer } from './event-producer.js';
+import { ImportWatcher } from './import-watcher.js';
 import { fromDeadLetter, toMessage } from './relay-messages.js';
 import { type Encode, encoderFor } from './serde/encoder.js';
 import { ensureInput, topicNames } from './topics.js';
@@ -40,6 +41,12 @@ export class KafkaClient {
     } catch (error) {
       throw this.#explain(error);
     }
+  }
+
+  watchImport(origin: string): ImportWatcher {
+    const { prefix, groupId = prefix } = this.config;
+    const { input, reports } = topicNames(this.config);
+    return new ImportWatcher(this.brokers, { groupId, input, reports }, origin);
   }
 
   resend(letter: Resent): Promise<void> {

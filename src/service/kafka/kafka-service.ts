@@ -14,11 +14,11 @@ import type { DeadLetter, Refused, Resent } from '../dead-letter.js';
 import { findPerson } from '../find-person.js';
 import { type MemberPage, type MembersQuery, membersOf } from '../members.js';
 import type { Adopted, Found } from '../question.js';
+import { SalesQueries } from '../sales.js';
 import { type StateSample, sampleOf } from '../sample.js';
 import type { Context, Service, Signed, TransitionPage } from '../service.js';
 import type { Brokers } from './client/brokers.js';
 import { unlessAborted } from './client/link.js';
-import { homePartition } from './client/message.js';
 import { connect } from './connect.js';
 import { brokersOf } from './credentials.js';
 import type { Deployment } from './deployment.js';
@@ -93,9 +93,11 @@ export class KafkaService implements Service {
 
   async customer(id: string): Promise<Found | null> {
     const { router } = this.#whenRunning();
-    return findPerson(id, (question) =>
-      router.ask(homePartition(question.id, router.count), question),
-    );
+    return findPerson(router, { about: 'customer', id });
+  }
+
+  sales(): SalesQueries {
+    return new SalesQueries(this.#whenRunning().router, this.context.settings.calendar);
   }
 
   async members(query: MembersQuery): Promise<MemberPage> {

@@ -3,6 +3,7 @@
 import { Fault, messageOf } from '../../base/errors.js';
 import type { AttributeNews } from '../../engine/attribute-names.js';
 import type { BuyerCounts } from '../../engine/buyer-counts.js';
+import type { ImportTally } from '../../engine/imports.js';
 import type { Report } from '../../engine/sweep-stats.js';
 import { Frame } from '../../learning/frame.js';
 import type { Model } from '../../models/model.js';
@@ -77,6 +78,7 @@ export type ClusterMessage =
   | ({ kind: 'counts' } & Report)
   | ({ kind: 'fitted' } & Fitted)
   | ({ kind: 'attributes'; partition: number } & AttributeNews)
+  | { kind: 'imports'; partition: number; tallies: ImportTally[] }
   | { kind: 'currency'; partition: number; currency: string };
 
 export function reportMessage(report: ClusterMessage): Message {

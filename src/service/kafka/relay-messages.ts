@@ -1,6 +1,7 @@
 // An input message that is passed on, to its customer's partition or to the dead letters, keeps its
 // key, value and headers, and gains headers that say where it came from.
 import type { Event } from '../../events/event.js';
+import { toWireEvent } from '../../events/json-event.js';
 import type { Refusal } from '../../events/refusal.js';
 import { OLD_ORIGIN_HEADER } from '../../store/migrations/format-2-forwards.js';
 import { type DeadLetter, encodeHeaders, headersIn, type Resent } from '../dead-letter.js';
@@ -68,11 +69,13 @@ export function toForwarded({ message, topic, partition, offset, address }: Inpu
   return { key, value: message.value, headers: all };
 }
 
-/** A step of a merge that a partition has made. It has no place in the input. */
-export function inputOfStep({ customerId, type, time, merge, historic }: Event): Input {
-  const value = Buffer.from(
-    JSON.stringify({ type, customerId, previousId: customerId, time, historic }),
-  );
+/** An event that a partition has made: a step of a merge, or the cancellation of an order. It has no place in the input. */
+export function inputOfStep(step: Event): Input {
+  const { customerId, type, time, merge, historic } = step;
+  const wire = merge
+    ? { type, customerId, previousId: customerId, time, historic }
+    : toWireEvent(step);
+  const value = Buffer.from(JSON.stringify(wire));
   return { message: { key: null, value }, partition: 0, offset: 0, address: { customerId, merge } };
 }
 

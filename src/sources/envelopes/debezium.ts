@@ -12,8 +12,8 @@ import { withDecimals } from './connect-schema.js';
 const ROW_CHANGES = new Set<unknown>(['c', 'u', 'd', 'r']);
 const FIXED = new Set<unknown>(['purchase', 'refund']);
 
-const orderOf = ({ type, customerId, orderId }: WireEvent): string | undefined =>
-  type === 'order' ? JSON.stringify([String(customerId), String(orderId)]) : undefined;
+const orderOf = ({ type, orderId }: WireEvent): string | undefined =>
+  type === 'order' ? String(orderId) : undefined;
 
 function changeIn({ body }: Message): unknown {
   const isWrapped = isRecord(body) && 'schema' in body && 'payload' in body;
@@ -26,7 +26,8 @@ export class Debezium {
 
   constructor(private readonly calendar: Calendar) {}
 
-  read(message: Message, rules: Rules): WireEvent[] {
+  /** `keyed` marks an order as one that is found by its id alone. */
+  read(message: Message, rules: Rules, keyed: (event: WireEvent) => WireEvent): WireEvent[] {
     const change = changeIn(message);
     if (change === null) return [];
     if (!isRecord(change) || typeof change.op !== 'string') {
@@ -48,10 +49,14 @@ export class Debezium {
     };
     const after = change.op === 'd' ? [] : rules.eventsOf(rowOf(change.after), defaults);
     const earlier = rowOf(change.before);
-    if (change.op === 'd' && !isWhole(earlier, rules))
-      return this.#inOrder(deleted(earlier, rules, defaults));
-    const before = isWhole(earlier, rules) ? countedOf(earlier, rules, defaults) : [];
-    return this.#inOrder(difference(before, after));
+    const before = isWhole(earlier, rules) ? countedOf(earlier, rules, defaults) : undefined;
+    const events = before ? difference(before, after) : after;
+    if (!before && after.length === 0 && change.op !== 'c' && change.op !== 'r')
+      events.push(
+        ...withdrawn(change.op === 'd' ? earlier : rowOf(change.after), change.op, rules, defaults),
+      );
+    const ordered = this.#inOrder(events);
+    return [...formerOwners(before ?? [], ordered), ...ordered.map(keyed)];
   }
 
   /** Several changes of a row often share a time, and then the log's order must decide. */
@@ -87,17 +92,35 @@ function countedOf(row: Message, rules: Rules, defaults: object): WireEvent[] {
   }
 }
 
-function deleted(row: Message, rules: Rules, { updatedAt }: { updatedAt: unknown }): WireEvent[] {
-  const [type, customerId, orderId] = (['type', 'customerId', 'orderId'] as const).map((field) =>
-    rules.peek(field, row),
-  );
-  if (type !== undefined && type !== 'order' && !FIXED.has(type)) return [];
-  if (type === 'order' && customerId && orderId !== undefined)
+/** For a row that is deleted, or no longer meets `when`, and whose earlier version is not known. */
+function withdrawn(
+  row: Message,
+  op: string,
+  rules: Rules,
+  { updatedAt }: { updatedAt: unknown },
+): WireEvent[] {
+  const [type, orderId] = [rules.peek('type', row), rules.peek('orderId', row)];
+  // The other columns of a deleted row may hold 0 or an empty text.
+  const customerId = (op === 'd' && rules.peek('customerId', row)) || undefined;
+  if (type === 'order' && orderId !== undefined)
     return [cancelled({ type, customerId, orderId, time: updatedAt, updatedAt } as WireEvent)];
+  if (op !== 'd' || (type !== undefined && type !== 'order' && !FIXED.has(type))) return [];
   throw new Refusal(
     'invalid',
-    `a deleted row lacks before.${rules.textOf('customerId') ?? 'customer'}, so its sale cannot be found. On PostgreSQL, set REPLICA IDENTITY FULL on the table`,
+    'a deleted row can be found only if it is an order whose orderId is its primary key. Otherwise, on PostgreSQL, set REPLICA IDENTITY FULL on the table',
   );
+}
+
+/** An order that an earlier release stored has no record of its owner, but the old row names them. */
+function formerOwners(before: WireEvent[], after: WireEvent[]): WireEvent[] {
+  return before.flatMap((old) => {
+    const now = after.find((event) => old.type === 'order' && orderOf(event) === orderOf(old));
+    if (!now || String(now.customerId) === String(old.customerId)) return [];
+    return cancelled({
+      ...old,
+      updatedAt: typeof now.updatedAt === 'number' ? now.updatedAt - 1 : now.updatedAt,
+    });
+  });
 }
 
 function cancelled({ type, customerId, orderId, time, updatedAt }: WireEvent): WireEvent {

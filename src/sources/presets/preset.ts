@@ -10,9 +10,27 @@ export interface PresetRule {
   isObligatory?: boolean;
 }
 
+/** For a message that holds only the `id` of an order that has been deleted. */
+export const deletion = (when: string): PresetRule => ({
+  when,
+  map: {
+    type: '"order"',
+    orderId: 'id',
+    status: '"cancelled"',
+    time: '$received',
+    updatedAt: '$received',
+  },
+  takes: [],
+  isObligatory: true,
+});
+
 /** How to read one vendor's webhooks. To add one, write a file like these and list it in `all.ts`. */
 export interface Preset {
   rules: PresetRule[];
+  /** Whether an order's id is unique in the whole shop, and each version names its present customer. */
+  hasShopOrders?: boolean;
+  /** The field that identifies an order in every message, if `orderId` does not. */
+  orderKey?: string;
   /** Holds for a message of the vendor's test mode. */
   isTest?: string;
   /** Whether its signature covers the source's `url`. */

@@ -1,5 +1,5 @@
 import { hmac, isSame } from '../signatures.js';
-import type { Preset, PresetRule } from './preset.js';
+import { deletion, type Preset, type PresetRule } from './preset.js';
 
 const TOPIC = "'$headers.x-shopify-topic'";
 /** `orders/edited` and `refunds/create` hold only a part, and an `orders/updated` follows them. */
@@ -23,6 +23,8 @@ export const shopify: Preset = {
       ? undefined
       : 'X-Shopify-Hmac-Sha256 is missing or wrong',
   isTest: `test == true or '$headers.x-shopify-test' == "true"`,
+  hasShopOrders: true,
+  orderKey: 'id',
   rules: [
     {
       when: `if has(${TOPIC}) then ${TOPIC} ~= "${WHOLE_ORDERS}" else has(total_price)`,
@@ -48,6 +50,7 @@ export const shopify: Preset = {
         },
       },
     },
+    deletion(`${TOPIC} == "orders/delete" and not has(total_price)`),
     // Their orders may be under any of the three.
     erasure('has(customer)', 'coalesce(lower(trim(customer.email)), customer.phone, customer.id)', [
       'customerId',

@@ -12,6 +12,7 @@ export const square: Preset = {
       ? undefined
       : "X-Square-HmacSha256-Signature is missing or wrong, or is for another address than the source's url",
   isTest: `lower('$headers.square-environment') == "sandbox"`,
+  hasShopOrders: true,
   rules: [
     {
       // A completed payment can be refunded, but never cancelled.

@@ -30,6 +30,7 @@ export const stripe: Preset = {
       : `Stripe-Signature is dated over ${TOLERANCE_SECONDS} seconds from this machine's clock`;
   },
   isTest: 'livemode == false',
+  hasShopOrders: true,
   rules: [
     {
       // `paid` is true of a mere authorisation too.

@@ -1,5 +1,5 @@
 import { hmac, isSame } from '../signatures.js';
-import type { Preset } from './preset.js';
+import { deletion, type Preset } from './preset.js';
 
 const TOPIC = "'$headers.x-wc-webhook-topic'";
 /**
@@ -18,6 +18,8 @@ export const woocommerce: Preset = {
       ? undefined
       : 'X-WC-Webhook-Signature is missing or wrong',
   isPing: ({ body }) => body.length < 40 && /^webhook_id=\d+$/.test(body.toString()),
+  hasShopOrders: true,
+  orderKey: 'id',
   rules: [
     {
       when: `(if has(${TOPIC}) then ${TOPIC} ~= "^order[.](created|updated|restored)$" else has(total)) and status not in ${UNPAID}`,
@@ -41,5 +43,6 @@ export const woocommerce: Preset = {
         },
       },
     },
+    deletion(`${TOPIC} == "order.deleted" and not has(total)`),
   ],
 };

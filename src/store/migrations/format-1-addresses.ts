@@ -22,7 +22,7 @@ export async function nextAddressMerges(state: PartitionState): Promise<EventBat
         newMerge(id, (erasedAt ?? UNDATED - 1) + 1, {
           step: 'find',
           previousId,
-          onlyIf: { isUnknown: true },
+          onlyIf: 'unknown',
         }),
       );
   });

@@ -4,16 +4,17 @@ import { ByteReader } from '../../base/byte-reader.js';
 import { Damage } from '../../base/errors.js';
 import { fingerprintOfText } from '../../base/hashing.js';
 import type { PartitionState } from '../../engine/partition-state.js';
-import type { CustomerRow, StoredPurchases } from '../../state/customer.js';
-import { addScope } from '../../state/customer-layout.js';
+import type { CustomerRow } from '../../state/customer.js';
+import { EVENT_IDS, secondOf } from '../../state/event-ids.js';
 import { JOURNEYS } from '../../state/journey-rows.js';
-import { EVENT_IDS, ORDERS, orderOfDay, orderValueOf, secondOf } from '../../state/marks.js';
+import { recordSale } from '../../state/record-sale.js';
 import { RowKey } from '../../state/row-key.js';
+import { orderOfDay, type View } from '../../state/sale.js';
 import type { Disk } from '../disk.js';
 import { checkRecord, FRAME_BYTES, integerFormat } from '../record-format.js';
+import { CarriedSales } from './carried-sales.js';
 import {
   OLD_PROGRESS_KEY,
-  type OldPurchases,
   oldJourneyFormat,
   oldOrderFormat,
   readOldCustomer,
@@ -25,9 +26,15 @@ const ROWS_PER_COMMIT = 8_192;
 type OldRow = [key: string, record: Buffer];
 
 /** `key` is `o` and an order id, or `d` and a day. */
-function addOrder(customer: CustomerRow, to: StoredPurchases, key: string, value: number): void {
+function addOrder(
+  to: CarriedSales,
+  filter: View['filter'],
+  key: string,
+  day: number,
+  promotion: boolean,
+): void {
   const order = key[0] === 'd' ? orderOfDay(Number(key.slice(1))) : fingerprintOfText(key.slice(1));
-  ORDERS.add(customer.cold, to.orders, { ...order, value });
+  to.addOrderId(filter, order, day, promotion);
 }
 
 function addEventId(customer: CustomerRow, id: string, until: number): void {
@@ -46,13 +53,17 @@ function addEventId(customer: CustomerRow, id: string, until: number): void {
 function upgradeCustomer(customer: CustomerRow, [key, record]: OldRow): void {
   checkRecord(key, record, 'A stored record');
   const old = readOldCustomer(new ByteReader(record, FRAME_BYTES));
-  const copy = ({ ledger, categories, orders }: OldPurchases, to: StoredPurchases): void => {
-    Object.assign(to, { ledger, categories });
+  const sales = new CarriedSales();
+  for (const [filter, { ledger, categories, orders }] of [
+    [null, old.purchases] as const,
+    ...old.scopes,
+  ]) {
+    for (const day of ledger) sales.addDay(filter, day);
+    for (const { name, spent } of categories) sales.addCategory(filter, name, spent);
     for (const [order, number] of orders)
-      addOrder(customer, to, order, orderValueOf((number >> 1) - 1, (number & 1) === 1));
-  };
-  copy(old.purchases, customer);
-  for (const [filter, purchases] of old.scopes) copy(purchases, addScope(customer, filter));
+      addOrder(sales, filter, order, (number >> 1) - 1, (number & 1) === 1);
+  }
+  for (const sale of sales.entries()) recordSale(customer, sale);
   for (const [id, second] of old.eventIds) addEventId(customer, id, 1000 * second);
   const { attributes, labels, erasedAt, profileNumber } = old;
   Object.assign(customer, { attributes, labels, erasedAt, profileNumber });
@@ -64,9 +75,9 @@ function upgradeOrder(customer: CustomerRow, row: OldRow): void {
   // An order of an event filter is under `s`, the filter's length, a colon and the filter.
   const [head = '', length = 0] = /^s(\d+):/.exec(key) ?? [];
   const end = head.length + Number(length);
-  const filter = key.slice(head.length, end);
-  const scope = customer.scopes.find((each) => head && each.filter === filter);
-  addOrder(customer, scope ?? customer, key.slice(end), orderValueOf(day, promotion));
+  const sales = new CarriedSales();
+  addOrder(sales, head ? key.slice(head.length, end) : null, key.slice(end), day, promotion);
+  for (const sale of sales.entries()) recordSale(customer, sale);
 }
 
 function upgradeEventId(customer: CustomerRow, row: OldRow): void {
@@ -74,7 +85,7 @@ function upgradeEventId(customer: CustomerRow, row: OldRow): void {
 }
 
 function upgradeJourney(customer: CustomerRow, row: OldRow, state: PartitionState): void {
-  const journey = { ...oldJourneyFormat.decode(...row), earlier: null, basis: null };
+  const journey = { ...oldJourneyFormat.decode(...row), earlier: null, browsing: null };
   state.progress.hasBrowsing ||= journey.views + journey.favorites + journey.carts > 0;
   JOURNEYS.add(customer.cold, customer.journeys, journey);
 }

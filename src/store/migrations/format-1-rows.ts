@@ -3,11 +3,12 @@
 import avro from 'avsc';
 import type { ByteReader } from '../../base/byte-reader.js';
 import type { Customer, Purchases } from '../../state/customer.js';
-import { readCategory, readValue } from '../../state/customer-layout.js';
 import type { Journey } from '../../state/journey.js';
 import type { Label } from '../../state/label.js';
 import { readDays } from '../../state/ledger.js';
+import { readValue } from '../../state/sale-layout.js';
 import { array, avroFormat, record } from '../record-format.js';
+import { readOldCategory } from './format-2-rows.js';
 
 export function splitKey(rowKey: string): { customerId: string; key: string } {
   const start = rowKey.indexOf(':') + 1;
@@ -41,7 +42,7 @@ export interface OldPurchases extends Omit<Purchases, 'archive'> {
 const readPurchases = (from: ByteReader): OldPurchases => ({
   ledger: readDays(from),
   orders: readIds(from, 3),
-  categories: from.list(readCategory),
+  categories: from.list(readOldCategory),
 });
 
 const readLabel = (from: ByteReader): Label => ({
@@ -79,7 +80,7 @@ export const readOldCustomer = (from: ByteReader): OldCustomer => ({
   labels: from.list(readLabel),
 });
 
-export const oldJourneyFormat = avroFormat<Omit<Journey, 'earlier'>>(
+export const oldJourneyFormat = avroFormat<Omit<Journey, 'earlier' | 'browsing'>>(
   record('Journey', {
     customerId: 'string',
     itemId: 'string',

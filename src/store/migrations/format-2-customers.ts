@@ -1,6 +1,6 @@
-// Format 2 kept no count of each day's buyers and no names of attributes, and held every customer
-// during a load of history instead of marking them. One walk over the customers supplies all three.
-// It also did not read text such as "yes" as a flag.
+// Two walks over the customers. The first rewrites format 2's rows around a sales log. The second
+// supplies what formats 1 and 2 both lacked: each day's buyers, the names of attributes, and which
+// customers a load of history holds. Neither format read text such as "yes" as a flag.
 import { KEPT_DAYS } from '../../engine/buyer-counts.js';
 import { NO_LOAD } from '../../engine/history-load.js';
 import type { Partition } from '../../engine/partition.js';
@@ -9,7 +9,12 @@ import type { Audience } from '../../models/definitions/audience.js';
 import { needsOfCondition } from '../../models/definitions/conditions.js';
 import { flagOf } from '../../models/definitions/expression.js';
 import type { Settings } from '../../models/definitions/settings.js';
+import { recordSale } from '../../state/record-sale.js';
+import { keepingTrials } from '../../state/totals-cache.js';
 import { HASHES } from '../row-store.js';
+import { carryJourneys } from './carried-journeys.js';
+import { CarriedSales } from './carried-sales.js';
+import { takeOldCustomer } from './format-2-rows.js';
 
 const SLICE_CUSTOMERS = 8_192;
 
@@ -20,7 +25,31 @@ export function upgradeProgress(old: Partial<Progress>): Partial<Progress> {
     phase === 'over'
       ? { ...NO_LOAD, number }
       : { ...NO_LOAD, number: number + 1, phase: 'folding' as const };
-  return { ...old, load, watermark: old.now ?? null, countedUpTo: 0 };
+  return {
+    ...old,
+    load,
+    watermark: old.now ?? null,
+    carriedUpTo: old.newest ?? null,
+    countedUpTo: 0,
+  };
+}
+
+/** Rewrites the next slice of customers. Returns false if there was none left. */
+export async function convertNextCustomers({ state, settings }: Partition): Promise<boolean> {
+  const { progress } = state;
+  if (progress.convertedUpTo === null) return false;
+  const to = state.endOfSlice(progress.convertedUpTo, SLICE_CUSTOMERS);
+  await state.rows.scan(progress.convertedUpTo, to, (id, row) => {
+    const [customer, sales] = [state.create(id), new CarriedSales()];
+    const steps = takeOldCustomer(row, customer, sales, settings.calendar);
+    keepingTrials(customer, () => {
+      for (const sale of sales.entries()) recordSale(customer, sale);
+    });
+    carryJourneys(customer, steps, settings.journeyIdleMs);
+    state.save(customer);
+  });
+  progress.convertedUpTo = to < HASHES ? to : null;
+  return true;
 }
 
 /** By attribute, the audiences that read it. */

@@ -1,6 +1,5 @@
 // Opens a partition's state, whichever release stored it.
 import { eventsPassedOn } from '../../engine/admission.js';
-import type { FoldSettings } from '../../engine/fold-settings.js';
 import type { Partition } from '../../engine/partition.js';
 import {
   PartitionState,
@@ -8,7 +7,9 @@ import {
   putJson,
   STATE_PREFIXES,
 } from '../../engine/partition-state.js';
+import { rebuildSlice, shortfallsOf } from '../../engine/rebuild.js';
 import type { Event } from '../../events/event.js';
+import type { Settings } from '../../models/definitions/settings.js';
 import { RowKey } from '../../state/row-key.js';
 import type { Disk } from '../disk.js';
 import { FORMAT } from '../record-format.js';
@@ -16,7 +17,7 @@ import type { RowStore } from '../row-store.js';
 import { nextAddressMerges } from './format-1-addresses.js';
 import { hasFormat1Rows, upgradeCustomers } from './format-1-customers.js';
 import { OLD_PROGRESS_KEY, readOldProgress } from './format-1-rows.js';
-import { countNextBuyers, upgradeProgress } from './format-2-customers.js';
+import { convertNextCustomers, countNextBuyers, upgradeProgress } from './format-2-customers.js';
 
 /** The key prefixes to read into memory before `openState`. */
 export const STORED_PREFIXES = [OLD_PROGRESS_KEY, ...STATE_PREFIXES];
@@ -31,28 +32,45 @@ export interface UpgradeHost {
   flush?(): Promise<void>;
   /** Commits the changed rows, together with merge steps for other partitions. */
   commit(steps: Event[]): Promise<unknown>;
-  log(details: object, message: string): void;
+  log: Record<'info' | 'warn', (details: object, message: string) => void>;
 }
 
-export function openState(rows: RowStore, foldSettings: FoldSettings): PartitionState {
+export function openState(rows: RowStore, settings: Settings): PartitionState {
   const key = new RowKey();
   const old = rows.get(key.of(OLD_PROGRESS_KEY));
   const stored = rows.get(key.of(PROGRESS_KEY));
   const progress = stored ? JSON.parse(stored.text()) : old && readOldProgress(old);
-  if (progress && !('gaps' in progress)) putJson(rows, PROGRESS_KEY, upgradeProgress(progress));
-  return new PartitionState(rows, foldSettings);
+  if (progress && !('gaps' in progress))
+    putJson(rows, PROGRESS_KEY, { ...upgradeProgress(progress), convertedUpTo: stored ? 0 : null });
+  return new PartitionState(rows, settings);
 }
 
-/** Converts the rows that an earlier format left. It must finish before the partition takes events. */
+/** Converts the rows that an earlier format or other settings left. It must finish before the partition takes events. */
 export async function upgradePartition(partition: Partition, host: UpgradeHost): Promise<void> {
   const { state } = partition;
   if (hasFormat1Rows(state) || state.progress.countedUpTo !== null) {
     const startedAt = Date.now();
-    host.log({ customers: state.progress.customers }, `Upgrading the state to format ${FORMAT}`);
+    host.log.info(
+      { customers: state.progress.customers },
+      `Upgrading the state to format ${FORMAT}`,
+    );
     await host.flush?.();
+    while (await convertNextCustomers(partition)) await host.commit([]);
     if (hasFormat1Rows(state)) await upgradeCustomers(state, host.disk, () => host.commit([]));
     while (await countNextBuyers(partition)) await host.commit([]);
-    host.log({ ms: Date.now() - startedAt }, 'Upgraded the state');
+    host.log.info({ ms: Date.now() - startedAt }, 'Upgraded the state');
+  }
+  const { rebuild, customers } = state.progress;
+  if (rebuild) {
+    host.log.info(
+      { customers },
+      'The time zone or an event filter has changed: rebuilding the totals',
+    );
+    while (state.progress.rebuild) {
+      await rebuildSlice(partition, rebuild);
+      await host.commit([]);
+    }
+    for (const shortfall of shortfallsOf(rebuild, partition)) host.log.warn({}, shortfall);
   }
   for (let merges = await nextAddressMerges(state); merges; merges = await nextAddressMerges(state))
     await host.commit(eventsPassedOn(merges, partition.apply(merges, Date.now())));

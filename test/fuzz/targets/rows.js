@@ -5,7 +5,6 @@ import { Damage } from '../../../dist/base/errors.js';
 import { configSchema } from '../../../dist/config/schema.js';
 import { toSettings } from '../../../dist/config/to-settings.js';
 import { Shop } from '../../../dist/demo/shop.js';
-import { foldSettingsOf } from '../../../dist/engine/fold-settings.js';
 import { Partition } from '../../../dist/engine/partition.js';
 import { PartitionState } from '../../../dist/engine/partition-state.js';
 import { EventBatch } from '../../../dist/events/event-batch.js';
@@ -23,7 +22,7 @@ const settings = toSettings(
     audiences: { buyers: { when: 'frequency > 0', holdout: 0.5 } },
   }),
 );
-const state = new PartitionState(new RowStore(undefined, 2 ** 26), foldSettingsOf(settings));
+const state = new PartitionState(new RowStore(undefined, 2 ** 26), settings);
 const shop = new Shop(1, 19_000, 1);
 const events = Array.from({ length: 300 }, () => shop.tradeDay()).flat();
 new Partition({ index: 0, count: 1, settings, state, models: new Models() }, NOW).apply(

@@ -1,4 +1,4 @@
-import { ByteReader } from '../../../base/byte-reader.js';
+import type { ByteReader } from '../../../base/byte-reader.js';
 import type { FetchedMessage, Headers } from './message.js';
 
 /** What a batch's records count from. */
@@ -14,16 +14,6 @@ interface Batch {
   base: BatchBase;
   left: number;
 }
-
-/** Messages that were read where they lay. */
-export interface Run {
-  count: number;
-  /** Makes objects of them after all. */
-  messages(): FetchedMessage[];
-}
-
-/** Reads a value that lies before `end`, or returns false. */
-type ValueReader = (from: ByteReader, end: number) => boolean;
 
 const FROM_ZERO: BatchBase = { offset: 0, timestamp: 0, isAppendTime: false };
 
@@ -53,11 +43,14 @@ export class MessageQueue {
     this.#batches.push({ records, base, left: count });
   }
 
-  take(most = Number.POSITIVE_INFINITY): FetchedMessage[] {
+  /** Takes messages until they come to so many bytes. */
+  take(mostBytes = Number.POSITIVE_INFINITY): FetchedMessage[] {
     const messages: FetchedMessage[] = [];
-    while (messages.length < most && !this.isEmpty) {
+    for (let bytes = 0; bytes < mostBytes && !this.isEmpty; ) {
       const batch = this.#batches[this.#current];
+      const start = batch.records.position;
       const message = readRecord(batch.records, batch.base);
+      bytes += batch.records.position - start;
       if (--batch.left === 0) this.#current++;
       // A fetch starts with a whole batch, wherever in it the offset lies.
       if (message.offset < this.#position) continue;
@@ -65,44 +58,6 @@ export class MessageQueue {
       messages.push(message);
     }
     return messages;
-  }
-
-  /** Takes messages for as long as they have no headers and `read` takes their values. */
-  takeInPlace(most: number, read: ValueReader): Run {
-    const starts: [batch: Batch, position: number][] = [];
-    let count = 0;
-    for (let isOver = false; !isOver && !this.isEmpty; ) {
-      const batch = this.#batches[this.#current];
-      starts.push([{ ...batch }, batch.records.position]);
-      while (count < most && batch.left > 0 && this.#readInPlace(batch, read)) count++;
-      isOver = batch.left > 0;
-      if (!isOver) this.#current++;
-    }
-    const messages = (): FetchedMessage[] => {
-      const again = new MessageQueue(0);
-      for (const [{ records, base, left }, position] of starts)
-        again.add(new ByteReader(records.bytes, position), base, left);
-      return again.take(count);
-    };
-    return { count, messages };
-  }
-
-  #readInPlace(batch: Batch, read: ValueReader): boolean {
-    const { records } = batch;
-    const start = records.position;
-    const last = records.signed() + records.position - 1;
-    records.skip(1); // attributes
-    records.signed(); // timestamp
-    const offset = batch.base.offset + records.signed();
-    records.skip(Math.max(0, records.signed())); // key
-    const length = records.signed();
-    const isBare = length >= 0 && records.position + length === last && records.bytes[last] === 0;
-    const isTaken = isBare && offset >= this.#position && read(records, last);
-    records.position = isTaken ? last + 1 : start;
-    if (!isTaken) return false;
-    this.#position = offset + 1;
-    batch.left--;
-    return true;
   }
 }
 

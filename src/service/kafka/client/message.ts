@@ -1,4 +1,4 @@
-import { murmur2, murmur2OfUtf8 } from './murmur2.js';
+import { murmur2 } from './murmur2.js';
 
 export type Headers = Record<string, Buffer | string>;
 
@@ -34,8 +34,4 @@ export function sizeOf({ key, value, headers }: Message): number {
 /** Where Java's default partitioner puts this key, and so where the customer's state lives. */
 export function homePartition(customerId: string, partitions: number): number {
   return (murmur2(customerId) & 0x7fffffff) % partitions;
-}
-
-export function homeOfUtf8(bytes: Buffer, start: number, end: number, partitions: number): number {
-  return (murmur2OfUtf8(bytes, start, end) & 0x7fffffff) % partitions;
 }

@@ -8,12 +8,9 @@ const scratch = Buffer.allocUnsafe(4_096);
 
 export function murmur2(key: string): number {
   const bytes = 3 * key.length <= scratch.length ? scratch : Buffer.allocUnsafe(3 * key.length);
-  return murmur2OfUtf8(bytes, 0, writeUtf8(key, bytes, 0));
-}
-
-export function murmur2OfUtf8(bytes: Buffer, start: number, end: number): number {
-  let hash = SEED ^ (end - start);
-  let at = start;
+  const end = writeUtf8(key, bytes, 0);
+  let hash = SEED ^ end;
+  let at = 0;
   for (; at + 4 <= end; at += 4) {
     const four = bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
     const word = Math.imul(four, M);

@@ -15,7 +15,7 @@ import type { MessageQueue } from './message-queue.js';
 import { findTopicId } from './topic-id.js';
 
 const FETCH_BYTES = 512 * 1024;
-const MESSAGES_AT_ONCE = 1_024;
+const BYTES_AT_ONCE = 2 ** 18;
 const [OFFSET_OUT_OF_RANGE, FENCED_LEADER_EPOCH] = [1, 74];
 const [READ_UNCOMMITTED, READ_COMMITTED] = [0, 1];
 /** In place of a timestamp, these ask for the end and the start of a partition. */
@@ -107,7 +107,7 @@ export class PartitionReader {
     for (let end = -1, waitMs = 0; ; waitMs = 500) {
       const { messages, next } = await this.queue(waitMs);
       if (end < 0) end = this.#highWatermark;
-      do yield messages.take(MESSAGES_AT_ONCE);
+      do yield messages.take(BYTES_AT_ONCE);
       while (!messages.isEmpty);
       if (end >= 0 && next >= end) return;
     }

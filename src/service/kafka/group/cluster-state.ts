@@ -77,6 +77,7 @@ export class ClusterState {
   }
 
   #note(message: ClusterMessage): void {
+    if (message.kind === 'imports') return;
     if (message.kind === 'fitted') this.#fitted = message;
     else if (message.kind === 'currency') this.#currency ??= message.currency;
     else if (message.kind === 'attributes') this.#attributes.set(message.partition, message);

@@ -3,6 +3,7 @@ import { messageOf, Unavailable } from '../../../base/errors.js';
 import type { Answer, Partitions, Question, StoreQuestion } from '../../question.js';
 import { GroupDirectory } from '../client/group-directory.js';
 import { unlessAborted } from '../client/link.js';
+import { homePartition } from '../client/message.js';
 import type { Deployment } from '../deployment.js';
 import type { PeerChannel } from './peer-channel.js';
 import type { TaskSupervisor } from './task-supervisor.js';
@@ -29,6 +30,10 @@ export class QueryRouter implements Partitions {
     const { brokers, groupId, topics } = deployment;
     this.count = topics.partitions;
     this.#directory = new GroupDirectory(brokers, groupId, topics.input);
+  }
+
+  homeOf(id: string): number {
+    return homePartition(id, this.count);
   }
 
   async ask<Asked extends Question>(partition: number, question: Asked): Promise<Answer<Asked>> {

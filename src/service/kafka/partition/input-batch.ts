@@ -1,6 +1,6 @@
 import { preciseNow } from '../../../base/thread.js';
 import { movesClock } from '../../../engine/admission.js';
-import type { Event } from '../../../events/event.js';
+import { type Event, keyOf } from '../../../events/event.js';
 import { type EventBatch, typeCodeOf } from '../../../events/event-batch.js';
 import { Refusal } from '../../../events/refusal.js';
 import { noMessages, type SourceCounts } from '../../../metrics/source-metrics.js';
@@ -24,7 +24,6 @@ export class InputBatch {
   #oldestStray = Number.POSITIVE_INFINITY;
   /** By event. */
   readonly #inputs: Input[] = [];
-  readonly #runs: { first: number; read(): Input[] }[] = [];
 
   constructor(
     /** This partition's own. */
@@ -34,9 +33,8 @@ export class InputBatch {
   ) {}
 
   add(event: Event, input: Input): void {
-    const { customerId } = event;
-    const home =
-      customerId === undefined ? this.partition : homePartition(customerId, this.partitions);
+    const key = keyOf(event);
+    const home = key === undefined ? this.partition : homePartition(key, this.partitions);
     if (home === this.partition) {
       this.#inputs[this.events.count] = input;
       this.events.push(event);
@@ -67,15 +65,8 @@ export class InputBatch {
     return oldest;
   }
 
-  /** For the last `count` of `events`, which were read in place. Their inputs are seldom asked for. */
-  addRun(count: number, read: () => Input[]): void {
-    this.#runs.push({ first: this.events.count - count, read });
-  }
-
   /** What one of `events` came from. */
   inputOf(event: number): Input {
-    for (const { first, read } of this.#runs.splice(0))
-      for (const [i, input] of read().entries()) this.#inputs[first + i] = input;
     return this.#inputs[event];
   }
 

@@ -4,7 +4,7 @@ import { preciseNow } from '../../../base/thread.js';
 import type { OversizedBatch } from '../client/fetch-response.js';
 import type { Link } from '../client/link.js';
 import type { FetchedMessage } from '../client/message.js';
-import { MessageQueue, type Run } from '../client/message-queue.js';
+import { MessageQueue } from '../client/message-queue.js';
 import {
   type Fetched,
   OutOfRange,
@@ -18,7 +18,6 @@ const WAIT_MS = 5_000;
 const PACE_MS = 50;
 
 interface Taken {
-  run: Run | undefined;
   messages: FetchedMessage[];
   /** A batch that was skipped. There are no messages then. */
   skipped: OversizedBatch | undefined;
@@ -73,23 +72,19 @@ export class InputPartition {
     );
   }
 
-  /**
-   * `next` is the offset after these messages and any markers behind them. Those of `run` come
-   * first, and count towards `most`.
-   */
-  take(most: number, takeRun?: (queue: MessageQueue) => Run): Taken | undefined {
+  /** `next` is the offset after these messages and any markers behind them. */
+  take(mostBytes: number): Taken | undefined {
     if (this.#failure) throw this.#failure.error;
     this.#current ??= this.#begin();
     if (!this.#current) return undefined;
     const { messages: queue, isAtEnd, skipped, arrivedAt } = this.#current;
-    const run = takeRun?.(queue);
-    const messages = queue.take(most - (run?.count ?? 0));
+    const messages = queue.take(mostBytes);
     if (queue.isEmpty) {
       this.#current = undefined;
       this.hasReachedEnd ||= isAtEnd;
     }
     this.position = queue.position;
-    return { run, messages, skipped, next: queue.position, arrivedAt };
+    return { messages, skipped, next: queue.position, arrivedAt };
   }
 
   endOffset(): Promise<number> {

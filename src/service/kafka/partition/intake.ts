@@ -4,9 +4,9 @@ import {
   isRepeatedForward,
   OLD_ORIGIN_HEADER,
 } from '../../../store/migrations/format-2-forwards.js';
+import { upgradeStep } from '../../../store/migrations/format-2-merges.js';
 import type { Link } from '../client/link.js';
 import type { FetchedMessage } from '../client/message.js';
-import type { MessageQueue, Run } from '../client/message-queue.js';
 import type { GroupOffset } from '../client/writers.js';
 import { fromForwarded, type Input } from '../relay-messages.js';
 import { readTopics } from '../topics.js';
@@ -18,10 +18,8 @@ import { ReadProgress } from './read-progress.js';
 import type { TaskContext } from './task-context.js';
 import { checkTopicId } from './topic-ids.js';
 
-/** The most messages from each input. A round blocks the thread, and its objects should be short-lived. */
-const ROUND_MESSAGES = 256;
-/** Decoding plain events allocates no objects, and in a larger round more of them share a customer's record. */
-const ROUND_PLAIN_MESSAGES = 4_096;
+/** From each input. A round blocks the thread, but in a larger one more events share a customer's row and record. */
+const ROUND_BYTES = 2 ** 19;
 
 type Place = Pick<InputPartition, 'topic' | 'partition'>;
 
@@ -34,10 +32,6 @@ export class Intake {
   readonly #inputs: InputPartition[] = [];
   readonly #reader: MessageReader;
   readonly #events = new EventBatch();
-  readonly #takePlain = (queue: MessageQueue): Run =>
-    queue.takeInPlace(ROUND_PLAIN_MESSAGES, (from, end) =>
-      this.#reader.readPlain(from, end, this.#events),
-    );
 
   constructor(
     link: Link,
@@ -99,15 +93,11 @@ export class Intake {
     const taken = new InputBatch(this.#events, this.partition, topics.partitions);
     for (const input of this.#inputs) {
       const { topic, partition } = input;
-      const fetched = input.take(
-        ROUND_MESSAGES,
-        topic === topics.input ? this.#takePlain : undefined,
-      );
+      const fetched = input.take(ROUND_BYTES);
       if (!fetched) continue;
-      const { run, messages, skipped, arrivedAt } = fetched;
+      const { messages, skipped, arrivedAt } = fetched;
       if (skipped) taken.refuseBatch(topic, partition, skipped);
-      if (run?.count || messages.length > 0) taken.arrivedAt = Math.min(taken.arrivedAt, arrivedAt);
-      if (run) taken.addRun(run.count, () => inputsOf(run.messages(), partition));
+      if (messages.length > 0) taken.arrivedAt = Math.min(taken.arrivedAt, arrivedAt);
       if (messages.length > 0) await this.#read(input, messages, taken);
       // The oldest, so that one live sale in a backlog does not make the backlog look read.
       const oldest = taken.takeOldestTime();
@@ -153,6 +143,8 @@ export class Intake {
 
   #unlessRepeated(message: FetchedMessage): Input | undefined {
     const input = fromForwarded(message);
+    if (input?.address?.merge)
+      input.address.merge = upgradeStep(input.address.merge, this.context.settings.calendar);
     // What has an address or a source's topic was always written in a transaction, and so comes once.
     if (!input || input.address || input.topic) return input;
     const isOld = message.headers?.[OLD_ORIGIN_HEADER] !== undefined;

@@ -1,12 +1,10 @@
 import { createHash } from 'node:crypto';
-import type { ByteReader } from '../../../base/byte-reader.js';
 import { wallNow } from '../../../base/wall-clock.js';
-import type { EventBatch } from '../../../events/event-batch.js';
 import type { WireEvent } from '../../../events/event-schema.js';
 import { Refusal } from '../../../events/refusal.js';
 import { Message } from '../../../sources/message.js';
 import { refuseUnknownSource, type Source, sourcesOf } from '../../../sources/source.js';
-import { type FetchedMessage, homeOfUtf8 } from '../client/message.js';
+import type { FetchedMessage } from '../client/message.js';
 import { type Input, markOn, type SourceMark, withMark } from '../relay-messages.js';
 import { type BatchDecoder, Decoder } from '../serde/decoder.js';
 import type { SchemaId } from '../serde/registry.js';
@@ -30,26 +28,12 @@ class MappedMessage {
 export class MessageReader {
   readonly #decoders = new Map<string, Decoder>();
   readonly #sources: Map<string, Source>;
-  readonly #ofInput: Decoder;
 
   constructor(
     private readonly context: TaskContext,
     private readonly partition: number,
   ) {
     this.#sources = sourcesOf(context.config.sources, context.settings);
-    this.#ofInput = this.#decoderOf(context.topics.input);
-  }
-
-  /** Adds a value of the input topic, if it is a plain event of this partition's. */
-  readPlain(from: ByteReader, end: number, into: EventBatch): boolean {
-    const { count, byteCount } = into;
-    if (!this.#ofInput.readPlain(from, end, into)) return false;
-    const id = into.customers[count];
-    const { partitions } = this.context.topics;
-    if (homeOfUtf8(into.bytes, into.startOf(id), into.endOf(id), partitions) === this.partition)
-      return true;
-    into.truncate(count, byteCount);
-    return false;
   }
 
   async readEvents(inputs: Input[], into: InputBatch): Promise<void> {
@@ -67,7 +51,8 @@ export class MessageReader {
       }
       const event = batch.event(input.message, settings.calendar);
       if (event instanceof Refusal) into.refused.push({ input, refusal: event });
-      else into.add(input.address ? Object.assign(event, input.address) : event, input);
+      else
+        into.add(input.address ? { ...event, ...input.address, isAddressed: true } : event, input);
     }
   }
 

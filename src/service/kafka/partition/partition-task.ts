@@ -1,7 +1,6 @@
 import { preciseNow } from '../../../base/thread.js';
 import { Wakeup } from '../../../base/wakeup.js';
 import { wallNow } from '../../../base/wall-clock.js';
-import { foldSettingsOf } from '../../../engine/fold-settings.js';
 import { Partition } from '../../../engine/partition.js';
 import type { PartitionState } from '../../../engine/partition-state.js';
 import type { SweepResult } from '../../../engine/sweep-schedule.js';
@@ -9,7 +8,7 @@ import type { EventBatch } from '../../../events/event-batch.js';
 import { openState, upgradePartition } from '../../../store/migrations/partition.js';
 import { answer } from '../../answer.js';
 import { PartitionAudiences } from '../../partition-audiences.js';
-import { headlineTeller } from '../../partition-host.js';
+import { headlineTeller, logOf } from '../../partition-host.js';
 import type { Answer, StoreQuestion } from '../../question.js';
 import { Sweeper } from '../../sweeper.js';
 import type { Link } from '../client/link.js';
@@ -59,7 +58,7 @@ export class PartitionTask {
   ) {
     const { settings, config, topics, models, host } = context;
     const { index, link, replica, checkpoint } = taken;
-    const state = openState(replica.rows, foldSettingsOf(settings));
+    const state = openState(replica.rows, settings);
     this.#state = state;
     const isLocal = (id: string): boolean => homePartition(id, topics.partitions) === index;
     this.#partition = new Partition(
@@ -92,12 +91,12 @@ export class PartitionTask {
       flush: () => replica.flush(),
       commit: async (steps) => {
         this.#transaction.open();
-        this.#transaction.addSteps(steps);
+        for (const step of steps) this.#transaction.passOn(step);
         await this.#commit();
         await replica.writeBehind(false);
         signal.throwIfAborted();
       },
-      log: (details, message) => this.context.log.info({ partition: index, ...details }, message),
+      log: logOf(this.context.host, { partition: index }),
     });
     this.#tellHeadline();
     await this.#audiences.webhooks.start();
@@ -113,6 +112,7 @@ export class PartitionTask {
   }
 
   answer<Asked extends StoreQuestion>(question: Asked): Promise<Answer<Asked>> {
+    if (question.about === 'undo') this.wake();
     return answer(question, this.#partition, this.#audiences);
   }
 

@@ -13,6 +13,9 @@ import {
 import { type ReadProgress, STEP_MS } from './read-progress.js';
 import type { TaskContext } from './task-context.js';
 
+/** So many fit the smallest message that the topic may take. */
+const MOST_TALLIES = 16;
+
 /** JSON has no infinity. */
 const orNull = (time: number): number | null => (Number.isFinite(time) ? time : null);
 
@@ -49,6 +52,9 @@ export class Reporter {
     if (names.revision !== this.#attributesRevision)
       messages.push({ kind: 'attributes', partition: this.index, ...names.news });
     this.#attributesRevision = names.revision;
+    // For a run of `shoal send` that knows only the brokers.
+    const tallies = this.partition.imports.takeChanged().slice(-MOST_TALLIES);
+    if (tallies.length > 0) messages.push({ kind: 'imports', partition: this.index, tallies });
     if (messages.length + samples.length === 0) return;
     const { topics } = this.context;
     await this.#writer.send([

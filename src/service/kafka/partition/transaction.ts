@@ -107,7 +107,7 @@ export class Transaction implements Outputs {
       this.counts.addArrivals(arrivedAt, events.count - verdicts.refusals.size);
       for (const event of verdicts.passedOn) {
         if (typeof event !== 'number') {
-          this.#passOn(inputOfStep(event));
+          this.passOn(event);
           continue;
         }
         const { customerId, merge } = events.event(event);
@@ -118,10 +118,6 @@ export class Transaction implements Outputs {
     for (const [source, counts] of sources) this.counts.addMessages(source, counts);
     this.addOffsets(offsets);
     this.#hasMoved ||= offsets.length > 0;
-  }
-
-  addSteps(steps: readonly Event[]): void {
-    for (const step of steps) this.#passOn(inputOfStep(step));
   }
 
   addOffsets(offsets: readonly GroupOffset[]): void {
@@ -138,6 +134,14 @@ export class Transaction implements Outputs {
 
   tombstone(customerId: string): void {
     this.#add(this.#records, { key: customerId, value: null });
+  }
+
+  removed(customerId: string): void {
+    this.tombstone(customerId);
+  }
+
+  passOn(step: Event): void {
+    this.#passOn(inputOfStep(step));
   }
 
   merged(previousId: string, into: string): void {

@@ -1,14 +1,11 @@
-import type { ByteReader } from '../../../base/byte-reader.js';
 import { messageOf } from '../../../base/errors.js';
 import type { Calendar } from '../../../events/calendar.js';
 import type { Event } from '../../../events/event.js';
-import type { EventBatch } from '../../../events/event-batch.js';
 import { parseJsonEvent, refuseSize } from '../../../events/json-event.js';
 import { parseEvent } from '../../../events/parse-event.js';
 import { printable, Refusal } from '../../../events/refusal.js';
 import { parseBody } from '../../../sources/message.js';
 import type { Headers } from '../client/message.js';
-import { PlainEvents } from './plain-events.js';
 import type { Registry, SchemaId, Schemas } from './registry.js';
 import { writerType } from './writer-type.js';
 
@@ -29,7 +26,6 @@ interface Format {
   name: 'Avro' | 'Protobuf' | 'JSON';
   /** What follows the id starts at `start` of `framed`, which is the value or the header. */
   read(value: Buffer, framed: Buffer, start: number): unknown;
-  plain?: PlainEvents;
 }
 
 const framingOf = ({ value, headers }: Encoded): Buffer | null => {
@@ -50,7 +46,6 @@ export function avroValues(schemas: readonly string[]): Format {
   const type = writerType(schemas);
   return {
     name: 'Avro',
-    plain: new PlainEvents(type),
     read(value, framed, start) {
       const { value: decoded, offset } = type.decode(value, framed === value ? start : 0);
       if (offset !== value.length)
@@ -151,15 +146,6 @@ export class Decoder {
         formats.set(id, this.#known.get(id) ?? (await this.#fetch(id)));
     }
     return new BatchDecoder(formats);
-  }
-
-  /** Adds the value that lies before `end`, if it is a plain event of a schema that has been fetched. */
-  readPlain(from: ByteReader, end: number, into: EventBatch): boolean {
-    const length = end - from.position;
-    if (length <= WIRE_HEADER_BYTES || refuseSize(length)) return false;
-    const start = from.skip(WIRE_HEADER_BYTES);
-    if (from.bytes[start] !== 0) return false;
-    return this.#known.get(from.view.getInt32(start + 1))?.plain?.read(from, end, into) ?? false;
   }
 
   /** A refusal is not remembered: the schema may yet be registered. */

@@ -1,0 +1,67 @@
+// All that a partition stores of one customer, for a data request.
+import { formatTime } from '../events/calendar.js';
+import { toUnits } from '../events/decimal.js';
+import type { AttributeValue } from '../events/event.js';
+import { otherIdsOf } from '../state/aliases.js';
+import type { CustomerRow } from '../state/customer.js';
+import { journeysOf } from '../state/journey-rows.js';
+import { type Membership, OUT } from '../state/membership.js';
+import { type JourneyRecord, journeyRecordOf } from './journey-record.js';
+import type { Partition } from './partition.js';
+import type { CustomerRecord } from './records.js';
+import {
+  type DailyTotal,
+  dailyTotalsOf,
+  entriesOf,
+  type ListedEntry,
+  type ListedSale,
+  salesPageOf,
+} from './sales-list.js';
+
+export interface ListedMembership {
+  isMember: boolean;
+  lastEntry: string | null;
+  measurement: { since: string; isHeldOut: boolean; spent: number } | null;
+}
+
+export interface CustomerData extends CustomerRecord {
+  otherIds: string[];
+  attributes: Record<string, AttributeValue>;
+  sales: ListedSale[];
+  /** What `sales` is made of, with refunds and replaced versions. */
+  salesLog: ListedEntry[];
+  dailyTotals: DailyTotal[];
+  journeys: JourneyRecord[];
+  audiences: Record<string, ListedMembership>;
+}
+
+const listedMembership = ({ state, enteredAt, trial }: Membership): ListedMembership => ({
+  isMember: state !== OUT,
+  lastEntry: enteredAt === null ? null : formatTime(enteredAt),
+  measurement: trial && {
+    since: formatTime(trial.since),
+    isHeldOut: trial.isControl,
+    spent: toUnits(trial.spent),
+  },
+});
+
+export function dataOf(
+  customer: CustomerRow,
+  partition: Partition,
+  wallTime: number,
+): CustomerData {
+  const all = customer.sales.all();
+  const journeys = journeysOf(customer, partition.settings.journeyIdleMs, 0);
+  return {
+    ...partition.record(customer, wallTime),
+    otherIds: otherIdsOf(customer),
+    attributes: Object.fromEntries(customer.attributes.map(({ name, value }) => [name, value])),
+    sales: salesPageOf(customer, all.length).sales,
+    salesLog: entriesOf(all),
+    dailyTotals: dailyTotalsOf(all),
+    journeys: journeys.map(journeyRecordOf),
+    audiences: Object.fromEntries(
+      customer.memberships.map((each) => [each.audience, listedMembership(each)]),
+    ),
+  };
+}

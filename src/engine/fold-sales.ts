@@ -1,0 +1,133 @@
+import { EVENT_TYPES } from '../events/event.js';
+import { ABSENT, type EventBatch, REPLACES } from '../events/event-batch.js';
+import { isImport } from '../events/origin.js';
+import { attributesToStore } from '../models/definitions/event-filter.js';
+import type { Settings } from '../models/definitions/settings.js';
+import { placeIfResent } from '../state/carried.js';
+import type { CustomerRow } from '../state/customer.js';
+import { hasSeen, remember } from '../state/event-ids.js';
+import { hasSaleOn } from '../state/ledger.js';
+import { refuseCategories } from '../state/limits.js';
+import { isOrderSold, type Recorded, recordSale } from '../state/record-sale.js';
+import { newSale, RESENT, type Sale } from '../state/sale.js';
+import { rebuildTotals } from '../state/totals-cache.js';
+import { type Admission, DUPLICATE, FILTERED } from './admission.js';
+import type { JourneyFold } from './fold-journeys.js';
+import type { Folded } from './folded.js';
+import type { Imports } from './imports.js';
+import type { Progress } from './partition-state.js';
+
+const SEEN_BEFORE: Recorded = { verdict: 'repeated', displaced: [], isChanged: false };
+
+/** The wall time, and that until which a new event id is remembered, as `secondOf` gives them. */
+export interface IdTimes {
+  now: number;
+  until: number;
+}
+
+/** Puts the purchases, refunds and orders of one batch into their customers' logs. */
+export class SaleFold {
+  /** Of the present customer: pairs of a day that they have an event on, and 1 if they had bought on it before. */
+  readonly #days: number[] = [];
+
+  constructor(
+    private readonly batch: EventBatch,
+    private readonly admission: Admission,
+    private readonly settings: Settings,
+    private readonly progress: Progress,
+    private readonly imports: Imports,
+    private readonly journeys: JourneyFold,
+    private readonly idTimes: IdTimes,
+  ) {}
+
+  /** Returns whether the sale has taken effect. If not, the event's outcome says why. */
+  fold(folded: Folded, customer: CustomerRow, event: number): boolean {
+    const { admission } = this;
+    const sale = this.#saleOf(event);
+    const [origin] = sale.origins;
+    if (this.imports.isUndone(origin)) {
+      admission.outcomes[event] = FILTERED;
+      return false;
+    }
+    const refusal = refuseCategories(customer, sale);
+    if (refusal) {
+      admission.refuse(event, refusal);
+      return false;
+    }
+    if (customer.sales.hasCarried && isImport(origin))
+      placeIfResent(customer.sales, sale, this.progress);
+    const { verdict, displaced, isChanged } = this.#record(customer, sale);
+    const isTaken = verdict === 'new' || verdict === 'replaced';
+    const isNews = isTaken && sale.layer !== RESENT;
+    folded.isChanged ||= isChanged;
+    // Sales that are sent again for carried totals may turn out to be more than those.
+    folded.hasNews ||= isTaken;
+    if (isImport(origin)) admission.imported.set(event, isTaken && !isNews ? 'summed' : verdict);
+    if (isNews) this.journeys.addSale(folded, customer, sale, displaced);
+    else admission.outcomes[event] = DUPLICATE;
+    if (sale.version && !isNews && verdict !== 'older' && verdict !== 'repeated')
+      admission.ignoredOrders++;
+    return isNews;
+  }
+
+  /** After a customer's last event: applies the corrections, and counts each day's buyers. */
+  finish(customer: CustomerRow | undefined): void {
+    const days = this.#days;
+    const { buyers } = this.progress;
+    if (customer) rebuildTotals(customer);
+    for (let i = 0; customer && i < days.length; i += 2)
+      if (days[i + 1] === 0 && hasSaleOn(customer, days[i]))
+        buyers[days[i]] = (buyers[days[i]] ?? 0) + 1;
+    days.length = 0;
+  }
+
+  #record(customer: CustomerRow, sale: Sale): Recorded {
+    const { id, day, version } = sale;
+    const { now, until } = this.idTimes;
+    const isSeen = id !== undefined && hasSeen(customer, id, now);
+    if (isSeen && sale.layer !== RESENT && !sale.replaces && customer.sales.withId(id).length === 0)
+      return SEEN_BEFORE;
+    // The log drops a version once a later one has come, and with it its id.
+    if (id && version && !isSeen) remember(customer, id, now, until);
+    this.#noteDay(customer, day);
+    const wasSold = isOrderSold(customer.sales, sale);
+    const recorded = recordSale(customer, sale);
+    if (sale.layer !== RESENT && isOrderSold(customer.sales, sale) !== wasSold)
+      this.admission.sales[wasSold ? 'removed' : 'added']++;
+    return id && version && !isSeen ? { ...recorded, isChanged: true } : recorded;
+  }
+
+  #noteDay(customer: CustomerRow, day: number): void {
+    const days = this.#days;
+    for (let i = days.length - 2; i >= 0; i -= 2) if (days[i] === day) return;
+    days.push(day, Number(hasSaleOn(customer, day)));
+  }
+
+  #saleOf(event: number): Sale {
+    const { batch, admission } = this;
+    const [order, id, origin] = [batch.orders[event], batch.ids[event], batch.origins[event]];
+    const sale = newSale(
+      EVENT_TYPES[batch.types[event]] as Sale['type'],
+      batch.times[event],
+      admission.days[event],
+      order === ABSENT ? undefined : batch.printAt(order),
+    );
+    sale.orderId = batch.textAt(order);
+    sale.lines = batch.linesOf(event);
+    sale.version = batch.versionOf(event);
+    sale.orderKey = batch.textAt(batch.orderKeys[event]);
+    sale.isLate = admission.isLate[event] === 1;
+    sale.replaces = batch.has(event, REPLACES);
+    if (id !== ABSENT) sale.id = batch.printAt(id);
+    if (origin !== ABSENT) sale.origins = [batch.nameAt(origin) as string];
+    if (sale.version?.refunded)
+      sale.refunded = admission.inBase(
+        sale.version.refunded,
+        batch.nameAt(batch.currencies[event]),
+      );
+    const { saleAttributes } = this.settings;
+    if (saleAttributes.length > 0)
+      sale.attributes = attributesToStore(batch.event(event), saleAttributes);
+    return sale;
+  }
+}

@@ -1,0 +1,128 @@
+// What became of the rows of each run of `shoal send`, in one partition.
+import { sumOf } from '../base/sum.js';
+import { isSold } from '../events/event.js';
+import { ABSENT, type EventBatch } from '../events/event-batch.js';
+import { isImport } from '../events/origin.js';
+import type { Rows } from '../state/row-key.js';
+import { type Admission, PASSED_ON } from './admission.js';
+import { getNumbered, IMPORTS_PREFIX, putJson } from './partition-state.js';
+
+/** The first two take effect. `other` rows are anonymous, filtered, refused, or from before an erasure. */
+export const ROW_FATES = [
+  'new',
+  'replaced',
+  'repeated',
+  'older',
+  'purchased',
+  'summed',
+  'other',
+] as const;
+
+export type RowCounts = Record<(typeof ROW_FATES)[number], number>;
+
+export interface ImportTally {
+  origin: string;
+  /** Rises with each import of the partition. */
+  number: number;
+  rows: RowCounts;
+  /** The rows that took effect: their money in ten-thousandths, and the times of the first and the last. */
+  money: number;
+  from: number | null;
+  to: number | null;
+  isUndone: boolean;
+}
+
+/** Beyond so many, a new import takes the row of the oldest, which can then no longer be undone. */
+const MOST_IMPORTS = 10_000;
+
+export const sumRows = (tallies: readonly ImportTally[]): RowCounts =>
+  Object.fromEntries(
+    ROW_FATES.map((fate) => [fate, sumOf(tallies, ({ rows }) => rows[fate])]),
+  ) as RowCounts;
+
+export class Imports {
+  /** Oldest first. */
+  readonly #byOrigin: Map<string, ImportTally>;
+  #next: number;
+  /** Those that have changed since `takeChanged` was last called. */
+  readonly #changed = new Set<ImportTally>();
+
+  constructor(private readonly rows: Rows) {
+    const all = getNumbered<ImportTally>(rows, IMPORTS_PREFIX).sort((a, b) => a.number - b.number);
+    this.#byOrigin = new Map(all.map((each) => [each.origin, each]));
+    this.#next = (all.at(-1)?.number ?? -1) + 1;
+  }
+
+  /** All, or those of one origin. */
+  list(origin?: string): ImportTally[] {
+    if (origin === undefined) return [...this.#byOrigin.values()];
+    return [this.#byOrigin.get(origin) ?? []].flat();
+  }
+
+  takeChanged(): ImportTally[] {
+    const changed = [...this.#changed];
+    this.#changed.clear();
+    return changed;
+  }
+
+  isUndone(origin: string): boolean {
+    return this.#byOrigin.get(origin)?.isUndone === true;
+  }
+
+  /** From now on its sales stay out, since some may still be on their way. */
+  markUndone(origin: string): void {
+    const tally = this.#tallyOf(origin);
+    tally.isUndone = true;
+    this.#save(tally);
+  }
+
+  /** After the batch has been folded. An event that is passed on is counted where it ends. */
+  count(batch: EventBatch, admission: Admission): void {
+    const changed = new Set<ImportTally>();
+    for (let event = 0; event < batch.count; event++) {
+      if (batch.origins[event] === ABSENT || admission.outcomes[event] === PASSED_ON) continue;
+      const origin = batch.nameAt(batch.origins[event]) as string;
+      if (!isImport(origin)) continue;
+      const tally = this.#tallyOf(origin);
+      const fate = admission.imported.get(event) ?? 'other';
+      changed.add(tally);
+      tally.rows[fate] += batch.rows[event];
+      if (fate !== 'new' && fate !== 'replaced') continue;
+      const { type, time, lines, order, currency } = batch.event(event);
+      tally.from = Math.min(time, tally.from ?? time);
+      tally.to = Math.max(time, tally.to ?? time);
+      if (order?.isCancelled) continue;
+      tally.money +=
+        sumOf(lines, (line) => (isSold(type, line) ? line.amount : -Math.abs(line.amount))) -
+        admission.inBase(order?.refunded ?? 0, currency);
+    }
+    for (const tally of changed) this.#save(tally);
+  }
+
+  #tallyOf(origin: string): ImportTally {
+    const known = this.#byOrigin.get(origin);
+    if (known) return known;
+    const [oldest] = this.#byOrigin.keys();
+    if (this.#byOrigin.size === MOST_IMPORTS) {
+      this.#changed.delete(this.#byOrigin.get(oldest) as ImportTally);
+      this.#byOrigin.delete(oldest);
+    }
+    const number = this.#next++;
+    const tally = {
+      origin,
+      number,
+      rows: sumRows([]),
+      money: 0,
+      from: null,
+      to: null,
+      isUndone: false,
+    };
+    this.#byOrigin.set(origin, tally);
+    return tally;
+  }
+
+  #save(tally: ImportTally): void {
+    this.#changed.add(tally);
+    putJson(this.rows, IMPORTS_PREFIX + (tally.number % MOST_IMPORTS), tally);
+  }
+}

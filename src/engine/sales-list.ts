@@ -1,0 +1,144 @@
+// A customer's sales as they are published: one item for each order, and for each sale that has no order id.
+import { sumOf } from '../base/sum.js';
+import { formatDay, formatTime, MS_PER_DAY } from '../events/calendar.js';
+import { toUnits } from '../events/decimal.js';
+import { type AttributeValue, isSold, type Line } from '../events/event.js';
+import type { CustomerRow } from '../state/customer.js';
+import { EVERY_LINE, foldOrder } from '../state/order.js';
+import { hasOrderId, isCounted, type Sale, sellsSomething, totalsIn } from '../state/sale.js';
+import { ordersOf } from '../state/totals-cache.js';
+
+export interface ListedLine {
+  itemId: string | null;
+  category: string | null;
+  quantity: number;
+  amount: number;
+}
+
+export interface ListedSale {
+  orderId: string | null;
+  time: string;
+  status: 'placed' | 'cancelled';
+  amount: number;
+  refunded: number;
+  lines: ListedLine[];
+}
+
+export interface SalesPage {
+  sales: ListedSale[];
+  /** The cursor of the next page: a time, and how many sales of that time have been given. */
+  next: string | null;
+}
+
+/** An entry of the log, with all that is stored of it. */
+export interface ListedEntry extends Pick<ListedSale, 'orderId' | 'time'> {
+  type: Sale['type'];
+  isInEffect: boolean;
+  origins: string[];
+  attributes: Record<string, AttributeValue>;
+  lines: (ListedLine & { promotion: boolean })[];
+}
+
+export interface DailyTotal {
+  date: string;
+  lines: number;
+  amount: number;
+  refunded: number;
+  categories: Record<string, number>;
+}
+
+const listedLine = ({ itemId, category, quantity, amount }: Line): ListedLine => ({
+  itemId: itemId ?? null,
+  category: category ?? null,
+  quantity: toUnits(quantity),
+  amount: toUnits(amount),
+});
+
+interface Item {
+  first: Sale;
+  entries: Sale[];
+}
+
+function itemsOf(order: Sale[]): Item[] {
+  const single = order.filter(({ type, isReplaced }) => type !== 'totals' && !isReplaced);
+  if (!hasOrderId(order[0])) return single.map((first) => ({ first, entries: [first] }));
+  const sold = single.filter(sellsSomething);
+  const [first] = (sold.length > 0 ? sold : single).toSorted((a, b) => a.time - b.time);
+  return first ? [{ first, entries: single }] : [];
+}
+
+function listedSale({ first, entries }: Item, customerId: string): ListedSale {
+  const sold = entries.filter(sellsSomething);
+  const isCancelled = sold.length > 0 && !sold.some(isCounted);
+  const sums = foldOrder(entries, EVERY_LINE, customerId);
+  const shown = isCancelled ? sold : sold.filter(isCounted);
+  const lines = shown.flatMap((sale) => sale.lines.filter((line) => isSold(sale.type, line)));
+  return {
+    orderId: entries.find(({ orderId }) => orderId !== undefined)?.orderId ?? null,
+    time: formatTime(first.time),
+    status: isCancelled ? 'cancelled' : 'placed',
+    amount: toUnits(
+      isCancelled ? sumOf(lines, ({ amount }) => amount) : sumOf(sums, ({ spent }) => spent),
+    ),
+    refunded: toUnits(sumOf(sums, ({ refunded }) => refunded)),
+    lines: lines.map(listedLine),
+  };
+}
+
+/** Newest first. It reads back only as far as the page needs. */
+export function salesPageOf(customer: CustomerRow, limit: number, cursor?: string): SalesPage {
+  const { id, sales: log } = customer;
+  const [before, given] = cursor?.split('.').map(Number) ?? [log.newest, 0];
+  const lastDay = Math.floor(before / MS_PER_DAY) + 1;
+  let items: Item[] = [];
+  for (let days = 8, isAll = false; !isAll && items.length <= given + limit; days *= 4) {
+    const firstDay = lastDay - days;
+    isAll = firstDay <= log.firstSaleDay;
+    items = ordersOf(log, log.between(firstDay, lastDay))
+      .flatMap(itemsOf)
+      .filter(({ first }) => first.time <= before && first.day >= firstDay);
+  }
+  // The sort is stable, so sales of one time keep the reverse of their order of arrival.
+  items.reverse().sort((a, b) => b.first.time - a.first.time);
+  const upToEnd = items.slice(0, given + limit);
+  const lastTime = upToEnd.at(-1)?.first.time;
+  const ties = upToEnd.filter(({ first }) => first.time === lastTime).length;
+  return {
+    sales: upToEnd.slice(given).map((item) => listedSale(item, id)),
+    next: items.length > upToEnd.length ? `${lastTime}.${ties}` : null,
+  };
+}
+
+/** In the order of arrival. */
+export function entriesOf(all: readonly Sale[]): ListedEntry[] {
+  return all
+    .filter(({ type }) => type !== 'totals')
+    .map((sale) => ({
+      type: sale.type,
+      orderId: sale.orderId ?? null,
+      time: formatTime(sale.time),
+      isInEffect: !sale.isReplaced,
+      origins: [...sale.origins],
+      attributes: Object.fromEntries(
+        sale.attributes?.map(([name, value]) => [name || 'customerId', value ?? '']) ?? [],
+      ),
+      lines: sale.lines.map((line) => ({ ...listedLine(line), promotion: line.promotion })),
+    }));
+}
+
+/** The days of which no single sales are stored. */
+export function dailyTotalsOf(all: readonly Sale[]): DailyTotal[] {
+  return all.flatMap((sale) => {
+    const totals = sale.type === 'totals' ? totalsIn(sale, null) : undefined;
+    if (!totals || totals.sums.lines + totals.sums.refunded + totals.categories.length === 0)
+      return [];
+    const { sums, categories } = totals;
+    return {
+      date: formatDay(sale.day),
+      lines: sums.lines,
+      amount: toUnits(sums.spent),
+      refunded: toUnits(sums.refunded),
+      categories: Object.fromEntries(categories.map(({ name, spent }) => [name, toUnits(spent)])),
+    };
+  });
+}

@@ -1,0 +1,181 @@
+// `shoal undo`: a walk over a partition's customers that takes the sales of an import, or of a source in
+// some time, out of their logs. It goes a slice at a time between batches, and resumes after a restart.
+import type { Turn } from '../audiences/membership.js';
+import { toParts } from '../audiences/trial.js';
+import type { Event } from '../events/event.js';
+import { isImport } from '../events/origin.js';
+import { anyReadsJourneys } from '../models/definitions/audience.js';
+import { otherIdsOf } from '../state/aliases.js';
+import type { CustomerRow } from '../state/customer.js';
+import { forget } from '../state/event-ids.js';
+import { rebuildJourneys } from '../state/journey-rows.js';
+import { netOf } from '../state/ledger.js';
+import { rewriteLog } from '../state/rewrite-log.js';
+import type { Rows } from '../state/row-key.js';
+import type { Sale } from '../state/sale.js';
+import { HASHES } from '../store/row-store.js';
+import type { Imports } from './imports.js';
+import { Labeller } from './labeller.js';
+import { forgettingSteps } from './order-owners.js';
+import { type Outputs, publishRecords } from './outputs.js';
+import { getJson, PROGRESS_KEY, type Progress } from './partition-state.js';
+import type { Swept } from './sweep.js';
+
+export interface UndoRequest {
+  /** Asking again with the same id starts nothing new. */
+  id: string;
+  origins: string[];
+  /** Sales from the first time up to, but not including, the second. */
+  from: number;
+  to: number;
+  isDryRun: boolean;
+}
+
+export interface UndoCounts {
+  customers: number;
+  /** The entries that are taken out. One that another import has sent too stays. */
+  sales: number;
+  /** By how much the customers' monetary falls, in ten-thousandths. */
+  money: number;
+}
+
+export interface Undo extends UndoRequest {
+  /** The hash of the next customer. */
+  next: number;
+  counts: UndoCounts;
+}
+
+const SLICE_CUSTOMERS = 64;
+const KEPT_UNDOS = 8;
+
+/** For a customer who exists only to be asked a question. */
+const NO_ROWS: Rows = { get: () => undefined, put: () => undefined };
+
+const isOver = ({ next }: Undo): boolean => next === HASHES;
+
+export class Undos {
+  constructor(
+    private readonly parts: Swept,
+    private readonly imports: Imports,
+  ) {}
+
+  get isDue(): boolean {
+    return !this.parts.state.progress.undos.every(isOver);
+  }
+
+  /** Starts it if it is new. Returns its counts once its end has been committed. */
+  request(request: UndoRequest): UndoCounts | undefined {
+    const { progress, rows } = this.parts.state;
+    const isAsked = ({ id }: Undo): boolean => id === request.id;
+    if (!progress.undos.some(isAsked)) {
+      const counts = { customers: 0, sales: 0, money: 0 };
+      const kept = progress.undos.filter(
+        (each, i, all) => !isOver(each) || i >= all.length - KEPT_UNDOS,
+      );
+      progress.undos = [...kept, { ...request, next: 0, counts }];
+    }
+    const committed = getJson<Progress>(rows.committed, PROGRESS_KEY)?.undos?.find(isAsked);
+    return committed && isOver(committed) ? committed.counts : undefined;
+  }
+
+  /** Returns the steps that are to be taken afterwards. */
+  async walkSlice(labeller: Labeller, outputs: Outputs, wallTime: number): Promise<Event[]> {
+    const { state, load, audiences } = this.parts;
+    const undo = state.progress.undos.find((each) => !isOver(each)) as Undo;
+    if (undo.next === 0 && !undo.isDryRun)
+      for (const origin of undo.origins.filter(isImport)) this.imports.markUndone(origin);
+    const turn = audiences.turnAt(labeller.now, wallTime, outputs);
+    const steps: Event[] = [];
+    undo.next = await state.scan(undo.next, SLICE_CUSTOMERS, (customer) => {
+      const all = customer.sales.all();
+      const left = all.map((sale) => without(undo, sale));
+      if (left.every((sale, i) => sale === all[i])) return;
+      const removed = all.filter((_, i) => left[i].origins.length === 0);
+      const kept = left.filter(({ origins }) => origins.length > 0);
+      const net = netOf(customer);
+      const after = undo.isDryRun ? state.create(customer.id, NO_ROWS) : customer;
+      rewriteLog(after, kept);
+      undo.counts.customers += Number(removed.length > 0);
+      undo.counts.sales += removed.filter(({ isReplaced }) => !isReplaced).length;
+      undo.counts.money += net - netOf(after);
+      if (undo.isDryRun) return;
+      if (removed.length === 0) return state.save(customer);
+      const ids = [customer.id, ...otherIdsOf(customer)];
+      const keys = removed
+        .map(({ orderKey }) => orderKey)
+        .filter((key) => !kept.some(({ orderKey }) => orderKey === key));
+      for (const step of forgettingSteps(keys, ids, wallTime)) steps.push(step);
+      for (const { id } of removed) if (id) forget(customer, id);
+      this.#reviewTrials(customer, kept, removed);
+      // As with history, the models are fitted again if enough customers have changed.
+      load.noteEvents(Number(!customer.isHeld), false, wallTime);
+      this.#announce(customer, labeller, outputs, turn);
+    });
+    if (isOver(undo) && !undo.isDryRun && undo.counts.customers > 0)
+      load.noteEvents(0, true, wallTime);
+    return steps;
+  }
+
+  /** An entry leaves the measurement if, without the undone sales, the customer did not match at the time. */
+  #reviewTrials(customer: CustomerRow, kept: readonly Sale[], removed: readonly Sale[]): void {
+    const { state, settings, models, audiences } = this.parts;
+    for (const own of customer.memberships) {
+      const { trial } = own;
+      const audience = settings.audiences.find(({ name }) => name === own.audience);
+      if (!trial || !audience || !removed.some(({ time }) => time <= trial.since)) continue;
+      const past = state.create(customer.id, NO_ROWS);
+      past.attributes = customer.attributes;
+      rewriteLog(
+        past,
+        kept.filter(({ time }) => time <= trial.since),
+      );
+      const then = { time: trial.since, watermark: trial.since, day: trial.day, isDated: true };
+      const labeller = new Labeller(settings, models, then);
+      labeller.labelCustomer(past, labeller.subjectOf(past), 'event');
+      const prospect = audiences.prospectOf(past, then);
+      // Browsing is not kept for long enough to ask a condition on journeys of the past.
+      if (anyReadsJourneys([audience]) || prospect.matches(audience))
+        trial.expected = toParts(prospect.expectedSpendIn(trial.days));
+      else own.trial = null;
+    }
+  }
+
+  #announce(customer: CustomerRow, labeller: Labeller, outputs: Outputs, turn: Turn): void {
+    const { state, settings, models, audiences } = this.parts;
+    const idleMs = settings.journeyIdleMs;
+    if (customer.journeys.pages > 0)
+      for (const ended of rebuildJourneys(
+        customer,
+        idleMs,
+        (state.progress.newest ?? 0) - 2 * idleMs,
+      ))
+        labeller.labelJourney(ended, 'event');
+    if (isBlank(customer)) {
+      labeller.release(customer, undefined, 'event');
+      outputs.removed?.(customer.id);
+      state.delete(customer);
+      state.progress.customers--;
+      return;
+    }
+    const subject = labeller.subjectOf(customer);
+    labeller.labelCustomer(customer, subject, customer.isHeld ? 'load' : 'event');
+    publishRecords([{ customer, subject }], labeller.now, models, settings, outputs);
+    audiences.update(customer, subject, turn, 'undo');
+    customer.isHeld = true;
+    state.save(customer);
+  }
+}
+
+/** The sale itself if the undo does not concern it. */
+function without({ origins, from, to }: Undo, sale: Sale): Sale {
+  if (sale.time < from || sale.time >= to) return sale;
+  const left = sale.origins.filter((origin) => !origins.includes(origin));
+  return left.length < sale.origins.length ? { ...sale, origins: left } : sale;
+}
+
+/** Whether nothing is left of a customer. One who has entered an audience stays, for the cooldown's sake. */
+const isBlank = (customer: CustomerRow): boolean =>
+  customer.sales.isEmpty &&
+  customer.attributes.length + customer.removedAttributes.length + customer.otherIds === 0 &&
+  customer.stepPages + customer.journeys.size === 0 &&
+  customer.memberships.every(({ enteredAt }) => enteredAt === null);

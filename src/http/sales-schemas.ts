@@ -1,0 +1,97 @@
+// The schemas of the answers about sales and imports. `satisfies` checks each against the engine's own type.
+import { z } from 'zod';
+import type { CustomerData } from '../engine/customer-data.js';
+import { ROW_FATES, type RowCounts } from '../engine/imports.js';
+import type { JourneyRecord } from '../engine/journey-record.js';
+import type { CustomerRecord } from '../engine/records.js';
+import type { SalesPage } from '../engine/sales-list.js';
+import type { ImportSummary, UndoResult } from '../service/sales.js';
+import { SALE_TYPES } from '../state/sale.js';
+
+const count = z.int().min(0);
+const instant = z.string().meta({ format: 'date-time' });
+const values = z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]));
+
+const line = z.object({
+  itemId: z.string().nullable(),
+  category: z.string().nullable(),
+  quantity: z.number(),
+  amount: z.number(),
+});
+
+const sale = z.object({
+  orderId: z.string().nullable(),
+  time: instant,
+  status: z.enum(['placed', 'cancelled']),
+  amount: z.number().describe('In the base currency, before refunds.'),
+  refunded: z.number(),
+  lines: z.array(line),
+});
+
+const rowCounts = z.record(z.enum(ROW_FATES), count) satisfies z.ZodType<RowCounts>;
+
+const importSummary = z.object({
+  name: z.string(),
+  sentAt: instant,
+  from: instant.nullable(),
+  to: instant.nullable(),
+  rows: rowCounts,
+  money: z.number().describe('Of the rows that were new or replaced others.'),
+  isUndone: z.boolean(),
+}) satisfies z.ZodType<ImportSummary>;
+
+export const SALES_SCHEMAS = {
+  SalesPage: z.object({
+    sales: z.array(sale),
+    next: z.string().nullable().describe('The cursor of the next page. Null after the last.'),
+  }) satisfies z.ZodType<SalesPage>,
+  Imports: z.object({ imports: z.array(importSummary) }),
+  ImportRows: rowCounts,
+  Undo: z.object({
+    isDone: z.boolean().describe('If false, make the same request again.'),
+    customers: count,
+    sales: count,
+    money: z.number().describe("By how much the customers' monetary falls."),
+  }) satisfies z.ZodType<UndoResult>,
+};
+
+/** What a customer's data has beside their record. */
+export const customerDataShape = (journey: z.ZodType<JourneyRecord>) =>
+  ({
+    otherIds: z.array(z.string()),
+    attributes: values,
+    sales: z.array(sale),
+    salesLog: z.array(
+      z.object({
+        type: z.enum(SALE_TYPES),
+        orderId: z.string().nullable(),
+        time: instant,
+        isInEffect: z.boolean(),
+        origins: z.array(z.string()),
+        attributes: values,
+        lines: z.array(line.extend({ promotion: z.boolean() })),
+      }),
+    ),
+    dailyTotals: z.array(
+      z.object({
+        date: z.string().meta({ format: 'date' }),
+        lines: z.int(),
+        amount: z.number(),
+        refunded: z.number(),
+        categories: z.record(z.string(), z.number()),
+      }),
+    ),
+    journeys: z.array(journey),
+    audiences: z.record(
+      z.string(),
+      z.object({
+        isMember: z.boolean(),
+        lastEntry: instant.nullable(),
+        measurement: z
+          .object({ since: instant, isHeldOut: z.boolean(), spent: z.number() })
+          .nullable(),
+      }),
+    ),
+  }) satisfies {
+    [Field in Exclude<keyof CustomerData, keyof CustomerRecord>]: z.ZodType<CustomerData[Field]>;
+  };

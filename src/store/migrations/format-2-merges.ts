@@ -1,0 +1,57 @@
+// The steps of merges that format 2 had written to the forwarded topic, and that were not yet read.
+import type { Calendar } from '../../events/calendar.js';
+import type { MergeStep } from '../../events/event.js';
+import type { RememberedId } from '../../state/event-ids.js';
+import type { Holding } from '../../state/handover.js';
+import { type Journey, type Steps, stepsOf } from '../../state/journey.js';
+import type { LedgerDay } from '../../state/ledger.js';
+import type { View } from '../../state/sale.js';
+import { CarriedSales, type OldVersion } from './carried-sales.js';
+
+type Filter = View['filter'];
+type OldPart = OldVersion & { version: { refundedLines: number } };
+
+type OldHolding =
+  | Holding
+  | [kind: 'journey', journey: Journey & { basis: { fixed: Steps[]; ordered: Steps[] } | null }]
+  | [kind: 'day', filter: Filter, day: LedgerDay]
+  | [kind: 'category', filter: Filter, name: string, spent: number]
+  | [kind: 'order id', filter: Filter, id: RememberedId]
+  | [kind: 'order', id: RememberedId, parts: OldPart[], filters: Filter[][]];
+
+function upgradeHoldings(old: readonly OldHolding[], calendar: Calendar): Holding[] {
+  const sales = new CarriedSales();
+  const holdings: Holding[] = [];
+  for (const each of old) {
+    if (each[0] === 'day') sales.addDay(each[1], each[2]);
+    else if (each[0] === 'category') sales.addCategory(each[1], each[2], each[3]);
+    else if (each[0] === 'order id')
+      sales.addOrderId(each[1], each[2], each[2].value >> 1, (each[2].value & 1) === 1);
+    else if (each[0] === 'order') {
+      const versions = each[2].map((part, i) => ({
+        ...part,
+        refundedLines: part.version.refundedLines,
+        shares: part.shares.map((share, j) => ({ ...share, filter: each[3][i][j] })),
+      }));
+      sales.addOrder(each[1], versions, (time) => calendar.dayOf(time));
+    } else if (each[0] === 'journey') {
+      const { itemId, basis } = each[1];
+      for (const steps of basis ? [...basis.fixed, ...basis.ordered] : [each[1]])
+        holdings.push(['browsing', itemId, stepsOf(steps)]);
+    } else {
+      const trial = each[0] === 'membership' ? each[1].trial : null;
+      if (trial && trial.summedSpent === undefined)
+        Object.assign(trial, { summedSpent: trial.spent, summedLines: trial.lines });
+      holdings.push(each);
+    }
+  }
+  return holdings.concat(sales.entries().map((sale) => ['sale', sale]));
+}
+
+/** A step of the present format is returned as it is. */
+export function upgradeStep(step: MergeStep, calendar: Calendar): MergeStep {
+  if (step.step === 'hand over')
+    return { ...step, holdings: upgradeHoldings(step.holdings as OldHolding[], calendar) };
+  if (!('onlyIf' in step) || typeof step.onlyIf !== 'object') return step;
+  return { ...step, onlyIf: 'isUnknown' in step.onlyIf ? 'unknown' : 'carried' };
+}

@@ -1,0 +1,189 @@
+// Reads a customer as format 2 stored them, and deletes the cold rows that have since changed or gone.
+import type { ByteReader } from '../../base/byte-reader.js';
+import type { Calendar } from '../../events/calendar.js';
+import type { ColdRows } from '../../state/cold-rows.js';
+import type { CustomerRow } from '../../state/customer.js';
+import { readAttribute, readSet } from '../../state/customer-layout.js';
+import { type RememberedId, readIds } from '../../state/event-ids.js';
+import {
+  type Journey,
+  journeyOfSteps,
+  newJourney,
+  PURCHASE,
+  type Steps,
+} from '../../state/journey.js';
+import { PAGES_PER_VIEW, readDay, readDays } from '../../state/ledger.js';
+import { readMembership } from '../../state/membership.js';
+import { emptySet } from '../../state/paged-set.js';
+import { TABLES } from '../../state/row-key.js';
+import type { Category, View } from '../../state/sale.js';
+import { readSteps, SEVERAL } from '../../state/step-log.js';
+import type { CarriedSales, OldVersion } from './carried-sales.js';
+
+const [EVENT_IDS, SCOPES, ATTRIBUTES, JOURNEYS, STEPS, ERASED, PROFILE] = [1, 2, 4, 8, 16, 32, 64];
+const [ORDER_ROWS, OTHER_IDS, LOG_GAPS, MEMBERSHIPS, PUBLISHED] = [128, 256, 512, 1_024, 2_048];
+const [CANCELLED, PARTIAL, EXPORTED, RENAMED] = [1, 2, 4, 16];
+const [HAS_EARLIER, HAS_BASIS] = [1, 2];
+/** In the step log: the step that takes back an earlier step of an order. */
+const UNORDERED = 6;
+const [ORDER_IDS_TABLE, VERSIONS_TABLE, VERSION_IDS_TABLE] = Buffer.from('OVW');
+const DAYS_PER_PAGE = 128;
+
+/** The entries of the pages from `first` on. The pages are deleted. */
+function takePages<Entry>(
+  cold: ColdRows,
+  table: number,
+  [first, count]: [number, number],
+  read: (from: ByteReader) => Entry[],
+): Entry[] {
+  return Array.from({ length: count }, (_, i) => {
+    const from = cold.get(table, first + i);
+    const entries = from ? read(from) : [];
+    if (from) cold.put(table, first + i, null);
+    return entries;
+  }).flat();
+}
+
+/** A set of fingerprints, each with one number. */
+function takeSet(from: ByteReader, cold: ColdRows, table: number, firstPage = 0): RememberedId[] {
+  const set = emptySet<RememberedId>();
+  readSet(from, set);
+  return set.inline.concat(takePages(cold, table, [firstPage, set.pages], readIds));
+}
+
+export const readOldCategory = (from: ByteReader): Category => ({
+  name: from.name(),
+  spent: from.unsigned(),
+});
+
+function takePurchases(
+  from: ByteReader,
+  cold: ColdRows,
+  [filter, view]: [View['filter'], number],
+  into: CarriedSales,
+): void {
+  const firstPage = view * PAGES_PER_VIEW;
+  let days = readDays(from);
+  if (from.unsigned() === 1) {
+    const [first, last] = [from.signed(), readDay(from).day].map((day) =>
+      Math.floor((day + 1) / DAYS_PER_PAGE),
+    );
+    // The archive's own sums: four numbers and two doubles.
+    for (let i = 0; i < 4; i++) from.unsigned();
+    from.skip(16);
+    const pages: [number, number] = [firstPage + first, last - first + 1];
+    days = takePages(cold, TABLES.ledgers, pages, (page) => page.list(readDay)).concat(days);
+  }
+  for (const day of days) into.addDay(filter, day);
+  for (const id of takeSet(from, cold, ORDER_IDS_TABLE, firstPage))
+    into.addOrderId(filter, id, id.value >> 1, (id.value & 1) === 1);
+  for (const { name, spent } of from.list(readOldCategory)) into.addCategory(filter, name, spent);
+}
+
+function readVersion(from: ByteReader, filters: View['filter'][]): OldVersion {
+  const [updatedAt, flags] = [from.time(), from.unsigned()];
+  const version = {
+    updatedAt,
+    isCancelled: (flags & CANCELLED) > 0,
+    isPartial: (flags & PARTIAL) > 0,
+    refunded: from.unsigned(),
+    amount: from.unsigned(),
+    digest: from.word(),
+    exportedAt: flags & EXPORTED ? from.time() : undefined,
+  };
+  const refundedLines = version.isPartial ? from.unsigned() : 0;
+  const keys = version.isPartial ? from.list(() => from.word()) : [];
+  if (flags & RENAMED) from.skip(8); // the id that format 1 read for it
+  const time = from.time();
+  const shares = from.list(() => ({
+    filter: filters[from.unsigned()],
+    change: readDay(from),
+    categories: from.list(readOldCategory),
+  }));
+  from.list(() => [from.text(), from.unsigned()]); // its steps, which the journeys have too
+  return { version, time, keys, refundedLines, shares };
+}
+
+/** The labelled journey, and then each of its other sessions as a journey of its own. */
+function readPagedJourney(from: ByteReader, { id, names }: ColdRows): Journey[] {
+  const [itemId, last, labels, parts] = [
+    from.text(),
+    readSteps(from),
+    names.read(from),
+    from.unsigned(),
+  ];
+  let sessions: Steps[] = parts & HAS_EARLIER ? [last, readSteps(from)] : [last];
+  if (parts & HAS_BASIS) sessions = [...from.list(readSteps), ...from.list(readSteps)];
+  return sessions.map((steps) => ({ ...journeyOfSteps(id, itemId, steps), labels }));
+}
+
+/** A step that takes back another has -1 purchases. */
+function readStepPage(from: ByteReader, id: string): Journey[] {
+  const steps: Journey[] = [];
+  for (const end = from.word() + from.position; from.position < end; ) {
+    const [itemId, kind] = [from.text(), from.unsigned()];
+    if (kind === SEVERAL) {
+      steps.push(journeyOfSteps(id, itemId, readSteps(from)));
+      continue;
+    }
+    const step = newJourney(
+      id,
+      itemId,
+      Math.min(kind, PURCHASE),
+      from.time(),
+      kind >= PURCHASE ? from.unsigned() : 0,
+    );
+    steps.push({ ...step, browsing: null, purchases: kind === UNORDERED ? -1 : step.purchases });
+  }
+  return steps;
+}
+
+/** Fills a new customer with all but their sales and journeys. Returns the sessions of their journeys. */
+export function takeOldCustomer(
+  from: ByteReader,
+  customer: CustomerRow,
+  sales: CarriedSales,
+  calendar: Calendar,
+): Journey[] {
+  const { id, cold } = customer;
+  const parts = from.unsigned();
+  const filters: View['filter'][] = [null];
+  let steps: Journey[] = [];
+  takePurchases(from, cold, [null, 0], sales);
+  customer.labels = cold.names.read(from);
+  if (parts & EVENT_IDS) {
+    readSet(from, customer.eventIds);
+    customer.eventIdsUntil = from.word();
+  }
+  for (let left = parts & SCOPES ? from.count() : 0; left > 0; left--) {
+    const filter = from.name();
+    takePurchases(from, cold, [filter, filters.push(filter) - 1], sales);
+  }
+  if (parts & ATTRIBUTES) customer.attributes = from.list(readAttribute);
+  if (parts & JOURNEYS) {
+    const [pages] = [from.unsigned(), from.unsigned()];
+    steps = takePages(cold, TABLES.journeys, [0, pages], (page) =>
+      page.list(() => readPagedJourney(page, cold)).flat(),
+    );
+  }
+  if (parts & STEPS) {
+    const [pages] = [from.unsigned(), from.time()];
+    steps = steps.concat(
+      takePages(cold, TABLES.steps, [0, pages], (page) => readStepPage(page, id)),
+    );
+  }
+  if (parts & ERASED) customer.erasedAt = from.time();
+  if (parts & PROFILE) customer.profileNumber = from.unsigned();
+  for (const order of parts & ORDER_ROWS ? takeSet(from, cold, VERSION_IDS_TABLE) : []) {
+    const read = (row: ByteReader): OldVersion[] => row.list(() => readVersion(row, filters));
+    sales.addOrder(order, takePages(cold, VERSIONS_TABLE, [order.value, 1], read), (time) =>
+      calendar.dayOf(time),
+    );
+  }
+  if (parts & OTHER_IDS) customer.otherIds = from.unsigned();
+  if (parts & LOG_GAPS) from.unsigned();
+  for (let left = parts & MEMBERSHIPS ? from.count() : 0; left > 0; left--)
+    customer.memberships.push(readMembership(from, cold.names));
+  if (parts & PUBLISHED) customer.published = from.list(() => from.signed());
+  return steps;
+}
