@@ -65,6 +65,7 @@ export class SaleFold {
     if (isImport(origin)) admission.imported.set(event, isTaken && !isNews ? 'summed' : verdict);
     if (isNews) this.journeys.addSale(folded, customer, sale, displaced);
     else admission.outcomes[event] = DUPLICATE;
+    if (!sale.version && displaced.some(({ version }) => version)) admission.ignoredOrders++;
     if (sale.version && !isNews && verdict !== 'older' && verdict !== 'repeated')
       admission.ignoredOrders++;
     return isNews;
@@ -87,14 +88,15 @@ export class SaleFold {
     const isSeen = id !== undefined && hasSeen(customer, id, now);
     if (isSeen && sale.layer !== RESENT && !sale.replaces && customer.sales.withId(id).length === 0)
       return SEEN_BEFORE;
-    // The log drops a version once a later one has come, and with it its id.
-    if (id && version && !isSeen) remember(customer, id, now, until);
+    // The log drops a version once a later one has come, and with it its id. An import must stay undoable.
+    const isRemembered = id && version && !isSeen && !isImport(sale.origins[0]);
+    if (isRemembered) remember(customer, id, now, until);
     this.#noteDay(customer, day);
     const wasSold = isOrderSold(customer.sales, sale);
     const recorded = recordSale(customer, sale);
     if (sale.layer !== RESENT && isOrderSold(customer.sales, sale) !== wasSold)
       this.admission.sales[wasSold ? 'removed' : 'added']++;
-    return id && version && !isSeen ? { ...recorded, isChanged: true } : recorded;
+    return isRemembered ? { ...recorded, isChanged: true } : recorded;
   }
 
   #noteDay(customer: CustomerRow, day: number): void {

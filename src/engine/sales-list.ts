@@ -98,8 +98,8 @@ export function salesPageOf(customer: CustomerRow, limit: number, cursor?: strin
       .flatMap(itemsOf)
       .filter(({ first }) => first.time <= before && first.day >= firstDay);
   }
-  // The sort is stable, so sales of one time keep the reverse of their order of arrival.
-  items.reverse().sort((a, b) => b.first.time - a.first.time);
+  // Sales of one time must stand in the same order on every page.
+  items.reverse().sort(({ first: a }, { first: b }) => b.time - a.time || b.order.hash - a.order.hash);
   const upToEnd = items.slice(0, given + limit);
   const lastTime = upToEnd.at(-1)?.first.time;
   const ties = upToEnd.filter(({ first }) => first.time === lastTime).length;

@@ -4,7 +4,7 @@
 import { type Fingerprint, hashText, hashUtf8, mix } from '../base/hashing.js';
 import { EVENT_TYPES, isSaleType } from '../events/event.js';
 import { ABSENT, type EventBatch } from '../events/event-batch.js';
-import { KeyTable } from './orders/key-table.js';
+import { KeyTable } from '../base/key-table.js';
 import { withNumber } from './orders/row-hashes.js';
 
 /** For each distinct row: the last file that had it, how often, and the most that any file before had. */

@@ -31,12 +31,22 @@ export class NamedRow implements Observation {
   }
 }
 
-/** It may be the observation's own list. */
+/** For a list of columns: the place of each, and the row of an observation that has none of them. */
+const LAYOUTS = new WeakMap<readonly string[], { places: Map<string, number>; empty: number[] }>();
+
+/** It may be the observation's own list. `columns` must not change afterwards. */
 export function rowOf(observation: Observation, columns: readonly string[]): number[] {
   if (observation instanceof NamedRow && observation.has(columns)) return observation.values;
-  const row = new Array<number>(columns.length);
-  for (let i = 0; i < columns.length; i++)
-    row[i] = observation.get(columns[i]) ?? (isIndicator(columns[i]) ? 0 : Number.NaN);
+  const layout = LAYOUTS.get(columns) ?? {
+    places: new Map(columns.map((column, i) => [column, i])),
+    empty: columns.map((column) => (isIndicator(column) ? 0 : Number.NaN)),
+  };
+  LAYOUTS.set(columns, layout);
+  const row = layout.empty.slice();
+  for (const [column, value] of observation) {
+    const place = layout.places.get(column);
+    if (place !== undefined) row[place] = value;
+  }
   return row;
 }
 

@@ -8,6 +8,7 @@ import {
   hasOrderId,
   newSale,
   type Sale,
+  sellsSomething,
   type Totals,
   totalsIn,
   type View,
@@ -70,6 +71,7 @@ export function sumOldSales(customer: CustomerRow, before: number): boolean {
         id: sale.id,
       };
       if (sale.id || hasOrderId(sale)) traces.push(trace);
+      if (hasOrderId(sale) && sellsSomething(sale)) totalsFor(trace, null);
       for (const [at, view] of cold.views.entries()) {
         const sums = byView[at][i];
         if (isEmptyDay(sums)) continue;

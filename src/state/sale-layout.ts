@@ -82,7 +82,7 @@ function writeLine(out: ByteWriter, line: Line, texts: Dictionary): void {
   const { quantity, amount } = line;
   const isWhole = Math.floor(quantity / SCALE) * SCALE === quantity;
   const isCents = Math.floor(amount / CENT) * CENT === amount;
-  texts.write(out, line.itemId);
+  texts.writeItem(out, line.itemId);
   texts.write(out, line.category);
   out.unsigned(
     (line.promotion ? PROMOTION : 0) |

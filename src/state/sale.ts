@@ -122,6 +122,8 @@ export function sellsSomething(sale: Sale): boolean {
   const { type, version, lines, totals } = sale;
   if (version && !version.isPartial) return true;
   if (!totals) return lines.some((line) => isSold(type, line));
+  // Of a summed order with an id, only the trace of a sale has totals.
+  if (!version && hasOrderId(sale)) return totals.length > 0;
   return version?.isCancelled || totals.some(({ sums }) => sums.orders > 0);
 }
 

@@ -33,7 +33,13 @@ test.each([
     );
     const reason = expect.stringContaining('more than 2000 categories');
     expect(rejected).toEqual(
-      [1_999, 2_001].map((line) => ({ file: 'events', line, text: `row ${line}`, reason })),
+      [1_999, 2_001].map((line) => ({
+        file: 'events',
+        line,
+        text: `row ${line}`,
+        rows: 1,
+        reason,
+      })),
     );
     expect(counts).toMatchObject({ read: 2_006, accepted: 2_004, rejected: 2 });
   },

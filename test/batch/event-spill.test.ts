@@ -18,19 +18,22 @@ const row = fc.record({
   event: fc.record({
     id: maybe(text),
     customerId: maybe(fc.constantFrom('a', 'b', 'ü', '42', '顧客')),
-    type: fc.constantFrom(...EVENT_TYPES),
+    type: fc.constantFrom(...EVENT_TYPES.filter((type) => type !== 'order')),
+    currency: maybe(text),
+    rows: fc.integer({ min: 2, max: 500 }),
     time: fc.integer({ min: 0, max: 4e12 }),
     orderId: maybe(text),
     lines: fc.array(line, { maxLength: 3 }),
     attributes: maybe(fc.array(fc.tuple(text, fc.oneof(text, fc.boolean(), fc.integer())))),
   }),
-  rowCount: fc.integer({ min: 1, max: 500 }),
   source: maybe(fc.record({ file: text, line: fc.nat(), text })),
 });
 
 /** Anonymous events have no order to keep. */
 function byCustomer(rows) {
-  const keyOf = (each) => each.event.customerId ?? `~${JSON.stringify(each)}`;
+  const keyOf = (each) =>
+    each.event.customerId ??
+    `~${JSON.stringify([each.event.time, each.event.rows, each.event.id])}`;
   return rows.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : Number(keyOf(a) > keyOf(b))));
 }
 
@@ -40,14 +43,13 @@ test('spilled events come back whole, with their rows, and in each customer’s 
     for (const rows of parcels) {
       spill.add({
         batch: EventBatch.of(rows.map(({ event }) => event)),
-        rowCounts: rows.map(({ rowCount }) => rowCount),
         sources: new Map(rows.flatMap(({ source }, i) => (source ? [[i, source]] : []))),
       });
     }
     const found = [];
-    for (const { batch, rowCounts, sources } of spill.drain())
-      for (const [i, rowCount] of rowCounts.entries())
-        found.push({ event: batch.event(i), rowCount, source: sources.get(i) });
+    for (const { batch, sources } of spill.drain())
+      for (let i = 0; i < batch.count; i++)
+        found.push({ event: batch.event(i), source: sources.get(i) });
     expect(byCustomer(found)).toEqual(byCustomer(parcels.flat()));
   });
   fc.assert(property, { numRuns: 100 });

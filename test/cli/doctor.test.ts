@@ -43,8 +43,10 @@ test('a config that serve would refuse for the stored state fails, running or no
     run('doctor', '--data', shoal.data, '--config', configFile({ ...config, ...change }));
   const checkAll = async () => {
     for (const [change, message] of [
-      [{ timeZone: 'Asia/Tokyo' }, /^fail +state +timeZone is Asia\/Tokyo/m],
-      [{ events: { filter: 'amount > 1' } }, /^fail +state +events.filter has changed/m],
+      [
+        { events: { filter: 'channel == "web"' } },
+        /^fail +state +An event filter now reads the attribute "channel"/m,
+      ],
       [{ currency: { base: 'EUR' } }, /^fail +state +currency.base is EUR/m],
       [
         { segmentations: { value: { pin: true, log: false } } },
@@ -93,7 +95,9 @@ test.each(FORMATS)(
       (await run('doctor', '--data', data, '--config', configFile({ ...config, ...change })))
         .stdout;
     expect(await doctor({})).toMatch(/^ok +state +the config fits/m);
-    expect(await doctor({ timeZone: 'Asia/Tokyo' })).toMatch(/^fail +state +timeZone/m);
+    expect(await doctor({ events: { filter: 'till > 1' } })).toMatch(
+      /^fail +state +An event filter/m,
+    );
     expect(readFileSync(join(data, 'shoal.json'), 'base64')).toBe(files['shoal.json']);
     writeFileSync(join(data, 'shoal.json'), '{"format":99,"runtime":"embedded"}');
     expect(await doctor({})).toMatch(/^fail +data .*format 99/m);

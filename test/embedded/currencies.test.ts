@@ -35,7 +35,7 @@ test('a changed rate holds from then on, and the base cannot change', async () =
   expect(engine.record('ann').features.monetary).toBe(77.5);
   await engine.send({ ...order, refunded: 50 });
   expect(engine.record('ann').features.monetary).toBe(109.5);
-  expect(() => engine.restart({ currency: { base: 'EUR' } })).toThrow(/totals are in GBP/);
+  expect(() => engine.restart({ currency: { base: 'EUR' } })).toThrow(/sales are in GBP/);
 });
 
 test('a service converts what is sent, and a currency with no rate is a dead letter', async () => {
@@ -74,7 +74,7 @@ test('with no base, the first currency becomes it, and others are dead letters u
 
   const { data } = first;
   await expect(serve({ data, config: { currency: { base: 'JPY' } } })).rejects.toThrow(
-    /totals are in GBP/,
+    /sales are in GBP/,
   );
   const again = await serve({ data, config: { currency: { base: 'GBP', rates: { JPY: 0.005 } } } });
   expect((await run('dead-letters', '--url', again.url, '--resend')).stdout).toBe(

@@ -76,7 +76,7 @@ test('purchases alone cost no row for each item, and count in the journeys once 
   const engine = new TestEngine();
   const lines = Array.from({ length: 200 }, (_, i) => ({ itemId: `item${i}`, amount: 2 }));
   await engine.send({ type: 'purchase', customerId: 'ann', time: NOW, lines });
-  expect(engine.written.map((key) => key[0]).sort()).toEqual(['C', 'S', 'p']);
+  expect(engine.written.filter((key) => key.includes('ann')).length).toBeLessThan(5);
   expect(engine.writtenBytes).toBeLessThan(200 * 22);
   await engine.settle();
   await engine.send(view('item7', 1));

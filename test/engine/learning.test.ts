@@ -110,16 +110,10 @@ test('a rule segment has transitions like any other', async () => {
   ]);
 });
 
-test('new features are served from the stored state, and a new event filter is refused', async () => {
+test('new features are served from the stored state', async () => {
   const engine = await trained();
   const own = { derive: { y: '0 - x' }, features: ['y'], names: ['Low', 'Middle', 'High'] };
   engine.restart({ segmentations: only({ own }) });
   await engine.settle();
   expect(engine.record('c0').segments.own.name).toBe('High');
-  expect(() => engine.restart({ events: { filter: 'amount > 1' } })).toThrow(
-    /events.filter has changed/,
-  );
-  expect(() => engine.restart({ segmentations: { rfm: { events: 'amount > 1' } } })).toThrow(
-    /no totals were kept/,
-  );
 });

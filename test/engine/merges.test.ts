@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { hashText } from '../../src/base/hashing.js';
 import { parseEvent } from '../../src/events/parse-event.js';
 import { detach } from '../../src/state/customer.js';
 import { inBatches } from '../support/any-shop.js';
+import { Cluster } from '../support/cluster.js';
 import { TestEngine } from '../support/engine.js';
 import { only } from '../support/examples.js';
 import { analyseEvents } from '../support/files.js';
@@ -30,67 +30,6 @@ const configOf = (more = {}) => ({
   expense: false,
 });
 
-/** Partitions whose messages to each other wait, in order, until they are delivered. */
-class Cluster {
-  queues = new Map();
-
-  constructor(count, config = configOf()) {
-    this.homeOf = (id) => hashText(id) % count;
-    this.engines = Array.from(
-      { length: count },
-      (_, i) => new TestEngine(config, { isLocal: (id) => this.homeOf(id) === i }),
-    );
-  }
-
-  async send(events) {
-    for (const [i, engine] of this.engines.entries()) {
-      await engine.send(events.filter(({ customerId }) => this.homeOf(customerId) === i));
-      this.#collect(i);
-    }
-  }
-
-  /** One message, of the queue that `draw` picks. False if none is left. */
-  async deliver(draw = 0) {
-    const waiting = [...this.queues.values()].filter(({ length }) => length > 0);
-    if (waiting.length === 0) return false;
-    const event = JSON.parse(waiting[draw % waiting.length].shift());
-    const home = this.homeOf(event.customerId);
-    await this.engines[home].apply([event]);
-    if (draw % 7 === 0) this.engines[home].restart();
-    this.#collect(home);
-    return true;
-  }
-
-  async drain(draws = undefined) {
-    for (let left = 10_000; await this.deliver(draws?.next().value); left--)
-      expect(left).toBeGreaterThan(0);
-  }
-
-  engineOf(id) {
-    return this.engines[this.homeOf(id)];
-  }
-
-  personOf(id) {
-    const person = this.engineOf(id).state.aliasOf(id);
-    return person === undefined ? id : this.personOf(person);
-  }
-
-  keysWith(text) {
-    return this.engines.flatMap(({ disk }) =>
-      [...disk.rows]
-        .filter(([key, row]) => key.includes(text) || row.includes(text))
-        .map(([key]) => key),
-    );
-  }
-
-  #collect(from) {
-    for (const event of this.engines[from].outbox.splice(0)) {
-      const name = `${from} ${this.homeOf(event.customerId)}`;
-      this.queues.set(name, [...(this.queues.get(name) ?? []), JSON.stringify(event)]);
-    }
-  }
-}
-
 const IDS = ['id-a', 'id-b', 'id-c', 'id-d'];
 const line = fc.record({
   itemId: fc.constantFrom('x', 'y'),
@@ -109,8 +48,8 @@ const event = fc.record({
 });
 
 function stateOf(engine, id) {
-  const { ledger, categories, scopes, attributes } = detach(engine.customer(id));
-  const bought = scopes.filter((scope) => scope.ledger.length > 0);
+  const { ledger, categories, filtered, attributes } = detach(engine.customer(id));
+  const bought = filtered.filter((scope) => scope.ledger.length > 0);
   return { ledger, categories, bought, attributes, journeys: engine.journeys(id) };
 }
 
@@ -170,7 +109,7 @@ test('whatever the partitions, delays and circles, merged ids come to what one i
 });
 
 test('two merges that cross in flight leave one person with everything', async () => {
-  const cluster = new Cluster(2);
+  const cluster = new Cluster(2, configOf());
   const ids = [0, 1].map((home) => [...'abcdef'].find((id) => cluster.homeOf(id) === home));
   await cluster.send([sale(ids[0], 1), sale(ids[1], 2), merge(...ids), merge(ids[1], ids[0])]);
   for (const draw of [1, 1]) await cluster.deliver(draw);
@@ -181,7 +120,7 @@ test('two merges that cross in flight leave one person with everything', async (
 });
 
 test('an erasure that overtakes a handover erases it and its alias', async () => {
-  const cluster = new Cluster(2);
+  const cluster = new Cluster(2, configOf());
   const [person, previous] = [0, 1].map((home) =>
     IDS.concat('id-e', 'id-f').find((id) => cluster.homeOf(id) === home),
   );
@@ -194,7 +133,7 @@ test('an erasure that overtakes a handover erases it and its alias', async () =>
 });
 
 test('ten years of daily orders are handed over in parts that fit a message', async () => {
-  const cluster = new Cluster(2);
+  const cluster = new Cluster(2, configOf());
   const [person, previous] = [0, 1].map((home) =>
     [...'abcdef'].find((id) => cluster.homeOf(id) === home),
   );
@@ -329,7 +268,7 @@ test.each([
 });
 
 test('a retry that comes in one batch with the merge does not overtake the handover', async () => {
-  const cluster = new Cluster(2);
+  const cluster = new Cluster(2, configOf());
   const ids = ['a', 'b', 'c', 'd', 'e', 'f'];
   const [previous, person] = [0, 1].map((home) => ids.find((id) => cluster.homeOf(id) === home));
   const once = sale(previous, 10, { id: 'e1' });

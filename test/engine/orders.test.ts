@@ -207,8 +207,8 @@ test('the state is that of the standing versions sent once, as purchases', async
       const reference = await folded([seen, ...standing, ...views], config);
 
       const stateOf = (each) => {
-        const { ledger, categories, scopes } = detach(each.customer('ann'));
-        const bought = scopes.filter((scope) => scope.ledger.length > 0);
+        const { ledger, categories, filtered } = detach(each.customer('ann'));
+        const bought = filtered.filter((scope) => scope.ledger.length > 0);
         return {
           ledger,
           categories,

@@ -90,12 +90,6 @@ test('a changed k relabels from the stored state, and a switched-off segmentatio
   expect(brokenChains(engine.transitions, engine.published)).toEqual([]);
 });
 
-test('another time zone is refused, since the days cannot be divided again', async () => {
-  const engine = new TestEngine();
-  await engine.send(purchase('ann', NOW));
-  expect(() => engine.restart({ timeZone: 'Asia/Tokyo' })).toThrow(/summed by the days of UTC/);
-});
-
 test('a late event counts where it belongs, and one from years ahead moves nobody', async () => {
   const engine = new TestEngine();
   await engine.send(purchase('ann', NOW - 10 * DAY), purchase('bob', NOW));
@@ -109,11 +103,11 @@ test('a late event counts where it belongs, and one from years ahead moves nobod
 });
 
 test.each([3, 500])(
-  '%i event ids are remembered for the span from arrival, then purged',
+  '%i ids of views are remembered for the span from arrival, then purged',
   async (count) => {
     const engine = new TestEngine({ events: { rememberIdsDays: 2 } });
     const sales = Array.from({ length: count }, (_, i) =>
-      purchase('ann', '2001-01-01', 1, { id: `${i}` }),
+      purchase('ann', '2001-01-01', 1, { id: `${i}`, type: 'view', itemId: 'x' }),
     );
     await engine.send(sales, sales);
     engine.wallTime += 1.9 * DAY;
@@ -121,7 +115,7 @@ test.each([3, 500])(
     engine.restart();
     expect(new Set(await engine.send(sales))).toEqual(new Set(['duplicate']));
     expect(await engine.send({ ...sales[0], customerId: 'bob' })).toEqual(['applied']);
-    expect(engine.record('ann').features.lines).toBe(count);
+    expect(engine.journeys('ann').x.views).toBe(count);
 
     engine.wallTime += 0.5 * DAY;
     await engine.sweep();

@@ -66,15 +66,17 @@ test('currencies that only the headers name are not summed', async () => {
   expect((await read(converted)).events).toHaveLength(2);
 });
 
-test('with no order column, the rows that two files share are counted', async () => {
+test('with no order column, the rows that two files share count once', async () => {
   const march = column('Amount', Array(400).fill('1'));
   const saidOf = async (other) =>
     (await readPaths([tempFile('a.csv', march), tempFile('b', other)])).said;
   expect(await saidOf(gzipSync(`${march}bob\t2024-04-01\t2\n`))).toMatch(
-    /b: warning: it shares 400 rows with .*a.csv/,
+    /b: 400 rows are in an earlier file too/,
   );
-  expect(await saidOf(column('Amount', ['2', '1', '1']))).toContain('shares 2 rows');
-  expect(await saidOf(march.replaceAll('ann', 'bob'))).not.toContain('warning');
+  expect(await saidOf(column('Amount', ['2', '1', '1']))).toContain(
+    '2 rows are in an earlier file',
+  );
+  expect(await saidOf(march.replaceAll('ann', 'bob'))).not.toContain('earlier file');
 });
 
 test('a status column that is turned off gets a warning, unless a filter can read it', async () => {

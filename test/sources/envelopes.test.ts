@@ -93,10 +93,12 @@ describe('debezium', () => {
     { id: 1, customer_id: null, placed: null },
     { id: 1, customer_id: 0, placed: 0, total: 0 },
     { id: 1, customer_id: '', placed: '1970-01-01T00:00:00Z' },
-  ])('a delete that has only the key is refused, with the remedy: %j', (before) => {
-    expect(readerOf()(change('d', before, null))).toMatch(
-      /before.customer_id.*REPLICA IDENTITY FULL/,
-    );
+  ])('a delete that has only the key cancels the order, whoever has it: %j', (before) => {
+    expect(readerOf()(change('d', before, null))).toMatchObject([
+      { customerId: undefined, shoalOrderKey: 's/1', status: 'cancelled' },
+    ]);
+    const byNumber = readerOf({}, { orderId: 'number' });
+    expect(byNumber(change('d', before, null))).toContain('REPLICA IDENTITY FULL');
   });
 
   test('the row of a purchase counts once, and cannot be changed in silence', () => {

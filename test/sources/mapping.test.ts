@@ -59,6 +59,7 @@ test("a till's receipt becomes one purchase, and nothing else of it is kept", ()
     {
       ...{ type: 'purchase', id: 88, customerId: 'c1', time: '2024-03-01T10:00:00.000Z' },
       amount: 20,
+      shoalOrigin: 'source/s',
       lines: [
         { itemId: 'tea', quantity: 2, amount: 11.98 },
         { itemId: 'mug', quantity: 1, amount: 8.02 },

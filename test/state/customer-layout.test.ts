@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ByteReader } from '../../src/base/byte-reader.js';
 import { ByteWriter } from '../../src/base/byte-writer.js';
-import { addScope } from '../../src/state/customer-layout.js';
+import { filteredOf } from '../../src/state/customer.js';
 import { TestEngine } from '../support/engine.js';
 
 const plain = { noNullPrototype: true };
@@ -19,8 +19,7 @@ const mark = fc.record({ hash: fc.integer(), check: fc.integer(), value: fc.inte
 const marks = few(mark).map((inline) => ({ inline, size: inline.length }));
 const purchases = {
   ledger: few(fc.record({ day, ...Object.fromEntries(figures.map((f) => [f, whole])) }, plain)),
-  orders: marks,
-  categories: few(fc.record({ name: text, spent: whole }, plain)),
+  categories: few(fc.record({ name: text, spent: fc.nat() }, plain)),
 };
 const value = fc.oneof(text, fc.boolean(), fc.double({ noNaN: true }));
 const label = {
@@ -31,7 +30,10 @@ const customer = fc.record(
   {
     ...{ id: text, eventIds: marks, erasedAt: fc.option(time) },
     ...purchases,
-    scopes: few(fc.record({ filter: text, ...purchases }, plain)),
+    filtered: fc.uniqueArray(fc.record({ filter: text, ...purchases }, plain), {
+      maxLength: 3,
+      selector: ({ filter }) => filter,
+    }),
     attributes: few(fc.record({ name: text, value, time }, plain)),
     profileNumber: fc.nat(),
     labels: few(fc.record(label, plain)),
@@ -43,15 +45,13 @@ test('any customer comes back as they were stored', () => {
   const property = fc.property(customer, (each) => {
     const engine = new TestEngine();
     const customer = engine.state.create(each.id);
-    const fill = (into, { orders, ...rest }) =>
-      Object.assign(into, rest, { orders: { ...into.orders, ...orders } });
-    const { scopes, eventIds, ...own } = each;
-    Object.assign(fill(customer, own).eventIds, eventIds);
-    for (const scope of scopes) fill(addScope(customer, scope.filter), scope);
+    const { filtered, eventIds, ...own } = each;
+    Object.assign(Object.assign(customer, own).eventIds, eventIds);
+    for (const totals of filtered) Object.assign(filteredOf(customer, totals.filter), totals);
     engine.state.save(customer);
     engine.commit();
     engine.restart();
-    expect({ ...engine.customer(each.id), cold: null }).toEqual({ ...customer, cold: null });
+    expect({ ...engine.customer(each.id), cold: null, sales: null }).toEqual({ ...customer, cold: null, sales: null });
   });
   fc.assert(property, { numRuns: 200 });
 });

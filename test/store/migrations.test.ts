@@ -1,48 +1,163 @@
-import { expect, test } from 'vitest';
-import { Partition } from '../../src/engine/partition.js';
-import { PROGRESS_KEY, putJson } from '../../src/engine/partition-state.js';
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { describe, expect, test } from 'vitest';
+import { getJson, PROGRESS_KEY, putJson } from '../../src/engine/partition-state.js';
+import { salesPageOf } from '../../src/engine/sales-list.js';
+import { newMerge } from '../../src/events/event.js';
+import { detach } from '../../src/state/customer.js';
 import { isRepeatedForward } from '../../src/store/migrations/format-2-forwards.js';
-import { openState, upgradePartition } from '../../src/store/migrations/partition.js';
+import { upgradeStep } from '../../src/store/migrations/format-2-merges.js';
 import { RowStore } from '../../src/store/row-store.js';
-import { TIERS } from '../support/api.js';
-import { LARGE_CACHE, TestEngine } from '../support/engine.js';
-import { FIRST_DAY, purchase } from '../support/sales.js';
-import { noonOf } from '../support/steady.js';
+import { DAY, TestEngine } from '../support/engine.js';
+import { keptOf, OLD_IDS, oldConfig, oldShop } from '../support/old-shop.js';
 
-test('an upgrade from format 2 that is killed part-way counts each buyer once, and keeps a load going', async () => {
-  const engine = new TestEngine(TIERS, { publishes: false, cacheBytes: LARGE_CACHE });
-  await engine.send(Array.from({ length: 20_000 }, (_, i) => purchase(`c${i}`, noonOf(i % 4))));
-  const { now, newest, customers, foldSettings } = engine.state.progress;
-  const load = { number: 1, phase: 'folding', isSaidDone: false, labelledUpTo: 0 };
-  putJson(engine.state.rows, PROGRESS_KEY, { now, newest, customers, foldSettings, load });
-  engine.disk.write(engine.state.rows.changes());
+const FIXTURE = JSON.parse(gunzipSync(readFileSync('test/fixtures/sales-by-58ae395.json.gz')));
+const { days, exported } = oldShop();
+const NEWEST = days.at(-1)[0].time;
 
-  const upgrade = async (commitsBeforeKill) => {
-    const { settings, models, disk, wallTime } = engine;
-    const rows = Object.assign(new RowStore(disk, LARGE_CACHE), { isWhole: false });
-    engine.state = openState(rows, settings);
-    const partition = new Partition(
-      { index: 0, count: 1, settings, models, state: engine.state },
-      wallTime,
-    );
-    let left = commitsBeforeKill;
-    const commit = async () => {
-      if (left-- === 0) throw new Error('killed');
-      engine.commit();
-    };
-    await upgradePartition(partition, { disk, commit, log() {} });
-  };
-  await expect(upgrade(1)).rejects.toThrow('killed');
-  await expect(upgrade(1)).rejects.toThrow('killed');
-  await upgrade(1);
+const keptIn = (engine, ids = OLD_IDS) =>
+  Object.fromEntries(ids.map((id) => [id, keptOf(engine.partition, engine.customer(id), detach)]));
 
-  const { progress } = engine.state;
-  expect(progress.buyers).toEqual(
-    Object.fromEntries([0, 1, 2, 3].map((day) => [FIRST_DAY + day, 5_000])),
-  );
-  expect(progress.load).toMatchObject({ phase: 'folding', changed: 20_000 });
-  expect(engine.customer('c7').isHeld).toBe(true);
-});
+/** Rows without an order id get new event ids, since format 2 made those in another way. */
+const resent = (run) =>
+  exported.map((event) => ({
+    ...event,
+    id: event.id && `new ${event.id}`,
+    shoalOrigin: `import/${run}/again`,
+  }));
+
+describe.each(['logged', 'labelled'])(
+  'a partition that 58ae395 wrote, with %s journeys',
+  (kind) => {
+    const { rows, kept, handovers } = FIXTURE[kind];
+    const config = oldConfig(kind === 'labelled');
+
+    function stored(progress = {}) {
+      const engine = new TestEngine(config);
+      engine.disk.write(rows.map(([key, record]) => [key, Buffer.from(record, 'base64')]));
+      const store = Object.assign(new RowStore(engine.disk, 2 ** 16), { isWhole: false });
+      putJson(store, PROGRESS_KEY, { ...getJson(store, PROGRESS_KEY), ...progress });
+      engine.disk.write(store.changes());
+      return engine;
+    }
+
+    async function upgraded() {
+      const engine = stored();
+      await engine.start();
+      return engine;
+    }
+
+    test('opens whole and announces nothing, though it is killed after each commit', async () => {
+      // With so many customers, the upgrade goes in several slices.
+      const engine = stored({ customers: 50_000 });
+      let kills = 0;
+      while (
+        await engine.start(config, 1).then(
+          () => false,
+          ({ message }) => message === 'killed',
+        )
+      )
+        kills++;
+      expect(kills).toBeGreaterThan(10);
+      expect(keptIn(engine)).toEqual(kept);
+      expect(engine.state.progress.buyers[Math.floor(NEWEST / DAY)]).toBe(OLD_IDS.length);
+      expect([...engine.disk.rows.keys()].filter((key) => /^[OVW]/.test(key))).toEqual([]);
+      await engine.sweep();
+      expect([engine.transitions, engine.changes]).toEqual([[], []]);
+    });
+
+    test('goes on with a load of history that was under way', async () => {
+      const engine = stored({ load: { number: 1, phase: 'folding', isSaidDone: false } });
+      await engine.start();
+      expect(engine.state.progress.load).toMatchObject({
+        phase: 'folding',
+        changed: OLD_IDS.length,
+      });
+      expect(engine.customer('till').isHeld).toBe(true);
+    });
+
+    test('changes no total when its exports are sent again, and then has their items', async () => {
+      const engine = await upgraded();
+      for (const run of [1, 2]) await engine.send(resent(run));
+      expect(keptIn(engine)).toEqual(kept);
+      for (const [id, lines] of [
+        ['lines', 120],
+        ['plain', 120],
+        ['mixed', 60],
+      ]) {
+        const { sales } = salesPageOf(engine.customer(id), 1_000);
+        expect(sales.flatMap((sale) => sale.lines).filter(({ itemId }) => itemId)).toHaveLength(
+          lines,
+        );
+      }
+    });
+
+    test('counts only the row that an export has gained, even on a day that was carried over', async () => {
+      const engine = await upgraded();
+      const { monetary } = engine.record('plain').features;
+      const [row] = resent(1).filter(({ customerId }) => customerId === 'plain');
+      await engine.send({ ...row, id: 'gained', amount: 7 }, resent(1));
+      expect(engine.record('plain').features.monetary).toBeCloseTo(monetary + 7, 4);
+    });
+
+    test('takes edits of its orders, and further lines of its purchases', async () => {
+      const engine = await upgraded();
+      const before = ['web', 'till'].map((id) => engine.record(id).features);
+      const [till, web] = ['till', 'web'].map((id) =>
+        days[0].find(({ customerId }) => customerId === id),
+      );
+      await engine.send(
+        { ...web, status: 'cancelled', updatedAt: NEWEST },
+        { ...till, id: 'more' },
+        till,
+      );
+      expect(engine.record('web').features.frequency).toBe(before[0].frequency - 1);
+      expect(engine.record('till').features).toMatchObject({
+        frequency: before[1].frequency,
+        lines: before[1].lines + 2,
+      });
+    });
+
+    test('says whose sales a new event filter cannot see, and sees them once they are sent again', async () => {
+      const engine = await upgraded();
+      const cake = { events: 'category == "cake"', rules: { Cake: 'frequency > 0' } };
+      await engine.start({ ...config, segmentations: { ...config.segmentations, cake } });
+      expect(engine.warnings).toEqual([expect.stringMatching(/^5 customers .* daily totals/)]);
+      await engine.send(resent(1));
+      const { ledger } = detach(engine.customer('mixed')).filtered.find(
+        ({ filter }) => filter === cake.events,
+      );
+      const rows = exported.filter(
+        ({ customerId, lines }) => customerId === 'mixed' && lines[0].category === 'cake',
+      );
+      expect(ledger.map(({ orders }) => orders)).toEqual(rows.map(() => 1));
+    });
+
+    test('hands over a merged id whole, in any number of parts', async () => {
+      for (const size of [7, 10_000]) {
+        const engine = new TestEngine(config);
+        await engine.send({ type: 'view', time: NEWEST });
+        for (const id of OLD_IDS) {
+          for (let at = 0; at < handovers[id].length; at += size) {
+            const step = {
+              step: 'hand over',
+              holdings: structuredClone(handovers[id].slice(at, at + size)),
+              trail: [],
+            };
+            await engine.apply([newMerge(id, NEWEST, upgradeStep(step, engine.settings.calendar))]);
+          }
+          const { ledger, categories, filtered, attributes } = kept[id];
+          expect(detach(engine.customer(id))).toMatchObject({
+            ledger,
+            categories,
+            filtered,
+            attributes,
+          });
+        }
+      }
+    });
+  },
+);
 
 test('an event that an earlier format forwarded is dropped if it comes again, and no other is', () => {
   const marks = [];

@@ -4,13 +4,13 @@ import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
 import { eventsPassedOn, OUTCOMES } from '../../src/engine/admission.js';
 import { Partition } from '../../src/engine/partition.js';
-import { PartitionState } from '../../src/engine/partition-state.js';
 import { recordOf } from '../../src/engine/records.js';
 import { EventBatch } from '../../src/events/event-batch.js';
 import { parseEvent } from '../../src/events/parse-event.js';
 import { Refusal } from '../../src/events/refusal.js';
 import { Models } from '../../src/models/model.js';
 import { Learner } from '../../src/models/training/learner.js';
+import { openState, upgradePartition } from '../../src/store/migrations/partition.js';
 import { RowStore } from '../../src/store/row-store.js';
 
 export const DAY = 86_400_000;
@@ -55,6 +55,8 @@ export class TestEngine {
   changes = [];
   expenses = [];
   lateSteps = 0;
+  warnings = [];
+  undos = 0;
   /** Events for other partitions. */
   outbox = [];
   /** The last record published for each customer; null is a tombstone. */
@@ -91,7 +93,7 @@ export class TestEngine {
     this.settings = settings;
     const rows = new RowStore(this.disk, this.cacheBytes);
     rows.isWhole = this.disk.rows.size === 0;
-    this.state = new PartitionState(rows, settings);
+    this.state = openState(rows, settings);
     const options = {
       index: 0,
       count: 1,
@@ -103,6 +105,32 @@ export class TestEngine {
     this.partition = new Partition(options, this.wallTime);
     this.learner = new Learner(settings, models);
     this.fitted = undefined;
+  }
+
+  /** As a service starts: with any upgrade or rebuild. It is killed after so many commits. */
+  async start(config = this.config, commits = Number.POSITIVE_INFINITY) {
+    this.restart(config);
+    let left = commits;
+    const commit = async () => {
+      if (left-- === 0) throw new Error('killed');
+      this.commit();
+    };
+    const log = { info() {}, warn: (_, message) => this.warnings.push(message) };
+    await upgradePartition(this.partition, { disk: this.disk, commit, log });
+  }
+
+  /** Walks an undo to its end, and returns its counts. */
+  async undo(origin, more = {}) {
+    const request = {
+      id: `${++this.undos}`,
+      origins: [origin],
+      from: 0,
+      to: 1e15,
+      isDryRun: false,
+      ...more,
+    };
+    while (!this.partition.undos.request(request)) await this.sweep(1);
+    return this.partition.undos.request(request);
   }
 
   /** One round of events, as they are on the wire. */

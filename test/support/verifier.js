@@ -1,6 +1,7 @@
 // A plain recount of events, and checks of what Shoal published. It shares no code with Shoal.
 
-const dayOf = (time) => Math.floor(new Date(time).getTime() / 86_400_000);
+const timeOf = (time) => new Date(time).getTime();
+const dayOf = (time) => Math.floor(timeOf(time) / 86_400_000);
 const exact = (value) => BigInt(Math.round(Number(value) * 10_000));
 
 /** Those of orders are compared by these, in turn. */
@@ -26,24 +27,47 @@ export class Recount {
     return BigInt(Math.round(Number(money) * (this.rates[currency] ?? 1)));
   }
 
-  #addOrder({ versions }, event) {
+  #addVersion(order, event) {
     const lines = event.lines ?? [event];
     const paid =
       event.amount === undefined
         ? lines.reduce((sum, line) => sum + exact(line.amount ?? 0), 0n)
         : exact(event.amount);
     const rank = rankOf(event, paid);
-    const held = versions.get(String(event.orderId));
-    if (held && !isAbove(rank, held.rank)) return;
-    const sold = lines.filter(({ amount = 0 }) => amount >= 0);
-    versions.set(String(event.orderId), {
+    if (order.version && !isAbove(rank, order.version.rank)) return;
+    const isPlaced = event.status !== 'cancelled';
+    const sold = isPlaced ? lines.filter(({ amount = 0 }) => amount >= 0) : [];
+    order.version = {
       rank,
-      stands: event.status !== 'cancelled',
-      day: dayOf(event.time),
-      money: this.#inBase(paid, event) - this.#inBase(exact(event.refunded ?? 0), event),
+      times: isPlaced ? [timeOf(event.time)] : [],
+      paid: isPlaced ? this.#inBase(paid, event) : 0n,
+      refunded: isPlaced ? this.#inBase(exact(event.refunded ?? 0), event) : 0n,
       items: sold.reduce((sum, { quantity = 1 }) => sum + exact(quantity), 0n),
       lines: sold.length,
-    });
+    };
+  }
+
+  #addLines(order, event) {
+    for (const { quantity = 1, amount = 0 } of event.lines ?? [event]) {
+      const money = this.#inBase(exact(Math.abs(amount)), event);
+      if (event.type === 'refund' || quantity < 0 || amount < 0) {
+        order.refunds.push({
+          money,
+          returnedAt: event.type === 'refund' ? null : timeOf(event.time),
+        });
+        continue;
+      }
+      order.bought ??= { times: [], paid: 0n, refunded: 0n, items: 0n, lines: 0 };
+      order.bought.times.push(timeOf(event.time));
+      order.bought.paid += money;
+      order.bought.items += exact(quantity);
+      order.bought.lines++;
+    }
+  }
+
+  /** Forgets a person, with all their ids. */
+  erase(id) {
+    this.#customers.delete(this.personOf(id));
   }
 
   personOf(id) {
@@ -67,46 +91,32 @@ export class Recount {
       if (this.#ids.has(key)) return;
       this.#ids.add(key);
     }
-    if (!this.#customers.has(customerId)) {
-      this.#customers.set(customerId, {
-        orders: new Set(),
-        versions: new Map(),
-        money: 0n,
-        items: 0n,
-        lines: 0,
-        last: null,
-      });
-    }
-    if (type === 'order') this.#addOrder(this.#customers.get(customerId), event);
-    if (type !== 'purchase' && type !== 'refund') return;
-    const customer = this.#customers.get(customerId);
-    for (const { quantity = 1, amount = 0 } of event.lines ?? [event]) {
-      if (type === 'refund' || quantity < 0 || amount < 0) {
-        customer.money -= this.#inBase(exact(Math.abs(amount)), event);
-        continue;
-      }
-      customer.orders.add(event.orderId === undefined ? day : String(event.orderId));
-      customer.money += this.#inBase(exact(amount), event);
-      customer.items += exact(quantity);
-      customer.lines++;
-      customer.last = Math.max(customer.last ?? day, day);
-    }
+    if (!this.#customers.has(customerId)) this.#customers.set(customerId, new Map());
+    if (type !== 'purchase' && type !== 'refund' && type !== 'order') return;
+    const orders = this.#customers.get(customerId);
+    const key = event.orderId === undefined ? day : String(event.orderId);
+    if (!orders.has(key)) orders.set(key, { refunds: [] });
+    if (type === 'order') this.#addVersion(orders.get(key), event);
+    else this.#addLines(orders.get(key), event);
   }
 
   /** By customer id, as of the day of the newest event. */
   features() {
-    const entries = [...this.#customers].map(([id, { orders, versions, ...purchases }]) => {
-      let { money, items, lines, last } = purchases;
-      const standing = [...versions].filter(([order, { stands }]) => stands && !orders.has(order));
-      for (const [, order] of standing) {
-        money += order.money;
-        items += order.items;
-        lines += order.lines;
-        last = Math.max(last ?? order.day, order.day);
+    const entries = [...this.#customers].map(([id, orders]) => {
+      let [money, items, lines, frequency, last] = [0n, 0n, 0, 0, null];
+      for (const [key, order] of orders) {
+        // Purchases take an order id from its versions.
+        const sale = order.bought ?? order.version;
+        money += netOf(sale, order.refunds, typeof key === 'string');
+        if (!sale?.lines) continue;
+        frequency++;
+        items += sale.items;
+        lines += sale.lines;
+        for (const time of sale.times) last = Math.max(last ?? 0, dayOf(time));
       }
       const features = {
         recencyDays: last === null ? null : this.#today - last,
-        frequency: orders.size + standing.length,
+        frequency,
         monetary: Number(money) / 10_000,
         items: Number(items) / 10_000,
         lines,
@@ -115,6 +125,16 @@ export class Recount {
     });
     return new Map(entries);
   }
+}
+
+/** The refunds of a known order do not take it below 0. A return on the sale's own receipt may. */
+function netOf(sale, refunds, hasOrderId) {
+  const total = (some) => some.reduce((sum, { money }) => sum + money, 0n);
+  if (!sale || !hasOrderId) return (sale?.paid ?? 0n) - total(refunds);
+  const exchanged = total(refunds.filter(({ returnedAt }) => sale.times.includes(returnedAt)));
+  const net = sale.paid - sale.refunded - total(refunds);
+  const least = exchanged > sale.paid ? sale.paid - exchanged : 0n;
+  return net > least ? net : least;
 }
 
 export function recount(events, rates = {}) {

@@ -3,7 +3,7 @@
 import type { Fingerprint } from '../../base/hashing.js';
 import { ABSENT } from '../../events/event-batch.js';
 import type { Part } from '../part.js';
-import { KeyTable } from './key-table.js';
+import { KeyTable } from '../../base/key-table.js';
 import { contentOf, identityOf, isPayment } from './row-hashes.js';
 
 /** An order's fields. `KEEPER` is the file to read it from, and `KEPT_ROWS` how many it has there. */

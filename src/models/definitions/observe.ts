@@ -1,5 +1,6 @@
 import { find } from '../../base/sorted.js';
 import type { AttributeValue } from '../../events/event.js';
+import { LIMITS } from '../../events/limits.js';
 import { NamedRow, type Observation } from '../../learning/frame.js';
 import { overdueOf } from '../../state/totals.js';
 import { dayNumber, type Variables } from './expression.js';
@@ -76,6 +77,16 @@ export function observe(
   return observation.size > 0 ? observation : undefined;
 }
 
+/** Making and hashing these names anew for each customer would take as long as the labelling does. */
+const CATEGORY_COLUMNS = new Map<AttributeValue, string>();
+
+function columnOfCategory(name: AttributeValue): string {
+  const known = CATEGORY_COLUMNS.get(name);
+  if (known !== undefined) return known;
+  if (CATEGORY_COLUMNS.size === LIMITS.categories) CATEGORY_COLUMNS.clear();
+  return CATEGORY_COLUMNS.set(name, `category=${name}`).get(name) as string;
+}
+
 function addShares(
   selection: Selection,
   { purchases: { categories } }: Facts,
@@ -84,7 +95,7 @@ function addShares(
   const total = categories.reduce((sum, { spent }) => sum + spent, 0);
   for (const { name, spent } of categories) {
     if (spent === 0) continue;
-    const column = `category=${merged(selection, 'category', name)}`;
+    const column = columnOfCategory(merged(selection, 'category', name));
     observation.set(column, (observation.get(column) ?? 0) + spent / total);
   }
 }

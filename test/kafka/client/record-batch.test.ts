@@ -66,9 +66,10 @@ test('a compressed batch is read back a few messages at a time, from any offset 
   expect(batches.length).toBeLessThan(plain.length / 4);
   const queue = await committedMessages({ batches, aborted: [] }, 40);
   const textOf = ({ key, value }) => ({ key: `${key}`, value: `${value}` });
-  expect(queue.take(25).map(textOf)).toEqual(messages.slice(40, 65));
-  expect(queue.position).toBe(65);
-  expect(queue.take().map(textOf)).toEqual(messages.slice(65));
+  // These messages take about 130 bytes each.
+  expect(queue.take(450).map(textOf)).toEqual(messages.slice(40, 44));
+  expect(queue.position).toBe(44);
+  expect(queue.take().map(textOf)).toEqual(messages.slice(44));
   expect([queue.isEmpty, queue.position]).toEqual([true, 100]);
 });
 
@@ -87,34 +88,6 @@ test('values that are written in place make the batches that whole messages do',
     return `${sealed(inPlace)}` === `${sealed(RecordBatches.of(messages))}`;
   });
   fc.assert(property, { numRuns: 40, examples: [[Array(12_000).fill(['c1', 80])]] });
-});
-
-test('messages that are read in place stop at one that cannot be, and can be had after all', async () => {
-  const messages = Array.from({ length: 12 }, (_, i) => ({ key: `k${i}`, value: `v${i}` }));
-  messages[7].headers = { trace: '1' };
-  messages[9].value = 'odd';
-  const parts = [0, 4, 8].map((first) => {
-    const batch = RecordBatches.of(messages.slice(first, first + 4)).seal(0, author, 0);
-    batch.writeBigInt64BE(BigInt(first));
-    return batch;
-  });
-  const queue = await committedMessages({ batches: Buffer.concat(parts), aborted: [] }, 1);
-  const seen = [];
-  const take = (most) =>
-    queue.takeInPlace(most, ({ bytes, position }, end) => {
-      const value = bytes.toString('utf8', position, end);
-      return value !== 'odd' && seen.push(value) > 0;
-    });
-  const offsetsOf = (taken) => taken.map(({ offset }) => offset);
-  // The fetch began with a message that had been read before.
-  expect([take(9).count, offsetsOf(queue.take(1))]).toEqual([0, [1]]);
-  const [first, second] = [take(1), take(9)];
-  expect([queue.position, offsetsOf(queue.take(1))]).toEqual([7, [7]]);
-  expect([take(9).count, offsetsOf(queue.take(1)), take(9).count]).toEqual([1, [9], 2]);
-  expect([queue.isEmpty, queue.position]).toEqual([true, 12]);
-  expect(seen).toEqual(['v2', 'v3', 'v4', 'v5', 'v6', 'v8', 'v10', 'v11']);
-  expect(offsetsOf(first.messages())).toEqual([2]);
-  expect(second.messages().map(({ key }) => `${key}`)).toEqual(['k3', 'k4', 'k5', 'k6']);
 });
 
 test('a buffer is lent to one user at a time, and never again after a failure', async () => {

@@ -15,6 +15,9 @@ interface Batch {
   left: number;
 }
 
+/** A header may have any name. V8 keeps an object with no prototype at all in a slower form. */
+const NO_HEADERS = Object.freeze(Object.create(null));
+
 const FROM_ZERO: BatchBase = { offset: 0, timestamp: 0, isAppendTime: false };
 
 /** The messages of one fetch. They stay bytes until they are taken, so that objects die young. */
@@ -50,12 +53,12 @@ export class MessageQueue {
       const batch = this.#batches[this.#current];
       const start = batch.records.position;
       const message = readRecord(batch.records, batch.base);
-      bytes += batch.records.position - start;
       if (--batch.left === 0) this.#current++;
       // A fetch starts with a whole batch, wherever in it the offset lies.
       if (message.offset < this.#position) continue;
       this.#position = message.offset + 1;
       messages.push(message);
+      bytes += batch.records.position - start;
     }
     return messages;
   }
@@ -71,9 +74,9 @@ export function readRecord(reader: ByteReader, base = FROM_ZERO): FetchedMessage
   const value = reader.varBytes();
   let headers: Headers | undefined;
   for (let left = reader.signed(); left > 0; left--) {
-    headers ??= Object.create(null) as Headers;
+    headers ??= Object.create(NO_HEADERS) as Headers;
     // kafkajs cannot send a null header on, so it becomes an empty one.
-    headers[String(reader.varBytes())] = reader.varBytes() ?? '';
+    headers[reader.name()] = reader.varBytes() ?? '';
   }
   if (reader.position !== end || reader.remaining < 0)
     throw new RangeError(`the record at offset ${offset} is not as long as it says`);

@@ -81,11 +81,39 @@ class BoundedMap extends avro.types.MapType {
   }
 }
 
+function failOnBranch(): never {
+  throw new Error('invalid union index');
+}
+
 class BareUnion extends avro.types.WrappedUnionType {
   _read(tap: Tap): unknown {
-    const branch = this.types[tap.readLong()];
-    if (!branch) throw new Error('invalid union index');
-    return read(branch, tap);
+    return read(this.types[tap.readLong()] ?? failOnBranch(), tap);
+  }
+}
+
+/**
+ * Compiles a reader for this record, with its unions written out. Each field then has a call of its
+ * own, which V8 can inline, where avsc's readers share one.
+ */
+function compile({ fields }: avro.types.RecordType): (tap: Tap) => unknown {
+  const types: avro.Type[] = [];
+  const readOf = (type: avro.Type): string =>
+    type.typeName === 'null' ? 'null' : `type${types.push(type) - 1}._read(tap)`;
+  const values = fields.map(({ name, type }) => {
+    const key = name === '__proto__' ? '["__proto__"]' : JSON.stringify(name);
+    if (!(type instanceof BareUnion)) return `${key}: ${readOf(type)}`;
+    const branches = type.types.map((each, i) => `branch === ${i} ? ${readOf(each)} : `);
+    return `${key}: (branch = tap.readLong(), ${branches.join('')}fail())`;
+  });
+  const names = types.map((_, i) => `type${i}`);
+  const source = `return (tap) => { let branch; return { ${values.join(', ')} }; };`;
+  return new Function('fail', ...names, source)(failOnBranch, ...types);
+}
+
+class CompiledRecord extends avro.types.RecordType {
+  /** avsc's constructor calls this, once the fields are there. */
+  _createReader(): (tap: Tap) => unknown {
+    return compile(this);
   }
 }
 
@@ -93,6 +121,7 @@ type TypeClass = new (schema: avro.Schema, options: avro.ForSchemaOptions) => av
 
 /** The types that have a reader of ours, or may need one for a logical type. */
 const CLASSES = new Map<unknown, TypeClass>([
+  ['record', CompiledRecord],
   ['array', BoundedArray],
   ['map', BoundedMap],
   ['long', ExactLong],
@@ -119,12 +148,6 @@ function typeHook(schema: avro.Schema, options: avro.ForSchemaOptions): avro.Typ
   if (!Plain) return undefined;
   const convert = conversionOf(schema as TypeSchema);
   return new (convert ? converting(Plain, convert) : Plain)(schema, options);
-}
-
-/** The name of a type whose values come out as they are written; otherwise empty. */
-export function plainNameOf(type: avro.Type): string {
-  const Plain = CLASSES.get(type.typeName);
-  return Plain === undefined || type.constructor === Plain ? type.typeName : '';
 }
 
 /** The type of the last schema, which may use the names that the others define. */

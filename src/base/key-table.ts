@@ -1,4 +1,4 @@
-import { type Fingerprint, mix } from '../../base/hashing.js';
+import { type Fingerprint, mix } from './hashing.js';
 
 const FIRST_SLOTS = 1 << 10;
 /** The fingerprint's two halves, and whether the slot is taken. */
