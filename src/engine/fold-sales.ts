@@ -8,7 +8,7 @@ import type { CustomerRow } from '../state/customer.js';
 import { hasSeen, remember } from '../state/event-ids.js';
 import { hasSaleOn } from '../state/ledger.js';
 import { refuseCategories } from '../state/limits.js';
-import { isOrderSold, type Recorded, recordSale } from '../state/record-sale.js';
+import { ignored, type Recorded, recordSale } from '../state/record-sale.js';
 import { newSale, RESENT, type Sale } from '../state/sale.js';
 import { rebuildTotals } from '../state/totals-cache.js';
 import { type Admission, DUPLICATE, FILTERED } from './admission.js';
@@ -16,8 +16,6 @@ import type { JourneyFold } from './fold-journeys.js';
 import type { Folded } from './folded.js';
 import type { Imports } from './imports.js';
 import type { Progress } from './partition-state.js';
-
-const SEEN_BEFORE: Recorded = { verdict: 'repeated', displaced: [], isChanged: false };
 
 /** The wall time, and that until which a new event id is remembered, as `secondOf` gives them. */
 export interface IdTimes {
@@ -45,7 +43,8 @@ export class SaleFold {
     const { admission } = this;
     const sale = this.#saleOf(event);
     const [origin] = sale.origins;
-    if (this.imports.isUndone(origin)) {
+    const isImported = this.batch.origins[event] !== ABSENT && isImport(origin);
+    if (isImported && this.imports.isUndone(origin)) {
       admission.outcomes[event] = FILTERED;
       return false;
     }
@@ -54,15 +53,14 @@ export class SaleFold {
       admission.refuse(event, refusal);
       return false;
     }
-    if (customer.sales.hasCarried && isImport(origin))
-      placeIfResent(customer.sales, sale, this.progress);
+    if (isImported && customer.sales.hasCarried) placeIfResent(customer.sales, sale, this.progress);
     const { verdict, displaced, isChanged } = this.#record(customer, sale);
     const isTaken = verdict === 'new' || verdict === 'replaced';
     const isNews = isTaken && sale.layer !== RESENT;
     folded.isChanged ||= isChanged;
     // Sales that are sent again for carried totals may turn out to be more than those.
     folded.hasNews ||= isTaken;
-    if (isImport(origin)) admission.imported.set(event, isTaken && !isNews ? 'summed' : verdict);
+    if (isImported) admission.imported.set(event, isTaken && !isNews ? 'summed' : verdict);
     if (isNews) this.journeys.addSale(folded, customer, sale, displaced);
     else admission.outcomes[event] = DUPLICATE;
     if (!sale.version && displaced.some(({ version }) => version)) admission.ignoredOrders++;
@@ -87,15 +85,14 @@ export class SaleFold {
     const { now, until } = this.idTimes;
     const isSeen = id !== undefined && hasSeen(customer, id, now);
     if (isSeen && sale.layer !== RESENT && !sale.replaces && customer.sales.withId(id).length === 0)
-      return SEEN_BEFORE;
+      return ignored('repeated');
     // The log drops a version once a later one has come, and with it its id. An import must stay undoable.
     const isRemembered = id && version && !isSeen && !isImport(sale.origins[0]);
     if (isRemembered) remember(customer, id, now, until);
     this.#noteDay(customer, day);
-    const wasSold = isOrderSold(customer.sales, sale);
     const recorded = recordSale(customer, sale);
-    if (sale.layer !== RESENT && isOrderSold(customer.sales, sale) !== wasSold)
-      this.admission.sales[wasSold ? 'removed' : 'added']++;
+    if (sale.layer !== RESENT && recorded.orders !== 0)
+      this.admission.sales[recorded.orders > 0 ? 'added' : 'removed']++;
     return isRemembered ? { ...recorded, isChanged: true } : recorded;
   }
 

@@ -99,7 +99,9 @@ export function salesPageOf(customer: CustomerRow, limit: number, cursor?: strin
       .filter(({ first }) => first.time <= before && first.day >= firstDay);
   }
   // Sales of one time must stand in the same order on every page.
-  items.reverse().sort(({ first: a }, { first: b }) => b.time - a.time || b.order.hash - a.order.hash);
+  items
+    .reverse()
+    .sort(({ first: a }, { first: b }) => b.time - a.time || b.order.hash - a.order.hash);
   const upToEnd = items.slice(0, given + limit);
   const lastTime = upToEnd.at(-1)?.first.time;
   const ties = upToEnd.filter(({ first }) => first.time === lastTime).length;

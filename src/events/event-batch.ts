@@ -5,7 +5,7 @@ import {
   EVENT_TYPES,
   type Event,
   type EventType,
-  type Line,
+  Line,
   type MergeStep,
   type OrderVersion,
 } from './event.js';
@@ -324,13 +324,13 @@ export class EventBatch {
     const first = this.lineStarts[event];
     const lines = new Array<Line>(this.lineStarts[event + 1] - first);
     for (let i = 0, line = first; i < lines.length; i++, line++) {
-      lines[i] = {
-        itemId: this.textAt(this.items[line]),
-        category: this.nameAt(this.categories[line]),
-        quantity: this.quantities[line],
-        amount: this.amounts[line],
-        promotion: this.promotions[line] === 1,
-      };
+      lines[i] = new Line(
+        this.textAt(this.items[line]),
+        this.nameAt(this.categories[line]),
+        this.quantities[line],
+        this.amounts[line],
+        this.promotions[line] === 1,
+      );
     }
     return lines;
   }

@@ -17,13 +17,18 @@ export const isSaleType = (type: unknown): boolean =>
 
 export type AttributeValue = string | number | boolean;
 
-/** One item of an event. `quantity` and `amount` are integer ten-thousandths. */
-export interface Line {
-  itemId: string | undefined;
-  category: string | undefined;
-  quantity: number;
-  amount: number;
-  promotion: boolean;
+/**
+ * One item of an event. `quantity` and `amount` are integer ten-thousandths. It is a class because an
+ * object literal would share its shape with parsed JSON, and V8 then converts each line as it is read.
+ */
+export class Line {
+  constructor(
+    public itemId: string | undefined,
+    public category: string | undefined,
+    public quantity: number,
+    public amount: number,
+    public promotion: boolean,
+  ) {}
 }
 
 /** Whether a line of such an event is sold, and not refunded. */

@@ -1,7 +1,7 @@
 // The single fields of an event. Each takes any value, and throws a `Refusal` that names its field.
 import type { Calendar } from './calendar.js';
 import { parseDecimal, SCALE } from './decimal.js';
-import type { Line } from './event.js';
+import { Line } from './event.js';
 import type { WireEvent } from './event-schema.js';
 import { LIMITS } from './limits.js';
 import { quote, Refusal } from './refusal.js';
@@ -75,13 +75,13 @@ export function toDecimal(field: string, value: unknown, limit: number): number 
 }
 
 function toLine(wire: Unchecked): Line {
-  return {
-    itemId: toName('itemId', wire.itemId),
-    category: toName('category', wire.category),
-    quantity: toDecimal('quantity', wire.quantity ?? 1, LIMITS.quantity),
-    amount: toDecimal('amount', wire.amount ?? 0, LIMITS.amount),
-    promotion: toFlag('promotion', wire.promotion) ?? false,
-  };
+  return new Line(
+    toName('itemId', wire.itemId),
+    toName('category', wire.category),
+    toDecimal('quantity', wire.quantity ?? 1, LIMITS.quantity),
+    toDecimal('amount', wire.amount ?? 0, LIMITS.amount),
+    toFlag('promotion', wire.promotion) ?? false,
+  );
 }
 
 function toListedLine(value: unknown, index: number): Line {

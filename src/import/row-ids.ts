@@ -2,9 +2,9 @@
 // of how many equal rows stand above it in its file. So equal rows of one file are separate sales, and
 // the rows that two files share count once, whatever else the files hold and however they were saved.
 import { type Fingerprint, hashText, hashUtf8, mix } from '../base/hashing.js';
+import { KeyTable } from '../base/key-table.js';
 import { EVENT_TYPES, isSaleType } from '../events/event.js';
 import { ABSENT, type EventBatch } from '../events/event-batch.js';
-import { KeyTable } from '../base/key-table.js';
 import { withNumber } from './orders/row-hashes.js';
 
 /** For each distinct row: the last file that had it, how often, and the most that any file before had. */

@@ -25,17 +25,21 @@ export interface Recorded {
   displaced: readonly Sale[];
   /** Whether the log has changed. Even a repeat changes it if it comes from another origin. */
   isChanged: boolean;
+  /** 1 if the order has begun to count in the customer's frequency, and -1 if it has ceased to. */
+  orders: number;
 }
 
 /** Of an entry that more imports have sent, the first and the newest are kept. */
 const MOST_ORIGINS = 8;
 
-const NEW: Recorded = { verdict: 'new', displaced: [], isChanged: true };
+const NEW: Recorded = { verdict: 'new', displaced: [], isChanged: true, orders: 0 };
+const NEW_ORDER: Recorded = { ...NEW, orders: 1 };
 
-const ignored = (verdict: Verdict, isChanged = false): Recorded => ({
+export const ignored = (verdict: Verdict, isChanged = false): Recorded => ({
   verdict,
   displaced: [],
   isChanged,
+  orders: 0,
 });
 
 const hasOriginsOf = (a: Sale, b: Sale): boolean =>
@@ -79,7 +83,11 @@ export function recordSale(customer: CustomerRow, sale: Sale): Recorded {
   if (twin) return recordUnderSameId(customer, sale, twin);
   const latest = log.findInOrder(sale.order);
   sale.orderKind = Math.max(kindOf(sale), latest?.orderKind ?? PLAIN);
-  if (latest && sale.orderKind === VERSIONED) return recordAmongVersions(log, sale);
+  const wasSold = latest !== undefined && isOrderSold(log, sale);
+  if (latest && sale.orderKind === VERSIONED) {
+    const recorded = recordAmongVersions(log, sale);
+    return { ...recorded, orders: Number(isOrderSold(log, sale)) - Number(wasSold) };
+  }
   const isAdded =
     sale.layer === OWN &&
     !sale.totals &&
@@ -87,7 +95,7 @@ export function recordSale(customer: CustomerRow, sale: Sale): Recorded {
   if (isAdded) addToTotals(customer, sale, !latest);
   else log.invalidate(sale);
   log.append(sale);
-  return NEW;
+  return !wasSold && isSoldInEffect(sale) ? NEW_ORDER : NEW;
 }
 
 function recordUnderSameId(customer: CustomerRow, sale: Sale, twin: Sale): Recorded {
@@ -99,7 +107,7 @@ function recordUnderSameId(customer: CustomerRow, sale: Sale, twin: Sale): Recor
   if (!sale.replaces) return ignored('purchased');
   retire(log, twin);
   const { displaced } = recordSale(customer, sale);
-  return { verdict: 'replaced', displaced: [twin, ...displaced], isChanged: true };
+  return { verdict: 'replaced', displaced: [twin, ...displaced], isChanged: true, orders: 0 };
 }
 
 function retire(log: SalesLog, sale: Sale): void {
@@ -139,7 +147,12 @@ function recordAmongVersions(log: SalesLog, sale: Sale): Recorded {
   log.append(sale);
   if (obstacle) return ignored(obstacle, true);
   log.invalidate(sale);
-  return { verdict: displaced.length > 0 ? 'replaced' : 'new', displaced, isChanged: true };
+  return {
+    verdict: displaced.length > 0 ? 'replaced' : 'new',
+    displaced,
+    isChanged: true,
+    orders: 0,
+  };
 }
 
 /** A repeat gives the stored version its origin, its date if that is later, and the lines that a migration lacked. */
@@ -157,6 +170,7 @@ function noteRepeat(log: SalesLog, twin: Sale, sale: Sale, isLater: boolean): bo
   return true;
 }
 
-/** Whether the order adds 1 to the customer's frequency. */
-export const isOrderSold = (log: SalesLog, { order }: Sale): boolean =>
-  log.findInOrder(order, (each) => isCounted(each) && sellsSomething(each)) !== undefined;
+const isSoldInEffect = (sale: Sale): boolean => isCounted(sale) && sellsSomething(sale);
+
+const isOrderSold = (log: SalesLog, { order }: Sale): boolean =>
+  log.findInOrder(order, isSoldInEffect) !== undefined;

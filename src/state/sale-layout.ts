@@ -16,7 +16,7 @@ import type { ByteWriter } from '../base/byte-writer.js';
 import { type Fingerprint, fingerprintOf } from '../base/hashing.js';
 import { MS_PER_DAY } from '../events/calendar.js';
 import { SCALE } from '../events/decimal.js';
-import type { AttributeValue, Line, OrderVersion } from '../events/event.js';
+import { type AttributeValue, Line, type OrderVersion } from '../events/event.js';
 import { EVENTS_ORIGIN } from '../events/origin.js';
 import type { Dictionary } from './dictionary.js';
 import { emptyDay, SUM_FIELDS } from './ledger.js';
@@ -98,13 +98,9 @@ function readLine(from: ByteReader, texts: Dictionary): Line {
   const itemId = texts.read(from);
   const category = texts.read(from);
   const shape = from.unsigned();
-  return {
-    itemId,
-    category,
-    quantity: shape & SINGLE ? SCALE : from.signed() * (shape & WHOLE ? SCALE : 1),
-    amount: from.signed() * (shape & CENTS ? CENT : 1),
-    promotion: (shape & PROMOTION) !== 0,
-  };
+  const quantity = shape & SINGLE ? SCALE : from.signed() * (shape & WHOLE ? SCALE : 1);
+  const amount = from.signed() * (shape & CENTS ? CENT : 1);
+  return new Line(itemId, category, quantity, amount, (shape & PROMOTION) !== 0);
 }
 
 function writeTotals(out: ByteWriter, totals: Totals, texts: Dictionary): void {

@@ -223,7 +223,7 @@ export class SalesLog {
   /** Tests, newest first, the entries that may have this index key. */
   #findNear(key: number, isWanted: (sale: Sale) => boolean): Sale | undefined {
     if (this.#stored && hasKey(this.#stored, key)) this.#openTail();
-    let found = this.#tail.findLast(isWanted);
+    let found = this.#tail.length > 0 ? this.#tail.findLast(isWanted) : undefined;
     if (found || this.#pages === 0) return found;
     const runs = SALES_INDEX.near(this.cold, this.#index, key);
     for (let i = runs.length - 1; i >= 0 && !found; i--) {

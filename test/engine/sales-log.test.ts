@@ -94,16 +94,14 @@ const anySale = fc.record({
   lines: fc.array(line, { minLength: 1, maxLength: 4 }),
 });
 /** Enough for three levels of summaries. */
-const anySales = fc
-  .array(anySale, { minLength: 1, maxLength: 900, size: 'max' })
-  .map((all) =>
-    all.map((each, i) => ({
-      ...each,
-      id: `e${i}`,
-      updatedAt: noonOf(0) + ((i * 7_919) % 1_009),
-      orderId: each.orderId ?? (each.type === 'order' ? 'o' : undefined),
-    })),
-  );
+const anySales = fc.array(anySale, { minLength: 1, maxLength: 900, size: 'max' }).map((all) =>
+  all.map((each, i) => ({
+    ...each,
+    id: `e${i}`,
+    updatedAt: noonOf(0) + ((i * 7_919) % 1_009),
+    orderId: each.orderId ?? (each.type === 'order' ? 'o' : undefined),
+  })),
+);
 
 test('a new time zone or event filter gives the totals that it would have from the start', async () => {
   const changed = {
@@ -117,7 +115,7 @@ test('a new time zone or event filter gives the totals that it would have from t
   );
   const property = fc.asyncProperty(kept, async (events) => {
     const engine = await after(events);
-    expect(differences(recount(events), new Map([["ann", engine.record("ann")]]))).toEqual([]);
+    expect(differences(recount(events), new Map([['ann', engine.record('ann')]]))).toEqual([]);
     await expect(engine.start(changed, 0)).rejects.toThrow('killed');
     await engine.start(changed);
     const byFilter = ({ filtered, ...own }) => [

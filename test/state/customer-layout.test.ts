@@ -51,7 +51,11 @@ test('any customer comes back as they were stored', () => {
     engine.state.save(customer);
     engine.commit();
     engine.restart();
-    expect({ ...engine.customer(each.id), cold: null, sales: null }).toEqual({ ...customer, cold: null, sales: null });
+    expect({ ...engine.customer(each.id), cold: null, sales: null }).toEqual({
+      ...customer,
+      cold: null,
+      sales: null,
+    });
   });
   fc.assert(property, { numRuns: 200 });
 });

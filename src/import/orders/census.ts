@@ -1,9 +1,9 @@
 // A first reading of the files, which finds how many rows each order has, and which orders are in
 // several files. The second can then let go of an order at its last row, whatever the rows' order.
 import type { Fingerprint } from '../../base/hashing.js';
+import { KeyTable } from '../../base/key-table.js';
 import { ABSENT } from '../../events/event-batch.js';
 import type { Part } from '../part.js';
-import { KeyTable } from '../../base/key-table.js';
 import { contentOf, identityOf, isPayment } from './row-hashes.js';
 
 /** An order's fields. `KEEPER` is the file to read it from, and `KEPT_ROWS` how many it has there. */

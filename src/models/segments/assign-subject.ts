@@ -16,7 +16,7 @@ function ownFiguresOf(
   return hasPurchase || !segmentation.needsPurchase ? figures : undefined;
 }
 
-/** Undefined if the segmentation is not for this subject. `row` and `distance` hold until the next call. */
+/** Undefined if the segmentation is not for this subject. The assignment's `row` is valid until the next call. */
 export function assignSubject(
   active: ActiveSegmentation,
   subject: Subject,
@@ -24,8 +24,12 @@ export function assignSubject(
 ): Assignment | undefined {
   const { segmentation, assigner, ofOwnFigures } = active;
   const figures = ownFiguresOf(active, subject);
-  const own = figures && ofOwnFigures?.assignOwn(figures, segmentation.ownPlaces ?? [], current);
-  if (own) return own;
+  if (
+    figures &&
+    ofOwnFigures &&
+    pickFigures(figures, segmentation.ownPlaces ?? [], ofOwnFigures.spareRow)
+  )
+    return ofOwnFigures.assignRow(ofOwnFigures.spareRow, current);
   const features = extractFeatures(segmentation, subject);
   return features && assigner.assign(features.observation, features.variables, current);
 }

@@ -1,6 +1,5 @@
 import { type Observation, rowOf } from '../../learning/frame.js';
 import type { Variables } from '../definitions/expression.js';
-import { pickFigures } from '../definitions/observe.js';
 import type { Segmentation } from '../definitions/segmentation.js';
 import { type Clusters, centresOf } from './clusters.js';
 import { groupOf, type Scores, scoresOf } from './scores.js';
@@ -47,8 +46,8 @@ export class ClusterAssigner implements Assigner {
   readonly features: readonly string[];
   readonly segments: Clusters['segments'];
   readonly #ids: Int32Array;
-  /** One for each segment, all with one row, which `assignOwn` fills again and again. */
-  readonly #assignments: Assignment[];
+  /** A row that a caller may fill and pass to `assignRow`, to save making one. */
+  readonly spareRow: number[];
   readonly #centres: Float64Array;
   readonly #means: Float64Array;
   readonly #spans: Float64Array;
@@ -63,13 +62,7 @@ export class ClusterAssigner implements Assigner {
     this.features = features;
     this.segments = segments;
     this.#ids = Int32Array.from(segments, ({ id }) => id);
-    const row = features.map(() => Number.NaN);
-    this.#assignments = segments.map(({ id, name }) => ({
-      id,
-      name,
-      row,
-      distance: Number.NaN,
-    }));
+    this.spareRow = features.map(() => Number.NaN);
     this.#centres = embed(clusters, centresOf(clusters)).values;
     this.#means = Float64Array.from(clusters.means);
     this.#spans = Float64Array.from(clusters.spans);
@@ -84,25 +77,14 @@ export class ClusterAssigner implements Assigner {
     const row = rowOf(observation, this.features);
     for (let column = 0; column < row.length; column++)
       row[column] = fill(this.#transform, row[column], column);
-    const index = this.#place(row, current);
-    const { id, name } = this.#assignments[index];
-    return { id, name, row, distance: this.#distanceTo(index) };
+    return this.assignRow(row, current);
   }
 
-  /**
-   * As `assign`, of the figures at these places, if none is missing. It makes no object: its `row`
-   * and `distance` hold until the next call.
-   */
-  assignOwn(
-    figures: readonly number[],
-    places: readonly number[],
-    current?: CurrentLabel,
-  ): Assignment | undefined {
-    const { row } = this.#assignments[0];
-    if (!pickFigures(figures, places, row)) return undefined;
+  /** No value of the row may be missing. */
+  assignRow(row: number[], current?: CurrentLabel): Assignment {
     const index = this.#place(row, current);
-    this.#assignments[index].distance = this.#distanceTo(index);
-    return this.#assignments[index];
+    const { id, name } = this.segments[index];
+    return { id, name, row, distance: this.#distanceTo(index) };
   }
 
   /** Null unless its segments are those of RFM scores. */

@@ -1,4 +1,4 @@
-import type { ByteReader } from '../../../base/byte-reader.js';
+import { ByteReader } from '../../../base/byte-reader.js';
 import type { FetchedMessage, Headers } from './message.js';
 
 /** What a batch's records count from. */
@@ -13,6 +13,7 @@ interface Batch {
   records: ByteReader;
   base: BatchBase;
   left: number;
+  reread: NonNullable<FetchedMessage['reread']>;
 }
 
 /** A header may have any name. V8 keeps an object with no prototype at all in a slower form. */
@@ -43,7 +44,9 @@ export class MessageQueue {
   }
 
   add(records: ByteReader, base: BatchBase, count: number): void {
-    this.#batches.push({ records, base, left: count });
+    const reread = (at: number): FetchedMessage =>
+      readRecord(new ByteReader(records.bytes, at), base);
+    this.#batches.push({ records, base, left: count, reread });
   }
 
   /** Takes messages until they come to so many bytes. */
@@ -52,7 +55,7 @@ export class MessageQueue {
     for (let bytes = 0; bytes < mostBytes && !this.isEmpty; ) {
       const batch = this.#batches[this.#current];
       const start = batch.records.position;
-      const message = readRecord(batch.records, batch.base);
+      const message = readRecord(batch.records, batch.base, batch.reread);
       if (--batch.left === 0) this.#current++;
       // A fetch starts with a whole batch, wherever in it the offset lies.
       if (message.offset < this.#position) continue;
@@ -64,7 +67,12 @@ export class MessageQueue {
   }
 }
 
-export function readRecord(reader: ByteReader, base = FROM_ZERO): FetchedMessage {
+export function readRecord(
+  reader: ByteReader,
+  base = FROM_ZERO,
+  reread?: FetchedMessage['reread'],
+): FetchedMessage {
+  const at = reader.position;
   const end = reader.signed() + reader.position;
   reader.skip(1); // attributes
   const delta = reader.signed();
@@ -80,5 +88,5 @@ export function readRecord(reader: ByteReader, base = FROM_ZERO): FetchedMessage
   }
   if (reader.position !== end || reader.remaining < 0)
     throw new RangeError(`the record at offset ${offset} is not as long as it says`);
-  return { offset, timestamp, key, value, headers };
+  return { offset, timestamp, key, value, headers, reread, at };
 }

@@ -14,6 +14,9 @@ export interface FetchedMessage extends Message {
   timestamp: number;
   key: Buffer | null;
   value: Buffer | null;
+  /** `reread(at)` gives the message again, for a reader who would rather not keep it. */
+  reread?: (at: number) => FetchedMessage;
+  at?: number;
 }
 
 /** As the wire has it: -1 for null. */

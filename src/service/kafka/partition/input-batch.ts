@@ -5,7 +5,7 @@ import { type EventBatch, typeCodeOf } from '../../../events/event-batch.js';
 import { Refusal } from '../../../events/refusal.js';
 import { noMessages, type SourceCounts } from '../../../metrics/source-metrics.js';
 import type { OversizedBatch } from '../client/fetch-response.js';
-import { homePartition } from '../client/message.js';
+import { type FetchedMessage, homePartition } from '../client/message.js';
 import type { GroupOffset } from '../client/writers.js';
 import type { Input } from '../relay-messages.js';
 
@@ -22,8 +22,12 @@ export class InputBatch {
   /** For `takeOldestTime`: how many events it has seen, and the oldest stray since. */
   #seen = 0;
   #oldestStray = Number.POSITIVE_INFINITY;
-  /** By event. */
-  readonly #inputs: Input[] = [];
+  /**
+   * By event: its input, or how to read that again, with a place and a partition. Few are asked for,
+   * and thousands of messages that outlive a garbage collection are slow to copy.
+   */
+  readonly #inputs: (Input | NonNullable<FetchedMessage['reread']>)[] = [];
+  readonly #places: number[] = [];
 
   constructor(
     /** This partition's own. */
@@ -36,7 +40,9 @@ export class InputBatch {
     const key = keyOf(event);
     const home = key === undefined ? this.partition : homePartition(key, this.partitions);
     if (home === this.partition) {
-      this.#inputs[this.events.count] = input;
+      const { reread, at = 0 } = input.message as FetchedMessage;
+      this.#inputs.push(reread ?? input);
+      this.#places.push(at, input.partition);
       this.events.push(event);
       return;
     }
@@ -67,7 +73,10 @@ export class InputBatch {
 
   /** What one of `events` came from. */
   inputOf(event: number): Input {
-    return this.#inputs[event];
+    const input = this.#inputs[event];
+    if (typeof input !== 'function') return input;
+    const message = input(this.#places[2 * event]);
+    return { message, partition: this.#places[2 * event + 1], offset: message.offset };
   }
 
   count(source: string, outcome: keyof SourceCounts): void {

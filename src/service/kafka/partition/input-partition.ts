@@ -21,7 +21,8 @@ interface Taken {
   messages: FetchedMessage[];
   /** A batch that was skipped. There are no messages then. */
   skipped: OversizedBatch | undefined;
-  next: number;
+  /** Whether the fetch that they are of has no more. */
+  isLast: boolean;
   arrivedAt: number;
 }
 
@@ -35,7 +36,7 @@ type Arrival = Read & { arrivedAt: number };
 export class InputPartition {
   /** Whether all that was there at the start has been taken. */
   hasReachedEnd = false;
-  /** The offset after what has been taken. */
+  /** The offset after what has been taken, and after any markers behind it. */
   position = -1;
   /** The event time that the taken messages have reached. The caller keeps it up to date. */
   eventTime = Number.NEGATIVE_INFINITY;
@@ -72,11 +73,10 @@ export class InputPartition {
     );
   }
 
-  /** `next` is the offset after these messages and any markers behind them. */
-  take(mostBytes: number): Taken | undefined {
+  /** Only while it `hasNews`. */
+  take(mostBytes: number): Taken {
     if (this.#failure) throw this.#failure.error;
     this.#current ??= this.#begin();
-    if (!this.#current) return undefined;
     const { messages: queue, isAtEnd, skipped, arrivedAt } = this.#current;
     const messages = queue.take(mostBytes);
     if (queue.isEmpty) {
@@ -84,16 +84,15 @@ export class InputPartition {
       this.hasReachedEnd ||= isAtEnd;
     }
     this.position = queue.position;
-    return { messages, skipped, next: queue.position, arrivedAt };
+    return { messages, skipped, isLast: queue.isEmpty, arrivedAt };
   }
 
   endOffset(): Promise<number> {
     return this.#reader.endOffset();
   }
 
-  #begin(): Arrival | undefined {
-    const ready = this.#ready;
-    if (!ready) return undefined;
+  #begin(): Arrival {
+    const ready = this.#ready as Arrival;
     this.#ready = undefined;
     this.isNearEnd = ready.isAtEnd;
     // After a skipped batch it is not known whether the log has ended, so the next fetch does not wait.

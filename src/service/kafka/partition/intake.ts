@@ -20,6 +20,8 @@ import { checkTopicId } from './topic-ids.js';
 
 /** From each input. A round blocks the thread, but in a larger one more events share a customer's row and record. */
 const ROUND_BYTES = 2 ** 19;
+/** So much is decoded at a time, so that its objects die young. */
+const STEP_BYTES = 2 ** 14;
 
 type Place = Pick<InputPartition, 'topic' | 'partition'>;
 
@@ -91,21 +93,28 @@ export class Intake {
     const { topics } = this.context;
     this.#events.clear();
     const taken = new InputBatch(this.#events, this.partition, topics.partitions);
-    for (const input of this.#inputs) {
-      const { topic, partition } = input;
-      const fetched = input.take(ROUND_BYTES);
-      if (!fetched) continue;
-      const { messages, skipped, arrivedAt } = fetched;
-      if (skipped) taken.refuseBatch(topic, partition, skipped);
-      if (messages.length > 0) taken.arrivedAt = Math.min(taken.arrivedAt, arrivedAt);
-      if (messages.length > 0) await this.#read(input, messages, taken);
-      // The oldest, so that one live sale in a backlog does not make the backlog look read.
-      const oldest = taken.takeOldestTime();
-      if (oldest <= wallNow()) input.eventTime = Math.max(input.eventTime, oldest);
-      if (this.#moveTo(input, fetched.next))
-        taken.offsets.push({ topic, partition, offset: fetched.next });
-    }
+    for (const input of this.#inputs) await this.#takeFrom(input, taken);
     return taken;
+  }
+
+  /** Takes no more than one fetch. */
+  async #takeFrom(input: InputPartition, into: InputBatch): Promise<void> {
+    const { topic, partition } = input;
+    if (!input.hasNews) return;
+    for (let bytes = 0, hasMore = true; hasMore && bytes < ROUND_BYTES; bytes += STEP_BYTES) {
+      const { messages, skipped, arrivedAt, isLast } = input.take(STEP_BYTES);
+      hasMore = !isLast;
+      if (skipped) into.refuseBatch(topic, partition, skipped);
+      if (messages.length > 0) {
+        into.arrivedAt = Math.min(into.arrivedAt, arrivedAt);
+        await this.#read(input, messages, into);
+      }
+    }
+    // The oldest, so that one live sale in a backlog does not make the backlog look read.
+    const oldest = into.takeOldestTime();
+    if (oldest <= wallNow()) input.eventTime = Math.max(input.eventTime, oldest);
+    if (this.#moveTo(input, input.position))
+      into.offsets.push({ topic, partition, offset: input.position });
   }
 
   #read({ topic, partition }: Place, messages: FetchedMessage[], into: InputBatch): Promise<void> {
