@@ -19,7 +19,7 @@ function productOf(seed) {
 }
 
 /** The lines add up to `cents`. */
-export function linesOf(seed, cents, count = 1 + (mix(seed) % MOST_LINES)) {
+function linesOf(seed, cents, count = 1 + (mix(seed) % MOST_LINES)) {
   const share = Math.floor(cents / count);
   return Array.from({ length: count }, (_, i) => ({
     ...productOf(8 * seed + i),

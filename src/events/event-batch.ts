@@ -26,7 +26,7 @@ export const ENDS_HISTORY = 2;
 const LENGTH_BYTES = 2;
 
 /** The bits of the column `flags`. The first two are of an order's version. */
-export const [CANCELLED, PARTIAL, REPLACES, ADDRESSED] = [1, 2, 4, 8];
+const [CANCELLED, PARTIAL, REPLACES, ADDRESSED] = [1, 2, 4, 8];
 
 const ORDER = typeCodeOf('order');
 

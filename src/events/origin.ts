@@ -4,7 +4,7 @@
 //   import/TIME/NAME     one run of `shoal send`, which began at that time, in epoch milliseconds
 
 /** The name by which `shoal undo --source` means the sales that were sent as plain events. */
-export const EVENTS_SOURCE = 'events';
+const EVENTS_SOURCE = 'events';
 
 export const sourceOrigin = (name: string): string => `source/${name}`;
 

@@ -10,7 +10,7 @@ import { isPlausibleTime, parseIsoTime } from './time.js';
 /** An object whose fields have not been checked. */
 export type Unchecked = { [Field in keyof WireEvent]?: unknown };
 
-export const LINE_FIELDS = ['itemId', 'category', 'quantity', 'amount', 'promotion'] as const;
+const LINE_FIELDS = ['itemId', 'category', 'quantity', 'amount', 'promotion'] as const;
 
 export const invalid = (reason: string): Refusal => new Refusal('invalid', reason);
 

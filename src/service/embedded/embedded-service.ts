@@ -19,7 +19,8 @@ import type { Adopted, Answer, Found, Partitions, Question, StoreQuestion } from
 import { SalesQueries } from '../sales.js';
 import { type StateSample, sampleOf } from '../sample.js';
 import type { Context, Service, TransitionPage } from '../service.js';
-import type { EmbeddedHost, EmbeddedWorker } from './embedded-worker.js';
+import type { EmbeddedWorker } from './embedded-worker.js';
+import type { EmbeddedHost } from './folder-backend.js';
 import { TransitionFeed } from './transition-feed.js';
 
 /** The engine on a data folder: one partition on a worker thread, with the learner beside it. */

@@ -1,8 +1,9 @@
 import type { Refusal } from '../../events/refusal.js';
+import { ROUND_BYTES } from '../commit-loop.js';
 import type { Resent } from '../dead-letter.js';
 
-/** Bounds how long one round holds the thread. */
-const ROUND_EVENTS = 4_096;
+/** What an entry counts for beside its bytes, so that a round of empty lines is bounded too. */
+const ENTRY_BYTES = 64;
 
 export interface Entry extends Resent {
   arrivedAt: number;
@@ -35,11 +36,12 @@ export class IntakeQueue {
 
   /** The entries of the next round. The round marks those that it refuses. */
   take(): Entry[] {
-    const share = Math.ceil(ROUND_EVENTS / this.#requests.length);
+    const share = ROUND_BYTES / this.#requests.length;
     return this.#requests.flatMap((request) => {
-      const entries = request.entries.slice(request.taken, request.taken + share);
-      request.taken += entries.length;
-      return entries;
+      const { entries, taken: from } = request;
+      for (let bytes = 0; bytes < share && request.taken < entries.length; request.taken++)
+        bytes += ENTRY_BYTES + entries[request.taken].value.length;
+      return entries.slice(from, request.taken);
     });
   }
 

@@ -5,6 +5,7 @@ import {
   OLD_ORIGIN_HEADER,
 } from '../../../store/migrations/format-2-forwards.js';
 import { upgradeStep } from '../../../store/migrations/format-2-merges.js';
+import { ROUND_BYTES } from '../../commit-loop.js';
 import type { Link } from '../client/link.js';
 import type { FetchedMessage } from '../client/message.js';
 import type { GroupOffset } from '../client/writers.js';
@@ -18,8 +19,6 @@ import { ReadProgress } from './read-progress.js';
 import type { TaskContext } from './task-context.js';
 import { checkTopicId } from './topic-ids.js';
 
-/** From each input. A round blocks the thread, but in a larger one more events share a customer's row and record. */
-const ROUND_BYTES = 2 ** 19;
 /** So much is decoded at a time, so that its objects die young. */
 const STEP_BYTES = 2 ** 14;
 

@@ -1,16 +1,14 @@
 import { preciseNow } from '../../../base/thread.js';
-import { Wakeup } from '../../../base/wakeup.js';
 import { wallNow } from '../../../base/wall-clock.js';
+import type { Outputs } from '../../../engine/outputs.js';
 import { Partition } from '../../../engine/partition.js';
 import type { PartitionState } from '../../../engine/partition-state.js';
 import type { SweepResult } from '../../../engine/sweep-schedule.js';
 import type { EventBatch } from '../../../events/event-batch.js';
 import { openState, upgradePartition } from '../../../store/migrations/partition.js';
-import { answer } from '../../answer.js';
-import { PartitionAudiences } from '../../partition-audiences.js';
-import { headlineTeller, logOf } from '../../partition-host.js';
+import { type Apply, type Backend, CommitLoop } from '../../commit-loop.js';
+import { logOf } from '../../partition-host.js';
 import type { Answer, StoreQuestion } from '../../question.js';
-import { Sweeper } from '../../sweeper.js';
 import type { Link } from '../client/link.js';
 import { homePartition } from '../client/message.js';
 import type { TransactionWriter } from '../client/writers.js';
@@ -36,27 +34,26 @@ export interface Taken {
   checkpoint: Checkpoint;
 }
 
-/** Works one partition, commit after commit. After any error it is thrown away, memory and all. */
-export class PartitionTask {
+/**
+ * Takes a partition's events from Kafka, and commits them in transactions.
+ * After any error it is thrown away, memory and all.
+ */
+export class PartitionTask implements Backend {
   #hasCaughtUp = false;
-  #underWay: Promise<void> | undefined;
   #committedAt = Number.NEGATIVE_INFINITY;
-  #swept: SweepResult | undefined;
+  #heard: TaskContext['cluster'] | undefined;
   readonly #state: PartitionState;
   readonly #partition: Partition;
-  readonly #sweeper: Sweeper;
-  readonly #audiences: PartitionAudiences;
+  readonly #loop: CommitLoop;
   readonly #intake: Intake;
   readonly #transaction: Transaction;
   readonly #reporter: Reporter;
-  readonly #tellHeadline: () => void;
-  readonly #work = new Wakeup();
 
   constructor(
     private readonly context: TaskContext,
     private readonly taken: Taken,
   ) {
-    const { settings, config, topics, models, host } = context;
+    const { settings, config, topics, models } = context;
     const { index, link, replica, checkpoint } = taken;
     const state = openState(replica.rows, settings);
     this.#state = state;
@@ -65,21 +62,18 @@ export class PartitionTask {
       { index, count: topics.partitions, settings, state, models, isLocal, input: 'partitioned' },
       wallNow(),
     );
-    this.#sweeper = new Sweeper(this.#partition, () => config.sweep.cpuShare / context.owned);
-    this.#audiences = new PartitionAudiences(index, this.#partition, context, () =>
-      this.#work.notify(),
-    );
+    const cpuShare = (): number => config.sweep.cpuShare / context.owned;
+    this.#loop = new CommitLoop(index, this.#partition, context, cpuShare);
     this.#intake = new Intake(
       link,
       context,
       index,
       checkpoint,
       state.progress.watermark === null,
-      () => this.#work.notify(),
+      () => this.#loop.work.notify(),
     );
     this.#transaction = new Transaction(context, index);
     this.#reporter = new Reporter(link, context, index, this.#partition, this.#intake.progress);
-    this.#tellHeadline = headlineTeller(index, this.#partition, host);
   }
 
   /** Before it is asked anything. */
@@ -92,14 +86,13 @@ export class PartitionTask {
       commit: async (steps) => {
         this.#transaction.open();
         for (const step of steps) this.#transaction.passOn(step);
-        await this.#commit();
+        await this.commit();
         await replica.writeBehind(false);
         signal.throwIfAborted();
       },
       log: logOf(this.context.host, { partition: index }),
     });
-    this.#tellHeadline();
-    await this.#audiences.webhooks.start();
+    await this.#loop.start();
   }
 
   /**
@@ -107,117 +100,98 @@ export class PartitionTask {
    * last owner's backlog has been read, nor while the store is behind what subscribers have seen.
    */
   async isCurrent(): Promise<boolean> {
-    await this.#underWay;
+    await this.#loop.committed();
     return this.#hasCaughtUp;
   }
 
   answer<Asked extends StoreQuestion>(question: Asked): Promise<Answer<Asked>> {
-    if (question.about === 'undo') this.wake();
-    return answer(question, this.#partition, this.#audiences);
+    return this.#loop.answer(question);
   }
 
   /** Says that the rest of the deployment has reported something. */
   wake(): void {
-    this.#work.notify();
+    this.#loop.work.notify();
   }
 
-  /** Ends after the commit that is in the making when `signal` aborts. */
-  run(signal: AbortSignal): Promise<void> {
-    return this.#commitUntil(signal).finally(() => this.#audiences.webhooks.close());
-  }
-
-  async #commitUntil(signal: AbortSignal): Promise<void> {
-    const { replica } = this.taken;
-    // The last owner may have died with some that the group had not been told.
+  /** Ends after the commit that is open when `signal` aborts. */
+  async run(signal: AbortSignal): Promise<void> {
+    // The last owner may have died before it told the group of these offsets.
     this.#transaction.addOffsets(this.#intake.offsets);
-    while (!signal.aborted) {
-      this.#transaction.open();
-      this.#hearCluster();
-      do await this.#round(signal);
-      while (await this.#goesOn(signal));
-      this.#underWay = this.#commit();
-      await this.#underWay;
-      this.#audiences.onCommitted();
-      this.#hasCaughtUp = this.#intake.hasReachedEnd;
-      // 4. Report the partition's status, and a finished sweep's counts and samples.
-      const heard = this.context.cluster;
-      this.#hearCluster();
-      await this.#reporter.report(this.#swept);
-      this.#swept = undefined;
-      // 5. Let the local disk catch up a little. It only ever gets committed rows.
-      await replica.writeBehind(performance.now() - this.#committedAt > BACKLOG_COMMIT_MS);
-      const hasWork =
-        heard !== this.context.cluster ||
-        this.#intake.hasNews ||
-        replica.isWriting ||
-        this.#transaction.owesOffsets ||
-        this.#audiences.webhooks.hasWork;
-      await this.#work.wait(hasWork ? 0 : this.#sweeper.waitMs(), signal);
-    }
+    await this.#loop.run(this, signal);
     if (this.#transaction.owesOffsets) {
       this.#transaction.open();
-      await this.#commit();
+      await this.commit();
     }
-    await replica.flush();
+    await this.taken.replica.flush();
   }
 
-  async #round(signal: AbortSignal): Promise<void> {
-    const transaction = this.#transaction;
-    // 1. Note what webhooks have taken, ring timers, and sweep a slice if one is due.
-    this.#audiences.webhooks.applyEdits();
-    this.#swept ??= await this.#sweeper.step(transaction);
-    // 2. Fold and label some of the events that have been fetched.
-    const input = await this.#intake.take();
-    const { events } = input;
-    await this.#agreeOnCurrency(events, signal);
-    transaction.addInput(
-      input,
-      events.count > 0 ? this.#partition.apply(events, wallNow(), transaction) : undefined,
+  get hasWork(): boolean {
+    return (
+      this.#heard !== this.context.cluster ||
+      this.#intake.hasNews ||
+      this.taken.replica.isWriting ||
+      this.#transaction.owesOffsets
     );
   }
 
-  /** Waits for more events or for the sweep's next turn, unless it is time to commit. */
-  async #goesOn(signal: AbortSignal): Promise<boolean> {
+  begin(): Outputs {
+    this.#transaction.open();
+    this.#hearCluster();
+    return this.#transaction;
+  }
+
+  async round(apply: Apply, signal: AbortSignal): Promise<void> {
+    const input = await this.#intake.take();
+    const { events } = input;
+    await this.#agreeOnCurrency(events, signal);
+    this.#transaction.addInput(input, events.count > 0 ? apply(events) : undefined);
+  }
+
+  lingerMs(): number | undefined {
     const { hasNews, isBehind } = this.#intake;
     const until = hasNews
       ? this.#transaction.openedAt + (isBehind ? BACKLOG_COMMIT_MS : COMMIT_MS)
       : this.#committedAt + COMMIT_MS;
     const left = until - performance.now();
     const bytes = this.#transaction.bytes + this.#state.rows.changedBytes;
-    if (left <= 0 || bytes >= COMMIT_BYTES || signal.aborted) return false;
-    await this.#work.wait(
-      hasNews ? 0 : Math.min(left, this.#swept ? left : this.#sweeper.waitMs()),
-    );
-    return !signal.aborted;
+    if (left <= 0 || bytes >= COMMIT_BYTES) return undefined;
+    return hasNews ? 0 : left;
   }
 
-  async #commit(): Promise<void> {
+  /** Outputs, forwarded events, changed rows and the checkpoint go in one transaction. */
+  async commit(): Promise<void> {
     const { groupId, host } = this.context;
     const { index, transactions, replica, checkpoint } = this.taken;
     const transaction = this.#transaction;
     const { rows } = this.#state;
-    if (this.#state.prepareCommit(transaction.hasNews)) {
-      const startedAt = preciseNow();
-      this.#committedAt = performance.now();
-      // 3. Commit outputs, forwarded events, changed rows and the checkpoint in one transaction.
-      const group = { id: groupId, offsets: transaction.takeOffsets() };
-      replica.commit(
-        checkpoint,
-        await transactions.commit(transaction.batches(rows, checkpoint), group),
-      );
-      Object.assign(transaction.counts, {
-        lookups: rows.takeLookups(),
-        span: [startedAt, preciseNow()],
-      });
-      host.onCommitted(index, transaction.counts);
-      host.onPositions(index, this.#intake.offsets);
-    }
-    this.#tellHeadline();
+    if (!this.#state.prepareCommit(transaction.hasNews)) return;
+    const startedAt = preciseNow();
+    this.#committedAt = performance.now();
+    const group = { id: groupId, offsets: transaction.takeOffsets() };
+    replica.commit(
+      checkpoint,
+      await transactions.commit(transaction.batches(rows, checkpoint), group),
+    );
+    Object.assign(transaction.counts, {
+      lookups: rows.takeLookups(),
+      span: [startedAt, preciseNow()],
+    });
+    host.onCommitted(index, transaction.counts);
+    host.onPositions(index, this.#intake.offsets);
+  }
+
+  /** Reports to the learner, and lets the local disk catch up. The disk gets only committed rows. */
+  async acknowledge(swept: SweepResult | undefined): Promise<void> {
+    this.#hasCaughtUp = this.#intake.hasReachedEnd;
+    this.#hearCluster();
+    await this.#reporter.report(swept);
+    await this.taken.replica.writeBehind(performance.now() - this.#committedAt > BACKLOG_COMMIT_MS);
   }
 
   /** Between commits. */
   #hearCluster(): void {
     const { cluster } = this.context;
+    this.#heard = cluster;
     const { isDrained, isBehind, hasReachedEnd, progress } = this.#intake;
     const { watermark, currency, audiences } = this.#partition;
     currency.adopt(cluster.currency);
@@ -242,7 +216,7 @@ export class PartitionTask {
     if (candidate === undefined) return;
     if (context.cluster.currency === undefined) await this.#reporter.proposeCurrency(candidate);
     while (context.cluster.currency === undefined) {
-      await this.#work.wait(COMMIT_MS, signal);
+      await this.#loop.work.wait(COMMIT_MS, signal);
       signal.throwIfAborted();
     }
     this.#partition.currency.adopt(context.cluster.currency);
