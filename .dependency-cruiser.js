@@ -1,39 +1,18 @@
 /** The folders of src, from the innermost out. Each may import only from those before it. */
 const LAYERS = [
-  ...['base', 'events', 'learning', 'state', 'models', 'audiences', 'store(?!/migrations)'],
-  ...['engine', 'store/migrations'],
-  ...[
-    'sources',
-    'config',
-    'import',
-    'output',
-    'metrics',
-    'batch',
-    'service',
-    'http',
-    'demo',
-    'cli',
-  ],
+  ...['base', 'math', 'events', 'customers', 'models|segments|forecast', 'audiences'],
+  ...['store(?!/migrations)', 'engine', 'store/migrations'],
+  ...['ingest/sources', 'config', 'kafka', 'ingest/(records|files)'],
+  ...['report', 'metrics', 'destinations', 'runtime', 'http', 'demo', 'cli'],
 ];
+const CORE = 'math|events|customers|models|segments|forecast|audiences|engine';
 
 const within = (...folders) => `^src/(${folders.join('|')})/`;
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 
-const pure = {
-  path: within('events', 'learning', 'state', 'models', 'audiences', 'engine', 'sources'),
-};
+const pure = { path: within(CORE, 'ingest/sources') };
 const web = { path: within('web') };
-const forWeb = within(
-  'web',
-  'base',
-  'events',
-  'learning',
-  'state',
-  'models',
-  'audiences',
-  'engine',
-  'output',
-);
+const forWeb = within('web', 'base', CORE, 'report');
 
 export default {
   forbidden: [
@@ -44,7 +23,11 @@ export default {
     forbid('every-folder-has-a-layer', { path: '^src/.+/', pathNot: within(...LAYERS, 'web') }, {}),
     forbid('core-does-no-io', pure, { dependencyTypes: ['core'], pathNot: '^(crypto|buffer)$' }),
     forbid('core-reaches-no-disk', pure, { path: '/classic-level/|^fs($|/)', reachable: true }),
-    forbid('kafkajs-stays-in-kafka', { pathNot: within('service/kafka') }, { path: '/kafkajs/' }),
+    forbid(
+      'kafkajs-stays-in-kafka',
+      { pathNot: within('kafka', 'runtime/kafka') },
+      { path: '/kafkajs/' },
+    ),
     forbid('web-is-for-the-browser', web, { dependencyTypes: ['core'] }),
     forbid('web-is-for-the-browser', web, { path: '^src/', pathNot: forWeb }),
     // An import that is not resolved would slip past every rule above.

@@ -1,8 +1,8 @@
 // Shoal's side of peers/sklearn_mini_batch.py, with the same arguments and the same answer.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { assign } from '../dist/learning/clustering/k-means.js';
-import { MiniBatchKMeans } from '../dist/learning/clustering/mini-batch-k-means.js';
-import { Points } from '../dist/learning/points.js';
+import { assign } from '../dist/math/clustering/k-means.js';
+import { MiniBatchKMeans } from '../dist/math/clustering/mini-batch-k-means.js';
+import { Points } from '../dist/math/points.js';
 
 const [width, k, batch, passes] = process.argv.slice(3, 7).map(Number);
 const points = new Points(

@@ -8,4 +8,4 @@ export {
   type ShoalConfig,
   type ShoalEvent,
   type ShoalOptions,
-} from './service/embedded/open-shoal.js';
+} from './runtime/embedded/open-shoal.js';

@@ -1,6 +1,6 @@
 // Delays are timed on probes: each is a new customer's sale, so its record cannot be mistaken.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { homePartition } from '../../dist/service/kafka/client/message.js';
+import { homePartition } from '../../dist/kafka/message.js';
 import { isProbe, PARTITIONS } from './sales.js';
 import { OUTPUT } from './trial.js';
 

@@ -1,7 +1,7 @@
 import { seededRandom } from '../../dist/base/random.js';
-import { homePartition } from '../../dist/service/kafka/client/message.js';
-import { RecordBatches } from '../../dist/service/kafka/client/record-batch.js';
-import { schemaType } from '../../dist/service/kafka/serde/schemas.js';
+import { schemaType } from '../../dist/ingest/records/schemas.js';
+import { homePartition } from '../../dist/kafka/message.js';
+import { RecordBatches } from '../../dist/kafka/record-batch.js';
 
 export const PARTITIONS = 6;
 export const INPUT = 'shoal.events';

@@ -1,12 +1,12 @@
 // One contender on a broker of its own.
 import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Brokers } from '../../dist/service/kafka/client/brokers.js';
-import { Link } from '../../dist/service/kafka/client/link.js';
-import { PartitionReader } from '../../dist/service/kafka/client/partition-reader.js';
-import { Writer } from '../../dist/service/kafka/client/writers.js';
-import { Registry } from '../../dist/service/kafka/serde/registry.js';
-import { schemaText, schemaType } from '../../dist/service/kafka/serde/schemas.js';
+import { Registry } from '../../dist/ingest/records/registry.js';
+import { schemaText, schemaType } from '../../dist/ingest/records/schemas.js';
+import { Brokers } from '../../dist/kafka/brokers.js';
+import { Link } from '../../dist/kafka/link.js';
+import { PartitionReader } from '../../dist/kafka/partition-reader.js';
+import { Writer } from '../../dist/kafka/writers.js';
 import { startBroker } from '../../scripts/kafka-broker.js';
 import { INPUT, isProbe, PARTITIONS, Sales } from './sales.js';
 

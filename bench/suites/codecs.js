@@ -1,10 +1,10 @@
 // What each compression costs the reader of the input. The broker compresses the batches itself,
 // with the code of Java's producer, whose zstd frames state a window and no content size.
-import { Brokers } from '../../dist/service/kafka/client/brokers.js';
-import { Link } from '../../dist/service/kafka/client/link.js';
-import { PartitionReader } from '../../dist/service/kafka/client/partition-reader.js';
-import { TopicAdmin } from '../../dist/service/kafka/client/topic-admin.js';
-import { Writer } from '../../dist/service/kafka/client/writers.js';
+import { Brokers } from '../../dist/kafka/brokers.js';
+import { Link } from '../../dist/kafka/link.js';
+import { PartitionReader } from '../../dist/kafka/partition-reader.js';
+import { TopicAdmin } from '../../dist/kafka/topic-admin.js';
+import { Writer } from '../../dist/kafka/writers.js';
 import { startBroker } from '../../scripts/kafka-broker.js';
 import { count, inTurn, mediansOf, printResults } from '../measure.js';
 import { Sales } from '../stream/sales.js';

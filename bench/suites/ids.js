@@ -9,16 +9,16 @@ import { Partition } from '../../dist/engine/partition.js';
 import { PartitionState } from '../../dist/engine/partition-state.js';
 import { EventBatch } from '../../dist/events/event-batch.js';
 import { parseEvent } from '../../dist/events/parse-event.js';
+import { Brokers } from '../../dist/kafka/brokers.js';
+import { Link } from '../../dist/kafka/link.js';
+import { RecordBatches } from '../../dist/kafka/record-batch.js';
+import { Writer } from '../../dist/kafka/writers.js';
 import { Models } from '../../dist/models/model.js';
-import { Brokers } from '../../dist/service/kafka/client/brokers.js';
-import { Link } from '../../dist/service/kafka/client/link.js';
-import { RecordBatches } from '../../dist/service/kafka/client/record-batch.js';
-import { Writer } from '../../dist/service/kafka/client/writers.js';
 import {
   CHECKPOINT_KEY,
   checkpointFormat,
   firstCheckpoint,
-} from '../../dist/service/kafka/partition/checkpoint.js';
+} from '../../dist/runtime/kafka/partition/checkpoint.js';
 import { RowStore } from '../../dist/store/row-store.js';
 import { startBroker } from '../../scripts/kafka-broker.js';
 import { count, inTurn, mediansOf, printResults } from '../measure.js';

@@ -3,8 +3,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { seededRandom } from '../../dist/base/random.js';
-import { Points } from '../../dist/learning/points.js';
-import { scalingOf, scale as standardise } from '../../dist/learning/running-scaler.js';
+import { Points } from '../../dist/math/points.js';
+import { scalingOf, scale as standardise } from '../../dist/math/running-scaler.js';
 import { inTurn, mediansOf, printResults, timed } from '../measure.js';
 import { runPython } from '../python.js';
 

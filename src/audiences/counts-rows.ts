@@ -1,7 +1,7 @@
 // The last sweep's counts, and each day's sizes. They are rows of their own, so they outlast a restart
 // and cost a commit nothing until they change.
 import { ByteWriter } from '../base/byte-writer.js';
-import { RowKey, type Rows } from '../state/row-key.js';
+import { RowKey, type Rows } from '../customers/row-key.js';
 import type { AudienceStatus } from './summary.js';
 import type { AudienceTally } from './tally.js';
 

@@ -1,7 +1,7 @@
 // A condition that calls journeys() scans all of a customer's open journeys. That is cheap for a person,
 // but not for a walk-in card with 50,000 of them. Such a customer's events only ask for a scan, and
 // the scans are spaced in proportion to their cost. Their entries and exits are exact, but come later.
-import type { CustomerRow } from '../state/customer.js';
+import type { CustomerRow } from '../customers/customer.js';
 
 /** A customer with at most this many journeys is scanned at every event. */
 const MOST_JOURNEYS_AT_ONCE = 256;

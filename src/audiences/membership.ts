@@ -1,8 +1,15 @@
 // The rules by which one customer enters and leaves one audience.
 import { hash } from 'node:crypto';
+import type { CustomerRow } from '../customers/customer.js';
+import {
+  ANNOUNCED,
+  HELD,
+  type Membership,
+  membershipIn,
+  OUT,
+  QUIET,
+} from '../customers/membership.js';
 import type { Audience } from '../models/definitions/audience.js';
-import type { CustomerRow } from '../state/customer.js';
-import { ANNOUNCED, HELD, type Membership, membershipIn, OUT, QUIET } from '../state/membership.js';
 import { drawOf, isHeldOut } from './hold-out.js';
 import type { Prospect } from './prospect.js';
 import { isTrialOf, startTrial } from './trial.js';

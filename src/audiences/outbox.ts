@@ -2,7 +2,7 @@
 // are committed with the change itself, move with the partition, and go with an erasure.
 import { ByteWriter } from '../base/byte-writer.js';
 import { hashText } from '../base/hashing.js';
-import { RowKey, type Rows, TABLES } from '../state/row-key.js';
+import { RowKey, type Rows, TABLES } from '../customers/row-key.js';
 import type { AudienceChange } from './membership.js';
 
 interface WaitingChange extends Pick<AudienceChange, 'id' | 'change' | 'time'> {

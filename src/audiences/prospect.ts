@@ -1,15 +1,15 @@
+import type { CustomerRow } from '../customers/customer.js';
+import type { Journey } from '../customers/journeys/journey.js';
+import { journeysOf } from '../customers/journeys/journey-rows.js';
+import type { Label } from '../customers/label.js';
+import { MONETARY, TENURE } from '../customers/totals.js';
+import { type Predictions, predictionsOf } from '../forecast/predictions.js';
 import type { Audience, Candidate } from '../models/definitions/audience.js';
 import type { Variables } from '../models/definitions/expression.js';
 import { prepare } from '../models/definitions/observe.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
-import { type Predictions, predictionsOf } from '../models/forecast/predictions.js';
 import type { Models } from '../models/model.js';
-import type { CustomerRow } from '../state/customer.js';
-import type { Journey } from '../state/journey.js';
-import { journeysOf } from '../state/journey-rows.js';
-import type { Label } from '../state/label.js';
-import { MONETARY, TENURE } from '../state/totals.js';
 
 /** Whose pace counts as if they had been known for this long at least. */
 const LEAST_TENURE_DAYS = 30;

@@ -1,7 +1,7 @@
 import { formatDay } from '../events/calendar.js';
+import { roundPrediction } from '../forecast/spend-forecast.js';
 import type { Audience } from '../models/definitions/audience.js';
 import type { UnknownName } from '../models/definitions/unknown-names.js';
-import { roundPrediction } from '../models/forecast/spend-forecast.js';
 import { type Lift, liftOf, type Sums } from './lift.js';
 import { type AudienceTally, noTally, sumTallies } from './tally.js';
 

@@ -1,6 +1,6 @@
+import { endOf, type Membership, membershipIn, OUT } from '../customers/membership.js';
 import { toUnits } from '../events/decimal.js';
 import type { Audience } from '../models/definitions/audience.js';
-import { endOf, type Membership, membershipIn, OUT } from '../state/membership.js';
 import { isHeldOut } from './hold-out.js';
 import { addOutcome, addSums, noSums, type Sums } from './lift.js';
 import { isTrialOf } from './trial.js';

@@ -1,6 +1,7 @@
 // A trial measures what a customer spends after their first entry. state/totals-cache.ts adds that up.
+
+import type { Trial } from '../customers/membership.js';
 import type { Audience } from '../models/definitions/audience.js';
-import type { Trial } from '../state/membership.js';
 
 /** Amounts, and the share held out, are stored in ten-thousandths. */
 const PARTS = 10_000;

@@ -1,6 +1,4 @@
 import { Fault } from '../base/errors.js';
-import { type Analysed, type AnalysisOptions, analyse } from '../batch/analysis.js';
-import type { FileRun, Folded } from '../batch/file-run.js';
 import { BUILT_INS } from '../config/built-ins.js';
 import type { Config } from '../config/schema.js';
 import { describeMismatches, type Mismatches } from '../engine/mismatch-counter.js';
@@ -8,6 +6,8 @@ import { printable, quote } from '../events/refusal.js';
 import { ALL_ATTRIBUTES, CATEGORY_SHARES } from '../models/definitions/segmentation.js';
 import { OVERDUE, OWN_VARIABLES } from '../models/definitions/subject.js';
 import { SPEND } from '../models/model.js';
+import { type Analysed, type AnalysisOptions, analyse } from '../runtime/files/analysis.js';
+import type { FileRun, Folded } from '../runtime/files/file-run.js';
 
 /** The names that the models read, and that are neither Shoal's own nor anyone's attribute. Conditions have been checked. */
 function unknownNames({ attributes, settings }: FileRun): string[] {

@@ -1,5 +1,5 @@
-import { type Accuracy, METHODS } from '../models/forecast/accuracy.js';
-import type { Bin, Scores } from '../models/forecast/scores.js';
+import { type Accuracy, METHODS } from '../forecast/accuracy.js';
+import type { Bin, Scores } from '../forecast/scores.js';
 import { count, formatTable, percent, twoDecimals } from './table.js';
 
 export type Comparison = Pick<Accuracy, (typeof METHODS)[number]>;

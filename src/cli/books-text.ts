@@ -1,4 +1,4 @@
-import type { BookTotals } from '../import/books.js';
+import type { BookTotals } from '../ingest/files/books.js';
 
 const money = new Intl.NumberFormat('en', { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 

@@ -4,7 +4,7 @@ import type { RowCounts } from '../engine/imports.js';
 import { quote } from '../events/refusal.js';
 import { type Rejection, ShoalClient } from '../http/client.js';
 import { clientTokens } from '../http/tokens.js';
-import type { DeadLetter, Resent } from '../service/dead-letter.js';
+import type { DeadLetter, Resent } from '../runtime/dead-letter.js';
 
 export interface Outgoing {
   key: string | null;
@@ -47,7 +47,7 @@ export async function destinationOf(
     };
   }
   if (!kafka.brokers) throw new UsageError('Say where Shoal is, with --url or --brokers.');
-  const client = new (await import('../service/kafka/kafka-client.js')).KafkaClient(kafka);
+  const client = new (await import('../runtime/kafka/kafka-client.js')).KafkaClient(kafka);
   return {
     eventEncoder: () => client.eventEncoder(),
     send: (events) => client.send(events).then(() => []),

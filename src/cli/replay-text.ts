@@ -1,6 +1,6 @@
 import { sum } from '../base/sum.js';
 import { printable } from '../events/refusal.js';
-import type { ReplayData, ReplayedSegmentation } from '../output/replay/replay-data.js';
+import type { ReplayData, ReplayedSegmentation } from '../report/replay/replay-data.js';
 import { formatLift } from './audience-text.js';
 import { count, formatTable, percent } from './table.js';
 

@@ -1,6 +1,6 @@
 import type { SegmentationSummary } from '../engine/overview.js';
 import { printable } from '../events/refusal.js';
-import type { ShortRule } from '../models/segments/short-rules.js';
+import type { ShortRule } from '../segments/short-rules.js';
 import { percent } from './table.js';
 
 type Condition = ShortRule['conditions'][number];

@@ -3,24 +3,24 @@ import type { Logger } from 'pino';
 import { UsageError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
 import { toSettings } from '../config/to-settings.js';
+import { type WebhookSecrets, webhookSecretsOf } from '../destinations/webhook/secrets.js';
 import { isLoopback } from '../http/access.js';
 import { advertisedUrlOf } from '../http/advertised-url.js';
 import { type HttpServer, startHttp } from '../http/server.js';
 import { sourceSecrets } from '../http/source-access.js';
 import { serverTokens } from '../http/tokens.js';
 import { Metrics } from '../metrics/metrics.js';
-import type { Peering } from '../service/kafka/kafka-service.js';
-import type { Context, Service } from '../service/service.js';
-import { type WebhookSecrets, webhookSecretsOf } from '../service/webhooks/secrets.js';
+import type { Peering } from '../runtime/kafka/kafka-service.js';
+import type { Context, Service } from '../runtime/service.js';
 
 async function startService(context: Context, peering: Peering): Promise<Service> {
   const { brokers, registry } = context.config.kafka;
   if (brokers)
-    return (await import('../service/kafka/kafka-service.js')).KafkaService.start(context, peering);
+    return (await import('../runtime/kafka/kafka-service.js')).KafkaService.start(context, peering);
   for (const [name, { topic }] of Object.entries(context.config.sources))
     if (topic) context.log.warn(`The topic of source ${name} is not read without --brokers`);
   if (registry) throw new UsageError('A registry is for Kafka: pass --brokers too.');
-  return (await import('../service/embedded/embedded-service.js')).EmbeddedService.start(context);
+  return (await import('../runtime/embedded/embedded-service.js')).EmbeddedService.start(context);
 }
 
 /** Aborts on SIGINT or SIGTERM. npm repeats the terminal's signal, so a second one changes nothing. */

@@ -1,6 +1,6 @@
 import type { ExpenseSummary, Overview, SegmentationSummary } from '../engine/overview.js';
 import { printable } from '../events/refusal.js';
-import type { Findings } from '../models/training/fit-once.js';
+import type { Findings } from '../models/fit-once.js';
 
 /** With more features than this, a row has the segment's description in place of its means. */
 const MAX_MEANS = 7;

@@ -4,7 +4,7 @@ import {
   type Segmentation,
 } from '../models/definitions/segmentation.js';
 import { OWN_VARIABLES } from '../models/definitions/subject.js';
-import { categoryNamer, journeyNamer, rankNamer, rfmNamer } from '../models/segments/namers.js';
+import { categoryNamer, journeyNamer, rankNamer, rfmNamer } from '../segments/namers.js';
 import type { SegmentationConfig } from './segmentation-schema.js';
 
 export interface BuiltIn extends Partial<Pick<Segmentation, 'namer' | 'needs' | 'method'>> {

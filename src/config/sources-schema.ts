@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { messageOf } from '../base/errors.js';
 import { EVENT_TYPES } from '../events/event.js';
-import { Formula } from '../sources/formula.js';
-import { EVENT_FIELDS, LINE_FIELDS } from '../sources/mapping.js';
-import { PRESETS, type PresetName } from '../sources/presets/all.js';
-import { ENVELOPES, rulesOf, type SourceSpec } from '../sources/source.js';
+import { Formula } from '../ingest/sources/formula.js';
+import { EVENT_FIELDS, LINE_FIELDS } from '../ingest/sources/mapping.js';
+import { PRESETS, type PresetName } from '../ingest/sources/presets/all.js';
+import { ENVELOPES, rulesOf, type SourceSpec } from '../ingest/sources/source.js';
 import { secretOfSource } from './secrets.js';
 
 // YAML reads `quantity: 1` and `historic: true` as a number and a boolean.

@@ -4,9 +4,9 @@ import { storedAttributesOf, viewsOf } from '../models/definitions/event-filter.
 import { dayNumber, Expression } from '../models/definitions/expression.js';
 import { ALL_ATTRIBUTES, type Segmentation } from '../models/definitions/segmentation.js';
 import type { ExpenseSettings, Settings } from '../models/definitions/settings.js';
-import { rankNamer, traitNamer, worthOf } from '../models/segments/namers.js';
-import type { Namer } from '../models/segments/names.js';
-import { GROUPS } from '../models/segments/scores.js';
+import { rankNamer, traitNamer, worthOf } from '../segments/namers.js';
+import type { Namer } from '../segments/names.js';
+import { GROUPS } from '../segments/scores.js';
 import { BUILT_INS, type BuiltIn, MOVE_BUDGET } from './built-ins.js';
 import type { Config } from './schema.js';
 import type { SegmentationConfig } from './segmentation-schema.js';

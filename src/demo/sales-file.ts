@@ -1,4 +1,4 @@
-import { csvLine } from '../output/csv-writer.js';
+import { csvLine } from '../report/results/csv-writer.js';
 import type { Shop } from './shop.js';
 
 const HEADER = ['order', 'customer', 'date', 'item', 'category', 'quantity', 'amount'];

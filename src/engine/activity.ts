@@ -1,4 +1,4 @@
-import { type Activity, noActivity, type Sample } from '../models/training/sample.js';
+import { type Activity, noActivity, type Sample } from '../models/sample.js';
 import type { Transition } from './records.js';
 
 /** Samples this many days of trade apart are of a bulk load, or of a backlog after an outage. */

@@ -1,3 +1,4 @@
+import type { Verdict } from '../customers/sales/record-sale.js';
 import { type Event, UNDATED } from '../events/event.js';
 import { ABSENT, type EventBatch, NEVER, typeCodeOf } from '../events/event-batch.js';
 import { refuseFuture } from '../events/limits.js';
@@ -6,7 +7,6 @@ import type { Rates } from '../events/rates.js';
 import type { Refusal } from '../events/refusal.js';
 import { linesPassing } from '../models/definitions/event-filter.js';
 import type { Settings } from '../models/definitions/settings.js';
-import type { Verdict } from '../state/record-sale.js';
 import type { Progress } from './partition-state.js';
 
 /** What becomes of an event. `erased`: it predates its customer's erasure. One that is passed on counts where it ends. */

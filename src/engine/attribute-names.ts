@@ -1,8 +1,9 @@
 // The names of the attributes that the deployment has seen, and which of them are still arriving.
 // Partitions tell each other theirs, so all come to know the same names.
+
+import type { Customer } from '../customers/customer.js';
+import { RowKey, type Rows } from '../customers/row-key.js';
 import { type EventBatch, typeCodeOf } from '../events/event-batch.js';
-import type { Customer } from '../state/customer.js';
-import { RowKey, type Rows } from '../state/row-key.js';
 import { APPLIED } from './admission.js';
 import { ATTRIBUTES_KEY, putJson } from './partition-state.js';
 

@@ -1,6 +1,7 @@
 // Decides whom an audience may take in, given the data that has come. Without it, `not opted_out`
 // would match everyone until the table of opt-outs is in.
 import { find } from '../base/sorted.js';
+import type { Customer } from '../customers/customer.js';
 import type { Audience } from '../models/definitions/audience.js';
 import { type Need, needsOfCondition } from '../models/definitions/conditions.js';
 import type { Settings } from '../models/definitions/settings.js';
@@ -10,7 +11,6 @@ import {
   unknownSegments,
 } from '../models/definitions/unknown-names.js';
 import type { Models } from '../models/model.js';
-import type { Customer } from '../state/customer.js';
 import type { AttributeNames } from './attribute-names.js';
 
 export class AudienceGate {

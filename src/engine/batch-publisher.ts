@@ -1,8 +1,8 @@
 import type { Turn } from '../audiences/membership.js';
+import type { CustomerRow } from '../customers/customer.js';
+import { expenseCaseOf, expenseOf } from '../forecast/expense-forecast.js';
+import { expenseModelOf } from '../forecast/predictions.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
-import { expenseCaseOf, expenseOf } from '../models/forecast/expense-forecast.js';
-import { expenseModelOf } from '../models/forecast/predictions.js';
-import type { CustomerRow } from '../state/customer.js';
 import type { Folded } from './folded.js';
 import type { Labeller, Trigger } from './labeller.js';
 import { type Labelled, type Outputs, publishRecords } from './outputs.js';

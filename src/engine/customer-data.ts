@@ -1,11 +1,12 @@
 // All that a partition stores of one customer, for a data request.
+
+import { otherIdsOf } from '../customers/aliases.js';
+import type { CustomerRow } from '../customers/customer.js';
+import { journeysOf } from '../customers/journeys/journey-rows.js';
+import { type Membership, OUT } from '../customers/membership.js';
 import { formatTime } from '../events/calendar.js';
 import { toUnits } from '../events/decimal.js';
 import type { AttributeValue } from '../events/event.js';
-import { otherIdsOf } from '../state/aliases.js';
-import type { CustomerRow } from '../state/customer.js';
-import { journeysOf } from '../state/journey-rows.js';
-import { type Membership, OUT } from '../state/membership.js';
 import { type JourneyRecord, journeyRecordOf } from './journey-record.js';
 import type { Partition } from './partition.js';
 import type { CustomerRecord } from './records.js';

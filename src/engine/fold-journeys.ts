@@ -1,6 +1,5 @@
-import { ABSENT, type EventBatch } from '../events/event-batch.js';
-import type { CustomerRow } from '../state/customer.js';
-import { type Journey, newJourney } from '../state/journey.js';
+import type { CustomerRow } from '../customers/customer.js';
+import { type Journey, newJourney } from '../customers/journeys/journey.js';
 import {
   addToJourney,
   hasUnpagedSteps,
@@ -8,9 +7,10 @@ import {
   pagedJourney,
   rebuildJourneys,
   stepsOfSale,
-} from '../state/journey-rows.js';
-import type { Sale } from '../state/sale.js';
-import { STEP_LOG } from '../state/step-log.js';
+} from '../customers/journeys/journey-rows.js';
+import { STEP_LOG } from '../customers/journeys/step-log.js';
+import type { Sale } from '../customers/sales/sale.js';
+import { ABSENT, type EventBatch } from '../events/event-batch.js';
 import type { Admission } from './admission.js';
 import type { Folded } from './folded.js';
 

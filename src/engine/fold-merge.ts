@@ -8,15 +8,16 @@
 //   unlink      from an erased person to each of their other ids
 //
 // Every other event for an alias is passed on to the id that it stands for.
+
+import type { CustomerRow } from '../customers/customer.js';
+import { type Holding, handoverOf, idsIn, salesIn } from '../customers/handover.js';
+import { carriedOn } from '../customers/sales/carried.js';
+import type { Sale } from '../customers/sales/sale.js';
 import { type Event, type MergeCondition, type MergeStep, newMerge } from '../events/event.js';
 import { ABSENT, ADDRESSED, type EventBatch } from '../events/event-batch.js';
 import { LIMITS } from '../events/limits.js';
 import { refusePlaceholders } from '../events/placeholder-ids.js';
 import { Refusal } from '../events/refusal.js';
-import { carriedOn } from '../state/carried.js';
-import type { CustomerRow } from '../state/customer.js';
-import { type Holding, handoverOf, idsIn, salesIn } from '../state/handover.js';
-import type { Sale } from '../state/sale.js';
 import { type Admission, ANONYMOUS, APPLIED, DUPLICATE, PASSED_ON } from './admission.js';
 import { forgetOwner, forgettingSteps, recordOwner } from './order-owners.js';
 import type { PartitionState } from './partition-state.js';

@@ -1,5 +1,5 @@
-import type { CustomerRow } from '../state/customer.js';
-import type { Journey } from '../state/journey.js';
+import type { CustomerRow } from '../customers/customer.js';
+import type { Journey } from '../customers/journeys/journey.js';
 
 /** What one customer's events in a batch came to. */
 export interface Folded {

@@ -7,8 +7,8 @@
 //   labelling   a sweep labels and releases the held customers
 //   over
 import { sumOf } from '../base/sum.js';
+import type { Fitted } from '../models/learner.js';
 import type { Models } from '../models/model.js';
-import type { Fitted } from '../models/training/learner.js';
 
 /** The wait after `endsHistory`, for other producers' last events and for the partitions' fetches. */
 const GRACE_MS = 1_000;

@@ -1,9 +1,9 @@
 // What became of the rows of each run of `shoal send`, in one partition.
 import { sumOf } from '../base/sum.js';
+import type { Rows } from '../customers/row-key.js';
 import { isSold } from '../events/event.js';
 import { ABSENT, type EventBatch } from '../events/event-batch.js';
 import { isImport } from '../events/origin.js';
-import type { Rows } from '../state/row-key.js';
 import { type Admission, PASSED_ON } from './admission.js';
 import { getNumbered, IMPORTS_PREFIX, putJson } from './partition-state.js';
 

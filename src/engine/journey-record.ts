@@ -1,4 +1,8 @@
-import { type Journey, type JourneyFeatures, journeyFeaturesOf } from '../state/journey.js';
+import {
+  type Journey,
+  type JourneyFeatures,
+  journeyFeaturesOf,
+} from '../customers/journeys/journey.js';
 import { type CustomerRecord, segmentsOf } from './records.js';
 
 /** An open journey, as the members of a journey segment are listed. */

@@ -1,3 +1,6 @@
+import type { Customer } from '../customers/customer.js';
+import { isVoid, type Journey, shapeOf } from '../customers/journeys/journey.js';
+import { type Label, labelIn } from '../customers/label.js';
 import { formatTime, MS_PER_DAY } from '../events/calendar.js';
 import { toUnits } from '../events/decimal.js';
 import type { Segmentation } from '../models/definitions/segmentation.js';
@@ -8,11 +11,8 @@ import {
   type Subject,
 } from '../models/definitions/subject.js';
 import type { ActiveSegmentation, Models } from '../models/model.js';
-import { assignSubject } from '../models/segments/assign-subject.js';
-import type { Assignment, CurrentLabel } from '../models/segments/assigner.js';
-import type { Customer } from '../state/customer.js';
-import { isVoid, type Journey, shapeOf } from '../state/journey.js';
-import { type Label, labelIn } from '../state/label.js';
+import { assignSubject } from '../segments/assign-subject.js';
+import type { Assignment, CurrentLabel } from '../segments/assigner.js';
 import { type Cause, dayFor, subjectOf, type Transition } from './records.js';
 import type { Moment } from './stream-clock.js';
 import type { SweepStats } from './sweep-stats.js';

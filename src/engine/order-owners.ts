@@ -3,10 +3,10 @@
 // records whose the order is. If that changes, the last owner is sent a cancellation.
 import { ByteWriter } from '../base/byte-writer.js';
 import { hashText } from '../base/hashing.js';
+import { RowKey, type Rows, TABLES } from '../customers/row-key.js';
+import type { Sale } from '../customers/sales/sale.js';
 import { type Event, newMerge } from '../events/event.js';
 import { versionOf } from '../events/parse-order.js';
-import { RowKey, type Rows, TABLES } from '../state/row-key.js';
-import type { Sale } from '../state/sale.js';
 
 /** Of the latest version. An order that is deleted, or is nobody's, has an empty `customerId`. */
 interface Owner {

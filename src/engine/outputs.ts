@@ -1,9 +1,9 @@
 import type { AudienceChange } from '../audiences/membership.js';
+import type { CustomerRow } from '../customers/customer.js';
 import type { Event } from '../events/event.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
 import type { Models } from '../models/model.js';
-import type { CustomerRow } from '../state/customer.js';
 import { figuresOf, hasMoved } from './record-change.js';
 import { type Standing, standingOf, type Transition } from './records.js';
 import type { Moment } from './stream-clock.js';

@@ -1,7 +1,7 @@
 import { formatDay } from '../events/calendar.js';
+import { expenseModelOf } from '../forecast/predictions.js';
 import { membersOf } from '../models/definitions/segmentation.js';
 import type { Settings } from '../models/definitions/settings.js';
-import { expenseModelOf } from '../models/forecast/predictions.js';
 import {
   type ActiveSegmentation,
   type ExpenseModel,
@@ -9,10 +9,10 @@ import {
   type Models,
   type Proposal,
 } from '../models/model.js';
-import { centresOf, positionsOf } from '../models/segments/clusters.js';
-import { type Profiles, profilesOf } from '../models/segments/profile.js';
-import type { ShortRule } from '../models/segments/short-rules.js';
-import type { Tally } from '../models/segments/tally.js';
+import { centresOf, positionsOf } from '../segments/clusters.js';
+import { type Profiles, profilesOf } from '../segments/profile.js';
+import type { ShortRule } from '../segments/short-rules.js';
+import type { Tally } from '../segments/tally.js';
 import type { Gap } from './gap-hold.js';
 import { isLoading } from './history-load.js';
 import type { Report } from './sweep-stats.js';

@@ -1,10 +1,10 @@
+import type { Customer, CustomerRow } from '../customers/customer.js';
+import type { Journey } from '../customers/journeys/journey.js';
+import { journeysOf } from '../customers/journeys/journey-rows.js';
 import type { Event } from '../events/event.js';
 import { ENDS_HISTORY, EventBatch } from '../events/event-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { Models } from '../models/model.js';
-import type { Customer, CustomerRow } from '../state/customer.js';
-import type { Journey } from '../state/journey.js';
-import { journeysOf } from '../state/journey-rows.js';
 import { ActivityCounter } from './activity.js';
 import { Admission, eventsPassedOn, type Verdicts } from './admission.js';
 import { AudienceUpdater } from './audience-updater.js';

@@ -1,7 +1,7 @@
 // A new time zone or event filter changes what sales come to, so every customer's totals are made again
 // from their log before the partition takes events. The next sweep then announces those who have moved.
-import { rewriteLog } from '../state/rewrite-log.js';
-import { hasOrderId, OWN, orderOfDay, type Sale } from '../state/sale.js';
+import { rewriteLog } from '../customers/sales/rewrite-log.js';
+import { hasOrderId, OWN, orderOfDay, type Sale } from '../customers/sales/sale.js';
 import { HASHES } from '../store/row-store.js';
 import type { Rebuild } from './fold-settings.js';
 import type { Partition } from './partition.js';

@@ -1,16 +1,16 @@
+import type { Customer } from '../customers/customer.js';
+import { type Features, featuresOf } from '../customers/features.js';
+import type { Label } from '../customers/label.js';
+import { lastBuyingDayOf } from '../customers/ledger.js';
 import { formatDay, formatTime } from '../events/calendar.js';
+import { type Predictions, predictionsOf } from '../forecast/predictions.js';
 import { extractFeatures } from '../models/definitions/extract-features.js';
 import type { Settings } from '../models/definitions/settings.js';
 import { CustomerSubject, type Subject } from '../models/definitions/subject.js';
-import { type Predictions, predictionsOf } from '../models/forecast/predictions.js';
 import type { Models } from '../models/model.js';
-import { scoreSubject } from '../models/segments/assign-subject.js';
-import { reasonFor } from '../models/segments/reasons.js';
-import type { Scores } from '../models/segments/scores.js';
-import type { Customer } from '../state/customer.js';
-import { type Features, featuresOf } from '../state/features.js';
-import type { Label } from '../state/label.js';
-import { lastBuyingDayOf } from '../state/ledger.js';
+import { scoreSubject } from '../segments/assign-subject.js';
+import { reasonFor } from '../segments/reasons.js';
+import type { Scores } from '../segments/scores.js';
 import type { Moment } from './stream-clock.js';
 
 export interface CustomerRecord {

@@ -1,11 +1,11 @@
 import { hashText } from '../base/hashing.js';
-import type { CustomerRow } from '../state/customer.js';
+import type { CustomerRow } from '../customers/customer.js';
 import {
   compactStepLog,
   hasUnpagedSteps,
   JOURNEYS,
   rebuildJourneys,
-} from '../state/journey-rows.js';
+} from '../customers/journeys/journey-rows.js';
 import type { Labeller, Trigger } from './labeller.js';
 import type { SweepStats } from './sweep-stats.js';
 

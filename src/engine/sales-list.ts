@@ -1,12 +1,18 @@
 // A customer's sales as they are published: one item for each order, and for each sale that has no order id.
 import { sumOf } from '../base/sum.js';
+import type { CustomerRow } from '../customers/customer.js';
+import { EVERY_LINE, foldOrder } from '../customers/sales/order.js';
+import {
+  hasOrderId,
+  isCounted,
+  type Sale,
+  sellsSomething,
+  totalsIn,
+} from '../customers/sales/sale.js';
+import { ordersOf } from '../customers/sales/totals-cache.js';
 import { formatDay, formatTime, MS_PER_DAY } from '../events/calendar.js';
 import { toUnits } from '../events/decimal.js';
 import { type AttributeValue, isSold, type Line } from '../events/event.js';
-import type { CustomerRow } from '../state/customer.js';
-import { EVERY_LINE, foldOrder } from '../state/order.js';
-import { hasOrderId, isCounted, type Sale, sellsSomething, totalsIn } from '../state/sale.js';
-import { ordersOf } from '../state/totals-cache.js';
 
 export interface ListedLine {
   itemId: string | null;

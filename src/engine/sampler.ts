@@ -1,5 +1,9 @@
-import { Frame, type Observation } from '../learning/frame.js';
-import { Panel } from '../learning/panel.js';
+import type { CustomerRow } from '../customers/customer.js';
+import { hashOfItem, journeysOf } from '../customers/journeys/journey-rows.js';
+import { AGE, expenseCaseOf, TARGET } from '../forecast/expense-forecast.js';
+import { spendRowOf } from '../forecast/spend-forecast.js';
+import { Frame, type Observation } from '../math/frame.js';
+import { Panel } from '../math/panel.js';
 import { type Presence, presenceOf } from '../models/definitions/columns.js';
 import { extractFeatures } from '../models/definitions/extract-features.js';
 import { isIncluded } from '../models/definitions/observe.js';
@@ -10,17 +14,8 @@ import {
 } from '../models/definitions/segmentation.js';
 import type { Settings } from '../models/definitions/settings.js';
 import { type CustomerSubject, journeySubject } from '../models/definitions/subject.js';
-import { AGE, expenseCaseOf, TARGET } from '../models/forecast/expense-forecast.js';
-import { spendRowOf } from '../models/forecast/spend-forecast.js';
 import { EXPENSE, SPEND } from '../models/model.js';
-import {
-  type Origin,
-  type Sample,
-  sampleColumns,
-  spendSignature,
-} from '../models/training/sample.js';
-import type { CustomerRow } from '../state/customer.js';
-import { hashOfItem, journeysOf } from '../state/journey-rows.js';
+import { type Origin, type Sample, sampleColumns, spendSignature } from '../models/sample.js';
 import type { Moment } from './stream-clock.js';
 
 export interface SampledRow {

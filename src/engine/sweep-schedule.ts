@@ -2,7 +2,7 @@ import { saveCounts } from '../audiences/counts-rows.js';
 import { AudienceStats } from '../audiences/tally.js';
 import type { Audience } from '../models/definitions/audience.js';
 import { EXPENSE, SPEND } from '../models/model.js';
-import type { Sample } from '../models/training/sample.js';
+import type { Sample } from '../models/sample.js';
 import { Sampler, usesJourneys } from './sampler.js';
 import type { Moment } from './stream-clock.js';
 import { Sweep, type Swept } from './sweep.js';

@@ -1,6 +1,6 @@
 import type { ActiveSegmentation } from '../models/model.js';
-import type { Assignment } from '../models/segments/assigner.js';
-import { Tallier, type Tally } from '../models/segments/tally.js';
+import type { Assignment } from '../segments/assigner.js';
+import { Tallier, type Tally } from '../segments/tally.js';
 import type { Gap } from './gap-hold.js';
 import type { LoadStatus } from './history-load.js';
 

@@ -1,8 +1,8 @@
 import type { AudienceStats } from '../audiences/tally.js';
+import { forgetExpired, secondOf } from '../customers/journeys/event-ids.js';
+import { sumOldSales } from '../customers/sales/rewrite-log.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { Models } from '../models/model.js';
-import { forgetExpired, secondOf } from '../state/event-ids.js';
-import { sumOldSales } from '../state/rewrite-log.js';
 import { HASHES } from '../store/row-store.js';
 import type { AudienceUpdater } from './audience-updater.js';
 import type { HistoryLoad } from './history-load.js';

@@ -2,17 +2,17 @@
 // some time, out of their logs. It goes a slice at a time between batches, and resumes after a restart.
 import type { Turn } from '../audiences/membership.js';
 import { toParts } from '../audiences/trial.js';
+import { otherIdsOf } from '../customers/aliases.js';
+import type { CustomerRow } from '../customers/customer.js';
+import { forget } from '../customers/journeys/event-ids.js';
+import { rebuildJourneys } from '../customers/journeys/journey-rows.js';
+import { netOf } from '../customers/ledger.js';
+import type { Rows } from '../customers/row-key.js';
+import { rewriteLog } from '../customers/sales/rewrite-log.js';
+import type { Sale } from '../customers/sales/sale.js';
 import type { Event } from '../events/event.js';
 import { isImport } from '../events/origin.js';
 import { anyReadsJourneys } from '../models/definitions/audience.js';
-import { otherIdsOf } from '../state/aliases.js';
-import type { CustomerRow } from '../state/customer.js';
-import { forget } from '../state/event-ids.js';
-import { rebuildJourneys } from '../state/journey-rows.js';
-import { netOf } from '../state/ledger.js';
-import { rewriteLog } from '../state/rewrite-log.js';
-import type { Rows } from '../state/row-key.js';
-import type { Sale } from '../state/sale.js';
 import { HASHES } from '../store/row-store.js';
 import type { Imports } from './imports.js';
 import { Labeller } from './labeller.js';

@@ -25,8 +25,9 @@ export const ENDS_HISTORY = 2;
 
 const LENGTH_BYTES = 2;
 
-/** The bits of the column `flags`. The first two are of an order's version. */
-const [CANCELLED, PARTIAL, REPLACES, ADDRESSED] = [1, 2, 4, 8];
+/** The bits of the column `flags`. CANCELLED and PARTIAL describe a version of an order. */
+export const [REPLACES, ADDRESSED] = [4, 8];
+const [CANCELLED, PARTIAL] = [1, 2];
 
 const ORDER = typeCodeOf('order');
 

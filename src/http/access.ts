@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { isSame } from '../sources/signatures.js';
+import { isSame } from '../ingest/sources/signatures.js';
 import { HttpError } from './http-error.js';
 import { ROLES, type Role, type Tokens } from './tokens.js';
 

@@ -4,7 +4,7 @@ import type { JourneyRecord } from '../engine/journey-record.js';
 import type { Overview } from '../engine/overview.js';
 import type { CustomerRecord, Reasons, Transition } from '../engine/records.js';
 import { eventSchema } from '../events/event-schema.js';
-import type { Adoption } from '../service/question.js';
+import type { Adoption } from '../runtime/question.js';
 import { AUDIENCE_SCHEMAS } from './audience-schemas.js';
 import { customerDataShape, SALES_SCHEMAS } from './sales-schemas.js';
 

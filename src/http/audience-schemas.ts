@@ -1,7 +1,7 @@
 // The shapes of the answers about audiences.
 import { z } from 'zod';
 import type { Audiences, Preview } from '../audiences/summary.js';
-import type { Undelivered } from '../service/webhooks/webhooks.js';
+import type { Undelivered } from '../destinations/webhook/webhooks.js';
 
 const count = z.int().min(0);
 

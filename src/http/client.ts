@@ -9,11 +9,11 @@ import type { RowCounts } from '../engine/imports.js';
 import type { Overview } from '../engine/overview.js';
 import type { CustomerRecord, Reasons } from '../engine/records.js';
 import { printable } from '../events/refusal.js';
-import type { DeadLetter, Resent } from '../service/dead-letter.js';
-import { exchange, type Outgoing } from '../service/exchange.js';
-import type { MemberPage, MembersQuery } from '../service/members.js';
-import type { Adoption } from '../service/question.js';
-import type { ImportSummary, UndoQuery, UndoResult } from '../service/sales.js';
+import type { DeadLetter, Resent } from '../runtime/dead-letter.js';
+import { exchange, type Outgoing } from '../runtime/exchange.js';
+import type { MemberPage, MembersQuery } from '../runtime/members.js';
+import type { Adoption } from '../runtime/question.js';
+import type { ImportSummary, UndoQuery, UndoResult } from '../runtime/sales.js';
 import { NO_SUCH_CUSTOMER } from './http-error.js';
 import type { ClientTokens } from './tokens.js';
 

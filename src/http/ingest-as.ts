@@ -1,7 +1,7 @@
 import type { Calendar } from '../events/calendar.js';
 import { parseJsonEvent } from '../events/json-event.js';
 import { Refusal } from '../events/refusal.js';
-import type { Service } from '../service/service.js';
+import type { Service } from '../runtime/service.js';
 import type { Role } from './tokens.js';
 
 export const MAY_NOT_ERASE = new Refusal('invalid', 'this token may not erase');

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Unavailable } from '../base/errors.js';
-import { csvLine } from '../output/csv-writer.js';
-import type { Columns } from '../output/record-columns.js';
-import type { MemberPage, MembersQuery } from '../service/members.js';
-import type { Member } from '../service/question.js';
-import type { Service } from '../service/service.js';
+import { csvLine } from '../report/results/csv-writer.js';
+import type { Columns } from '../report/results/record-columns.js';
+import type { MemberPage, MembersQuery } from '../runtime/members.js';
+import type { Member } from '../runtime/question.js';
+import type { Service } from '../runtime/service.js';
 
 export const CSV_PAGE = 1_000;
 /** Long enough for a dead instance's partitions to move, at the default session timeout. */

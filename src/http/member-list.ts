@@ -1,10 +1,10 @@
 // A list of customers or journeys, as pages of JSON or as CSV.
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
-import { type Columns, customerColumns, journeyColumns } from '../output/record-columns.js';
-import type { MemberPage, MembersQuery } from '../service/members.js';
-import type { Member } from '../service/question.js';
-import type { Context, Service } from '../service/service.js';
+import { type Columns, customerColumns, journeyColumns } from '../report/results/record-columns.js';
+import type { MemberPage, MembersQuery } from '../runtime/members.js';
+import type { Member } from '../runtime/question.js';
+import type { Context, Service } from '../runtime/service.js';
 import { NAMED_SCHEMAS } from './answer-schemas.js';
 import { attachment, CSV_PAGE, csvOf, pagesFrom } from './member-csv.js';
 import { sendStream } from './send-stream.js';

@@ -1,4 +1,4 @@
-import type { Context } from '../service/service.js';
+import type { Context } from '../runtime/service.js';
 import type { Overloaded } from './http-error.js';
 
 const WARN_EVERY_MS = 60_000;

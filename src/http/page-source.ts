@@ -3,8 +3,8 @@ import { Worker } from 'node:worker_threads';
 import { Unavailable } from '../base/errors.js';
 import type { Overview } from '../engine/overview.js';
 import { dayNumber } from '../models/definitions/expression.js';
-import { SAMPLE_SIZE } from '../output/report/population.js';
-import type { Context, Service } from '../service/service.js';
+import { SAMPLE_SIZE } from '../report/population.js';
+import type { Context, Service } from '../runtime/service.js';
 import type { PageMessage, Snapshot } from './page-worker.js';
 
 const WORKER = new URL('../../dist/http/page-worker.js', import.meta.url);

@@ -2,15 +2,15 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Config } from '../config/schema.js';
 import { toSettings } from '../config/to-settings.js';
+import type { Customer } from '../customers/customer.js';
+import type { Journey } from '../customers/journeys/journey.js';
 import { Labeller } from '../engine/labeller.js';
 import type { Overview } from '../engine/overview.js';
 import { MS_PER_DAY } from '../events/calendar.js';
 import { type Model, Models } from '../models/model.js';
-import { buildPageData, type Recall } from '../output/report/build-page-data.js';
-import type { Intake } from '../output/report/page-data.js';
-import { forecastsOf } from '../output/report/totals.js';
-import type { Customer } from '../state/customer.js';
-import type { Journey } from '../state/journey.js';
+import { buildPageData, type Recall } from '../report/build-page-data.js';
+import type { Intake } from '../report/page-data.js';
+import { forecastsOf } from '../report/totals.js';
 
 /** A study stands for this many times as long as it took. */
 const REST = 50;

@@ -1,12 +1,12 @@
 // The schemas of the answers about sales and imports. `satisfies` checks each against the engine's own type.
 import { z } from 'zod';
+import { SALE_TYPES } from '../customers/sales/sale.js';
 import type { CustomerData } from '../engine/customer-data.js';
 import { ROW_FATES, type RowCounts } from '../engine/imports.js';
 import type { JourneyRecord } from '../engine/journey-record.js';
 import type { CustomerRecord } from '../engine/records.js';
 import type { SalesPage } from '../engine/sales-list.js';
-import type { ImportSummary, UndoResult } from '../service/sales.js';
-import { SALE_TYPES } from '../state/sale.js';
+import type { ImportSummary, UndoResult } from '../runtime/sales.js';
 
 const count = z.int().min(0);
 const instant = z.string().meta({ format: 'date-time' });

@@ -2,7 +2,7 @@ import type { AddressInfo } from 'node:net';
 import { type FastifyError, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
 import { validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import { codeOf, Fault, messageOf, Unavailable, UsageError } from '../base/errors.js';
-import type { Context, Service } from '../service/service.js';
+import type { Context, Service } from '../runtime/service.js';
 import { guard } from './access.js';
 import { HttpError, Overloaded } from './http-error.js';
 import { overloadReporter } from './overload-reporter.js';

@@ -1,7 +1,7 @@
 import { UsageError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
 import { readSecret, secretOfSource } from '../config/secrets.js';
-import { PRESETS } from '../sources/presets/all.js';
+import { PRESETS } from '../ingest/sources/presets/all.js';
 
 /** By source, for those that have one. A preset without it would turn every sale away. */
 export function sourceSecrets({ sources }: Config): Map<string, string> {

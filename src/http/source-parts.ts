@@ -1,7 +1,7 @@
-import type { Part } from '../service/deliver.js';
-import { Message, type MessageHeaders, parseBody } from '../sources/message.js';
-import type { Source } from '../sources/source.js';
-import { isRecord } from '../sources/values.js';
+import { Message, type MessageHeaders, parseBody } from '../ingest/sources/message.js';
+import type { Source } from '../ingest/sources/source.js';
+import { isRecord } from '../ingest/sources/values.js';
+import type { Part } from '../runtime/deliver.js';
 import { splitBody } from './split-body.js';
 
 const partOf = (bytes: Buffer): Part => ({ body: parseBody(bytes), bytes: () => bytes });

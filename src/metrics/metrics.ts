@@ -6,7 +6,7 @@ import type { Overview } from '../engine/overview.js';
 import { EVENT_TYPES } from '../events/event.js';
 import { REFUSAL_CODES } from '../events/refusal.js';
 import type { Model } from '../models/model.js';
-import type { Intake } from '../output/report/page-data.js';
+import type { Intake } from '../report/page-data.js';
 import { AudienceMetrics } from './audience-metrics.js';
 import type { CommitCounts } from './commit-counts.js';
 import { ExpenseMetrics } from './expense-metrics.js';

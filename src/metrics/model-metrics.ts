@@ -1,7 +1,7 @@
 import type { Counter, Gauge } from 'prom-client';
 import type { Overview } from '../engine/overview.js';
+import type { Review } from '../models/learner.js';
 import type { Model } from '../models/model.js';
-import type { Review } from '../models/training/learner.js';
 import type { Instruments } from './instruments.js';
 
 /**

@@ -1,7 +1,7 @@
 import { Gauge, type Registry } from 'prom-client';
 import { MS_PER_DAY } from '../events/calendar.js';
-import { METHODS } from '../models/forecast/accuracy.js';
-import type { Scores } from '../models/forecast/scores.js';
+import { METHODS } from '../forecast/accuracy.js';
+import type { Scores } from '../forecast/scores.js';
 import { type Model, SPEND } from '../models/model.js';
 
 const SCORES: [score: keyof Scores, name: string, help: string][] = [

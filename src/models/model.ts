@@ -1,12 +1,12 @@
+import type { ExpenseFit } from '../forecast/expense.js';
+import type { SpendModel } from '../forecast/spend.js';
+import { type Assigner, ClusterAssigner, RuleAssigner } from '../segments/assigner.js';
+import type { Clusters } from '../segments/clusters.js';
+import type { Inflow } from '../segments/moves.js';
+import type { Separation } from '../segments/separation.js';
+import type { ShortRule } from '../segments/short-rules.js';
+import type { Transform } from '../segments/space.js';
 import type { Segmentation } from './definitions/segmentation.js';
-import type { ExpenseFit } from './forecast/expense.js';
-import type { SpendModel } from './forecast/spend.js';
-import { type Assigner, ClusterAssigner, RuleAssigner } from './segments/assigner.js';
-import type { Clusters } from './segments/clusters.js';
-import type { Inflow } from './segments/moves.js';
-import type { Separation } from './segments/separation.js';
-import type { ShortRule } from './segments/short-rules.js';
-import type { Transform } from './segments/space.js';
 
 /** Every other model is named after its segmentation. */
 export const SPEND = 'spend';

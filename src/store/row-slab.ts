@@ -2,7 +2,7 @@
 // the memory, and the garbage collector would walk them all. A new version of a row is appended, so
 // the committed one can be read until the next commit; `compact` closes the gaps.
 import { Fault } from '../base/errors.js';
-import { isHistoryTable, type RowKey } from '../state/row-key.js';
+import { isHistoryTable, type RowKey } from '../customers/row-key.js';
 
 /** An entry is these fields, the key, and the value. */
 const FIELDS = { hash: 0, valueLength: 4, previous: 8, keyLength: 12, flags: 14 };

@@ -1,7 +1,7 @@
 import { ByteReader, textAt } from '../base/byte-reader.js';
 import { hashUtf8 } from '../base/hashing.js';
 import { copySpan, type Span } from '../base/span.js';
-import { hexOf, ID_AT, isHistoryTable, RowKey, type Rows, TABLES } from '../state/row-key.js';
+import { hexOf, ID_AT, isHistoryTable, RowKey, type Rows, TABLES } from '../customers/row-key.js';
 import type { Change, Disk } from './disk.js';
 import { checkRecord, FORMAT, FRAME_BYTES, sealSpan } from './record-format.js';
 import { FLAGS, NOWHERE, RowSlab } from './row-slab.js';

@@ -1,4 +1,4 @@
-import type { Members } from '../output/report/page-data.js';
+import type { Members } from '../report/page-data.js';
 import { h } from './dom.js';
 import { icon } from './icons.js';
 import type { Scene } from './scene.js';

@@ -1,4 +1,4 @@
-import type { Coverage } from '../output/report/page-data.js';
+import type { Coverage } from '../report/page-data.js';
 
 type Format = (value: number) => string;
 

@@ -5,7 +5,7 @@ import './styles/charts.css';
 import './styles/tables.css';
 import './styles/views.css';
 import './styles/audiences.css';
-import type { PageContent } from '../output/report/page-content.js';
+import type { PageContent } from '../report/page-content.js';
 import { Client } from './live/client.js';
 import { Feed } from './live/feed.js';
 import { Watch } from './live/watch.js';

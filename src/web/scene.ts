@@ -1,4 +1,4 @@
-import type { PageData } from '../output/report/page-data.js';
+import type { PageData } from '../report/page-data.js';
 import type { Content } from './dom.js';
 import type { Client } from './live/client.js';
 import type { Feed } from './live/feed.js';

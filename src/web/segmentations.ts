@@ -1,4 +1,4 @@
-import type { Detail, PageData } from '../output/report/page-data.js';
+import type { Detail, PageData } from '../report/page-data.js';
 import { featureOf } from './features.js';
 import { capitalise } from './format.js';
 

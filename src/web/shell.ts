@@ -1,4 +1,4 @@
-import type { PageData } from '../output/report/page-data.js';
+import type { PageData } from '../report/page-data.js';
 import { notice } from './blocks.js';
 import { type Content, h, refill } from './dom.js';
 import { capitalise, day, plural, setCurrency } from './format.js';

@@ -7,7 +7,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
-import { Poster } from '../../src/service/webhooks/post.js';
+import { Poster } from '../../src/destinations/webhook/post.js';
 import { idsOf, shoppers } from '../support/api.js';
 import { newSecret } from '../support/receiver.js';
 import {

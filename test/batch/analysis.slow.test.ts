@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { renderReport } from '../../src/output/report/file-report.js';
-import { HeadCount } from '../../src/output/report/head-count.js';
+import { renderReport } from '../../src/report/file-report.js';
+import { HeadCount } from '../../src/report/head-count.js';
 import { only } from '../support/examples.js';
 import { analyseEvents } from '../support/files.js';
 import { shopEvents } from '../support/sales.js';

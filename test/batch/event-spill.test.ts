@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { EventSpill } from '../../src/batch/event-spill.js';
 import { EVENT_TYPES } from '../../src/events/event.js';
 import { EventBatch } from '../../src/events/event-batch.js';
+import { EventSpill } from '../../src/runtime/files/event-spill.js';
 
 const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined });
 const text = fc.string({ unit: 'grapheme' });

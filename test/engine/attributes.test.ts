@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { Calendar } from '../../src/events/calendar.js';
 import { toWireEvent } from '../../src/events/json-event.js';
 import { parseEvent } from '../../src/events/parse-event.js';
-import { schemaText } from '../../src/service/kafka/serde/schemas.js';
+import { schemaText } from '../../src/ingest/records/schemas.js';
 import { noon } from '../audiences/engine.js';
 import { TIERS } from '../support/api.js';
 import { TestEngine } from '../support/engine.js';

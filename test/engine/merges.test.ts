@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { detach } from '../../src/customers/customer.js';
 import { parseEvent } from '../../src/events/parse-event.js';
-import { detach } from '../../src/state/customer.js';
 import { inBatches } from '../support/any-shop.js';
 import { Cluster } from '../support/cluster.js';
 import { TestEngine } from '../support/engine.js';

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { detach } from '../../src/customers/customer.js';
 import { Calendar } from '../../src/events/calendar.js';
 import { toWireEvent } from '../../src/events/json-event.js';
 import { parseEvent } from '../../src/events/parse-event.js';
-import { buyingHistoryOf } from '../../src/models/forecast/buying-history.js';
-import { detach } from '../../src/state/customer.js';
+import { buyingHistoryOf } from '../../src/forecast/buying-history.js';
 import { inBatches } from '../support/any-shop.js';
 import { DAY, TestEngine } from '../support/engine.js';
 import { only } from '../support/examples.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { detach } from '../../src/customers/customer.js';
 import { salesPageOf } from '../../src/engine/sales-list.js';
-import { detach } from '../../src/state/customer.js';
 import { inBatches } from '../support/any-shop.js';
 import { DAY, TestEngine } from '../support/engine.js';
 import { only } from '../support/examples.js';

@@ -4,10 +4,10 @@ import { expect, test } from 'vitest';
 import { groupByCustomer, NO_EVENT } from '../../src/engine/group-by-customer.js';
 import { subjectOf } from '../../src/engine/records.js';
 import { EventBatch } from '../../src/events/event-batch.js';
-import { chanceOfPurchase, expectedPurchases, medianWait } from '../../src/learning/bg-nbd.js';
+import { knownFigures } from '../../src/forecast/known-figures.js';
+import { chanceOfPurchase, expectedPurchases, medianWait } from '../../src/math/bg-nbd.js';
 import { observe, prepare } from '../../src/models/definitions/observe.js';
-import { knownFigures } from '../../src/models/forecast/known-figures.js';
-import { assignSubject } from '../../src/models/segments/assign-subject.js';
+import { assignSubject } from '../../src/segments/assign-subject.js';
 import { TestEngine } from '../support/engine.js';
 import { shopEvents } from '../support/sales.js';
 

@@ -1,6 +1,6 @@
 // Reference values are from scikit-learn.
 import { expect, test } from 'vitest';
-import { r2Of } from '../../src/models/forecast/expense.js';
+import { r2Of } from '../../src/forecast/expense.js';
 import { TestEngine } from '../support/engine.js';
 import { beyond, datasetEvents, example, exampleConfig, only } from '../support/examples.js';
 import { needDataset } from '../support/needs.js';

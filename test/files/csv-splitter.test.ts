@@ -1,8 +1,8 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CsvSplitter } from '../../src/import/formats/csv-splitter.js';
-import { collect } from '../../src/import/formats/row.js';
+import { CsvSplitter } from '../../src/ingest/files/formats/csv-splitter.js';
+import { collect } from '../../src/ingest/files/formats/row.js';
 
 function split(text, size = text.length, delimiter = ',') {
   const splitter = new CsvSplitter('f.csv', delimiter);

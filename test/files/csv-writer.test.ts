@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CsvWriter, csvLine } from '../../src/output/csv-writer.js';
+import { CsvWriter, csvLine } from '../../src/report/results/csv-writer.js';
 import { readCsv, tempFile, tempFolder } from '../support/shoal.js';
 
 test('text that a spreadsheet would run stays text, and numbers stay numbers', () => {

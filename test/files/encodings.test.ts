@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { detectEncoding } from '../../src/import/formats/encoding.js';
+import { detectEncoding } from '../../src/ingest/files/formats/encoding.js';
 import { column, read } from './read.js';
 
 const sales = (customers, amount = '4.50', header = 'Amount') =>

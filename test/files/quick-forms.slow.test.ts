@@ -8,7 +8,7 @@ import { read, readPaths } from './read.js';
 const quick = vi.hoisted(() => ({ isOn: true, ids: 0, decimals: 0, times: 0 }));
 
 // Switched off, each quick form says that it cannot tell, which leaves the cell to the general rule.
-vi.mock('../../src/import/cells/quick-forms.js', async (original) => {
+vi.mock('../../src/ingest/files/cells/quick-forms.js', async (original) => {
   const forms = await original();
   const counted = (kind, value, unknown) => {
     if (!quick.isOn) return unknown;

@@ -1,7 +1,7 @@
 import { readInputFiles } from '../../src/cli/input-files.js';
 import { configSchema } from '../../src/config/schema.js';
 import { Refusal } from '../../src/events/refusal.js';
-import { rowsOf } from '../../src/import/row-batch.js';
+import { rowsOf } from '../../src/ingest/files/row-batch.js';
 import { tempFile } from '../support/shoal.js';
 
 /** Reads files in this process, as the commands do. `files` and `timeZone` are the config. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { spendPredictionsOf } from '../../src/models/forecast/spend-forecast.js';
+import { spendPredictionsOf } from '../../src/forecast/spend-forecast.js';
 import { DAY, LARGE_CACHE, TestEngine } from '../support/engine.js';
 import { retailInvoices } from '../support/retail.js';
 import { purchase } from '../support/sales.js';

@@ -1,12 +1,12 @@
 import { Registry } from 'prom-client';
 import { expect, test } from 'vitest';
-import { Frame } from '../../src/learning/frame.js';
+import { SPEND_COLUMNS, spendRowOf } from '../../src/forecast/spend-forecast.js';
+import { SpendTrainer } from '../../src/forecast/training/spend-trainer.js';
+import { schemaType } from '../../src/ingest/records/schemas.js';
+import { Frame } from '../../src/math/frame.js';
 import { SpendMetrics } from '../../src/metrics/spend-metrics.js';
-import { SPEND_COLUMNS, spendRowOf } from '../../src/models/forecast/spend-forecast.js';
-import { noActivity } from '../../src/models/training/sample.js';
-import { SpendTrainer } from '../../src/models/training/spend-trainer.js';
-import { readSamples, sampleMessage } from '../../src/service/kafka/learning-messages.js';
-import { schemaType } from '../../src/service/kafka/serde/schemas.js';
+import { noActivity } from '../../src/models/sample.js';
+import { readSamples, sampleMessage } from '../../src/runtime/kafka/learning-messages.js';
 import { DAY, TestEngine } from '../support/engine.js';
 import { customersOf, eventsOf, START, settingsFor, steadyShop, sum, times } from './ledgers.js';
 

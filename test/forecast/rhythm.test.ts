@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
-import { logLikelihoodOfOne } from '../../src/learning/bg-nbd.js';
-import { logEvidence, Regular } from '../../src/learning/rhythm.js';
-import { daysToNextOrder, forecastSpend } from '../../src/models/forecast/forecaster.js';
-import { standardForecast } from '../../src/models/forecast/standard.js';
-import { schemaType } from '../../src/service/kafka/serde/schemas.js';
+import { daysToNextOrder, forecastSpend } from '../../src/forecast/forecaster.js';
+import { standardForecast } from '../../src/forecast/standard.js';
+import { schemaType } from '../../src/ingest/records/schemas.js';
+import { logLikelihoodOfOne } from '../../src/math/bg-nbd.js';
+import { logEvidence, Regular } from '../../src/math/rhythm.js';
 import { DAY, TestEngine } from '../support/engine.js';
 import { purchase } from '../support/sales.js';
 import { backtest, buyersOn, exponential, normal, START, sum, times } from './ledgers.js';

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { POISSON } from '../../src/learning/supervised/glm.js';
-import { buyerFromRow, buyerOf, buyerToRow } from '../../src/models/forecast/buyer.js';
-import { fitCorrection } from '../../src/models/forecast/correction.js';
-import { intervalOf } from '../../src/models/forecast/interval.js';
-import { scoresOf } from '../../src/models/forecast/scores.js';
+import { buyerFromRow, buyerOf, buyerToRow } from '../../src/forecast/buyer.js';
+import { fitCorrection } from '../../src/forecast/correction.js';
+import { intervalOf } from '../../src/forecast/interval.js';
+import { scoresOf } from '../../src/forecast/scores.js';
+import { POISSON } from '../../src/math/supervised/glm.js';
 import { customersOf, START, times } from './ledgers.js';
 
 test('scores agree with arithmetic', () => {

@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
 import { MS_PER_DAY } from '../../src/events/calendar.js';
-import { daysToNextOrder, forecastSpend } from '../../src/models/forecast/forecaster.js';
-import { fitSpend } from '../../src/models/forecast/spend-forecast.js';
+import { daysToNextOrder, forecastSpend } from '../../src/forecast/forecaster.js';
+import { fitSpend } from '../../src/forecast/spend-forecast.js';
 import { backtest, buyersOn, exponential, normal, START, sum, times } from './ledgers.js';
 
 /** Ledgers of 700 days. Customers start within `joining` days, and buy at random around their own level. */

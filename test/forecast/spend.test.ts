@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { formatDay } from '../../src/events/calendar.js';
-import { daysToNextOrder } from '../../src/models/forecast/forecaster.js';
-import { spendPredictionsOf } from '../../src/models/forecast/spend-forecast.js';
+import { daysToNextOrder } from '../../src/forecast/forecaster.js';
+import { spendPredictionsOf } from '../../src/forecast/spend-forecast.js';
 import {
   customersOf,
   expectSound,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { spendPredictionsOf } from '../../src/models/forecast/spend-forecast.js';
+import { spendPredictionsOf } from '../../src/forecast/spend-forecast.js';
 import { upgradeModel } from '../../src/store/migrations/messages.js';
 import { DAY } from '../support/engine.js';
 import { FORMATS, readFixture, storedModel } from '../support/fixtures.js';

@@ -3,7 +3,7 @@
 import { gzipSync } from 'node:zlib';
 import { compressFrameSync } from 'lz4-napi';
 import { compressSync } from 'snappy';
-import { decompress, TooLarge } from '../../dist/service/kafka/client/compression.js';
+import { decompress, TooLarge } from '../../dist/kafka/compression.js';
 
 const MEBIBYTE = Buffer.alloc(2 ** 20);
 const hex = (text) => Buffer.from(text, 'hex');

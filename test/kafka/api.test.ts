@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { freePort } from '../../scripts/free-port.js';
-import { homePartition } from '../../src/service/kafka/client/message.js';
+import { homePartition } from '../../src/kafka/message.js';
 import { Api, bearer, idsOf, pagesOf, shoppers, TIERS } from '../support/api.js';
 import { TestDeployment } from '../support/kafka.js';
 import { run, until } from '../support/shoal.js';

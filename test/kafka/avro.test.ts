@@ -11,7 +11,7 @@ import {
 } from '@confluentinc/schemaregistry';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { REGISTRY_PATH, startRegistry } from '../../scripts/registry.js';
-import { homePartition } from '../../src/service/kafka/client/message.js';
+import { homePartition } from '../../src/kafka/message.js';
 import { Api } from '../support/api.js';
 import { TestDeployment } from '../support/kafka.js';
 import { lacking } from '../support/needs.js';

@@ -1,4 +1,4 @@
-// What stock kafkajs does on a real broker: the reasons for the code in src/service/kafka/client.
+// What stock kafkajs does on a real broker: the reasons for the code in src/kafka.
 import { randomUUID } from 'node:crypto';
 import kafkajs from 'kafkajs';
 import { expect, onTestFinished, test, vi } from 'vitest';

@@ -1,10 +1,10 @@
 import { createRequire } from 'node:module';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startBroker } from '../../scripts/kafka-broker.js';
-import { Brokers } from '../../src/service/kafka/client/brokers.js';
-import { Link } from '../../src/service/kafka/client/link.js';
-import { OutOfRange, PartitionReader } from '../../src/service/kafka/client/partition-reader.js';
-import { Writer } from '../../src/service/kafka/client/writers.js';
+import { Brokers } from '../../src/kafka/brokers.js';
+import { Link } from '../../src/kafka/link.js';
+import { OutOfRange, PartitionReader } from '../../src/kafka/partition-reader.js';
+import { Writer } from '../../src/kafka/writers.js';
 import { TestDeployment } from '../support/kafka.js';
 import { lacking } from '../support/needs.js';
 import { until } from '../support/shoal.js';

@@ -1,10 +1,10 @@
 // Topics whose max.message.bytes is under Kafka's default.
 import { expect, onTestFinished, test } from 'vitest';
 import { Fault } from '../../src/base/errors.js';
-import { Brokers } from '../../src/service/kafka/client/brokers.js';
-import { Link } from '../../src/service/kafka/client/link.js';
-import { PartitionReader } from '../../src/service/kafka/client/partition-reader.js';
-import { TransactionWriter, Writer } from '../../src/service/kafka/client/writers.js';
+import { Brokers } from '../../src/kafka/brokers.js';
+import { Link } from '../../src/kafka/link.js';
+import { PartitionReader } from '../../src/kafka/partition-reader.js';
+import { TransactionWriter, Writer } from '../../src/kafka/writers.js';
 import { TestDeployment } from '../support/kafka.js';
 import { shopEvents } from '../support/sales.js';
 import { until } from '../support/shoal.js';

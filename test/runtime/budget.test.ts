@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { Budget } from '../../src/service/budget.js';
+import { Budget } from '../../src/runtime/budget.js';
 
 afterEach(() => vi.useRealTimers());
 

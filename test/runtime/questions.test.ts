@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { answer } from '../../src/service/answer.js';
-import { membersOf } from '../../src/service/members.js';
-import { sampleOf } from '../../src/service/sample.js';
+import { answer } from '../../src/runtime/answer.js';
+import { membersOf } from '../../src/runtime/members.js';
+import { sampleOf } from '../../src/runtime/sample.js';
 import { idsOf, NOON, TIERS } from '../support/api.js';
 import { TestEngine } from '../support/engine.js';
 import { purchase } from '../support/sales.js';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ClusterAssigner } from '../../src/models/segments/assigner.js';
-import { rankNamer, rfmNamer, traitNamer } from '../../src/models/segments/namers.js';
-import { nameSegments } from '../../src/models/segments/names.js';
+import { ClusterAssigner } from '../../src/segments/assigner.js';
+import { rankNamer, rfmNamer, traitNamer } from '../../src/segments/namers.js';
+import { nameSegments } from '../../src/segments/names.js';
 
 const at = (recencyDays, frequency, monetary = frequency, weight = 1) => ({
   centre: {},

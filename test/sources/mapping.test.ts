@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load-config.js';
-import { Formula } from '../../src/sources/formula.js';
-import { Message, parseBody } from '../../src/sources/message.js';
-import { PRESETS } from '../../src/sources/presets/all.js';
+import { Formula } from '../../src/ingest/sources/formula.js';
+import { Message, parseBody } from '../../src/ingest/sources/message.js';
+import { PRESETS } from '../../src/ingest/sources/presets/all.js';
 import { tempFile } from '../support/shoal.js';
 import * as made from '../support/webhooks.js';
 

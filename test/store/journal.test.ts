@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { DEAD_LETTERS, TRANSITIONS } from '../../src/service/embedded/journals.js';
+import { DEAD_LETTERS, TRANSITIONS } from '../../src/runtime/embedded/journals.js';
 import { Journal } from '../../src/store/journal.js';
 import { LevelDisk } from '../../src/store/level-disk.js';
 import { textFormat } from '../../src/store/record-format.js';

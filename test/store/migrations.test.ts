@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { detach } from '../../src/customers/customer.js';
 import { getJson, PROGRESS_KEY, putJson } from '../../src/engine/partition-state.js';
 import { salesPageOf } from '../../src/engine/sales-list.js';
 import { newMerge } from '../../src/events/event.js';
-import { detach } from '../../src/state/customer.js';
 import { isRepeatedForward } from '../../src/store/migrations/format-2-forwards.js';
 import { upgradeStep } from '../../src/store/migrations/format-2-merges.js';
 import { RowStore } from '../../src/store/row-store.js';

@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { hashText } from '../../src/base/hashing.js';
-import { RowKey } from '../../src/state/row-key.js';
+import { RowKey } from '../../src/customers/row-key.js';
 import { LevelDisk } from '../../src/store/level-disk.js';
 import { integerFormat, textFormat } from '../../src/store/record-format.js';
 import { RowSlab } from '../../src/store/row-slab.js';

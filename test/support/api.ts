@@ -10,7 +10,7 @@ import { configSchema } from '../../src/config/schema.js';
 import { toSettings } from '../../src/config/to-settings.js';
 import { startHttp } from '../../src/http/server.js';
 import { Metrics } from '../../src/metrics/metrics.js';
-import { EmbeddedService } from '../../src/service/embedded/embedded-service.js';
+import { EmbeddedService } from '../../src/runtime/embedded/embedded-service.js';
 import { purchase } from './sales.js';
 import { tempFolder } from './shoal.js';
 

@@ -1,8 +1,8 @@
 // Loaded with --import, to show that the verifier can fail. It commits the checkpoint in a
 // transaction of its own, and dies once between the two.
 import { existsSync, writeFileSync } from 'node:fs';
-import { RecordBatches } from '../../dist/service/kafka/client/record-batch.js';
-import { TransactionWriter } from '../../dist/service/kafka/client/writers.js';
+import { RecordBatches } from '../../dist/kafka/record-batch.js';
+import { TransactionWriter } from '../../dist/kafka/writers.js';
 
 const { commit } = TransactionWriter.prototype;
 const { push } = RecordBatches.prototype;

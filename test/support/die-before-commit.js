@@ -1,6 +1,6 @@
 // Loaded with --import. The process is killed just before it commits a transaction that forwards events.
 import Broker from 'kafkajs/src/broker/index.js';
-import { TransactionWriter } from '../../dist/service/kafka/client/writers.js';
+import { TransactionWriter } from '../../dist/kafka/writers.js';
 
 const { commit } = TransactionWriter.prototype;
 

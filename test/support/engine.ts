@@ -8,8 +8,8 @@ import { recordOf } from '../../src/engine/records.js';
 import { EventBatch } from '../../src/events/event-batch.js';
 import { parseEvent } from '../../src/events/parse-event.js';
 import { Refusal } from '../../src/events/refusal.js';
+import { Learner } from '../../src/models/learner.js';
 import { Models } from '../../src/models/model.js';
-import { Learner } from '../../src/models/training/learner.js';
 import { openState, upgradePartition } from '../../src/store/migrations/partition.js';
 import { RowStore } from '../../src/store/row-store.js';
 

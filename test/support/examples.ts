@@ -4,7 +4,7 @@ import { parse } from 'yaml';
 import { readInputFiles } from '../../src/cli/input-files.js';
 import { loadConfig } from '../../src/config/load-config.js';
 import { Refusal } from '../../src/events/refusal.js';
-import { rowsOf } from '../../src/import/row-batch.js';
+import { rowsOf } from '../../src/ingest/files/row-batch.js';
 import { needDataset } from './needs.js';
 import { configFile } from './shoal.js';
 

@@ -1,10 +1,10 @@
 import { parse } from 'csv-parse/sync';
-import { analyse } from '../../src/batch/analysis.js';
-import { FileRun } from '../../src/batch/file-run.js';
 import { configSchema } from '../../src/config/schema.js';
 import { parseEvent } from '../../src/events/parse-event.js';
-import { RowBuffer } from '../../src/import/row-batch.js';
-import { headersOf } from '../../src/output/result-tables.js';
+import { RowBuffer } from '../../src/ingest/files/row-batch.js';
+import { headersOf } from '../../src/report/results/result-tables.js';
+import { analyse } from '../../src/runtime/files/analysis.js';
+import { FileRun } from '../../src/runtime/files/file-run.js';
 import { chunks } from './sales.js';
 
 /**

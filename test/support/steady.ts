@@ -1,8 +1,8 @@
 // Shops that change in known ways, and the measures of how steady their labels were.
 import { seededRandom } from '../../src/base/random.js';
-import { kMeans } from '../../src/learning/clustering/k-means.js';
-import { Points } from '../../src/learning/points.js';
-import { scale, scalingOf } from '../../src/learning/running-scaler.js';
+import { kMeans } from '../../src/math/clustering/k-means.js';
+import { Points } from '../../src/math/points.js';
+import { scale, scalingOf } from '../../src/math/running-scaler.js';
 import { DAY } from './engine.js';
 import { FIRST_DAY, profile, purchase } from './sales.js';
 import { rfmInertia } from './verifier.js';

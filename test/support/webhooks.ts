@@ -3,8 +3,8 @@ import { createHmac } from 'node:crypto';
 import { parseConfig } from '../../src/config/load-config.js';
 import { toSettings } from '../../src/config/to-settings.js';
 import { Refusal } from '../../src/events/refusal.js';
-import { Message, parseBody } from '../../src/sources/message.js';
-import { Source } from '../../src/sources/source.js';
+import { Message, parseBody } from '../../src/ingest/sources/message.js';
+import { Source } from '../../src/ingest/sources/source.js';
 
 export const STREET = '9 Herring Lane';
 const RECEIVED = Date.parse('2024-04-01T00:00:00Z');

@@ -9,7 +9,7 @@ import { WIN_BACK, WIN_BACK_CONFIG } from '../../demo/win-back.js';
 import type { Transition } from '../../engine/records.js';
 import { MS_PER_DAY } from '../../events/calendar.js';
 import { printable } from '../../events/refusal.js';
-import type { Service } from '../../service/service.js';
+import type { Service } from '../../runtime/service.js';
 import { formatLift } from '../audience-text.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { createLogger } from '../logger.js';

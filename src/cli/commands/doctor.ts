@@ -5,13 +5,13 @@ import { Fault, messageOf } from '../../base/errors.js';
 import { unknownVariables } from '../../config/overrides.js';
 import type { Config } from '../../config/schema.js';
 import { toSettings } from '../../config/to-settings.js';
+import { webhookSecretsOf } from '../../destinations/webhook/secrets.js';
 import { printable } from '../../events/refusal.js';
 import { isLoopback } from '../../http/access.js';
 import { sourceSecrets } from '../../http/source-access.js';
 import { serverTokens } from '../../http/tokens.js';
-import { type Finding, fail, ok, warn } from '../../service/finding.js';
-import { checkState, readEmbeddedState } from '../../service/state-checkup.js';
-import { webhookSecretsOf } from '../../service/webhooks/secrets.js';
+import { type Finding, fail, ok, warn } from '../../runtime/finding.js';
+import { checkState, readEmbeddedState } from '../../runtime/state-checkup.js';
 import { DataFolder } from '../../store/data-folder.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 
@@ -95,7 +95,7 @@ async function* checkAll(config: Config): AsyncIterable<Finding> {
     yield ok('brokers', 'none are set, so Shoal runs on the data folder alone');
     return;
   }
-  const { checkKafka, checkRegistry } = await import('../../service/kafka/checkup.js');
+  const { checkKafka, checkRegistry } = await import('../../runtime/kafka/checkup.js');
   yield* checkKafka(config);
   yield* checkRegistry(config);
 }

@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { codeOf, Fault, UsageError } from '../../base/errors.js';
 import { printable, quote } from '../../events/refusal.js';
 import type { ShoalClient } from '../../http/client.js';
-import type { MembersQuery } from '../../service/members.js';
+import type { MembersQuery } from '../../runtime/members.js';
 import { clientOf } from '../destination.js';
 
 interface ExportFlags {

@@ -6,9 +6,9 @@ import { configText } from '../../config/config-text.js';
 import { toSettings } from '../../config/to-settings.js';
 import { printable, Refusal } from '../../events/refusal.js';
 import { partsOf } from '../../http/source-parts.js';
+import { Message } from '../../ingest/sources/message.js';
+import { type Mapped, Source } from '../../ingest/sources/source.js';
 import { noMessages } from '../../metrics/source-metrics.js';
-import { Message } from '../../sources/message.js';
-import { type Mapped, Source } from '../../sources/source.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { count } from '../table.js';
 

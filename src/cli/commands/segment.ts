@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { Rates } from '../../events/rates.js';
-import { Books } from '../../import/books.js';
-import { ResultsFolder } from '../../output/results-folder.js';
+import { Books } from '../../ingest/files/books.js';
+import { ResultsFolder } from '../../report/results/results-folder.js';
 import { analyseFolded } from '../analyse-files.js';
 import { formatAudienceSizes } from '../audience-text.js';
 import { formatBooks } from '../books-text.js';

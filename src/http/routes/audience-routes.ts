@@ -3,7 +3,7 @@ import { messageOf } from '../../base/errors.js';
 import { checkWhen } from '../../config/check-config.js';
 import { printable, quote } from '../../events/refusal.js';
 import { Condition } from '../../models/definitions/audience.js';
-import type { Context, Service } from '../../service/service.js';
+import type { Context, Service } from '../../runtime/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError } from '../http-error.js';
 import { LIST_QUERY, listMembers, MEMBERS } from '../member-list.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Service } from '../../service/service.js';
+import type { Service } from '../../runtime/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError } from '../http-error.js';
 import { answer, failure, type Server } from '../route-schema.js';

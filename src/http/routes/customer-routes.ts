@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { wallNow } from '../../base/wall-clock.js';
 import { LIMITS } from '../../events/limits.js';
-import type { Service } from '../../service/service.js';
+import type { Service } from '../../runtime/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError, NO_SUCH_CUSTOMER } from '../http-error.js';
 import { answer, failure, type Server } from '../route-schema.js';

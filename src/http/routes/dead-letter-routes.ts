@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { Refusal } from '../../events/refusal.js';
-import type { DeadLetter } from '../../service/dead-letter.js';
-import type { Service } from '../../service/service.js';
-import { parseBody } from '../../sources/message.js';
+import { parseBody } from '../../ingest/sources/message.js';
+import type { DeadLetter } from '../../runtime/dead-letter.js';
+import type { Service } from '../../runtime/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError } from '../http-error.js';
 import { bodyOf } from '../raw-bodies.js';

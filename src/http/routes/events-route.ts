@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { Refusal } from '../../events/refusal.js';
-import type { Context, Service } from '../../service/service.js';
+import type { Context, Service } from '../../runtime/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { Backlog } from '../backlog.js';
 import { HttpError } from '../http-error.js';

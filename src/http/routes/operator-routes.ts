@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Context, Service } from '../../service/service.js';
+import type { Context, Service } from '../../runtime/service.js';
 import { answer, type Server } from '../route-schema.js';
 
 const status = z.object({ status: z.string() });

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { type Page, renderPage } from '../../output/report/page-html.js';
-import type { Context, Service } from '../../service/service.js';
+import { type Page, renderPage } from '../../report/page-html.js';
+import type { Context, Service } from '../../runtime/service.js';
 import { PageSource } from '../page-source.js';
 import { answer, type Server } from '../route-schema.js';
 

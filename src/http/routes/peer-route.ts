@@ -1,4 +1,4 @@
-import { PEER_PATH, type Service, SIGNATURE_HEADER } from '../../service/service.js';
+import { PEER_PATH, type Service, SIGNATURE_HEADER } from '../../runtime/service.js';
 import { HttpError } from '../http-error.js';
 import { bodyOf } from '../raw-bodies.js';
 import type { Server } from '../route-schema.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Overview } from '../../engine/overview.js';
 import { quote } from '../../events/refusal.js';
-import type { Context, Service } from '../../service/service.js';
+import type { Context, Service } from '../../runtime/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError } from '../http-error.js';
 import { LIST_QUERY, type Listing, listMembers, MEMBERS } from '../member-list.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Service, TransitionPage } from '../../service/service.js';
+import type { Service, TransitionPage } from '../../runtime/service.js';
 import { Overloaded } from '../http-error.js';
 import { answer, failure, type Server } from '../route-schema.js';
 import { sendStream } from '../send-stream.js';

@@ -1,6 +1,6 @@
+import { type Journey, journeyFeaturesOf } from '../../customers/journeys/journey.js';
+import { type Label, labelIn } from '../../customers/label.js';
 import { MS_PER_DAY } from '../../events/calendar.js';
-import { type Journey, journeyFeaturesOf } from '../../state/journey.js';
-import { type Label, labelIn } from '../../state/label.js';
 import { type Dialect, Expression, number, type Variables } from './expression.js';
 
 export const PREDICTIONS = ['predictedSpend', 'buyProbability', 'predictedExpense'];

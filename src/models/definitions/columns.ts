@@ -1,4 +1,4 @@
-import { type Frame, isIndicator, type Observation } from '../../learning/frame.js';
+import { type Frame, isIndicator, type Observation } from '../../math/frame.js';
 import {
   ALL_ATTRIBUTES,
   CATEGORY_SHARES,

@@ -1,8 +1,8 @@
+import type { View } from '../../customers/sales/sale.js';
 import { formatDay } from '../../events/calendar.js';
 import { toUnits } from '../../events/decimal.js';
 import type { AttributeValue, Event, Line } from '../../events/event.js';
 import type { EventBatch } from '../../events/event-batch.js';
-import type { View } from '../../state/sale.js';
 import type { Expression } from './expression.js';
 
 /** An event, or an entry of the sales log. */

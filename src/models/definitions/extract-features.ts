@@ -1,4 +1,4 @@
-import type { Observation } from '../../learning/frame.js';
+import type { Observation } from '../../math/frame.js';
 import type { Variables } from './expression.js';
 import { observe, observePlainly, prepare } from './observe.js';
 import type { Segmentation } from './segmentation.js';

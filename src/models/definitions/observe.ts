@@ -1,8 +1,8 @@
 import { find } from '../../base/sorted.js';
+import { overdueOf } from '../../customers/totals.js';
 import type { AttributeValue } from '../../events/event.js';
 import { LIMITS } from '../../events/limits.js';
-import { NamedRow, type Observation } from '../../learning/frame.js';
-import { overdueOf } from '../../state/totals.js';
+import { NamedRow, type Observation } from '../../math/frame.js';
 import { dayNumber, type Variables } from './expression.js';
 import {
   ALL_ATTRIBUTES,

@@ -1,4 +1,4 @@
-import type { Namer } from '../segments/names.js';
+import type { Namer } from '../../segments/names.js';
 import type { Expression } from './expression.js';
 
 export interface Limit {

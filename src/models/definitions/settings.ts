@@ -1,8 +1,8 @@
+import type { View } from '../../customers/sales/sale.js';
+import type { Period } from '../../customers/totals.js';
 import type { Calendar } from '../../events/calendar.js';
 import type { Rates } from '../../events/rates.js';
-import type { Penalty } from '../../learning/supervised/elastic-net.js';
-import type { View } from '../../state/sale.js';
-import type { Period } from '../../state/totals.js';
+import type { Penalty } from '../../math/supervised/elastic-net.js';
 import type { Audience } from './audience.js';
 import type { Expression } from './expression.js';
 import type { Preparation, Segmentation, Selection } from './segmentation.js';

@@ -1,7 +1,7 @@
+import type { Customer, Purchases } from '../../customers/customer.js';
+import { type Journey, journeyFeaturesOf } from '../../customers/journeys/journey.js';
+import { LINES, MONETARY, type Period, TOTALS, totalsOf } from '../../customers/totals.js';
 import { toUnits } from '../../events/decimal.js';
-import type { Customer, Purchases } from '../../state/customer.js';
-import { type Journey, journeyFeaturesOf } from '../../state/journey.js';
-import { LINES, MONETARY, type Period, TOTALS, totalsOf } from '../../state/totals.js';
 import type { Selection } from './segmentation.js';
 
 const NO_PURCHASES: Purchases = { ledger: [], archive: null, categories: [] };

@@ -1,8 +1,8 @@
 // Formats 1 and 2 kept purchases as steps of journeys. Those steps are carried over with the browsing.
-import type { CustomerRow } from '../../state/customer.js';
-import { browsingOf, type Journey, journeyOf } from '../../state/journey.js';
-import { JOURNEYS } from '../../state/journey-rows.js';
-import { STEP_LOG } from '../../state/step-log.js';
+import type { CustomerRow } from '../../customers/customer.js';
+import { browsingOf, type Journey, journeyOf } from '../../customers/journeys/journey.js';
+import { JOURNEYS } from '../../customers/journeys/journey-rows.js';
+import { STEP_LOG } from '../../customers/journeys/step-log.js';
 
 /** Each part is one session. One with -1 purchases takes back an earlier step of the same time and amount. */
 export function carryJourneys(

@@ -2,10 +2,16 @@
 // each version of an order added. These become entries of the sales log that have totals and no lines.
 import type { Fingerprint } from '../../base/hashing.js';
 import { sumOf } from '../../base/sum.js';
+import { type LedgerDay, SUM_FIELDS } from '../../customers/ledger.js';
+import { addSpend, totalsFor, totalsOn } from '../../customers/sales/rewrite-log.js';
+import {
+  CARRIED,
+  type Category,
+  newSale,
+  type Sale,
+  type View,
+} from '../../customers/sales/sale.js';
 import type { OrderVersion } from '../../events/event.js';
-import { type LedgerDay, SUM_FIELDS } from '../../state/ledger.js';
-import { addSpend, totalsFor, totalsOn } from '../../state/rewrite-log.js';
-import { CARRIED, type Category, newSale, type Sale, type View } from '../../state/sale.js';
 
 /** No import or source has this origin, so nothing that was carried over can be undone. */
 const ORIGINS = ['upgrade'];

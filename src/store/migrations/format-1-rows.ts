@@ -2,11 +2,11 @@
 // name, as in j/5f0c11aa/3:annsku9.
 import avro from 'avsc';
 import type { ByteReader } from '../../base/byte-reader.js';
-import type { Customer, Purchases } from '../../state/customer.js';
-import type { Journey } from '../../state/journey.js';
-import type { Label } from '../../state/label.js';
-import { readDays } from '../../state/ledger.js';
-import { readValue } from '../../state/sale-layout.js';
+import type { Customer, Purchases } from '../../customers/customer.js';
+import type { Journey } from '../../customers/journeys/journey.js';
+import type { Label } from '../../customers/label.js';
+import { readDays } from '../../customers/ledger.js';
+import { readValue } from '../../customers/sales/sale-layout.js';
 import { array, avroFormat, record } from '../record-format.js';
 import { readOldCategory } from './format-2-rows.js';
 

@@ -1,6 +1,9 @@
 // Two walks over the customers. The first rewrites format 2's rows around a sales log. The second
 // supplies what formats 1 and 2 both lacked: each day's buyers, the names of attributes, and which
 // customers a load of history holds. Neither format read text such as "yes" as a flag.
+
+import { recordSale } from '../../customers/sales/record-sale.js';
+import { keepingTrials } from '../../customers/sales/totals-cache.js';
 import { KEPT_DAYS } from '../../engine/buyer-counts.js';
 import { NO_LOAD } from '../../engine/history-load.js';
 import type { Partition } from '../../engine/partition.js';
@@ -9,8 +12,6 @@ import type { Audience } from '../../models/definitions/audience.js';
 import { needsOfCondition } from '../../models/definitions/conditions.js';
 import { flagOf } from '../../models/definitions/expression.js';
 import type { Settings } from '../../models/definitions/settings.js';
-import { recordSale } from '../../state/record-sale.js';
-import { keepingTrials } from '../../state/totals-cache.js';
 import { HASHES } from '../row-store.js';
 import { carryJourneys } from './carried-journeys.js';
 import { CarriedSales } from './carried-sales.js';

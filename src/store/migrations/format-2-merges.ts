@@ -1,11 +1,12 @@
 // The steps of merges that format 2 had written to the forwarded topic, and that were not yet read.
+
+import type { Holding } from '../../customers/handover.js';
+import type { RememberedId } from '../../customers/journeys/event-ids.js';
+import { type Journey, type Steps, stepsOf } from '../../customers/journeys/journey.js';
+import type { LedgerDay } from '../../customers/ledger.js';
+import type { View } from '../../customers/sales/sale.js';
 import type { Calendar } from '../../events/calendar.js';
 import type { MergeStep } from '../../events/event.js';
-import type { RememberedId } from '../../state/event-ids.js';
-import type { Holding } from '../../state/handover.js';
-import { type Journey, type Steps, stepsOf } from '../../state/journey.js';
-import type { LedgerDay } from '../../state/ledger.js';
-import type { View } from '../../state/sale.js';
 import { CarriedSales, type OldVersion } from './carried-sales.js';
 
 type Filter = View['filter'];

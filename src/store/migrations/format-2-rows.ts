@@ -1,23 +1,23 @@
 // Reads a customer as format 2 stored them, and deletes the cold rows that have since changed or gone.
 import type { ByteReader } from '../../base/byte-reader.js';
-import type { Calendar } from '../../events/calendar.js';
-import type { ColdRows } from '../../state/cold-rows.js';
-import type { CustomerRow } from '../../state/customer.js';
-import { readAttribute, readSet } from '../../state/customer-layout.js';
-import { type RememberedId, readIds } from '../../state/event-ids.js';
+import type { ColdRows } from '../../customers/cold-rows.js';
+import type { CustomerRow } from '../../customers/customer.js';
+import { readAttribute, readSet } from '../../customers/customer-layout.js';
+import { type RememberedId, readIds } from '../../customers/journeys/event-ids.js';
 import {
   type Journey,
   journeyOfSteps,
   newJourney,
   PURCHASE,
   type Steps,
-} from '../../state/journey.js';
-import { PAGES_PER_VIEW, readDay, readDays } from '../../state/ledger.js';
-import { readMembership } from '../../state/membership.js';
-import { emptySet } from '../../state/paged-set.js';
-import { TABLES } from '../../state/row-key.js';
-import type { Category, View } from '../../state/sale.js';
-import { readSteps, SEVERAL } from '../../state/step-log.js';
+} from '../../customers/journeys/journey.js';
+import { readSteps, SEVERAL } from '../../customers/journeys/step-log.js';
+import { PAGES_PER_VIEW, readDay, readDays } from '../../customers/ledger.js';
+import { readMembership } from '../../customers/membership.js';
+import { emptySet } from '../../customers/paged-set.js';
+import { TABLES } from '../../customers/row-key.js';
+import type { Category, View } from '../../customers/sales/sale.js';
+import type { Calendar } from '../../events/calendar.js';
 import type { CarriedSales, OldVersion } from './carried-sales.js';
 
 const [EVENT_IDS, SCOPES, ATTRIBUTES, JOURNEYS, STEPS, ERASED, PROFILE] = [1, 2, 4, 8, 16, 32, 64];

@@ -1,7 +1,7 @@
 // Models, samples, reports and transitions that formats 1 and 2 stored. Both formats marked these as format 1.
 import type { Transition } from '../../engine/records.js';
-import type { Adjustment, Forecaster } from '../../models/forecast/forecaster.js';
-import type { LearnedModel } from '../../models/forecast/learned.js';
+import type { Adjustment, Forecaster } from '../../forecast/forecaster.js';
+import type { LearnedModel } from '../../forecast/learned.js';
 import type { Model } from '../../models/model.js';
 import { formatOf } from '../record-format.js';
 

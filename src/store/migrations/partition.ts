@@ -1,4 +1,6 @@
 // Opens a partition's state, whichever release stored it.
+import type { Log } from '../../base/log.js';
+import { RowKey } from '../../customers/row-key.js';
 import { eventsPassedOn } from '../../engine/admission.js';
 import type { Partition } from '../../engine/partition.js';
 import {
@@ -10,7 +12,6 @@ import {
 import { rebuildSlice, shortfallsOf } from '../../engine/rebuild.js';
 import type { Event } from '../../events/event.js';
 import type { Settings } from '../../models/definitions/settings.js';
-import { RowKey } from '../../state/row-key.js';
 import type { Disk } from '../disk.js';
 import { FORMAT } from '../record-format.js';
 import type { RowStore } from '../row-store.js';
@@ -32,7 +33,7 @@ export interface UpgradeHost {
   flush?(): Promise<void>;
   /** Commits the changed rows, together with merge steps for other partitions. */
   commit(steps: Event[]): Promise<unknown>;
-  log: Record<'info' | 'warn', (details: object, message: string) => void>;
+  log: Log;
 }
 
 export function openState(rows: RowStore, settings: Settings): PartitionState {

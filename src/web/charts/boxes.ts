@@ -1,5 +1,5 @@
 import { barX, ruleY, text, tickX } from '@observablehq/plot';
-import type { Spread } from '../../output/report/page-data.js';
+import type { Spread } from '../../report/page-data.js';
 import type { Feature } from '../features.js';
 import { axisOf } from './axis.js';
 import { chart, clip, INK, MUTED, TIP } from './chart.js';

@@ -1,5 +1,5 @@
 import { areaY, rect, text } from '@observablehq/plot';
-import type { Flow } from '../../output/report/page-data.js';
+import type { Flow } from '../../report/page-data.js';
 import { count, sum } from '../format.js';
 import { chart, clip, INK, SURFACE } from './chart.js';
 

@@ -1,6 +1,6 @@
 import type { Audiences, Preview } from '../../audiences/summary.js';
 import type { CustomerRecord, Reasons, Transition } from '../../engine/records.js';
-import type { PageData } from '../../output/report/page-data.js';
+import type { PageData } from '../../report/page-data.js';
 
 const TOKEN_KEY = 'shoal-token';
 const TIMEOUT_MS = 15_000;

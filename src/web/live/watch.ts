@@ -1,5 +1,5 @@
 import type { Overview } from '../../engine/overview.js';
-import type { PageData } from '../../output/report/page-data.js';
+import type { PageData } from '../../report/page-data.js';
 import type { Shell } from '../shell.js';
 import { type Client, Refused } from './client.js';
 import type { Feed } from './feed.js';

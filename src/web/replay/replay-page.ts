@@ -1,4 +1,4 @@
-import type { ReplayData } from '../../output/replay/replay-data.js';
+import type { ReplayData } from '../../report/replay/replay-data.js';
 import { notice } from '../blocks.js';
 import { tabsOf } from '../controls.js';
 import { type Content, h, refill } from '../dom.js';

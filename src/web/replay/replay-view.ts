@@ -2,7 +2,7 @@ import type {
   ReplayedProposal,
   ReplayedSegmentation,
   Totals,
-} from '../../output/replay/replay-data.js';
+} from '../../report/replay/replay-data.js';
 import { card, chip, figures, grid, note, table } from '../blocks.js';
 import { layerChart } from '../charts/layers.js';
 import { type Content, h } from '../dom.js';

@@ -1,4 +1,4 @@
-import type { ReplayedAudience } from '../../output/replay/replay-data.js';
+import type { ReplayedAudience } from '../../report/replay/replay-data.js';
 import { card, figures, grid } from '../blocks.js';
 import { layerChart } from '../charts/layers.js';
 import type { Content } from '../dom.js';

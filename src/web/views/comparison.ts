@@ -1,7 +1,7 @@
 // One feature against another: a scatter for two numbers, boxes for a number by a category.
 import { line } from '@observablehq/plot';
-import { quantiles } from '../../learning/quantiles.js';
-import type { LevelColumn, NumberColumn } from '../../output/report/page-data.js';
+import { quantiles } from '../../math/quantiles.js';
+import type { LevelColumn, NumberColumn } from '../../report/page-data.js';
 import { card, note } from '../blocks.js';
 import { BOX_CAPTION, boxes } from '../charts/boxes.js';
 import { ACCENT, INK } from '../charts/chart.js';

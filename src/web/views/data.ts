@@ -1,4 +1,4 @@
-import type { LevelColumn, NumberColumn, PageData } from '../../output/report/page-data.js';
+import type { LevelColumn, NumberColumn, PageData } from '../../report/page-data.js';
 import { card, code, customerName, figures, grid, note, table } from '../blocks.js';
 import { isSkewed } from '../charts/axis.js';
 import { bars } from '../charts/bars.js';

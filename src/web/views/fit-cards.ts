@@ -1,6 +1,6 @@
 // A prediction beside what happened, for spend and for expense alike.
 import { line, rectY, ruleY } from '@observablehq/plot';
-import type { Pairs } from '../../output/report/page-data.js';
+import type { Pairs } from '../../report/page-data.js';
 import { card, legend } from '../blocks.js';
 import { extentOf, MARGINS } from '../charts/axis.js';
 import { ACCENT, chart, INK, MUTED, TIP } from '../charts/chart.js';

@@ -1,4 +1,4 @@
-import type { Funnel } from '../../output/report/page-data.js';
+import type { Funnel } from '../../report/page-data.js';
 import { card, code, grid, note, notice } from '../blocks.js';
 import { bars } from '../charts/bars.js';
 import { segmentationTabs } from '../controls.js';

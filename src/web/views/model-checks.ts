@@ -1,7 +1,7 @@
 // How far a segmentation can be trusted: its number of segments, its rules, its classifiers.
 import { dot, line, ruleX, text } from '@observablehq/plot';
-import type { Candidate } from '../../models/segments/choose-k.js';
-import type { ShortRule } from '../../models/segments/short-rules.js';
+import type { Candidate } from '../../segments/choose-k.js';
+import type { ShortRule } from '../../segments/short-rules.js';
 import { card, chip, code, legend, note, table } from '../blocks.js';
 import { MARGINS } from '../charts/axis.js';
 import { bars } from '../charts/bars.js';

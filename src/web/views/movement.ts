@@ -1,4 +1,4 @@
-import type { Flow, Movement } from '../../output/report/page-data.js';
+import type { Flow, Movement } from '../../report/page-data.js';
 import { card, chip, figures, grid, note, notice, table } from '../blocks.js';
 import { flowChart, type Stop } from '../charts/flows.js';
 import { layerChart } from '../charts/layers.js';

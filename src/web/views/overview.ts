@@ -1,4 +1,4 @@
-import type { PageData } from '../../output/report/page-data.js';
+import type { PageData } from '../../report/page-data.js';
 import { card, figures } from '../blocks.js';
 import { segmentationTabs } from '../controls.js';
 import { h } from '../dom.js';

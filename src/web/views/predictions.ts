@@ -1,5 +1,5 @@
-import type { Scores } from '../../models/forecast/scores.js';
-import type { BackTest, PageData } from '../../output/report/page-data.js';
+import type { Scores } from '../../forecast/scores.js';
+import type { BackTest, PageData } from '../../report/page-data.js';
 import { card, figures, grid, note, notice, table } from '../blocks.js';
 import { signedBars } from '../charts/bars.js';
 import { type Content, h } from '../dom.js';

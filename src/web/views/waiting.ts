@@ -1,4 +1,4 @@
-import type { PageData } from '../../output/report/page-data.js';
+import type { PageData } from '../../report/page-data.js';
 import { code, note, notice } from '../blocks.js';
 import { h } from '../dom.js';
 import { plural } from '../format.js';

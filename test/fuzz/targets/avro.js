@@ -6,8 +6,8 @@ import { ByteReader } from '../../../dist/base/byte-reader.js';
 import { Calendar } from '../../../dist/events/calendar.js';
 import { EventBatch } from '../../../dist/events/event-batch.js';
 import { Refusal } from '../../../dist/events/refusal.js';
-import { avroValues, BatchDecoder } from '../../../dist/service/kafka/serde/decoder.js';
-import { schemaText, schemaType } from '../../../dist/service/kafka/serde/schemas.js';
+import { avroValues, BatchDecoder } from '../../../dist/ingest/records/decoder.js';
+import { schemaText, schemaType } from '../../../dist/ingest/records/schemas.js';
 import { mutate, oneOf } from '../mutate.js';
 
 const HEADER = Buffer.from([0, 0, 0, 0, 1]);

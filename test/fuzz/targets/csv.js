@@ -7,7 +7,7 @@ import { Fault, UsageError } from '../../../dist/base/errors.js';
 import { readInputFiles } from '../../../dist/cli/input-files.js';
 import { configSchema } from '../../../dist/config/schema.js';
 import { Refusal } from '../../../dist/events/refusal.js';
-import { rowsOf } from '../../../dist/import/row-batch.js';
+import { rowsOf } from '../../../dist/ingest/files/row-batch.js';
 import { below, mutate, oneOf } from '../mutate.js';
 
 const WORDS = ['"', '""', ',', ';', '\t', '\n', '\r', '.', '-', 'e9', '\ufeff', ' ', '€', '\0'];

@@ -4,8 +4,8 @@ import { Fault, UsageError } from '../../../dist/base/errors.js';
 import { parseConfig } from '../../../dist/config/load-config.js';
 import { toSettings } from '../../../dist/config/to-settings.js';
 import { Refusal } from '../../../dist/events/refusal.js';
-import { Message, parseBody } from '../../../dist/sources/message.js';
-import { Source } from '../../../dist/sources/source.js';
+import { Message, parseBody } from '../../../dist/ingest/sources/message.js';
+import { Source } from '../../../dist/ingest/sources/source.js';
 import { mutate } from '../mutate.js';
 
 const NOW = Date.UTC(2024, 3, 1);

@@ -2,8 +2,8 @@
 // was taken cannot be told from data, and must only end.
 import assert from 'node:assert/strict';
 import { crc32c } from '@node-rs/crc32';
-import { committedMessages } from '../../../dist/service/kafka/client/fetch-response.js';
-import { compressBatch, RecordBatches } from '../../../dist/service/kafka/client/record-batch.js';
+import { committedMessages } from '../../../dist/kafka/fetch-response.js';
+import { compressBatch, RecordBatches } from '../../../dist/kafka/record-batch.js';
 import { mutate, oneOf } from '../mutate.js';
 
 const [LENGTH_AT, CHECKSUM_AT, CHECKED_FROM] = [8, 17, 21];

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { compressFrameSync } from 'lz4-napi';
 import { compressSync } from 'snappy';
 import { expect, test } from 'vitest';
-import { decompress, TooLarge } from '../../../src/service/kafka/client/compression.js';
+import { decompress, TooLarge } from '../../../src/kafka/compression.js';
 import { Child } from '../../support/process.js';
 
 const LIMIT = 32 * 2 ** 20;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decompress } from '../../../src/service/kafka/client/compression.js';
+import { decompress } from '../../../src/kafka/compression.js';
 
 const ZSTD = 4;
 const DIGITS = '0123456789abcdefghijklmnopqrstuvwxyz';

@@ -1,9 +1,9 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { parseConfig } from '../../../src/config/load-config.js';
-import { compressionOf } from '../../../src/service/kafka/client/compression.js';
-import { lacksOf } from '../../../src/service/kafka/client/versions.js';
-import { brokersOf } from '../../../src/service/kafka/credentials.js';
-import { renewing } from '../../../src/service/kafka/tokens.js';
+import { compressionOf } from '../../../src/kafka/compression.js';
+import { lacksOf } from '../../../src/kafka/versions.js';
+import { brokersOf } from '../../../src/runtime/kafka/credentials.js';
+import { renewing } from '../../../src/runtime/kafka/tokens.js';
 
 afterEach(() => {
   vi.useRealTimers();

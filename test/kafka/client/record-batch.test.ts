@@ -5,10 +5,10 @@ import theirMurmur2 from 'kafkajs/src/producer/partitioners/default/murmur2.js';
 import theirRecord from 'kafkajs/src/protocol/recordBatch/record/v0/index.js';
 import theirs from 'kafkajs/src/protocol/recordBatch/v0/index.js';
 import { expect, test } from 'vitest';
-import { committedMessages } from '../../../src/service/kafka/client/fetch-response.js';
-import { withBuffer } from '../../../src/service/kafka/client/lent-buffers.js';
-import { murmur2 } from '../../../src/service/kafka/client/murmur2.js';
-import { compressBatch, RecordBatches } from '../../../src/service/kafka/client/record-batch.js';
+import { committedMessages } from '../../../src/kafka/fetch-response.js';
+import { withBuffer } from '../../../src/kafka/lent-buffers.js';
+import { murmur2 } from '../../../src/kafka/murmur2.js';
+import { compressBatch, RecordBatches } from '../../../src/kafka/record-batch.js';
 
 const text = fc.string({ unit: 'binary', maxLength: 200, size: 'max' });
 const author = { producerId: 7n, epoch: 3, isTransactional: true };

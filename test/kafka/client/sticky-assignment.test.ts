@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { assignSticky } from '../../../src/service/kafka/client/sticky-assignment.js';
+import { assignSticky } from '../../../src/kafka/sticky-assignment.js';
 
 test('each partition has one owner, shares are even, and a newcomer takes only its share', () => {
   fc.assert(

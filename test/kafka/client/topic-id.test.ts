@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { findTopicId } from '../../../src/service/kafka/client/topic-id.js';
+import { findTopicId } from '../../../src/kafka/topic-id.js';
 import {
   checkpointFormat,
   firstCheckpoint,
-} from '../../../src/service/kafka/partition/checkpoint.js';
-import { adoptChangelogId, checkTopicId } from '../../../src/service/kafka/partition/topic-ids.js';
+} from '../../../src/runtime/kafka/partition/checkpoint.js';
+import { adoptChangelogId, checkTopicId } from '../../../src/runtime/kafka/partition/topic-ids.js';
 
 const names = { input: 'in', forwarded: 'fwd', changelog: 'log' };
 

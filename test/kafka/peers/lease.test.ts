@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Lease } from '../../../src/service/kafka/group/lease.js';
+import { Lease } from '../../../src/runtime/kafka/group/lease.js';
 
 function joined() {
   vi.useFakeTimers({ toFake: ['performance'] });

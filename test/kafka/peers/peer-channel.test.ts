@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Unavailable } from '../../../src/base/errors.js';
-import { PeerChannel } from '../../../src/service/kafka/group/peer-channel.js';
+import { PeerChannel } from '../../../src/runtime/kafka/group/peer-channel.js';
 
 const QUESTION = { about: 'customer', id: 'ann' };
 const ours = new PeerChannel('sesame', 'shoal');

@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { parseConfig } from '../../../src/config/load-config.js';
-import { registryOf } from '../../../src/service/kafka/credentials.js';
+import { registryOf } from '../../../src/runtime/kafka/credentials.js';
 import { CLIENT_SECRET, startIdentityProvider } from '../../support/identity-provider.js';
 import { tempFile } from '../../support/shoal.js';
 

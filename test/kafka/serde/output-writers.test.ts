@@ -2,12 +2,12 @@
 import { expect, test } from 'vitest';
 import { ByteWriter } from '../../../src/base/byte-writer.js';
 import { recordOf } from '../../../src/engine/records.js';
+import { schemaType } from '../../../src/ingest/records/schemas.js';
 import {
   writeAudienceChange,
   writeCustomerRecord,
   writeTransition,
-} from '../../../src/service/kafka/serde/output-writers.js';
-import { schemaType } from '../../../src/service/kafka/serde/schemas.js';
+} from '../../../src/runtime/kafka/output/output-writers.js';
 
 /** A record's labels are as a row holds them, where `since` is a number. */
 function anyStanding(type, i) {

@@ -8,7 +8,7 @@ import {
 import fc from 'fast-check';
 import protobuf from 'protobufjs';
 import { expect, test } from 'vitest';
-import { Decoder } from '../../../src/service/kafka/serde/decoder.js';
+import { Decoder } from '../../../src/ingest/records/decoder.js';
 import { RECEIPT_TEXTS, receiptMessage, receiptTypes } from '../../support/receipts-proto.js';
 
 const RECEIPT = {

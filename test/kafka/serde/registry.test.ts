@@ -6,7 +6,7 @@ import { inspect } from 'node:util';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { Fault } from '../../../src/base/errors.js';
 import { parseConfig } from '../../../src/config/load-config.js';
-import { brokersOf, registryOf } from '../../../src/service/kafka/credentials.js';
+import { brokersOf, registryOf } from '../../../src/runtime/kafka/credentials.js';
 import { makeCertificates } from '../../support/certificates.js';
 import { needProgram } from '../../support/needs.js';
 import { tempFile, tempFolder } from '../../support/shoal.js';

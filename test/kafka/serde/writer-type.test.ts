@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Calendar } from '../../../src/events/calendar.js';
 import { Refusal } from '../../../src/events/refusal.js';
-import { avroValues, BatchDecoder } from '../../../src/service/kafka/serde/decoder.js';
-import { schemaText, schemaType } from '../../../src/service/kafka/serde/schemas.js';
+import { avroValues, BatchDecoder } from '../../../src/ingest/records/decoder.js';
+import { schemaText, schemaType } from '../../../src/ingest/records/schemas.js';
 
 const HEADER = Buffer.from([0, 0, 0, 0, 1]);
 const decode = (schemas, body) =>

@@ -1,0 +1,192 @@
+// The hot row. Any change here needs a new format and a migration, except for a new part under the
+// next free bit. Numbers are varints unless they say otherwise.
+//
+//   parts        one bit for each part below that the row has
+//   totals       recent days, archive, categories
+//   labels
+//   SALES        the head and the tail of the log: see sales-log.ts
+//   MEMBERSHIPS  for each audience: see membership.ts
+//   EVENT_IDS    a set, and when its last id is forgotten (4 bytes)
+//   ATTRIBUTES   for each: name, value, time (6 bytes)
+//   JOURNEYS     a set
+//   STEPS        the log's pages, and its oldest step (6 bytes)
+//   UNPAGED      no bytes: `hasUnpagedSales`
+//   FILTERED     for each event filter: its text, and its totals
+//   ERASED       the time of an earlier erasure (6 bytes)
+//   PROFILE      the profile's number
+//   OTHER_IDS    how many
+//   PUBLISHED    a list of signed numbers
+//   HELD         no bytes: a load of history holds the customer
+//   REMOVED      for each removed attribute: name, time (6 bytes)
+import type { ByteReader } from '../base/byte-reader.js';
+import type { ByteWriter } from '../base/byte-writer.js';
+import type { ColdRows } from './cold-rows.js';
+import { type Customer, type CustomerRow, filteredOf, type Purchases } from './customer.js';
+import { type RememberedId, readIds, writeIds } from './journeys/event-ids.js';
+import { Archive, readDay, readDays, writeDay, writeDays } from './ledger.js';
+import { readMembership, writeMembership } from './membership.js';
+import type { Paged } from './paged-set.js';
+import { readCategories, readValue, writeCategories, writeValue } from './sales/sale-layout.js';
+
+const [SALES, MEMBERSHIPS, EVENT_IDS, ATTRIBUTES, JOURNEYS, STEPS, UNPAGED] = [
+  1, 2, 4, 8, 16, 32, 64,
+];
+const [FILTERED, ERASED, PROFILE, OTHER_IDS, PUBLISHED] = [128, 256, 512, 1_024, 2_048];
+const [HELD, REMOVED] = [4_096, 8_192];
+
+type Attribute = Customer['attributes'][number];
+
+function writeSet(out: ByteWriter, { size, pages, inline }: Paged<RememberedId>): void {
+  out.unsigned(pages);
+  if (pages > 0) out.unsigned(size);
+  else writeIds(out, inline);
+}
+
+export function readSet(from: ByteReader, set: Paged<RememberedId>): void {
+  set.pages = from.unsigned();
+  if (set.pages === 0) set.inline = readIds(from);
+  set.size = set.pages === 0 ? set.inline.length : from.unsigned();
+}
+
+function writeArchive(out: ByteWriter, archive: Archive): void {
+  out.signed(archive.firstDay);
+  writeDay(out, archive.sums);
+  out.unsigned(archive.buyingDays);
+  out.signed(archive.firstBuyingDay);
+  out.signed(archive.lastBuyingDay);
+  out.unsigned(archive.firstSpent);
+  out.double(archive.faded30);
+  out.double(archive.faded90);
+  out.unsigned(archive.logGaps);
+}
+
+function readArchive(from: ByteReader, cold: ColdRows, view: number): Archive {
+  const archive = new Archive(cold, view, from.signed());
+  archive.sums = readDay(from);
+  archive.buyingDays = from.unsigned();
+  archive.firstBuyingDay = from.signed();
+  archive.lastBuyingDay = from.signed();
+  archive.firstSpent = from.unsigned();
+  archive.faded30 = from.double();
+  archive.faded90 = from.double();
+  archive.logGaps = from.unsigned();
+  return archive;
+}
+
+function writeTotals(out: ByteWriter, totals: Purchases, { dictionary }: ColdRows): void {
+  writeDays(out, totals.ledger);
+  out.unsigned(totals.archive ? 1 : 0);
+  if (totals.archive) writeArchive(out, totals.archive);
+  writeCategories(out, totals.categories, dictionary);
+}
+
+function readTotals(from: ByteReader, into: Purchases, cold: ColdRows, view: number): void {
+  into.ledger = readDays(from);
+  if (from.unsigned() === 1) into.archive = readArchive(from, cold, view);
+  into.categories = readCategories(from, cold.dictionary);
+}
+
+function writeAttribute(out: ByteWriter, { name, value, time }: Attribute): void {
+  out.text(name);
+  writeValue(out, value);
+  out.time(time);
+}
+
+export const readAttribute = (from: ByteReader): Attribute => ({
+  name: from.name(),
+  value: readValue(from),
+  time: from.time(),
+});
+
+export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
+  const { cold, eventIds, filtered, attributes, journeys, stepPages, erasedAt } = customer;
+  const parts =
+    (customer.sales.isEmpty ? 0 : SALES) |
+    (customer.memberships.length > 0 ? MEMBERSHIPS : 0) |
+    (eventIds.size + eventIds.pages > 0 ? EVENT_IDS : 0) |
+    (attributes.length > 0 ? ATTRIBUTES : 0) |
+    (journeys.pages > 0 ? JOURNEYS : 0) |
+    (stepPages > 0 ? STEPS : 0) |
+    (customer.hasUnpagedSales ? UNPAGED : 0) |
+    (filtered.length > 0 ? FILTERED : 0) |
+    (erasedAt !== null ? ERASED : 0) |
+    (customer.profileNumber > 0 ? PROFILE : 0) |
+    (customer.otherIds > 0 ? OTHER_IDS : 0) |
+    (customer.published ? PUBLISHED : 0) |
+    (customer.isHeld ? HELD : 0) |
+    (customer.removedAttributes.length > 0 ? REMOVED : 0);
+  out.unsigned(parts);
+  writeTotals(out, customer, cold);
+  cold.names.write(out, customer.labels);
+  if (parts & SALES) customer.sales.write(out);
+  if (parts & MEMBERSHIPS) {
+    out.unsigned(customer.memberships.length);
+    for (const each of customer.memberships) writeMembership(out, each, cold.names);
+  }
+  if (parts & EVENT_IDS) {
+    writeSet(out, eventIds);
+    out.word(customer.eventIdsUntil);
+  }
+  if (parts & ATTRIBUTES) out.list(attributes, writeAttribute);
+  if (parts & JOURNEYS) {
+    out.unsigned(journeys.pages);
+    out.unsigned(journeys.size);
+  }
+  if (parts & STEPS) {
+    out.unsigned(stepPages);
+    out.time(customer.oldestStep);
+  }
+  if (parts & FILTERED) {
+    out.list(filtered, (_, totals) => {
+      cold.dictionary.write(out, totals.filter);
+      writeTotals(out, totals, cold);
+    });
+  }
+  if (erasedAt !== null) out.time(erasedAt);
+  if (parts & PROFILE) out.unsigned(customer.profileNumber);
+  if (parts & OTHER_IDS) out.unsigned(customer.otherIds);
+  if (customer.published) out.list(customer.published, (_, figure) => out.signed(figure));
+  if (parts & REMOVED) {
+    out.list(customer.removedAttributes, (_, { name, time }) => {
+      out.text(name);
+      out.time(time);
+    });
+  }
+}
+
+/** `customer` must be new. */
+export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerRow {
+  const { cold } = customer;
+  const parts = from.unsigned();
+  readTotals(from, customer, cold, 0);
+  customer.labels = cold.names.read(from);
+  if (parts & SALES) customer.sales.read(from);
+  for (let left = parts & MEMBERSHIPS ? from.count() : 0; left > 0; left--)
+    customer.memberships.push(readMembership(from, cold.names));
+  if (parts & EVENT_IDS) {
+    readSet(from, customer.eventIds);
+    customer.eventIdsUntil = from.word();
+  }
+  if (parts & ATTRIBUTES) customer.attributes = from.list(readAttribute);
+  if (parts & JOURNEYS) {
+    customer.journeys.pages = from.unsigned();
+    customer.journeys.size = from.unsigned();
+  }
+  if (parts & STEPS) {
+    customer.stepPages = from.unsigned();
+    customer.oldestStep = from.time();
+  }
+  customer.hasUnpagedSales = (parts & UNPAGED) !== 0;
+  for (let left = parts & FILTERED ? from.count() : 0; left > 0; left--) {
+    const totals = filteredOf(customer, cold.dictionary.read(from) ?? '');
+    readTotals(from, totals, cold, customer.filtered.length);
+  }
+  if (parts & ERASED) customer.erasedAt = from.time();
+  if (parts & PROFILE) customer.profileNumber = from.unsigned();
+  if (parts & OTHER_IDS) customer.otherIds = from.unsigned();
+  if (parts & PUBLISHED) customer.published = from.list(() => from.signed());
+  customer.isHeld = (parts & HELD) !== 0;
+  if (parts & REMOVED)
+    customer.removedAttributes = from.list(() => ({ name: from.name(), time: from.time() }));
+  return customer;
+}

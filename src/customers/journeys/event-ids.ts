@@ -1,0 +1,78 @@
+// The ids of a customer's events that are not in the sales log. Each is forgotten after a while.
+import type { ByteReader } from '../../base/byte-reader.js';
+import type { ByteWriter } from '../../base/byte-writer.js';
+import { type Fingerprint, isSamePrint } from '../../base/hashing.js';
+import type { CustomerRow } from '../customer.js';
+import { PagedSets } from '../paged-set.js';
+import { TABLES } from '../row-key.js';
+
+export interface RememberedId extends Fingerprint {
+  /** When it is forgotten, as `secondOf` gives it. */
+  value: number;
+}
+
+const ID_BYTES = 12;
+
+export function writeIds(out: ByteWriter, ids: readonly RememberedId[]): void {
+  out.unsigned(ids.length);
+  let at = out.reserve(ID_BYTES * ids.length);
+  const { view } = out;
+  for (let i = 0; i < ids.length; i++, at += ID_BYTES) {
+    const { hash, check, value } = ids[i];
+    view.setInt32(at, hash, true);
+    view.setInt32(at + 4, check, true);
+    view.setInt32(at + 8, value, true);
+  }
+  out.end = at;
+}
+
+export function readIds(from: ByteReader): RememberedId[] {
+  const count = from.count();
+  const { view } = from;
+  const ids: RememberedId[] = [];
+  for (let at = from.skip(ID_BYTES * count); ids.length < count; at += ID_BYTES) {
+    const hash = view.getInt32(at, true);
+    ids.push({ hash, check: view.getInt32(at + 4, true), value: view.getInt32(at + 8, true) });
+  }
+  return ids;
+}
+
+/** Most customers have fewer than 16, which then cost no row of their own. */
+export const EVENT_IDS = new PagedSets<RememberedId>(
+  { table: TABLES.eventIds, write: writeIds, read: readIds },
+  ({ hash }) => hash,
+  { inline: 16, perPage: 16 },
+);
+
+/** Counted from 2080, 32 bits of seconds reach from 2012 to 2148. */
+const EPOCH_SECONDS = Date.UTC(2080, 0) / 1000;
+
+/** A wall time, in 32 bits. */
+export const secondOf = (wallTime: number): number =>
+  Math.max(1 - 2 ** 31, Math.min(2 ** 31 - 1, Math.ceil(wallTime / 1000) - EPOCH_SECONDS)) | 0;
+
+export function hasSeen({ cold, eventIds }: CustomerRow, id: Fingerprint, now: number): boolean {
+  const near = EVENT_IDS.near(cold, eventIds, id.hash);
+  for (let i = 0; i < near.length; i++) if (isSamePrint(near[i], id)) return near[i].value >= now;
+  return false;
+}
+
+/** For an id that has not been seen. The times are of `secondOf`. */
+export function remember(customer: CustomerRow, id: Fingerprint, now: number, until: number): void {
+  const { cold, eventIds } = customer;
+  EVENT_IDS.dropNear(cold, eventIds, id.hash, ({ value }) => value < now);
+  customer.eventIdsUntil = eventIds.size > 0 ? Math.max(customer.eventIdsUntil, until) : until;
+  EVENT_IDS.add(cold, eventIds, { hash: id.hash, check: id.check, value: until });
+}
+
+export function forget({ cold, eventIds }: CustomerRow, id: Fingerprint): void {
+  EVENT_IDS.dropNear(cold, eventIds, id.hash, (each) => isSamePrint(each, id));
+}
+
+/** New ids push expired ones out. This is for a customer who sends no more. */
+export function forgetExpired(customer: CustomerRow, now: number): boolean {
+  const { cold, eventIds } = customer;
+  if (eventIds.size + eventIds.pages === 0 || customer.eventIdsUntil >= now) return false;
+  EVENT_IDS.clear(cold, eventIds);
+  return true;
+}

@@ -1,0 +1,125 @@
+// While no segmentation labels journeys, browsing steps are only appended to a log, a few bytes each.
+import { type ByteReader, textAt } from '../../base/byte-reader.js';
+import { ByteWriter } from '../../base/byte-writer.js';
+import { hashUtf8 } from '../../base/hashing.js';
+import type { EventBatch } from '../../events/event-batch.js';
+import type { CustomerRow } from '../customer.js';
+import { TABLES } from '../row-key.js';
+import { type Journey, journeyOfSteps, newJourney, type Steps } from './journey.js';
+
+/** In the place of a step's kind: the counts of several steps follow. */
+export const SEVERAL = 4;
+/** A page of the log is added to until it is this long. */
+const OPEN_PAGE_BYTES = 256;
+const MOST_PAGE_BYTES = 16_384;
+
+export function writeSteps(out: ByteWriter, steps: Steps): void {
+  out.time(steps.first);
+  out.unsigned(steps.last - steps.first);
+  out.unsigned(steps.views);
+  out.unsigned(steps.favorites);
+  out.unsigned(steps.carts);
+  out.unsigned(steps.purchases);
+  out.unsigned(steps.spent);
+}
+
+export function readSteps(from: ByteReader): Steps {
+  const first = from.time();
+  return {
+    first,
+    last: first + from.unsigned(),
+    views: from.unsigned(),
+    favorites: from.unsigned(),
+    carts: from.unsigned(),
+    purchases: from.unsigned(),
+    spent: from.unsigned(),
+  };
+}
+
+/** Appends to one customer's log at a time. A page is its length in four bytes, and then entries. */
+class StepLog {
+  readonly #out = new ByteWriter();
+  #owner: CustomerRow | undefined;
+
+  addStep(
+    customer: CustomerRow,
+    batch: EventBatch,
+    line: number,
+    kind: number,
+    time: number,
+  ): void {
+    const out = this.#next(customer, time);
+    const [start, end] = [batch.startOf(batch.items[line]), batch.endOf(batch.items[line])];
+    out.signed(end - start);
+    out.raw(batch.bytes, start, end);
+    out.unsigned(kind);
+    out.time(time);
+  }
+
+  /** `lastStep` is that of their journey, which a later sale may have prolonged. */
+  addSteps(customer: CustomerRow, itemId: string, steps: Steps, lastStep = steps.last): void {
+    const out = this.#next(customer, lastStep);
+    out.text(itemId);
+    out.unsigned(SEVERAL);
+    writeSteps(out, steps);
+  }
+
+  /** To be called before the customer is saved, or their log is read. */
+  flush(): void {
+    if (!this.#owner) return;
+    const page = this.#out;
+    page.view.setInt32(page.start, page.length - 4, true);
+    this.#owner.cold.put(TABLES.steps, this.#owner.stepPages - 1, page);
+    this.#owner = undefined;
+  }
+
+  #next(customer: CustomerRow, time: number): ByteWriter {
+    const out = this.#out;
+    if (out.length >= MOST_PAGE_BYTES) this.flush();
+    if (customer.stepPages === 0 || time < customer.oldestStep) customer.oldestStep = time;
+    if (this.#owner) return out;
+    this.#owner = customer;
+    const { cold, stepPages } = customer;
+    const last = stepPages > 0 ? cold.get(TABLES.steps, stepPages - 1) : undefined;
+    const length = last?.word() ?? OPEN_PAGE_BYTES;
+    out.begin(4);
+    if (last && length < OPEN_PAGE_BYTES)
+      out.raw(last.bytes, last.position, last.position + length);
+    else customer.stepPages++;
+    return out;
+  }
+}
+
+/** One for the thread. Whoever adds to it flushes it before the next turn of the event loop. */
+export const STEP_LOG = new StepLog();
+
+/** Each entry of the log as a journey of its own. `isWanted` sees `hashOfItem`. */
+export function readStepLog(
+  customer: CustomerRow,
+  isWanted?: (hash: number) => boolean,
+): Journey[] {
+  const { id, cold, stepPages } = customer;
+  const parts: Journey[] = [];
+  STEP_LOG.flush();
+  for (let page = 0; page < stepPages; page++) {
+    const from = cold.get(TABLES.steps, page) as ByteReader;
+    const { bytes } = from;
+    for (const end = from.word() + from.position; from.position < end; ) {
+      const start = from.skip(from.signed());
+      const isTaken = !isWanted || isWanted(hashUtf8(bytes, start, from.position, cold.hash));
+      const itemId = isTaken ? textAt(bytes, start, from.position) : '';
+      const kind = from.unsigned();
+      const step = kind === SEVERAL ? readSteps(from) : from.time();
+      if (!isTaken) continue;
+      if (typeof step === 'number') parts.push(newJourney(id, itemId, kind, step, 0));
+      else parts.push(journeyOfSteps(id, itemId, step));
+    }
+  }
+  return parts;
+}
+
+export function clearStepLog(customer: CustomerRow): void {
+  STEP_LOG.flush();
+  for (; customer.stepPages > 0; customer.stepPages--)
+    customer.cold.put(TABLES.steps, customer.stepPages - 1, null);
+}

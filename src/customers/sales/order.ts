@@ -1,0 +1,113 @@
+// What an order comes to, given its purchases, versions and refunds. Every total is a sum of these
+// results, whether a sale is added to it or it is rebuilt from the log.
+import { sumOf } from '../../base/sum.js';
+import { isSold } from '../../events/event.js';
+import { addInto, emptyDay, type LedgerDay } from '../ledger.js';
+import {
+  CARRIED,
+  hasOrderId,
+  isCounted,
+  OWN,
+  RESENT,
+  type Sale,
+  sellsSomething,
+  totalsIn,
+  type View,
+} from './sale.js';
+
+export const EVERY_LINE: View = { filter: null, passes: undefined };
+
+/** What one entry says by itself. The lines that pass a filter bring their share of the order's refund. */
+export function sumsOf(sale: Sale, { filter, passes }: View, customerId: string): LedgerDay {
+  const sums = emptyDay(sale.day);
+  if (!isCounted(sale)) return sums;
+  const totals = totalsIn(sale, filter);
+  if (totals) addInto(sums, totals.sums);
+  let paid = 0;
+  for (const line of sale.lines) {
+    const isLineSold = isSold(sale.type, line);
+    if (isLineSold) paid += line.amount;
+    if (passes && !passes(sale, line, customerId)) continue;
+    if (!isLineSold) {
+      sums.refunded += Math.abs(line.amount);
+      continue;
+    }
+    sums.orders = 1;
+    sums.lines++;
+    sums.items += line.quantity;
+    sums.spent += line.amount;
+    if (!line.promotion) continue;
+    sums.promotionOrders = 1;
+    sums.promotionSpent += line.amount;
+  }
+  // A refund that formats 1 and 2 did not read must not change a total when its export is sent again.
+  if (sale.refunded > 0 && sums.lines > 0 && sale.layer !== RESENT)
+    sums.refunded += Math.round(sale.refunded * (paid === 0 ? 1 : sums.spent / paid));
+  return sums;
+}
+
+/** What each of an order's entries adds to its day, in one view. */
+export function foldOrder(entries: readonly Sale[], view: View, customerId: string): LedgerDay[] {
+  const all = entries.map((sale) => sumsOf(sale, view, customerId));
+  if (all.length > 1) countOnce(entries, all);
+  if (!hasOrderId(entries[0]) || !all.some(({ refunded }) => refunded > 0)) return all;
+  const whole = entries.map((sale) => sumsOf(sale, EVERY_LINE, customerId));
+  for (const [i, allowed] of allowedRefunds(entries, whole).entries())
+    if (allowed < whole[i].refunded)
+      all[i].refunded = Math.round(all[i].refunded * (allowed / whole[i].refunded));
+  return all;
+}
+
+/** An order counts on the day of its earliest line, and as a promotion if any of its lines was one. */
+function countOnce(entries: readonly Sale[], all: LedgerDay[]): void {
+  const firsts: (LedgerDay | undefined)[] = [];
+  for (const [i, sums] of all.entries()) {
+    if (sums.orders === 0) continue;
+    const { layer } = entries[i];
+    const known = firsts[layer];
+    const [first, other] = known && known.day <= sums.day ? [known, sums] : [sums, known];
+    firsts[layer] = first;
+    if (!other) continue;
+    first.promotionOrders ||= other.promotionOrders;
+    other.orders = other.promotionOrders = 0;
+  }
+  const own = firsts[OWN];
+  if (own && (firsts[CARRIED] ?? firsts[RESENT])) own.orders = own.promotionOrders = 0;
+}
+
+/** By entry, how much of its refund counts. `whole` has each entry's sums with no filter. */
+function allowedRefunds(entries: readonly Sale[], whole: readonly LedgerDay[]): number[] {
+  const allowed = whole.map(({ refunded }) => refunded);
+  const places = [...entries.keys()].filter((i) => !entries[i].isReplaced);
+
+  // An export may give a refund both in the order's own field and as rows, so the greater counts.
+  const main = places.find((i) => entries[i].version?.isPartial === false);
+  const rows = places.filter((i) => entries[i].version?.isPartial);
+  if (main !== undefined)
+    for (const i of allowed[main] >= sumOf(rows, (i) => allowed[i]) ? rows : [main]) allowed[i] = 0;
+
+  // Refunds never exceed the order. That needs its amount, which daily totals do not keep.
+  const sales = places.filter((i) => sellsSomething(entries[i]));
+  if (sales.length === 0 || sales.some((i) => entries[i].type === 'totals')) return allowed;
+  const saleTimes = new Set(sales.filter((i) => isCounted(entries[i])).map((i) => entries[i].time));
+  // A return on the receipt of a sale is an exchange, and may be of something that was bought earlier.
+  const isExchange = (i: number): boolean =>
+    i !== main &&
+    entries[i].type !== 'refund' &&
+    entries[i].refunded === 0 &&
+    saleTimes.has(entries[i].time);
+  let left =
+    sumOf(sales, (i) => whole[i].spent) - sumOf(places.filter(isExchange), (i) => allowed[i]);
+  const refunds = places.filter((i) => allowed[i] > 0 && !isExchange(i));
+  for (const i of refunds.sort((a, b) => compareRefunds(entries[a], entries[b]))) {
+    allowed[i] = Math.max(0, Math.min(allowed[i], left));
+    left -= allowed[i];
+  }
+  return allowed;
+}
+
+/** By time, and then by content, so that the order of arrival decides nothing. */
+function compareRefunds(a: Sale, b: Sale): number {
+  const textOf = ({ type, lines }: Sale): string => JSON.stringify([type, lines]);
+  return a.time - b.time || (textOf(a) < textOf(b) ? -1 : 1);
+}

@@ -1,0 +1,146 @@
+// The totals in a customer's row are a cache of their sales log: the ledger of days, spend by category,
+// the same for each event filter, and what each trial has measured. Nothing here subtracts.
+import { findOrInsert } from '../../base/sorted.js';
+import { type CustomerRow, filteredOf, type Purchases } from '../customer.js';
+import {
+  addInto,
+  addToLedger,
+  emptyDay,
+  isEmptyDay,
+  type LedgerDay,
+  replaceDays,
+} from '../ledger.js';
+import { covers, type Trial } from '../membership.js';
+import { foldOrder } from './order.js';
+import type { Summary } from './page-summaries.js';
+import {
+  CARRIED,
+  type Category,
+  LAYERS,
+  OWN,
+  RESENT,
+  type Sale,
+  type View,
+  visitCategories,
+} from './sale.js';
+import type { SalesLog } from './sales-log.js';
+
+const purchasesIn = (customer: CustomerRow, { filter }: View): Purchases =>
+  filter === null ? customer : filteredOf(customer, filter);
+
+const emptyCategory = (name: string): Category => ({ name, spent: 0 });
+
+/** For a sale that changes what no other entry comes to. */
+export function addToTotals(customer: CustomerRow, sale: Sale, isNewOrder: boolean): void {
+  const { id, cold, memberships } = customer;
+  for (const view of cold.views) {
+    const sums = foldOrder([sale], view, id)[0];
+    if (isEmptyDay(sums)) continue;
+    if (!isNewOrder) sums.orders = sums.promotionOrders = 0;
+    const purchases = purchasesIn(customer, view);
+    addToLedger(purchases, sums);
+    visitCategories(sale, view, id, (name, spent) => {
+      findOrInsert(purchases.categories, 'name', name, emptyCategory).spent += spent;
+    });
+    if (view.filter === null) for (const { trial } of memberships) addToTrial(trial, sale, sums);
+  }
+}
+
+function addToTrial(trial: Trial | null, sale: Sale, sums: LedgerDay): void {
+  if (!trial || sale.layer !== OWN || sale.type === 'totals' || !covers(trial, sale.time)) return;
+  trial.spent += sums.spent - sums.refunded;
+  trial.lines += sums.lines;
+}
+
+/** The whole orders that these entries belong to. */
+export function ordersOf(log: SalesLog, sales: readonly Sale[]): Sale[][] {
+  const seen = new Set<Sale>();
+  const orders: Sale[][] = [];
+  for (const sale of sales) {
+    if (seen.has(sale)) continue;
+    const entries = log.ofOrder(sale.order);
+    for (const each of entries) seen.add(each);
+    orders.push(entries);
+  }
+  return orders;
+}
+
+/** Applies the corrections that the log has had. It reads only the pages of the days that they concern. */
+export function rebuildTotals(customer: CustomerRow): void {
+  const { id, sales: log, cold } = customer;
+  if (!log.stale) return;
+  const { days, orders: corrected } = log.stale;
+  log.stale = undefined;
+  for (const order of corrected.values()) for (const { day } of log.ofOrder(order)) days.add(day);
+  const sorted = [...days].sort((a, b) => a - b);
+  const hasDayIn = (first: number, last: number): boolean =>
+    sorted.some((day) => day >= first && day <= last);
+  const near = log.where(({ firstDay, lastDay }) => hasDayIn(firstDay, lastDay));
+  const orders = ordersOf(
+    log,
+    near.filter(({ day }) => days.has(day)),
+  );
+  const summary = log.summary();
+  log.firstSaleDay = summary.firstSaleDay;
+  for (const [i, view] of cold.views.entries()) {
+    const byDay = new Map(
+      sorted.map((day) => [day, [emptyDay(day), emptyDay(day), emptyDay(day)]]),
+    );
+    for (const entries of orders)
+      for (const [at, sums] of foldOrder(entries, view, id).entries()) {
+        const layers = byDay.get(sums.day);
+        if (layers) addInto(layers[entries[at].layer], sums);
+      }
+    const purchases = purchasesIn(customer, view);
+    replaceDays(purchases, [...byDay.values()].map(dayOfLayers));
+    purchases.categories = categoriesOfLayers(summary.categories.slice(LAYERS * i));
+  }
+  for (const { trial } of customer.memberships)
+    if (trial && hasDayIn(...daysOf(trial))) measureTrial(customer, trial);
+}
+
+/** Carried totals stay in effect, unless the sales that were sent again are more than they hold. */
+function dayOfLayers([own, carried, resent]: LedgerDay[]): LedgerDay {
+  const old = resent.lines > carried.lines && resent.spent >= carried.spent ? resent : carried;
+  old.refunded = Math.max(carried.refunded, resent.refunded);
+  addInto(own, old);
+  return own;
+}
+
+function categoriesOfLayers(layers: Summary['categories']): Category[] {
+  const spends = layers[OWN] ?? new Map<string, number>();
+  const [carried, resent] = [layers[CARRIED], layers[RESENT]];
+  for (const name of new Set([...(carried?.keys() ?? []), ...(resent?.keys() ?? [])])) {
+    const old = Math.max(carried?.get(name) ?? 0, resent?.get(name) ?? 0);
+    spends.set(name, (spends.get(name) ?? 0) + old);
+  }
+  return [...spends.keys()].sort().map((name) => ({ name, spent: spends.get(name) as number }));
+}
+
+/** With two days to spare, since the time zone may have changed since the trial began. */
+const daysOf = ({ day, days }: Trial): [first: number, last: number] => [day - 2, day + days + 2];
+
+function measureTrial({ id, sales: log, cold }: CustomerRow, trial: Trial): void {
+  [trial.spent, trial.lines] = [trial.summedSpent, trial.summedLines];
+  for (const entries of ordersOf(log, log.between(...daysOf(trial))))
+    for (const [i, sums] of foldOrder(entries, cold.views[0], id).entries())
+      addToTrial(trial, entries[i], sums);
+}
+
+export function measureTrials(customer: CustomerRow): void {
+  for (const { trial } of customer.memberships) if (trial) measureTrial(customer, trial);
+}
+
+/** For a change that turns single sales into daily totals, which have no times. No trial's result changes. */
+export function keepingTrials(customer: CustomerRow, change: () => void): void {
+  const trials = customer.memberships.flatMap(({ trial }) => trial ?? []);
+  const before = trials.map((trial) => ({ ...trial }));
+  change();
+  rebuildTotals(customer);
+  measureTrials(customer);
+  for (const [i, trial] of trials.entries()) {
+    trial.summedSpent += before[i].spent - trial.spent;
+    trial.summedLines += before[i].lines - trial.lines;
+    [trial.spent, trial.lines] = [before[i].spent, before[i].lines];
+  }
+}

@@ -1,0 +1,73 @@
+import { sumOf } from '../base/sum.js';
+import { type BaseModel, baseForecast, fitBase, lengthOf } from './base.js';
+import { type Buyer, outcomesOf } from './buyer.js';
+import { totalSpend } from './buying-history.js';
+import type { AdjustedForecaster } from './forecaster.js';
+import { fitLearned, learnedForecast, maturityOf } from './learned.js';
+import { levelsOf } from './levels.js';
+
+const MIN_BUYERS = 20;
+const MIN_DAYS = 7;
+const MAX_OVER_PAST = 2;
+
+export class FailedFit extends Error {}
+
+/** What the data lacks for a fit, if anything. */
+export function spendShortfall(buyers: readonly Buyer[]): string | undefined {
+  if (buyers.length < MIN_BUYERS) return `${MIN_BUYERS} buyers (has ${buyers.length})`;
+  const days = buyers.reduce((most, { now }) => Math.max(most, now.age + 1), 0);
+  return days < MIN_DAYS ? `${MIN_DAYS} days of purchases (has ${days})` : undefined;
+}
+
+/** Refuses a total that neither all that was ever taken nor the buyers' own pace so far comes near. */
+function checkTotal(model: BaseModel, buyers: readonly Buyer[], total: number): void {
+  const taken = sumOf(buyers, ({ now }) => totalSpend(now));
+  const atPace = sumOf(
+    buyers,
+    ({ now, day, horizonDays }) =>
+      (totalSpend(now) * lengthOf(model, day, horizonDays)) /
+      lengthOf(model, day - now.age - 1, now.age + 1),
+  );
+  if (total > MAX_OVER_PAST * Math.max(taken, atPace))
+    throw new FailedFit(
+      `the fit to ${buyers.length} buyers expects ${total.toFixed(0)} of them in one horizon, and they have only ever spent ${taken.toFixed(0)}`,
+    );
+}
+
+/** The path to the first number in `value` that is not finite. */
+function firstNotFinite(value: unknown, path: string): string | undefined {
+  if (typeof value === 'number') return Number.isFinite(value) ? undefined : path;
+  if (typeof value !== 'object' || value === null) return undefined;
+  return Object.entries(value)
+    .map(([key, inner]) => firstNotFinite(inner, `${path}.${key}`))
+    .find((found) => found !== undefined);
+}
+
+/** The buyers must share one horizon. Throws a FailedFit rather than give a model that is unsound. */
+export function fitForecaster(
+  buyers: readonly Buyer[],
+  months?: readonly number[],
+): AdjustedForecaster {
+  const { horizonDays } = buyers[0];
+  const day = buyers.reduce((newest, buyer) => Math.max(newest, buyer.day), buyers[0].day);
+  const base = fitBase(
+    buyers.map(({ now }) => now),
+    months,
+  );
+  const bases = buyers.map(({ now }) => baseForecast(base, now, horizonDays));
+  checkTotal(
+    base,
+    buyers,
+    sumOf(bases, ({ amount }) => amount),
+  );
+  const outcomes = outcomesOf(buyers);
+  const learned = fitLearned(base, outcomes, horizonDays);
+  const corrected = learned
+    ? buyers.map(({ now }, i) => learnedForecast(learned, now, bases[i]))
+    : bases;
+  const levels = levelsOf(base, buyers, { bases, corrected }, maturityOf(outcomes, horizonDays));
+  const fitted = { ...base, adjustment: { day, horizonDays, learned, ...levels } };
+  const broken = firstNotFinite(fitted, 'spend');
+  if (broken) throw new FailedFit(`the fit to ${buyers.length} buyers left ${broken} not finite`);
+  return fitted;
+}

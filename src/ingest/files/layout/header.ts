@@ -1,0 +1,97 @@
+import { printable, quote } from '../../../events/refusal.js';
+import { isBlank } from '../cells/cells.js';
+import { isDate } from '../cells/dates.js';
+import { splitNumber } from '../cells/numbers.js';
+import { cellsOf, modeOf, type TableRow } from '../formats/table.js';
+import { type ColumnChoices, normalise, rolesOf } from './roles.js';
+
+const MAX_TITLES = 50;
+
+/** A table's headers, and the first rows below them. */
+export class Head {
+  /** Positions from 1 where there is no header. */
+  readonly headers: string[];
+  readonly hasHeader: boolean;
+  /** How many filled rows stand above the header, or above the data. */
+  readonly titles: number;
+  /** The line of the header, or else of the first row. */
+  readonly line: number;
+  readonly rows: string[][];
+
+  constructor(sample: TableRow[], choices: ColumnChoices) {
+    const all = sample.map(cellsOf);
+    const { at, hasHeader } = findStart(all, choices);
+    const width = modeOf(all.slice(at).map((cells) => cells.length)).value;
+    this.hasHeader = hasHeader;
+    this.titles = at;
+    this.line = sample[at].line;
+    this.headers = hasHeader ? all[at] : Array.from({ length: width }, (_, i) => String(i + 1));
+    // A delimiter that ends the header alone makes no column.
+    while (this.headers.length > width && this.headers.at(-1) === '') this.headers.pop();
+    this.rows = all.slice(at + (hasHeader ? 1 : 0)).filter((cells) => !this.isHeader(cells));
+  }
+
+  isHeader(cells: string[]): boolean {
+    return (
+      this.hasHeader && this.headers.every((h, i) => normalise(h) === normalise(cells[i] ?? ''))
+    );
+  }
+
+  /** The filled cells of a column, in the first rows. */
+  cells(index: number): string[] {
+    return this.rows.map((row) => row[index] ?? '').filter((cell) => !isBlank(cell));
+  }
+
+  /** A column's name in messages. */
+  name(index: number): string {
+    return printable(this.headers[index].slice(0, 60)) || String(index + 1);
+  }
+
+  list(): string {
+    const shown = this.hasHeader ? this.headers : (this.rows[0] ?? []);
+    return shown.slice(0, 80).map(quote).join(', ');
+  }
+
+  /** The columns with this header: those spelt just so, or else in any case and spacing. */
+  named(name: string): number[] {
+    const all = [...this.headers.keys()];
+    const exact = all.filter((i) => this.headers[i] === name);
+    const key = normalise(name);
+    return exact.length > 0 || !key ? exact : all.filter((i) => normalise(this.headers[i]) === key);
+  }
+}
+
+const isValue = (cell: string): boolean => isDate(cell) || splitNumber(cell) !== undefined;
+
+/** How many roles a row's cells name. */
+export function rolesNamed(cells: string[], choices: ColumnChoices = {}): number {
+  if (cells.some(isDate)) return 0;
+  const chosen = Object.values(choices).map((choice) => normalise(String(choice)));
+  const isNamed = (cell: string): boolean =>
+    !isValue(cell) && (rolesOf(cell).length > 0 || chosen.includes(normalise(cell)));
+  return new Set(cells.filter(isNamed)).size;
+}
+
+function findStart(all: string[][], choices: ColumnChoices): { at: number; hasHeader: boolean } {
+  const filled = all.map((cells) => cells.filter(Boolean).length);
+  const usual = modeOf(filled.filter((count) => count > 1)).value;
+  const top = all.slice(0, MAX_TITLES);
+  const isWide = (i: number): boolean => filled[i] >= Math.min(2, usual) && filled[i] * 2 > usual;
+  const isData = (cells: string[], i: number): boolean => filled[i] >= usual && cells.some(isValue);
+  // A title may hold a date or a number, but two full rows of them in a row are data.
+  const data = top.findIndex((cells, i) => isData(cells, i) && isData(all[i + 1] ?? [], i + 1));
+  const above = data < 0 || usual <= 2 ? top : top.slice(0, data + 1);
+  const scores = above.map((cells, i) => (isWide(i) ? rolesNamed(cells, choices) : 0));
+  const best = Math.max(...scores);
+  if (best >= 2) return { at: scores.indexOf(best), hasHeader: true };
+  const words = above.findIndex((cells, i) => filled[i] >= usual && !cells.some(isValue));
+  if (words >= 0 && (data < 0 || words < data)) return { at: words, hasHeader: true };
+  const at = Math.max(
+    0,
+    top.findIndex((_, i) => isWide(i)),
+  );
+  // A header may hold a number, such as a year.
+  const hasHeader =
+    !top[at].some(isValue) || (scores[at] > 0 && rolesOf(top[at][0]).includes('customer'));
+  return { at, hasHeader };
+}

@@ -1,0 +1,147 @@
+import { basename } from 'node:path';
+import { Fault } from '../../../base/errors.js';
+import { typeWords } from '../cells/cells.js';
+import { isDate } from '../cells/dates.js';
+import { collect } from '../formats/row.js';
+import { holdsForMost, sampleOf, type Table } from '../formats/table.js';
+import type { Part } from '../part.js';
+import type { Reading } from '../reading.js';
+import type { Remarks } from '../remarks.js';
+import { type RowReader, SalesReader } from '../row-reader.js';
+import { findColumns } from './columns.js';
+import { findCustomerTable, profileReader } from './customer-table.js';
+import { Head } from './header.js';
+import { findIdPairs, pairReader } from './id-pairs.js';
+import { type OrderLayout, orderLayoutOf } from './order-columns.js';
+import { ALL_ROLES, type ColumnChoices, type Columns } from './roles.js';
+
+/** What a table's first rows show it to be. */
+export interface Layout {
+  table: Table;
+  head: Head;
+  columns: Columns;
+  kind: Part['kind'];
+  orders?: OrderLayout;
+  /** Creates the row reader for one pass over the table. */
+  newReader(remarks: Remarks): RowReader;
+}
+
+const MAX_COLUMNS = 16_384;
+
+export class EmptyTable extends Fault {}
+
+function describeSales(head: Head, columns: Columns, reading: Reading): string[] {
+  const choices: ColumnChoices = {};
+  const mapping = ALL_ROLES.flatMap((role) => {
+    const index = columns[role];
+    if (index === undefined) return [];
+    const isNamed = head.hasHeader && head.named(head.headers[index]).length === 1;
+    choices[role] = isNamed && /\D/.test(head.headers[index]) ? head.headers[index] : index + 1;
+    return `${role}=${head.name(index)}`;
+  });
+  reading.onUnderstood({ columns: choices });
+  const lines = [`reading ${mapping.join(', ')}`];
+  if ((columns.amount ?? columns.price ?? columns.orderTotal) === undefined) {
+    lines.push(
+      'no amount or price column, so monetary is 0. --columns amount=HEADER or price=HEADER names one.',
+    );
+  }
+  const ids = head.cells(columns.customer as number);
+  const isBare = Object.values(columns).filter((index) => index !== undefined).length === 2;
+  if (isBare && head.headers.length > 2 && new Set(ids).size === ids.length) {
+    lines.push(
+      'each row counts as a purchase. If it is a list of customers, pass --customer-table FILE.',
+    );
+  }
+  const typeOf = typeWords(reading.types);
+  const isBehaviour = (cell: string): boolean => ![undefined, 'purchase'].includes(typeOf(cell));
+  const typed = [...head.headers.keys()].find(
+    (i) =>
+      columns.type === undefined &&
+      i !== columns.status &&
+      holdsForMost(head.cells(i).slice(0, 200), isBehaviour),
+  );
+  if (typed !== undefined && reading.choices.type === undefined) {
+    lines.push(
+      `warning: each row counts as a purchase, yet column ${head.name(typed)} holds other types of event. --columns type=${head.name(typed)} reads it.`,
+    );
+  }
+  if (columns.orderTotal !== undefined && columns.order === undefined) {
+    const counted =
+      columns.item === undefined ? 'on every row' : 'once for each customer, time and total';
+    lines.push(
+      `no order column, so ${head.name(columns.orderTotal)} counts ${counted}. --columns order=HEADER names one.`,
+    );
+  }
+  const [zone] = head.named('Time Zone');
+  if (zone !== undefined && columns.timeZone === undefined) {
+    lines.push(
+      `${head.name(zone)} is not read: times are taken as ${reading.calendar.timeZone}. Set timeZone in a config.`,
+    );
+  }
+  return lines;
+}
+
+function describeCustomers(head: Head, id: number): string {
+  const dated = [...head.headers.keys()].find(
+    (i) => i !== id && holdsForMost(head.cells(i), isDate),
+  );
+  const attributes = head.headers.filter((header, i) => header !== '' && i !== id).length;
+  return `a customer table, with one row a customer and no sales: customer=${head.name(id)}, and ${attributes} attributes. If these are sales, name their date with --columns time=${dated === undefined ? 'HEADER' : head.name(dated)}.`;
+}
+
+/** Finds a table's header and columns, and says what it found. */
+export async function findLayout(table: Table, reading: Reading): Promise<Layout> {
+  const sample = await sampleOf(table.rows(), (cursor) =>
+    collect(cursor, (row) =>
+      row.isEmpty() ? undefined : { line: row.line, text: row.text, fields: row.fields },
+    ),
+  );
+  if (sample.length === 0) throw new EmptyTable(`${table.name} is empty.`);
+  const wide = sample.find(({ fields }) => Array.isArray(fields) && fields.length > MAX_COLUMNS);
+  if (wide) {
+    throw new Fault(
+      `${table.name}:${wide.line}: the row has over ${MAX_COLUMNS} fields. Is this CSV?`,
+    );
+  }
+  const head = new Head(sample, reading.choices);
+  const say = (lines: string[]): void => {
+    const header = head.hasHeader ? `header on line ${head.line}` : 'no header';
+    const titles = head.titles > 0 ? `, ${head.titles} rows above skipped` : '';
+    const start = head.hasHeader && head.titles === 0 ? '' : `; ${header}${titles}`;
+    for (const line of [table.format + start, ...lines]) reading.say(`${table.name}: ${line}`);
+  };
+
+  const pair = findIdPairs(head);
+  if (pair) {
+    const [person, previous] = pair.map((index) => head.name(index));
+    say([`pairs of ids: each ${previous} is merged into the ${person} beside it`]);
+    const newReader = (remarks: Remarks): RowReader => pairReader(head, pair, remarks);
+    return { table, head, columns: { customer: pair[0] }, kind: 'other', newReader };
+  }
+  const idNotes: string[] = [];
+  const id = findCustomerTable(table.name, head, reading, idNotes);
+  if (id !== undefined) {
+    const newReader = (remarks: Remarks): RowReader =>
+      profileReader(table, head, id, reading, remarks);
+    reading.onUnderstood({ customerTables: [basename(table.name)] });
+    say([describeCustomers(head, id), ...idNotes]);
+    return { table, head, columns: { customer: id }, kind: 'customers', newReader };
+  }
+  const notes: string[] = [];
+  const found = findColumns(table, head, reading, notes);
+  const { columns, platform } = found;
+  const orders = orderLayoutOf(head, columns, platform, reading, notes);
+  if (platform) notes.unshift(`it is ${platform.name}'s, so an order counts for what was paid.`);
+  say([...describeSales(head, columns, reading), ...notes]);
+  const newReader = (remarks: Remarks): RowReader =>
+    new SalesReader(table, head, found, orders, reading, remarks);
+  return {
+    table,
+    head,
+    columns,
+    kind: columns.order === undefined ? 'sales' : 'orders',
+    orders,
+    newReader,
+  };
+}

@@ -1,0 +1,40 @@
+import type { Calendar } from '../../events/calendar.js';
+import type { TypeMeaning } from './cells/cells.js';
+import type { DateOrder } from './cells/dates.js';
+import type { DecimalMark } from './cells/numbers.js';
+import type { StatusMeaning } from './cells/statuses.js';
+import type { Currencies } from './currencies.js';
+import type { ColumnChoices } from './layout/roles.js';
+
+/** What was detected in a table, as the config settings that would give the same result. */
+export interface Understood {
+  columns?: ColumnChoices;
+  customerTables?: string[];
+  dateOrder?: DateOrder;
+  decimal?: DecimalMark;
+}
+
+/** The user's options for reading a command's files, and the callbacks that report on the reading. */
+export interface Reading {
+  calendar: Calendar;
+  choices: ColumnChoices;
+  /** Whether `choices` may be meant for another file, so that a customer table need not fit. */
+  areChoicesShared: boolean;
+  /** Further columns of a sales file, to keep as attributes. */
+  attributes: readonly string[];
+  customerTables: readonly string[];
+  dateOrder: DateOrder | undefined;
+  decimal: DecimalMark | undefined;
+  delimiter: string | undefined;
+  encoding: string | undefined;
+  types: Record<string, TypeMeaning>;
+  statuses: Record<string, StatusMeaning>;
+  /** The events go on to a service, so each has an id and keeps its currency. */
+  isPassedOn: boolean;
+  maxExpansion: number;
+  currencies: Currencies;
+  /** Called with the number of bytes of the current file that have been read. */
+  onProgress(bytes: number): void;
+  onUnderstood(understood: Understood): void;
+  say(message: string): void;
+}

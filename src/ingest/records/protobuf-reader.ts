@@ -1,0 +1,92 @@
+// Reads Protobuf as the JSON of the same message would be, under the names of its `.proto`.
+import protobuf, { type Field, type Type } from 'protobufjs';
+import { ByteReader } from '../../base/byte-reader.js';
+import { decimalOf } from '../sources/values.js';
+import { messagesIn, messagesOf } from './protobuf-schema.js';
+
+type Fields = Record<string, unknown>;
+
+const pad = (value: unknown, digits: number): string => String(value).padStart(digits, '0');
+const wrapped = ({ value }: Fields): unknown => value;
+
+/** By full name, those that stand for one value. Their fields are plain already. */
+const SCALARS = new Map<string, (fields: Fields) => unknown>([
+  [
+    '.google.protobuf.Timestamp',
+    ({ seconds, nanos }) => Number(seconds) * 1e3 + Math.floor(Number(nanos) / 1e6),
+  ],
+  ...'Double Float Int64 UInt64 Int32 UInt32 Bool String Bytes'
+    .split(' ')
+    .map((kind) => [`.google.protobuf.${kind}Value`, wrapped] as const),
+  ['.google.protobuf.Struct', ({ fields }) => fields],
+  ['.google.protobuf.ListValue', ({ values }) => values],
+  [
+    '.google.protobuf.Value',
+    (fields) =>
+      Object.entries(fields).find(
+        ([name, value]) => value !== undefined && !/^null/.test(name),
+      )?.[1],
+  ],
+  ['.confluent.type.Decimal', ({ value, scale }) => decimalOf(value, scale)],
+  ['.google.type.Decimal', wrapped],
+  [
+    '.google.type.Date',
+    ({ year, month, day }) => `${pad(year, 4)}-${pad(month, 2)}-${pad(day, 2)}`,
+  ],
+]);
+
+function plainItem({ resolvedType: type, long }: Field, value: unknown): unknown {
+  if (type instanceof protobuf.Type) return plain(type, value as Fields);
+  if (type) return type.valuesById[value as number] ?? value;
+  if (!long) return value;
+  const digits = String(value);
+  return Number.isSafeInteger(Number(digits)) ? Number(digits) : digits;
+}
+
+function plainField(field: Field, message: Fields): unknown {
+  const value = message[field.name];
+  if (field.repeated) return (value as unknown[]).map((item) => plainItem(field, item));
+  if (field.map) {
+    const entries = Object.entries(value as Fields);
+    return Object.fromEntries(entries.map(([key, item]) => [key, plainItem(field, item)]));
+  }
+  if (Object.hasOwn(message, field.name) && value !== null) return plainItem(field, value);
+  // proto3 sends no zero. It is a value all the same, unless the field can tell that it is unset.
+  const isUnset =
+    field.resolvedType instanceof protobuf.Type ||
+    (field.hasPresence && field.options?.default === undefined);
+  return isUnset ? undefined : plainItem(field, field.typeDefault);
+}
+
+function plain(type: Type, message: Fields): unknown {
+  const fields = Object.fromEntries(
+    type.fieldsArray.map((field) => [field.name, plainField(field, message)]),
+  );
+  const scalar = SCALARS.get(type.fullName);
+  return scalar ? scalar(fields) : fields;
+}
+
+/** The way to the message's type among those of its schema. A lone 0 is short for the first. */
+function readIndexes(reader: ByteReader): number[] {
+  const count = reader.signed();
+  if (count < 0 || count > reader.remaining) throw new Error('invalid message indexes');
+  return count === 0 ? [0] : Array.from({ length: count }, () => reader.signed());
+}
+
+/** `framing` is what follows the schema's id, in the header or in the value. */
+export function protobufReader(
+  schemas: readonly string[],
+): (framing: Buffer, value?: Buffer) => unknown {
+  const top = messagesOf(schemas);
+  return (framing, value) => {
+    const reader = new ByteReader(framing);
+    const indexes = readIndexes(reader);
+    let type: Type | undefined;
+    for (const index of indexes) {
+      type = (type ? messagesIn(type) : top)[index];
+      if (!type) throw new Error(`it has no message at ${indexes.join('.')}`);
+    }
+    const message = (type as Type).decode(value ?? reader.take(reader.remaining));
+    return plain(type as Type, message as unknown as Fields);
+  };
+}

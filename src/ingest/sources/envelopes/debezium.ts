@@ -1,0 +1,145 @@
+// Debezium's change events. A change is the difference between the events of two versions of a row.
+import { LRUCache } from 'lru-cache';
+import type { Calendar } from '../../../events/calendar.js';
+import type { WireEvent } from '../../../events/event-schema.js';
+import { Refusal } from '../../../events/refusal.js';
+import { parseIsoTime } from '../../../events/time.js';
+import { type Message, parseBody } from '../message.js';
+import type { Rules } from '../rules.js';
+import { isRecord, valueAt } from '../values.js';
+import { withDecimals } from './connect-schema.js';
+
+const ROW_CHANGES = new Set<unknown>(['c', 'u', 'd', 'r']);
+const FIXED = new Set<unknown>(['purchase', 'refund']);
+
+const orderOf = ({ type, orderId }: WireEvent): string | undefined =>
+  type === 'order' ? String(orderId) : undefined;
+
+function changeIn({ body }: Message): unknown {
+  const isWrapped = isRecord(body) && 'schema' in body && 'payload' in body;
+  return isWrapped ? withDecimals(body.payload, body.schema as object) : withDecimals(body);
+}
+
+export class Debezium {
+  /** Of recent orders, the time that their last version gave, and the one that it was given. */
+  readonly #versions = new LRUCache<string, { said: number; given: number }>({ max: 10_000 });
+
+  constructor(private readonly calendar: Calendar) {}
+
+  /** `keyed` marks an order as one that is found by its id alone. */
+  read(message: Message, rules: Rules, keyed: (event: WireEvent) => WireEvent): WireEvent[] {
+    const change = changeIn(message);
+    if (change === null) return [];
+    if (!isRecord(change) || typeof change.op !== 'string') {
+      const reason =
+        'the message is no Debezium change: it has no op. If it is a bare row, set no envelope';
+      throw new Refusal('invalid', reason);
+    }
+    if (!ROW_CHANGES.has(change.op)) return [];
+    const rowOf = (row: unknown): Message =>
+      // MongoDB's connector gives a document as text.
+      message.with(typeof row === 'string' ? parseBody(Buffer.from(row)) : row, change);
+    const historic = change.op === 'r' || undefined;
+    const changedAt = change.ts_ms ?? valueAt(change, ['source', 'ts_ms']) ?? message.receivedAt;
+    const defaults = {
+      // The mapped event is validated like any other.
+      updatedAt: changedAt as WireEvent['updatedAt'],
+      historic,
+      endsHistory: historic && (valueAt(change, ['source', 'snapshot']) === 'last' || undefined),
+    };
+    const after = change.op === 'd' ? [] : rules.eventsOf(rowOf(change.after), defaults);
+    const earlier = rowOf(change.before);
+    const before = isWhole(earlier, rules) ? countedOf(earlier, rules, defaults) : undefined;
+    const events = before ? difference(before, after) : after;
+    if (!before && after.length === 0 && change.op !== 'c' && change.op !== 'r')
+      events.push(
+        ...withdrawn(change.op === 'd' ? earlier : rowOf(change.after), change.op, rules, defaults),
+      );
+    const ordered = this.#inOrder(events);
+    return [...formerOwners(before ?? [], ordered), ...ordered.map(keyed)];
+  }
+
+  /** Several changes of a row often share a time, and then the log's order must decide. */
+  #inOrder(events: WireEvent[]): WireEvent[] {
+    for (const event of events) {
+      const order = orderOf(event);
+      const { updatedAt } = event;
+      const said =
+        typeof updatedAt === 'string' ? parseIsoTime(updatedAt, this.calendar) : updatedAt;
+      if (order === undefined || typeof said !== 'number') continue;
+      const last = this.#versions.get(order);
+      const given = last && said >= last.said ? Math.max(said, last.given + 1) : said;
+      if (!last || said >= last.said) this.#versions.set(order, { said, given });
+      event.updatedAt = given;
+    }
+    return events;
+  }
+}
+
+/** By default PostgreSQL gives only the key of an old row, with null, 0 or 1970 in the other columns. */
+function isWhole(row: Message, rules: Rules): boolean {
+  const time = rules.peek('time', row);
+  return isRecord(row.body) && time !== undefined && !String(time).startsWith('1970');
+}
+
+/** An old row that cannot be read has not been counted. */
+function countedOf(row: Message, rules: Rules, defaults: object): WireEvent[] {
+  try {
+    return rules.eventsOf(row, defaults);
+  } catch (error) {
+    if (error instanceof Refusal) return [];
+    throw error;
+  }
+}
+
+/** For a row that is deleted, or no longer meets `when`, and whose earlier version is not known. */
+function withdrawn(
+  row: Message,
+  op: string,
+  rules: Rules,
+  { updatedAt }: { updatedAt: unknown },
+): WireEvent[] {
+  const [type, orderId] = [rules.peek('type', row), rules.peek('orderId', row)];
+  // The other columns of a deleted row may hold 0 or an empty text.
+  const customerId = (op === 'd' && rules.peek('customerId', row)) || undefined;
+  if (type === 'order' && orderId !== undefined)
+    return [cancelled({ type, customerId, orderId, time: updatedAt, updatedAt } as WireEvent)];
+  if (op !== 'd' || (type !== undefined && type !== 'order' && !FIXED.has(type))) return [];
+  throw new Refusal(
+    'invalid',
+    'a deleted row can be found only if it is an order whose orderId is its primary key. Otherwise, on PostgreSQL, set REPLICA IDENTITY FULL on the table',
+  );
+}
+
+/** An order that an earlier release stored has no record of its owner, but the old row names them. */
+function formerOwners(before: WireEvent[], after: WireEvent[]): WireEvent[] {
+  return before.flatMap((old) => {
+    const now = after.find((event) => old.type === 'order' && orderOf(event) === orderOf(old));
+    if (!now || String(now.customerId) === String(old.customerId)) return [];
+    return cancelled({
+      ...old,
+      updatedAt: typeof now.updatedAt === 'number' ? now.updatedAt - 1 : now.updatedAt,
+    });
+  });
+}
+
+function cancelled({ type, customerId, orderId, time, updatedAt }: WireEvent): WireEvent {
+  return { type, customerId, orderId, time, updatedAt, status: 'cancelled' };
+}
+
+function difference(before: WireEvent[], after: WireEvent[]): WireEvent[] {
+  const textOf = (event: WireEvent): string => JSON.stringify({ ...event, updatedAt: undefined });
+  const fixed = before.filter(({ type }) => FIXED.has(type)).map(textOf);
+  if (!fixed.every((text) => after.some((event) => textOf(event) === text))) {
+    const reason =
+      'the row of a purchase or refund was changed or deleted, and only an order can be. Map type to "order"';
+    throw new Refusal('invalid', reason);
+  }
+  const standing = new Set(after.map(orderOf));
+  return [
+    ...before
+      .filter((event) => event.type === 'order' && !standing.has(orderOf(event)))
+      .map(cancelled),
+    ...after.filter((event) => !fixed.includes(textOf(event))),
+  ];
+}

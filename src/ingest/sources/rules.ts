@@ -1,0 +1,58 @@
+import type { WireEvent } from '../../events/event-schema.js';
+import { printable, Refusal } from '../../events/refusal.js';
+import { Formula } from './formula.js';
+import { type Defaults, Mapping, type MapSpec } from './mapping.js';
+import type { Message } from './message.js';
+
+/** Each rule whose conditions all hold makes one event of a message. */
+export interface RuleSpec {
+  when: string[];
+  map: MapSpec;
+}
+
+/** The rules of one source, compiled. */
+export class Rules {
+  readonly formulas: Formula[];
+  readonly #rules: { conditions: Formula[]; mapping: Mapping }[];
+
+  constructor(specs: readonly RuleSpec[]) {
+    this.#rules = specs.map(({ when, map }) => ({
+      conditions: when.map((text) => new Formula(text)),
+      mapping: new Mapping(map),
+    }));
+    this.formulas = this.#rules.flatMap(({ conditions, mapping }) => [
+      ...conditions,
+      ...mapping.formulas,
+    ]);
+  }
+
+  /** Throws a `Refusal`. */
+  eventsOf(message: Message, defaults?: Defaults): WireEvent[] {
+    const events: WireEvent[] = [];
+    try {
+      for (const { conditions, mapping } of this.#rules) {
+        if (!conditions.every((each) => each.holds(message.body, message))) continue;
+        const event = mapping.eventOf(message, defaults);
+        if (event) events.push(event);
+      }
+    } catch (error) {
+      if (error instanceof Refusal) throw error;
+      throw new Refusal('invalid', printable(`when fails: ${(error as Error).message}`));
+    }
+    return events;
+  }
+
+  /** What any of the mappings makes of a field, whether or not its rule holds. */
+  peek(field: Parameters<Mapping['peek']>[0], message: Message): unknown {
+    return this.#rules
+      .map(({ mapping }) => mapping.peek(field, message))
+      .find((value) => value !== undefined);
+  }
+
+  /** How a field is mapped, for an error's sake. */
+  textOf(field: string): string | undefined {
+    const texts = new Set(this.#rules.map(({ mapping }) => Reflect.get(mapping.spec, field)));
+    const [text] = texts;
+    return texts.size === 1 && typeof text === 'string' ? text : undefined;
+  }
+}

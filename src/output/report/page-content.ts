@@ -1,5 +1,0 @@
-import type { ReplayData } from '../replay/replay-data.js';
-import type { PageData } from './page-data.js';
-
-/** What a page that stands alone holds: a report, or a replay. */
-export type PageContent = PageData | { replay: ReplayData };

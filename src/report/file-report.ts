@@ -1,0 +1,53 @@
+import { gzipSync } from 'node:zlib';
+import { buildPageData, type Provenance } from './build-page-data.js';
+import type { HeadCount } from './head-count.js';
+import type { Members, PageData } from './page-data.js';
+import { renderPage } from './page-html.js';
+import { segmentIn } from './population.js';
+import type { Analysis } from './results/analysis.js';
+
+/** A larger table is not worth packing, since it would not fit. */
+export const MAX_TABLE_BYTES = 6_000_000;
+const MAX_REPORT_BYTES = 4_900_000;
+
+type Subject = keyof PageData['members'];
+
+export interface FileReport extends Omit<Provenance, 'waiting' | 'members'> {
+  headCount: HeadCount;
+  /** The text of customers.csv and journeys.csv, where they are small enough. */
+  tables: Partial<Record<Subject, string>>;
+}
+
+function pack(csv: string, subject: Subject, analysis: Analysis): string {
+  const rows = subject === 'customer' ? analysis.customers : analysis.journeys;
+  const segments = analysis.settings.segmentations
+    .filter((each) => each.subject === subject && each.name in analysis.overview.segmentations)
+    .map(({ name }) => [name, rows.map(({ labels }) => segmentIn(labels, name))]);
+  const members: Members = { csv, segments: Object.fromEntries(segments) };
+  return gzipSync(JSON.stringify(members), { level: 3 }).toString('base64');
+}
+
+/** The text of report.html. */
+export function renderReport(
+  analysis: Analysis,
+  { headCount, tables, ...provenance }: FileReport,
+): string {
+  const { customers, journeys, journeyCount, overview, waiting } = analysis;
+  const population = { ...analysis, hasStickyLabels: false };
+  const data = buildPageData(population, [], { ...provenance, waiting, members: {} });
+  headCount.putInto(data);
+  const isWhole = {
+    customer: customers.length === overview.customers,
+    journey: journeys.length === journeyCount,
+  };
+  // The members take whatever room the charts have left.
+  let room = MAX_REPORT_BYTES - Buffer.byteLength(renderPage(data).html);
+  for (const subject of ['customer', 'journey'] as const) {
+    const csv = tables[subject];
+    const packed = isWhole[subject] && csv && pack(csv, subject, analysis);
+    if (!packed || packed.length > room) continue;
+    data.members[subject] = packed;
+    room -= packed.length;
+  }
+  return renderPage(data).html;
+}

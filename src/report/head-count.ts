@@ -1,0 +1,63 @@
+import type { Customer } from '../customers/customer.js';
+import type { Subject } from '../models/definitions/subject.js';
+import { FunnelCount } from './funnel.js';
+import { Leaders } from './leaders.js';
+import type { Detail, PageData, Totals } from './page-data.js';
+import type { Fitted } from './results/analysis.js';
+import { addToTotals, emptyTotals } from './totals.js';
+
+/** One partition's part of a head count. */
+export interface HeadCounts {
+  totals: Totals;
+  funnel: number[];
+  leaders: Detail['leaders'][];
+}
+
+/** The figures of a file's report that count everyone, however large the file. */
+export class HeadCount {
+  readonly funnel = new FunnelCount();
+  readonly #totals: Totals;
+  readonly #leaders: Leaders[];
+
+  constructor(private readonly fitted: Fitted) {
+    const { models, settings } = fitted;
+    this.#totals = emptyTotals(settings);
+    this.#leaders = models
+      .active(settings.segmentations)
+      .map(({ segmentation }) => new Leaders(segmentation));
+  }
+
+  get counts(): HeadCounts {
+    return {
+      totals: this.#totals,
+      funnel: this.funnel.counts,
+      leaders: this.#leaders.map(({ all }) => all),
+    };
+  }
+
+  add(customer: Customer, subject: Subject, predicted: number | undefined): void {
+    addToTotals(this.#totals, this.fitted, customer, predicted);
+    for (const leaders of this.#leaders) leaders.add(customer, subject);
+  }
+
+  merge({ totals, funnel, leaders }: HeadCounts): void {
+    const own = this.#totals;
+    for (const figure of ['sampled', 'buyers', 'revenue'] as const) own[figure] += totals[figure];
+    if (totals.predicted !== null) own.predicted = (own.predicted ?? 0) + totals.predicted;
+    for (const [segmentation, sums] of Object.entries(totals.predictedBySegment)) {
+      own.predictedBySegment[segmentation] ??= {};
+      const into = own.predictedBySegment[segmentation];
+      for (const id in sums) into[id] = (into[id] ?? 0) + sums[id];
+    }
+    for (const [steps, count] of funnel.entries()) this.funnel.counts[steps] += count;
+    for (const [i, all] of leaders.entries())
+      for (const leader of all) this.#leaders[i].offer(leader);
+  }
+
+  putInto(data: PageData): void {
+    data.totals = { ...this.#totals, of: this.#totals.sampled };
+    data.funnel = this.funnel.scaledTo(0);
+    for (const { segmentation, all } of this.#leaders)
+      data.details[segmentation.name].leaders = all;
+  }
+}

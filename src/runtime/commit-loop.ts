@@ -1,0 +1,113 @@
+import type { Remote } from '../base/thread.js';
+import { Wakeup } from '../base/wakeup.js';
+import { wallNow } from '../base/wall-clock.js';
+import type { WebhookSecrets } from '../destinations/webhook/secrets.js';
+import type { Outputs } from '../engine/outputs.js';
+import type { Partition } from '../engine/partition.js';
+import type { SweepResult } from '../engine/sweep-schedule.js';
+import type { EventBatch } from '../events/event-batch.js';
+import type { Settings } from '../models/definitions/settings.js';
+import { answer } from './answer.js';
+import { PartitionAudiences } from './partition-audiences.js';
+import { headlineTeller, type PartitionHost } from './partition-host.js';
+import type { Answer, StoreQuestion } from './question.js';
+import { Sweeper } from './sweeper.js';
+
+/** A round blocks the thread, but in a larger one more events share a customer's row and record. */
+export const ROUND_BYTES = 2 ** 19;
+
+/** Folds a batch into the partition. */
+export type Apply = (events: EventBatch) => ReturnType<Partition['apply']>;
+
+/** Where a partition's input comes from and its commits go: a data folder, or Kafka. */
+export interface Backend {
+  /** Starts a commit, and returns what collects its outputs. */
+  begin(): Outputs;
+  /** Takes up to `ROUND_BYTES` of waiting input, and folds it with `apply`. */
+  round(apply: Apply, signal: AbortSignal): Promise<void>;
+  /** How long to wait before one more round, or undefined if it is time to commit. */
+  lingerMs(): number | undefined;
+  /** Makes the changed rows, the outputs and the input position durable, all or nothing. */
+  commit(): Promise<void>;
+  /** Tells senders and the learner what has been committed. */
+  acknowledge(swept: SweepResult | undefined): Promise<void>;
+  /** Whether the next commit should start at once. */
+  readonly hasWork: boolean;
+}
+
+interface LoopContext {
+  settings: Settings;
+  webhookSecrets: WebhookSecrets;
+  host: Remote<PartitionHost>;
+}
+
+/** Runs one partition, commit after commit. Nothing leaves the partition before it is durable. */
+export class CommitLoop {
+  readonly work = new Wakeup();
+  readonly #audiences: PartitionAudiences;
+  readonly #sweeper: Sweeper;
+  readonly #tellHeadline: () => void;
+  #committing: Promise<void> | undefined;
+
+  constructor(
+    index: number,
+    private readonly partition: Partition,
+    context: LoopContext,
+    sweepCpuShare: () => number,
+  ) {
+    this.#audiences = new PartitionAudiences(index, partition, context, () => this.work.notify());
+    this.#sweeper = new Sweeper(partition, sweepCpuShare);
+    this.#tellHeadline = headlineTeller(index, partition, context.host);
+  }
+
+  /** Call it once the partition's rows are in the present format, and before `answer` or `run`. */
+  async start(): Promise<void> {
+    this.#tellHeadline();
+    await this.#audiences.webhooks.start();
+  }
+
+  answer<Asked extends StoreQuestion>(question: Asked): Promise<Answer<Asked>> {
+    if (question.about === 'closure' || question.about === 'undo') this.work.notify();
+    return answer(question, this.partition, this.#audiences);
+  }
+
+  /** Resolves when the commit that is being written, if any, is durable. */
+  async committed(): Promise<void> {
+    await this.#committing;
+  }
+
+  /** Ends after the commit that is open when `signal` aborts. */
+  async run(backend: Backend, signal: AbortSignal): Promise<void> {
+    const { webhooks } = this.#audiences;
+    try {
+      while (!signal.aborted) {
+        const swept = await this.#fill(backend, signal);
+        this.#committing = backend.commit();
+        await this.#committing;
+        this.#audiences.onCommitted();
+        this.#tellHeadline();
+        await backend.acknowledge(swept);
+        const hasWork = backend.hasWork || webhooks.hasWork;
+        await this.work.wait(hasWork ? 0 : this.#sweeper.waitMs(), signal);
+      }
+    } finally {
+      webhooks.close();
+    }
+  }
+
+  /** Runs rounds until it is time to commit. Returns the result of a sweep that ended meanwhile. */
+  async #fill(backend: Backend, signal: AbortSignal): Promise<SweepResult | undefined> {
+    const outputs = backend.begin();
+    const apply: Apply = (events) => this.partition.apply(events, wallNow(), outputs);
+    let swept: SweepResult | undefined;
+    do {
+      this.#audiences.webhooks.applyEdits();
+      swept ??= await this.#sweeper.step(outputs);
+      await backend.round(apply, signal);
+      const lingerMs = backend.lingerMs();
+      if (lingerMs === undefined || signal.aborted) break;
+      await this.work.wait(swept ? lingerMs : Math.min(lingerMs, this.#sweeper.waitMs()));
+    } while (!signal.aborted);
+    return swept;
+  }
+}

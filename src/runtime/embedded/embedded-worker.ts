@@ -1,0 +1,127 @@
+// The thread that holds the data folder's one partition. The main thread keeps HTTP and the learner.
+
+import { Unavailable } from '../../base/errors.js';
+import type { Remote } from '../../base/thread.js';
+import { wallNow } from '../../base/wall-clock.js';
+import type { Config } from '../../config/schema.js';
+import { toSettings } from '../../config/to-settings.js';
+import type { WebhookSecrets } from '../../destinations/webhook/secrets.js';
+import { Partition } from '../../engine/partition.js';
+import type { Refusal } from '../../events/refusal.js';
+import type { Fitted } from '../../models/learner.js';
+import type { Model } from '../../models/model.js';
+import { upgradePartition } from '../../store/migrations/partition.js';
+import { CommitLoop } from '../commit-loop.js';
+import type { Refused } from '../dead-letter.js';
+import { logOf } from '../partition-host.js';
+import type { Answer, StoreQuestion } from '../question.js';
+import type { Context } from '../service.js';
+import { EmbeddedStore } from './embedded-store.js';
+import { type EmbeddedHost, FolderBackend, noNews } from './folder-backend.js';
+
+export class EmbeddedWorker {
+  /** These three are there once `open` has ended. */
+  #store!: EmbeddedStore;
+  #loop!: CommitLoop;
+  #backend!: FolderBackend;
+  readonly #stopped = new AbortController();
+  #isStopping = false;
+
+  constructor(
+    private readonly config: Config,
+    private readonly webhookSecrets: WebhookSecrets,
+    private readonly host: Remote<EmbeddedHost>,
+  ) {}
+
+  async open(): Promise<{ models: Model[]; lastTransition: number }> {
+    const { config, webhookSecrets, host } = this;
+    const settings = toSettings(config);
+    this.#store = await EmbeddedStore.open(config, settings);
+    const { state, models, lastTransition } = this.#store;
+    const partition = new Partition({ index: 0, count: 1, settings, state, models }, wallNow());
+    await upgradePartition(partition, {
+      disk: this.#store.disk,
+      commit: () => this.#store.commit(noNews(), true),
+      log: logOf(host, { partition: 0 }),
+    });
+    const context = { settings, webhookSecrets, host };
+    this.#loop = new CommitLoop(0, partition, context, () => config.sweep.cpuShare);
+    this.#backend = new FolderBackend(this.#store, partition, settings.calendar, host);
+    await this.#loop.start();
+    return { models: models.all(), lastTransition };
+  }
+
+  /** Ends after `stop`, once the requests that are waiting have been served. */
+  async run(): Promise<void> {
+    try {
+      await this.#loop.run(this.#backend, this.#stopped.signal);
+    } finally {
+      this.#isStopping = true;
+      this.#backend.close(
+        new Unavailable('Shoal has failed and is stopping; send the events again'),
+      );
+    }
+  }
+
+  stop(): void {
+    this.#isStopping = true;
+    this.#endIfServed();
+  }
+
+  close(): Promise<void> {
+    return this.#store.close();
+  }
+
+  /** The events come end to end, with where each one ends. `sender` is the source that they were mapped from. */
+  async ingest(
+    { bytes, ends }: { bytes: Uint8Array; ends: number[] },
+    arrivedAt: number,
+    letters: readonly Refused[],
+    sender: string | undefined,
+  ): Promise<(Refusal | undefined)[]> {
+    if (this.#isStopping) throw new Unavailable('Shoal is stopping');
+    const all = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    const refusals = this.#backend.queue.add([
+      ...ends.map((end, i) => ({
+        value: all.subarray(i > 0 ? ends[i - 1] : 0, end),
+        arrivedAt,
+        sender,
+      })),
+      ...letters.map((letter) => ({ ...letter, value: Buffer.from(letter.value), arrivedAt })),
+    ]);
+    this.#loop.work.notify();
+    const answer = (await refusals).slice(0, ends.length);
+    this.#endIfServed();
+    return answer;
+  }
+
+  answer(question: StoreQuestion): Promise<Answer<StoreQuestion>> {
+    return this.#loop.answer(question);
+  }
+
+  async publish(models: Model[], fitted: Fitted | undefined): Promise<void> {
+    await this.#store.publish(models);
+    this.#backend.fitted = fitted ?? this.#backend.fitted;
+    this.#loop.work.notify();
+  }
+
+  readTransitions(after: number): ReturnType<EmbeddedStore['readTransitions']> {
+    return this.#store.readTransitions(after);
+  }
+
+  readDeadLetters(
+    after: number,
+    upTo: number | undefined,
+  ): ReturnType<EmbeddedStore['readDeadLetters']> {
+    return this.#store.readDeadLetters(after, upTo);
+  }
+
+  #endIfServed(): void {
+    if (this.#isStopping && this.#backend.queue.isEmpty) this.#stopped.abort();
+  }
+}
+
+export const start = (
+  { config, webhookSecrets }: Pick<Context, 'config' | 'webhookSecrets'>,
+  host: Remote<EmbeddedHost>,
+): EmbeddedWorker => new EmbeddedWorker(config, webhookSecrets, host);

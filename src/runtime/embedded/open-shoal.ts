@@ -1,0 +1,111 @@
+import { type Logger, pino } from 'pino';
+import type { z } from 'zod';
+import type { Audiences } from '../../audiences/summary.js';
+import { UsageError } from '../../base/errors.js';
+import { parseConfig } from '../../config/load-config.js';
+import type { configSchema } from '../../config/schema.js';
+import { toSettings } from '../../config/to-settings.js';
+import { webhookSecretsOf } from '../../destinations/webhook/secrets.js';
+import type { Overview } from '../../engine/overview.js';
+import type { CustomerRecord, Transition } from '../../engine/records.js';
+import type { WireEvent } from '../../events/event-schema.js';
+import { Metrics } from '../../metrics/metrics.js';
+import { EmbeddedService } from './embedded-service.js';
+
+/** An event, as tills send it. */
+export type ShoalEvent = Omit<WireEvent, `shoal${string}`>;
+
+const NOT_EMBEDDED = ['asOf', 'data', 'files', 'http', 'kafka', 'log', 'sources'] as const;
+
+/** The settings of a config file that concern the engine. */
+export type ShoalConfig = Omit<z.input<typeof configSchema>, (typeof NOT_EMBEDDED)[number]>;
+
+export interface ShoalOptions {
+  /** The data folder. "shoal serve --data" can take it over, and hand it back. */
+  data: string;
+  config?: ShoalConfig;
+  /** Without one, nothing is logged. */
+  log?: Logger;
+  /** By name, the secret of each audience that has a webhook. */
+  webhookSecrets?: Record<string, string>;
+}
+
+/** The engine on a data folder, in this process. */
+export interface Shoal {
+  /** Resolves once all but the rejected are durable. */
+  send(
+    events: readonly ShoalEvent[],
+  ): Promise<{ accepted: number; rejected: { index: number; reason: string }[] }>;
+  customer(id: string): Promise<CustomerRecord | undefined>;
+  /** As `GET /segments` answers. */
+  segments(): Promise<Overview>;
+  /** As `GET /audiences` answers. */
+  audiences(): Promise<Audiences>;
+  /**
+   * Transitions after a position, until `close` or the signal. Without `after`, it begins when the
+   * loop does; `'0'` is before the oldest kept. It throws if some are no longer kept.
+   */
+  transitions(options?: {
+    after?: string;
+    signal?: AbortSignal;
+  }): AsyncIterable<{ position: string; transition: Transition }>;
+  /** Commits what has been sent, and frees the folder. Rejects if the engine had failed. */
+  close(): Promise<void>;
+}
+
+/** It reads no variables, opens no port and handles no signals. */
+export async function openShoal({
+  data,
+  config: given,
+  log,
+  webhookSecrets,
+}: ShoalOptions): Promise<Shoal> {
+  const stray = NOT_EMBEDDED.find((key) => given && key in given);
+  if (stray) throw new UsageError(`config: ${stray} is for the shoal command, not for openShoal.`);
+  if (!data) throw new UsageError('openShoal needs data, the path of a folder.');
+  const config = parseConfig({ ...given, data });
+  const service = await EmbeddedService.start({
+    config,
+    settings: toSettings(config),
+    metrics: new Metrics(data),
+    log: log ?? pino({ enabled: false }),
+    webhookSecrets: webhookSecretsOf(config, (name) => ({
+      name: `webhookSecrets['${name}']`,
+      secret: webhookSecrets?.[name],
+    })),
+  });
+  const closing = new AbortController();
+  // A fault reaches the caller by `close`, and must not end their process as an unhandled one.
+  service.ended.catch(() => undefined);
+  return {
+    async send(events) {
+      const refusals = await service.ingest(
+        events.map((event) => Buffer.from(JSON.stringify(event) ?? '')),
+      );
+      const rejected = refusals.flatMap((each, index) =>
+        each ? { index, reason: each.reason } : [],
+      );
+      return { accepted: events.length - rejected.length, rejected };
+    },
+    customer: async (id) => (await service.customer(id))?.record,
+    segments: async () => service.overview(),
+    audiences: () => service.audiences().summary(),
+    async *transitions({ after, signal } = {}) {
+      const until = signal ? AbortSignal.any([signal, closing.signal]) : closing.signal;
+      let mayHaveGap = after === '0';
+      try {
+        for await (const { entries, hasGap } of service.transitions(after, until)) {
+          if (hasGap && !mayHaveGap) throw new Error('Some transitions are no longer kept.');
+          yield* entries;
+          mayHaveGap &&= entries.length === 0;
+        }
+      } catch (error) {
+        if (!until.aborted) throw error;
+      }
+    },
+    close() {
+      closing.abort();
+      return service.stop();
+    },
+  };
+}

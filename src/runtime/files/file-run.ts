@@ -1,0 +1,175 @@
+import { hashUtf8 } from '../../base/hashing.js';
+import { refuseAtOnce } from '../../engine/admission.js';
+import { usesJourneys } from '../../engine/sampler.js';
+import { MS_PER_DAY } from '../../events/calendar.js';
+import { ABSENT, type EventBatch, typeCodeOf } from '../../events/event-batch.js';
+import { LIMITS } from '../../events/limits.js';
+import { Refusal } from '../../events/refusal.js';
+import { countRows, type RowBatch } from '../../ingest/files/row-batch.js';
+import type { Settings } from '../../models/definitions/settings.js';
+import type { RowCounts } from '../../report/results/results-folder.js';
+import { type FileOptions, fileSettingsOf, MEMORY_BYTES, readsItems } from './file-settings.js';
+import { FileWorkers } from './file-workers.js';
+import { goesOn, JOINED, WATCHED } from './lane.js';
+import { Lanes } from './lanes.js';
+import type { RejectedRow, SourceRow } from './parcel.js';
+import { SeenAttributes } from './seen-attributes.js';
+
+const [PURCHASE, PROFILE, ERASE, MERGE] = (['purchase', 'profile', 'erase', 'merge'] as const).map(
+  typeCodeOf,
+);
+
+/** A parcel's texts may take one part in so many of the rows' memory. */
+const PARCELS_IN_MEMORY = 128;
+
+/** What some files came to, once they are folded. */
+export interface Folded {
+  /** The day that recency counts to. */
+  today: number;
+  /** The moment that audiences are judged at: the newest event's, or the end of a day that was chosen. */
+  time: number;
+  customers: number;
+  /** At least as many as there are journeys; 0 if nothing has a use for them. */
+  steps: number;
+}
+
+/** The runtime for files: it spreads their rows by customer over the engine's partitions. */
+export class FileRun {
+  readonly settings: Settings;
+  readonly workers: FileWorkers;
+  readonly counts: RowCounts = { read: 0, accepted: 0, anonymous: 0, filtered: 0, rejected: 0 };
+  readonly attributes: SeenAttributes;
+  readonly #wallTime: number;
+  readonly #lanes: Lanes;
+  /** Hashes, until there are more than one customer may have. */
+  readonly #categories = new Set<number>();
+  #steps = 0;
+  #keepsItems = true;
+
+  constructor(
+    options: FileOptions,
+    /** Events after this day are filtered. */
+    private readonly lastDay: number | undefined,
+    private readonly onRejected: (row: SourceRow, reason: string) => void,
+  ) {
+    this.settings = fileSettingsOf(options);
+    this.attributes = new SeenAttributes(this.settings);
+    // A day that the user has chosen is safe from a wrong date.
+    this.#wallTime = Math.max(Date.now(), ((lastDay ?? 0) + 2) * MS_PER_DAY);
+    this.workers = new FileWorkers(options, this.#wallTime);
+    const mostBytes = (options.memoryBytes ?? MEMORY_BYTES) / PARCELS_IN_MEMORY;
+    this.#lanes = new Lanes(this.workers, mostBytes, this.#wallTime);
+  }
+
+  /** Items are then dropped here, unless the config reads them: each would cost a copy and a step of a journey. */
+  expectNoBrowsing(): void {
+    this.#keepsItems = readsItems(this.settings);
+  }
+
+  async add(rows: RowBatch): Promise<void> {
+    const { file, events, lines } = rows;
+    const { calendar, eventFilter } = this.settings;
+    const refused: RejectedRow[] = rows.refused.map(({ line, text, refusal }) => ({
+      file,
+      line,
+      text,
+      reason: refusal.reason,
+    }));
+    this.counts.read += countRows(rows);
+    this.counts.filtered += rows.leftOut;
+    const ways = new Uint8Array(events.count);
+    for (let event = 0; event < events.count; event++) {
+      const time = events.times[event];
+      if (events.attributes.size > 0) this.attributes.add(events, event);
+      // Whoever has asked to be erased is left out of the past too.
+      if (
+        this.lastDay !== undefined &&
+        calendar.dayOf(time) > this.lastDay &&
+        events.types[event] !== ERASE
+      ) {
+        this.counts.filtered += events.rows[event];
+        continue;
+      }
+      const type = events.types[event];
+      const bearsOnOthers = type === MERGE || type === ERASE;
+      const outcome =
+        refuseAtOnce(events, event, this.settings.rates, this.#wallTime) ??
+        (bearsOnOthers ? await this.#lanes.follow(rows, event, ways) : undefined);
+      if (outcome instanceof Refusal)
+        refused.push({
+          file,
+          line: lines[event],
+          text: rows.textOf(event),
+          rows: events.rows[event],
+          reason: outcome.reason,
+        });
+      else if (outcome !== undefined) this.counts[outcome ? 'accepted' : 'filtered']++;
+      if (outcome !== undefined || bearsOnOthers) continue;
+      this.#lanes.pick(events, event);
+      // A filter or a limit may take one row of a receipt and leave another.
+      const mayJoin = !eventFilter && event > 0 && ways[event - 1] !== WATCHED;
+      if (this.#look(events, event)) ways[event] = WATCHED;
+      else if (mayJoin && events.types[event] === PURCHASE && goesOn(events, event))
+        ways[event] = JOINED;
+    }
+    this.#reject(refused.sort((a, b) => a.line - b.line));
+    await this.#lanes.take(rows, ways);
+  }
+
+  /** For when every row has been added. */
+  async finish(): Promise<Folded> {
+    await this.#lanes.finish();
+    const parts = await this.workers.onEach((worker, index) => worker.finish(index));
+    for (const { counts } of parts)
+      for (const name of ['accepted', 'anonymous', 'filtered'] as const)
+        this.counts[name] += counts[name];
+    const rejected = parts.flatMap((part) => part.rejected);
+    this.#reject(rejected.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line));
+    const all = parts.map(({ progress }) => progress);
+    // A customer table alone has no dates.
+    const now = Math.max(...all.map((progress) => progress.now ?? 0)) || this.#wallTime;
+    const hasBrowsing = all.some((progress) => progress.hasBrowsing);
+    return {
+      today: this.lastDay ?? this.settings.calendar.dayOf(now),
+      time:
+        this.lastDay === undefined
+          ? now
+          : this.settings.calendar.instantOf((this.lastDay + 1) * MS_PER_DAY) - 1,
+      customers: all.reduce((sum, { customers }) => sum + customers, 0),
+      steps: usesJourneys(this.settings, hasBrowsing) ? this.#steps : 0,
+    };
+  }
+
+  /** All customers' money, in ten-thousandths. For when their samples have been drawn. */
+  async net(): Promise<number> {
+    const parts = await this.workers.onEach((worker, index) => worker.net(index));
+    return parts.reduce((sum, part) => sum + part, 0);
+  }
+
+  /** Notes what an event holds, drops what nothing will read, and returns whether a limit on one customer might refuse it. */
+  #look(events: EventBatch, event: number): boolean {
+    if (events.types[event] === PROFILE)
+      return this.attributes.ofCustomers.size > LIMITS.attributes;
+    const dropsItems = !this.#keepsItems && events.types[event] === PURCHASE;
+    let hasCategory = false;
+    for (let line = events.lineStarts[event]; line < events.lineStarts[event + 1]; line++) {
+      const category = events.categories[line];
+      if (dropsItems) events.items[line] = ABSENT;
+      else if (events.items[line] !== ABSENT) this.#steps++;
+      if (category === ABSENT) continue;
+      hasCategory = true;
+      if (this.#categories.size < LIMITS.categories)
+        this.#categories.add(
+          hashUtf8(events.bytes, events.startOf(category), events.endOf(category)) | 0,
+        );
+    }
+    return hasCategory && this.#categories.size >= LIMITS.categories;
+  }
+
+  #reject(rows: readonly RejectedRow[]): void {
+    for (const row of rows) {
+      this.counts.rejected += row.rows ?? 1;
+      this.onRejected(row, row.reason);
+    }
+  }
+}

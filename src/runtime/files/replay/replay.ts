@@ -1,0 +1,125 @@
+import { readCounts } from '../../../audiences/counts-rows.js';
+import { type Audiences, summariseAudiences } from '../../../audiences/summary.js';
+import { Fault } from '../../../base/errors.js';
+import type { Outputs } from '../../../engine/outputs.js';
+import { overviewOf } from '../../../engine/overview.js';
+import { Partition } from '../../../engine/partition.js';
+import { PartitionState } from '../../../engine/partition-state.js';
+import type { SweepResult } from '../../../engine/sweep-schedule.js';
+import { formatDay, MS_PER_DAY } from '../../../events/calendar.js';
+import type { EventBatch } from '../../../events/event-batch.js';
+import type { Refusal } from '../../../events/refusal.js';
+import type { Settings } from '../../../models/definitions/settings.js';
+import { Learner } from '../../../models/learner.js';
+import { EXPENSE, Models, SPEND } from '../../../models/model.js';
+import { DailyCounts } from '../../../report/replay/daily-counts.js';
+import type { Disk } from '../../../store/disk.js';
+import { RowStore } from '../../../store/row-store.js';
+import { MEMORY_BYTES } from '../file-settings.js';
+import type { DaysOfEvents } from './days-of-events.js';
+
+const NO_DISK: Disk = { get: () => undefined, scan: async () => [], write: async () => undefined };
+
+/** The service's own partition and learner, on a wall clock that is set to the days of the past. */
+export class Replay {
+  readonly counts = new DailyCounts();
+  readonly models = new Models();
+  readonly partition: Partition;
+  readonly refusals: Refusal[] = [];
+  /** What each segmentation lacked when it was last looked at. */
+  readonly shortfalls = new Map<string, string>();
+  readonly #settings: Settings;
+  readonly #learner: Learner;
+  readonly #forecasts: boolean;
+  #wallTime = 0;
+  readonly #outputs: Outputs = {
+    transition: (transition) => this.counts.addTransition(transition),
+    audienceChange: (change) => this.counts.addAudienceChange(change),
+    tombstone: () => undefined,
+    expense: () => undefined,
+  };
+
+  constructor(settings: Settings) {
+    // No label depends on a prediction, so only those that an audience needs are learned.
+    const reads = (model: string): boolean =>
+      settings.audiences.some(({ models }) => models.includes(model));
+    this.#forecasts = reads(SPEND) || settings.audiences.some(({ holdout }) => holdout > 0);
+    this.#settings = {
+      ...settings,
+      expense: reads(EXPENSE) ? settings.expense : undefined,
+      audiences: settings.audiences.map((each) => ({ ...each, webhook: undefined })),
+    };
+    const state = new PartitionState(new RowStore(NO_DISK, MEMORY_BYTES), settings);
+    const options = { index: 0, count: 1, settings: this.#settings, state, models: this.models };
+    this.partition = new Partition({ ...options, input: 'file' }, 0);
+    this.#learner = new Learner(this.#settings, this.models);
+  }
+
+  /** Yields each day once it is over. Days without events pass too, as they do in a live shop. */
+  async *run(events: DaysOfEvents, first: number, last: number): AsyncIterable<number> {
+    for (let day = first; day <= last; day++) {
+      const midnight = this.#settings.calendar.instantOf(day * MS_PER_DAY);
+      this.counts.beginDay(formatDay(day));
+      if (day === first) this.#begin(events.undated, midnight);
+      else await this.#turnDay(midnight);
+      for (const batch of events.take(day)) this.#apply(batch, batch.times[0]);
+      yield day;
+    }
+  }
+
+  /** As the last day's last event left them. */
+  async audiences(): Promise<Audiences> {
+    const { audiences } = this.#settings;
+    if (audiences.length > 0) await this.#sweep(this.#wallTime);
+    return summariseAudiences(audiences, [readCounts(this.partition.state.rows)]);
+  }
+
+  /** Segmentations by rules are in force before any event. */
+  #begin(undated: EventBatch, wallTime: number): void {
+    this.counts.note(overviewOf([], this.models, this.#settings).segmentations, new Map());
+    this.#apply(undated, wallTime);
+  }
+
+  #apply(batch: EventBatch, wallTime: number): void {
+    this.#wallTime = wallTime;
+    this.partition.audiences.advance(false, wallTime);
+    while (this.partition.hasDueTimers(wallTime))
+      this.partition.ringTimers(wallTime, this.#outputs);
+    this.refusals.push(...this.partition.apply(batch, wallTime, this.#outputs).refusals.values());
+    this.#commit();
+  }
+
+  /** A sweep for the new day, the learner's turn, and another sweep if a model has changed. */
+  async #turnDay(wallTime: number): Promise<void> {
+    this.partition.audiences.advance(false, wallTime);
+    let { report, samples } = await this.#sweep(wallTime);
+    for (const sample of samples)
+      if (sample.model !== SPEND || this.#forecasts) this.#learner.learn(sample, wallTime);
+    const { models, waiting, adopted } = this.#learner.review(wallTime);
+    for (const { model, shortfall } of waiting) this.shortfalls.set(model, shortfall);
+    for (const model of models) this.models.adopt(model);
+    if (models.length > 0) ({ report } = await this.#sweep(wallTime));
+    const { segmentations } = overviewOf(report ? [report] : [], this.models, this.#settings);
+    this.counts.note(segmentations, adopted);
+  }
+
+  async #sweep(wallTime: number): Promise<SweepResult> {
+    for (;;) {
+      const result = await this.partition.sweep(wallTime, this.#outputs);
+      this.#commit();
+      if (result) return result;
+    }
+  }
+
+  #commit(): void {
+    const { rows } = this.partition.state;
+    // There is no disk, so no row may be taken for written.
+    rows.commit(false);
+    if (rows.isFull) {
+      throw new Fault(
+        'The customers do not fit in the memory of a replay. Replay the sales of a part of them, such as every tenth, and scale the counts up.',
+      );
+    }
+    rows.tidy();
+  }
+}

@@ -1,0 +1,135 @@
+// Managed services limit what a new topic may ask for, each in its own way and words. So the
+// brokers are asked, by requests that create nothing, which of Shoal's preferences they allow.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Fault } from '../../base/errors.js';
+import { causesOf } from '../../kafka/brokers.js';
+import type { NewTopic, TopicAdmin } from '../../kafka/topic-admin.js';
+
+const REFUSALS = new Set<unknown>([
+  'POLICY_VIOLATION',
+  'INVALID_CONFIG',
+  'INVALID_REQUEST',
+  'INVALID_REPLICATION_FACTOR',
+  'INVALID_PARTITIONS',
+]);
+/** Where a small segment is refused, one of this size is mostly allowed. */
+const SECOND_CHOICES: Record<string, string> = { 'segment.bytes': String(50 * 2 ** 20) };
+
+const choicesOf = (key: string, first: string): string[] =>
+  Number(SECOND_CHOICES[key]) > Number(first) ? [first, SECOND_CHOICES[key]] : [first];
+
+export interface WantedTopic {
+  name: string;
+  partitions: number;
+  needed: Record<string, string>;
+  /** Each gives way if the cluster refuses it: to a needed value of the same name, or to the cluster's. */
+  preferred: Record<string, string>;
+}
+
+/** The broker's words, if it will never create such a topic. */
+async function objectionTo(
+  admin: TopicAdmin,
+  topic: NewTopic,
+  validateOnly = true,
+): Promise<string | undefined> {
+  try {
+    await admin.create([topic], validateOnly);
+    return undefined;
+  } catch (error) {
+    const refusal = causesOf(error).find(({ type }) => REFUSALS.has(type));
+    if (!refusal) throw error;
+    return refusal.message.replace(/\.$/, '');
+  }
+}
+
+const cannotCreate = ({ name, needed }: WantedTopic, objection: string): Fault => {
+  const settings = Object.entries(needed).map((setting) => setting.join('='));
+  return new Fault(
+    `${name} cannot be created: ${objection}. It needs ${settings.join(' and ')}. Check kafka.partitions, kafka.replicationFactor and the cluster's policy.`,
+  );
+};
+
+/** For someone who has to create it by hand: what most clusters allow. */
+export function adviceOn({ name, partitions, needed, preferred }: WantedTopic): string {
+  const flags = Object.entries({ ...needed, ...preferred }).map(
+    ([key, value]) => `--config ${key}=${choicesOf(key, value).at(-1)}`,
+  );
+  const optional = Object.keys(preferred).filter((key) => !(key in needed));
+  const note =
+    optional.length > 0 ? `, leaving out any of ${optional.join(', ')} that is refused` : '';
+  return `run this${note}: kafka-topics.sh --create --topic ${name} --partitions ${partitions} ${flags.join(' ')}`;
+}
+
+/** As much of the topic as the cluster allows, and a sentence on what has given way, if anything has. */
+export async function agreeOn(
+  admin: TopicAdmin,
+  wanted: WantedTopic,
+  replicas: number | undefined,
+): Promise<{ topic: NewTopic; concession?: string }> {
+  const { name, partitions, needed, preferred } = wanted;
+  const usual = replicas ?? Math.min(3, await admin.countBrokers());
+  const whole = { name, partitions, replicas: usual, settings: { ...needed, ...preferred } };
+  const objection = await objectionTo(admin, whole);
+  if (objection === undefined) return { topic: whole };
+
+  let topic = { ...whole, settings: needed };
+  const changes: string[] = [];
+  const toNeeded = await objectionTo(admin, topic);
+  if (toNeeded !== undefined) {
+    // A service may show fewer brokers than it has, or take only an odd factor.
+    const others = replicas === undefined && usual < 3 ? [3, -1] : [];
+    const objections = await Promise.all(
+      others.map((each) => objectionTo(admin, { ...topic, replicas: each })),
+    );
+    if (!objections.includes(undefined)) throw cannotCreate(wanted, toNeeded);
+    topic.replicas = others[objections.indexOf(undefined)];
+    changes.push(
+      topic.replicas < 0 ? "the cluster's replication factor" : `${topic.replicas} replicas`,
+    );
+  }
+  for (const [key, first] of Object.entries(preferred)) {
+    for (const value of choicesOf(key, first)) {
+      const next = { ...topic, settings: { ...topic.settings, [key]: value } };
+      if ((await objectionTo(admin, next)) !== undefined) continue;
+      topic = next;
+      break;
+    }
+    const agreed = topic.settings[key];
+    if (agreed !== first) changes.push(agreed ? `${key}=${agreed}` : `the cluster's ${key}`);
+  }
+  return {
+    topic,
+    concession: `${name} gets ${changes.join(', ')}, since the brokers say: ${objection}.`,
+  };
+}
+
+/** Creates none unless all can be. Returns what has given way. */
+export async function createMissing(
+  admin: TopicAdmin,
+  topics: readonly WantedTopic[],
+  replicas: number | undefined,
+): Promise<string[]> {
+  const existing = await admin.list();
+  const missing = topics.filter(({ name }) => !existing.includes(name));
+  if (missing.length === 0) return [];
+  const agreed: Awaited<ReturnType<typeof agreeOn>>[] = [];
+  for (const wanted of missing) agreed.push(await agreeOn(admin, wanted, replicas));
+  const concessions = agreed.flatMap(({ concession }) => concession ?? []);
+  for (const [i, { topic }] of agreed.entries()) {
+    const { name, needed } = missing[i];
+    const objection = await objectionTo(admin, topic, false);
+    if (objection === undefined) continue;
+    // A service may apply its policy only when it is in earnest.
+    const toNeeded = await objectionTo(admin, { ...topic, settings: needed }, false);
+    if (toNeeded !== undefined) throw cannotCreate(missing[i], toNeeded);
+    concessions.push(
+      `${name} gets only the settings that it needs, since the brokers say: ${objection}.`,
+    );
+  }
+  for (let tries = 0; tries < 100; tries++) {
+    const listed = await admin.list();
+    if (missing.every(({ name }) => listed.includes(name))) return concessions;
+    await sleep(100);
+  }
+  throw new Error('the new topics have not appeared');
+}

@@ -1,0 +1,62 @@
+import type { Brokers } from '../../kafka/brokers.js';
+import { Link, unlessAborted } from '../../kafka/link.js';
+import { homePartition, type Message } from '../../kafka/message.js';
+import type { ProduceBatch } from '../../kafka/sender.js';
+import { Writer } from '../../kafka/writers.js';
+
+/** kafkajs would try a frozen broker for many minutes. */
+const GIVE_UP_MS = 60_000;
+
+/** Writes events to a topic, each to its customer's partition. Without a key as text, any will do. */
+export class EventProducer {
+  #connection: { link: Link; writer: Writer } | undefined;
+  #turn: Promise<unknown> = Promise.resolve();
+  /** Calls that wait for the same turn share its trips to the brokers. */
+  #waiting: { calls: (readonly Message[])[]; sent: Promise<void> } | undefined;
+  #calls = 0;
+
+  constructor(
+    private readonly brokers: Brokers,
+    private readonly topic: string,
+    private readonly partitions: number,
+  ) {}
+
+  /** Resolves when the brokers have them all. After an error, some may have been written. */
+  send(events: readonly Message[]): Promise<void> {
+    if (!this.#waiting) {
+      const calls: (readonly Message[])[] = [];
+      const sent = this.#turn.then(() => {
+        this.#waiting = undefined;
+        return unlessAborted(AbortSignal.timeout(GIVE_UP_MS), this.#send(calls.flat()));
+      });
+      this.#turn = sent.catch(() => this.close());
+      this.#waiting = { calls, sent };
+    }
+    this.#waiting.calls.push(events);
+    return this.#waiting.sent;
+  }
+
+  /** The next `send` connects afresh. */
+  close(): void {
+    this.#connection?.link.cut();
+    this.#connection = undefined;
+  }
+
+  async #send(events: readonly Message[]): Promise<void> {
+    const { topic, partitions } = this;
+    const batches = new Map<number, ProduceBatch<Message[]>>();
+    const anywhere = this.#calls++ % partitions;
+    for (const event of events) {
+      const partition =
+        typeof event.key === 'string' ? homePartition(event.key, partitions) : anywhere;
+      const batch = batches.get(partition) ?? { topic, partition, messages: [] };
+      batches.set(partition, batch);
+      batch.messages.push(event);
+    }
+    if (!this.#connection) {
+      const link = new Link(this.brokers);
+      this.#connection = { link, writer: new Writer(link, true) };
+    }
+    await this.#connection.writer.send([...batches.values()]);
+  }
+}

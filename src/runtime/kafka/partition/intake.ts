@@ -1,0 +1,161 @@
+import { wallNow } from '../../../base/wall-clock.js';
+import { EventBatch } from '../../../events/event-batch.js';
+import type { Link } from '../../../kafka/link.js';
+import type { FetchedMessage } from '../../../kafka/message.js';
+import type { GroupOffset } from '../../../kafka/writers.js';
+import {
+  isRepeatedForward,
+  OLD_ORIGIN_HEADER,
+} from '../../../store/migrations/format-2-forwards.js';
+import { upgradeStep } from '../../../store/migrations/format-2-merges.js';
+import { ROUND_BYTES } from '../../commit-loop.js';
+import { fromForwarded, type Input } from '../relay-messages.js';
+import { readTopics } from '../topics.js';
+import type { Checkpoint } from './checkpoint.js';
+import { InputBatch } from './input-batch.js';
+import { InputPartition } from './input-partition.js';
+import { MessageReader } from './message-reader.js';
+import { ReadProgress } from './read-progress.js';
+import type { TaskContext } from './task-context.js';
+import { checkTopicId } from './topic-ids.js';
+
+/** So much is decoded at a time, so that its objects die young. */
+const STEP_BYTES = 2 ** 14;
+
+type Place = Pick<InputPartition, 'topic' | 'partition'>;
+
+const inputsOf = (messages: FetchedMessage[], partition: number): Input[] =>
+  messages.map((message) => ({ message, partition, offset: message.offset }));
+
+/** Reads a partition's share of the topics and what is forwarded to it, and keeps the checkpoint in step. */
+export class Intake {
+  readonly progress: ReadProgress;
+  readonly #inputs: InputPartition[] = [];
+  readonly #reader: MessageReader;
+  readonly #events = new EventBatch();
+
+  constructor(
+    link: Link,
+    private readonly context: TaskContext,
+    private readonly partition: number,
+    readonly checkpoint: Checkpoint,
+    /** Whether the partition has no state yet. */
+    isNew: boolean,
+    onReady: () => void,
+  ) {
+    this.#reader = new MessageReader(context, partition);
+    const { partitions } = context.topics;
+    // Where a topic has more partitions than the state, they are shared out among the state's.
+    for (const [topic, count] of readTopics(context.topics)) {
+      const checkId = (id: string): void => checkTopicId(checkpoint, topic, id, context.topics);
+      for (let index = partition; index < count; index += partitions) {
+        const position = this.#positionOf({ topic, partition: index })?.offset;
+        this.#inputs.push(
+          new InputPartition(link, context, topic, index, position, checkId, onReady),
+        );
+      }
+    }
+    const forwarded = this.#inputs.find(
+      ({ topic }) => topic === context.topics.forwarded,
+    ) as InputPartition;
+    const others = this.#inputs.filter((input) => input !== forwarded);
+    this.progress = new ReadProgress(others, forwarded, isNew, onReady);
+  }
+
+  /** How far each input has been read. */
+  get offsets(): GroupOffset[] {
+    return this.#inputs.flatMap(({ topic, partition }) => {
+      const offset = this.#positionOf({ topic, partition })?.offset;
+      return offset === undefined ? [] : { topic, partition, offset };
+    });
+  }
+
+  get hasNews(): boolean {
+    return this.#inputs.some((input) => input.hasNews);
+  }
+
+  get isDrained(): boolean {
+    return this.#inputs.every((input) => input.isDrained);
+  }
+
+  /** Whether more than a fetch is still to be read. */
+  get isBehind(): boolean {
+    return this.#inputs.some((input) => input.hasNews && !input.isNearEnd);
+  }
+
+  get hasReachedEnd(): boolean {
+    return this.#inputs.every((input) => input.hasReachedEnd);
+  }
+
+  /** The returned batch's events are reused: they are valid until the next call. */
+  async take(): Promise<InputBatch> {
+    const { topics } = this.context;
+    this.#events.clear();
+    const taken = new InputBatch(this.#events, this.partition, topics.partitions);
+    for (const input of this.#inputs) await this.#takeFrom(input, taken);
+    return taken;
+  }
+
+  /** Takes no more than one fetch. */
+  async #takeFrom(input: InputPartition, into: InputBatch): Promise<void> {
+    const { topic, partition } = input;
+    if (!input.hasNews) return;
+    for (let bytes = 0, hasMore = true; hasMore && bytes < ROUND_BYTES; bytes += STEP_BYTES) {
+      const { messages, skipped, arrivedAt, isLast } = input.take(STEP_BYTES);
+      hasMore = !isLast;
+      if (skipped) into.refuseBatch(topic, partition, skipped);
+      if (messages.length > 0) {
+        into.arrivedAt = Math.min(into.arrivedAt, arrivedAt);
+        await this.#read(input, messages, into);
+      }
+    }
+    // The oldest, so that one live sale in a backlog does not make the backlog look read.
+    const oldest = into.takeOldestTime();
+    if (oldest <= wallNow()) input.eventTime = Math.max(input.eventTime, oldest);
+    if (this.#moveTo(input, input.position))
+      into.offsets.push({ topic, partition, offset: input.position });
+  }
+
+  #read({ topic, partition }: Place, messages: FetchedMessage[], into: InputBatch): Promise<void> {
+    const { input, forwarded } = this.context.topics;
+    if (topic === forwarded)
+      return this.#reader.readEvents(
+        messages.flatMap((message) => this.#unlessRepeated(message) ?? []),
+        into,
+      );
+    if (topic !== input) return this.#reader.readTopic(topic, partition, messages, into);
+    return this.#reader.readEvents(inputsOf(messages, partition), into);
+  }
+
+  #positionOf({ topic, partition }: Place): { offset: number } | undefined {
+    const { input, forwarded } = this.context.topics;
+    const { positions, sourcePositions } = this.checkpoint;
+    return topic === input || topic === forwarded
+      ? positions.find(
+          (each) => each.isForwarded === (topic === forwarded) && each.partition === partition,
+        )
+      : sourcePositions.find((each) => each.topic === topic && each.partition === partition);
+  }
+
+  /** Returns whether it has moved. */
+  #moveTo({ topic, partition }: Place, offset: number): boolean {
+    const { input, forwarded } = this.context.topics;
+    const position = this.#positionOf({ topic, partition });
+    if (position?.offset === offset) return false;
+    if (position) position.offset = offset;
+    else if (topic === input || topic === forwarded)
+      this.checkpoint.positions.push({ isForwarded: topic === forwarded, partition, offset });
+    else this.checkpoint.sourcePositions.push({ topic, partition, offset });
+    return true;
+  }
+
+  #unlessRepeated(message: FetchedMessage): Input | undefined {
+    const input = fromForwarded(message);
+    if (input?.address?.merge)
+      input.address.merge = upgradeStep(input.address.merge, this.context.settings.calendar);
+    // What has an address or a source's topic was always written in a transaction, and so comes once.
+    if (!input || input.address || input.topic) return input;
+    const isOld = message.headers?.[OLD_ORIGIN_HEADER] !== undefined;
+    return isRepeatedForward(this.checkpoint.forwardedUpTo, input, isOld) ? undefined : input;
+  }
+}

@@ -1,0 +1,127 @@
+import { Unavailable } from '../base/errors.js';
+import { type Remote, Thread } from '../base/thread.js';
+import { Wakeup } from '../base/wakeup.js';
+import { type Fitted, refuseLostPins } from '../models/learner.js';
+import type { Model, Models } from '../models/model.js';
+import type { Sample } from '../models/sample.js';
+import { Budget } from './budget.js';
+import type { LearnerStart, LearnerWorker } from './learner-worker.js';
+import { LearningLog } from './learning-log.js';
+import type { Adopted } from './question.js';
+import type { Context } from './service.js';
+
+const CPU_SHARE = 0.15;
+/** Enough for first fits, and for a refit after a load, to come at once. */
+const SAVED_MS = 40_000;
+/** How often the learner looks whether the stream has gone quiet: less, the longer it has been. */
+const [MIN_POLL_MS, MAX_POLL_MS] = [500, 10_000];
+
+/** Makes new versions durable, and then lets the partitions know of a load that they end. */
+export type Publish = (models: Model[], fitted: Fitted | undefined) => Promise<void>;
+
+interface Request {
+  segmentation: string;
+  id: number | undefined;
+  resolve(answer: Adopted): void;
+  reject(error: Error): void;
+}
+
+/** The learner, in a thread of its own and within a share of a core. */
+export class LearnerThread {
+  /** A learner that has fallen behind skips to the newest sample of each partition. */
+  readonly #waiting = new Map<string, Sample>();
+  readonly #requests: Request[] = [];
+  readonly #work = new Wakeup();
+  readonly #start: LearnerStart;
+  readonly #log: LearningLog;
+  #worker: Thread<LearnerWorker> | undefined;
+  #hasEnded = false;
+
+  constructor(
+    private readonly context: Context,
+    published: Models,
+    partitions: number,
+  ) {
+    refuseLostPins(context.settings, published);
+    this.#start = { config: context.config, published: published.all(), partitions };
+    this.#log = new LearningLog(context.log, published);
+  }
+
+  offer(samples: readonly Sample[]): void {
+    for (const sample of samples) this.#waiting.set(`${sample.partition}/${sample.model}`, sample);
+    if (samples.length > 0) this.#work.notify();
+  }
+
+  /** Resolves once the adopted version is durable. */
+  adopt(segmentation: string, id: number | undefined): Promise<Adopted> {
+    if (this.#hasEnded) return Promise.reject(stopped());
+    this.#work.notify();
+    return new Promise((resolve, reject) => {
+      this.#requests.push({ segmentation, id, resolve, reject });
+    });
+  }
+
+  /** Learns until `signal` aborts. */
+  async run(publish: Publish, signal: AbortSignal): Promise<void> {
+    const budget = new Budget(() => CPU_SHARE, SAVED_MS);
+    let pollMs = MIN_POLL_MS;
+    signal.addEventListener('abort', () => this.#worker?.stop(), { once: true });
+    try {
+      while (!signal.aborted) {
+        while (this.#requests.length > 0) await this.#adoptNext(publish);
+        // Nobody is labelled until the fit that ends a load, so that one does not wait its turn.
+        const endsLoad = [...this.#waiting.values()].some(({ load }) => load !== null);
+        const owedMs = endsLoad ? 0 : budget.waitMs();
+        if (owedMs > 0 || this.#waiting.size === 0) await this.#work.wait(owedMs || pollMs, signal);
+        if (owedMs > 0 || this.#requests.length > 0 || signal.aborted) continue;
+        const samples = [...this.#waiting.values()];
+        this.#waiting.clear();
+        pollMs = samples.length > 0 ? MIN_POLL_MS : Math.min(MAX_POLL_MS, 1.25 * pollMs);
+        if (!this.#worker && samples.length === 0) continue;
+        const learner = this.#learner();
+        const start = performance.now();
+        const review = await learner.review(samples);
+        signal.throwIfAborted();
+        budget.spend(start);
+        if (review.models.length > 0 || review.fitted) await publish(review.models, review.fitted);
+        this.#log.write(review);
+        this.context.metrics.models.countReview(review, samples.length);
+      }
+    } catch (error) {
+      if (!signal.aborted) throw error;
+    } finally {
+      this.#hasEnded = true;
+      for (const { reject } of this.#requests.splice(0)) reject(stopped());
+      await this.#worker?.stop();
+    }
+  }
+
+  /** The request stays in the queue until it is answered, so that a failure here rejects it. */
+  async #adoptNext(publish: Publish): Promise<void> {
+    const [{ segmentation, id, resolve }] = this.#requests;
+    const adoption = await this.#learner().adopt(segmentation, id);
+    if ('refusal' in adoption) resolve(adoption);
+    else {
+      const { model, proposal } = adoption;
+      await publish([model], undefined);
+      this.#log.writeModel(model);
+      this.#log.writeAdoption(segmentation, proposal);
+      const { moved } = proposal;
+      resolve({ segmentation, proposal: proposal.id, moved, modelVersion: model.version });
+    }
+    this.#requests.shift();
+  }
+
+  #learner(): Remote<LearnerWorker> {
+    this.#worker ??= new Thread({
+      module: 'runtime/learner-worker',
+      data: this.#start,
+      consequence:
+        'It was the learner, which keeps nothing but what it has published. Start Shoal again.',
+      resourceLimits: { maxYoungGenerationSizeMb: 8 },
+    });
+    return this.#worker.remote;
+  }
+}
+
+const stopped = (): Error => new Unavailable('The learner is stopping or moving');

@@ -1,0 +1,84 @@
+import type { AudienceStatus } from '../audiences/summary.js';
+import type { Log } from '../base/log.js';
+import type { Remote } from '../base/thread.js';
+import { wallNow } from '../base/wall-clock.js';
+import { isLoading } from '../engine/history-load.js';
+import { summariseGap } from '../engine/overview.js';
+import type { Partition } from '../engine/partition.js';
+import type { Report } from '../engine/sweep-stats.js';
+import type { CommitCounts } from '../metrics/commit-counts.js';
+
+/** A partition's present customers, watermark, load of history and gap in sales. */
+export type Headline = Omit<Report, 'tallies'>;
+
+const LOAD_BEGINS = 'Loading history: the customers whom it changes are labelled when it ends';
+const LOAD_ENDS = 'The load of history has ended';
+const HOLD_BEGINS =
+  'Sales are missing, so time is held: nobody is taken to have gone quiet. Send the missing sales, or run "shoal closed" if the shop was closed';
+const HOLD_ENDS = 'The gap in sales is over, and time advances again';
+
+/** What a worker thread tells the main one, on either runtime. */
+export interface PartitionHost {
+  log(level: keyof Log, details: object, message: string): void;
+  onHeadline(headline: Headline): void;
+  onCommitted(partition: number, counts: CommitCounts): void;
+  /** With the requests that each webhook has been sent since the last call. */
+  onAudiences(
+    partition: number,
+    statuses: Record<string, AudienceStatus>,
+    requests: Record<string, Record<string, number>>,
+  ): void;
+}
+
+/** Each line has the `common` details too. */
+export function logOf(host: Remote<PartitionHost>, common: object = {}): Log {
+  const at = (level: keyof Log) => (details: object, message: string) =>
+    void host.log(level, { ...common, ...details }, message);
+  return { info: at('info'), warn: at('warn'), error: at('error') };
+}
+
+export function headlineOf(index: number, partition: Partition): Headline {
+  const { watermark, isDated } = partition.now(wallNow());
+  return {
+    partition: index,
+    now: isDated ? watermark : null,
+    customers: partition.state.progress.customers,
+    load: partition.load.status,
+    gap: partition.watermark.hold?.gap ?? null,
+  };
+}
+
+/** Returns a function that tells the main thread of the partition's headline, if that has changed. */
+export function headlineTeller(
+  index: number,
+  partition: Partition,
+  host: Remote<PartitionHost>,
+): () => void {
+  let told = '';
+  let logged = { loading: false, held: false, currency: partition.currency.rates?.base };
+  return () => {
+    const { day, isDated } = partition.now(wallNow());
+    const headline = headlineOf(index, partition);
+    const { customers, load, gap } = headline;
+    const news = JSON.stringify([isDated, day, customers, load?.phase, gap]);
+    if (news !== told) host.onHeadline(headline);
+    told = news;
+    // These states belong to the whole deployment, so one partition logs them for all.
+    if (index !== 0) return;
+    const now = {
+      loading: isLoading(load),
+      held: Boolean(gap),
+      currency: partition.currency.rates?.base,
+    };
+    if (now.loading !== logged.loading) host.log('info', {}, now.loading ? LOAD_BEGINS : LOAD_ENDS);
+    if (gap && !logged.held) host.log('warn', summariseGap(gap), HOLD_BEGINS);
+    if (!gap && logged.held) host.log('info', {}, HOLD_ENDS);
+    if (now.currency !== logged.currency)
+      host.log(
+        'info',
+        {},
+        `The base currency is ${now.currency}, the first that was seen. To take others, set currency.base and currency.rates`,
+      );
+    logged = now;
+  };
+}

@@ -1,0 +1,121 @@
+// What can be asked of one partition. It is plain data, so the owner may be another instance.
+
+import { z } from 'zod';
+import type { AudienceStatus } from '../audiences/summary.js';
+import type { Customer } from '../customers/customer.js';
+import type { Journey } from '../customers/journeys/journey.js';
+import type { Undelivered } from '../destinations/webhook/webhooks.js';
+import type { CustomerData } from '../engine/customer-data.js';
+import type { ImportTally } from '../engine/imports.js';
+import type { JourneyRecord } from '../engine/journey-record.js';
+import type { CustomerRecord, Reasons } from '../engine/records.js';
+import type { SalesPage } from '../engine/sales-list.js';
+import type { UndoCounts } from '../engine/undo.js';
+
+const limit = z.int().min(1);
+
+export const questionSchema = z.discriminatedUnion('about', [
+  z.object({ about: z.literal('customer'), id: z.string() }),
+  z.object({ about: z.literal('sales'), id: z.string(), cursor: z.string().optional(), limit }),
+  z.object({ about: z.literal('data'), id: z.string() }),
+  z.object({ about: z.literal('imports'), origin: z.string().optional() }),
+  z.object({
+    about: z.literal('undo'),
+    id: z.string(),
+    origins: z.array(z.string()),
+    from: z.number(),
+    to: z.number(),
+    isDryRun: z.boolean(),
+  }),
+  z.object({ about: z.literal('sample'), limit }),
+  /** For the learner, which runs beside partition 0. */
+  z.object({ about: z.literal('adopt'), segmentation: z.string(), id: z.int().optional() }),
+  z.object({
+    about: z.literal('members'),
+    subject: z.enum(['customer', 'journey']),
+    /** With neither a segment nor an audience, everyone is listed. */
+    audience: z.string().optional(),
+    segment: z.object({ segmentation: z.string(), name: z.string() }).optional(),
+    after: z.string().optional(),
+    limit,
+  }),
+  z.object({ about: z.literal('closure'), lastDay: z.int() }),
+  z.object({ about: z.literal('audiences') }),
+  z.object({ about: z.literal('matches'), when: z.string(), limit }),
+  z.object({ about: z.literal('undelivered'), audience: z.string(), after: z.string(), limit }),
+  z.object({ about: z.literal('resend'), audience: z.string() }),
+]);
+
+export type Question = z.infer<typeof questionSchema>;
+export type AdoptQuestion = Extract<Question, { about: 'adopt' }>;
+export type StoreQuestion = Exclude<Question, AdoptQuestion>;
+export type MembersQuestion = Extract<Question, { about: 'members' }>;
+
+export type PersonQuestion = Extract<Question, { about: 'customer' | 'sales' | 'data' }>;
+
+/** The answer for an id that is an alias, or is unknown. */
+export type Elsewhere = { mergedInto: string } | null;
+
+export interface Found {
+  record: CustomerRecord;
+  reasons: Reasons;
+}
+
+export type Member = CustomerRecord | JourneyRecord;
+
+/** The first rows of a table, and whether they are all of it. */
+export interface Head<Value> {
+  rows: Value[];
+  isWhole: boolean;
+}
+
+export interface Adoption {
+  segmentation: string;
+  /** The id of the proposal. */
+  proposal: number;
+  moved: number;
+  modelVersion: number;
+}
+
+export type Adopted = Adoption | { refusal: string };
+
+interface Answers {
+  adopt: Adopted;
+  customer: Found | Elsewhere;
+  sales: SalesPage | Elsewhere;
+  data: CustomerData | Elsewhere;
+  imports: ImportTally[];
+  /** `counts` is there once the undo has ended. */
+  undo: { counts: UndoCounts | undefined };
+  sample: { customers: Head<Customer>; journeys: Head<Journey> };
+  /** `next` is null after the partition's last row. */
+  members: { members: Member[]; next: string | null };
+  audiences: Record<string, AudienceStatus>;
+  /** `attributes` are the known names, and `notCompared` has an entry for each setting with such values. */
+  matches: {
+    customers: number;
+    tried: number;
+    matches: number;
+    attributes: string[];
+    notCompared: { count: number; example: string }[];
+  };
+  undelivered: Undelivered[];
+  resend: number;
+  closure: true;
+}
+
+export type Answer<Asked extends Question> = Answers[Asked['about']];
+
+/** All the partitions of a deployment, wherever they are at work. */
+export interface Partitions {
+  count: number;
+  /** The partition of a customer id. */
+  homeOf(id: string): number;
+  ask<Asked extends Question>(partition: number, question: Asked): Promise<Answer<Asked>>;
+}
+
+export const askAll = <Asked extends Question>(
+  partitions: Partitions,
+  question: Asked,
+): Promise<Answer<Asked>[]> =>
+  Promise.all(Array.from({ length: partitions.count }, (_, i) => partitions.ask(i, question)));

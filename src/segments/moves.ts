@@ -1,0 +1,88 @@
+// Whom a new version of a model would move, worked out on a sample. A sample holds no labels.
+import type { Frame } from '../math/frame.js';
+import type { Segmentation } from '../models/definitions/segmentation.js';
+import { ClusterAssigner, HYSTERESIS } from './assigner.js';
+import { type Clusters, centresOf } from './clusters.js';
+import { groupOf, scoresOf } from './scores.js';
+import { embed, fill, toPoints } from './space.js';
+
+/** For each row and segment, 1 if a member with that row would stay in that segment. */
+function staysOf(clusters: Clusters, pool: Frame, subject: Segmentation['subject']): Uint8Array {
+  const { cuts, segments, features } = clusters;
+  const k = segments.length;
+  const stays = new Uint8Array(pool.count * k);
+  if (cuts) {
+    const rows = pool.select(features).map((value, column) => fill(clusters, value, column));
+    for (let i = 0; i < rows.count; i++) stays[i * k + groupOf(scoresOf(cuts, rows.row(i)))] = 1;
+    return stays;
+  }
+  const points = embed(clusters, toPoints(clusters, pool));
+  const centres = embed(clusters, centresOf(clusters));
+  const hold = subject === 'journey' ? 1 : HYSTERESIS ** 2;
+  const distances = new Float64Array(k);
+  for (let i = 0; i < points.count; i++) {
+    let least = Number.POSITIVE_INFINITY;
+    for (let to = 0; to < k; to++) {
+      distances[to] = points.distance(i, centres, to);
+      least = Math.min(least, distances[to]);
+    }
+    for (let to = 0; to < k; to++) stays[i * k + to] = +(hold * distances[to] <= least);
+  }
+  return stays;
+}
+
+/**
+ * Gives the largest share of the pool that a version with the same segments could move. Near a
+ * border a member may hold either label, so they count if the new version takes away any of them.
+ */
+export function movesFrom(
+  before: Clusters,
+  pool: Frame,
+  subject: Segmentation['subject'],
+): (after: Clusters) => number {
+  const k = before.segments.length;
+  const held = staysOf(before, pool, subject);
+  return (after) => {
+    const kept = staysOf(after, pool, subject);
+    let moved = 0;
+    for (let row = 0; row < held.length; row += k) {
+      let at = row;
+      while (at < row + k && held[at] <= kept[at]) at++;
+      if (at < row + k) moved++;
+    }
+    return moved / pool.count;
+  };
+}
+
+/** A segment of a new version, and how many of its members each present segment would give. */
+export interface Inflow {
+  name: string;
+  size: number;
+  from: Record<string, number>;
+}
+
+/** Who would go where, scaled up from the pool to `population`. */
+export function inflowsOf(
+  before: Clusters,
+  after: Clusters,
+  pool: Frame,
+  population: number,
+  subject: Segmentation['subject'],
+): Inflow[] {
+  const [present, next] = [new ClusterAssigner(before), new ClusterAssigner(after)];
+  const counts = new Map(after.segments.map(({ name }) => [name, new Map<string, number>()]));
+  for (let i = 0; i < pool.count; i++) {
+    const observation = pool.observation(i);
+    const held = present.assign(observation);
+    const { name } = next.assign(observation, undefined, subject === 'journey' ? undefined : held);
+    const sources = counts.get(name) as Map<string, number>;
+    sources.set(held.name, (sources.get(held.name) ?? 0) + 1);
+  }
+  return [...counts].map(([name, sources]) => {
+    const from = [...sources]
+      .map(([source, rows]) => [source, Math.round((rows * population) / pool.count)] as const)
+      .sort(([, a], [, b]) => b - a);
+    const size = from.reduce((sum, [, members]) => sum + members, 0);
+    return { name, size, from: Object.fromEntries(from) };
+  });
+}

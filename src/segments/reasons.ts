@@ -1,0 +1,63 @@
+import type { Segmentation } from '../models/definitions/segmentation.js';
+import { type Assigner, type Assignment, ClusterAssigner } from './assigner.js';
+import type { Clusters } from './clusters.js';
+import { formatNumber } from './profile.js';
+import { scoresOf } from './scores.js';
+import { toOwnUnit, toPoint } from './space.js';
+
+/** Each feature's share in making a row nearer to one centre than to another. They add up. */
+function pullsOf(
+  clusters: Clusters,
+  row: readonly number[],
+  own: number[],
+  other: number[],
+): number[] {
+  const { spans, axes } = clusters;
+  const apart = own.map((value, i) => (value - other[i]) / spans[i]);
+  const along = axes?.map((axis) => axis.reduce((sum, weight, i) => sum + weight * apart[i], 0));
+  return row.map((value, i) => {
+    const direction =
+      along && axes ? axes.reduce((sum, axis, a) => sum + axis[i] * along[a], 0) : apart[i];
+    return (direction * (toPoint(clusters, value, i) - (own[i] + other[i]) / 2)) / spans[i];
+  });
+}
+
+function nearestReason(assigner: ClusterAssigner, { id, row }: Assignment): string {
+  const { clusters, segments } = assigner;
+  const distances = assigner.distancesOf(row);
+  const own = segments.findIndex((segment) => segment.id === id);
+  const [next] = [...segments.keys()]
+    .filter((i) => i !== own)
+    .sort((a, b) => distances[a] - distances[b]);
+  if (distances[next] < distances[own]) {
+    return `Now a little nearer to ${segments[next].name}, but a label moves only when another segment is clearly nearer.`;
+  }
+  const pulls = pullsOf(clusters, row, segments[own].centre, segments[next].centre);
+  const strongest = [...pulls.keys()].sort((a, b) => pulls[b] - pulls[a]).slice(0, 2);
+  const grounds = strongest
+    .filter((i, place) => place === 0 || pulls[i] > 0)
+    .map((i) => {
+      const typical = (index: number): string =>
+        formatNumber(toOwnUnit(clusters, segments[index].centre[i], i));
+      return `${clusters.features[i]} is ${formatNumber(row[i])} (typically ${typical(own)} here, ${typical(next)} there)`;
+    });
+  return `Nearer to this segment than to the next, ${segments[next].name}, mainly because ${grounds.join(' and ')}.`;
+}
+
+/** One sentence on why a subject is where it is. */
+export function reasonFor(
+  segmentation: Segmentation,
+  assigner: Assigner,
+  assignment: Assignment,
+): string {
+  const { row, id } = assignment;
+  const known = assigner.features.flatMap((name, i) =>
+    Number.isNaN(row[i]) ? [] : `${name} ${formatNumber(row[i])}`,
+  );
+  if (!(assigner instanceof ClusterAssigner)) {
+    return `The first rule that holds is: ${segmentation.rules[id][1].text}. Here: ${known.join(', ')}.`;
+  }
+  if (!assigner.clusters.cuts) return nearestReason(assigner, assignment);
+  const { recency, frequency, monetary } = scoresOf(assigner.clusters.cuts, row);
+  return `Scores R${recency} F${frequency} M${monetary} out of 5, from ${known.join(', ')}.`;
+}

@@ -1,0 +1,181 @@
+import { drawRows, type Random, seededRandom } from '../../base/random.js';
+import {
+  assign,
+  type Grouping,
+  inertiaOf,
+  kMeans,
+  meansOf,
+  sizesOf,
+} from '../../math/clustering/k-means.js';
+import { squaredSilhouette } from '../../math/clustering/silhouette.js';
+import type { Frame } from '../../math/frame.js';
+import { Points } from '../../math/points.js';
+import { scalingOf } from '../../math/running-scaler.js';
+import type { Segmentation } from '../../models/definitions/segmentation.js';
+import type { DescribedClusters } from '../../models/model.js';
+import { AUTO_K, bestOf } from '../choose-k.js';
+import {
+  type Centres,
+  type Clusters,
+  centresOf,
+  moveClusters,
+  newClusters,
+  renamed,
+  segmentAt,
+} from '../clusters.js';
+import { cutsOf, GROUPS, groupOf, scoresOf } from '../scores.js';
+import { separationOf } from '../separation.js';
+import { shortRulesOf } from '../short-rules.js';
+import { embed, fill, fitMetric, fitTransform, type Space, toPoints } from '../space.js';
+
+export const LIVE_ROWS = { silhouette: 1_000, rules: 3_000 };
+/** A settled segment may stray this many times as far as a forming one before its name is questioned. */
+const SETTLED_LEEWAY = 2;
+const SURVEY_ROWS = 1_500;
+const SURVEY_STARTS = 3;
+
+/** The rows in their own units, with gaps filled. */
+function filledRows(clusters: Clusters, frame: Frame): Points {
+  return frame.select(clusters.features).map((value, column) => fill(clusters, value, column));
+}
+
+/** Labels a sample afresh, with no hysteresis. */
+export function groupingOf(clusters: Clusters, frame: Frame): Grouping & { embedded: Points } {
+  const embedded = embed(clusters, toPoints(clusters, frame));
+  const centres = embed(clusters, centresOf(clusters));
+  const { cuts } = clusters;
+  if (!cuts) return { ...assign(embedded, centres), embedded };
+  const labels = Int32Array.from(filledRows(clusters, frame).rows(), (row) =>
+    groupOf(scoresOf(cuts, row)),
+  );
+  return { centres, labels, embedded };
+}
+
+/** The centre, among `points`, of each group that was found where they were embedded. */
+export function centresAmong(points: Points, labels: Int32Array, count: number): Centres {
+  const { means } = scalingOf(points);
+  const grouping = { labels, centres: Points.of(points.width, new Array(count).fill(means)) };
+  return { centres: meansOf(points, grouping), weights: sizesOf(grouping) };
+}
+
+export interface Embedding {
+  space: Space;
+  points: Points;
+  embedded: Points;
+}
+
+/** Fits the space in which a sample's distances are measured. */
+export function spaceOf(
+  segmentation: Segmentation,
+  frame: Frame,
+  columns: readonly string[],
+): Embedding {
+  const transform = fitTransform(segmentation.log, frame.select(columns));
+  const points = toPoints(transform, frame);
+  const space = { ...transform, ...fitMetric(segmentation, transform, points, scalingOf(points)) };
+  return { space, points, embedded: embed(space, points) };
+}
+
+/** Names the groups that k-means has found there. */
+export function clustersOf(
+  segmentation: Segmentation,
+  { space, points }: Embedding,
+  { labels, centres }: Grouping,
+  firstId = 0,
+): Clusters {
+  return newClusters(segmentation, space, centresAmong(points, labels, centres.count), firstId);
+}
+
+/** What each segment should be called, judged by its members and not by a centre that may lag. */
+export function trueNamesOf(
+  segmentation: Segmentation,
+  clusters: Clusters,
+  frame: Frame,
+  isLenient: boolean,
+): string[] {
+  const { space, points } = spaceOf(segmentation, frame, clusters.features);
+  const grouping = { centres: centresOf(clusters), labels: groupingOf(clusters, frame).labels };
+  const members = { centres: meansOf(points, grouping), weights: sizesOf(grouping) };
+  const standing = moveClusters(clusters, space, members);
+  const leeway = isLenient ? SETTLED_LEEWAY : 1;
+  const { segments } = renamed(segmentation.namer, standing, { leeway });
+  return segments.map(({ name }) => name);
+}
+
+/** Adds the silhouettes and the short rules, from at most so many rows for each. */
+export function describe(
+  clusters: Clusters,
+  frame: Frame,
+  most: { silhouette: number; rules: number },
+): DescribedClusters {
+  const { embedded, ...grouping } = groupingOf(clusters, frame);
+  const rows = drawRows(frame.count, most.rules, seededRandom(0));
+  const labels = Int32Array.from(rows, (row) => grouping.labels[row]);
+  const ids = clusters.segments.map(({ id }) => id);
+  const rules = shortRulesOf(
+    clusters.features,
+    filledRows(clusters, frame).pick(rows),
+    labels,
+    ids,
+  );
+  return {
+    ...clusters,
+    ...separationOf(embedded, grouping, most.silhouette),
+    rules,
+    betterK: null,
+  };
+}
+
+/** The inertia of one model's segments ÷ another's, both measured as the second measures. */
+export function inertiaRatio(present: Clusters, other: Clusters, pool: Frame): number {
+  const { embedded, ...theirs } = groupingOf(other, pool);
+  const inertiaWithin = (labels: Int32Array, count: number): number =>
+    inertiaOf(embedded, centresAmong(embedded, labels, count).centres, labels);
+  // Groups of equal members have no inertia at all, and the ratio must stay finite.
+  const floor = 1e-9 * pool.count;
+  return (
+    (floor + inertiaWithin(groupingOf(present, pool).labels, present.segments.length)) /
+    (floor + inertiaWithin(theirs.labels, other.segments.length))
+  );
+}
+
+/** The share of the points' variance that a clustering of this inertia accounts for. */
+export function explainedBy(inertia: number, points: Points): number {
+  return 1 - inertia / (kMeans(points, 1, 1, seededRandom(0)).inertia || 1);
+}
+
+/** A quick look at every k, on a part of the points. */
+export function surveyK(
+  embedded: Points,
+  random: Random,
+): { k: number; squaredSilhouette: number; explained: number } {
+  const sample = embedded.pick(drawRows(embedded.count, SURVEY_ROWS, random));
+  const tried = AUTO_K.map((k) => kMeans(sample, k, SURVEY_STARTS, random));
+  return bestOf(
+    tried.map((found) => ({
+      k: found.centres.count,
+      squaredSilhouette: squaredSilhouette(sample, found),
+      explained: explainedBy(found.inertia, sample),
+    })),
+  );
+}
+
+/** RFM scores have centres too, so that their groups are measured as any segments are. */
+export function scoreClusters(
+  segmentation: Segmentation,
+  frame: Frame,
+  given?: number[][],
+): Clusters {
+  const rows = frame.select(segmentation.features);
+  const transform = fitTransform(segmentation.log, rows);
+  const points = toPoints(transform, rows);
+  const cuts = given ?? cutsOf(rows);
+  const found = centresAmong(
+    points,
+    Int32Array.from(rows.rows(), (row) => groupOf(scoresOf(cuts, row))),
+    GROUPS.length,
+  );
+  const segments = GROUPS.map((name, id) => segmentAt(found, id, id, name));
+  const metric = fitMetric(segmentation, transform, points, scalingOf(points));
+  return { ...transform, ...metric, signature: segmentation.signature, segments, cuts };
+}

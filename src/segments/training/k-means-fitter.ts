@@ -1,0 +1,189 @@
+import type { Random } from '../../base/random.js';
+import { assign, inertiaOf, kMeans } from '../../math/clustering/k-means.js';
+import type { Frame } from '../../math/frame.js';
+import { columnsOfPool, missingData } from '../../models/definitions/columns.js';
+import { membersOf, type Segmentation } from '../../models/definitions/segmentation.js';
+import type { PoolInfo } from '../../models/trainer.js';
+import { type Clusters, centresOf, moveClusters, renamed } from '../clusters.js';
+import { embed } from '../space.js';
+import { Challenger, STARTS } from './challenger.js';
+import {
+  centresAmong,
+  clustersOf,
+  type Embedding,
+  groupingOf,
+  inertiaRatio,
+  spaceOf,
+  surveyK,
+} from './describe-clusters.js';
+import type { Allowance, Fitter, Offer } from './fitter.js';
+import { OnlineClusters } from './online-clusters.js';
+import { SlowRefit } from './slow-refit.js';
+import { smallStep, towards } from './small-step.js';
+import { refitAs, succeed } from './succession.js';
+
+export const MIN_ROWS = 20;
+/** k is chosen once and then stays, so it waits for more. */
+export const MIN_ROWS_TO_CHOOSE_K = 200;
+/** Every version relabels someone, so it must lower the inertia by this share. */
+const FORMING_GAIN = 0.01;
+/**
+ * Credit runs short where the members drift together and seldom move by themselves. Small steps
+ * would soon be overtaken there, so only the cheapest are taken, and the rest is left to a refit.
+ */
+const [AMPLE_CREDIT, CREDIT_PER_STEP] = [0.2, 0.25];
+/** By how much the present inertia must exceed a refit's for that to be offered, and to stay so. */
+const [OFFER_RATIO, WITHDRAW_RATIO] = [1.03, 1.015];
+/** A new column joins a model once it is this many times as common as a first fit asks. */
+const NEW_COLUMN_MARGIN = 4;
+
+/** Finds segments by mini-batch k-means, with fits from scratch to leave a bad optimum. */
+export class KMeansFitter implements Fitter {
+  readonly #challenger: Challenger;
+  #online: OnlineClusters | undefined;
+  #slowRefit: SlowRefit | undefined;
+  /** The refit that the model is on its way to. */
+  #destination: Clusters | undefined;
+  #lastFit: { pool: Frame; found: Clusters | undefined } | undefined;
+
+  constructor(
+    private readonly segmentation: Segmentation,
+    private readonly random: Random,
+  ) {
+    this.#challenger = new Challenger(random);
+  }
+
+  shortfall(pool: Frame): string | undefined {
+    const { segmentation } = this;
+    const { k } = segmentation;
+    const members = membersOf(segmentation);
+    const [least, different] =
+      k === 'auto' ? [MIN_ROWS_TO_CHOOSE_K, 2] : [Math.max(MIN_ROWS, 2 * k), k];
+    const missing = missingData(segmentation, pool);
+    if (missing) return missing;
+    if (pool.count < least) return `${least} ${members} (has ${pool.count})`;
+    const distinct = this.#wholeSpace(pool).embedded.distinct(different);
+    return distinct < different
+      ? `${different} ${members} that differ from each other (has ${distinct})`
+      : undefined;
+  }
+
+  learn(sample: Frame): void {
+    this.#online?.add(sample);
+  }
+
+  resume(clusters: Clusters): void {
+    this.#online = new OnlineClusters(this.segmentation, clusters);
+    this.#slowRefit = new SlowRefit(this.segmentation);
+    this.#destination = undefined;
+  }
+
+  first(pool: Frame, firstId: number): Clusters {
+    const { segmentation, random } = this;
+    const embedding = this.#wholeSpace(pool);
+    const k = segmentation.k === 'auto' ? surveyK(embedding.embedded, random).k : segmentation.k;
+    const found = kMeans(embedding.embedded, k, STARTS, random);
+    return clustersOf(segmentation, embedding, found, firstId);
+  }
+
+  form(present: Clusters, pool: Frame, mayRefit: boolean, info: PoolInfo): Clusters | undefined {
+    const { labels } = groupingOf(present, pool);
+    if (this.#hasNewColumn(present, pool)) {
+      const widened = this.#widen(present, pool, labels);
+      const refit = this.refit(widened, pool);
+      const isBetter = inertiaRatio(widened, refit, pool) >= OFFER_RATIO;
+      this.resume(widened);
+      return this.#formAs(isBetter ? refit : widened);
+    }
+    const { space, points, embedded, clusters } = this.#step(present, pool);
+    const current = assign(embedded, embed(space, centresOf(clusters)));
+    const won = mayRefit ? this.#challenger.challenge(embedded, current, labels, info) : undefined;
+    if (won) {
+      const centres = centresAmong(points, won, present.segments.length);
+      return this.#formAs(moveClusters(present, space, centres));
+    }
+    const before = inertiaOf(embedded, embed(space, centresOf(present)), labels);
+    return current.inertia < (1 - FORMING_GAIN) * before ? this.#formAs(clusters) : undefined;
+  }
+
+  follow(
+    present: Clusters,
+    pool: Frame,
+    allowance: Allowance,
+    info: PoolInfo,
+  ): Clusters | undefined {
+    const { share, credit, mayRefit, movesOf } = allowance;
+    if (this.#hasNewColumn(present, pool)) {
+      const widened = this.#widen(present, pool, groupingOf(present, pool).labels);
+      if (movesOf(widened) <= share) {
+        this.resume(widened);
+        return widened;
+      }
+    } else if (mayRefit && !this.#destination) {
+      const refit = this.refit(present, pool);
+      if (this.#slowRefit?.isDue(present, refit, movesOf(refit), pool, info))
+        this.#destination = refit;
+    }
+    const online = this.#step(present, pool);
+    const destination = this.#destination;
+    if (destination) {
+      const step = towards(present, destination, allowance);
+      if (step) this.resume(step);
+      if (step !== destination) this.#destination = destination;
+      return step;
+    }
+    const canPay = credit >= AMPLE_CREDIT || movesOf(online.clusters) <= CREDIT_PER_STEP * credit;
+    return canPay ? smallStep(present, online, pool, allowance) : undefined;
+  }
+
+  refit(present: Clusters, pool: Frame): Clusters {
+    const found = this.#fit(present, pool);
+    return found ? refitAs(this.segmentation, present, found, pool) : present;
+  }
+
+  offer(present: Clusters, pool: Frame, isOnOffer: boolean): Offer | undefined {
+    const found = this.#fit(present, pool);
+    if (!found || inertiaRatio(present, found, pool) < (isOnOffer ? WITHDRAW_RATIO : OFFER_RATIO))
+      return undefined;
+    return { kind: 'fit', clusters: succeed(this.segmentation, present, found, pool) };
+  }
+
+  #formAs(clusters: Clusters): Clusters {
+    this.#online?.moveTo(clusters);
+    return renamed(this.segmentation.namer, clusters, { isProvisional: true });
+  }
+
+  /** Undefined if the pool has too few different members. */
+  #fit(present: Clusters, pool: Frame): Clusters | undefined {
+    if (this.#lastFit?.pool !== pool) this.#lastFit = { pool, found: this.#fitAnew(present, pool) };
+    return this.#lastFit.found;
+  }
+
+  #fitAnew(present: Clusters, pool: Frame): Clusters | undefined {
+    const embedding = this.#hasNewColumn(present, pool)
+      ? this.#wholeSpace(pool)
+      : spaceOf(this.segmentation, pool, present.features);
+    const k = present.segments.length;
+    const found = kMeans(embedding.embedded, k, STARTS, this.random);
+    return found.centres.count === k ? clustersOf(this.segmentation, embedding, found) : undefined;
+  }
+
+  #step(present: Clusters, pool: Frame): ReturnType<OnlineClusters['step']> {
+    return (this.#online as OnlineClusters).step(present, pool);
+  }
+
+  #wholeSpace(pool: Frame): Embedding {
+    return spaceOf(this.segmentation, pool, columnsOfPool(this.segmentation, pool));
+  }
+
+  #hasNewColumn({ features }: Clusters, pool: Frame): boolean {
+    const columns = columnsOfPool(this.segmentation, pool, NEW_COLUMN_MARGIN);
+    return columns.some((column) => !features.includes(column));
+  }
+
+  /** A new attribute or category has become common. Each segment keeps its members. */
+  #widen(present: Clusters, pool: Frame, labels: Int32Array): Clusters {
+    const { space, points } = this.#wholeSpace(pool);
+    return moveClusters(present, space, centresAmong(points, labels, present.segments.length));
+  }
+}
