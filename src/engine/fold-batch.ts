@@ -7,6 +7,7 @@ import { CART, FAVORITE, VIEW } from '../customers/journeys/journey.js';
 import { JOURNEYS } from '../customers/journeys/journey-rows.js';
 import { STEP_LOG } from '../customers/journeys/step-log.js';
 import { refuseAttributes } from '../customers/limits.js';
+import { placeAllResent } from '../customers/sales/carried.js';
 import { EVENT_TYPES, type Event, isSaleType, type MergeStep } from '../events/event.js';
 import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
 import { bringsTarget } from '../forecast/expense-forecast.js';
@@ -207,6 +208,7 @@ export class BatchFold {
         holding[0] !== 'sale' || !holding[1].origins.every((each) => imports.isUndone(each)),
     );
     takeOver(customer, kept, this.#idTimes.now);
+    placeAllResent(customer, state.progress);
     state.progress.hasBrowsing ||= kept.some(
       (each) => each[0] === 'browsing' && each[2].views + each[2].favorites + each[2].carts > 0,
     );

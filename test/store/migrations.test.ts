@@ -2,11 +2,13 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { detach } from '../../src/customers/customer.js';
+import { RowKey } from '../../src/customers/row-key.js';
 import { getJson, PROGRESS_KEY, putJson } from '../../src/engine/partition-state.js';
 import { salesPageOf } from '../../src/engine/sales-list.js';
 import { newMerge } from '../../src/events/event.js';
 import { isRepeatedForward } from '../../src/store/migrations/format-2-forwards.js';
 import { upgradeStep } from '../../src/store/migrations/format-2-merges.js';
+import { STORED_PREFIXES } from '../../src/store/migrations/partition.js';
 import { RowStore } from '../../src/store/row-store.js';
 import { DAY, TestEngine } from '../support/engine.js';
 import { keptOf, OLD_IDS, oldConfig, oldShop } from '../support/old-shop.js';
@@ -90,6 +92,31 @@ describe.each(['logged', 'labelled'])(
           lines,
         );
       }
+    });
+
+    test('changes no total when its exports are sent under new ids, and the merges come later', async () => {
+      const engine = await upgraded();
+      const ids = ['lines', 'plain'];
+      const own = resent(1).filter(({ customerId }) => ids.includes(customerId));
+      await engine.send(own.map((event) => ({ ...event, customerId: `new ${event.customerId}` })));
+      const totalsOf = (id) => {
+        const { frequency, monetary, lines } = engine.record(id).features;
+        return { frequency, monetary, lines };
+      };
+      const before = ids.map(totalsOf);
+      await engine.send([
+        { type: 'merge', customerId: 'lines', previousId: 'new lines', time: NEWEST },
+        { type: 'merge', customerId: 'new plain', previousId: 'plain', time: NEWEST },
+      ]);
+      expect(['lines', 'new plain'].map(totalsOf)).toEqual(before);
+    });
+
+    test('can be read in full from a store that has been warmed', async () => {
+      const store = new RowStore(stored().disk, 2 ** 24);
+      await store.warm(STORED_PREFIXES);
+      expect(rows.map(([key]) => key).filter((key) => !store.get(new RowKey().of(key)))).toEqual(
+        [],
+      );
     });
 
     test('counts only the row that an export has gained, even on a day that was carried over', async () => {

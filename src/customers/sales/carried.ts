@@ -1,6 +1,9 @@
 // A migration carries old sales over as daily totals. If their export is sent again, its rows must
 // not count twice, and yet they are kept for their items: see the layers in sale.ts.
 import { sumOf } from '../../base/sum.js';
+import { isImport } from '../../events/origin.js';
+import type { CustomerRow } from '../customer.js';
+import { rewriteLog } from './rewrite-log.js';
 import {
   CARRIED,
   hasOrderId,
@@ -23,13 +26,19 @@ export function carriedOn(
   return sumOf(carried, (each) => totalsIn(each, null)?.sums[field] ?? 0);
 }
 
+/** The times of the newest sale that format 1 and format 2 stored. */
+interface CarriedTimes {
+  carriedUpTo: number | null;
+  upgradedUpTo: number | null;
+}
+
 /** Moves a sale of an import to the `RESENT` layer, if the carried totals have counted it. */
 export function placeIfResent(
   log: SalesLog,
   sale: Sale,
-  { carriedUpTo, upgradedUpTo }: { carriedUpTo: number | null; upgradedUpTo: number | null },
+  { carriedUpTo, upgradedUpTo }: CarriedTimes,
+  entries = entriesOfOrder(log, sale),
 ): void {
-  const entries = hasOrderId(sale) ? log.ofOrder(sale.order) : [];
   const isSale = sellsSomething(sale);
   const counted = isSale ? entries.find(({ layer }) => layer === CARRIED) : undefined;
   const hasLines = carriedOn(log, sale.day, 'lines') > 0;
@@ -48,3 +57,27 @@ export function placeIfResent(
   // The time zone has changed since it was carried over.
   if (counted && !hasLines) sale.day = counted.day;
 }
+
+/**
+ * After a merge: an export may have been sent again under one id while the totals that counted it
+ * were still under the other.
+ */
+export function placeAllResent(customer: CustomerRow, times: CarriedTimes): void {
+  const log = customer.sales;
+  if (!log.hasCarried) return;
+  const all = log.all();
+  const placed = all.map((sale) => {
+    if (!isOnlyImported(sale)) return sale;
+    const copy = { ...sale };
+    const others = entriesOfOrder(log, sale).filter((each) => !isOnlyImported(each));
+    placeIfResent(log, copy, times, others);
+    return copy;
+  });
+  if (placed.some(({ layer }, i) => layer !== all[i].layer)) rewriteLog(customer, placed);
+}
+
+const entriesOfOrder = (log: SalesLog, sale: Sale): Sale[] =>
+  hasOrderId(sale) ? log.ofOrder(sale.order) : [];
+
+const isOnlyImported = ({ layer, totals, origins }: Sale): boolean =>
+  layer === OWN && !totals && origins.every(isImport);

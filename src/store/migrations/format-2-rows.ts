@@ -26,7 +26,9 @@ const [CANCELLED, PARTIAL, EXPORTED, RENAMED] = [1, 2, 4, 16];
 const [HAS_EARLIER, HAS_BASIS] = [1, 2];
 /** In the step log: the step that takes back an earlier step of an order. */
 const UNORDERED = 6;
-const [ORDER_IDS_TABLE, VERSIONS_TABLE, VERSION_IDS_TABLE] = Buffer.from('OVW');
+/** The key prefixes of the tables that only format 2 has. */
+export const OLD_TABLES = ['O', 'V', 'W'];
+const [ORDER_IDS_TABLE, VERSIONS_TABLE, VERSION_IDS_TABLE] = Buffer.from(OLD_TABLES.join(''));
 const DAYS_PER_PAGE = 128;
 
 /** The entries of the pages from `first` on. The pages are deleted. */

@@ -19,9 +19,10 @@ import { nextAddressMerges } from './format-1-addresses.js';
 import { hasFormat1Rows, upgradeCustomers } from './format-1-customers.js';
 import { OLD_PROGRESS_KEY, readOldProgress } from './format-1-rows.js';
 import { convertNextCustomers, countNextBuyers, upgradeProgress } from './format-2-customers.js';
+import { OLD_TABLES } from './format-2-rows.js';
 
 /** The key prefixes to read into memory before `openState`. */
-export const STORED_PREFIXES = [OLD_PROGRESS_KEY, ...STATE_PREFIXES];
+export const STORED_PREFIXES = [OLD_PROGRESS_KEY, ...STATE_PREFIXES, ...OLD_TABLES];
 
 /** The keys under which any format has kept a partition's counters. */
 export const PROGRESS_KEYS = [OLD_PROGRESS_KEY, PROGRESS_KEY];
