@@ -16,7 +16,12 @@ import { RowStore } from '../../dist/store/row-store.js';
 import { count, inTurn, mediansOf, printResults } from '../measure.js';
 
 const DAY_MS = 86_400_000;
-const TIMED_DAYS = 64;
+const TIMED_DAYS = 32;
+const EVENTS = {
+  event: ['A new order', undefined],
+  edit: ['An edit of an order of 2 days ago', 2],
+  oldEdit: ['An edit of an order of 200 days ago', 200],
+};
 const AGES = ['tenYears', 'oneYear'];
 
 const settings = toSettings(configSchema.parse({}));
@@ -53,14 +58,15 @@ class Shop {
     this.#commit();
   }
 
-  /** An event's changelog bytes, before compression, and its CPU time. */
-  trade(days) {
+  /** An event's changelog bytes, before compression, and its CPU time. With `age`, the events edit orders of that many days ago. */
+  trade(days, age) {
     let [bytes, microseconds] = [0, 0];
     for (let i = 0; i < days; i++) {
       const batch = this.#nextDay();
+      const edits = age && this.#ordersOf(this.#day - age, 1);
+      if (edits) this.#apply(batch);
       const before = process.cpuUsage();
-      this.partition.apply(batch, this.#now, outputs);
-      bytes += this.#commit();
+      bytes += this.#apply(edits || batch);
       const { user, system } = process.cpuUsage(before);
       microseconds += user + system;
     }
@@ -69,17 +75,25 @@ class Shop {
   }
 
   #nextDay() {
-    const day = ++this.#day;
-    const saleOf = (_, i) => ({
-      id: `e${day}-${i}`,
+    return this.#ordersOf(++this.#day, 0);
+  }
+
+  #ordersOf(day, extra) {
+    const orderOf = (_, i) => ({
       customerId: `c${i}`,
-      type: 'purchase',
-      time: this.#now,
+      type: 'order',
+      time: day * DAY_MS,
+      updatedAt: this.#now,
       orderId: `o${day}-${i}`,
-      amount: (500 + 7 * i + ((day * (i + 31)) % 900)) / 100,
+      amount: extra + (500 + 7 * i + ((day * (i + 31)) % 900)) / 100,
     });
-    const sales = Array.from({ length: this.customers }, saleOf);
-    return EventBatch.of(sales.map((sale) => parseEvent(sale, settings.calendar)));
+    const orders = Array.from({ length: this.customers }, orderOf);
+    return EventBatch.of(orders.map((order) => parseEvent(order, settings.calendar)));
+  }
+
+  #apply(batch) {
+    this.partition.apply(batch, this.#now, outputs);
+    return this.#commit();
   }
 
   #commit() {
@@ -105,21 +119,28 @@ export async function run({ runs, scale, folder }) {
     shop.trade(365 * years - TIMED_DAYS);
     await shop.learn();
     shop.trade(TIMED_DAYS);
-    return () => shop.trade(TIMED_DAYS);
+    return shop;
   };
   try {
-    const results = await inTurn(runs, {
-      'ten years': await contender(10),
-      'one year': await contender(1),
-    });
+    const [older, younger] = [await contender(10), await contender(1)];
     const asBytes = ([age, all]) => [age, all.map(({ bytes }) => ({ value: bytes }))];
-    const work = `An event of ${count(customers)} customers who buy daily`;
-    printResults(work, 'CPU µs', results);
-    printResults(work, 'changelog bytes', Object.fromEntries(Object.entries(results).map(asBytes)));
-    return {
-      eventCpuMicroseconds: mediansOf(results, AGES),
-      eventChangelogBytes: mediansOf(results, AGES, 'bytes'),
-    };
+    const medians = {};
+    for (const [name, [title, age]] of Object.entries(EVENTS)) {
+      const results = await inTurn(runs, {
+        'ten years': () => older.trade(TIMED_DAYS, age),
+        'one year': () => younger.trade(TIMED_DAYS, age),
+      });
+      const work = `${title}, of ${count(customers)} customers who buy daily`;
+      printResults(work, 'CPU µs', results);
+      printResults(
+        work,
+        'changelog bytes',
+        Object.fromEntries(Object.entries(results).map(asBytes)),
+      );
+      medians[`${name}CpuMicroseconds`] = mediansOf(results, AGES);
+      medians[`${name}ChangelogBytes`] = mediansOf(results, AGES, 'bytes');
+    }
+    return medians;
   } finally {
     await disk.close();
   }

@@ -69,6 +69,12 @@ export function addInto(sums: LedgerDay, change: LedgerDay): void {
   sums.refunded += change.refunded;
 }
 
+function differenceOf(entry: LedgerDay, old: LedgerDay): LedgerDay {
+  const change = emptyDay(entry.day);
+  for (const field of SUM_FIELDS) change[field] = entry[field] - old[field];
+  return change;
+}
+
 /** Adds the day if it is not there. Most sales are of the last day, or of a later one. */
 function entryOn(days: LedgerDay[], day: number): LedgerDay {
   if (days.length === 0 || days[days.length - 1].day < day) days.push(emptyDay(day));
@@ -195,12 +201,20 @@ export class Archive {
     this.#count(change, entry);
   }
 
-  /** Sets these days, and makes the sums again from the pages. */
+  /** Sets these days. It reads the other pages only if a day has begun or ceased to be a buying day. */
   replace(days: readonly LedgerDay[]): void {
+    let isReshaped = false;
     for (const entry of days) {
-      replaceDay(this.cold.change(PAGE, this.#pageOf(entry.day)), entry);
-      if (!isEmptyDay(entry)) this.firstDay = Math.min(this.firstDay, entry.day);
+      const page = this.cold.change(PAGE, this.#pageOf(entry.day));
+      const old = entryOn(page, entry.day);
+      replaceDay(page, entry);
+      isReshaped ||= old.lines > 0 !== entry.lines > 0;
+      if (!isEmptyDay(old) || !isEmptyDay(entry)) this.#count(differenceOf(entry, old), entry);
     }
+    if (isReshaped) this.#recount();
+  }
+
+  #recount(): void {
     this.sums = emptyDay(this.sums.day);
     Object.assign(this, { buyingDays: 0, faded30: 0, faded90: 0, logGaps: 0 });
     for (const entry of this.between(this.firstDay, this.sums.day)) this.#count(entry, entry);
@@ -219,8 +233,8 @@ export class Archive {
     if (day === this.firstBuyingDay) this.firstSpent = entry.spent;
     const last = Math.max(day, this.sums.day);
     const [before, own] = [fadingOf(last - this.sums.day), fadingOf(last - day)];
-    this.faded30 = this.faded30 * before ** 3 + spent * own ** 3;
-    this.faded90 = this.faded90 * before + spent * own;
+    this.faded30 = Math.max(0, this.faded30 * before ** 3 + spent * own ** 3);
+    this.faded90 = Math.max(0, this.faded90 * before + spent * own);
     this.sums.day = last;
     this.firstDay = Math.min(this.firstDay, day);
   }
