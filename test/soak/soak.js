@@ -6,9 +6,11 @@ import { parseArgs } from 'node:util';
 import { seededRandom } from '../../dist/base/random.js';
 import { freePort } from '../../scripts/free-port.js';
 import { startBroker } from '../../scripts/kafka-broker.js';
+import { startRegistry } from '../../scripts/registry.js';
 import { Shoal, until } from '../support/process.js';
 import { isCaughtUp, kafkaClient } from '../support/subscriber.js';
 import { audiencesConfig, secretVariables, startFailingReceiver } from './audiences.js';
+import { eventWriter, outputReader } from './avro.js';
 import { Fleet, SESSION_SECONDS } from './faults.js';
 import { UnreliableProxy } from './proxy.js';
 import { releasedBuild } from './released.js';
@@ -20,6 +22,8 @@ const LIMIT_MS = 60 * 60_000;
 const RELEASED_SHARE = 0.05;
 /** Of each so many faults, two fall in a load of history. */
 const FAULTS_PER_LOAD = 12;
+/** Before one in so many faults an import of mistakes is sent, and it is undone during that fault. */
+const FAULTS_PER_UNDO = 4;
 
 const { values: flags } = parseArgs({
   options: {
@@ -65,6 +69,20 @@ async function runReleasedBuild(admin) {
   return data;
 }
 
+/** Asks again, with the same id, until an instance says that the undo has ended. */
+async function undo(name) {
+  const path = `/undo?import=${name}&id=${name}`;
+  await until(async () => {
+    for (const { url } of fleet.instances.filter(({ url }) => url)) {
+      const options = { method: 'POST', signal: AbortSignal.timeout(20_000) };
+      const answer = await fetch(url + path, options).catch(() => undefined);
+      if (answer?.ok && (await answer.json()).isDone) return true;
+    }
+    return false;
+  }, LIMIT_MS);
+  say(`${name} is undone`);
+}
+
 /** Returns how many different sets of models the instances end with. */
 async function soak() {
   const admin = kafkaClient(broker.address).admin();
@@ -90,11 +108,15 @@ async function soak() {
   const plan = Array.from({ length: faults }, (_, i) => [random(), names[i % names.length]]).sort(
     ([a], [b]) => a - b,
   );
+  const undos = [];
   for (const [i, [, name]] of plan.entries()) {
     const isHistory = [2, 3].includes(i % FAULTS_PER_LOAD);
     const due = first + (i + 1) * slice - traffic.totals.events;
-    const sending = traffic.send(Math.max(1, due), isHistory);
+    const undoing = traffic.mistakes.splice(0);
+    const mistake = i % FAULTS_PER_UNDO === 0 ? `mistake-${i}` : undefined;
+    const sending = traffic.send(Math.max(1, due), isHistory, mistake);
     await sleep(300 + 1_500 * random());
+    undos.push(...undoing.map(undo));
     fleet.check();
     say(
       `fault ${i + 1} of ${faults}: ${name}, with ${fleet.instances.length} running and ${traffic.totals.events} events sent`,
@@ -104,6 +126,7 @@ async function soak() {
   }
   await traffic.sendLast();
   await caughtUp(0);
+  await Promise.all([...undos, ...traffic.mistakes.map(undo)]);
   say('caught up; waiting for the sweeps, the learner and the webhooks to come to rest');
   // The fit that ends a load writes nothing to the changelog, so it would pass for rest.
   const isLoaded = async (shoal) =>
@@ -128,13 +151,18 @@ const released = releasedBuild(flags['from-format']);
 const folder = mkdtempSync(join(tmpdir(), 'shoal-soak-'));
 const receiver = await startFailingReceiver(seededRandom(~seed));
 const { broker, proxy } = await startProxiedBroker();
-const traffic = new Traffic(seed, random, broker);
+const registry = await startRegistry();
+const traffic = new Traffic(seed, random, broker, await eventWriter(registry));
 const configFile = join(folder, 'shoal.yaml');
 writeFileSync(
   configFile,
   JSON.stringify({
     workers: 2,
-    kafka: { brokers: [proxy.address], sessionTimeoutSeconds: SESSION_SECONDS },
+    kafka: {
+      brokers: [proxy.address],
+      registry: registry.url,
+      sessionTimeoutSeconds: SESSION_SECONDS,
+    },
     history: { idleSeconds: 3 },
     sources: { tills: TILLS },
     audiences: audiencesConfig(receiver),
@@ -153,11 +181,17 @@ const cutShort = new Promise((_, reject) => {
     process.on(signal, () => reject(new Error('Interrupted')));
 });
 const passed = await Promise.race([
-  soak().then((sets) => verify({ broker, traffic, receiver }, faults, sets)),
+  soak().then((sets) =>
+    verify({ broker, traffic, receiver, decode: outputReader(registry) }, faults, sets),
+  ),
   cutShort,
 ]).catch(console.error);
 if (!passed) for (const shoal of fleet.instances) console.error(shoal.stderr.slice(-3_000));
-await Promise.all([...fleet.instances.map((shoal) => shoal.stop('SIGKILL')), broker.stop()]);
+await Promise.all([
+  ...fleet.instances.map((shoal) => shoal.stop('SIGKILL')),
+  broker.stop(),
+  registry.stop(),
+]);
 receiver.stop();
 proxy.stop();
 rmSync(folder, { recursive: true, force: true });

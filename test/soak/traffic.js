@@ -7,6 +7,11 @@ import { Recount } from '../support/verifier.js';
 const DAY = 86_400_000;
 const CODECS = ['none', 'gzip', 'snappy', 'lz4', 'zstd'];
 const INPUT = 'shoal.events';
+/** Between a key and its value, and between messages. Avro can hold any single byte. */
+const [KEY_END, MESSAGE_END] = ['<|key|>', '<|end|>'];
+
+const message = (key, value) =>
+  Buffer.concat([key, KEY_END, value, MESSAGE_END].map((part) => Buffer.from(part)));
 
 /** A fifth of the purchases come as a till's own messages, keyed by till. */
 export const TILLS = {
@@ -35,13 +40,17 @@ const receiptOf = ({ customerId, orderId, time, lines }, state) => ({
 
 export class Traffic {
   recount = new Recount();
-  totals = { events: 0, unreadable: 0, mapped: 0, historic: 0 };
+  totals = { events: 0, unreadable: 0, mapped: 0, historic: 0, avro: 0, mistaken: 0, erased: 0 };
   /** By person, the ids that are merged into them. */
   aliases = new Map();
   mergedInto = new Set();
 
-  constructor(seed, random, broker) {
-    Object.assign(this, { random, broker });
+  /** The names of the imports that hold only mistakes, and have not been undone yet. */
+  mistakes = [];
+  #leaving = [];
+
+  constructor(seed, random, broker, asAvro) {
+    Object.assign(this, { random, broker, asAvro });
     this.shop = new Shop(seed, Date.UTC(2021, 0, 1) / DAY, 40);
     this.changes = new Changes(seed);
     this.changes.onMerge = (merge) => {
@@ -61,39 +70,72 @@ export class Traffic {
     return this.#send(count, () => this.shop.tradeDay(), { isPlain: true });
   }
 
-  send(count, isHistory) {
-    return this.#send(count, () => this.changes.of(this.shop.tradeDay()), { isHistory });
+  /** With `mistake`, the name of an import, some receipts get a line that the recount leaves out. */
+  send(count, isHistory, mistake) {
+    const next = () => [...this.changes.of(this.shop.tradeDay()), ...this.#comeAndGo()];
+    return this.#send(count, next, { isHistory, mistake });
   }
 
   sendLast() {
     return this.#send(1, () => [...this.changes.rest(), { type: 'view', time: this.lastTime }], {});
   }
 
+  /** Each day a customer buys once, and asks to be erased a week later. */
+  #comeAndGo() {
+    const time = (this.shop.day - 0.5) * DAY;
+    const customerId = `leaver-${this.shop.day}`;
+    const lines = [{ itemId: 'gift', quantity: 1, amount: 25 }];
+    const events = [{ type: 'purchase', customerId, orderId: customerId, time, lines }];
+    if (this.#leaving.push(customerId) > 7)
+      events.push({ type: 'erase', customerId: this.#leaving.shift(), time });
+    return events;
+  }
+
   /** Mostly without ids, which would hide a repeat. Some are retried, and some are garbage. */
-  #send(count, next, { isPlain, isHistory }) {
+  #send(count, next, { isPlain, isHistory, mistake }) {
     const { random, totals } = this;
     const [events, receipts] = [[], []];
+    const shoalOrigin = `import/${Date.now()}/${mistake}`;
+    const mistakenBefore = totals.mistaken;
     while (events.length + receipts.length < count) {
       for (const { id, ...rest } of next()) {
-        const luck = random();
+        // An erasure must not overtake the purchase before it, so both are keyed by the customer.
+        const luck = random() * (rest.customerId?.startsWith('leaver-') ? 0.8 : 1);
         const event = luck < 0.05 ? { id, ...rest } : rest;
-        this.recount.add(event);
+        if (event.type === 'erase') {
+          totals.erased++;
+          this.recount.erase(event.customerId);
+        } else this.recount.add(event);
         const till = `till-${++totals.events % 9}`;
         if (!isPlain && event.type === 'purchase' && luck >= 0.8) {
           totals.mapped++;
           for (const state of luck < 0.82 ? ['open', 'closed'] : ['closed'])
-            receipts.push(`${till}|${JSON.stringify(receiptOf(event, state))}\n`);
+            receipts.push(message(till, JSON.stringify(receiptOf(event, state))));
           continue;
         }
         if (isHistory) totals.historic++;
-        const value = JSON.stringify(isHistory ? { ...event, historic: true } : event);
-        const line = `${luck < 0.8 ? (event.customerId ?? 'guest') : till}|${value}\n`;
+        const key = luck < 0.8 ? (event.customerId ?? 'guest') : till;
+        const line = message(key, this.#encode({ ...event, historic: isHistory }, isPlain));
         events.push(line);
         if (luck < 0.02) events.push(line);
-        if (luck > 0.9999) events.push(`garbage|${++totals.unreadable}\n`);
+        if (luck > 0.9999) events.push(message('garbage', `${++totals.unreadable}`));
+        if (mistake && event.type === 'purchase' && event.customerId && luck < 0.1) {
+          const lines = [{ itemId: 'mistake', quantity: 1, amount: 100 * event.lines[0].amount }];
+          const wrong = { ...rest, lines, historic: isHistory, shoalOrigin };
+          events.push(message(key, this.#encode(wrong)));
+          totals.mistaken++;
+        }
       }
     }
+    if (totals.mistaken > mistakenBefore) this.mistakes.push(mistake);
     return Promise.all([this.#produce(INPUT, events), this.#produce(TILLS.topic, receipts)]);
+  }
+
+  /** The released build reads only JSON. After it, half of the events are Avro. */
+  #encode(event, isPlain) {
+    if (isPlain || this.random() < 0.5) return JSON.stringify(event);
+    this.totals.avro++;
+    return this.asAvro(event);
   }
 
   async #produce(topic, lines) {
@@ -104,9 +146,10 @@ export class Traffic {
       'partitioner=murmur2_random',
       `compression.codec=${codec}`,
     ];
-    const args = ['-b', this.broker.address, '-P', '-t', topic, '-K', '|'];
+    const args = ['-b', this.broker.address, '-P', '-t', topic, '-K', KEY_END, '-D', MESSAGE_END];
     const flags = [...args, ...settings.flatMap((each) => ['-X', each])];
-    const { status, stderr } = await new Child('kcat', flags, { input: lines.join('') }).exited;
+    const { status, stderr } = await new Child('kcat', flags, { input: Buffer.concat(lines) })
+      .exited;
     if (status !== 0) throw new Error(`kcat failed: ${stderr}`);
   }
 }

@@ -1,31 +1,35 @@
 // Reads what was published with kcat, and holds it against the recount and what the webhook took.
 import { spawn } from 'node:child_process';
-import { createInterface } from 'node:readline';
 import { brokenChains, differences } from '../support/verifier.js';
 import { checkAudiences } from './audience-checks.js';
 import { AUDIENCES } from './audiences.js';
 
-function read(broker, topic, ...more) {
-  const args = [
-    '-b',
-    broker.address,
-    '-C',
-    '-t',
-    topic,
-    '-e',
-    '-q',
-    '-X',
-    'isolation.level=read_committed',
-    ...more,
-  ];
-  return createInterface({
-    input: spawn('kcat', args, { stdio: ['ignore', 'pipe', 'inherit'] }).stdout,
+/** Yields each committed message's key and value. A tombstone has no value. */
+async function* read({ broker, decode }, topic) {
+  const args = ['-b', broker.address, '-C', '-t', topic, '-e', '-q', '-f', '%K %S\n%k%s'];
+  const { stdout } = spawn('kcat', [...args, '-X', 'isolation.level=read_committed'], {
+    stdio: ['ignore', 'pipe', 'inherit'],
   });
+  let bytes = Buffer.alloc(0);
+  for await (const chunk of stdout) {
+    bytes = Buffer.concat([bytes, chunk]);
+    while (bytes.includes('\n')) {
+      const start = bytes.indexOf('\n') + 1;
+      const sizes = bytes.toString('latin1', 0, start).split(' ');
+      const [keySize, valueSize] = sizes.map((size) => Math.max(0, Number(size)));
+      const [middle, end] = [start + keySize, start + keySize + valueSize];
+      if (end > bytes.length) break;
+      const value = valueSize > 0 ? await decode(bytes.subarray(middle, end)) : undefined;
+      yield { key: bytes.toString('utf8', start, middle), value };
+      bytes = bytes.subarray(end);
+    }
+  }
 }
 
-async function verifyAudiences({ broker, traffic, receiver }, matchedAlone) {
+async function verifyAudiences(run, matchedAlone) {
+  const { traffic, receiver } = run;
   const published = [];
-  for await (const line of read(broker, 'shoal.audiences')) published.push(JSON.parse(line));
+  for await (const { value } of read(run, 'shoal.audiences')) published.push(value);
   const { faults, matching } = checkAudiences(AUDIENCES, published, receiver, {
     features: traffic.recount.features(),
     idsOf: (person) => [person, ...(traffic.aliases.get(person) ?? [])],
@@ -59,18 +63,17 @@ export async function verify(run, faults, modelSets) {
   const { recount, totals, mergedInto } = traffic;
   const records = new Map();
   const matchedAlone = new Set();
-  for await (const line of read(broker, 'shoal.segments', '-K', '|')) {
-    const [id, value] = line.split(/\|(.*)/);
-    if (value) records.set(id, JSON.parse(value));
+  for await (const { key: id, value } of read(run, 'shoal.segments')) {
+    if (value) records.set(id, value);
     else records.delete(id);
     const record = records.get(id);
     for (const { name, matches } of record && !mergedInto.has(id) ? AUDIENCES : [])
       if (matches(record.features)) matchedAlone.add(`${name}/${id}`);
   }
   const transitions = [];
-  for await (const line of read(broker, 'shoal.transitions')) transitions.push(JSON.parse(line));
+  for await (const { value } of read(run, 'shoal.transitions')) transitions.push(value);
   let deadLetters = 0;
-  for await (const _ of read(broker, 'shoal.dead-letters')) deadLetters++;
+  for await (const _ of read({ broker, decode: String }, 'shoal.dead-letters')) deadLetters++;
   const different = differences(recount.features(), records);
   const broken = brokenChains(transitions, records);
   for (const example of [...different.slice(0, 3), ...broken.slice(0, 3)])
@@ -85,11 +88,14 @@ export async function verify(run, faults, modelSets) {
   console.log(
     `${totals.mapped} receipts mapped; ${totals.historic} events of history gave ${ofLoads} transitions`,
   );
+  console.log(
+    `${totals.avro} events in Avro; ${totals.mistaken} mistaken lines undone; ${totals.erased} customers erased`,
+  );
   console.log(`${different.length} customers different, ${broken.length} broken transition chains`);
   const audiencesHold = await verifyAudiences(run, matchedAlone);
   return (
     audiencesHold &&
-    ofLoads > 0 &&
+    [ofLoads, totals.avro, totals.mistaken, totals.erased].every((count) => count > 0) &&
     different.length + broken.length === 0 &&
     deadLetters === totals.unreadable &&
     modelSets === 1
