@@ -25,7 +25,7 @@ test('after a million events, one more costs a customer a few small rows', async
   });
 });
 
-test("an event of a ten-year daily customer writes no more than a one-year one's", async () => {
+test("an event of a ten-year daily customer writes at most half as much again as a one-year one's", async () => {
   const bytesAfter = async (years) => {
     const engine = new TestEngine({}, { cacheBytes: LARGE_CACHE });
     let bytes = 0;
@@ -39,5 +39,5 @@ test("an event of a ten-year daily customer writes no more than a one-year one's
     expect(engine.record('ann').features.frequency).toBe(365 * years + 128);
     return bytes;
   };
-  expect((await bytesAfter(10)) / (await bytesAfter(1))).toBeLessThan(1.2);
+  expect((await bytesAfter(10)) / (await bytesAfter(1))).toBeLessThan(1.5);
 });

@@ -37,7 +37,7 @@ test.for(['none', 'lz4', 'gzip'])(
     expect([await commit(), await commit()]).toEqual([1_000, 2_002]);
     const read = [];
     for await (const some of new PartitionReader(link, topic, 0).readToEnd()) read.push(...some);
-    expect(read.map(({ offset: _, timestamp: __, ...message }) => message)).toEqual([
+    expect(read.map(({ key, value, headers }) => ({ key, value, headers }))).toEqual([
       ...messages,
       ...messages,
     ]);

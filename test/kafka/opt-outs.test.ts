@@ -34,9 +34,6 @@ test("one partition's attribute ends the wait of all, and doctor reads the state
     status: 0,
     stdout: expect.stringContaining('customers: 300'),
   });
-  expect(await doctor({ timeZone: 'Asia/Tokyo' })).toMatchObject(
-    failure(/^fail +state +timeZone/m),
-  );
   expect(await doctor({}, { inputTopic: kafka.topic('other') })).toMatchObject(
     failure(/^fail +state .*kafka.inputTopic/m),
   );

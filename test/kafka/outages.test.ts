@@ -79,7 +79,7 @@ test('a full disk stops Shoal with the remedy, and a restart counts right', asyn
   const kafka = new LightDeployment(context, { partitions: 1 });
   // A limit on the size of files fails a write as a full disk does, and needs no root.
   const cramped = await kafka.serveProcess({
-    wrapper: ['sh', '-c', 'ulimit -f 400; exec "$0" "$@"'],
+    wrapper: ['sh', '-c', 'ulimit -f 150; exec "$0" "$@"'],
   });
   await kafka.send(events);
   expect(await cramped.exited).toMatchObject({

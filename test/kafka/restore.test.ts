@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { hashText } from '../../src/base/hashing.js';
 import { COMPACTED, LightDeployment } from '../support/kafka.js';
-import { shopEvents } from '../support/sales.js';
+import { purchase, shopEvents } from '../support/sales.js';
 import { until } from '../support/shoal.js';
 
 const events = shopEvents(90, { ids: false });
@@ -26,7 +26,7 @@ test('a changelog or a model in a newer format is refused', async (context) => {
   }
 });
 
-test('a changed k relabels with no replay, and a changed time zone is refused', async (context) => {
+test('a changed k and a changed time zone take effect with no replay', async (context) => {
   const kafka = new LightDeployment(context, { partitions: 2 });
   const first = await kafka.serve();
   await kafka.send(events);
@@ -36,12 +36,6 @@ test('a changed k relabels with no replay, and a changed time zone is refused', 
   await until(() => names().size === 5);
   await first.stop();
 
-  const refused = await kafka.launch({ config: { timeZone: 'Asia/Tokyo' } }).exited;
-  expect(refused).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining('summed by the days of UTC'),
-  });
-
   const second = await kafka.serve({
     data: first.data,
     config: { segmentations: { rfm: { k: 3 } } },
@@ -49,4 +43,16 @@ test('a changed k relabels with no replay, and a changed time zone is refused', 
   await until(() => names().size === 3);
   await kafka.verify(events);
   expect(await second.metric('shoal_events_total')).toBe(0);
+  await second.stop();
+
+  // Without order ids, one day's purchases are one order. In Tokyo these two are on the same day.
+  const night = ['2021-01-01T23:00:00Z', '2021-01-02T01:00:00Z'].map((time) =>
+    purchase('owl', time, 5, { orderId: undefined }),
+  );
+  const third = await kafka.serve({ data: first.data });
+  await kafka.send(night);
+  await until(async () => (await third.customer('owl'))?.features.frequency === 2);
+  await third.stop();
+  await kafka.serve({ data: first.data, config: { timeZone: 'Asia/Tokyo' } });
+  await until(() => outputs.records().get('owl')?.features.frequency === 1);
 });

@@ -91,7 +91,7 @@ test('what a mapping cannot read, from a topic or a webhook, is resent once it i
 
   const mended = await serve('total_price');
   expect(
-    await deliver(mended, shopifyOrder({ name: '#1002', note: 'only-in-this' })),
+    await deliver(mended, shopifyOrder({ id: 5_002, name: '#1002', note: 'only-in-this' })),
   ).toMatchObject({ accepted: 1 });
   expect((await kafka.run('dead-letters', '--resend')).stdout).toBe('2 sent again\n');
   const viaHttp = await start(['dead-letters', '--url', mended.url, '--resend']).exited;

@@ -139,7 +139,8 @@ export class TestDeployment {
     const outputs = await this.outputs();
     await until(() => this.isCaughtUp(), 150_000);
     await until(() => {
-      expect(differences(expected, outputs.records()).slice(0, 3)).toEqual([]);
+      const different = differences(expected, outputs.records());
+      expect(different.length, JSON.stringify(different.slice(0, 3))).toBe(0);
       expect(brokenChains(outputs.transitions(), outputs.records()).slice(0, 3)).toEqual([]);
       return true;
     }, 45_000);

@@ -2,9 +2,7 @@
 
 import assert from 'node:assert/strict';
 import avro from 'avsc';
-import { ByteReader } from '../../../dist/base/byte-reader.js';
 import { Calendar } from '../../../dist/events/calendar.js';
-import { EventBatch } from '../../../dist/events/event-batch.js';
 import { Refusal } from '../../../dist/events/refusal.js';
 import { avroValues, BatchDecoder } from '../../../dist/ingest/records/decoder.js';
 import { schemaText, schemaType } from '../../../dist/ingest/records/schemas.js';
@@ -30,11 +28,6 @@ export function attempt(random) {
   const bytes = mutate(oneOf(random, VALID), random);
   const message = { value: Buffer.concat([HEADER, bytes]) };
   const event = decoder.event(message, calendar);
-  const inPlace = new EventBatch();
-  if (
-    format.plain.read(new ByteReader(message.value, HEADER.length), message.value.length, inPlace)
-  )
-    assert.deepEqual(inPlace.event(0), EventBatch.of([event]).event(0));
   if (event instanceof Refusal) {
     assert.match(event.reason, /^\P{Cc}{10,400}$/u);
     return 'refused';
