@@ -93,7 +93,7 @@ class Channel<Api> {
 }
 
 export interface ThreadOptions extends Pick<WorkerOptions, 'resourceLimits'> {
-  /** Such as `service/learner-worker`. Its `start(data, host)` returns the object to serve. */
+  /** Such as `runtime/learner-worker`. Its `start(data, host)` returns the object to serve. */
   module: string;
   data: unknown;
   /** What the worker may call. */

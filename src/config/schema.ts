@@ -43,7 +43,7 @@ export const configSchema = z.strictObject({
     .string()
     .refine(isTimeZone, 'must be an IANA zone, such as Europe/London')
     .default('UTC')
-    .describe('The zone of calendar days. It cannot change once there is state.'),
+    .describe('The zone of calendar days. A change rebuilds the totals from the stored sales.'),
   seed: z.int().default(1).describe('Seeds the learning.'),
   asOf: date.optional().describe('For files, as --as-of. A service goes by its stream clock.'),
   customers: z
@@ -125,7 +125,7 @@ export const configSchema = z.strictObject({
       base: currencyCode
         .optional()
         .describe(
-          'The currency of all figures; by default the first that a service sees. It cannot change once there is state.',
+          'The currency of all figures; by default the first that a service sees. A change rebuilds the totals from the stored sales.',
         ),
       rates: z
         .record(currencyCode, z.number().positive())
