@@ -20,10 +20,11 @@
 //   REMOVED      for each removed attribute: name, time (6 bytes)
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
+import { Archive } from './archive.js';
 import type { ColdRows } from './cold-rows.js';
 import { type Customer, type CustomerRow, filteredOf, type Purchases } from './customer.js';
 import { type RememberedId, readIds, writeIds } from './journeys/event-ids.js';
-import { Archive, readDay, readDays, writeDay, writeDays } from './ledger.js';
+import { readDay, readDays, writeDay, writeDays } from './ledger-day.js';
 import { readMembership, writeMembership } from './membership.js';
 import type { Paged } from './paged-set.js';
 import { readCategories, readValue, writeCategories, writeValue } from './sales/sale-layout.js';

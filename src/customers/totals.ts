@@ -1,5 +1,6 @@
 import { toUnits } from '../events/decimal.js';
-import { emptyDay, type Ledger, type LedgerDay } from './ledger.js';
+import type { Ledger } from './ledger.js';
+import { emptyDay, type LedgerDay } from './ledger-day.js';
 
 /** Which of a customer's days count, and which of them were days of a promotion. */
 export interface Period {

@@ -7,7 +7,7 @@ import type { Rates } from '../events/rates.js';
 import type { Refusal } from '../events/refusal.js';
 import { linesPassing } from '../models/definitions/event-filter.js';
 import type { Settings } from '../models/definitions/settings.js';
-import type { Progress } from './partition-state.js';
+import type { Progress } from './progress.js';
 
 /** What becomes of an event. `erased`: it predates its customer's erasure. One that is passed on counts where it ends. */
 export const OUTCOMES = [

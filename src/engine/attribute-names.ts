@@ -4,8 +4,9 @@
 import type { Customer } from '../customers/customer.js';
 import { RowKey, type Rows } from '../customers/row-key.js';
 import { type EventBatch, typeCodeOf } from '../events/event-batch.js';
+import { putJson } from '../store/json-rows.js';
 import { APPLIED } from './admission.js';
-import { ATTRIBUTES_KEY, putJson } from './partition-state.js';
+import { ATTRIBUTES_KEY } from './partition-state.js';
 
 /** Beyond this many, only the names that the config needs are added. */
 const MOST_NAMES = 1_000;

@@ -3,7 +3,7 @@
 import { type EventBatch, typeCodeOf } from '../events/event-batch.js';
 import { Rates } from '../events/rates.js';
 import type { Settings } from '../models/definitions/settings.js';
-import type { Progress } from './partition-state.js';
+import type { Progress } from './progress.js';
 
 const MONEY_TYPES = (['purchase', 'refund', 'order'] as const).map(typeCodeOf);
 

@@ -15,7 +15,7 @@ import { type Admission, DUPLICATE, FILTERED } from './admission.js';
 import type { JourneyFold } from './fold-journeys.js';
 import type { Folded } from './folded.js';
 import type { Imports } from './imports.js';
-import type { Progress } from './partition-state.js';
+import type { Progress } from './progress.js';
 
 /** The wall time, and that until which a new event id is remembered, as `secondOf` gives them. */
 export interface IdTimes {

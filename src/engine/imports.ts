@@ -4,8 +4,9 @@ import type { Rows } from '../customers/row-key.js';
 import { isSold } from '../events/event.js';
 import { ABSENT, type EventBatch } from '../events/event-batch.js';
 import { isImport } from '../events/origin.js';
+import { getNumbered, putJson } from '../store/json-rows.js';
 import { type Admission, PASSED_ON } from './admission.js';
-import { getNumbered, IMPORTS_PREFIX, putJson } from './partition-state.js';
+import { IMPORTS_PREFIX } from './partition-state.js';
 
 /** The first two take effect. `other` rows are anonymous, filtered, refused, or from before an erasure. */
 export const ROW_FATES = [

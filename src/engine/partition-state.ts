@@ -16,20 +16,11 @@ import { trimLedger } from '../customers/ledger.js';
 import { hexOf, isHistoryTable, RowKey, type Rows, TABLES } from '../customers/row-key.js';
 import { rebuildTotals } from '../customers/sales/totals-cache.js';
 import type { Settings } from '../models/definitions/settings.js';
+import { getJson, getNumbered, putJson } from '../store/json-rows.js';
 import { HASHES, type RowStore, type RowView } from '../store/row-store.js';
-import type { BuyerCounts } from './buyer-counts.js';
-import {
-  type FoldSettings,
-  foldSettingsOf,
-  needsRebuild,
-  type Rebuild,
-  refuseChange,
-} from './fold-settings.js';
-import type { GapProgress } from './gap-hold.js';
-import { type LoadStatus, NO_LOAD } from './history-load.js';
-import type { Undo } from './undo.js';
+import { foldSettingsOf, needsRebuild, refuseChange } from './fold-settings.js';
+import { newProgress, PROGRESS_KEY, type Progress } from './progress.js';
 
-export const PROGRESS_KEY = 'partition';
 export const ATTRIBUTES_KEY = 'attributes';
 const NAMES_KEY = 'labels';
 export const IMPORTS_PREFIX = 'imports/';
@@ -51,77 +42,8 @@ export const STATE_PREFIXES = [
     .map((table) => String.fromCharCode(table)),
 ];
 
-/** A partition's counters, committed with its rows. */
-export interface Progress {
-  foldSettings: FoldSettings;
-  /** The stream clock, and the wall time at which it was read. */
-  now: number | null;
-  readAt: number | null;
-  watermark: number | null;
-  /** The base currency: the config's, or else the first that was seen. */
-  currency: string | null;
-  buyers: BuyerCounts;
-  gaps: GapProgress;
-  /** The newest event time, which unlike the clock never moves without an event. */
-  newest: number | null;
-  /** The earliest event time; 0 if it is unknown. */
-  oldest: number | null;
-  /** How many times an event has moved `newest` to a later day. */
-  tradingDays: number;
-  hasBrowsing: boolean;
-  customers: number;
-  erasures: number;
-  aliases: number;
-  /** How many merges this partition has started that another partition has yet to finish. */
-  pendingMerges: number;
-  /** The sequence number of the last transition. */
-  transitions: number;
-  /** By audience, the signature under which everyone has been looked at. */
-  audiences: Record<string, string>;
-  outboxRows: number;
-  /** How many profiles have brought a true expense. */
-  profiles: number;
-  /** The day as of which the last whole sweep labelled everyone. */
-  sweptDay: number | null;
-  /** What every customer's published record already reflects: the day and the forecast. */
-  published: string;
-  load: LoadStatus;
-  rebuild: Rebuild | null;
-  /** Those under way, and the last few that have ended. */
-  undos: Undo[];
-  /** Set by a migration: sales up to this time are in the carried totals. */
-  carriedUpTo: number | null;
-  /** Set by a migration: sales up to this time were stored by format 1, which read fewer order ids. */
-  upgradedUpTo: number | null;
-  /** Set by a migration: the hash up to which it has rewritten format 2's rows. Null when it is done. */
-  convertedUpTo: number | null;
-  /** Set by a migration: the hash up to which it has added lower-case aliases. Null when it is done. */
-  spelledUpTo: number | null;
-  /** Set by a migration: the hash up to which it has counted buyers. Null when it is done. */
-  countedUpTo: number | null;
-}
-
 const key = new RowKey();
 const out = new ByteWriter();
-
-export function putJson(rows: Rows, name: string, value: unknown): void {
-  out.begin(0).text(JSON.stringify(value));
-  rows.put(key.of(name), out);
-}
-
-export function getJson<Value>(rows: Rows, name: string): Value | undefined {
-  const row = rows.get(key.of(name));
-  return row && JSON.parse(row.text());
-}
-
-/** The values of the rows PREFIX0, PREFIX1 and so on. */
-export function getNumbered<Value>(rows: Rows, prefix: string): Value[] {
-  const values: Value[] = [];
-  for (let next: Value | undefined; ; values.push(next)) {
-    next = getJson(rows, prefix + values.length);
-    if (next === undefined) return values;
-  }
-}
 
 /** All that a partition remembers. The runtime decides when it becomes durable. */
 export class PartitionState {
@@ -137,35 +59,7 @@ export class PartitionState {
   ) {
     const foldSettings = foldSettingsOf(settings);
     this.progress = {
-      foldSettings,
-      now: null,
-      readAt: null,
-      watermark: null,
-      currency: null,
-      buyers: {},
-      gaps: { checkedUpTo: null, emptyDays: [] },
-      newest: null,
-      oldest: null,
-      tradingDays: 0,
-      hasBrowsing: false,
-      customers: 0,
-      erasures: 0,
-      aliases: 0,
-      pendingMerges: 0,
-      transitions: 0,
-      audiences: {},
-      outboxRows: 0,
-      profiles: 0,
-      sweptDay: null,
-      published: '',
-      load: { ...NO_LOAD },
-      rebuild: null,
-      undos: [],
-      carriedUpTo: null,
-      upgradedUpTo: null,
-      convertedUpTo: null,
-      spelledUpTo: null,
-      countedUpTo: null,
+      ...newProgress(foldSettings),
       ...getJson<Partial<Progress>>(rows, PROGRESS_KEY),
     };
     const { customers, rebuild, foldSettings: stored } = this.progress;

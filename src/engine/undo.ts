@@ -13,12 +13,13 @@ import type { Sale } from '../customers/sales/sale.js';
 import type { Event } from '../events/event.js';
 import { isImport } from '../events/origin.js';
 import { anyReadsJourneys } from '../models/definitions/audience.js';
+import { getJson } from '../store/json-rows.js';
 import { HASHES } from '../store/row-store.js';
 import type { Imports } from './imports.js';
 import { Labeller } from './labeller.js';
 import { forgettingSteps } from './order-owners.js';
 import { type Outputs, publishRecords } from './outputs.js';
-import { getJson, PROGRESS_KEY, type Progress } from './partition-state.js';
+import { PROGRESS_KEY, type Progress } from './progress.js';
 import type { Swept } from './sweep.js';
 
 export interface UndoRequest {

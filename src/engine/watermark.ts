@@ -1,7 +1,7 @@
 import { type Calendar, MS_PER_DAY } from '../events/calendar.js';
 import { dropDaysBefore, KEPT_DAYS } from './buyer-counts.js';
 import { GapHold } from './gap-hold.js';
-import type { Progress } from './partition-state.js';
+import type { Progress } from './progress.js';
 import { type Moment, StreamClock } from './stream-clock.js';
 
 /** A sample of customers this far behind their newest sales would teach the learner nothing true. */

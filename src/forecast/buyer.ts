@@ -1,5 +1,5 @@
 // All that the forecast learns from, for one buyer, and its form as a row of the learner's sample.
-import type { LedgerDay } from '../customers/ledger.js';
+import type { LedgerDay } from '../customers/ledger-day.js';
 import { type FullHistory, fullHistoryOf, YEAR_DAYS } from './buying-history.js';
 
 export interface Buyer {

@@ -1,10 +1,5 @@
-import {
-  type Archive,
-  fadingOf,
-  type LedgerDay,
-  LOG_GAP_UNIT,
-  logGapOf,
-} from '../customers/ledger.js';
+import { type Archive, fadingOf, LOG_GAP_UNIT, logGapOf } from '../customers/archive.js';
+import type { LedgerDay } from '../customers/ledger-day.js';
 import { toUnits } from '../events/decimal.js';
 import type { TimedHistory } from '../math/rhythm.js';
 

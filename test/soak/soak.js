@@ -73,7 +73,8 @@ async function runReleasedBuild(admin) {
 async function undo(name) {
   const path = `/undo?import=${name}&id=${name}`;
   await until(async () => {
-    for (const { url } of fleet.instances.filter(({ url }) => url)) {
+    for (const shoal of fleet.instances.filter((each) => each.logged('Listening on')[0])) {
+      const { url } = await shoal.ready();
       const options = { method: 'POST', signal: AbortSignal.timeout(20_000) };
       const answer = await fetch(url + path, options).catch(() => undefined);
       if (answer?.ok && (await answer.json()).isDone) return true;

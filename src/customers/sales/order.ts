@@ -2,7 +2,7 @@
 // results, whether a sale is added to it or it is rebuilt from the log.
 import { sumOf } from '../../base/sum.js';
 import { isSold } from '../../events/event.js';
-import { addInto, emptyDay, type LedgerDay } from '../ledger.js';
+import { addInto, emptyDay, type LedgerDay } from '../ledger-day.js';
 import {
   CARRIED,
   hasOrderId,

@@ -1,7 +1,7 @@
 // Changes to a whole log: for an undo, a new time zone or event filter, and `sales.keepDays`.
 import { MS_PER_DAY } from '../../events/calendar.js';
 import { type CustomerRow, clearSales } from '../customer.js';
-import { addInto, emptyDay, isEmptyDay } from '../ledger.js';
+import { addInto, emptyDay, isEmptyDay } from '../ledger-day.js';
 import { foldOrder } from './order.js';
 import { recordSale } from './record-sale.js';
 import {

@@ -19,7 +19,7 @@ import { SCALE } from '../../events/decimal.js';
 import { type AttributeValue, Line, type OrderVersion } from '../../events/event.js';
 import { EVENTS_ORIGIN } from '../../events/origin.js';
 import type { Dictionary } from '../dictionary.js';
-import { emptyDay, SUM_FIELDS } from '../ledger.js';
+import { emptyDay, SUM_FIELDS } from '../ledger-day.js';
 import { type Category, hasOrderId, newSale, SALE_TYPES, type Sale, type Totals } from './sale.js';
 
 const [KIND_SHIFT, LAYER_SHIFT] = [2, 8];

@@ -2,7 +2,7 @@
 import { type Fingerprint, mix } from '../../base/hashing.js';
 import { type Event, isSold, type Line, type OrderVersion } from '../../events/event.js';
 import { EVENTS_ORIGIN } from '../../events/origin.js';
-import type { LedgerDay } from '../ledger.js';
+import type { LedgerDay } from '../ledger-day.js';
 
 export const SALE_TYPES = ['purchase', 'refund', 'order', 'totals'] as const;
 

@@ -2,14 +2,8 @@
 // the same for each event filter, and what each trial has measured. Nothing here subtracts.
 import { findOrInsert } from '../../base/sorted.js';
 import { type CustomerRow, filteredOf, type Purchases } from '../customer.js';
-import {
-  addInto,
-  addToLedger,
-  emptyDay,
-  isEmptyDay,
-  type LedgerDay,
-  replaceDays,
-} from '../ledger.js';
+import { addToLedger, replaceDays } from '../ledger.js';
+import { addInto, emptyDay, isEmptyDay, type LedgerDay } from '../ledger-day.js';
 import { covers, type Trial } from '../membership.js';
 import { foldOrder } from './order.js';
 import type { Summary } from './page-summaries.js';

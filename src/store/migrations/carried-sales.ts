@@ -2,7 +2,7 @@
 // each version of an order added. These become entries of the sales log that have totals and no lines.
 import type { Fingerprint } from '../../base/hashing.js';
 import { sumOf } from '../../base/sum.js';
-import { type LedgerDay, SUM_FIELDS } from '../../customers/ledger.js';
+import { type LedgerDay, SUM_FIELDS } from '../../customers/ledger-day.js';
 import { addSpend, totalsFor, totalsOn } from '../../customers/sales/rewrite-log.js';
 import {
   CARRIED,

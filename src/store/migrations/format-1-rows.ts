@@ -5,7 +5,7 @@ import type { ByteReader } from '../../base/byte-reader.js';
 import type { Customer, Purchases } from '../../customers/customer.js';
 import type { Journey } from '../../customers/journeys/journey.js';
 import type { Label } from '../../customers/label.js';
-import { readDays } from '../../customers/ledger.js';
+import { readDays } from '../../customers/ledger-day.js';
 import { readValue } from '../../customers/sales/sale-layout.js';
 import { array, avroFormat, record } from '../record-format.js';
 import { readOldCategory } from './format-2-rows.js';

@@ -7,7 +7,7 @@ import { keepingTrials } from '../../customers/sales/totals-cache.js';
 import { KEPT_DAYS } from '../../engine/buyer-counts.js';
 import { NO_LOAD } from '../../engine/history-load.js';
 import type { Partition } from '../../engine/partition.js';
-import type { Progress } from '../../engine/partition-state.js';
+import type { Progress } from '../../engine/progress.js';
 import type { Audience } from '../../models/definitions/audience.js';
 import { needsOfCondition } from '../../models/definitions/conditions.js';
 import { flagOf } from '../../models/definitions/expression.js';

@@ -3,7 +3,7 @@
 import type { Holding } from '../../customers/handover.js';
 import type { RememberedId } from '../../customers/journeys/event-ids.js';
 import { type Journey, type Steps, stepsOf } from '../../customers/journeys/journey.js';
-import type { LedgerDay } from '../../customers/ledger.js';
+import type { LedgerDay } from '../../customers/ledger-day.js';
 import type { View } from '../../customers/sales/sale.js';
 import type { Calendar } from '../../events/calendar.js';
 import type { MergeStep } from '../../events/event.js';

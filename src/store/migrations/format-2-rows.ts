@@ -1,5 +1,6 @@
 // Reads a customer as format 2 stored them, and deletes the cold rows that have since changed or gone.
 import type { ByteReader } from '../../base/byte-reader.js';
+import { PAGES_PER_VIEW } from '../../customers/archive.js';
 import type { ColdRows } from '../../customers/cold-rows.js';
 import type { CustomerRow } from '../../customers/customer.js';
 import { readAttribute, readSet } from '../../customers/customer-layout.js';
@@ -12,7 +13,7 @@ import {
   type Steps,
 } from '../../customers/journeys/journey.js';
 import { readSteps, SEVERAL } from '../../customers/journeys/step-log.js';
-import { PAGES_PER_VIEW, readDay, readDays } from '../../customers/ledger.js';
+import { readDay, readDays } from '../../customers/ledger-day.js';
 import { readMembership } from '../../customers/membership.js';
 import { emptySet } from '../../customers/paged-set.js';
 import { TABLES } from '../../customers/row-key.js';

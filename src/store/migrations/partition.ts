@@ -3,16 +3,13 @@ import type { Log } from '../../base/log.js';
 import { RowKey } from '../../customers/row-key.js';
 import { eventsPassedOn } from '../../engine/admission.js';
 import type { Partition } from '../../engine/partition.js';
-import {
-  PartitionState,
-  PROGRESS_KEY,
-  putJson,
-  STATE_PREFIXES,
-} from '../../engine/partition-state.js';
+import { PartitionState, STATE_PREFIXES } from '../../engine/partition-state.js';
+import { PROGRESS_KEY } from '../../engine/progress.js';
 import { rebuildSlice, shortfallsOf } from '../../engine/rebuild.js';
 import type { Event } from '../../events/event.js';
 import type { Settings } from '../../models/definitions/settings.js';
 import type { Disk } from '../disk.js';
+import { putJson } from '../json-rows.js';
 import { FORMAT } from '../record-format.js';
 import type { RowStore } from '../row-store.js';
 import { nextAddressMerges } from './format-1-addresses.js';
