@@ -1,4 +1,4 @@
-import { csvLine } from '../report/results/csv-writer.js';
+import { csvText } from '../report/results/csv-writer.js';
 import type { Shop } from './shop.js';
 
 const HEADER = ['order', 'customer', 'date', 'item', 'category', 'quantity', 'amount'];
@@ -21,5 +21,5 @@ export function salesCsv(shop: Shop, days: number): string {
         (sign * Number(amount)).toFixed(2),
       ]);
     });
-  return [HEADER, ...rows].map(csvLine).join('');
+  return csvText([HEADER, ...rows]);
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Unavailable } from '../base/errors.js';
-import { csvLine } from '../report/results/csv-writer.js';
+import { csvText } from '../report/results/csv-writer.js';
 import type { Columns } from '../report/results/record-columns.js';
 import type { MemberPage, MembersQuery } from '../runtime/members.js';
 import type { Member } from '../runtime/question.js';
@@ -36,11 +36,9 @@ export async function* csvOf(
   { header, cellsOf }: Columns<Member>,
   pages: AsyncIterable<MemberPage> | MemberPage[],
 ): AsyncIterable<string> {
-  yield csvLine(header);
+  yield csvText([header]);
   for await (const { members } of pages) {
-    yield members
-      .map((each) => csvLine(cellsOf(each, (name) => each.segments[name]?.name)))
-      .join('');
+    yield csvText(members.map((each) => cellsOf(each, (name) => each.segments[name]?.name)));
   }
 }
 

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CsvWriter, csvLine } from '../../src/report/results/csv-writer.js';
+import { CsvWriter } from '../../src/report/results/csv-writer.js';
 import { readCsv, tempFile, tempFolder } from '../support/shoal.js';
 
 test('text that a spreadsheet would run stays text, and numbers stay numbers', () => {
@@ -17,7 +18,7 @@ test('text that a spreadsheet would run stays text, and numbers stay numbers', (
   ]);
 });
 
-test('the writer puts into bytes just what csvLine gives as text', () => {
+test('a CSV parser reads every cell back, after at most a mark that keeps it text', () => {
   const file = join(tempFolder(), 'out.csv');
   const cell = fc.oneof(
     fc.string({ unit: fc.constantFrom(...'a1.=+-@＝é ,;"\t\r\n\v\0'), maxLength: 4 }),
@@ -33,7 +34,13 @@ test('the writer puts into bytes just what csvLine gives as text', () => {
       const writer = new CsvWriter(file, ['header']);
       for (const row of rows) writer.write(row);
       writer.close();
-      expect(readFileSync(file, 'utf8')).toBe([['header'], ...rows].map(csvLine).join(''));
+      const options = { relax_column_count: true, record_delimiter: '\n', from: 2 };
+      const read = parse(readFileSync(file), options).map((row) =>
+        row.map((cell) => cell.replace(/^'/, '')),
+      );
+      expect(read).toEqual(
+        rows.map((row) => row.map((cell) => String(cell ?? '').replace(/^'/, ''))),
+      );
     }),
   );
 });

@@ -74,7 +74,7 @@ async function undo(name) {
   const path = `/undo?import=${name}&id=${name}`;
   await until(async () => {
     for (const shoal of fleet.instances.filter((each) => each.logged('Listening on')[0])) {
-      const { url } = await shoal.ready();
+      const { url } = await shoal.listening();
       const options = { method: 'POST', signal: AbortSignal.timeout(20_000) };
       const answer = await fetch(url + path, options).catch(() => undefined);
       if (answer?.ok && (await answer.json()).isDone) return true;

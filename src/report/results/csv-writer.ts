@@ -18,8 +18,6 @@ function format(cell: Cell): string {
   return quoteCell(text);
 }
 
-export const csvLine = (row: readonly Cell[]): string => `${row.map(format).join(',')}\n`;
-
 /** The ASCII characters that `format` leaves alone: 2 anywhere, and 1 anywhere but at the start. */
 const PLAIN = Uint8Array.from({ length: 128 }, (_, code) => {
   const character = String.fromCharCode(code);
@@ -27,7 +25,7 @@ const PLAIN = Uint8Array.from({ length: 128 }, (_, code) => {
   return isKept(`a${character}`) ? 1 + Number(isKept(`${character}=`)) : 0;
 });
 
-/** Writes what `csvLine` gives, but puts most cells straight into bytes. */
+/** Writes CSV rows into a buffer. */
 export class CsvBytes {
   #bytes = Buffer.allocUnsafeSlow(1_024);
   #view = new DataView(this.#bytes.buffer);
@@ -142,6 +140,12 @@ export class CsvBytes {
     this.#view = new DataView(bytes.buffer);
     return bytes;
   }
+}
+
+export function csvText(rows: readonly (readonly Cell[])[]): string {
+  const out = new CsvBytes();
+  for (const row of rows) out.write(row);
+  return out.take().toString();
 }
 
 /** A CSV file. */
