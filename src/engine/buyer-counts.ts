@@ -6,7 +6,7 @@ export type BuyerCounts = Record<number, number>;
 
 /** A day is compared with the same weekday in this many weeks before the gap. */
 const WEEKS = 4;
-/** One week more than the comparison needs, since another partition may be a few days behind. */
+/** One week more than the comparison needs, since a partition's last report may be a few days old. */
 export const KEPT_DAYS = 7 * (WEEKS + 1);
 /** A day with at most this share of its usual buyers counts as empty. */
 const EMPTY_SHARE = 0.1;

@@ -20,6 +20,8 @@ export type InputKind = 'file' | 'single' | 'partitioned';
 export class Watermark {
   /** The event time up to which all input has been read. */
   readUpTo: number;
+  /** The first day that the slowest partition has yet to check for gaps. It needs this partition's counts for that. */
+  slowestDay = Number.POSITIVE_INFINITY;
   /** Undefined for files, whose sales are complete. */
   readonly hold: GapHold | undefined;
   readonly #clock: StreamClock;
@@ -82,7 +84,7 @@ export class Watermark {
         progress.watermark = Math.max(progress.watermark ?? 0, Math.min(limit, filledUpTo));
     }
     const day = progress.gaps.checkedUpTo ?? calendar.dayOf(progress.newest ?? 0);
-    dropDaysBefore(progress.buyers, day - KEPT_DAYS);
+    dropDaysBefore(progress.buyers, Math.min(day, this.slowestDay) - KEPT_DAYS);
   }
 
   /** A person says that the shop was, or will be, closed up to and including this day. */

@@ -210,3 +210,19 @@ test('whatever its weekly pattern, trade that merely halves or doubles has no ga
     }),
   );
 });
+
+test('buyer counts are kept for as long as a slower partition needs them', async () => {
+  const engine = await liveShop();
+  const { watermark, state } = engine.partition;
+  const firstKept = () => Math.min(...Object.keys(state.progress.buyers).map(Number));
+  const [first, slowestDay] = [firstKept(), state.progress.gaps.checkedUpTo];
+  watermark.slowestDay = slowestDay;
+  engine.wallTime = timeOf(99, 18);
+  await engine.send(BACKLOG);
+  await pass(engine, 60_000);
+  expect(state.progress.gaps.checkedUpTo).toBe(slowestDay + 40);
+  expect(firstKept()).toBe(first);
+  watermark.slowestDay = slowestDay + 40;
+  await pass(engine, 1_000);
+  expect(firstKept()).toBe(first + 40);
+});

@@ -70,6 +70,8 @@ export interface Status extends Headline {
   readUpTo: number | null;
   completeUpTo: number | null;
   buyers: BuyerCounts;
+  /** The first day that has yet to be checked for gaps in sales. */
+  checkedUpTo: number | null;
 }
 
 /** A message in the topic of reports. */

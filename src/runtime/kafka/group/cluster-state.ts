@@ -53,6 +53,7 @@ export class ClusterState {
       buyers: all.every((each) => each !== undefined)
         ? sumBuyerCounts(all.map(({ buyers }) => buyers))
         : undefined,
+      slowestDay: Math.min(...all.flatMap((status) => status?.checkedUpTo ?? [])),
       loads: all.map((status) => status?.load),
       fitted: this.#fitted,
       currency: this.#currency,

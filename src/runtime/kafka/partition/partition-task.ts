@@ -200,6 +200,7 @@ export class PartitionTask implements Backend {
     if (Number.isFinite(cluster.clock) && isDrained) watermark.observe(cluster.clock, wallNow());
     progress.update(cluster);
     watermark.readUpTo = progress.limit;
+    watermark.slowestDay = cluster.slowestDay;
     if (watermark.hold) watermark.hold.counts = cluster.buyers;
     const others = cluster.loads.toSpliced(this.taken.index, 1);
     this.#partition.advance(

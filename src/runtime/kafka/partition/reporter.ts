@@ -83,6 +83,7 @@ export class Reporter {
       readUpTo: orNull(progress.readUpTo),
       completeUpTo: orNull(progress.completeUpTo),
       buyers: partition.state.progress.buyers,
+      checkedUpTo: partition.state.progress.gaps.checkedUpTo,
     };
     const { load, gap, readUpTo, completeUpTo, buyers } = status;
     const step = isDated && [day, Math.floor(time / STEP_MS)];

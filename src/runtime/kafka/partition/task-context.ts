@@ -34,6 +34,8 @@ export interface ClusterNews {
   completeUpTo: number;
   /** Undefined until every partition has reported its own. */
   buyers: BuyerCounts | undefined;
+  /** The least `checkedUpTo` of the partitions that have one. */
+  slowestDay: number;
   /** The base currency, if the config has none and a partition has proposed one. */
   currency: string | undefined;
   /** Of all partitions together. */
