@@ -14,7 +14,7 @@ import type { Answer, StoreQuestion } from './question.js';
 import { Sweeper } from './sweeper.js';
 
 /** A round blocks the thread, but in a larger one more events share a customer's row and record. */
-export const ROUND_BYTES = 2 ** 19;
+export const ROUND_BYTES = 2 ** 21;
 
 /** Folds a batch into the partition. */
 export type Apply = (events: EventBatch) => ReturnType<Partition['apply']>;
