@@ -1,7 +1,8 @@
 // Times programs, and sets the results side by side. Linux only: CPU and memory are read from /proc.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 
 const TICKS_PER_SECOND = 100;
 const WATCH_MS = 100;
@@ -147,3 +148,10 @@ export async function inTurn(runs, contenders) {
   }
   return results;
 }
+
+/** The size of all files under a folder. */
+export const bytesIn = (folder) =>
+  readdirSync(folder, { recursive: true }).reduce(
+    (sum, name) => sum + statSync(join(folder, name)).size,
+    0,
+  );

@@ -1,7 +1,7 @@
 // What remembered event ids cost once traffic has been steady for longer than they are kept. The
 // engine lives through the days on a made-up clock. Its rows are then what a compacted changelog
 // holds, and a real instance restores them from a real broker.
-import { readdirSync, rmSync, statSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { configSchema } from '../../dist/config/schema.js';
 import { toSettings } from '../../dist/config/to-settings.js';
@@ -21,7 +21,7 @@ import {
 } from '../../dist/runtime/kafka/partition/checkpoint.js';
 import { RowStore } from '../../dist/store/row-store.js';
 import { startBroker } from '../../scripts/kafka-broker.js';
-import { count, inTurn, mediansOf, printResults } from '../measure.js';
+import { bytesIn, count, inTurn, mediansOf, printResults } from '../measure.js';
 import { listening, shoal } from '../stream/contenders.js';
 
 const DAY_MS = 86_400_000;
@@ -66,8 +66,7 @@ async function restorer(broker, prefix, rows, data) {
     await listening(program);
     const [value, usage] = [(performance.now() - program.startedAt) / 1000, program.usage()];
     await program.stop();
-    const files = readdirSync(data, { recursive: true }).map((name) => statSync(join(data, name)));
-    return { value, ...usage, disk: files.reduce((sum, { size }) => sum + size, 0) / 2 ** 20 };
+    return { value, ...usage, disk: bytesIn(data) / 2 ** 20 };
   };
   // The first start makes the topics.
   await restore();
