@@ -55,7 +55,7 @@ export class Dictionary {
   }
 }
 
-/** As `fingerprintOf`, of code units. It is never stored. */
+/** A fingerprint of the text's UTF-16 code units. It differs from `fingerprintOf`, and is never stored. */
 function printOf(text: string): Fingerprint {
   let [hash, check] = [0x243f6a88, text.length];
   for (let i = 0; i < text.length; i++) {

@@ -33,7 +33,7 @@ export interface ImportTally {
   isUndone: boolean;
 }
 
-/** Beyond so many, a new import takes the row of the oldest, which can then no longer be undone. */
+/** The number of imports kept. A further import replaces the oldest, which can then no longer be undone. */
 const MOST_IMPORTS = 10_000;
 
 export const sumRows = (tallies: readonly ImportTally[]): RowCounts =>

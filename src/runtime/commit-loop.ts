@@ -13,7 +13,10 @@ import { headlineTeller, type PartitionHost } from './partition-host.js';
 import type { Answer, StoreQuestion } from './question.js';
 import { Sweeper } from './sweeper.js';
 
-/** A round blocks the thread, but in a larger one more events share a customer's row and record. */
+/**
+ * The most input that one round folds. A larger round blocks the thread for longer, but writes each
+ * customer's row and record once for more of their events.
+ */
 export const ROUND_BYTES = 2 ** 21;
 
 /** Folds a batch into the partition. */

@@ -39,23 +39,26 @@ export function placeIfResent(
   { carriedUpTo, upgradedUpTo }: CarriedTimes,
   entries = entriesOfOrder(log, sale),
 ): void {
-  const isSale = sellsSomething(sale);
-  const counted = isSale ? entries.find(({ layer }) => layer === CARRIED) : undefined;
-  const hasLines = carriedOn(log, sale.day, 'lines') > 0;
-  // Format 2 knew every order that it had an id of. Format 1 may have read another column, or none.
-  const mayBeUnknown =
-    !entries.some(({ layer, version }) => layer === OWN && version) &&
-    sale.time <= ((sale.version ? upgradedUpTo : carriedUpTo) ?? -1);
-  const isOnDay = !isSale
-    ? carriedOn(log, sale.day, 'refunded') > 0
-    : sale.version
-      ? hasLines
-      : !hasOrderId(sale) && carriedOn(log, sale.day, 'orders') > 0;
-  if (counted ? sale.time > (carriedUpTo ?? -1) && !sale.version : !(mayBeUnknown && isOnDay))
+  const counted = sellsSomething(sale) ? entries.find(({ layer }) => layer === CARRIED) : undefined;
+  const isInCarriedTime = sale.time <= (carriedUpTo ?? -1);
+  if (counted) {
+    if (!sale.version && !isInCarriedTime) return;
+    sale.layer = RESENT;
+    // The time zone has changed since the order was carried over.
+    if (carriedOn(log, sale.day, 'lines') <= 0) sale.day = counted.day;
     return;
-  sale.layer = RESENT;
-  // The time zone has changed since it was carried over.
-  if (counted && !hasLines) sale.day = counted.day;
+  }
+  // Format 2 knew every order that it had an id of. Format 1 may have read another column, or none.
+  const isOldEnough = sale.version ? sale.time <= (upgradedUpTo ?? -1) : isInCarriedTime;
+  const hasOwnVersion = entries.some(({ layer, version }) => layer === OWN && version);
+  if (isOldEnough && !hasOwnVersion && mayBeInDayTotals(log, sale)) sale.layer = RESENT;
+}
+
+/** Whether the totals that were carried over for the sale's day could include it. */
+function mayBeInDayTotals(log: SalesLog, sale: Sale): boolean {
+  if (!sellsSomething(sale)) return carriedOn(log, sale.day, 'refunded') > 0;
+  if (sale.version) return carriedOn(log, sale.day, 'lines') > 0;
+  return !hasOrderId(sale) && carriedOn(log, sale.day, 'orders') > 0;
 }
 
 /**
