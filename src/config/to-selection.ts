@@ -65,16 +65,18 @@ export function toSelection(own: SegmentationConfig, config: Config, meaning: un
     impute,
     meaning,
   ];
-  const places = features.map((name) => OWN_VARIABLES[subject].indexOf(name));
-  const steps = [preparation.derived, preparation.limits, preparation.filters, oneHot].flat();
-  const isPlain = steps.length === 0 && places.length > 0 && !places.includes(-1);
+  const prepared = [...preparation.derived, ...preparation.limits]
+    .map(([name]) => name)
+    .concat(oneHot);
   return {
     ...preparation,
     subject,
     events: events === undefined ? undefined : new Expression(events),
     windowDays,
     features,
-    ownPlaces: isPlain ? places : undefined,
+    figurePlaces: features.map((name) =>
+      prepared.includes(name) ? -1 : OWN_VARIABLES[subject].indexOf(name),
+    ),
     oneHot,
     imputes: impute === 'median',
     needsPurchase:

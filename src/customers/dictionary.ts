@@ -1,68 +1,83 @@
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
-import type { Fingerprint } from '../base/hashing.js';
+import { fingerprintOf, fingerprintOfText } from '../base/hashing.js';
 import { KeyTable } from '../base/key-table.js';
+import { ABSENT, type EventBatch } from '../events/event-batch.js';
 
 /** About 10 MB of memory. Further texts are written out wherever they occur. */
 const MOST_TEXTS = 2 ** 17;
-const [NONE, WRITTEN_OUT, FIRST_CODE] = [0, 1, 2];
+/** The codes for no text, and for a text that the dictionary does not have. */
+export const [NO_TEXT, UNLISTED] = [0, 1];
+const FIRST_CODE = 2;
 
 /** Numbers the texts that many rows of a partition share: items, categories, origins and filters. */
 export class Dictionary {
-  /** By fingerprint. A Map would compare the texts too, and wait for memory several times at each line. */
+  /** By fingerprint, so that a batch's texts can be found without making strings of them. */
   readonly #codes = new KeyTable(1);
-  /** The codes of the texts that are not items. Those are few, and a Map finds them sooner. */
-  readonly #frequent = new Map<string | undefined, number>();
+  /** The codes that have been asked for by string: categories, origins and filters. */
+  readonly #asked = new Map<string | undefined, number>([[undefined, NO_TEXT]]);
   readonly texts: string[] = [];
 
   constructor(known: readonly string[] = []) {
-    for (const text of known) this.#codeOf(text);
+    for (const text of known) this.#add(text);
   }
 
   write(out: ByteWriter, text: string | undefined): void {
-    const known = this.#frequent.get(text);
-    if (known !== undefined) out.unsigned(known);
-    else {
-      const code = this.writeItem(out, text);
-      if (code !== WRITTEN_OUT) this.#frequent.set(text, code);
-    }
+    const code = this.#asked.get(text) ?? UNLISTED;
+    const written = this.writeCode(out, code, text);
+    if (written !== code) this.#asked.set(text, written);
   }
 
-  /** For a text that is one of very many. Returns its code. */
-  writeItem(out: ByteWriter, text: string | undefined): number {
-    const code = text === undefined ? NONE : this.#codeOf(text);
+  /** Writes a text whose code may be known already. An unlisted text is added if there is room. Returns its code. */
+  writeCode(out: ByteWriter, known: number, text: string | undefined): number {
+    const code = known !== UNLISTED ? known : text === undefined ? NO_TEXT : this.#add(text);
     out.unsigned(code);
-    if (code === WRITTEN_OUT) out.text(text as string);
+    if (code === UNLISTED) out.text(text as string);
     return code;
   }
 
   read(from: ByteReader): string | undefined {
-    const code = from.unsigned();
-    if (code < FIRST_CODE) return code === NONE ? undefined : from.text();
+    return this.readAfter(from.unsigned(), from);
+  }
+
+  /** For a caller that has read the code itself. */
+  readAfter(code: number, from: ByteReader): string | undefined {
+    return code === UNLISTED ? from.text() : this.textOf(code);
+  }
+
+  textOf(code: number): string | undefined {
+    if (code === NO_TEXT) return undefined;
     const text = this.texts[code - FIRST_CODE];
     if (text === undefined) throw new RangeError(`a row has the unknown text ${code}`);
     return text;
   }
 
-  #codeOf(text: string): number {
-    const print = printOf(text);
+  /**
+   * The codes of a column of texts. A search among many products misses the CPU's cache, so they are
+   * all hashed first and then searched together, which lets the waits for memory overlap.
+   */
+  codesOf(batch: EventBatch, texts: Int32Array): Int32Array {
+    const prints = new Int32Array(2 * texts.length);
+    for (let i = 0; i < texts.length; i++) {
+      if (texts[i] === ABSENT) continue;
+      const print = fingerprintOf(batch.bytes, batch.startOf(texts[i]), batch.endOf(texts[i]));
+      prints[2 * i] = print.hash;
+      prints[2 * i + 1] = print.check;
+    }
+    const codes = this.#codes.findAll(prints);
+    const { cells } = this.#codes;
+    for (let i = 0; i < texts.length; i++)
+      codes[i] = texts[i] === ABSENT ? NO_TEXT : codes[i] < 0 ? UNLISTED : cells[codes[i]];
+    return codes;
+  }
+
+  #add(text: string): number {
+    const print = fingerprintOfText(text);
     const known = this.#codes.find(print);
     if (known >= 0) return this.#codes.cells[known];
-    if (this.texts.length === MOST_TEXTS) return WRITTEN_OUT;
+    if (this.texts.length === MOST_TEXTS) return UNLISTED;
     const at = this.#codes.add(print);
     this.#codes.cells[at] = FIRST_CODE + this.texts.push(text) - 1;
     return this.#codes.cells[at];
   }
-}
-
-/** A fingerprint of the text's UTF-16 code units. It differs from `fingerprintOf`, and is never stored. */
-function printOf(text: string): Fingerprint {
-  let [hash, check] = [0x243f6a88, text.length];
-  for (let i = 0; i < text.length; i++) {
-    const unit = text.charCodeAt(i);
-    hash = Math.imul(hash ^ unit, 0x9e3779b1);
-    hash ^= hash >>> 15;
-    check = (Math.imul(check ^ unit, 0x85ebca77) + hash) | 0;
-  }
-  return { hash, check };
 }

@@ -8,6 +8,7 @@ import { JOURNEYS } from '../customers/journeys/journey-rows.js';
 import { STEP_LOG } from '../customers/journeys/step-log.js';
 import { refuseAttributes } from '../customers/limits.js';
 import { placeAllResent } from '../customers/sales/carried.js';
+import { BatchLines } from '../customers/sales/coded-line.js';
 import { EVENT_TYPES, type Event, isSaleType, type MergeStep } from '../events/event.js';
 import { ABSENT, type EventBatch, typeCodeOf } from '../events/event-batch.js';
 import { bringsTarget } from '../forecast/expense-forecast.js';
@@ -61,6 +62,7 @@ export class BatchFold {
       settings,
       state.progress,
       imports,
+      new BatchLines(batch, state.dictionary),
       this.#journeys,
       this.#idTimes,
     );

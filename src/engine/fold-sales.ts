@@ -3,6 +3,7 @@ import { hasSeen, remember } from '../customers/journeys/event-ids.js';
 import { hasSaleOn } from '../customers/ledger.js';
 import { refuseCategories } from '../customers/limits.js';
 import { placeIfResent } from '../customers/sales/carried.js';
+import type { BatchLines } from '../customers/sales/coded-line.js';
 import { ignored, type Recorded, recordSale } from '../customers/sales/record-sale.js';
 import { newSale, RESENT, type Sale } from '../customers/sales/sale.js';
 import { rebuildTotals } from '../customers/sales/totals-cache.js';
@@ -34,6 +35,7 @@ export class SaleFold {
     private readonly settings: Settings,
     private readonly progress: Progress,
     private readonly imports: Imports,
+    private readonly lines: BatchLines,
     private readonly journeys: JourneyFold,
     private readonly idTimes: IdTimes,
   ) {}
@@ -112,7 +114,7 @@ export class SaleFold {
       order === ABSENT ? undefined : batch.printAt(order),
     );
     sale.orderId = batch.textAt(order);
-    sale.lines = batch.linesOf(event);
+    sale.lines = this.lines.of(event);
     sale.version = batch.versionOf(event);
     sale.orderKey = batch.textAt(batch.orderKeys[event]);
     sale.isLate = admission.isLate[event] === 1;

@@ -122,7 +122,7 @@ export class Labeller {
       if (!assignment && !isOver) {
         assignment = assignSubject(active, journeySubject(journey, this.now.day));
         if (assignment && shape !== undefined)
-          byShape[shape] = { ...assignment, row: [...assignment.row] };
+          byShape[shape] = { ...assignment, row: assignment.row.slice() };
       }
       if (assignment) {
         known++;

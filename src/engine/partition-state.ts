@@ -77,6 +77,10 @@ export class PartitionState {
     this.#savedTexts = dictionary.texts.length;
   }
 
+  get dictionary(): Dictionary {
+    return this.#shared.dictionary;
+  }
+
   /** A customer who has no row yet. */
   create(id: string, rows: Rows = this.rows): CustomerRow {
     return newCustomer(id, rows, this.#shared);

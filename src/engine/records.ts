@@ -4,11 +4,10 @@ import type { Label } from '../customers/label.js';
 import { lastBuyingDayOf } from '../customers/ledger.js';
 import { formatDay, formatTime } from '../events/calendar.js';
 import { type Predictions, predictionsOf } from '../forecast/predictions.js';
-import { extractFeatures } from '../models/definitions/extract-features.js';
 import type { Settings } from '../models/definitions/settings.js';
 import { CustomerSubject, type Subject } from '../models/definitions/subject.js';
 import type { Models } from '../models/model.js';
-import { scoreSubject } from '../segments/assign-subject.js';
+import { assignSubject, scoreSubject } from '../segments/assign-subject.js';
 import { reasonFor } from '../segments/reasons.js';
 import type { Scores } from '../segments/scores.js';
 import type { Moment } from './stream-clock.js';
@@ -111,16 +110,11 @@ export function reasonsOf(
   settings: Settings,
 ): Reasons {
   const subject = subjectOf(customer, today, settings);
-  const reasons = models.active(settings.segmentations).flatMap(({ segmentation, assigner }) => {
+  const reasons = models.active(settings.segmentations).flatMap((active) => {
+    const { segmentation, assigner } = active;
     const held = customer.labels.find((label) => label.segmentation === segmentation.name);
-    const featureRow = extractFeatures(segmentation, subject);
     const assignment =
-      featureRow &&
-      assigner.assign(
-        featureRow.observation,
-        featureRow.variables,
-        held && { id: held.id, justLeft: held.left ?? undefined },
-      );
+      held && assignSubject(active, subject, { id: held.id, justLeft: held.left ?? undefined });
     if (!held || !assignment) return [];
     const isCurrent = assignment.id === held.id;
     const reason = isCurrent

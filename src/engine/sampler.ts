@@ -80,7 +80,7 @@ export class Sampler {
       (feature === CATEGORY_SHARES && categories.length === 0);
     for (const [segmentation, panel] of this.#ofCustomers)
       if (panel.wants(cold.hash) && !segmentation.features.every(isLacking))
-        offer(panel, cold.hash, extractFeatures(segmentation, subject)?.observation);
+        offer(panel, cold.hash, extractFeatures(segmentation, subject));
 
     const spend = this.draws.get(SPEND)?.panel;
     if (spend?.wants(cold.hash) && isIncluded(settings, subject))
@@ -134,10 +134,7 @@ export class Sampler {
     )) {
       const { customerId, itemId } = journey;
       for (const [segmentation, panel] of panels) {
-        const observation = extractFeatures(
-          segmentation,
-          journeySubject(journey, now.day),
-        )?.observation;
+        const observation = extractFeatures(segmentation, journeySubject(journey, now.day));
         if (observation)
           panel.offer(hashOfItem(customer, itemId), { customerId, itemId, observation });
       }

@@ -3,7 +3,7 @@ import type { Event } from '../events/event.js';
 import { type Frame, type Observation, rowOf } from '../math/frame.js';
 import type { Points } from '../math/points.js';
 import { columnsOfPool } from '../models/definitions/columns.js';
-import { observe, prepare } from '../models/definitions/observe.js';
+import { observationOf, prepare } from '../models/definitions/observe.js';
 import type { ExpenseSettings } from '../models/definitions/settings.js';
 import type { Subject } from '../models/definitions/subject.js';
 import type { ExpenseModel } from '../models/model.js';
@@ -30,7 +30,7 @@ export function expenseCaseOf(
   const facts = settings && subject.factsFor(settings);
   if (!settings || !facts || facts.attributes.length === 0) return undefined;
   const variables = prepare(settings, facts);
-  const inputs = variables && observe(settings, facts, variables);
+  const inputs = variables && observationOf(settings, facts, variables);
   if (!variables || !inputs) return undefined;
   // With all attributes as inputs, those that make up the target would give it away.
   for (const name of settings.targetSources)

@@ -73,11 +73,6 @@ export class Frame extends Points {
     return new Frame(columns, Points.concat(columns.length, parts).values);
   }
 
-  observation(index: number): Observation {
-    const row = this.row(index);
-    return new Map(this.columns.map((column, i) => [column, row[i]]));
-  }
-
   select(columns: readonly string[]): Frame {
     const values = new Float64Array(this.count * columns.length);
     columns.forEach((column, to) => {

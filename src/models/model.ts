@@ -6,6 +6,7 @@ import type { Inflow } from '../segments/moves.js';
 import type { Separation } from '../segments/separation.js';
 import type { ShortRule } from '../segments/short-rules.js';
 import type { Transform } from '../segments/space.js';
+import { RowObserver } from './definitions/observers.js';
 import type { Segmentation } from './definitions/segmentation.js';
 
 /** Every other model is named after its segmentation. */
@@ -92,8 +93,8 @@ export interface ActiveSegmentation {
   /** Rules are not learned: they have no clusters, and their version is 0. */
   clusters: DescribedClusters | undefined;
   version: number;
-  /** Its assigner again, if that reads the subject's own figures at the segmentation's `ownPlaces`. */
-  ofOwnFigures: ClusterAssigner | undefined;
+  /** The reused row of its features. */
+  row: RowObserver;
 }
 
 /** The newest version of each model. */
@@ -137,25 +138,11 @@ export class Models {
   }
 
   #activate(segmentation: Segmentation): ActiveSegmentation | undefined {
-    if (segmentation.method === 'rules') {
-      return {
-        segmentation,
-        assigner: new RuleAssigner(segmentation),
-        clusters: undefined,
-        version: 0,
-        ofOwnFigures: undefined,
-      };
-    }
-    const { clusters, version = 0 } = this.get(segmentation.name) ?? {};
-    if (clusters?.signature !== segmentation.signature) return undefined;
-    const assigner = new ClusterAssigner(clusters);
-    const isOwn = segmentation.ownPlaces && `${clusters.features}` === `${segmentation.features}`;
-    return {
-      segmentation,
-      assigner,
-      clusters,
-      version,
-      ofOwnFigures: isOwn ? assigner : undefined,
-    };
+    const isLearned = segmentation.method !== 'rules';
+    const { clusters, version = 0 } = (isLearned && this.get(segmentation.name)) || {};
+    if (isLearned && clusters?.signature !== segmentation.signature) return undefined;
+    const assigner = clusters ? new ClusterAssigner(clusters) : new RuleAssigner(segmentation);
+    const row = new RowObserver(segmentation.features, assigner.features);
+    return { segmentation, assigner, clusters: clusters ?? undefined, version, row };
   }
 }

@@ -24,7 +24,7 @@ export function memberSampleOf(
   ): MemberSample => {
     const members = all.filter(({ labels }) => ids.has(segmentIn(labels, segmentation.name)));
     const rows = sampleOf(members).flatMap((member) => {
-      const observation = extractFeatures(segmentation, subjectOf(member))?.observation;
+      const observation = extractFeatures(segmentation, subjectOf(member));
       const segment = segmentIn(member.labels, segmentation.name);
       return observation && segment !== null ? { observation, segment } : [];
     });

@@ -2,10 +2,10 @@
 
 import type { Customer, Purchases } from '../customers/customer.js';
 import { formatDay } from '../events/calendar.js';
-import { extractFeatures } from '../models/definitions/extract-features.js';
 import { CATEGORY_SHARES } from '../models/definitions/segmentation.js';
 import { CustomerSubject } from '../models/definitions/subject.js';
 import type { ActiveSegmentation } from '../models/model.js';
+import { assignSubject } from '../segments/assign-subject.js';
 import type { Flow, Movement } from './page-data.js';
 import { type Population, sampleOf, segmentIn } from './population.js';
 
@@ -45,12 +45,11 @@ function placingsOn(
     const then = rewind(customer, day);
     const subject =
       then && new CustomerSubject(then, { today: day, promotions: settings.promotions });
-    active.forEach(({ segmentation, assigner }, i) => {
-      const seen = subject && extractFeatures(segmentation, subject);
+    active.forEach((each, i) => {
       // Or whoever sits on a border, held there by hysteresis, would seem to have moved.
-      const id = hasStickyLabels ? segmentIn(customer.labels, segmentation.name) : null;
+      const id = hasStickyLabels ? segmentIn(customer.labels, each.segmentation.name) : null;
       const current = id === null ? undefined : { id };
-      const assignment = seen && assigner.assign(seen.observation, seen.variables, current);
+      const assignment = subject && assignSubject(each, subject, current);
       placings[i].push(assignment?.id ?? null);
     });
   }

@@ -1,9 +1,8 @@
-import { type Observation, rowOf } from '../math/frame.js';
 import type { Variables } from '../models/definitions/expression.js';
 import type { Segmentation } from '../models/definitions/segmentation.js';
 import { type Clusters, centresOf } from './clusters.js';
 import { groupOf, type Scores, scoresOf } from './scores.js';
-import { embed, fill, type Transform, toPoint } from './space.js';
+import { embed, type Transform, toPoint } from './space.js';
 
 /** A label moves only to a centre 10% nearer, or customers on a border would flip back and forth. */
 export const HYSTERESIS = 0.9;
@@ -23,7 +22,7 @@ export interface Assignment {
   id: number;
   name: string;
   /** The features in their own units, with gaps filled. */
-  row: number[];
+  row: Float64Array;
   /** Squared, from the segment's centre. */
   distance: number;
 }
@@ -32,11 +31,8 @@ export interface Assignment {
 export interface Assigner {
   readonly features: readonly string[];
   readonly segments: readonly { id: number; name: string }[];
-  assign(
-    observation: Observation,
-    variables: Variables,
-    current?: CurrentLabel,
-  ): Assignment | undefined;
+  /** `row` has a value for each of `features`, or NaN. Its gaps may be filled in place. */
+  assign(row: Float64Array, variables: Variables, current?: CurrentLabel): Assignment | undefined;
 }
 
 const NOBODY = -1;
@@ -46,8 +42,6 @@ export class ClusterAssigner implements Assigner {
   readonly features: readonly string[];
   readonly segments: Clusters['segments'];
   readonly #ids: Int32Array;
-  /** A row that a caller may fill and pass to `assignRow`, to save making one. */
-  readonly spareRow: number[];
   readonly #centres: Float64Array;
   readonly #means: Float64Array;
   readonly #spans: Float64Array;
@@ -62,7 +56,6 @@ export class ClusterAssigner implements Assigner {
     this.features = features;
     this.segments = segments;
     this.#ids = Int32Array.from(segments, ({ id }) => id);
-    this.spareRow = features.map(() => Number.NaN);
     this.#centres = embed(clusters, centresOf(clusters)).values;
     this.#means = Float64Array.from(clusters.means);
     this.#spans = Float64Array.from(clusters.spans);
@@ -73,38 +66,32 @@ export class ClusterAssigner implements Assigner {
     this.#point = axes ? new Float64Array(axes.length) : this.#scaled;
   }
 
-  assign(observation: Observation, _variables?: Variables, current?: CurrentLabel): Assignment {
-    const row = rowOf(observation, this.features);
+  assign(row: Float64Array, _variables?: Variables, current?: CurrentLabel): Assignment {
     for (let column = 0; column < row.length; column++)
-      row[column] = fill(this.#transform, row[column], column);
-    return this.assignRow(row, current);
-  }
-
-  /** No value of the row may be missing. */
-  assignRow(row: number[], current?: CurrentLabel): Assignment {
+      if (Number.isNaN(row[column])) row[column] = this.#transform.fills[column];
     const index = this.#place(row, current);
     const { id, name } = this.segments[index];
     return { id, name, row, distance: this.#distanceTo(index) };
   }
 
   /** Null unless its segments are those of RFM scores. */
-  scoresOf(row: readonly number[]): Scores | null {
+  scoresOf(row: Float64Array): Scores | null {
     return this.#cuts ? scoresOf(this.#cuts, row) : null;
   }
 
   /** Squared, to each segment's centre. */
-  distancesOf(row: readonly number[]): number[] {
+  distancesOf(row: Float64Array): number[] {
     this.#embed(row);
     return this.segments.map((_, index) => this.#distanceTo(index));
   }
 
-  #place(row: readonly number[], current: CurrentLabel | undefined): number {
+  #place(row: Float64Array, current: CurrentLabel | undefined): number {
     this.#embed(row);
     if (this.#cuts) return groupOf(scoresOf(this.#cuts, row));
     return this.#nearest(current?.id ?? NOBODY, current?.justLeft ?? NOBODY);
   }
 
-  #embed(row: readonly number[]): void {
+  #embed(row: Float64Array): void {
     const scaled = this.#scaled;
     const axes = this.#axes;
     for (let i = 0; i < row.length; i++)
@@ -152,10 +139,8 @@ export class RuleAssigner implements Assigner {
     this.segments = segmentation.rules.map(([name], id) => ({ id, name }));
   }
 
-  assign(observation: Observation, variables: Variables): Assignment | undefined {
+  assign(row: Float64Array, variables: Variables): Assignment | undefined {
     const id = this.segmentation.rules.findIndex(([, condition]) => condition.holds(variables));
-    return id < 0
-      ? undefined
-      : { ...this.segments[id], row: rowOf(observation, this.features), distance: 0 };
+    return id < 0 ? undefined : { ...this.segments[id], row, distance: 0 };
   }
 }

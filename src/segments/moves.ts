@@ -71,10 +71,14 @@ export function inflowsOf(
 ): Inflow[] {
   const [present, next] = [new ClusterAssigner(before), new ClusterAssigner(after)];
   const counts = new Map(after.segments.map(({ name }) => [name, new Map<string, number>()]));
+  const [rowsBefore, rowsAfter] = [pool.select(before.features), pool.select(after.features)];
   for (let i = 0; i < pool.count; i++) {
-    const observation = pool.observation(i);
-    const held = present.assign(observation);
-    const { name } = next.assign(observation, undefined, subject === 'journey' ? undefined : held);
+    const held = present.assign(rowsBefore.row(i));
+    const { name } = next.assign(
+      rowsAfter.row(i),
+      undefined,
+      subject === 'journey' ? undefined : held,
+    );
     const sources = counts.get(name) as Map<string, number>;
     sources.set(held.name, (sources.get(held.name) ?? 0) + 1);
   }

@@ -6,16 +6,11 @@ import { scoresOf } from './scores.js';
 import { toOwnUnit, toPoint } from './space.js';
 
 /** Each feature's share in making a row nearer to one centre than to another. They add up. */
-function pullsOf(
-  clusters: Clusters,
-  row: readonly number[],
-  own: number[],
-  other: number[],
-): number[] {
+function pullsOf(clusters: Clusters, row: Float64Array, own: number[], other: number[]): number[] {
   const { spans, axes } = clusters;
   const apart = own.map((value, i) => (value - other[i]) / spans[i]);
   const along = axes?.map((axis) => axis.reduce((sum, weight, i) => sum + weight * apart[i], 0));
-  return row.map((value, i) => {
+  return Array.from(row, (value, i) => {
     const direction =
       along && axes ? axes.reduce((sum, axis, a) => sum + axis[i] * along[a], 0) : apart[i];
     return (direction * (toPoint(clusters, value, i) - (own[i] + other[i]) / 2)) / spans[i];

@@ -2,14 +2,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { groupByCustomer, NO_EVENT } from '../../src/engine/group-by-customer.js';
-import { subjectOf } from '../../src/engine/records.js';
 import { EventBatch } from '../../src/events/event-batch.js';
 import { knownFigures } from '../../src/forecast/known-figures.js';
 import { chanceOfPurchase, expectedPurchases, medianWait } from '../../src/math/bg-nbd.js';
-import { observe, prepare } from '../../src/models/definitions/observe.js';
-import { assignSubject } from '../../src/segments/assign-subject.js';
-import { TestEngine } from '../support/engine.js';
-import { shopEvents } from '../support/sales.js';
 
 test.each([1, 127, 128, 5_000])(
   'the events of %i customers are chained in their order',
@@ -36,30 +31,4 @@ test("BG/NBD's figures are the same when they are known, whatever was asked befo
   );
   for (const [figure, ...rest] of fc.sample(question, 5_000))
     expect(knownFigures.ask(figure, ...rest)).toBe(figure(...rest));
-});
-
-test("a customer's own figures give the segment that their variables do", async () => {
-  const engine = new TestEngine();
-  await engine.send(shopEvents(60));
-  await engine.settle();
-  const { settings } = engine.partition;
-  const all = engine.models.active(settings.segmentations).filter((each) => each.ofOwnFigures);
-  expect(all.map(({ segmentation }) => segmentation.name)).toEqual(
-    expect.arrayContaining(['rfm', 'value', 'scores']),
-  );
-  for (const id of await engine.state.ids()) {
-    const subject = subjectOf(
-      engine.customer(id),
-      engine.partition.now(engine.wallTime).day,
-      settings,
-    );
-    for (const active of all) {
-      const facts = subject.factsFor(active.segmentation);
-      const variables = prepare(active.segmentation, facts);
-      const seen = observe(active.segmentation, facts, variables);
-      const current = { id: id.length % 3, justLeft: 1 };
-      const plain = seen && active.assigner.assign(seen, variables, current);
-      expect(assignSubject(active, subject, current)).toEqual(plain);
-    }
-  }
 });

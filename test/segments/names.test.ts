@@ -78,7 +78,7 @@ test('a label moves only to a centre that is clearly nearer, and back only to a 
       { id: 1, centre: [100] },
     ],
   });
-  const idAt = (x, standing) => assigner.assign(new Map([['x', x]]), undefined, standing).id;
+  const idAt = (x, standing) => assigner.assign(Float64Array.of(x), undefined, standing).id;
   expect([idAt(51), idAt(51, { id: 0 }), idAt(60, { id: 0 })]).toEqual([1, 0, 1]);
   expect([60, 65].map((x) => idAt(x, { id: 0, justLeft: 1 }))).toEqual([0, 1]);
 });

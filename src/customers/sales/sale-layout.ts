@@ -16,10 +16,11 @@ import type { ByteWriter } from '../../base/byte-writer.js';
 import { type Fingerprint, fingerprintOf } from '../../base/hashing.js';
 import { MS_PER_DAY } from '../../events/calendar.js';
 import { SCALE } from '../../events/decimal.js';
-import { type AttributeValue, Line, type OrderVersion } from '../../events/event.js';
+import type { AttributeValue, Line, OrderVersion } from '../../events/event.js';
 import { EVENTS_ORIGIN } from '../../events/origin.js';
 import type { Dictionary } from '../dictionary.js';
 import { emptyDay, SUM_FIELDS } from '../ledger-day.js';
+import { CodedLine } from './coded-line.js';
 import { type Category, hasOrderId, newSale, SALE_TYPES, type Sale, type Totals } from './sale.js';
 
 const [KIND_SHIFT, LAYER_SHIFT] = [2, 8];
@@ -82,7 +83,7 @@ function writeLine(out: ByteWriter, line: Line, texts: Dictionary): void {
   const { quantity, amount } = line;
   const isWhole = Math.floor(quantity / SCALE) * SCALE === quantity;
   const isCents = Math.floor(amount / CENT) * CENT === amount;
-  texts.writeItem(out, line.itemId);
+  CodedLine.writeItem(out, line, texts);
   texts.write(out, line.category);
   out.unsigned(
     (line.promotion ? PROMOTION : 0) |
@@ -95,12 +96,16 @@ function writeLine(out: ByteWriter, line: Line, texts: Dictionary): void {
 }
 
 function readLine(from: ByteReader, texts: Dictionary): Line {
-  const itemId = texts.read(from);
+  const code = from.unsigned();
+  const itemId = texts.readAfter(code, from);
   const category = texts.read(from);
   const shape = from.unsigned();
   const quantity = shape & SINGLE ? SCALE : from.signed() * (shape & WHOLE ? SCALE : 1);
   const amount = from.signed() * (shape & CENTS ? CENT : 1);
-  return new Line(itemId, category, quantity, amount, (shape & PROMOTION) !== 0);
+  return new CodedLine(itemId, category, quantity, amount, (shape & PROMOTION) !== 0).codedAs(
+    texts,
+    code,
+  );
 }
 
 function writeTotals(out: ByteWriter, totals: Totals, texts: Dictionary): void {

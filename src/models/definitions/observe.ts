@@ -1,9 +1,8 @@
 import { find } from '../../base/sorted.js';
 import { overdueOf } from '../../customers/totals.js';
 import type { AttributeValue } from '../../events/event.js';
-import { LIMITS } from '../../events/limits.js';
-import { NamedRow, type Observation } from '../../math/frame.js';
 import { dayNumber, type Variables } from './expression.js';
+import { NamedObserver, type Observer } from './observers.js';
 import {
   ALL_ATTRIBUTES,
   CATEGORY_SHARES,
@@ -17,7 +16,7 @@ import { type Facts, OVERDUE, type Subject } from './subject.js';
 const MAX_VALUE = 1e18;
 
 function merged({ merges }: Preparation, name: string, value: AttributeValue): AttributeValue {
-  const levels = merges.get(name);
+  const levels = merges.size > 0 ? merges.get(name) : undefined;
   return levels?.get(String(value)) ?? levels?.get('*') ?? value;
 }
 
@@ -43,7 +42,8 @@ export function prepare(preparation: Preparation, facts: Facts): Variables | und
     if (!clip) return undefined;
     computed?.set(name, Math.max(min, Math.min(max, value)));
   }
-  return filters.every((filter) => filter.holds(variables)) ? variables : undefined;
+  for (const filter of filters) if (!filter.holds(variables)) return undefined;
+  return variables;
 }
 
 /** Whether `customers.filter` and `customers.limits` let a customer through. */
@@ -52,74 +52,70 @@ export function isIncluded({ customers, windowDays }: Settings, subject: Subject
   return prepare(customers, subject.factsFor({ events: undefined, windowDays })) !== undefined;
 }
 
-/** The numbers that a selection takes of a subject, or undefined if it is not for that subject. */
+/** Shows `into` the numbers that a selection takes of a subject. Returns false if it is not for that subject. */
 export function observe(
   selection: Selection,
   facts: Facts,
   variables: Variables,
-): Map<string, number> | undefined {
-  if (selection.needsPurchase && !facts.hasPurchase) return undefined;
-  const observation = new Map<string, number>();
-  const add = (name: string): boolean => {
-    const value = variables(name);
-    if (value === undefined) return false;
-    const isCode = selection.oneHot.includes(name);
-    const number = typeof value === 'string' ? dayNumber(value) : Number(value);
-    if (isCode || Number.isNaN(number)) observation.set(`${name}=${value}`, 1);
-    else if (Math.abs(number) <= MAX_VALUE) observation.set(name, number);
-    return true;
-  };
-  for (const feature of selection.features) {
-    if (feature === CATEGORY_SHARES) addShares(selection, facts, observation);
-    else if (feature === ALL_ATTRIBUTES) for (const { name } of facts.attributes) add(name);
-    else if (!add(feature) && !selection.imputes) return undefined;
-  }
-  return observation.size > 0 ? observation : undefined;
-}
-
-/** Making and hashing these names anew for each customer would take as long as the labelling does. */
-const CATEGORY_COLUMNS = new Map<AttributeValue, string>();
-
-function columnOfCategory(name: AttributeValue): string {
-  const known = CATEGORY_COLUMNS.get(name);
-  if (known !== undefined) return known;
-  if (CATEGORY_COLUMNS.size === LIMITS.categories) CATEGORY_COLUMNS.clear();
-  return CATEGORY_COLUMNS.set(name, `category=${name}`).get(name) as string;
-}
-
-function addShares(
-  selection: Selection,
-  { purchases: { categories } }: Facts,
-  observation: Map<string, number>,
-): void {
-  const total = categories.reduce((sum, { spent }) => sum + spent, 0);
-  for (const { name, spent } of categories) {
-    if (spent === 0) continue;
-    const column = columnOfCategory(merged(selection, 'category', name));
-    observation.set(column, (observation.get(column) ?? 0) + spent / total);
-  }
-}
-
-/**
- * What `prepare` and `observe` would give, if the selection only picks figures that the subject has
- * as they stand. Most do, and every event comes this way.
- */
-export function observePlainly(selection: Selection, facts: Facts): Observation | undefined {
-  const { ownPlaces, features, needsPurchase } = selection;
-  if (!ownPlaces || (needsPurchase && !facts.hasPurchase)) return undefined;
-  const row = new Array<number>(ownPlaces.length);
-  return pickFigures(facts.figures, ownPlaces, row) ? new NamedRow(features, row) : undefined;
-}
-
-/** Returns whether they all have a value that can be used. */
-export function pickFigures(
-  figures: readonly number[],
-  places: readonly number[],
-  into: number[],
+  into: Observer,
 ): boolean {
-  for (let i = 0; i < places.length; i++) {
-    into[i] = figures[places[i]];
-    if (!(Math.abs(into[i]) <= MAX_VALUE)) return false;
+  if (selection.needsPurchase && !facts.hasPurchase) return false;
+  const { features, figurePlaces } = selection;
+  let isSeen = false;
+  for (let i = 0; i < features.length; i++) {
+    const name = features[i];
+    const figure = figurePlaces[i] < 0 ? Number.NaN : facts.figures[figurePlaces[i]];
+    if (Math.abs(figure) <= MAX_VALUE) {
+      into.setFeature(i, figure);
+      isSeen = true;
+    } else if (name === CATEGORY_SHARES) isSeen = addShares(selection, facts, into) || isSeen;
+    else if (name === ALL_ATTRIBUTES) {
+      for (const { name } of facts.attributes)
+        if (!features.includes(name))
+          isSeen = addValue(selection, name, variables(name), into) || isSeen;
+    } else {
+      const value = variables(name);
+      if (value === undefined && !selection.imputes) return false;
+      isSeen = addValue(selection, name, value, into) || isSeen;
+    }
   }
+  return isSeen;
+}
+
+/** The same under their names, or undefined if the selection is not for the subject. */
+export function observationOf(
+  selection: Selection,
+  facts: Facts,
+  variables: Variables,
+): Map<string, number> | undefined {
+  const observer = new NamedObserver(selection.features);
+  return observe(selection, facts, variables, observer) ? observer.values : undefined;
+}
+
+/** Returns whether the value can be used. */
+function addValue(
+  { oneHot }: Selection,
+  name: string,
+  value: AttributeValue | undefined,
+  into: Observer,
+): boolean {
+  if (value === undefined) return false;
+  const number = typeof value === 'string' ? dayNumber(value) : Number(value);
+  if (Number.isNaN(number) || (oneHot.length > 0 && oneHot.includes(name)))
+    into.addLevel(name, value, 1);
+  else if (Math.abs(number) <= MAX_VALUE) into.setNumber(name, number);
+  else return false;
   return true;
+}
+
+/** Returns whether the customer has spent anything on a category. */
+function addShares(selection: Selection, { purchases }: Facts, into: Observer): boolean {
+  const { categories } = purchases;
+  let total = 0;
+  for (let i = 0; i < categories.length; i++) total += categories[i].spent;
+  for (let i = 0; i < categories.length; i++) {
+    const { name, spent } = categories[i];
+    if (spent !== 0) into.addLevel('category', merged(selection, 'category', name), spent / total);
+  }
+  return total > 0;
 }

@@ -26,8 +26,8 @@ export interface Selection extends Preparation {
   windowDays: number | undefined;
   /** Variables, or `ALL_ATTRIBUTES` or `CATEGORY_SHARES`. */
   features: readonly string[];
-  /** Where each feature stands among the subject's own figures, if all are those and need no preparing. */
-  ownPlaces: readonly number[] | undefined;
+  /** By feature: its place among the subject's own figures, or -1 if it is not one of those as they stand. */
+  figurePlaces: readonly number[];
   /** Numeric codes to be read as categories, as text always is. */
   oneHot: readonly string[];
   /** Without it, someone with a missing value is left out. */

@@ -1,0 +1,53 @@
+import type { ByteWriter } from '../../base/byte-writer.js';
+import { Line } from '../../events/event.js';
+import type { EventBatch } from '../../events/event-batch.js';
+import { type Dictionary, UNLISTED } from '../dictionary.js';
+
+/** A line that remembers its item's code, so that writing it needs no search. */
+export class CodedLine extends Line {
+  #dictionary: Dictionary | undefined;
+  #itemCode = UNLISTED;
+
+  codedAs(dictionary: Dictionary, itemCode: number): this {
+    this.#dictionary = dictionary;
+    this.#itemCode = itemCode;
+    return this;
+  }
+
+  /** A line from another partition, or a copy, has no code in this dictionary. */
+  static writeItem(out: ByteWriter, line: Line, dictionary: Dictionary): void {
+    const isCoded = #dictionary in line && line.#dictionary === dictionary;
+    dictionary.writeCode(out, isCoded ? line.#itemCode : UNLISTED, line.itemId);
+  }
+}
+
+/** Makes the lines of a batch's events. It finds the codes of items by column, and makes a string only of a new item. */
+export class BatchLines {
+  #codes: Int32Array | undefined;
+
+  constructor(
+    private readonly batch: EventBatch,
+    private readonly dictionary: Dictionary,
+  ) {}
+
+  of(event: number): Line[] {
+    const { batch, dictionary } = this;
+    this.#codes ??= dictionary.codesOf(
+      batch,
+      batch.items.subarray(0, batch.lineStarts[batch.count]),
+    );
+    const first = batch.lineStarts[event];
+    const lines = new Array<Line>(batch.lineStarts[event + 1] - first);
+    for (let i = 0, line = first; i < lines.length; i++, line++) {
+      const code = this.#codes[line];
+      lines[i] = new CodedLine(
+        code === UNLISTED ? batch.textAt(batch.items[line]) : dictionary.textOf(code),
+        batch.nameAt(batch.categories[line]),
+        batch.quantities[line],
+        batch.amounts[line],
+        batch.promotions[line] === 1,
+      ).codedAs(dictionary, code);
+    }
+    return lines;
+  }
+}
