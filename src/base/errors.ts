@@ -1,6 +1,8 @@
 /** A wrong flag or config. The command exits with status 2. */
 export class UsageError extends Error {
   readonly code: string = 'SHOAL_USAGE';
+  /** What to run in place of the command with these arguments. */
+  adviceFor?(args: readonly string[]): string | undefined;
 }
 
 /** A failure that retrying cannot mend. Its message names the cause and the remedy. */

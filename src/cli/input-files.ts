@@ -8,14 +8,16 @@ import { Currencies } from '../ingest/files/currencies.js';
 import type { Source } from '../ingest/files/formats/file-bytes.js';
 import { LateDates } from '../ingest/files/late-dates.js';
 import { EmptyTable } from '../ingest/files/layout/layout.js';
-import { type ColumnChoices, parseColumnChoices } from '../ingest/files/layout/roles.js';
 import type { Part } from '../ingest/files/part.js';
+import { Question } from '../ingest/files/question.js';
 import { openSource } from '../ingest/files/read-events.js';
-import { Input } from '../ingest/files/read-parts.js';
+import { Input, type Parts } from '../ingest/files/read-parts.js';
 import type { Reading, Understood } from '../ingest/files/reading.js';
 import { countRows, type RowBatch } from '../ingest/files/row-batch.js';
 import { Sources } from '../ingest/files/sources.js';
+import { type FileSettings, withFlags } from './file-flags.js';
 import type { InputFlags } from './input-options.js';
+import { allQuestions } from './open-questions.js';
 import { count } from './table.js';
 
 export type InputRows = AsyncIterable<RowBatch>;
@@ -41,15 +43,30 @@ export interface InputOptions {
 /** An opened file keeps its first rows in memory, so only this many are cached between passes. */
 const KEPT_OPEN = 16;
 
-/** The flag wins over the config, role by role. */
-export function choicesOf(flag: string | undefined, configured: ColumnChoices): ColumnChoices {
-  const flagged = parseColumnChoices(flag);
-  const { price, amount, orderTotal, ...rest } = configured;
-  // These three are one choice: where the money comes from.
-  const hasMoney = [flagged.price, flagged.amount, flagged.orderTotal].some(
-    (c) => c && c !== 'none',
-  );
-  return { ...(hasMoney ? rest : configured), ...flagged };
+type Callbacks = Pick<Reading, 'say' | 'onProgress' | 'onUnderstood'>;
+
+const SILENT: Callbacks = { say() {}, onProgress() {}, onUnderstood() {} };
+
+/** The parts of all the files, in the same order each time. `onNext` hears how many bytes come before each file. */
+function partsOf(sources: Sources, reading: Reading, onNext?: (before: number) => void): Parts {
+  const opened = new Map<Source, Part[]>();
+  return async function* () {
+    let before = 0;
+    for (const source of sources.all) {
+      onNext?.(before);
+      const found =
+        opened.get(source) ??
+        (await openSource(source, sources, reading).catch((error) => {
+          // One empty file among many, such as a day with no sales, is only a warning.
+          if (!(error instanceof EmptyTable) || sources.all.length === 1) throw error;
+          reading.say(`warning: ${error.message}`);
+          return [];
+        }));
+      if (opened.size < KEPT_OPEN) opened.set(source, found);
+      yield* found;
+      before += source.size;
+    }
+  };
 }
 
 /** The rows of the files named on the command line, with a progress bar on a terminal. */
@@ -59,7 +76,8 @@ export async function* readInputFiles(
   config: Config,
   options: InputOptions = {},
 ): InputRows {
-  const choices = choicesOf(flags.columns, config.files.columns);
+  const settings = withFlags(flags, config);
+  const { isPassedOn = false } = options;
   const calendar = options.calendar ?? new Calendar(config.timeZone);
   const bar = new SingleBar({
     format: '{bar} {percentage}%  {rows} rows',
@@ -78,51 +96,32 @@ export async function* readInputFiles(
     bar.start(progress.total, progress.before, { rows: count(progress.rows) });
   };
   const sources = new Sources(say, config.files.maxExpansion);
+  const readingOf = (
+    { columns, currency, ...rest }: FileSettings,
+    callbacks: Callbacks,
+  ): Reading => ({
+    ...rest,
+    ...callbacks,
+    calendar,
+    choices: columns,
+    areChoicesShared: sources.all.length > 1 || flags.columns === undefined,
+    attributes: options.attributes ?? rest.attributes,
+    isPassedOn,
+    currencies: new Currencies(currency, Rates.of(config.currency), isPassedOn),
+  });
   try {
     for (const file of files) await sources.add(file);
     progress.total = sources.all.reduce((sum, { size }) => sum + size, 0);
-    const reading: Reading = {
-      calendar,
-      choices,
-      areChoicesShared: sources.all.length > 1 || flags.columns === undefined,
-      attributes: options.attributes ?? config.files.attributes,
-      customerTables: [...config.files.customerTables, ...(flags.customerTable ?? [])],
-      dateOrder: flags.dateOrder ?? config.files.dateOrder,
-      decimal: flags.decimal ?? config.files.decimal,
-      delimiter: flags.delimiter ?? config.files.delimiter,
-      encoding: flags.encoding ?? config.files.encoding,
-      types: config.files.types,
-      statuses: config.files.statuses,
-      isPassedOn: options.isPassedOn ?? false,
-      maxExpansion: config.files.maxExpansion,
-      currencies: new Currencies(
-        flags.currency ?? config.files.currency,
-        Rates.of(config.currency),
-        options.isPassedOn ?? false,
-      ),
+    const reading = readingOf(settings, {
       onProgress: (bytes) => {
         progress.within = bytes;
       },
       onUnderstood: (understood) => options.onUnderstood?.(understood),
       say,
-    };
-    const opened = new Map<Source, Part[]>();
-    async function* parts(): AsyncIterable<Part> {
-      Object.assign(progress, { before: 0, within: 0 });
-      for (const source of sources.all) {
-        const found =
-          opened.get(source) ??
-          (await openSource(source, sources, reading).catch((error) => {
-            // One empty file among many, such as a day with no sales, is only a warning.
-            if (!(error instanceof EmptyTable) || sources.all.length === 1) throw error;
-            say(`warning: ${error.message}`);
-            return [];
-          }));
-        if (opened.size < KEPT_OPEN) opened.set(source, found);
-        yield* found;
-        progress.before += source.size;
-      }
-    }
+    });
+    const parts = partsOf(sources, reading, (before) =>
+      Object.assign(progress, { before, within: 0 }),
+    );
     const input = await Input.open(parts, reading);
     if (!input.mayBrowse) options.onNoBrowsing?.();
     async function* readAll(books = new Books(undefined)): InputRows {
@@ -141,6 +140,12 @@ export async function* readInputFiles(
     }
     await options.rehearse?.(readAll());
     yield* readAll(options.books);
+  } catch (error) {
+    if (!(error instanceof Question)) throw error;
+    throw await allQuestions(error, settings, async (answered) => {
+      for await (const part of partsOf(sources, readingOf(answered, SILENT))())
+        for await (const _ of part.read());
+    });
   } finally {
     bar.stop();
     sources.close();

@@ -9,9 +9,15 @@ export interface InputFlags {
   delimiter?: string;
   encoding?: string;
   currency?: string;
+  statuses?: string;
+  types?: string;
+  roundedIds?: 'drop' | 'keep';
   /** Only some commands have this flag. */
   asOf?: string;
 }
+
+/** A flag that is given twice has both lists. */
+const joined = (more: string, given?: string): string => (given ? `${given},${more}` : more);
 
 export function withInputFiles(command: Command, required = true): Command {
   return command
@@ -21,8 +27,24 @@ export function withInputFiles(command: Command, required = true): Command {
     )
     .option(
       '--columns <role=header,…>',
-      'name columns, by header or position. Roles: customer, time, timeOfDay, order, item, category, quantity, price, amount, orderTotal, currency, type, promotion, status, cancelled, refunded, discount, updated, phone, timeZone',
-      (more: string, given?: string) => (given ? `${given},${more}` : more),
+      'name columns, by header or position. Roles: customer, time, timeOfDay, order, item, category, quantity, price, amount, orderTotal, currency, type, promotion, status, cancelled, refunded, discount, updated, email, phone, payee, timeZone',
+      joined,
+    )
+    .option(
+      '--statuses <word=meaning,…>',
+      'say that a status is placed, cancelled or refunded',
+      joined,
+    )
+    .option(
+      '--types <word=meaning,…>',
+      'say that a type of row is a purchase, refund, view, favorite or cart, or to skip it',
+      joined,
+    )
+    .addOption(
+      new Option(
+        '--rounded-ids <choice>',
+        'read an id such as 1.23E+15 as empty, or as it is',
+      ).choices(['drop', 'keep']),
     )
     .option(
       '--customer-table <file>',

@@ -29,7 +29,9 @@ export const filesSchema = z
         refunded: column,
         discount: column,
         updated: column,
+        email: column,
         phone: column,
+        payee: column,
         timeZone: column,
       })
       .prefault({})
@@ -71,6 +73,12 @@ export const filesSchema = z
       .record(z.string(), z.enum(['placed', 'cancelled', 'refunded']))
       .default({})
       .describe('For each word of the status column: placed, cancelled or refunded.'),
+    roundedIds: z
+      .enum(['drop', 'keep'])
+      .optional()
+      .describe(
+        'Whether an id such as 1.23E+15 is read as empty, or as it is. If not set, it stops the run.',
+      ),
     maxRejectedShare: z
       .number()
       .min(0)

@@ -110,7 +110,7 @@ test('a failed run leaves earlier results as they were, and no new folder', asyn
 });
 
 test.each([
-  ['who,when\na,2024-01-01', [], 2, '--columns customer=HEADER,time=HEADER'],
+  ['who,when\na,soon', [], 2, '--columns customer=HEADER,time=HEADER'],
   ['user_id,client_id,date\na,b,2024-01-01', [], 2, 'could each be the customer'],
   [SALES, ['--columns', 'buyer=Customer'], 2, 'The roles are'],
   [SALES, ['--columns', 'time=Sold'], 2, 'names no column'],

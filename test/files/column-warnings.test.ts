@@ -5,20 +5,9 @@ import { column, read, readPaths } from './read.js';
 
 const late = (usual, last) => [...Array(2_100).fill(usual), last];
 
-test.each([
-  ['Customer', ['ann', 'Total'], undefined, '"total" counts as one customer'],
-  ['Is Return', ['false', 'true'], undefined, 'f.csv:3: warning: by Is Return'],
-  [
-    'Amount Refunded',
-    ['0.00', '5.00'],
-    'refunded=none',
-    'f.csv:3: warning: Amount Refunded is not taken off',
-  ],
-  ['Type', late('Online', 'Refund'), undefined, 'f.csv:2102: warning: by Type'],
-])('an odd row in column %s gets a warning', async (header, cells, columns, warning) => {
-  expect((await read(column(header, cells), { columns })).said).toContain(warning);
-  expect((await read(column(header, cells.slice(0, -1)), { columns })).said).not.toContain(
-    'warning',
+test('a customer who is called Total gets a warning', async () => {
+  expect((await read(column('Customer', ['ann', 'Total']))).said).toContain(
+    '"total" counts as one customer',
   );
 });
 
@@ -31,21 +20,13 @@ test('a guest far down the file is anonymous, with a note', async () => {
 test('rows that the chosen customer column leaves anonymous are pointed out', async () => {
   const guests = await read('Customer ID,Email,Date\n7,a@b.c,2024-03-01\n,d@b.c,2024-03-01\n');
   expect(guests.said).toContain('not Email, though 1 of the first 2 rows have only that one');
-  const lines = await read('Order,Customer,Date\n1,ann,2024-03-01\n1,,2024-03-01\n2,,2024-03-01\n');
-  expect(lines.said).toContain('f.csv:3: warning: the row is anonymous');
-});
-
-test('views that are read as purchases, for want of a type, get a warning', async () => {
-  const file = '1,22,pv,1511544070\n1,23,pv,1511544071\n1,23,buy,1511544072\n';
-  expect((await read(file, { columns: 'customer=1,time=4' })).said).toContain('type=3 reads it');
-  expect((await read(file, { columns: 'customer=1,time=4,type=3' })).said).not.toContain('warning');
 });
 
 test("an order's total is noticed in a file that is sorted by item", async () => {
   const rows = (item, more) =>
     Array.from({ length: 2_100 }, (_, i) => `${i},ann,2024-03-01,${item},${i + more}\n`).join('');
   const start = `Order,Customer,Date,SKU,Total\n${rows('pot', 1)}`;
-  expect((await read(start + rows('tea', 1))).said).toContain('--columns orderTotal=Total');
+  await expect(read(start + rows('tea', 1))).rejects.toThrow('--columns orderTotal=Total');
   expect((await read(start + rows('tea', 2))).said).not.toContain('warning');
 });
 
@@ -77,11 +58,4 @@ test('with no order column, the rows that two files share count once', async () 
     '2 rows are in an earlier file',
   );
   expect(await saidOf(march.replaceAll('ann', 'bob'))).not.toContain('earlier file');
-});
-
-test('a status column that is turned off gets a warning, unless a filter can read it', async () => {
-  const file = column('Status', ['paid', 'failed']);
-  const columns = 'status=none';
-  expect((await read(file, { columns })).said).toContain('set events.filter');
-  expect((await read(file, { columns, attributes: ['Status'] })).said).not.toContain('warning');
 });

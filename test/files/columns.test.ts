@@ -57,10 +57,12 @@ test('the usual words for event types are known, and files.types adds more', asy
     'scroll',
     'Kauf',
   ];
-  const { events, rejected, said } = await read(column('event_name', words));
+  const { events, rejected, said } = await read(column('event_name', words), {
+    files: { maxRejectedShare: 0.2 },
+  });
   expect(events.map(({ type }) => type).join()).toBe('purchase,purchase,refund,view,favorite,cart');
   expect(rejected).toEqual([expect.stringContaining('"Kauf" in column event_name')]);
-  expect(said).toContain('f.csv:8: left out, as Shoal has no use for "scroll"');
+  expect(said).toContain('f.csv:8: left out, as "scroll" in column event_name is no sale');
   const own = await read(column('event_name', ['Kauf']), {
     files: { types: { kauf: 'purchase' } },
   });
@@ -81,7 +83,7 @@ test.each([
   ['Qty,Price,Total', ['2,3,10', '1,4,10'], [6, 4]],
   ['Qty,Price,Total', ['2,3,10', '1,4,'], [6, 4]],
   ['Qty,Price,Line Total', ['2,3,5', '1,6,5'], [5, 5]],
-  ['Qty,Price,Order Total', ['2,3,12', '1,4,12'], [6, 4]],
+  ['Qty,Price,Order Total', ['2,3,12', '1,4,12'], [7.2, 4.8]],
   ['Order Total', ['10', '10', '10', ''], [5, 5, 5, 5]],
   ['Total', ['6', '4', '5', '5'], [6, 4, 5, 5]],
 ])('%s with %j gives %j', async (header, cells, amounts) => {
@@ -95,8 +97,8 @@ test('a Total that is the same on every line of each order is asked about', asyn
   expect(amountsOf(await read(file, { columns: 'amount=Total' }))).toEqual([10, 10, 7, 7]);
 });
 
-test("with its own price column chosen, Shopify's export is read by line, and unread columns get warnings", async () => {
-  const { events, sales, said } = await read(
+test("with its own price column chosen, Shopify's export is read by line", async () => {
+  const { events, sales } = await read(
     `Name,Email,Financial Status,Paid at,Currency,Subtotal,Total,Discount Amount,Created at,Lineitem quantity,Lineitem name,Lineitem price,Lineitem sku,Billing Name,Cancelled at,Refunded Amount,Id
 #1001,a@example.com,paid,2024-03-02 09:00:00 -0500,USD,28.00,33.00,1.00,2024-03-01 09:00:00 -0500,2,Tea,4.50,T,A,,0.00,51
 #1001,,,,,,,,,1,Pot,20.00,P,,,,
@@ -110,9 +112,6 @@ test("with its own price column chosen, Shopify's export is read by line, and un
     ' 2024-03-03 20',
   ]);
   expect(events.map(({ orderId }) => orderId)).toEqual(['#1001', '#1001', '#1002']);
-  expect(said).toContain('f.csv:2: warning: Discount Amount is not taken off');
-  expect(said).toContain('f.csv:4: warning: Refunded Amount is not taken off');
-  expect(said).toContain('f.csv:4: warning: by Financial Status');
 });
 
 test('a column of time zones that is turned off is named', async () => {

@@ -40,10 +40,9 @@ test.each([
 });
 
 test.each([
-  'Customer,When,Paid\nann,2024-03-01,5\nann,2024-03-02,6\n',
-  'Customer,When,Amount\nann,2024-03-01,5\nbob,2024-03-02,6\n',
+  'Customer,From,Until,Paid\nann,2024-03-01,2024-03-04,5\nann,2024-03-02,2024-03-04,6\n',
   'Customer,When,SKU\nann,Monday,tea\nbob,Friday,pot\n',
-  'Customer,When\nann,2024-03-01\nbob,2024-03-02\n',
+  'Customer,Birthday\nann,2024-03-01\nbob,2024-03-02\n',
 ])('sales whose date is not recognised are not a customer table: %j', async (file) => {
   await expect(read(file)).rejects.toThrow(/--columns time=HEADER.*--customer-table/);
   expect(typesOf(await read(file, { customerTable: ['f.csv'] }))[0]).toBe('profile ann');

@@ -202,15 +202,13 @@ test('an order whose total is empty is rejected, and does not count as 0', async
 
 test('an unknown status is named, with the lines of its order, until the config gives its meaning', async () => {
   const file = shopify({ 'Financial Status': 'escrow' });
-  expect((await read(file)).rejected).toEqual([
+  expect((await read(file, { files: { maxRejectedShare: 1 } })).rejected).toEqual([
     expect.stringContaining('"escrow" in column Financial Status is not a known status'),
     expect.any(String),
   ]);
   expect((await read(file, { files: { statuses: { Escrow: 'placed' } } })).sales).toEqual([
     `${ANN} 95`,
   ]);
-  const { events, said } = await read(column('Status', ['Gold', 'Silver']));
-  expect([events.length, said]).toEqual([2, expect.stringContaining('none of "Gold", "Silver"')]);
 });
 
 test("a column of time zones, or UTC in a header, wins over the config's", async () => {

@@ -154,10 +154,8 @@ test('a workbook may count from 1904, split date and time, and hold rich text', 
 
 test("a workbook's rounded ids and mixed currency formats are noticed", async () => {
   const row = (id, style) => [id, 45_352, [5, style]];
-  const { said } = await read(
-    workbook({ S: [HEADER, row(1_234_567_890_123_450_000, STYLE.euros)] }),
-  );
-  expect(said).toContain('1.23E+15');
+  const rounded = workbook({ S: [HEADER, row(1_234_567_890_123_450_000, STYLE.euros)] });
+  await expect(read(rounded)).rejects.toThrow('a spreadsheet has rounded');
   const mixed = workbook({ S: [HEADER, row('a', STYLE.euros), row('b', STYLE.dollars)] });
   await expect(read(mixed)).rejects.toThrow('cannot be summed');
 });

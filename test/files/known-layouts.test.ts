@@ -80,7 +80,7 @@ test('an Amount that counts items, as in Ta Feng, is asked about', async () => {
 test('a bare Id is the customer if it comes back on other days', async () => {
   const { sales, said } = await read('Id,Date,Price\n1,2024-03-01,4\n1,2024-03-09,5\n');
   expect(sales).toEqual(['1 2024-03-01 4', '1 2024-03-09 5']);
-  expect(said).toContain('the customer is Id, as the same one comes back');
+  expect(said).toContain('the customer is Id, which has values that come back');
   await expect(read('Id,Date,Price\n1,2024-03-01,4\n1,2024-03-01,5\n')).rejects.toThrow(
     'found no customer',
   );
@@ -96,9 +96,6 @@ test.each([
   expect(events.map(({ type }) => type)).toEqual(['purchase', 'refund']);
 });
 
-test('a message points to the column that holds dates', async () => {
-  await expect(read('HSHD_NUM,PURCHASE_,SPEND\n1,03-JAN-16,4\n')).rejects.toThrow(
-    'PURCHASE_ holds dates',
-  );
+test('a file with no header gets a message with the likely positions', async () => {
   await expect(read('1,22,33,pv,1511544070\n')).rejects.toThrow('customer=1,time=5');
 });

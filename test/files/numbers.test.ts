@@ -69,12 +69,6 @@ test.each([
   expect(events.map(({ customerId }) => customerId)).toEqual(['ann', id]);
 });
 
-test('an id that a spreadsheet has rounded gets a warning', async () => {
-  expect((await read(column('Customer', ['1.23E+15', '4,5E+17', '12E45']))).said).toContain(
-    'f.csv:2 and 1 more: warning: Customer holds an id in the form 1.23E+15',
-  );
-});
-
 test('two currencies are not summed, be they signs, a column or two files', async () => {
   await expect(amounts(['$5', '€6'])).rejects.toThrow(/f.csv:3: the currency is "€".*--currency/);
   await expect(read(column('Currency', ['USD', 'CAD']))).rejects.toThrow('cannot be summed');

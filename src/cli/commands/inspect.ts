@@ -6,9 +6,10 @@ import { Books } from '../../ingest/files/books.js';
 import { MonthlyTakings } from '../../ingest/files/monthly-takings.js';
 import type { Understood } from '../../ingest/files/reading.js';
 import { formatBooks } from '../books-text.js';
+import { withFlags } from '../file-flags.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { countInput } from '../input-counts.js';
-import { choicesOf, readInputFiles } from '../input-files.js';
+import { readInputFiles } from '../input-files.js';
 import type { InputFlags } from '../input-options.js';
 
 /** The value on which all the files agree, if there is one. A config applies to every file. */
@@ -41,23 +42,33 @@ export async function inspect(files: string[], flags: ConfigFlags & InputFlags):
     comment(`forecast: { season: [${season.join(', ')}] }`);
   }
 
-  const { attributes, types, statuses, maxRejectedShare } = config.files;
+  const given = withFlags(flags, config);
+  const {
+    attributes,
+    types,
+    statuses,
+    delimiter,
+    encoding,
+    currency,
+    roundedIds,
+    maxRejectedShare,
+  } = given;
   const customerTables = found.flatMap((understood) => understood.customerTables ?? []);
   const settings = {
     columns: {
       ...agreed(found.map(({ columns }) => columns)),
-      ...choicesOf(flags.columns, config.files.columns),
+      ...given.columns,
     },
     customerTables: customerTables.length > 0 ? customerTables : undefined,
     attributes: attributes.length > 0 ? attributes : undefined,
     types: Object.keys(types).length > 0 ? types : undefined,
     statuses: Object.keys(statuses).length > 0 ? statuses : undefined,
-    dateOrder:
-      flags.dateOrder ?? config.files.dateOrder ?? agreed(found.map(({ dateOrder }) => dateOrder)),
-    decimal: flags.decimal ?? config.files.decimal ?? agreed(found.map(({ decimal }) => decimal)),
-    delimiter: flags.delimiter ?? config.files.delimiter,
-    encoding: flags.encoding ?? config.files.encoding,
-    currency: flags.currency ?? config.files.currency,
+    dateOrder: given.dateOrder ?? agreed(found.map(({ dateOrder }) => dateOrder)),
+    decimal: given.decimal ?? agreed(found.map(({ decimal }) => decimal)),
+    delimiter,
+    encoding,
+    currency,
+    roundedIds,
     maxRejectedShare,
   };
   const yaml = stringify({ timeZone: config.timeZone, files: settings });

@@ -1,6 +1,6 @@
-import { UsageError } from '../../base/errors.js';
 import type { Rates } from '../../events/rates.js';
 import { quote } from '../../events/refusal.js';
+import { Question } from './question.js';
 
 /** The codes that each sign may stand for. */
 const SIGNS = new Map(
@@ -63,8 +63,9 @@ export class Currencies {
       return true;
     }
     if (this.chosen !== undefined) return false;
-    throw new UsageError(
+    throw new Question(
       `${file}:${line}: the currency is ${quote(written)}, but ${this.#first}, and they cannot be summed. Set currency.base and currency.rates, or pass --currency ${this.#codes?.[0]} to read that one alone, or --currency any to sum them as they are.`,
+      { currency: this.#codes?.[0] },
     );
   }
 }

@@ -1,10 +1,10 @@
 import type { Calendar } from '../../events/calendar.js';
-import type { TypeMeaning } from './cells/cells.js';
 import type { DateOrder } from './cells/dates.js';
 import type { DecimalMark } from './cells/numbers.js';
-import type { StatusMeaning } from './cells/statuses.js';
 import type { Currencies } from './currencies.js';
 import type { ColumnChoices } from './layout/roles.js';
+import type { RoundedIds } from './question.js';
+import type { StatusMeaning, TypeMeaning } from './words/language.js';
 
 /** What was detected in a table, as the config settings that would give the same result. */
 export interface Understood {
@@ -23,12 +23,14 @@ export interface Reading {
   /** Further columns of a sales file, to keep as attributes. */
   attributes: readonly string[];
   customerTables: readonly string[];
-  dateOrder: DateOrder | undefined;
-  decimal: DecimalMark | undefined;
-  delimiter: string | undefined;
-  encoding: string | undefined;
+  dateOrder?: DateOrder;
+  decimal?: DecimalMark;
+  delimiter?: string;
+  encoding?: string;
   types: Record<string, TypeMeaning>;
   statuses: Record<string, StatusMeaning>;
+  roundedIds?: RoundedIds;
+  maxRejectedShare: number;
   /** The events go on to a service, so each has an id and keeps its currency. */
   isPassedOn: boolean;
   maxExpansion: number;

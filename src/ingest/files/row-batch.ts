@@ -34,9 +34,9 @@ export function countRows({ events, refused, leftOut }: RowBatch): number {
   return sum(events.rows.subarray(0, events.count)) + refused.length + leftOut;
 }
 
-const KEPT = ['order', 'customer', 'namedOrder'] as const;
+const KEPT = ['order', 'customer'] as const;
 
-/** Places in the batch. `namedOrder` is the order of the last event, if that had a customer. */
+/** Places in the batch. */
 export type RowAbove = Record<(typeof KEPT)[number], number>;
 
 /** The batch that readers fill. A row's text is kept as a place, since few are ever asked for. */

@@ -2,30 +2,33 @@ import { type Event, UNDATED } from '../../events/event.js';
 import { ABSENT, type EventBatch, typeCodeOf } from '../../events/event-batch.js';
 import { quote } from '../../events/refusal.js';
 import { AttributeColumns } from './cells/attribute-columns.js';
-import { isBlank, typeWords } from './cells/cells.js';
+import { isBlank } from './cells/cells.js';
 import { CustomerColumn } from './cells/customer-column.js';
 import { IdColumn, refuseCell } from './cells/id-column.js';
 import { LineReader } from './cells/line-reader.js';
-import { OrderCellReader } from './cells/order-cells.js';
+import { OrderCellReader, type OrderCells } from './cells/order-cells.js';
 import { TimeReader } from './cells/time-reader.js';
 import { WordColumn } from './cells/word-column.js';
 import type { Row } from './formats/row.js';
 import type { Table } from './formats/table.js';
 import { ColumnWarnings } from './layout/column-warnings.js';
-import { chosenColumn, type FoundColumns, isShopify } from './layout/columns.js';
+import type { FoundColumns } from './layout/columns.js';
 import type { Head } from './layout/header.js';
+import { chosenColumn } from './layout/named-columns.js';
 import type { OrderLayout } from './layout/order-columns.js';
 import type { Columns } from './layout/roles.js';
-import { watchUnapplied } from './layout/unapplied.js';
+import { isTotalLabel } from './layout/stray-rows.js';
+import { watchUnread } from './layout/unread-columns.js';
 import type { Reading } from './reading.js';
 import type { Remarks } from './remarks.js';
 import type { RowAbove, RowBuffer } from './row-batch.js';
 
 const PURCHASE = typeCodeOf('purchase');
 const REFUND = typeCodeOf('refund');
-/** Stand-ins for a type code: a row to skip, and an unknown word. */
+/** Stand-ins for a type code: a row to skip, an unknown word, and an empty cell. */
 const SKIP = -1;
 const UNKNOWN = -2;
+const EMPTY = -3;
 
 export interface RowReader {
   /** Adds the row's event. False if it is left out on purpose. Throws a refusal, or `Unsettled`. */
@@ -37,6 +40,8 @@ export interface RowReader {
 export class SalesReader implements RowReader {
   readonly #types: WordColumn<number> | undefined;
   readonly #customer: CustomerColumn;
+  /** In an account, whom a refund goes to. */
+  readonly #payee: CustomerColumn | undefined;
   readonly #cells: OrderCellReader | undefined;
   readonly #former: IdColumn | undefined;
   readonly #only: WordColumn<boolean> | undefined;
@@ -45,17 +50,20 @@ export class SalesReader implements RowReader {
   readonly #times: TimeReader;
   readonly #lines: LineReader;
   readonly #attributes: AttributeColumns | undefined;
-  readonly #watchUnapplied: ((row: Row) => void) | undefined;
+  readonly #watchUnread: ((row: Row) => void) | undefined;
   readonly #warnings: ColumnWarnings;
-  readonly #isShopify: boolean;
+  readonly #isAccount: boolean;
   readonly #hasCurrency: boolean;
   /** The totals already counted, in a table with an order total but no order column. */
   readonly #totalled: Set<string> | undefined;
+  /** False after a rejected row, whose further lines must not join the order above it. */
+  #isAboveRead = false;
   readonly above = {
-    namedOrder: ABSENT,
     order: ABSENT,
     customer: ABSENT,
+    type: EMPTY,
     time: Number.NaN,
+    status: undefined as OrderCells['status'],
     attributes: undefined as Event['attributes'],
     isInCurrency: true,
     currency: undefined as string | undefined,
@@ -64,7 +72,7 @@ export class SalesReader implements RowReader {
   constructor(
     private readonly table: Table,
     private readonly head: Head,
-    { columns, formerCustomer, platform }: FoundColumns,
+    { columns, formerCustomer, platform, isAccount, typeOf, sales }: FoundColumns,
     private readonly orders: OrderLayout | undefined,
     private readonly reading: Reading,
     private readonly remarks: Remarks,
@@ -72,31 +80,36 @@ export class SalesReader implements RowReader {
     this.columns = columns;
     const hasTotal = orders?.hasTotal ?? false;
     const wanted = reading.attributes.flatMap((name): [string, number][] => {
-      const index = chosenColumn(table.name, head, name);
+      const index = chosenColumn(head, name);
       return index === undefined ? [] : [[name, index]];
     });
-    const typeOf = typeWords(reading.types);
     if (columns.type !== undefined) {
       this.#types = new WordColumn(columns.type, (cell) => {
         const type = typeOf(cell);
-        return type === undefined ? UNKNOWN : type === 'skip' ? SKIP : typeCodeOf(type);
+        if (type === undefined) return cell === '' ? EMPTY : UNKNOWN;
+        return type === 'skip' ? SKIP : typeCodeOf(type);
       });
     }
-    this.#customer = new CustomerColumn(head, columns, remarks);
+    this.#customer = new CustomerColumn(head, columns, reading, remarks);
+    this.#payee =
+      columns.payee === undefined
+        ? undefined
+        : new CustomerColumn(head, { customer: columns.payee }, reading, remarks);
     this.#cells = orders && new OrderCellReader(table, head, columns, orders, reading);
-    if (formerCustomer !== undefined) this.#former = new IdColumn(head, formerCustomer, remarks);
+    if (formerCustomer !== undefined)
+      this.#former = new IdColumn(head, formerCustomer, remarks, 'drop');
     const only = platform?.only;
-    this.#only = only && new WordColumn(only[0], (cell) => cell.toLowerCase() === only[1]);
-    this.#order = new IdColumn(head, columns.order, remarks);
+    this.#only = only && new WordColumn(only[0], (cell) => only[1].test(cell));
+    this.#order = new IdColumn(head, columns.order, remarks, reading.roundedIds);
     this.#times = new TimeReader(table, head, columns, reading);
     this.#lines = new LineReader(table, head, columns, hasTotal, reading, remarks);
     this.#attributes =
       wanted.length > 0 ? new AttributeColumns(table, head, wanted, reading, remarks) : undefined;
     const attended = [...wanted.map(([, index]) => index), ...(orders?.otherStatuses ?? [])];
-    this.#watchUnapplied = platform ? undefined : watchUnapplied(head, columns, attended, remarks);
-    const isAmountChosen = reading.choices.amount !== undefined || platform !== undefined;
-    this.#warnings = new ColumnWarnings(head, columns, isAmountChosen, hasTotal, remarks);
-    this.#isShopify = isShopify(head);
+    this.#watchUnread = platform ? undefined : watchUnread(sales, columns, attended, reading);
+    const isAmountSure = reading.choices.amount !== undefined || platform !== undefined || hasTotal;
+    this.#warnings = new ColumnWarnings(sales, columns, isAmountSure, remarks);
+    this.#isAccount = isAccount;
     this.#hasCurrency = (columns.currency ?? this.#currencyOfColumn) !== undefined;
     this.#totalled = columns.orderTotal === undefined || hasTotal ? undefined : new Set();
   }
@@ -107,32 +120,47 @@ export class SalesReader implements RowReader {
 
   read(row: Row, batch: RowBuffer): boolean {
     const { events } = batch;
-    if (this.#only?.read(row) === false) {
-      this.remarks.add("left out, as its sale's own row has the total", row.line);
-      return false;
-    }
-    const type = this.#types ? this.#types.read(row) : PURCHASE;
-    if (type < 0) return this.#leaveOut(row, type);
+    if (this.#only?.read(row) === false) return this.#leaveOutFor(row, this.#only.index);
     const { above } = this;
+    const typed = this.#types ? this.#types.read(row) : PURCHASE;
+    const type = typed === EMPTY && row.isEmptyAt(this.#times.dateAt) ? above.type : typed;
+    above.type = type;
+    if (type < 0) return this.#leaveOut(row, type);
     const lines = this.#lines;
+    const hasAbove = this.#isAboveRead;
+    this.#isAboveRead = false;
     const cells = this.#cells?.read(row);
-    const order = this.#order.read(row, events);
-    // Some exports give an order's own fields on its first line only.
-    const isUndated = order !== ABSENT && row.isEmptyAt(this.#times.dateAt);
+    const customers = (type === REFUND && this.#payee) || this.#customer;
+    const own = customers.read(row, events);
+    const written = this.#order.read(row, events);
+    // Some exports give an order's own fields on its first line only, with or without its id.
+    const isUndated = row.isEmptyAt(this.#times.dateAt);
+    const continues =
+      isUndated && written === ABSENT && own === ABSENT && hasAbove && this.#isLine(row);
+    const order = continues ? above.order : written;
     const goesOn =
-      order !== ABSENT && (isUndated || this.#isShopify) && events.isSame(order, above.order);
+      continues ||
+      (order !== ABSENT && (isUndated || own === ABSENT) && events.isSame(order, above.order));
     // An undated line gets its time later, from the row that has its order's total.
-    const waits = isUndated && this.orders?.hasTotal && cells?.total === undefined;
+    const waits =
+      isUndated && order !== ABSENT && this.orders?.hasTotal && cells?.total === undefined;
     const time = waits ? UNDATED : goesOn && isUndated ? above.time : this.#times.read(row);
-    const own = this.#customer.read(row, events);
-    const customer = own === ABSENT && goesOn ? above.customer : own;
+    const isSameSale = goesOn && (isUndated || time === above.time);
+    const customer = own === ABSENT && isSameSale ? above.customer : own;
+    if (cells && continues) cells.status ??= above.status;
     let attributes: Event['attributes'] = this.#attributes?.read(row);
     lines.read(row, events, type === PURCHASE || type === REFUND);
+    if (this.#isOwnBusiness(type, lines.amount)) {
+      this.remarks.add("left out, as the shop's own spending, or a refund of that", row.line);
+      return false;
+    }
     if (goesOn && above.attributes && attributes)
       attributes = [...new Map([...above.attributes, ...attributes])];
+    this.#isAboveRead = true;
     above.order = order;
     above.customer = customer;
     above.time = time;
+    above.status = cells?.status;
     above.attributes = attributes;
     // The currency of a failed payment is ignored, so that it cannot cause a mixed-currency error.
     if (cells?.status === 'cancelled' && this.orders?.platform?.paid !== undefined)
@@ -140,27 +168,49 @@ export class SalesReader implements RowReader {
     else if (!this.#isInCurrency(row, goesOn)) return false;
 
     if (cells) batch.cells[events.count] = cells;
-    if (this.#former && this.reading.isPassedOn)
-      batch.formerIds[events.count] = this.#former.idIn(row);
+    if (this.reading.isPassedOn && (this.#former || customers.untidyId))
+      batch.formerIds[events.count] = this.#former ? this.#former.idIn(row) : customers.untidyId;
     if (attributes) events.attributes.set(events.count, attributes);
     events.addEvent(type, time, customer, ABSENT, order);
     events.currencies[events.count - 1] = events.addText(above.currency);
     events.addLine(lines.item, lines.category, lines.quantity, lines.amount, lines.isPromotion);
     if (this.#totalled) countOnce(events, this.#totalled);
-    this.#watchUnapplied?.(row);
-    this.#warnings.watch(events, above, row.line, this.#customer.isPlain);
+    const stands =
+      type === PURCHASE && lines.amount >= 0 && (cells?.status ?? 'placed') === 'placed';
+    if (stands) this.#watchUnread?.(row);
+    this.#warnings.watch(events, row.line, customers.isPlain);
     return true;
+  }
+
+  /** Whether a row with no date, order or customer is a further line of the row above, and not a sum. */
+  #isLine(row: Row): boolean {
+    const { item } = this.columns;
+    if (item === undefined) return false;
+    const texts = (row.fields as string[]).map((cell) => cell.trim());
+    const isNamed = texts[item] !== '' || texts.some((cell) => /\p{L}{3}/u.test(cell));
+    return isNamed && texts.filter(Boolean).length > 1 && !texts.some(isTotalLabel);
+  }
+
+  /** In an account, a payment that goes out and a refund that comes in are not of a customer. */
+  #isOwnBusiness(type: number, amount: number): boolean {
+    if (type === PURCHASE) return this.#isAccount && amount < 0;
+    return this.#payee !== undefined && amount > 0;
+  }
+
+  #leaveOutFor(row: Row, index: number): false {
+    const cell = quote(row.cell(index).trim());
+    this.remarks.add(
+      `left out, as ${cell} in column ${this.head.name(index)} is no sale`,
+      row.line,
+    );
+    return false;
   }
 
   #leaveOut(row: Row, type: number): false {
     const index = this.columns.type as number;
-    const cell = row.cell(index).trim();
-    if (type === UNKNOWN) {
-      const problem = 'is not purchase, refund, view, favorite or cart; files.types adds words';
-      throw refuseCell(cell, this.head.name(index), problem);
-    }
-    this.remarks.add(`left out, as Shoal has no use for ${quote(cell)}`, row.line);
-    return false;
+    if (type === SKIP) return this.#leaveOutFor(row, index);
+    const problem = 'is not purchase, refund, view, favorite or cart; --types adds words';
+    throw refuseCell(row.cell(index).trim(), this.head.name(index), problem);
   }
 
   #isInCurrency(row: Row, goesOn: boolean): boolean {

@@ -1,39 +1,8 @@
-import type { EventType } from '../../../events/event.js';
 import { meansMissing } from '../../../events/placeholder-ids.js';
-import { normalise } from '../layout/roles.js';
+import { flagWord } from '../words/meanings.js';
 
 /** How pandas writes a missing time. */
 const NOT_A_TIME = /^nat$/i;
-
-/** `skip` is for what analytics tools log besides: it is no fault, and tells nothing. */
-export type TypeMeaning = Exclude<EventType, 'profile' | 'erase' | 'order' | 'merge'> | 'skip';
-
-const TYPE_WORDS: Record<TypeMeaning, string> = {
-  purchase: `purchase purchased buy bought sale sold order ordered transaction payment paid charge
-    invoice salesreceipt    ordercompleted completedorder placedorder orderplaced orderedproduct checkoutcompleted`,
-  refund:
-    'refund refunded return returned orderrefunded refundedorder creditnote creditmemo refundreceipt chargeback',
-  view: `view viewed pv pageview viewitem itemview productview productviewed viewedproduct
-    viewproduct viewcontent detail click clicked productclicked`,
-  favorite: `favorite favourite favorited favourited fav wishlist addtowishlist addedtowishlist
-    productaddedtowishlist like collect`,
-  cart: `cart addtocart addedtocart addcart cartadd productadded productaddedtocart basket
-    addtobasket addtobag`,
-  skip: `removefromcart productremoved viewcart cartviewed begincheckout checkoutstarted
-    startedcheckout addpaymentinfo addshippinginfo viewitemlist selectitem viewpromotion
-    selectpromotion sessionstart firstvisit userengagement scroll search login signup`,
-};
-
-/** The meaning of each usual word for a type of event, and of the user's own. */
-export function typeWords(
-  own: Record<string, TypeMeaning>,
-): (cell: string) => TypeMeaning | undefined {
-  const usual = Object.entries(TYPE_WORDS).flatMap(([type, words]) =>
-    words.split(/\s+/).map((word) => [word, type as TypeMeaning] as const),
-  );
-  const all = new Map([...usual, ...Object.entries(own)].map(([k, type]) => [normalise(k), type]));
-  return (cell) => all.get(cell) ?? all.get(normalise(cell));
-}
 
 export function isBlank(cell: string): boolean {
   // Most cells start with a digit, and need no second look.
@@ -74,8 +43,6 @@ export function isRuinedId(cell: string): boolean {
 }
 
 export function readFlag(cell: string): boolean | undefined {
-  if (/^(1|1\.0|true|yes|y|t|x|wahr|ja|vrai|oui)$/i.test(cell)) return true;
-  return isBlank(cell) || /^(0|0\.0|false|no|n|f|falsch|nein|faux|non)$/i.test(cell)
-    ? false
-    : undefined;
+  if (/^[01](\.0)?$/.test(cell)) return cell[0] === '1';
+  return isBlank(cell) ? false : flagWord(cell);
 }

@@ -5,6 +5,7 @@ import { quote } from '../../../events/refusal.js';
 import type { Row } from '../formats/row.js';
 import type { Head } from '../layout/header.js';
 import type { Columns } from '../layout/roles.js';
+import type { Reading } from '../reading.js';
 import type { Remarks } from '../remarks.js';
 import { IdColumn } from './id-column.js';
 
@@ -23,39 +24,64 @@ function isZeroAGuest(ids: string[]): boolean {
   );
 }
 
+/** One name, as different keyboards and programs write it: accents composed, Latin letters and digits narrow, and single plain spaces. */
+const spelledPlainly = (id: string): string =>
+  id
+    .normalize('NFC')
+    .replace(/[０-９Ａ-Ｚａ-ｚ＠．＿－]/g, (wide) => wide.normalize('NFKC'))
+    .replace(/[\u00ad\u200b\u2060\ufeff]/g, '')
+    .replace(/\s+/g, ' ');
+
 /**
  * Reads a row's customer id. E-mail addresses are put in lower case, an empty id falls back to
- * the phone number, and a guest has no id.
+ * the e-mail address or phone number, and a guest has no id.
  */
 export class CustomerColumn {
   /** Whether the last id was a code or a lower-case address, which `ColumnWarnings` can skip. */
   isPlain = false;
-  readonly #ids: IdColumn;
-  readonly #phones: IdColumn | undefined;
+  /** The last id as it was written, if its spaces or letters had to be tidied. Earlier releases stored that one. */
+  untidyId: string | undefined;
+  /** The first that is filled serves. */
+  readonly #columns: IdColumn[];
   readonly #isZeroAGuest: boolean;
 
   constructor(
     head: Head,
-    { customer, phone, time }: Columns,
+    { customer, email, phone, time }: Columns,
+    reading: Reading,
     private readonly remarks: Remarks,
   ) {
-    this.#ids = new IdColumn(head, customer, remarks);
-    this.#phones = phone === undefined ? undefined : new IdColumn(head, phone, remarks);
+    // A spreadsheet rounds phone numbers too, and one that is only a stand-in need not stop the run.
+    this.#columns = [customer, email, phone]
+      .filter((index) => index !== undefined)
+      .map(
+        (index) =>
+          new IdColumn(
+            head,
+            index,
+            remarks,
+            reading.roundedIds ?? (index === phone ? 'drop' : undefined),
+          ),
+      );
     // A customer table has each id once, so its row counts cannot show that 0 is a guest.
     this.#isZeroAGuest = time !== undefined && isZeroAGuest(head.cells(customer as number));
   }
 
   /** Puts the id among the batch's texts, and returns its place. */
   read(row: Row, events: EventBatch): number {
-    const place = this.#ids.read(row, events);
-    this.isPlain = this.#ids.isCode;
-    if (this.isPlain) return place;
-    if (place === ABSENT) return this.#phones?.read(row, events) ?? ABSENT;
-    this.isPlain = isLowerCaseAddress(events, place);
-    if (this.isPlain) return place;
-    const written = events.textAt(place) as string;
-    const id = this.#tidied(written, row.line);
-    return id === written ? place : events.addText(id);
+    this.untidyId = undefined;
+    for (const column of this.#columns) {
+      const place = column.read(row, events);
+      if (place === ABSENT) continue;
+      this.isPlain = column.isCode || isLowerCaseAddress(events, place);
+      if (this.isPlain) return place;
+      const written = events.textAt(place) as string;
+      const plain = spelledPlainly(written);
+      if (plain !== written) this.untidyId = inLowerCase(written);
+      const id = this.#tidied(plain, row.line);
+      return id === written ? place : events.addText(id);
+    }
+    return ABSENT;
   }
 
   #tidied(id: string, line: number): string | undefined {

@@ -1,8 +1,8 @@
-import { UsageError } from '../../../base/errors.js';
 import { formatDay } from '../../../events/calendar.js';
 import { quote } from '../../../events/refusal.js';
 import { isPlausibleTime, parseIsoTime } from '../../../events/time.js';
 import { columnOf, type Table, Unsettled } from '../formats/table.js';
+import { Question } from '../question.js';
 import type { Reading } from '../reading.js';
 import { type DateOrder, isoDay, readCount, splitDate, type WrittenDate } from './dates.js';
 
@@ -109,19 +109,21 @@ export class DateColumn {
     if (ymd.misfits === 0 && ymd.years < best.years)
       throw this.#doubt(doubts.get('ymd'), best, ymd);
     if (best.misfits > SLIP_SHARE * other.misfits) {
-      throw new UsageError(
-        `${this.table.name}: column ${this.header} mixes date orders: ${quote(dmy.misfit ?? '')} is not day first, and ${quote(mdy.misfit ?? '')} is not month first. Mend it, or pass --date-order dmy, mdy or ymd to reject the others.`,
+      throw new Question(
+        `${this.table.name}: column ${this.header} mixes date orders: ${quote(dmy.misfit ?? '')} is not day first, and ${quote(mdy.misfit ?? '')} is not month first. Correct it, or pass --date-order dmy, mdy or ymd to reject the others.`,
+        { dateOrder: best.order },
       );
     }
     if (other.misfits === 0 && doubts.has('mdy')) throw this.#doubt(doubts.get('mdy'), dmy, mdy);
     return best.order;
   }
 
-  #doubt(cell = '', ...trials: Trial[]): UsageError {
+  #doubt(cell = '', ...trials: Trial[]): Question {
     const date = splitDate(cell);
     const days = trials.flatMap(({ order }) => (date && isoDay(date, order)) ?? []).map(inWords);
-    return new UsageError(
+    return new Question(
       `${this.table.name}: ${quote(cell)} in column ${this.header} may be ${days.join(' or ')}. Pass --date-order ${trials.map(({ order }) => order).join(' or ')}.`,
+      { dateOrder: trials[0].order },
     );
   }
 }

@@ -4,6 +4,7 @@ import { type Calendar, MS_PER_DAY } from '../../../events/calendar.js';
 import { parseIsoTime } from '../../../events/time.js';
 import { monthNamed } from './month-names.js';
 import { narrowed } from './numbers.js';
+import { OFFSETS } from './zones.js';
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
@@ -23,14 +24,12 @@ const SERIAL_OF_2100 = 73_051;
 const EPOCH_OF_1980 = Date.UTC(1980, 0);
 const MAX_LENGTH = 80;
 
-/** Only abbreviations with one meaning: CST, IST and BST have several. */
-const ZONES: Record<string, string> = {
-  ...{ Z: 'Z', UTC: 'Z', GMT: 'Z', CET: '+01', CEST: '+02', JST: '+09' },
-  ...{ EST: '-05', EDT: '-04', MST: '-07', MDT: '-06', PST: '-08', PDT: '-07' },
-};
+/** Chinese, Japanese and Korean put these before the hour. */
+const HALF_OF_DAY = /(?:(上午|午前|오전)|下午|午後|오후) ?([\d:]+)$/;
 const CLOCK =
   /^(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,](\d{1,9}))?)?|(?= ?[ap]))(?: ?([ap])\.?m\.?)?(?: ?(?:(?:UTC|GMT)?([+-])(\d\d?):?(\d\d)?(?: UTC)?|([A-Z]{1,4})))?$/i;
-const NUMERIC = /^(\d{4}|\d\d?)(?:[-/ 年]|\. ?)(\d\d?)(?:[-/ 月]|\. ?)(\d{4}|\d\d?)(?!\d)[.日]?/;
+const NUMERIC =
+  /^(\d{4}|\d\d?)(?:[-/ 年]|[.년] ?)(\d\d?)(?:[-/ 月]|[.월] ?)(\d{4}|\d\d?)(?!\d)[.日일]?/;
 const DAY_FIRST =
   /^(\d\d?)(?:st|nd|rd|th|er)?[-/. ]*(?:of |de )?(\p{L}+)[-/., ]*(?:de )?(\d{4}|\d\d)(?!\d)/iu;
 const MONTH_FIRST = /^(\p{L}+)[-/. ]*(\d\d?)(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d\d)(?![\d:])/iu;
@@ -45,8 +44,10 @@ export function readClock(text: string): string | undefined {
     match;
   if (half && +h > 12) return undefined;
   const hour = half ? (+h % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : +h;
-  const offset = sign ? `${sign}${hours.padStart(2, '0')}:${minutes ?? '00'}` : '';
-  const zone = name ? ZONES[name.toUpperCase()] : offset;
+  const east = name ? OFFSETS[name.toUpperCase()] : Number(sign + hours);
+  const isWest = sign === '-' || east < 0;
+  const offset = `${isWest ? '-' : '+'}${String(Math.abs(east)).padStart(2, '0')}:${minutes ?? '00'}`;
+  const zone = name || sign ? (east === undefined ? undefined : offset) : '';
   return zone === undefined ? undefined : `T${hour}:${minute}:${second}.${fraction}${zone}`;
 }
 
@@ -82,13 +83,17 @@ export function splitDate(cell: string): WrittenDate | undefined {
       /^'|^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? | \([^)]*\)$|(?<=[+-]\d\d:\d\d|Z)\[.*\]$/gi,
       '',
     )
+    .replace(HALF_OF_DAY, (_, morning, clock) => `${clock} ${morning ? 'AM' : 'PM'}`)
+    // Spanish and Russian write `a. m.`, and `hs.` or `г.` after the hour or the year.
+    .replace(/([ap])\. m\.$/i, '$1m')
+    .replace(/(?<=\d) (hs|uhr|г)\.?(?=,| |$)/gi, '')
     // Some logs keep the hour alone.
     .replace(/^\d{4}-\d\d-\d\d \d\d$/, '$&:00')
     // As `date` prints it: Mar 1 14:05:00 UTC 2024.
     .replace(/^(\p{L}+ \d\d?) (\d\d:.*) (\d{4})$/u, '$1 $3 $2');
   const [parts, order, rest = ''] = splitDay(text) ?? [];
   if (!parts) return undefined;
-  const time = rest.replace(/^(T|[ ,:_-]+(at )?)/i, '');
+  const time = rest.replace(/^(T|[ ,:_-]+(at |à |um |às )?)/i, '');
   if (/^(Z|UTC|GMT)$/i.test(time)) return { parts, order, clock: 'T00:00Z' };
   const clock = time === '' ? '' : readClock(time);
   return clock === undefined ? undefined : { parts, order, clock };

@@ -3,6 +3,7 @@ import { LIMITS } from '../../../events/limits.js';
 import { quote, Refusal } from '../../../events/refusal.js';
 import type { Row } from '../formats/row.js';
 import type { Head } from '../layout/header.js';
+import type { RoundedIds } from '../question.js';
 import type { Remarks } from '../remarks.js';
 import { isBlank, isRuinedId, readId } from './cells.js';
 import { CODE, formOfId, LastCell, OTHER } from './quick-forms.js';
@@ -22,9 +23,11 @@ export class IdColumn {
   #place = 0;
 
   constructor(
-    head: Head,
+    private readonly head: Head,
     index: number | undefined,
     private readonly remarks: Remarks,
+    /** Without it, a rounded id stops the reading. */
+    private readonly rounded: RoundedIds | undefined,
   ) {
     this.#index = index ?? ABSENT;
     this.#header = index === undefined ? '' : head.name(index);
@@ -46,13 +49,24 @@ export class IdColumn {
       const problem = 'has a broken character; pass --encoding, or save as UTF-8';
       throw refuseCell(cell, this.#header, problem);
     }
-    if (isRuinedId(cell)) {
-      this.remarks.add(
-        `warning: ${this.#header} holds an id in the form 1.23E+15. A spreadsheet has rounded it, so different ids may count as one. Export again with that column as text.`,
-        row.line,
+    if (isRuinedId(cell) && !this.#keepsRounded(cell, row.line)) return undefined;
+    return readId(cell) || undefined;
+  }
+
+  #keepsRounded(cell: string, line: number): boolean {
+    const problem = `${this.#header} holds ids that a spreadsheet has rounded`;
+    if (this.rounded === undefined) {
+      throw this.head.ask(
+        `${problem}, such as ${quote(cell)} on line ${line}, so different ids would count as one. Export again with that column as text, or name another column. --rounded-ids drop reads such cells as empty, and keep as they are.`,
+        { roundedIds: 'drop' },
       );
     }
-    return readId(cell) || undefined;
+    const isKept = this.rounded === 'keep';
+    this.remarks.add(
+      `warning: ${problem}, ${isKept ? 'so different ids may count as one' : 'which are read as empty'}`,
+      line,
+    );
+    return isKept;
   }
 
   #read(row: Row, events: EventBatch): number {

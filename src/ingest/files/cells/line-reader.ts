@@ -4,7 +4,8 @@ import { LIMITS } from '../../../events/limits.js';
 import type { Row } from '../formats/row.js';
 import type { Table } from '../formats/table.js';
 import type { Head } from '../layout/header.js';
-import { type Columns, currencyIn } from '../layout/roles.js';
+import type { Columns } from '../layout/roles.js';
+import { currencyIn, mentions } from '../layout/usual-names.js';
 import type { Reading } from '../reading.js';
 import type { Remarks } from '../remarks.js';
 import { isBlank, readFlag } from './cells.js';
@@ -58,14 +59,16 @@ export class LineReader {
     const money = columns.amount ?? columns.price ?? (hasTotal ? undefined : columns.orderTotal);
     const neighbours = [...head.headers.keys()].filter(
       (i) =>
-        i === money || i === columns.quantity || /price|total|amount|tax/i.test(head.headers[i]),
+        i === money ||
+        i === columns.quantity ||
+        mentions(head.headers[i], 'price', 'total', 'subtotal', 'amount', 'tax'),
     );
     const numbers = (index: number | undefined): Numbers | undefined =>
       index === undefined
         ? undefined
         : { index, column: new NumberColumn(table, index, head.name(index), reading, neighbours) };
-    this.#item = new IdColumn(head, columns.item, remarks);
-    this.#category = new IdColumn(head, columns.category, remarks);
+    this.#item = new IdColumn(head, columns.item, remarks, 'keep');
+    this.#category = new IdColumn(head, columns.category, remarks, 'keep');
     this.#quantity = numbers(columns.quantity);
     this.#money = numbers(money);
     this.#isPrice = columns.price !== undefined;

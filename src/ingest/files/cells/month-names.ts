@@ -1,5 +1,4 @@
-/** Fixed, so that the machine's locale decides nothing. */
-const LANGUAGES = ['en', 'de', 'fr', 'es', 'it', 'pt', 'nl'];
+import { LANGUAGES } from '../words/languages/all.js';
 
 let months: Map<string, number> | undefined;
 
@@ -8,11 +7,20 @@ function listMonths(): Map<string, number> {
     ['sept', 9],
     ['mrz', 3],
   ]);
-  for (const language of LANGUAGES) {
-    for (const month of ['long', 'short'] as const) {
-      const format = new Intl.DateTimeFormat(language, { month, timeZone: 'UTC' });
+  // Beside a day, some languages put the month in another case. The first language to use a name keeps it.
+  const forms = [
+    { month: 'long' },
+    { month: 'short' },
+    { month: 'long', day: 'numeric' },
+    { month: 'short', day: 'numeric' },
+  ] as const;
+  for (const { code } of LANGUAGES) {
+    for (const form of forms) {
+      const format = new Intl.DateTimeFormat(code, { ...form, timeZone: 'UTC' });
       for (let i = 0; i < 12; i++) {
-        all.set(format.format(Date.UTC(2000, i)).toLowerCase().replace('.', ''), i + 1);
+        const part = format.formatToParts(Date.UTC(2000, i)).find(({ type }) => type === 'month');
+        const name = part?.value.toLowerCase().replace('.', '') ?? '';
+        if (!all.has(name)) all.set(name, i + 1);
       }
     }
   }

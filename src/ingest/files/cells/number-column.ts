@@ -1,6 +1,6 @@
-import { UsageError } from '../../../base/errors.js';
 import { quote } from '../../../events/refusal.js';
 import { type Table, Unsettled } from '../formats/table.js';
+import { Question } from '../question.js';
 import type { Reading } from '../reading.js';
 import { type DecimalMark, markOf, splitNumber } from './numbers.js';
 
@@ -84,8 +84,10 @@ export class NumberColumn {
       if (seen.comma > 20 * seen.point) return 'comma';
       if (seen.point > 0) break;
     }
-    throw new UsageError(
+    // Three digits after a mark are more often thousands than decimals.
+    throw new Question(
       `${this.table.name}: ${quote(cell)} in column ${this.header} may be ${readings}. Pass --decimal point or comma.`,
+      { decimal: cell.includes(',') ? 'point' : 'comma' },
     );
   }
 }

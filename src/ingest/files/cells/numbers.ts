@@ -9,7 +9,7 @@ export interface WrittenNumber {
 }
 
 const MAX_LENGTH = 64;
-const CURRENCY = String.raw`[A-Z]{0,2}\p{Sc}|[A-Z]{3}|kr\.?|zł|Kč|Ft|Rs\.?|Rp|Fr\.|lei|руб\.?|R|元|円`;
+const CURRENCY = String.raw`[A-Z]{0,2}\p{Sc}|[A-Z]{3}|kr\.?|zł|Kč|Ft|Rs\.?|Rp|Fr\.|lei|руб\.?|R|TL|đ|元|円|원`;
 const WRITTEN = new RegExp(
   String.raw`^([+-]?) ?(${CURRENCY})? ?([(+-]?) ?([\d.,](?:[\d.,' ]*\d)?[.,]?)([eE][+-]?\d{1,3})?(\)?) ?(${CURRENCY})?(-?)$`,
   'u',

@@ -4,13 +4,15 @@ import type { Row } from '../formats/row.js';
 import type { Table } from '../formats/table.js';
 import type { Head } from '../layout/header.js';
 import type { OrderLayout } from '../layout/order-columns.js';
-import { type Columns, currencyIn } from '../layout/roles.js';
+import type { Columns } from '../layout/roles.js';
+import { currencyIn } from '../layout/usual-names.js';
 import type { Reading } from '../reading.js';
+import type { StatusMeaning } from '../words/language.js';
+import { statusWords } from '../words/meanings.js';
 import { isBlank, readFlag } from './cells.js';
 import { refuseCell } from './id-column.js';
 import { NumberColumn } from './number-column.js';
 import { quickDecimal } from './quick-forms.js';
-import { type StatusMeaning, statusWords } from './statuses.js';
 import { TimeReader } from './time-reader.js';
 import { WordColumn } from './word-column.js';
 
@@ -28,6 +30,8 @@ export interface OrderCells {
   extra: number;
   status: StatusMeaning | undefined;
   updatedAt: number | undefined;
+  /** Whether the line sells a gift card, which counts only when it is spent. */
+  isGiftCard: boolean;
 }
 
 /** Reads the columns that say what became of an order. It throws a refusal, or `Unsettled`. */
@@ -47,7 +51,7 @@ export class OrderCellReader {
     reading: Reading,
   ) {
     const { orderTotal, refunded, discount, status, updated, timeZone, price, amount } = columns;
-    const { charges = [], taxes = [], rebates = [], statuses, unconverted } = layout.platform ?? {};
+    const { charges = [], taxes = [], rebates = [], unconverted } = layout.platform ?? {};
     const money = [
       orderTotal,
       refunded,
@@ -61,7 +65,7 @@ export class OrderCellReader {
     ].flatMap((index) => index ?? []);
     for (const index of money)
       this.#numbers.set(index, new NumberColumn(table, index, head.name(index), reading, money));
-    const meaningOf = statusWords({ ...statuses, ...reading.statuses });
+    const meaningOf = statusWords(layout.statuses);
     this.#statuses = (status === undefined ? [] : [status, ...layout.otherStatuses]).map(
       (index) =>
         new WordColumn(index, (cell) => (isBlank(cell) ? undefined : (meaningOf(cell) ?? UNKNOWN))),
@@ -80,7 +84,10 @@ export class OrderCellReader {
     const total = this.layout.hasTotal ? this.#money(row, orderTotal) : undefined;
     this.currency =
       total === undefined ? undefined : this.#numbers.get(orderTotal as number)?.currency;
-    const [paidBack, off] = [this.#money(row, refunded), this.#money(row, discount)];
+    const [paidBack, off] = [
+      this.layout.isRefundFlag ? undefined : this.#money(row, refunded),
+      this.#money(row, discount),
+    ];
     if (discountOutOf && Math.abs(off ?? 0) > discountOutOf * SCALE)
       throw refuseCell(
         row.cell(discount as number),
@@ -90,9 +97,10 @@ export class OrderCellReader {
     return {
       total,
       // Platforms differ in the sign of these two.
-      refunded: paidBack && Math.round(Math.abs(paidBack) * this.#rateOf(row, total)),
+      refunded: paidBack && Math.round(Math.abs(paidBack) * this.#rateOf(row)),
       discount: off && Math.abs(off) / (discountOutOf ? discountOutOf * SCALE : 1),
       extra: this.#extraOf(row),
+      isGiftCard: this.#isGiftCard(row),
       status: this.#statusOf(row),
       updatedAt:
         updated === undefined || isBlank(row.cell(updated).trim())
@@ -102,14 +110,22 @@ export class OrderCellReader {
   }
 
   /** From the currency of the refund to that of the total. */
-  #rateOf(row: Row, total = 0): number {
+  #rateOf(row: Row): number {
     const { unconverted } = this.layout.platform ?? {};
     if (
       unconverted === undefined ||
       /^converted/i.test(this.head.headers[this.columns.refunded as number])
     )
       return 1;
+    const total = this.#money(row, this.columns.orderTotal) ?? 0;
     return total / (this.#money(row, unconverted) || Number.POSITIVE_INFINITY);
+  }
+
+  #isGiftCard(row: Row): boolean {
+    const cards = this.layout.platform?.giftCards;
+    if (!cards) return false;
+    const [names, words, taxable] = cards;
+    return words.test(row.cell(names)) && readFlag(row.cell(taxable).trim()) === false;
   }
 
   #extraOf(row: Row): number {
@@ -137,12 +153,14 @@ export class OrderCellReader {
     )
       return 'cancelled';
     if (paid !== undefined && /^false$/i.test(row.cell(paid).trim())) return 'cancelled';
-    let status: StatusMeaning | undefined;
+    const isPaidBack =
+      this.layout.isRefundFlag && readFlag(row.cell(this.columns.refunded as number).trim());
+    let status: StatusMeaning | undefined = isPaidBack ? 'refunded' : undefined;
     for (const column of this.#statuses) {
       const meaning = column.read(row);
       if (meaning === UNKNOWN && column === this.#statuses[0]) {
         const problem =
-          'is not a known status; files.statuses says whether it is placed, cancelled or refunded';
+          'is not a known status; --statuses says whether it is placed, cancelled or refunded';
         throw refuseCell(row.cell(column.index).trim(), this.head.name(column.index), problem);
       }
       if (meaning === 'cancelled') return meaning;

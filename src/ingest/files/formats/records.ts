@@ -4,13 +4,14 @@ import { EVENT_TYPES, type Event } from '../../../events/event.js';
 import { eventSchema } from '../../../events/event-schema.js';
 import { parseJsonEvent, parseJsonValue, refuseSize } from '../../../events/json-event.js';
 import { quote, Refusal } from '../../../events/refusal.js';
-import { typeWords } from '../cells/cells.js';
 import { readCount } from '../cells/dates.js';
 import { numberToCell } from '../cells/numbers.js';
-import { type Role, rolesOf } from '../layout/roles.js';
+import type { Role } from '../layout/roles.js';
+import { rolesOf } from '../layout/usual-names.js';
 import type { Reading } from '../reading.js';
 import { Remarks } from '../remarks.js';
 import { type RowBatch, RowBuffer } from '../row-batch.js';
+import { typeWords } from '../words/meanings.js';
 import { cursorOver } from './row.js';
 import type { Table, TableRow } from './table.js';
 

@@ -8,13 +8,14 @@ import { quote } from '../../../events/refusal.js';
 import { AttributeColumns } from '../cells/attribute-columns.js';
 import { CustomerColumn } from '../cells/customer-column.js';
 import { isTime } from '../cells/dates.js';
-import { holdsForMost, type Table } from '../formats/table.js';
+import type { Table } from '../formats/table.js';
 import type { Reading } from '../reading.js';
 import type { Remarks } from '../remarks.js';
 import type { RowReader } from '../row-reader.js';
-import { candidates, chosenColumn, usualColumn } from './columns.js';
 import type { Head } from './header.js';
-import { ROLES, type Role, rankOf } from './roles.js';
+import { candidates, chosenColumn, fits, usualColumn } from './named-columns.js';
+import { ROLES, type Role } from './roles.js';
+import { mentions, rankOf } from './usual-names.js';
 
 const SIGNS_OF_SALES: Role[] = ['order', 'item', 'quantity', 'price', 'orderTotal'];
 /** A list of customers may hold a few twice. */
@@ -36,7 +37,13 @@ function ownId(file: string, head: Head, reading: Reading, notes: string[]): num
     OTHER_LISTS.test(basename(file).replace(/^.*\[/, '')) ||
     (best && best.rank < RANK_OF_EMAIL)
   ) {
-    return usualColumn(file, head, 'customer', [], reading, notes);
+    return usualColumn(
+      head,
+      'customer',
+      {},
+      (index) => fits(head, index, 'customer', reading),
+      notes,
+    );
   }
   if (best) {
     const other = head.name(best.index);
@@ -47,16 +54,16 @@ function ownId(file: string, head: Head, reading: Reading, notes: string[]): num
   return id;
 }
 
-function showsSales(file: string, head: Head, id: number, reading: Reading): boolean {
+function showsSales(head: Head, id: number, reading: Reading): boolean {
   const { calendar, choices } = reading;
   const has = (role: Role): boolean => candidates(head, role).length > 0;
   const holdsTimes = (index: number): boolean =>
-    holdsForMost(head.cells(index), (cell) => isTime(cell, calendar));
+    head.holds(index, (cell) => isTime(cell, calendar));
   for (const role of ROLES.filter((other) => other !== 'customer')) {
     const choice = choices[role];
     if (choice === undefined || choice === 'none') continue;
     if (!reading.areChoicesShared) return true;
-    const index = chosenColumn(file, head, choice);
+    const index = chosenColumn(head, choice);
     if (index === undefined) continue;
     // Any table has a fifth column, so a position counts only if dates stand there.
     if (
@@ -74,7 +81,7 @@ function showsSales(file: string, head: Head, id: number, reading: Reading): boo
   // A customer and a date alone are a log. "Created at" beside more is when each one joined.
   if (head.headers.length === 2 && (dated.length > 0 || has('time'))) return true;
   return head.headers.some(
-    (header) => rankOf(header, 'time') !== undefined && !/created/i.test(header),
+    (header) => rankOf(header, 'time') !== undefined && !mentions(header, 'created'),
   );
 }
 
@@ -90,11 +97,11 @@ export function findCustomerTable(
   );
   if (!isDeclared && (!head.hasHeader || head.headers.length < 2)) return undefined;
   const choice = reading.choices.customer;
-  const chosen = choice === undefined ? undefined : chosenColumn(file, head, choice);
+  const chosen = choice === undefined ? undefined : chosenColumn(head, choice);
   const isFirm = !reading.areChoicesShared || (chosen !== undefined && !isPosition(choice));
   const id =
     choice !== undefined && isFirm ? chosen : (ownId(file, head, reading, notes) ?? chosen);
-  if (!isDeclared) return id === undefined || showsSales(file, head, id, reading) ? undefined : id;
+  if (!isDeclared) return id === undefined || showsSales(head, id, reading) ? undefined : id;
   if (id !== undefined) return id;
   throw new UsageError(
     `${file}: found no customer column among ${head.list()}. Name it with --columns customer=HEADER.`,
@@ -126,7 +133,7 @@ export function profileReader(
   reading: Reading,
   remarks: Remarks,
 ): RowReader {
-  const ids = new CustomerColumn(head, { customer: id }, remarks);
+  const ids = new CustomerColumn(head, { customer: id }, reading, remarks);
   const columns = new AttributeColumns(
     table,
     head,

@@ -1,34 +1,66 @@
 import { printable, quote } from '../../../events/refusal.js';
 import { isBlank } from '../cells/cells.js';
 import { isDate } from '../cells/dates.js';
-import { splitNumber } from '../cells/numbers.js';
-import { cellsOf, modeOf, type TableRow } from '../formats/table.js';
-import { type ColumnChoices, normalise, rolesOf } from './roles.js';
+import { markOf, splitNumber } from '../cells/numbers.js';
+import { cellsOf, holdsForMost, modeOf, type TableRow } from '../formats/table.js';
+import { type Answer, Question } from '../question.js';
+import { normalise } from '../words/lexicon.js';
+import type { ColumnChoices, Columns } from './roles.js';
+import { rolesOf } from './usual-names.js';
 
 const MAX_TITLES = 50;
 
-/** A table's headers, and the first rows below them. */
-export class Head {
+/** So many of a column's cells are enough to tell what it holds. */
+const TELLING_CELLS = 100;
+
+/** Where a table's data starts. */
+interface Start {
+  /** As messages name the table. */
+  file: string;
   /** Positions from 1 where there is no header. */
+  headers: string[];
+  hasHeader: boolean;
+  /** How many filled rows stand above the header, or above the data. */
+  titles: number;
+  /** The line of the header, or else of the first row. */
+  line: number;
+}
+
+/** A table's headers, and the first rows below them. */
+export class Head implements Start {
+  readonly file: string;
   readonly headers: string[];
   readonly hasHeader: boolean;
-  /** How many filled rows stand above the header, or above the data. */
   readonly titles: number;
-  /** The line of the header, or else of the first row. */
   readonly line: number;
-  readonly rows: string[][];
+  readonly #cells: string[][] = [];
+  readonly #numbers: number[][] = [];
 
-  constructor(sample: TableRow[], choices: ColumnChoices) {
+  private constructor(
+    start: Start,
+    readonly rows: string[][],
+  ) {
+    this.file = start.file;
+    this.headers = start.headers;
+    this.hasHeader = start.hasHeader;
+    this.titles = start.titles;
+    this.line = start.line;
+  }
+
+  static of(file: string, sample: TableRow[], choices: ColumnChoices): Head {
     const all = sample.map(cellsOf);
     const { at, hasHeader } = findStart(all, choices);
     const width = modeOf(all.slice(at).map((cells) => cells.length)).value;
-    this.hasHeader = hasHeader;
-    this.titles = at;
-    this.line = sample[at].line;
-    this.headers = hasHeader ? all[at] : Array.from({ length: width }, (_, i) => String(i + 1));
+    const headers = hasHeader ? all[at] : Array.from({ length: width }, (_, i) => String(i + 1));
     // A delimiter that ends the header alone makes no column.
-    while (this.headers.length > width && this.headers.at(-1) === '') this.headers.pop();
-    this.rows = all.slice(at + (hasHeader ? 1 : 0)).filter((cells) => !this.isHeader(cells));
+    while (headers.length > width && headers.at(-1) === '') headers.pop();
+    const start = { file, headers, hasHeader, titles: at, line: sample[at].line };
+    const head = new Head(start, all.slice(at + (hasHeader ? 1 : 0)));
+    return head.withRows((cells) => !head.isHeader(cells));
+  }
+
+  withRows(isWanted: (row: string[]) => boolean): Head {
+    return new Head(this, this.rows.filter(isWanted));
   }
 
   isHeader(cells: string[]): boolean {
@@ -39,7 +71,47 @@ export class Head {
 
   /** The filled cells of a column, in the first rows. */
   cells(index: number): string[] {
-    return this.rows.map((row) => row[index] ?? '').filter((cell) => !isBlank(cell));
+    this.#cells[index] ??= this.rows
+      .map((row) => row[index] ?? '')
+      .filter((cell) => !isBlank(cell));
+    return this.#cells[index];
+  }
+
+  /** Whether most of a column's filled cells pass a test. */
+  holds(index: number, test: (cell: string) => unknown): boolean {
+    return holdsForMost(this.cells(index).slice(0, TELLING_CELLS), test);
+  }
+
+  isNumeric(index: number): boolean {
+    return this.holds(index, splitNumber);
+  }
+
+  /** A column's number in each of the first rows, or NaN. They are for comparing columns, and are never counted. */
+  numbers(index: number): number[] {
+    if (!this.#numbers[index]) {
+      const written = this.rows.map((row) => splitNumber(row[index] ?? ''));
+      const mark = written.map(markOf).find(Boolean) ?? 'point';
+      this.#numbers[index] = written.map((number) => Number(number?.[mark]));
+    }
+    return this.#numbers[index];
+  }
+
+  /** The columns that have no role. */
+  free(columns: Columns): number[] {
+    const used = Object.values(columns);
+    return [...this.headers.keys()].filter((index) => !used.includes(index));
+  }
+
+  /** How `--columns` can name a column: by its header if that is safe, and otherwise by its position. */
+  choice(index: number): string | number {
+    const header = this.headers[index];
+    const isSafe =
+      /^(?!\d+$|none$)[^=\p{C}]{1,60}$/u.test(header) && this.named(header).length === 1;
+    return isSafe ? header : index + 1;
+  }
+
+  ask(problem: string, answer: Answer): Question {
+    return new Question(`${this.file}: ${problem}`, answer);
   }
 
   /** A column's name in messages. */

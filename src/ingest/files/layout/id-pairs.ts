@@ -4,10 +4,12 @@ import { newMerge, UNDATED } from '../../../events/event.js';
 import { isPlaceholderId } from '../../../events/placeholder-ids.js';
 import { quote, Refusal } from '../../../events/refusal.js';
 import { IdColumn } from '../cells/id-column.js';
+import type { Reading } from '../reading.js';
 import type { Remarks } from '../remarks.js';
 import type { RowReader } from '../row-reader.js';
+import { normalise } from '../words/lexicon.js';
 import type { Head } from './header.js';
-import { normalise, rolesOf } from './roles.js';
+import { rolesOf } from './usual-names.js';
 
 const PREVIOUS = /^((previous|old|former|anonymous)(customer|user|card)?id|alias(id)?)$/;
 
@@ -27,8 +29,13 @@ export function findIdPairs({ headers }: Head): IdPair | undefined {
     : undefined;
 }
 
-export function pairReader(head: Head, pair: IdPair, remarks: Remarks): RowReader {
-  const columns = pair.map((index) => new IdColumn(head, index, remarks));
+export function pairReader(
+  head: Head,
+  pair: IdPair,
+  reading: Reading,
+  remarks: Remarks,
+): RowReader {
+  const columns = pair.map((index) => new IdColumn(head, index, remarks, reading.roundedIds));
   const read: RowReader['read'] = (row, { events }) => {
     const placeholder = pair
       .map((index) => row.cell(index).trim())

@@ -1,9 +1,8 @@
 import { basename } from 'node:path';
 import { Fault } from '../../../base/errors.js';
-import { typeWords } from '../cells/cells.js';
 import { isDate } from '../cells/dates.js';
 import { collect } from '../formats/row.js';
-import { holdsForMost, sampleOf, type Table } from '../formats/table.js';
+import { sampleOf, type Table } from '../formats/table.js';
 import type { Part } from '../part.js';
 import type { Reading } from '../reading.js';
 import type { Remarks } from '../remarks.js';
@@ -35,8 +34,7 @@ function describeSales(head: Head, columns: Columns, reading: Reading): string[]
   const mapping = ALL_ROLES.flatMap((role) => {
     const index = columns[role];
     if (index === undefined) return [];
-    const isNamed = head.hasHeader && head.named(head.headers[index]).length === 1;
-    choices[role] = isNamed && /\D/.test(head.headers[index]) ? head.headers[index] : index + 1;
+    choices[role] = head.choice(index);
     return `${role}=${head.name(index)}`;
   });
   reading.onUnderstood({ columns: choices });
@@ -51,19 +49,6 @@ function describeSales(head: Head, columns: Columns, reading: Reading): string[]
   if (isBare && head.headers.length > 2 && new Set(ids).size === ids.length) {
     lines.push(
       'each row counts as a purchase. If it is a list of customers, pass --customer-table FILE.',
-    );
-  }
-  const typeOf = typeWords(reading.types);
-  const isBehaviour = (cell: string): boolean => ![undefined, 'purchase'].includes(typeOf(cell));
-  const typed = [...head.headers.keys()].find(
-    (i) =>
-      columns.type === undefined &&
-      i !== columns.status &&
-      holdsForMost(head.cells(i).slice(0, 200), isBehaviour),
-  );
-  if (typed !== undefined && reading.choices.type === undefined) {
-    lines.push(
-      `warning: each row counts as a purchase, yet column ${head.name(typed)} holds other types of event. --columns type=${head.name(typed)} reads it.`,
     );
   }
   if (columns.orderTotal !== undefined && columns.order === undefined) {
@@ -83,9 +68,7 @@ function describeSales(head: Head, columns: Columns, reading: Reading): string[]
 }
 
 function describeCustomers(head: Head, id: number): string {
-  const dated = [...head.headers.keys()].find(
-    (i) => i !== id && holdsForMost(head.cells(i), isDate),
-  );
+  const dated = [...head.headers.keys()].find((i) => i !== id && head.holds(i, isDate));
   const attributes = head.headers.filter((header, i) => header !== '' && i !== id).length;
   return `a customer table, with one row a customer and no sales: customer=${head.name(id)}, and ${attributes} attributes. If these are sales, name their date with --columns time=${dated === undefined ? 'HEADER' : head.name(dated)}.`;
 }
@@ -104,7 +87,7 @@ export async function findLayout(table: Table, reading: Reading): Promise<Layout
       `${table.name}:${wide.line}: the row has over ${MAX_COLUMNS} fields. Is this CSV?`,
     );
   }
-  const head = new Head(sample, reading.choices);
+  const head = Head.of(table.name, sample, reading.choices);
   const say = (lines: string[]): void => {
     const header = head.hasHeader ? `header on line ${head.line}` : 'no header';
     const titles = head.titles > 0 ? `, ${head.titles} rows above skipped` : '';
@@ -116,7 +99,7 @@ export async function findLayout(table: Table, reading: Reading): Promise<Layout
   if (pair) {
     const [person, previous] = pair.map((index) => head.name(index));
     say([`pairs of ids: each ${previous} is merged into the ${person} beside it`]);
-    const newReader = (remarks: Remarks): RowReader => pairReader(head, pair, remarks);
+    const newReader = (remarks: Remarks): RowReader => pairReader(head, pair, reading, remarks);
     return { table, head, columns: { customer: pair[0] }, kind: 'other', newReader };
   }
   const idNotes: string[] = [];
@@ -131,7 +114,7 @@ export async function findLayout(table: Table, reading: Reading): Promise<Layout
   const notes: string[] = [];
   const found = findColumns(table, head, reading, notes);
   const { columns, platform } = found;
-  const orders = orderLayoutOf(head, columns, platform, reading, notes);
+  const orders = orderLayoutOf(found, reading, notes);
   if (platform) notes.unshift(`it is ${platform.name}'s, so an order counts for what was paid.`);
   say([...describeSales(head, columns, reading), ...notes]);
   const newReader = (remarks: Remarks): RowReader =>

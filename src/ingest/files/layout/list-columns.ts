@@ -1,6 +1,7 @@
 // The columns of JSON records that each hold a list of lines, whose fields are named `LIST.FIELD`.
 import type { Head } from './header.js';
-import { type Columns, type Role, rankOf } from './roles.js';
+import type { Columns, Role } from './roles.js';
+import { rankOf } from './usual-names.js';
 
 const LINE_ROLES = ['item', 'category', 'quantity', 'price', 'amount', 'promotion'] as const;
 

@@ -1,110 +1,124 @@
-import { UsageError } from '../../../base/errors.js';
-import { splitNumber } from '../cells/numbers.js';
+// Says whether a table's money is of each line or of the whole order.
+import { areEqual, productOf, sizesOf } from './arithmetic.js';
 import type { Head } from './header.js';
-import { type Columns, rankOf } from './roles.js';
+import { candidates } from './named-columns.js';
+import { longOrders } from './repetition.js';
+import type { Columns } from './roles.js';
+import { mentions, rankOf } from './usual-names.js';
 
-function numberAt(row: string[], index: number | undefined): number {
-  const number = splitNumber(index === undefined ? '1' : (row[index] ?? ''));
-  return Number(number?.point ?? number?.comma);
-}
+const standsOnce = (index: number) => (rows: string[][]) =>
+  rows.every((row) => row[index] === rows[0][index] || row[index] === '');
 
-/** The orders in the first rows that have several lines, not all alike. */
-export function longOrders(head: Head, order: number | undefined): string[][][] {
-  const orders = new Map<string, string[][]>();
-  for (const row of head.rows) {
-    const id = order === undefined ? '' : row[order];
-    if (id) orders.get(id)?.push(row) ?? orders.set(id, [row]);
-  }
-  return [...orders.values()].filter((rows) => rows.some((row) => `${row}` !== `${rows[0]}`));
+/** Whether every order of several lines has one value in a column: on each line, or on the first alone. */
+export function isOfOrder(head: Head, columns: Columns, index: number): boolean {
+  const orders = longOrders(head, columns);
+  return orders.length > 0 && orders.every(standsOnce(index));
 }
 
 /** "Amount" is also a word for how many: small whole numbers, beside a price and no quantity. */
-function mayBeCount(head: Head, amount: number, price: number): boolean {
-  const counts = head.cells(amount);
-  const below = head.rows.filter((row) => numberAt(row, amount) < numberAt(row, price));
-  return (
+function askIfCount(head: Head, amount: number, price: number): void {
+  const [counts, prices] = [head.numbers(amount), head.numbers(price)];
+  const isCount =
     /^(amount|sales)$/i.test(head.headers[amount]) &&
-    counts.every((cell) => /^-?\d+(\.0)?$/.test(cell)) &&
-    below.length * 2 > counts.length
+    counts.every((count) => !(count % 1)) &&
+    2 * counts.filter((count, row) => count < prices[row]).length > head.cells(amount).length;
+  if (!isCount) return;
+  const [name, other] = [head.name(amount), head.name(price)];
+  throw head.ask(
+    `${name} may be a number of items, and not money. Pass --columns quantity=${name},price=${other} if ${other} is for one item; quantity=${name},amount=${other} if it is for the line; or amount=${name}.`,
+    { columns: { quantity: head.choice(amount), price: head.choice(price) } },
+  );
+}
+
+export function doubtOfTotal(head: Head, index: number): Error {
+  const name = head.name(index);
+  return head.ask(
+    `${name} is the same on every line of an order, so it may be the order's total. Pass --columns orderTotal=${name} to count it once an order, or amount=${name} to count each line.`,
+    { columns: { orderTotal: head.choice(index) } },
+  );
+}
+
+/** Moves an `amount` that is the order's to `orderTotal`, or finds the order's total beside the lines' amounts. */
+function withOrderTotal(head: Head, columns: Columns, amount: number, notes: string[]): Columns {
+  const { price, quantity } = columns;
+  const orders = longOrders(head, columns);
+  if (rankOf(head.headers[amount], 'amount') === 0 || !isOfOrder(head, columns, amount)) {
+    const isTotal = (index: number): boolean =>
+      index !== amount &&
+      mentions(head.headers[index], 'total', 'paid') &&
+      isOfOrder(head, columns, index);
+    return {
+      ...columns,
+      orderTotal: candidates(head, 'amount').find(({ index }) => isTotal(index))?.index,
+    };
+  }
+  const lines = new Set(orders.flat());
+  const long = head.withRows((row) => lines.has(row));
+  const prices = price === undefined ? undefined : sizesOf(long, price);
+  const costs =
+    prices && (quantity === undefined ? prices : productOf(prices, sizesOf(long, quantity)));
+  const repeats = orders.filter((rows) => rows[1][amount] !== '').length;
+  if (repeats < orders.length || (costs && !areEqual(costs, sizesOf(long, amount))))
+    return { ...columns, amount: undefined, orderTotal: amount };
+  // One order may be chance, and so may a shop with one price.
+  if (!costs && repeats > 1 && new Set(head.cells(amount)).size > 1)
+    throw doubtOfTotal(head, amount);
+  if (!costs)
+    notes.push(`warning: ${doubtOfTotal(head, amount).message.slice(head.file.length + 2)}`);
+  return columns;
+}
+
+/** A marketplace's "Total paid by the buyer" has its vouchers taken off, which its "Order total" may not. */
+function isPaidByBuyer(head: Head, columns: Columns): boolean {
+  const { amount, orderTotal } = columns;
+  if (amount === undefined || orderTotal === undefined) return false;
+  const header = head.headers[amount];
+  return (
+    mentions(header, 'person') &&
+    mentions(header, 'paid') &&
+    longOrders(head, columns).every(standsOnce(amount))
   );
 }
 
 /**
- * Leaves one of price, amount and order total: the one from which monetary is to come. If it
- * `takesTotal`, the total stays beside what the lines cost, and is shared out among them.
+ * Leaves the one of `price` and `amount` that a line's money comes from. An order's total stays beside
+ * it, and is shared out among the lines. With no order column to find those, it needs rows that are whole orders.
  */
 export function settleMoney(
-  file: string,
   head: Head,
   found: Columns,
-  { isChosen, takesTotal }: { isChosen: boolean; takesTotal: boolean },
+  isChosen: boolean,
   notes: string[],
 ): Columns {
-  const { price, amount, orderTotal, ...rest } = found;
+  let columns = found;
+  if (!isChosen && found.amount !== undefined && found.orderTotal === undefined) {
+    if (found.price !== undefined && found.quantity === undefined)
+      askIfCount(head, found.amount, found.price);
+    columns = withOrderTotal(head, found, found.amount, notes);
+  }
+  if (!isChosen && isPaidByBuyer(head, columns))
+    columns = { ...columns, amount: undefined, orderTotal: columns.amount };
+  const { price, amount, orderTotal, ...rest } = columns;
   const instead = (role: string, index: number): string =>
     `--columns ${role}=${head.name(index)} takes it instead.`;
-  if (takesTotal && orderTotal !== undefined)
-    return { ...rest, orderTotal, ...(amount === undefined ? { price } : { amount }) };
-  if (amount === undefined) {
-    if (price === undefined) return { ...rest, orderTotal };
-    if (orderTotal !== undefined) {
-      notes.push(
-        `${head.name(orderTotal)} is the whole order's. ${instead('orderTotal', orderTotal)}`,
-      );
-    }
-    return { ...rest, price };
-  }
-  if (isChosen) return { ...rest, amount };
-
-  const name = head.name(amount);
-  const orders = rankOf(head.headers[amount], 'amount') === 0 ? [] : longOrders(head, rest.order);
-  const isOfOrder =
-    orders.length > 0 &&
-    orders.every(([first, ...more]) =>
-      more.every((row) => [first[amount], ''].includes(row[amount])),
-    );
-  if (price !== undefined && rest.quantity === undefined && mayBeCount(head, amount, price)) {
-    const other = head.name(price);
-    throw new UsageError(
-      `${file}: ${name} may be a number of items, and not money. Pass --columns quantity=${name},price=${other} if ${other} is for one item; quantity=${name},amount=${other} if it is for the line; or amount=${name}.`,
-    );
-  }
-  if (price !== undefined) {
-    const isProduct = (row: string[]): boolean =>
-      !(
-        Math.abs(
-          Math.abs(numberAt(row, price) * numberAt(row, rest.quantity)) -
-            Math.abs(numberAt(row, amount)),
-        ) > 0.011
-      );
-    const isWhole =
-      isOfOrder && orders.some((rows) => rows.some((row) => !row[amount] || !isProduct(row)));
-    if (
-      isWhole ||
-      (/^lineitem[ _]price$/i.test(head.headers[price]) && rankOf(name, 'amount') !== 0)
-    ) {
-      if (takesTotal) return { ...rest, price, orderTotal: amount };
-      notes.push(`${name} is the whole order's. ${instead('orderTotal', amount)}`);
-      return { ...rest, price };
-    }
-    if (!head.rows.every(isProduct)) {
-      notes.push(
-        `monetary is from ${name}, which is not always ${head.name(price)} × quantity. ${instead('price', price)}`,
-      );
-    }
-    return { ...rest, amount };
-  }
-  const repeats = isOfOrder ? orders.filter((rows) => rows[1][amount] !== '').length : 0;
-  if (repeats > 0) {
-    const doubt = `${name} is the same on every line of an order, so it may be the order's total. Pass --columns orderTotal=${name} to count it once an order, or amount=${name} to count each line.`;
-    // One order may be chance, and so may a shop with one price.
-    if (repeats > 1 && new Set(head.cells(amount)).size > 1)
-      throw new UsageError(`${file}: ${doubt}`);
-    notes.push(`warning: ${doubt}`);
-  } else if (orderTotal !== undefined) {
+  const isByPrice =
+    amount === undefined ||
+    (price !== undefined && orderTotal !== undefined && isOfOrder(head, columns, amount));
+  const ofLine = isByPrice ? { price } : { amount };
+  if (orderTotal !== undefined) {
+    if (rest.order !== undefined) return { ...rest, ...ofLine, orderTotal };
+    if (rest.item === undefined || (amount ?? price) === undefined) return { ...rest, orderTotal };
     notes.push(
       `${head.name(orderTotal)} is the whole order's. ${instead('orderTotal', orderTotal)}`,
     );
+  } else if (!isChosen && amount !== undefined && price !== undefined) {
+    const prices = sizesOf(head, price);
+    const costs =
+      rest.quantity === undefined ? prices : productOf(prices, sizesOf(head, rest.quantity));
+    if (!areEqual(costs, sizesOf(head, amount)))
+      notes.push(
+        `monetary is from ${head.name(amount)}, which is not always ${head.name(price)} × quantity. ${instead('price', price)}`,
+      );
   }
-  return { ...rest, amount };
+  return { ...rest, ...ofLine };
 }

@@ -3,14 +3,24 @@ import { quote } from '../../../events/refusal.js';
 import { readFlag } from '../cells/cells.js';
 import { isTime } from '../cells/dates.js';
 import { splitNumber } from '../cells/numbers.js';
-import { statusWords } from '../cells/statuses.js';
 import { zoneNamed } from '../cells/zones.js';
-import { holdsForMost } from '../formats/table.js';
 import type { Reading } from '../reading.js';
+import type { StatusMeaning } from '../words/language.js';
+import { likelyStatusOf, statusWords } from '../words/meanings.js';
 import type { Head } from './header.js';
-import { longOrders } from './money-columns.js';
+import { type Ledger, MOST_WORDS, unknownWords } from './ledger.js';
+import { candidates } from './named-columns.js';
 import type { Platform } from './platforms.js';
-import { type Columns, normalise, ORDER_ROLES, type OrderRole, rankOf } from './roles.js';
+import { longOrders } from './repetition.js';
+import { type Columns, NONE, ORDER_ROLES, type OrderRole } from './roles.js';
+import { consistsOf, mentions, rankOf } from './usual-names.js';
+
+/** In an account, a refund or a reversal has a row of its own, and money that is pending has not come. */
+const IN_AN_ACCOUNT: Record<string, StatusMeaning> = {
+  refunded: 'placed',
+  reversed: 'placed',
+  pending: 'cancelled',
+};
 
 /** How the rows of a table make up orders, where it has more to say than each line's money. */
 export interface OrderLayout {
@@ -26,6 +36,10 @@ export interface OrderLayout {
   isByLine: Record<'refunded' | 'discount', boolean>;
   /** Further columns of statuses, any of which can cancel an order. */
   otherStatuses: number[];
+  /** The meanings of statuses that the platform or the user has given. */
+  statuses: Record<string, StatusMeaning>;
+  /** Whether the column of refunds says only yes or no. */
+  isRefundFlag: boolean;
 }
 
 const numberIn = (cell: string): number => {
@@ -33,70 +47,69 @@ const numberIn = (cell: string): number => {
   return Number(number?.point ?? number?.comma);
 };
 
+/** 0 and 1 alone, under a name that does not say "amount", are no and yes. */
+function holdsFlags(head: Head, index: number): boolean {
+  const flags = head.cells(index).map(readFlag);
+  return (
+    flags.includes(true) &&
+    !flags.includes(undefined) &&
+    !mentions(head.headers[index], 'amount', 'total')
+  );
+}
+
 function fits(head: Head, index: number, role: OrderRole, reading: Reading): boolean {
   const cells = head.cells(index);
   const isDated = (cell: string): boolean => isTime(cell, reading.calendar);
   if (role === 'phone') return true;
-  if (role === 'timeZone') return holdsForMost(cells, zoneNamed);
-  if (role === 'updated') return holdsForMost(cells, isDated);
+  if (role === 'timeZone') return cells.length > 0 && [...new Set(cells)].every(zoneNamed);
+  if (role === 'updated') return head.holds(index, isDated);
   if (role === 'cancelled')
     return cells.every((cell) => isDated(cell) || readFlag(cell) !== undefined);
-  if (role === 'status')
-    return (
-      normalise(head.headers[index]) !== 'status' ||
-      cells.length === 0 ||
-      cells.some(statusWords(reading.statuses))
-    );
-  // 0 and 1 alone, under a name that does not say "amount", are no and yes.
-  const isFlag =
-    cells.includes('1') &&
-    cells.every((cell) => /^[01]$/.test(cell)) &&
-    !/amount|total/i.test(head.headers[index]);
-  return (
-    !isFlag && (cells.length === 0 || holdsForMost(cells, (cell) => !Number.isNaN(numberIn(cell))))
-  );
+  if (role === 'status') {
+    const statusOf = statusWords(reading.statuses);
+    if (!mentions(head.headers[index], 'status')) return head.holds(index, statusOf);
+    return cells.length === 0 || [...new Set(cells)].some(statusOf);
+  }
+  if (holdsFlags(head, index)) return role === 'refunded';
+  return cells.length === 0 || head.holds(index, (cell) => !Number.isNaN(numberIn(cell)));
 }
 
-const isGrossAmount = (head: Head, { price, amount }: Columns): boolean =>
-  amount === undefined ? price !== undefined : /gross/i.test(head.headers[amount]);
-
 /** Adds the roles that neither the user nor a platform has settled. */
-export function withOrderColumns(
-  head: Head,
-  given: Columns,
-  reading: Reading,
-  notes: string[],
-): Columns {
+export function withOrderColumns(head: Head, given: Columns, reading: Reading): Columns {
   const columns = { ...given };
-  const isOfEmails = columns.customer === undefined || /mail/i.test(head.headers[columns.customer]);
+  const isOfEmails = mentions(head.headers[columns.customer as number], 'email');
   for (const role of ORDER_ROLES) {
     if (role in columns || (role === 'phone' && !isOfEmails)) continue;
-    const named = head.headers
-      .map((header, index) => ({ index, rank: rankOf(header, role) ?? -1 }))
-      .filter(({ index, rank }) => rank >= 0 && !Object.values(columns).includes(index))
-      .sort((a, b) => a.rank - b.rank);
-    const fitting = named.filter(({ index }) => fits(head, index, role, reading));
-    columns[role] = (
-      fitting.find(({ index }) => head.cells(index).length > 0) ?? fitting[0]
-    )?.index;
-    if (role !== 'status' || named.length === 0 || fitting.length > 0) continue;
-    const [name, words] = [
-      head.name(named[0].index),
-      [...new Set(head.cells(named[0].index))].slice(0, 5),
-    ];
-    notes.push(
-      `warning: ${name} is not taken as the status, as none of ${words.map(quote).join(', ')} is known to be an order's. files.statuses adds words.`,
-    );
+    const free = head.free(columns);
+    const named = candidates(head, role)
+      .map(({ index }) => index)
+      .filter((index) => free.includes(index));
+    const fitting = named.filter((index) => fits(head, index, role, reading));
+    columns[role] = fitting.find((index) => head.cells(index).length > 0) ?? fitting[0];
+    // A status whose words are all unknown is taken, so that the user is asked about them.
+    if (role === 'status')
+      columns.status ??= named.find(
+        (index) =>
+          mentions(head.headers[index], 'status') &&
+          (new Set(head.cells(index)).size > 1 || !consistsOf(head.headers[index], 'status')),
+      );
   }
   return columns;
 }
 
-/** Whether any column says more of an order than what its lines cost. */
-export function saysMore(head: Head, columns: Columns): boolean {
-  const { status, cancelled, refunded, discount, updated } = columns;
-  return (
-    (status ?? cancelled ?? refunded ?? updated) !== undefined ||
-    (discount !== undefined && isGrossAmount(head, columns))
+function askAboutStatuses(
+  head: Head,
+  index: number,
+  own: OrderLayout['statuses'],
+  reading: Reading,
+): void {
+  const words = unknownWords(head, index, statusWords(own), reading);
+  if (words.length === 0) return;
+  throw head.ask(
+    `${words.slice(0, MOST_WORDS).map(quote).join(', ')} in column ${head.name(index)} ${words.length > 1 ? 'are no known statuses' : 'is no known status'}. With --statuses, call each placed, cancelled or refunded. If the column is not about orders, pass --columns status=none.`,
+    words.length > MOST_WORDS
+      ? { columns: { status: NONE } }
+      : { statuses: Object.fromEntries(words.map((word) => [word, likelyStatusOf(word)])) },
   );
 }
 
@@ -105,31 +118,43 @@ function rateOf(head: Head, index: number): OrderLayout['discountOutOf'] {
   if (cells.some((cell) => cell.endsWith('%'))) return 100;
   const numbers = cells.map(numberIn).filter((number) => number > 0);
   const areShares = numbers.length > 0 && numbers.every((number) => number < 1);
-  if (/%|percent|pct|rate/i.test(header)) return areShares ? 1 : 100;
-  return areShares && /^discounts?$/i.test(header) ? 1 : undefined;
+  if (header.includes('%') || mentions(header, 'rate')) return areShares ? 1 : 100;
+  return areShares && consistsOf(header, 'discount') ? 1 : undefined;
 }
 
 /** Undefined for a table of plain lines. */
 export function orderLayoutOf(
-  head: Head,
-  columns: Columns,
-  platform: Platform | undefined,
+  {
+    sales: head,
+    columns,
+    platform,
+    isAccount,
+  }: Ledger & { columns: Columns; platform: Platform | undefined },
   reading: Reading,
   notes: string[],
 ): OrderLayout | undefined {
-  const { order, orderTotal, item, status, discount } = columns;
+  const { order, orderTotal, amount, price, item, status, cancelled, refunded, discount, updated } =
+    columns;
   const hasTotal = orderTotal !== undefined && order !== undefined;
-  if (!hasTotal && !platform && !saysMore(head, columns)) return undefined;
-  const orders = longOrders(head, order);
+  // In an account, "Gross" is before the seller's fees, and after the discount.
+  const isListed =
+    amount === undefined ? price !== undefined : !isAccount && /gross/i.test(head.headers[amount]);
+  const isGross = orderTotal === undefined && (platform?.isGross ?? isListed);
+  const saysMore =
+    (status ?? cancelled ?? refunded ?? updated) !== undefined ||
+    (discount !== undefined && isGross);
+  if (!hasTotal && !platform && !saysMore) return undefined;
+  const statuses = { ...(isAccount && IN_AN_ACCOUNT), ...platform?.statuses, ...reading.statuses };
+  if (status !== undefined) askAboutStatuses(head, status, statuses, reading);
+  const orders = longOrders(head, columns);
   const isByLine = (index: number | undefined): boolean =>
     index !== undefined &&
-    (/line|item/i.test(head.headers[index]) ||
+    (mentions(head.headers[index], 'line', 'item') ||
       orders.some(([first, ...more]) =>
         more.some(
           (row) => row[index] !== first[index] && numberIn(row[index] ?? '') !== 0 && row[index],
         ),
       ));
-  const isGross = orderTotal === undefined && (platform?.isGross ?? isGrossAmount(head, columns));
   const discountOutOf = discount === undefined ? undefined : rateOf(head, discount);
   if (discount !== undefined && isGross) {
     const how = discountOutOf
@@ -139,14 +164,17 @@ export function orderLayoutOf(
   }
   const isStatus = (header: string, index: number): boolean =>
     index !== status &&
-    (rankOf(header, 'status') !== undefined || normalise(header) === 'itemstatus');
+    (rankOf(header, 'status') !== undefined ||
+      consistsOf(header, 'item|line|shipping|refund status'));
   return {
     platform,
     hasTotal,
     isWhole: hasTotal || (item === undefined && orders.length === 0),
     isGross,
     discountOutOf,
-    isByLine: { refunded: isByLine(columns.refunded), discount: isByLine(discount) },
+    statuses,
+    isRefundFlag: refunded !== undefined && holdsFlags(head, refunded),
+    isByLine: { refunded: isByLine(refunded), discount: isByLine(discount) },
     otherStatuses:
       status === undefined || reading.choices.status !== undefined
         ? []

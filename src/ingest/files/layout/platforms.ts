@@ -1,8 +1,9 @@
 // The exports of known platforms, where the usual names would not give the order, customer and
 // total that the platform's own books and webhooks have.
-import type { StatusMeaning } from '../cells/statuses.js';
+import type { StatusMeaning, TypeMeaning } from '../words/language.js';
+import { normalise } from '../words/lexicon.js';
 import type { Head } from './header.js';
-import { type AnyRole, type Columns, normalise } from './roles.js';
+import type { AnyRole, Columns } from './roles.js';
 
 /** Each is a pattern of whole normalised headers; of those between `|`, the first that is filled serves. */
 interface PlatformSpec {
@@ -21,15 +22,23 @@ interface PlatformSpec {
   taxes?: string[];
   rebates?: string[];
   statuses?: Record<string, StatusMeaning>;
+  /** Says that it is an account, with these further types of row. */
+  accountTypes?: Record<string, TypeMeaning>;
   /** A column in which false means that nothing was paid. */
   paid?: string;
   /** The total in the buyer's currency, which a refund that is not called converted is in too. */
   unconverted?: string;
-  /** Only rows with this word in this column are read. */
-  only?: [column: string, word: string];
+  /** Only rows whose cell in this column matches are read. */
+  only?: [column: string, words: RegExp];
+  /** Lines of gift cards, which count when they are spent: their names, and the column that says that they bear no tax. */
+  giftCards?: [names: string, words: RegExp, taxable: string];
 }
 
 const SQUARE = { order: 'paymentid|transactionid', discount: 'discounts', refunded: '', price: '' };
+
+const STRIPE = { amount: '', type: '', phone: '', email: 'customeremail' };
+const GIFT_CARD =
+  /gift ?(card|voucher|certificate)|gutschein|carte.cadeau|cadeaubon|tarjeta de regalo|carta regalo|(cartão|vale).presente|ギフトカード/i;
 
 const PLATFORMS: PlatformSpec[] = [
   {
@@ -43,6 +52,7 @@ const PLATFORMS: PlatformSpec[] = [
       discount: 'discountamount',
       phone: 'phone',
     },
+    giftCards: ['lineitemname', GIFT_CARD, 'lineitemtaxable'],
   },
   {
     name: 'WooCommerce',
@@ -63,10 +73,10 @@ const PLATFORMS: PlatformSpec[] = [
   },
   {
     name: 'Stripe',
-    signs: ['id', 'created(date)?(utc)?', 'amount', 'convertedamount', 'convertedcurrency'],
+    signs: ['created(date)?(utc)?', 'amount', 'convertedamount', 'convertedcurrency'],
     unconverted: 'amount',
     columns: {
-      ...{ order: 'id', orderTotal: 'convertedamount', amount: '', type: '', phone: '' },
+      ...{ ...STRIPE, order: 'id', orderTotal: 'convertedamount' },
       ...{ refunded: 'convertedamountrefunded|amountrefunded', currency: 'convertedcurrency' },
     },
     statuses: { pending: 'cancelled' },
@@ -76,9 +86,22 @@ const PLATFORMS: PlatformSpec[] = [
     name: 'Stripe',
     signs: ['id', 'created(date)?(utc)?', 'amount'],
     ids: /^(ch|py)_/,
-    columns: { order: 'id', orderTotal: 'amount', amount: '', type: '', phone: '' },
+    columns: { ...STRIPE, order: 'id', orderTotal: 'amount' },
     statuses: { pending: 'cancelled' },
     paid: 'captured',
+  },
+  {
+    name: 'Stripe',
+    signs: ['created(date)?utc', 'amount', 'amountrefunded', 'captured|declinereason'],
+    columns: { ...STRIPE, orderTotal: 'amount' },
+    statuses: { pending: 'cancelled' },
+    paid: 'captured',
+  },
+  {
+    name: 'PayPal',
+    signs: ['gross', 'fromemailaddress', 'balanceimpact'],
+    columns: { order: 'transactionid', amount: 'gross', discount: '' },
+    only: ['balanceimpact', /^(?!memo)/i],
   },
   {
     name: 'Square',
@@ -94,7 +117,12 @@ const PLATFORMS: PlatformSpec[] = [
   {
     name: 'Etsy',
     signs: ['saledate', 'ordervalue', 'ordertotal'],
-    columns: { orderTotal: 'ordertotal', item: '', discount: 'discountamount' },
+    columns: {
+      customer: 'buyer|buyeruserid',
+      orderTotal: 'ordertotal',
+      item: '',
+      discount: 'discountamount',
+    },
   },
   {
     name: 'Etsy',
@@ -106,24 +134,48 @@ const PLATFORMS: PlatformSpec[] = [
   },
   {
     name: 'Amazon',
-    signs: ['(amazon)?orderid', 'purchasedate', 'itemprice', 'shippingprice|itemtax'],
-    columns: { amount: 'itemprice', discount: 'itempromotiondiscount' },
+    signs: [
+      '(amazon)?orderid|amazon注文番号',
+      'purchasedate|注文受付日',
+      'itemprice|商品価格',
+      'shippingprice|itemtax|配送料',
+    ],
+    columns: {
+      order: '(amazon)?orderid|amazon注文番号',
+      amount: 'itemprice|商品価格',
+      price: '',
+      discount: 'itempromotiondiscount|商品プロモーション割引',
+    },
     isGross: true,
-    charges: ['shippingprice', 'giftwrapprice'],
+    charges: ['shippingprice|配送料', 'giftwrapprice|ギフト包装料'],
     taxes: ['itemtax', 'shippingtax', 'giftwraptax'],
-    rebates: ['shippromotiondiscount'],
+    rebates: ['ship(ment)?promotiondiscount|配送プロモーション割引'],
+  },
+  {
+    name: 'Open Collective',
+    signs: ['kind', 'oppositeaccountslug', 'amount', 'paymentprocessorfee'],
+    columns: {
+      customer: 'oppositeaccountslug',
+      order: 'shortgroup',
+      amount: 'amount',
+      type: 'isrefund',
+      refunded: '',
+    },
+    only: ['kind', /^contribution$/i],
+    accountTypes: { '': 'purchase' },
   },
   {
     name: 'Lightspeed',
     signs: ['receiptnumber', 'linetype', 'customercode', 'total'],
     columns: { order: 'receiptnumber', orderTotal: 'total', amount: '', item: '' },
     // A sale has a row of its own, and others for its lines and its payments.
-    only: ['linetype', 'sale'],
+    only: ['linetype', /^sale$/i],
   },
 ];
 
 /** What a table's header says of the platform that it is from. Its columns are indexes. */
-export interface Platform extends Pick<PlatformSpec, 'name' | 'isGross' | 'statuses'> {
+export interface Platform
+  extends Pick<PlatformSpec, 'name' | 'isGross' | 'statuses' | 'accountTypes'> {
   /** A role that is there and undefined has no column. */
   columns: Columns;
   charges: number[];
@@ -131,13 +183,16 @@ export interface Platform extends Pick<PlatformSpec, 'name' | 'isGross' | 'statu
   rebates: number[];
   paid: number | undefined;
   unconverted: number | undefined;
-  only: [column: number, word: string] | undefined;
+  only: [column: number, words: RegExp] | undefined;
+  giftCards: [names: number, words: RegExp, taxable: number] | undefined;
 }
 
 export function platformOf(head: Head): Platform | undefined {
   const keys = head.headers.map(normalise);
   const find = (patterns: string): number | undefined => {
     const found = patterns
+      .normalize('NFKD')
+      .replace(/\p{M}/gu, '')
       .split(/\|(?![^(]*\))/)
       .map((pattern) =>
         keys.findIndex((key) => pattern !== '' && new RegExp(`^${pattern}$`).test(key)),
@@ -155,8 +210,11 @@ export function platformOf(head: Head): Platform | undefined {
   const columns = Object.entries(spec.columns)
     .map(([role, patterns]) => [role, find(patterns), patterns] as const)
     .filter(([, index, patterns]) => index !== undefined || patterns === '');
+  const [names, taxable] = all(spec.giftCards && [spec.giftCards[0], spec.giftCards[2]]);
   return {
     ...spec,
+    giftCards:
+      spec.giftCards && taxable !== undefined ? [names, spec.giftCards[1], taxable] : undefined,
     columns: Object.fromEntries(columns),
     charges: all(spec.charges),
     taxes: all(spec.taxes),

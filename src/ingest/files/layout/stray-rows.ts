@@ -9,7 +9,10 @@ import { rolesNamed } from './header.js';
 import type { Layout } from './layout.js';
 
 const TOTAL =
-  /^((grand|sub|overall|report)[ -]?)?(totals?|sum|summe|gesamt(summe)?|totaal|totale|合计|итого)( .{0,30})?:?$/i;
+  /^((grand|sub|overall|report)[ -]?)?(totals?|sum|summe|gesamt(summe)?|totaal|totale|合计|总计|合計|합계|итого|razem|toplam)( .{0,30})?:?$/i;
+
+export const isTotalLabel = (cell: string): boolean => TOTAL.test(cell);
+
 const FOOTER =
   /^(\(\d+ rows?( affected)?\)|\d+ (rows?|records?)( \w+)?\.?|# .*|```\w*|end of (report|file)|(generated|exported|printed) .*|page \d+( of \d+)?|\cZ)$/i;
 const RULE = /^[-=+|_: ]+$/;

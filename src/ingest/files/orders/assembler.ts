@@ -95,7 +95,13 @@ export class OrderAssembler {
     }
     for (const [rows, to] of joined)
       this.overlaps.add('joined', rows[0].from, to.from, rows.length);
-    for (const rows of orders) {
+    /** The customers whose sale is cancelled. Its refund must not come off as well. */
+    const cancelled = new Set<string | undefined>();
+    for (const rows of orders.toSorted((a, b) => Number(a[0].isRefund) - Number(b[0].isRefund))) {
+      if (rows[0].isRefund && cancelled.has(rows[0].customerId)) {
+        out.leftOut += rows.length;
+        continue;
+      }
       const layout = rows[0].from.orders;
       const isHeadless =
         layout?.hasTotal &&
@@ -109,7 +115,9 @@ export class OrderAssembler {
       const isRefundedApart = orders.some(
         ([first]) => first.isRefund && first.customerId === rows[0].customerId,
       );
-      this.#addOrder(orderId, priced(rows, isRefundedApart), rows.length);
+      const paid = priced(rows, isRefundedApart);
+      if (paid.every(({ isCancelled }) => isCancelled)) cancelled.add(rows[0].customerId);
+      this.#addOrder(orderId, paid, rows.length);
     }
   }
 

@@ -12,6 +12,7 @@ const PLAIN: OrderCells = {
   extra: 0,
   status: undefined,
   updatedAt: undefined,
+  isGiftCard: false,
 };
 
 /** A row that waits for the rest of its order. */

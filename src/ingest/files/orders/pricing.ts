@@ -53,7 +53,9 @@ export function priced(all: OrderRow[], isRefundedApart: boolean): PricedRow[] {
   // Beside a total, a negative line is a discount that the total holds already.
   const goods =
     layout.hasTotal && !isRefund
-      ? all.filter(({ quantity, amount }) => quantity >= 0 && amount >= 0)
+      ? all.filter(
+          ({ quantity, amount, cells }) => quantity >= 0 && amount >= 0 && !cells.isGiftCard,
+        )
       : all;
   const rows =
     goods.length > 0 ? goods : [{ ...all[0], quantity: Math.abs(all[0].quantity), amount: 0 }];
@@ -69,8 +71,9 @@ export function priced(all: OrderRow[], isRefundedApart: boolean): PricedRow[] {
       )
     : sharedOut(rows, 'discount', layout, listed);
   if (layout.isGross) for (const i of rows.keys()) discounts[i] = Math.min(discounts[i], listed[i]);
+  const cards = all.filter(({ cells }) => cells.isGiftCard);
   const paid = layout.hasTotal
-    ? spread(totalOf(all, layout), listed)
+    ? spread(Math.max(0, totalOf(all, layout) - sum(cards.map(({ amount }) => amount))), listed)
     : rows.map(({ cells: { extra } }, i) =>
         Math.max(
           0,
@@ -84,6 +87,6 @@ export function priced(all: OrderRow[], isRefundedApart: boolean): PricedRow[] {
     amount: isRefund ? 0 - paid[i] : paid[i],
     discount: isRefund ? 0 : discounts[i],
     refunded: isRefund ? 0 : statuses[i] === 'refunded' && !isStated ? paid[i] : refunds[i],
-    isCancelled: statuses[i] === 'cancelled',
+    isCancelled: statuses[i] === 'cancelled' || cards.length === all.length,
   }));
 }
