@@ -27,7 +27,7 @@ export function withInputFiles(command: Command, required = true): Command {
     )
     .option(
       '--columns <role=header,…>',
-      'name columns, by header or position. Roles: customer, time, timeOfDay, order, item, category, quantity, price, amount, orderTotal, currency, type, promotion, status, cancelled, refunded, discount, updated, email, phone, payee, timeZone',
+      'name columns, by header or position. Roles: customer, time, timeOfDay, order, item, category, quantity, price, amount, orderTotal, currency, type, promotion, status, cancelled, refunded, discount, tax, shipping, updated, email, phone, payee, timeZone',
       joined,
     )
     .option(

@@ -28,6 +28,8 @@ export const filesSchema = z
         cancelled: column,
         refunded: column,
         discount: column,
+        tax: column,
+        shipping: column,
         updated: column,
         email: column,
         phone: column,

@@ -71,6 +71,8 @@ test.each([
   ['Refund requested', undefined],
   ['Refund failed', undefined],
   ['Pending cancellation', undefined],
+  ['Not refunded', undefined],
+  ['Devolvido no dia 6', 'refunded'],
   ['Unsuccessful', undefined],
 ])('the status %s means %s', (cell, meaning) => {
   expect(statusWords()(cell)).toBe(meaning);
@@ -243,6 +245,31 @@ test.each([
       '2,ann,2024-03-02,sale,void,70',
     ],
     { ann: [1, 12] },
+  ],
+  [
+    'prices with tax, and shipping that each line of the order repeats',
+    [
+      'Order,Customer,Date,SKU,Qty,Price,Tax,Shipping cost',
+      '1,ann,2024-03-01,a,2,10,1.40,5',
+      '1,ann,2024-03-01,b,1,30,2.10,5',
+    ],
+    { ann: [1, 58.5] },
+  ],
+  [
+    'prices that include their tax',
+    ['Customer,Date,Price,VAT', 'ann,2024-03-01,11.90,1.90', 'ann,2024-03-02,53.50,3.50'],
+    { ann: [2, 65.4] },
+  ],
+  [
+    'a report that is grouped by product',
+    [
+      'Type,Date,Num,Name,Amount',
+      'Teas,,,,',
+      'Invoice,2024-03-01,51,ann,20',
+      'Credit Memo,2024-03-02,52,ann,-5',
+      'Total Teas (loose leaf in tins of 100 g and more),,,,15',
+    ],
+    { ann: [1, 15] },
   ],
   [
     'a refund that is only a flag',

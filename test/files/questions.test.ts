@@ -75,6 +75,11 @@ test.each([
     'Customer ID,Email,Date\n1.23457E+15,a@b.c,2024-03-01\n',
     '--columns customer=Email',
   ],
+  [
+    "a total after the seller's fees",
+    'Customer,Date,Goods,Shipping,Fee,Total\nann,2024-03-01,20,4,-3,21\n',
+    '--columns amount=Goods',
+  ],
   ['rounded orders', column('Order', ['4,5E+17']), '--rounded-ids drop'],
 ])('it stops at %s', async (_, content, flags) => {
   const file = tempFile('f.csv', content);

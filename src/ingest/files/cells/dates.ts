@@ -80,7 +80,7 @@ export function splitDate(cell: string): WrittenDate | undefined {
   if (cell.length > MAX_LENGTH) return undefined;
   const text = narrowed(cell)
     .replace(
-      /^'|^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? | \([^)]*\)$|(?<=[+-]\d\d:\d\d|Z)\[.*\]$/gi,
+      /^'|^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? | ?\([^)]*\)$|(?<=[+-]\d\d:\d\d|Z)\[.*\]$/gi,
       '',
     )
     .replace(HALF_OF_DAY, (_, morning, clock) => `${clock} ${morning ? 'AM' : 'PM'}`)

@@ -26,7 +26,9 @@ export interface OrderCells {
   refunded: number | undefined;
   /** An amount, or a share of 1 if the column holds rates. */
   discount: number | undefined;
-  /** Tax, shipping and their like, which are paid on top of the line. */
+  /** It may be the whole order's. */
+  shipping: number | undefined;
+  /** Tax and the platform's charges, which are paid on top of the line. */
   extra: number;
   status: StatusMeaning | undefined;
   updatedAt: number | undefined;
@@ -59,6 +61,8 @@ export class OrderCellReader {
       price,
       amount,
       unconverted,
+      columns.tax,
+      columns.shipping,
       ...charges,
       ...taxes,
       ...rebates,
@@ -99,6 +103,7 @@ export class OrderCellReader {
       // Platforms differ in the sign of these two.
       refunded: paidBack && Math.round(Math.abs(paidBack) * this.#rateOf(row)),
       discount: off && Math.abs(off) / (discountOutOf ? discountOutOf * SCALE : 1),
+      shipping: this.#money(row, this.columns.shipping),
       extra: this.#extraOf(row),
       isGiftCard: this.#isGiftCard(row),
       status: this.#statusOf(row),
@@ -130,8 +135,8 @@ export class OrderCellReader {
 
   #extraOf(row: Row): number {
     const { platform } = this.layout;
-    if (!platform) return 0;
-    let extra = 0;
+    let extra = this.#money(row, this.columns.tax) ?? 0;
+    if (!platform) return extra;
     for (const index of platform.charges) extra += this.#money(row, index) ?? 0;
     for (const index of platform.rebates) extra -= Math.abs(this.#money(row, index) ?? 0);
     const { currency } = this.columns;

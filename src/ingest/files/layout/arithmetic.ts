@@ -39,13 +39,15 @@ interface Part {
 }
 
 /** Tax, shipping and a seller's fees lie between a smaller sum and what was paid. A discount comes off. */
-function partsOf(head: Head): Part[] {
+function partsOf(head: Head, feeSign: Part['sign']): Part[] {
   return [...head.headers.entries()].flatMap(([index, header]): Part[] => {
     const isDiscount = mentions(header, 'discount');
     if (!isDiscount && !mentions(header, 'tax', 'shipping', 'fee')) return [];
     if (mentions(header, 'id', 'number', 'rate') || !head.isNumeric(index)) return [];
     const values = sizesOf(head, index).map((value) => value || 0);
-    return values.some(Boolean) ? [{ index, sign: isDiscount ? -1 : 1, values }] : [];
+    return values.some(Boolean)
+      ? [{ index, sign: isDiscount ? -1 : mentions(header, 'fee') ? feeSign : 1, values }]
+      : [];
   });
 }
 
@@ -53,11 +55,17 @@ export interface Total {
   index: number;
   /** What is added to the base to give it, such as ` + Tax − Discount`. */
   formula: string;
+  hasFees: boolean;
 }
 
-/** The column, among `targets`, that is the base plus tax, shipping or fees, or less discounts. */
-export function totalOver(head: Head, base: Values, targets: readonly number[]): Total | undefined {
-  const all = partsOf(head);
+/** The column, among `targets`, that is the base plus tax, shipping or fees, or less discounts. With a `feeSign` of -1, fees come off. */
+export function totalOver(
+  head: Head,
+  base: Values,
+  targets: readonly number[],
+  feeSign: Part['sign'] = 1,
+): Total | undefined {
+  const all = partsOf(head, feeSign);
   for (const index of all.length > 0 ? targets : []) {
     const total = sizesOf(head, index);
     const rows = rowsWith(total, base).filter(
@@ -72,7 +80,11 @@ export function totalOver(head: Head, base: Values, targets: readonly number[]):
       if (!agree(total, sumAt, rows, terms) || !agree(total, sumAt, rowsWith(total, base), terms))
         continue;
       const steps = some.map((part) => ` ${part.sign > 0 ? '+' : '−'} ${head.name(part.index)}`);
-      return { index, formula: steps.join('') };
+      return {
+        index,
+        formula: steps.join(''),
+        hasFees: some.some((part) => mentions(head.headers[part.index], 'fee')),
+      };
     }
   }
   return undefined;

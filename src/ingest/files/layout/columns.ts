@@ -5,6 +5,7 @@ import { splitDate } from '../cells/dates.js';
 import type { Table } from '../formats/table.js';
 import { Question } from '../question.js';
 import type { Reading } from '../reading.js';
+import { withCharges } from './charge-columns.js';
 import type { Head } from './header.js';
 import { type Ledger, ledgerOf } from './ledger.js';
 import { listColumns } from './list-columns.js';
@@ -158,7 +159,8 @@ export function findColumns(
   const isDeclined = MONEY.some((role) => role in chosen);
   const paid =
     isSettled || isDeclined ? withOrders : withPaidColumn(head, withOrders, given, later);
-  const settled = settleMoney(head, paid, isSettled, later);
+  const money = settleMoney(head, paid, isSettled, later);
+  const settled = isSettled ? money : withCharges(head, money, later);
   // How a column was chosen is of no interest once another has replaced it.
   for (const [role, own] of notesOf) if (settled[role] === columns[role]) notes.push(...own);
   notes.push(...later);

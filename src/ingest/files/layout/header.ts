@@ -10,6 +10,15 @@ import { rolesOf } from './usual-names.js';
 
 const MAX_TITLES = 50;
 
+const TOTAL =
+  /^((grand|sub|overall|report)[ -]?)?(totals?|sum|summe|gesamt(summe)?|totaal|totale|合计|总计|合計|합계|итого|razem|toplam)( .{0,120})?:?$/i;
+
+export const isTotalLabel = (cell: string): boolean => TOTAL.test(cell);
+
+/** A report that is grouped by product or customer has the group's name on a row of its own. */
+export const isHeading = (cells: string[], width: number): boolean =>
+  width > 3 && cells.length === width && /\p{L}/u.test(cells[0]) && !cells.slice(1).some(Boolean);
+
 /** So many of a column's cells are enough to tell what it holds. */
 const TELLING_CELLS = 100;
 
@@ -56,7 +65,10 @@ export class Head implements Start {
     while (headers.length > width && headers.at(-1) === '') headers.pop();
     const start = { file, headers, hasHeader, titles: at, line: sample[at].line };
     const head = new Head(start, all.slice(at + (hasHeader ? 1 : 0)));
-    return head.withRows((cells) => !head.isHeader(cells));
+    const isSum = (cells: string[]): boolean => isTotalLabel(cells[0] ?? '') && !cells.some(isDate);
+    return head.withRows(
+      (cells) => !head.isHeader(cells) && !isHeading(cells, width) && !isSum(cells),
+    );
   }
 
   withRows(isWanted: (row: string[]) => boolean): Head {

@@ -33,7 +33,7 @@ export interface OrderLayout {
   /** Set if the discount is a rate: the value that means 100% off. */
   discountOutOf: 1 | 100 | undefined;
   /** Whether each line has its own amount. If not, an amount that all lines repeat counts once. */
-  isByLine: Record<'refunded' | 'discount', boolean>;
+  isByLine: Record<'refunded' | 'discount' | 'shipping', boolean>;
   /** Further columns of statuses, any of which can cancel an order. */
   otherStatuses: number[];
   /** The meanings of statuses that the platform or the user has given. */
@@ -141,7 +141,7 @@ export function orderLayoutOf(
     amount === undefined ? price !== undefined : !isAccount && /gross/i.test(head.headers[amount]);
   const isGross = orderTotal === undefined && (platform?.isGross ?? isListed);
   const saysMore =
-    (status ?? cancelled ?? refunded ?? updated) !== undefined ||
+    (status ?? cancelled ?? refunded ?? updated ?? columns.tax ?? columns.shipping) !== undefined ||
     (discount !== undefined && isGross);
   if (!hasTotal && !platform && !saysMore) return undefined;
   const statuses = { ...(isAccount && IN_AN_ACCOUNT), ...platform?.statuses, ...reading.statuses };
@@ -174,7 +174,11 @@ export function orderLayoutOf(
     discountOutOf,
     statuses,
     isRefundFlag: refunded !== undefined && holdsFlags(head, refunded),
-    isByLine: { refunded: isByLine(refunded), discount: isByLine(discount) },
+    isByLine: {
+      refunded: isByLine(refunded),
+      discount: isByLine(discount),
+      shipping: isByLine(columns.shipping),
+    },
     otherStatuses:
       status === undefined || reading.choices.status !== undefined
         ? []

@@ -26,6 +26,7 @@ const NOT_MONEY: Term[] = [
   'rate',
   'refund',
   'cancelled',
+  'cost',
   'otherMoney',
 ];
 const PARTS: Term[] = ['tax', 'shipping', 'fee', 'discount'];
@@ -138,6 +139,21 @@ function askAboutTotal(head: Head, columns: Columns): void {
   );
 }
 
+/** A marketplace's "Total" may be what the seller gets, with no column for what the buyer paid. */
+function askAboutPayout(head: Head, columns: Columns): void {
+  const { amount } = columns;
+  if (amount === undefined || !head.headers.some((header) => mentions(header, 'fee'))) return;
+  for (const index of figuresIn(head, columns).filter((each) => mayBePaid(head.headers[each]))) {
+    const payout = totalOver(head, sizesOf(head, index), [amount], -1);
+    if (!payout?.hasFees) continue;
+    const [name, other] = [head.name(amount), head.name(index)];
+    throw head.ask(
+      `${name} is ${other}${payout.formula}, so it may be what the seller got, and not what was paid. Pass --columns amount=${other}, or amount=${name}.`,
+      { columns: { amount: head.choice(index) } },
+    );
+  }
+}
+
 /** `given` has the roles that the user has settled. */
 export function withPaidColumn(
   head: Head,
@@ -165,5 +181,6 @@ export function withPaidColumn(
   }
   const found = withTotal(head, columns, notes);
   askAboutTotal(head, found);
+  askAboutPayout(head, found);
   return found;
 }

@@ -152,6 +152,15 @@ const PLATFORMS: PlatformSpec[] = [
     rebates: ['ship(ment)?promotiondiscount|配送プロモーション割引'],
   },
   {
+    name: 'Mercado Libre',
+    signs: ['receitaporprodutos.*|ingresosporproductos.*', 'comprador', 'estado'],
+    columns: {
+      ...{ order: '(no)?deven[dt]a', amount: 'receitaporprodutos.*|ingresosporproductos.*' },
+      ...{ status: 'estado', price: '', quantity: 'unidades', refunded: '' },
+    },
+    charges: ['receitaporenvio.*|ingresosporenvio.*', 'receitaporacrescimo.*'],
+  },
+  {
     name: 'Open Collective',
     signs: ['kind', 'oppositeaccountslug', 'amount', 'paymentprocessorfee'],
     columns: {

@@ -117,13 +117,14 @@ export function guessOrder(head: Head, columns: Columns): Guess | undefined {
 
 /** A customer comes back on other days, and is the same on all lines of an order. */
 export function guessCustomer(head: Head, columns: Columns): Guess | undefined {
-  const { time, item } = columns;
+  const { time, item, type } = columns;
   const free = head.free(columns).filter((index) => head.cells(index).length > 0);
   const addresses = free.filter((index) => head.holds(index, (cell) => /^\S+@\S+$/.test(cell)));
   if (addresses.length > 0)
     return { index: addresses[0], isSure: addresses.length === 1, why: 'holds e-mail addresses' };
   const name = free.find((index) => consistsOf(head.headers[index], 'name'));
-  if (name !== undefined) return { index: name, isSure: item !== undefined, why: 'holds names' };
+  if (name !== undefined)
+    return { index: name, isSure: (item ?? type) !== undefined, why: 'holds names' };
 
   const orders = longOrders(head, columns);
   const isFigure = (cell: string): boolean =>

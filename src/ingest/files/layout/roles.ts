@@ -31,11 +31,14 @@ export const ORDER_ROLES = [
   'timeZone',
 ] as const;
 
-export const ALL_ROLES = [...ROLES, ...ORDER_ROLES];
+/** Added to a price, in a table that has no total. */
+const CHARGE_ROLES = ['tax', 'shipping'] as const;
+
+export const ALL_ROLES = [...ROLES, ...ORDER_ROLES, ...CHARGE_ROLES];
 
 export type Role = (typeof ROLES)[number];
 export type OrderRole = (typeof ORDER_ROLES)[number];
-export type AnyRole = Role | OrderRole;
+export type AnyRole = (typeof ALL_ROLES)[number];
 
 /** The index of each role's column. A role that is there and undefined is known to have none. */
 export type Columns = Partial<Record<AnyRole, number>>;

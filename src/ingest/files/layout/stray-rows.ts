@@ -5,13 +5,8 @@ import { isBlank } from '../cells/cells.js';
 import { isDate } from '../cells/dates.js';
 import { splitNumber } from '../cells/numbers.js';
 import { cellsOf, type TableRow } from '../formats/table.js';
-import { rolesNamed } from './header.js';
+import { isHeading, isTotalLabel, rolesNamed } from './header.js';
 import type { Layout } from './layout.js';
-
-const TOTAL =
-  /^((grand|sub|overall|report)[ -]?)?(totals?|sum|summe|gesamt(summe)?|totaal|totale|合计|总计|合計|합계|итого|razem|toplam)( .{0,30})?:?$/i;
-
-export const isTotalLabel = (cell: string): boolean => TOTAL.test(cell);
 
 const FOOTER =
   /^(\(\d+ rows?( affected)?\)|\d+ (rows?|records?)( \w+)?\.?|# .*|```\w*|end of (report|file)|(generated|exported|printed) .*|page \d+( of \d+)?|\cZ)$/i;
@@ -26,10 +21,11 @@ export function kindOfStray(row: TableRow, { table, head, columns }: Layout): st
   if (filled.every((cell) => RULE.test(cell))) return 'a ruled line';
   if (filled.length === 1 && FOOTER.test(filled[0])) return 'a note';
   if (filled.some(isDate)) return undefined;
+  if (isHeading(cells, head.headers.length) && !row.isUnended) return 'the heading of a group';
   const words = filled.filter((cell) => !splitNumber(cell) && !isBlank(cell));
   // "Total Fitness" may be a customer, so a longer label must stand outside that column.
   const isLabel = (cell: string): boolean =>
-    TOTAL.test(cell) &&
+    isTotalLabel(cell) &&
     (cell !== cells[columns.customer as number] || !/(total|sum)\w* \w/i.test(cell));
   if (words.length === 1 && isLabel(words[0])) return 'a totals row';
   if (head.hasHeader && words.length === filled.length && startsAnotherTable(cells, head.headers)) {

@@ -44,6 +44,7 @@ function suspectOf(
       'fee',
       'tax',
       'shipping',
+      'cost',
       'otherMoney',
     ) && head.isNumeric(index);
   if (isOpen('refunded') && mentions(header, 'refund') && isMoney())

@@ -21,7 +21,8 @@ const USUAL_NAMES: Record<AnyRole, string[]> = {
     'billing email',
     'person|account|sender? email',
     'person? login',
-    'person name|fullName, billing name|fullName, fullName',
+    'person name|fullName',
+    'billing name|fullName, fullName',
     'card id',
   ],
   time: [
@@ -66,7 +67,7 @@ const USUAL_NAMES: Record<AnyRole, string[]> = {
   amount: [
     `${OF_LINE} total|amount|revenue, ${OF_LINE} total amount|price, item total amount|price?, item amount|revenue, line price`,
     'net revenue',
-    'person? paid total|amount, person? paid total amount|price, person paid, total|amount inclusive tax?, total amount|price inclusive tax?',
+    'person? paid total|amount|price, person? paid total amount|price, person paid, total|amount inclusive tax?, total amount|price inclusive tax?',
     'sale|transaction|payment? amount|revenue',
     'order price, total amount|price|revenue|sale|payment|transaction?, total sale|payment|transaction amount',
     'gross amount|revenue|total?, gross transaction|total amount',
@@ -96,6 +97,8 @@ const USUAL_NAMES: Record<AnyRole, string[]> = {
   // Only a platform's layout, or the user, says that an address stands in for a missing customer id.
   email: [],
   phone: ['person|account? phone number?', 'billing phone'],
+  tax: ['item|line|sale? tax amount|total?'],
+  shipping: ['shipping amount|total|price|fee|cost?'],
   payee: ['recipient email'],
   timeZone: ['zone'],
 };
@@ -162,7 +165,8 @@ function ranksOf(header: string): Map<AnyRole, number> {
     .replace(/[#№]|(?<=\bn)°/gi, (sign) => (sign === '°' ? 'o' : 'no'));
   const brackets = bare.match(BRACKETS)?.join() ?? '';
   // "Grand Total (Purchased)" is a total, though a worse one than "Grand Total". "Total (Shipping)" is none.
-  const isQualified = brackets !== '' && !mentions(brackets, 'shipping', 'fee', 'otherMoney');
+  const isQualified =
+    brackets !== '' && !mentions(brackets, 'shipping', 'fee', 'cost', 'otherMoney');
   const forms = isQualified ? [bare, bare.replace(BRACKETS, '')] : [bare];
   const ranks = new Map<AnyRole, number>();
   for (const [i, keys] of forms.map(keysIn).entries())

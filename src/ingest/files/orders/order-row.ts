@@ -9,6 +9,7 @@ const PLAIN: OrderCells = {
   total: undefined,
   refunded: undefined,
   discount: undefined,
+  shipping: undefined,
   extra: 0,
   status: undefined,
   updatedAt: undefined,

@@ -17,11 +17,11 @@ export interface PricedRow {
 /** By row. An amount that is the whole order's is shared out in proportion. */
 function sharedOut(
   rows: OrderRow[],
-  role: 'refunded' | 'discount',
+  role: keyof OrderLayout['isByLine'],
   layout: OrderLayout,
   weights: number[],
 ): number[] {
-  const values = rows.map(({ cells }) => cells[role] ?? 0);
+  const values = rows.map(({ cells }) => Math.abs(cells[role] ?? 0));
   const given = values.filter((value) => value > 0);
   if (given.length === 0 || layout.isByLine[role]) return values;
   const isRepeated = given.length === rows.length && given.every((value) => value === given[0]);
@@ -72,12 +72,16 @@ export function priced(all: OrderRow[], isRefundedApart: boolean): PricedRow[] {
     : sharedOut(rows, 'discount', layout, listed);
   if (layout.isGross) for (const i of rows.keys()) discounts[i] = Math.min(discounts[i], listed[i]);
   const cards = all.filter(({ cells }) => cells.isGiftCard);
+  const shipping = sharedOut(rows, 'shipping', layout, listed);
   const paid = layout.hasTotal
     ? spread(Math.max(0, totalOf(all, layout) - sum(cards.map(({ amount }) => amount))), listed)
     : rows.map(({ cells: { extra } }, i) =>
         Math.max(
           0,
-          listed[i] - (layout.isGross ? discounts[i] : 0) + (isRefund ? Math.abs(extra) : extra),
+          listed[i] +
+            shipping[i] -
+            (layout.isGross ? discounts[i] : 0) +
+            (isRefund ? Math.abs(extra) : extra),
         ),
       );
   const refunds = sharedOut(rows, 'refunded', layout, paid);

@@ -42,5 +42,5 @@ export function contentOf(
   if (!cells) return hash | 0;
   hash = withNumber(withNumber(hash + STATUSES.indexOf(cells.status), cells.total), cells.refunded);
   hash = withNumber(withNumber(hash, cells.discount && 1e4 * cells.discount), cells.updatedAt);
-  return withNumber(hash, cells.extra) | 0;
+  return withNumber(hash, cells.extra + (cells.shipping ?? 0)) | 0;
 }

@@ -16,7 +16,18 @@ export type Term =
   | ('placed' | 'created' | 'paid' | 'updated')
   // How much. `shipping` is any charge on top of the goods, and `inclusive` says that tax is included.
   | ('quantity' | 'count' | 'price' | 'unit' | 'list' | 'amount' | 'revenue' | 'total' | 'grand')
-  | ('subtotal' | 'net' | 'gross' | 'inclusive' | 'tax' | 'shipping' | 'fee' | 'discount' | 'rate')
+  | (
+      | 'subtotal'
+      | 'net'
+      | 'gross'
+      | 'inclusive'
+      | 'tax'
+      | 'shipping'
+      | 'fee'
+      | 'discount'
+      | 'rate'
+      | 'cost'
+    )
   // What became of it. `state` may also be a part of a country.
   | ('refund' | 'cancelled' | 'currency' | 'type' | 'status' | 'state' | 'financial' | 'promotion')
   // Numbers that are not what a customer paid, and dates that are not of a sale.
@@ -34,8 +45,8 @@ export interface Language {
   /** For the names of months. */
   code: string;
   headers: Partial<Record<Term, string>>;
-  /** In a longer status, a word of `partly` leaves the order placed, and one of `unsure` leaves its meaning open. */
-  statuses: Record<StatusMeaning | 'partly' | 'unsure', string>;
+  /** In a longer status, a word of `partly` leaves the order placed. One of `unsure`, or a leading one of `not`, leaves its meaning open. */
+  statuses: Record<StatusMeaning | 'partly' | 'unsure' | 'not', string>;
   types: Partial<Record<TypeMeaning, string>>;
   flags: Record<'yes' | 'no', string>;
 }

@@ -16,10 +16,18 @@ function withOwn<Meaning>(
   return remembering((cell) => known.get(normalise(cell)) ?? usual(cell));
 }
 
+/** The known words of a status, or undefined if one of them casts doubt on the rest. */
+function wordsOfStatus(cell: string): Set<string> | undefined {
+  const found = STATUSES.within(cell);
+  const [first] = found;
+  found.delete('not');
+  return first === 'not' || found.has('unsure') ? undefined : found;
+}
+
 /** "Cancelled by the buyer" is cancelled. "Refund requested" and "Refund failed" are left open. */
 function statusOf(cell: string): StatusMeaning | undefined {
-  const found = STATUSES.within(cell);
-  if (found.has('unsure') || (found.has('cancelled') && found.has('refunded'))) return undefined;
+  const found = wordsOfStatus(cell);
+  if (!found) return undefined;
   if (found.has('partly')) return 'placed';
   // In "Pending cancellation" and "Refund processing", nothing has been undone yet.
   if (found.size > 1) return undefined;
@@ -36,8 +44,8 @@ export function statusWords(
 
 /** For a status whose meaning is not sure: the likeliest, to be put to the user. */
 export function likelyStatusOf(cell: string): StatusMeaning {
-  const found = STATUSES.within(cell);
-  if (found.has('unsure') || found.has('partly')) return 'placed';
+  const found = wordsOfStatus(cell);
+  if (!found || found.has('partly')) return 'placed';
   return (['refunded', 'cancelled'] as const).find((meaning) => found.has(meaning)) ?? 'placed';
 }
 

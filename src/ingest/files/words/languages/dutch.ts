@@ -37,7 +37,8 @@ export const dutch: Language = {
     cancelled: 'geannuleerd, mislukt, verlopen, concept, offerte, onbetaald',
     refunded: 'terugbetaald, geretourneerd',
     partly: 'gedeeltelijk',
-    unsure: 'niet, aangevraagd',
+    unsure: 'aangevraagd',
+    not: 'niet',
   },
   types: {
     purchase: 'verkoop, betaling, bestelling, factuur',

@@ -39,7 +39,8 @@ export const indonesian: Language = {
     cancelled: `batal, dibatalkan, gagal, ditolak, belum bayar, belum dibayar, menunggu pembayaran`,
     refunded: 'dikembalikan, pengembalian, retur',
     partly: 'sebagian',
-    unsure: 'belum, tidak, menunggu',
+    unsure: 'menunggu',
+    not: 'belum, tidak',
   },
   types: {
     purchase: 'penjualan, pembayaran',

@@ -43,6 +43,7 @@ export const italian: Language = {
     refunded: 'rimborsato, rimborsata, reso',
     partly: 'parziale, parzialmente',
     unsure: 'richiesto, attesa',
+    not: 'mancato',
   },
   types: {
     purchase: 'vendita, ordine, fattura',

@@ -46,6 +46,7 @@ export const japanese: Language = {
     refunded: '返金, 返金済み, 返品',
     partly: '一部',
     unsure: '依頼, 申請',
+    not: '未',
   },
   types: {
     purchase: '売上, 購入',

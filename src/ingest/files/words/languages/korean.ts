@@ -45,6 +45,7 @@ export const korean: Language = {
     refunded: '환불, 환불완료, 반품, 반품완료',
     partly: '부분',
     unsure: '요청, 신청',
+    not: '미',
   },
   types: {
     purchase: '판매, 구매, 결제',

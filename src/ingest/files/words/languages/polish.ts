@@ -30,7 +30,8 @@ export const polish: Language = {
     refund: 'zwrot, zwrotu',
     currency: 'waluta',
     type: 'rodzaj',
-    otherMoney: 'koszt, zysk, marża',
+    cost: 'koszt',
+    otherMoney: 'zysk, marża',
     otherDate: 'urodzenia',
   },
   statuses: {
@@ -39,7 +40,8 @@ export const polish: Language = {
     cancelled: 'anulowane, anulowano, odrzucone, nieopłacone, oczekuje na płatność',
     refunded: 'zwrócone, zwrot',
     partly: 'częściowo, częściowy',
-    unsure: 'nie, oczekuje',
+    unsure: 'oczekuje',
+    not: 'nie',
   },
   types: {
     purchase: 'sprzedaż, wpłata, zamówienie, faktura',

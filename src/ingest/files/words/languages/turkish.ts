@@ -36,7 +36,8 @@ export const turkish: Language = {
     currency: 'para birimi',
     type: 'tipi, türü',
     status: 'durum, durumu, statüsü',
-    otherMoney: 'maliyet, kâr',
+    cost: 'maliyet',
+    otherMoney: 'kâr',
     otherDate: 'doğum, teslim',
   },
   statuses: {
@@ -46,6 +47,7 @@ export const turkish: Language = {
     refunded: 'iade, iade edildi',
     partly: 'kısmi',
     unsure: 'talebi, bekleniyor',
+    not: 'değil',
   },
   types: {
     purchase: 'satış, sipariş',

@@ -40,7 +40,8 @@ export const vietnamese: Language = {
     cancelled: 'đã hủy, hủy, thất bại, chưa thanh toán, chờ thanh toán',
     refunded: 'đã hoàn tiền, hoàn tiền, trả hàng',
     partly: 'một phần',
-    unsure: 'chưa, không, yêu cầu',
+    unsure: 'yêu cầu',
+    not: 'chưa, không',
   },
   types: {
     purchase: 'bán hàng',
