@@ -272,6 +272,20 @@ test.each([
     { ann: [1, 15] },
   ],
   [
+    'yen, in which a comma parts thousands',
+    ['Customer,Date,Currency,Amount', 'ann,2024-03-01,JPY,"1,480"', 'ann,2024-03-02,JPY,980'],
+    { ann: [2, 2_460] },
+  ],
+  [
+    'a cancellation in a second column',
+    [
+      'Customer,Date,Amount,Status,Cancelled or returned',
+      'ann,2024-03-01,5,paid,',
+      'ann,2024-03-02,7,paid,Cancelled',
+    ],
+    { ann: [1, 5] },
+  ],
+  [
     'a refund that is only a flag',
     ['Customer,Date,Amount,Refunded?', 'ann,2024-03-01,12,0', 'ann,2024-03-02,70,1'],
     { ann: [2, 12] },

@@ -80,6 +80,11 @@ test.each([
     'Customer,Date,Goods,Shipping,Fee,Total\nann,2024-03-01,20,4,-3,21\n',
     '--columns amount=Goods',
   ],
+  [
+    'orders that a join has repeated',
+    'Order,Customer,Date,Amount\n1,ann,2024-03-01,5\n1,ann,2024-03-01,5\n2,bob,2024-03-01,7\n2,bob,2024-03-01,7\n',
+    '--columns orderTotal=Amount',
+  ],
   ['rounded orders', column('Order', ['4,5E+17']), '--rounded-ids drop'],
 ])('it stops at %s', async (_, content, flags) => {
   const file = tempFile('f.csv', content);

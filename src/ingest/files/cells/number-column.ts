@@ -1,5 +1,6 @@
 import { quote } from '../../../events/refusal.js';
-import { type Table, Unsettled } from '../formats/table.js';
+import { collect } from '../formats/row.js';
+import { holdsForMost, sampleOf, type Table, Unsettled } from '../formats/table.js';
 import { Question } from '../question.js';
 import type { Reading } from '../reading.js';
 import { type DecimalMark, markOf, splitNumber } from './numbers.js';
@@ -11,11 +12,25 @@ const POINTED = /^-?\d{1,20}\.\d{1,30}$/;
 /** So many cells that show their mark settle a column, and the rest of it need not be read. */
 const ENOUGH = 200;
 
+/** In these currencies a price has no decimals, so a mark can only part thousands. */
+const WHOLE_CURRENCY = /\b(JPY|KRW|VND|IDR|CLP)\b|[¥￥円₩₫]|\bRp\.? ?\d|\d원/;
+
 type Tally = Record<DecimalMark, number>;
 
 const isEnough = ({ point, comma }: Tally): boolean => point + comma >= ENOUGH;
 /** Kept, or a table of many such columns would be read once for each. */
 const tallies = new WeakMap<Table, Map<number, Tally>>();
+
+async function isInWholeCurrency(table: Table): Promise<boolean> {
+  const rows = await sampleOf(table.rows(), (cursor) => collect(cursor, ({ text }) => ({ text })));
+  return (
+    WHOLE_CURRENCY.test(rows[0].text) ||
+    holdsForMost(
+      rows.map(({ text }) => text),
+      (text) => WHOLE_CURRENCY.test(text),
+    )
+  );
+}
 
 /** How many cells show each mark, in each of these columns, until the first has enough. */
 async function tallyMarks(table: Table, indexes: number[]): Promise<Tally[]> {
@@ -84,6 +99,7 @@ export class NumberColumn {
       if (seen.comma > 20 * seen.point) return 'comma';
       if (seen.point > 0) break;
     }
+    if (await isInWholeCurrency(this.table)) return cell.includes(',') ? 'point' : 'comma';
     // Three digits after a mark are more often thousands than decimals.
     throw new Question(
       `${this.table.name}: ${quote(cell)} in column ${this.header} may be ${readings}. Pass --decimal point or comma.`,

@@ -105,7 +105,10 @@ export function productAmong(head: Head, indexes: readonly number[]): Product | 
     .sort((a, b) => largest(a.values) - largest(b.values));
   for (const count of counts) {
     const rows = [...count.values.keys()].filter((row) => count.values[row] > 1);
-    for (const price of columns.filter((column) => column !== count)) {
+    // A column of ones would make a product of any copy.
+    const isPrice = (column: typeof count): boolean =>
+      column !== count && largest(column.values) > 1;
+    for (const price of columns.filter(isPrice)) {
       const product = productOf(count.values, price.values);
       const isProduct = (column: (typeof columns)[number]): boolean =>
         column !== count &&

@@ -52,7 +52,9 @@ function askAboutBehaviour(head: Head, columns: Columns, reading: Reading): void
   const typeOf = typeWords(reading.types);
   const isBrowsing = (cell: string): boolean =>
     ['view', 'favorite', 'cart'].includes(typeOf(cell) ?? '');
-  const index = head.free(columns).find((each) => head.holds(each, isBrowsing));
+  const hasViews = (index: number): boolean =>
+    head.cells(index).some((cell) => typeOf(cell) === 'view');
+  const index = head.free(columns).find((each) => head.holds(each, isBrowsing) && hasViews(each));
   if (index === undefined) return;
   throw head.ask(
     `column ${head.name(index)} holds types of event, such as views. Pass --columns type=${head.name(index)} to read it, or type=none if every row is a sale.`,

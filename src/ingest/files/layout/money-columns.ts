@@ -38,10 +38,18 @@ export function doubtOfTotal(head: Head, index: number): Error {
   );
 }
 
+/** A join may write each order once for each of its lines, with no column that tells those apart. */
+function repeatsOrders(head: Head, { order, item }: Columns): boolean {
+  const ids = order === undefined || item !== undefined ? [] : head.cells(order);
+  const count = new Set(ids).size;
+  return count > 1 && ids.length >= 2 * count;
+}
+
 /** Moves an `amount` that is the order's to `orderTotal`, or finds the order's total beside the lines' amounts. */
 function withOrderTotal(head: Head, columns: Columns, amount: number, notes: string[]): Columns {
   const { price, quantity } = columns;
   const orders = longOrders(head, columns);
+  if (orders.length === 0 && repeatsOrders(head, columns)) throw doubtOfTotal(head, amount);
   if (rankOf(head.headers[amount], 'amount') === 0 || !isOfOrder(head, columns, amount)) {
     const isTotal = (index: number): boolean =>
       index !== amount &&

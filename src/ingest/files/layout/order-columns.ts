@@ -67,7 +67,7 @@ function fits(head: Head, index: number, role: OrderRole, reading: Reading): boo
     return cells.every((cell) => isDated(cell) || readFlag(cell) !== undefined);
   if (role === 'status') {
     const statusOf = statusWords(reading.statuses);
-    if (!mentions(head.headers[index], 'status')) return head.holds(index, statusOf);
+    if (consistsOf(head.headers[index], 'state')) return head.holds(index, statusOf);
     return cells.length === 0 || [...new Set(cells)].some(statusOf);
   }
   if (holdsFlags(head, index)) return role === 'refunded';
@@ -90,7 +90,7 @@ export function withOrderColumns(head: Head, given: Columns, reading: Reading): 
     if (role === 'status')
       columns.status ??= named.find(
         (index) =>
-          mentions(head.headers[index], 'status') &&
+          !consistsOf(head.headers[index], 'state') &&
           (new Set(head.cells(index)).size > 1 || !consistsOf(head.headers[index], 'status')),
       );
   }
@@ -165,7 +165,10 @@ export function orderLayoutOf(
   const isStatus = (header: string, index: number): boolean =>
     index !== status &&
     (rankOf(header, 'status') !== undefined ||
-      consistsOf(header, 'item|line|shipping|refund status'));
+      consistsOf(header, 'item|line|shipping|refund status') ||
+      (mentions(header, 'cancelled', 'refund') &&
+        !mentions(header, 'amount') &&
+        head.holds(index, statusWords(statuses))));
   return {
     platform,
     hasTotal,

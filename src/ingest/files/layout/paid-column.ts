@@ -54,7 +54,12 @@ const mayBePaid = (header: string): boolean =>
 /** For a table in which no header names any money. */
 function withUnnamedMoney(head: Head, columns: Columns, notes: string[]): Columns {
   const figures = figuresIn(head, { ...columns, quantity: undefined });
-  const product = head.hasHeader ? productAmong(head, figures) : undefined;
+  const product = head.hasHeader
+    ? productAmong(
+        head,
+        figures.filter((index) => !mentions(head.headers[index], ...PARTS)),
+      )
+    : undefined;
   if (product) {
     const [quantity, price, amount] = Object.values(product).map((index) => head.name(index));
     notes.push(`the amount is ${amount}, which is ${quantity} × ${price}.`);
@@ -66,8 +71,10 @@ function withUnnamedMoney(head: Head, columns: Columns, notes: string[]): Column
   const open = figures.filter(
     (index) => index !== columns.quantity && mayBePaid(head.headers[index]),
   );
+  const isFlag = (index: number): boolean => head.cells(index).every((cell) => /^[01]$/.test(cell));
   const named = open.filter(
-    (index) => mentions(head.headers[index], ...SUMS, 'price') || hasSign(index),
+    (index) =>
+      (mentions(head.headers[index], ...SUMS, 'price') && !isFlag(index)) || hasSign(index),
   );
   if (named.length === 1 && !mentions(head.headers[named[0]], 'price', 'unit')) {
     notes.push(

@@ -42,7 +42,7 @@ export const english: Language = {
     at: 'at, on',
     placed: 'ordered, purchased, placed, sold, occurred',
     created: 'created, create, creation, added',
-    paid: 'paid, spent, collected',
+    paid: 'paid, spent, collected, received',
     updated: 'updated, update, modified, last updated, last modified, last update',
     zone: 'time zone',
     quantity: 'quantity, qty, units',
@@ -83,7 +83,7 @@ export const english: Language = {
     filler: 'utc, gmt, local, base, is, has, flag',
   },
   statuses: {
-    placed: `placed, ordered, new, open, created, received, confirmed, accepted, approved,
+    placed: `placed, ordered, entered, new, open, created, received, confirmed, accepted, approved,
       invoiced, paid, succeeded, success, successful, captured, settled, cleared,
       authorized, authorised, pending, on hold, hold, processing, in process, in progress,
       processed, packed, ready, shipping, shipped, unshipped, not shipped, to ship, sent, dispatched,

@@ -42,10 +42,10 @@ export const portuguese: Language = {
   statuses: {
     placed: `pago, paga, entregue, aprovado, aprovada, concluído, concluída, completo,
       finalizado, finalizada, faturado, atendido, pendente, em aberto, em andamento,
-      a enviar, pacote de, a caminho`,
+      a enviar, pacote de, a caminho, para enviar`,
     cancelled: `recusado, recusada, expirado, expirada, falhou, orçamento, não pago,
       aguardando pagamento, boleto impresso`,
-    refunded: 'estornado, estornada, devolvido, devolvida, reembolso',
+    refunded: 'estornado, estornada, devolvido, devolvida, reembolso, devolução finalizada',
     partly: 'parcial',
     unsure: 'aguardando',
     not: 'não',
