@@ -7,7 +7,8 @@ import { ABSENT, type EventBatch } from '../events/event-batch.js';
 /** About 10 MB of memory. Further texts are written out wherever they occur. */
 const MOST_TEXTS = 2 ** 17;
 /** The codes for no text, and for a text that the dictionary does not have. */
-export const [NO_TEXT, UNLISTED] = [0, 1];
+const NO_TEXT = 0;
+export const UNLISTED = 1;
 const FIRST_CODE = 2;
 
 /** Numbers the texts that many rows of a partition share: items, categories, origins and filters. */

@@ -67,7 +67,11 @@ export class Head implements Start {
     const head = new Head(start, all.slice(at + (hasHeader ? 1 : 0)));
     const isSum = (cells: string[]): boolean => isTotalLabel(cells[0] ?? '') && !cells.some(isDate);
     return head.withRows(
-      (cells) => !head.isHeader(cells) && !isHeading(cells, width) && !isSum(cells),
+      (cells) =>
+        !head.isHeader(cells) &&
+        !isHeading(cells, width) &&
+        (cells.length > 1 || width === 1) &&
+        !isSum(cells),
     );
   }
 

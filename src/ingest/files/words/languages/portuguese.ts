@@ -45,7 +45,8 @@ export const portuguese: Language = {
       a enviar, pacote de, a caminho, para enviar`,
     cancelled: `recusado, recusada, expirado, expirada, falhou, orçamento, não pago,
       aguardando pagamento, boleto impresso`,
-    refunded: 'estornado, estornada, devolvido, devolvida, reembolso, devolução finalizada',
+    refunded:
+      'estornado, estornada, devolvido, devolvida, reembolso, devolução finalizada com reembolso',
     partly: 'parcial',
     unsure: 'aguardando',
     not: 'não',

@@ -52,10 +52,10 @@ export const spanish: Language = {
   statuses: {
     placed: `pagado, pagada, entregado, entregada, enviado, enviada, completado, completada,
       aprobado, aprobada, confirmado, confirmada, facturado, recibido, abierta, archivada,
-      pendiente, procesando, en camino, paquete de, concretada, en proceso`,
+      pendiente, procesando, en camino, paquete de, mediación, concretada, en proceso`,
     cancelled: `cancelado, cancelada, anulado, anulada, rechazado, rechazada, fallido, borrador,
       presupuesto, abandonado, pendiente de pago, pago pendiente`,
-    refunded: 'reembolsado, reembolsada, devuelto, devuelta, devolución finalizada',
+    refunded: 'reembolsado, reembolsada, devuelto, devuelta, devolución finalizada con reembolso',
     partly: 'parcial, parcialmente',
     unsure: 'solicitado, solicitada, solicitud',
     not: 'sin',
