@@ -43,9 +43,17 @@ function plainItem({ resolvedType: type, long }: Field, value: unknown): unknown
   return Number.isSafeInteger(Number(digits)) ? Number(digits) : digits;
 }
 
+/** Confluent's Java serializer registers a map as protoc sees it: a repeated `…Entry` with this option. */
+const isMapEntry = ({ resolvedType: type }: Field): boolean =>
+  (type?.options?.map_entry ?? type?.options?.mapEntry) === true;
+
 function plainField(field: Field, message: Fields): unknown {
   const value = message[field.name];
-  if (field.repeated) return (value as unknown[]).map((item) => plainItem(field, item));
+  if (field.repeated) {
+    const items = (value as unknown[]).map((item) => plainItem(field, item));
+    if (!isMapEntry(field)) return items;
+    return Object.fromEntries((items as Fields[]).map((entry) => [entry.key ?? '', entry.value]));
+  }
   if (field.map) {
     const entries = Object.entries(value as Fields);
     return Object.fromEntries(entries.map(([key, item]) => [key, plainItem(field, item)]));

@@ -1,4 +1,5 @@
-import { toBinary } from '@bufbuild/protobuf';
+import { create, toBinary } from '@bufbuild/protobuf';
+import { FileDescriptorProtoSchema } from '@bufbuild/protobuf/wkt';
 import {
   HeaderSchemaIdSerializer,
   ProtobufSerializer,
@@ -104,4 +105,30 @@ test('any bytes give a value or a refusal', async () => {
     }),
     { numRuns: 2_000 },
   );
+});
+
+test('a map that is registered as a repeated entry is read as a map, from text and from a descriptor', async () => {
+  const schema = `syntax = "proto3"; message Sale { repeated TagsEntry tags = 1;
+    message TagsEntry { option map_entry = true; string key = 1; int32 value = 2; } }`;
+  const entry = {
+    name: 'TagsEntry',
+    options: { mapEntry: true },
+    field: [
+      { name: 'key', number: 1, label: 1, type: 9 },
+      { name: 'value', number: 2, label: 1, type: 5 },
+    ],
+  };
+  const tags = { name: 'tags', number: 1, label: 3, type: 11, typeName: '.Sale.TagsEntry' };
+  const file = create(FileDescriptorProtoSchema, {
+    syntax: 'proto3',
+    messageType: [{ name: 'Sale', field: [tags], nestedType: [entry] }],
+  });
+  const descriptor = Buffer.from(toBinary(FileDescriptorProtoSchema, file)).toString('base64');
+  const writer = protobuf
+    .parse('syntax = "proto3"; message Sale { map<string, int32> tags = 1; }')
+    .root.lookupType('Sale');
+  const sale = writer.encode({ tags: { till: 4, tip: 0 } }).finish();
+  const value = Buffer.concat([Buffer.from([0, 0, 0, 0, 1, 0]), sale]);
+  for (const each of [schema, descriptor])
+    expect(await decode([each], { value })).toEqual({ tags: { till: 4, tip: 0 } });
 });
