@@ -13,13 +13,14 @@ import type { CustomerRow } from '../customers/customer.js';
 import { type Holding, handoverOf, idsIn, salesIn } from '../customers/handover.js';
 import { carriedOn } from '../customers/sales/carried.js';
 import type { Sale } from '../customers/sales/sale.js';
+import { spread } from '../events/decimal.js';
 import { type Event, type MergeCondition, type MergeStep, newMerge } from '../events/event.js';
 import { ABSENT, ADDRESSED, type EventBatch } from '../events/event-batch.js';
 import { LIMITS } from '../events/limits.js';
 import { refusePlaceholders } from '../events/placeholder-ids.js';
 import { Refusal } from '../events/refusal.js';
 import { type Admission, ANONYMOUS, APPLIED, DUPLICATE, PASSED_ON } from './admission.js';
-import { forgetOwner, forgettingSteps, recordOwner } from './order-owners.js';
+import { forgetOwner, forgettingSteps, routeOrder } from './order-owners.js';
 import type { PartitionState } from './partition-state.js';
 
 export const TOO_MANY_IDS = new Refusal(
@@ -32,6 +33,18 @@ type Step<Name> = Extract<MergeStep, { step: Name }>;
 function meets(customer: CustomerRow | undefined, condition: MergeCondition, day: number): boolean {
   if (condition === 'unknown' || !customer) return condition === 'unknown' && !customer;
   return carriedOn(customer.sales, day, 'lines') > 0;
+}
+
+/** Admission has converted the lines of an order to the base currency, but not its total. */
+function inOwnCurrency(version: Event): Event {
+  const { lines, order } = version;
+  if (!order || order.isPartial) return version;
+  const amounts = spread(
+    order.amount,
+    lines.map(({ amount }) => amount),
+  );
+  for (const [i, line] of lines.entries()) line.amount = amounts[i];
+  return version;
 }
 
 /** Follows the aliases and merges of one batch. */
@@ -62,11 +75,20 @@ export class MergeFold {
       }
       if (batch.orderKeys[event] === ABSENT || batch.has(event, ADDRESSED)) continue;
       if (outcomes[event] !== APPLIED && outcomes[event] !== ANONYMOUS) continue;
-      const version = batch.event(event);
-      const cancellation = recordOwner(this.state.rows, version);
-      if (cancellation === 'older') outcomes[event] = DUPLICATE;
-      else if (cancellation) this.steps.push(cancellation);
-      if (outcomes[event] !== APPLIED || this.isLocal(version.customerId as string)) continue;
+      const arrived = inOwnCurrency(batch.event(event));
+      const routed = routeOrder(this.state.rows, arrived);
+      if (routed === 'older') outcomes[event] = DUPLICATE;
+      else if (routed instanceof Refusal) admission.refuse(event, routed);
+      else {
+        const { version, cancellation } = routed;
+        if (cancellation) this.steps.push(cancellation);
+        if (version?.customerId === undefined) outcomes[event] = ANONYMOUS;
+        else if (version !== arrived) {
+          this.steps.push({ ...version, isAddressed: true });
+          outcomes[event] = PASSED_ON;
+        }
+      }
+      if (outcomes[event] !== APPLIED || this.isLocal(arrived.customerId as string)) continue;
       outcomes[event] = PASSED_ON;
       admission.passedOn.push(event);
     }

@@ -4,11 +4,12 @@ import { hasSaleOn } from '../customers/ledger.js';
 import { refuseCategories } from '../customers/limits.js';
 import { placeIfResent } from '../customers/sales/carried.js';
 import type { BatchLines } from '../customers/sales/coded-line.js';
+import { recordInPlaceOf } from '../customers/sales/former-orders.js';
 import { ignored, type Recorded, recordSale } from '../customers/sales/record-sale.js';
 import { newSale, RESENT, type Sale } from '../customers/sales/sale.js';
 import { rebuildTotals } from '../customers/sales/totals-cache.js';
 import { EVENT_TYPES } from '../events/event.js';
-import { ABSENT, type EventBatch, REPLACES } from '../events/event-batch.js';
+import { ABSENT, type EventBatch, REPLACES, UNPRICED } from '../events/event-batch.js';
 import { isImport } from '../events/origin.js';
 import { attributesToStore } from '../models/definitions/event-filter.js';
 import type { Settings } from '../models/definitions/settings.js';
@@ -56,7 +57,7 @@ export class SaleFold {
       return false;
     }
     if (isImported && customer.sales.hasCarried) placeIfResent(customer.sales, sale, this.progress);
-    const { verdict, displaced, isChanged } = this.#record(customer, sale);
+    const { verdict, displaced, isChanged } = this.#record(customer, sale, event);
     const isTaken = verdict === 'new' || verdict === 'replaced';
     const isNews = isTaken && sale.layer !== RESENT;
     folded.isChanged ||= isChanged;
@@ -82,7 +83,7 @@ export class SaleFold {
     days.length = 0;
   }
 
-  #record(customer: CustomerRow, sale: Sale): Recorded {
+  #record(customer: CustomerRow, sale: Sale, event: number): Recorded {
     const { id, day, version } = sale;
     const { now, until } = this.idTimes;
     const isSeen = id !== undefined && hasSeen(customer, id, now);
@@ -92,7 +93,10 @@ export class SaleFold {
     const isRemembered = id && version && !isSeen && !isImport(sale.origins[0]);
     if (isRemembered) remember(customer, id, now, until);
     this.#noteDay(customer, day);
-    const recorded = recordSale(customer, sale);
+    const formerIds = this.batch.shopOrderOf(event)?.formerIds;
+    const recorded = formerIds
+      ? recordInPlaceOf(customer, sale, formerIds)
+      : recordSale(customer, sale);
     if (sale.layer !== RESENT && recorded.orders !== 0)
       this.admission.sales[recorded.orders > 0 ? 'added' : 'removed']++;
     return isRemembered ? { ...recorded, isChanged: true } : recorded;
@@ -118,6 +122,7 @@ export class SaleFold {
     sale.version = batch.versionOf(event);
     sale.orderKey = batch.textAt(batch.orderKeys[event]);
     sale.isLate = admission.isLate[event] === 1;
+    sale.isUnpriced = batch.has(event, UNPRICED);
     sale.replaces = batch.has(event, REPLACES);
     if (id !== ABSENT) sale.id = batch.printAt(id);
     if (origin !== ABSENT) sale.origins = [batch.nameAt(origin) as string];

@@ -5,16 +5,37 @@ import { ByteWriter } from '../base/byte-writer.js';
 import { hashText } from '../base/hashing.js';
 import { RowKey, type Rows, TABLES } from '../customers/row-key.js';
 import type { Sale } from '../customers/sales/sale.js';
-import { type Event, newMerge } from '../events/event.js';
+import { MS_PER_DAY } from '../events/calendar.js';
+import { inLowerCase } from '../events/email.js';
+import { type Event, newMerge, type OrderVersion } from '../events/event.js';
 import { versionOf } from '../events/parse-order.js';
+import { Refusal } from '../events/refusal.js';
+import { addPart, forgetParts } from './order-parts.js';
 
 /** Of the latest version. An order that is deleted, or is nobody's, has an empty `customerId`. */
 interface Owner {
   customerId: string;
   orderId: string;
   time: number;
+  /** As the source gave it. */
   updatedAt: number;
+  /** The `updatedAt` that the customer's partition was given, which rises with each new version. */
+  sentAt: number;
+  /** 0 if it is unknown. */
+  logPosition: number;
+  isSnapshot: boolean;
 }
+
+/** What is to be sent to customers' partitions for an event. */
+export interface Routed {
+  /** The event itself, unless it had to be changed. Undefined if there is no whole order yet. */
+  version: Event | undefined;
+  /** For the last owner. */
+  cancellation?: Event;
+}
+
+/** MySQL dates a change by the start of its statement, which may wait 50 seconds for a lock. */
+const LOCK_WAIT_MS = 60_000;
 
 const key = new RowKey();
 const out = new ByteWriter();
@@ -30,6 +51,9 @@ function ownerOf(rows: Rows, orderKey: string): Owner | undefined {
       orderId: from.text(),
       time: from.time(),
       updatedAt: from.time(),
+      sentAt: from.time(),
+      logPosition: from.unsigned(),
+      isSnapshot: from.unsigned() === 1,
     }
   );
 }
@@ -39,6 +63,9 @@ function setOwner(rows: Rows, orderKey: string, owner: Owner): void {
   out.text(owner.orderId);
   out.time(owner.time);
   out.time(owner.updatedAt);
+  out.time(owner.sentAt);
+  out.unsigned(owner.logPosition);
+  out.unsigned(Number(owner.isSnapshot));
   rows.put(keyOf(orderKey), out);
 }
 
@@ -70,20 +97,57 @@ function cancellationOf(
 }
 
 /**
- * Records a version of an order. Returns the cancellation for the last owner if there is one, or
- * `older` if the version is for someone whose order it no longer is.
+ * Between changes that are close in time, the position in the database's log decides. Between others
+ * the time does, because a failover or a restore starts the positions anew. On a tie, `next` is the newer.
  */
-export function recordOwner(rows: Rows, version: Event): Event | 'older' | undefined {
-  const { orderKey = '', customerId = '', orderId = '', time } = version;
-  const updatedAt = version.order?.updatedAt ?? time;
+function isOlder(next: Owner, last: Owner): boolean {
+  const [byTime, byLog] = [next.updatedAt - last.updatedAt, next.logPosition - last.logPosition];
+  if (next.logPosition === 0 || last.logPosition === 0) return byTime < 0;
+  // A snapshot's row is dated when it was read, which may be hours after the state that it shows.
+  if (next.isSnapshot !== last.isSnapshot && Math.abs(byTime) <= MS_PER_DAY)
+    return next.isSnapshot ? byLog < 0 || byTime < 0 : byLog < 0 && byTime < 0;
+  return (Math.abs(byTime) <= LOCK_WAIT_MS ? byLog || byTime : byTime) < 0;
+}
+
+/** `isNewest` says that the version is known to include all earlier ones. */
+function recordOwner(rows: Rows, version: Event, isNewest: boolean): Routed | 'older' {
+  const { orderKey = '', customerId = '', orderId = '', time, shopOrder, historic } = version;
+  const order = version.order as OrderVersion;
+  const { updatedAt } = order;
+  const isLogged = shopOrder?.logPosition !== undefined;
+  const next: Owner = {
+    ...{ customerId, orderId, time, updatedAt, sentAt: updatedAt },
+    logPosition: shopOrder?.logPosition ?? 0,
+    isSnapshot: isLogged && historic === true,
+  };
   const last = ownerOf(rows, orderKey);
   const isSame = last?.customerId === customerId && last.orderId === orderId;
-  if (last && updatedAt < last.updatedAt) return isSame ? undefined : 'older';
-  setOwner(rows, orderKey, { customerId, orderId, time, updatedAt });
-  if (!last || isSame || last.customerId === '') return undefined;
-  // Just before the new version, which must win if the two ids are one person.
-  return cancellationOf(last, Math.max(last.updatedAt, updatedAt - 1), version);
+  if (last && !isNewest && isOlder(next, last)) return isSame && !isLogged ? { version } : 'older';
+  // The customer's log compares versions by time alone. One millisecond is left free for a cancellation.
+  if (last && (isNewest || isLogged || !isSame || last.sentAt > last.updatedAt))
+    next.sentAt = Math.max(updatedAt, last.sentAt + 2);
+  setOwner(rows, orderKey, next);
+  const isMoved = last !== undefined && !isSame && last.customerId !== '';
+  return {
+    version:
+      next.sentAt === updatedAt
+        ? version
+        : { ...version, order: { ...order, updatedAt: next.sentAt } },
+    // Just before the new version, which must win if the two ids are one person.
+    cancellation: isMoved ? cancellationOf(last, next.sentAt - 1, version) : undefined,
+  };
 }
+
+/** Records a version or a part of an order. `older` means that a later one has made it void. */
+export function routeOrder(rows: Rows, event: Event): Routed | Refusal | 'older' {
+  const isPart = event.shopOrder?.part !== undefined;
+  const version = isPart ? addPart(rows, event) : event;
+  if (version === 'older' || version instanceof Refusal) return version;
+  return version ? recordOwner(rows, version, isPart) : { version };
+}
+
+/** The owner is recorded as the source spelt them, which may not be how the customer is stored. */
+const hashOfId = (id: string): number => hashText(inLowerCase(id));
 
 /** The steps that delete the records which say that these sales belong to one of these ids. */
 export function forgettingSteps(
@@ -93,12 +157,14 @@ export function forgettingSteps(
 ): Event[] {
   const known = [...new Set(keys)].filter((orderKey) => orderKey !== undefined);
   return known.map((orderKey) =>
-    newMerge(orderKey, time, { step: 'forget order', ids: ids.map((id) => hashText(id)) }),
+    newMerge(orderKey, time, { step: 'forget order', ids: ids.map(hashOfId) }),
   );
 }
 
 /** `ids` are hashes, so that the step does not name someone who has been erased. */
 export function forgetOwner(rows: Rows, orderKey: string, ids: readonly number[]): void {
   const owner = ownerOf(rows, orderKey);
-  if (owner && ids.includes(hashText(owner.customerId))) rows.put(keyOf(orderKey), null);
+  if (!owner || !ids.includes(hashOfId(owner.customerId))) return;
+  rows.put(keyOf(orderKey), null);
+  forgetParts(rows, orderKey);
 }

@@ -155,7 +155,7 @@ export class Partition {
       // 5. Pass the events of aliases on, and take the next steps of merges.
       while (merges.redirected.length > 0) foldEvents(merges.redirected.splice(0));
       for (const step of merges.steps.splice(0))
-        admission.passedOn.push(...this.#take(step, wallTime, outputs));
+        admission.passedOn.push(...this.#take(step, wallTime, outputs, admission.sales));
     }
     imports.count(batch, admission);
     if (outputs && endsHistory(batch)) this.load.noteEvents(0, true, wallTime);
@@ -251,11 +251,19 @@ export class Partition {
     }
   }
 
-  /** Takes a step of a merge as far as this partition can. Returns those that are left for others. */
-  #take(step: Event, wallTime: number, outputs: Outputs | undefined): Event[] {
+  /** Takes a step of a merge as far as this partition can. Returns those that are left for others, and adds to `sales`. */
+  #take(
+    step: Event,
+    wallTime: number,
+    outputs: Outputs | undefined,
+    sales = { added: 0, removed: 0 },
+  ): Event[] {
     if (!this.#isLocal(step.customerId as string)) return [step];
     const batch = EventBatch.of([step]);
-    return eventsPassedOn(batch, this.apply(batch, wallTime, outputs));
+    const verdicts = this.apply(batch, wallTime, outputs);
+    sales.added += verdicts.sales.added;
+    sales.removed += verdicts.sales.removed;
+    return eventsPassedOn(batch, verdicts);
   }
 
   #labeller(wallTime: number, outputs: Outputs | undefined): Labeller {

@@ -8,6 +8,7 @@ import {
   Line,
   type MergeStep,
   type OrderVersion,
+  type ShopOrder,
 } from './event.js';
 
 /** In the place of a text that the event does not have. */
@@ -25,9 +26,9 @@ export const ENDS_HISTORY = 2;
 
 const LENGTH_BYTES = 2;
 
-/** The bits of the column `flags`. CANCELLED and PARTIAL describe a version of an order. */
-export const [REPLACES, ADDRESSED] = [4, 8];
-const [CANCELLED, PARTIAL] = [1, 2];
+/** The bits of the column `flags`. CANCELLED, PARTIAL and CALL describe a version of an order. */
+export const [REPLACES, ADDRESSED, UNPRICED] = [4, 8, 32];
+const [CANCELLED, PARTIAL, CALL] = [1, 2, 16];
 
 const ORDER = typeCodeOf('order');
 
@@ -93,6 +94,7 @@ export class EventBatch {
   /** By event. Few have any. */
   attributes = new Map<number, NonNullable<Event['attributes']>>();
   merges = new Map<number, MergeStep>();
+  shopOrders = new Map<number, ShopOrder>();
 
   items = new Int32Array(16);
   categories = new Int32Array(16);
@@ -130,6 +132,7 @@ export class EventBatch {
     this.byteCount = 0;
     if (this.attributes.size > 0) this.attributes.clear();
     if (this.merges.size > 0) this.merges.clear();
+    if (this.shopOrders.size > 0) this.shopOrders.clear();
   }
 
   push(event: Event): void {
@@ -145,9 +148,12 @@ export class EventBatch {
     this.rows[index] = event.rows ?? 1;
     this.savedTimes[index] = order?.exportedAt ?? event.savedAt ?? NEVER;
     this.flags[index] = (event.replaces ? REPLACES : 0) | (event.isAddressed ? ADDRESSED : 0);
+    if (event.isUnpriced) this.flags[index] |= UNPRICED;
     if (event.historic) this.history[index] = event.endsHistory ? ENDS_HISTORY : HISTORIC;
     if (order) {
       this.flags[index] |= (order.isCancelled ? CANCELLED : 0) | (order.isPartial ? PARTIAL : 0);
+      if (order.isCall) this.flags[index] |= CALL;
+      if (event.shopOrder) this.shopOrders.set(index, event.shopOrder);
       this.updateTimes[index] = order.updatedAt;
       this.orderAmounts[index] = order.amount;
       this.orderRefunds[index] = order.refunded;
@@ -299,6 +305,10 @@ export class EventBatch {
     return this.merges.size > 0 ? this.merges.get(event) : undefined;
   }
 
+  shopOrderOf(event: number): ShopOrder | undefined {
+    return this.shopOrders.size > 0 ? this.shopOrders.get(event) : undefined;
+  }
+
   attributesOf(event: number): Event['attributes'] {
     return this.attributes.size > 0 ? this.attributes.get(event) : undefined;
   }
@@ -314,6 +324,7 @@ export class EventBatch {
       updatedAt: this.updateTimes[event],
       isCancelled: this.has(event, CANCELLED),
       isPartial: this.has(event, PARTIAL),
+      isCall: this.has(event, CALL) || undefined,
       refunded: this.orderRefunds[event],
       amount: this.orderAmounts[event],
       digest: this.digests[event],
@@ -353,6 +364,8 @@ export class EventBatch {
       savedAt: order ? undefined : this.savedTimeOf(index),
       origin: this.nameAt(this.origins[index]),
       orderKey: this.textAt(this.orderKeys[index]),
+      shopOrder: this.shopOrderOf(index),
+      isUnpriced: this.has(index, UNPRICED) || undefined,
       rows: this.rows[index] === 1 ? undefined : this.rows[index],
       replaces: this.has(index, REPLACES) || undefined,
       isAddressed: this.has(index, ADDRESSED) || undefined,

@@ -1,6 +1,6 @@
 // The event on the wire, for its type and for the OpenAPI document. parse-event.ts validates it.
 import { z } from 'zod';
-import { EVENT_TYPES } from './event.js';
+import { EVENT_TYPES, PART_KINDS } from './event.js';
 import { LIMITS } from './limits.js';
 
 const id = z.union([z.string().max(LIMITS.idLength), z.int()]).nullish();
@@ -49,6 +49,20 @@ export const eventSchema = z.object({
   shoalRows: z.int().nullish().describe('Set by Shoal: how many rows of a file a sale stands for.'),
   shoalReplaces: flag.describe('Set by send --replace.'),
   shoalOrderKey: z.string().nullish().describe("Set by Shoal: an order's id in the whole shop."),
+  shoalPartId: id.describe('Set by Shoal: the payment, dispute or refund that the event is.'),
+  shoalPartKind: z.enum(PART_KINDS).nullish().describe('Set by Shoal, with shoalPartId.'),
+  shoalLogPosition: z
+    .int()
+    .nullish()
+    .describe("Set by Shoal: a change's place in a database's log."),
+  shoalFormerOrderIds: z
+    .array(z.string())
+    .nullish()
+    .describe('Set by Shoal: other ids under which the order may be stored.'),
+  shoalIsCall: flag.describe('Set by Shoal: the order keeps its first date, and any cancellation.'),
+  shoalUnpriced: flag.describe(
+    "Set by Shoal: the refund's lines take their prices from the order.",
+  ),
   shoalIfCarried: flag.describe('Set by Shoal: the merge is only for ids from before an upgrade.'),
 });
 

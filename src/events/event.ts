@@ -43,10 +43,25 @@ export interface OrderVersion {
   amount: number;
   /** Whether it may lack some of the order's lines. Its negative lines are then refunds. */
   isPartial: boolean;
+  /** Whether it is a tracking call, which knows neither when the order was placed nor whether it has been cancelled. */
+  isCall?: true;
   /** If it is from a file, when that file was saved. */
   exportedAt: number | undefined;
   /** A hash of its time, currency, lines and attributes. It breaks ties, so that arrival order does not. */
   digest: number;
+}
+
+/** A `chargeback` adds to what a payment's order has been refunded, and a `failed refund` takes from it. */
+export const PART_KINDS = ['payment', 'chargeback', 'failed refund'] as const;
+
+/** What a source knows of an order beyond one version's contents. */
+export interface ShopOrder {
+  /** If the event is only a part of the order. See engine/order-parts.ts. */
+  part?: { id: string; kind: (typeof PART_KINDS)[number] };
+  /** If it is a change of a database's row: its position in the database's log, or 0 if that is unknown. */
+  logPosition?: number;
+  /** Other order ids under which the same sale may be stored. It replaces those orders. */
+  formerIds?: string[];
 }
 
 /** What the previous id must be for a merge to be made: unknown, or a buyer on the merge's day before an upgrade. */
@@ -89,6 +104,9 @@ export interface Event {
   replaces?: true;
   /** Of an order from a shop platform or a database: its id in the whole shop. See engine/order-owners.ts. */
   orderKey?: string;
+  shopOrder?: ShopOrder;
+  /** Of a refund: whether its lines without an amount are worth what was paid for them in the order. */
+  isUnpriced?: true;
   /** Whether another partition has already decided whose event it is. */
   isAddressed?: true;
   merge?: MergeStep;

@@ -64,7 +64,7 @@ function toWireLine(line: Line): WireLine {
 /** The inverse of `parseEvent`. */
 export function toWireEvent(event: Event): WireEvent {
   const { id, customerId, type, time, orderId, lines, attributes, historic, endsHistory } = event;
-  const { currency, order, merge, savedAt } = event;
+  const { currency, order, merge, savedAt, shopOrder } = event;
   const removed = attributes?.filter(([, value]) => value === null).map(([name]) => name);
   return {
     id,
@@ -82,6 +82,12 @@ export function toWireEvent(event: Event): WireEvent {
     shoalRows: event.rows,
     shoalReplaces: event.replaces,
     shoalOrderKey: event.orderKey,
+    shoalPartId: shopOrder?.part?.id,
+    shoalPartKind: shopOrder?.part?.kind,
+    shoalLogPosition: shopOrder?.logPosition,
+    shoalFormerOrderIds: shopOrder?.formerIds,
+    shoalIsCall: order?.isCall,
+    shoalUnpriced: event.isUnpriced,
     shoalIfCarried: (merge?.step === 'find' && merge.onlyIf === 'carried') || undefined,
     previousId: merge?.step === 'find' ? merge.previousId : undefined,
     ...(order && {

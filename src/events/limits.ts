@@ -3,6 +3,8 @@ import { Refusal } from './refusal.js';
 
 /** Well above what shops send; they bound the cost of one event and the size of one customer. */
 export const LIMITS = {
+  /** The payments, disputes and failed refunds of one order. */
+  orderParts: 256,
   eventBytes: 1_000_000,
   nesting: 16,
   lines: 5_000,

@@ -14,7 +14,7 @@ import {
   toTime,
   type Unchecked,
 } from './parse-fields.js';
-import { orderLinesOf, orderVersionOf } from './parse-order.js';
+import { orderLinesOf, orderVersionOf, shopOrderOf } from './parse-order.js';
 import { quote, Refusal } from './refusal.js';
 
 const MISSPELT_CUSTOMER = /^customer[ _-]?id$/i;
@@ -83,7 +83,10 @@ function addOrigin(event: Event, wire: Unchecked): void {
   event.origin = origin;
   event.rows = rows;
   event.replaces = toFlag('shoalReplaces', wire.shoalReplaces);
-  if (event.order) event.orderKey = toName('shoalOrderKey', wire.shoalOrderKey);
+  if (event.type === 'refund') event.isUnpriced = toFlag('shoalUnpriced', wire.shoalUnpriced);
+  if (!event.order) return;
+  event.orderKey = toName('shoalOrderKey', wire.shoalOrderKey);
+  event.shopOrder = shopOrderOf(wire);
 }
 
 function toMerge(wire: Unchecked, customerId: string, time: number): Event {

@@ -1,9 +1,17 @@
 import { hashText, mix } from '../base/hashing.js';
 import type { Calendar } from './calendar.js';
 import { SCALE, spread } from './decimal.js';
-import type { Event, Line, OrderVersion } from './event.js';
+import { type Event, type Line, type OrderVersion, PART_KINDS, type ShopOrder } from './event.js';
 import { LIMITS } from './limits.js';
-import { invalid, toDecimal, toFlag, toLines, toTime, type Unchecked } from './parse-fields.js';
+import {
+  invalid,
+  toDecimal,
+  toFlag,
+  toLines,
+  toName,
+  toTime,
+  type Unchecked,
+} from './parse-fields.js';
 import { quote, Refusal } from './refusal.js';
 
 function moneyOf(field: 'amount' | 'refunded', wire: Unchecked): number | undefined {
@@ -65,6 +73,7 @@ export function orderVersionOf(wire: Unchecked, event: Event, calendar: Calendar
     isCancelled: status === 'cancelled',
     refunded: moneyOf('refunded', wire) ?? 0,
     isPartial: wire.partial === true,
+    isCall: toFlag('shoalIsCall', wire.shoalIsCall),
     exportedAt: exportedAt == null ? undefined : toTime('exportedAt', exportedAt, calendar),
   });
 }
@@ -77,12 +86,39 @@ export function versionOf(
     isCancelled,
     refunded,
     isPartial,
+    isCall,
     exportedAt,
   }: Omit<OrderVersion, 'amount' | 'digest'>,
 ): OrderVersion {
   let amount = 0;
   for (const line of event.lines) amount += Math.max(0, line.amount);
   // Parts of one export that differ only in this must both stand.
-  const digest = digestOf(event) ^ (isPartial ? Number(isCancelled) : 0);
-  return { updatedAt, isCancelled, isPartial, refunded, amount, digest, exportedAt };
+  const digest =
+    digestOf(isCall ? { ...event, time: 0 } : event) ^ (isPartial ? Number(isCancelled) : 0);
+  return { updatedAt, isCancelled, isPartial, isCall, refunded, amount, digest, exportedAt };
+}
+
+function partOf(wire: Unchecked): ShopOrder['part'] {
+  const id = toName('shoalPartId', wire.shoalPartId);
+  if (id === undefined) return undefined;
+  const kind = PART_KINDS.find((each) => each === wire.shoalPartKind);
+  if (!kind) throw invalid(`shoalPartKind must be one of ${PART_KINDS.join(', ')}`);
+  return { id, kind };
+}
+
+function formerIdsOf({ shoalFormerOrderIds: ids }: Unchecked): string[] | undefined {
+  if (ids == null) return undefined;
+  if (!Array.isArray(ids) || ids.length > LIMITS.orderParts)
+    throw invalid(`shoalFormerOrderIds must be an array of at most ${LIMITS.orderParts} ids`);
+  return ids.flatMap((id) => toName('shoalFormerOrderIds', id) ?? []);
+}
+
+export function shopOrderOf(wire: Unchecked): ShopOrder | undefined {
+  const [part, formerIds] = [partOf(wire), formerIdsOf(wire)];
+  const logPosition = (wire.shoalLogPosition ?? undefined) as number | undefined;
+  if (logPosition !== undefined && !(Number.isSafeInteger(logPosition) && logPosition >= 0))
+    throw invalid('shoalLogPosition must be a whole number');
+  return (part ?? formerIds ?? logPosition) === undefined
+    ? undefined
+    : { part, formerIds, logPosition };
 }

@@ -6,11 +6,16 @@ const MISSING =
 const GUEST =
   /^(-1|(guest|anon|anonymous|unknown|walk[ -]?in)([ _-]?(customer|user))?|cash (sale|customer)|not[ _]authenticated|true|false|\[object object\]|0{8}(-0{4}){3}-0{12})$/i;
 
+/** WordPress writes this in place of each e-mail address that it anonymises. */
+export const ANONYMISED_ADDRESS = 'deleted@site.invalid';
+
 /** Whether the text means "no value", in any field. */
 export const meansMissing = (text: string): boolean => MISSING.test(text);
 
 /** Whether a customer id stands for any unidentified person. `0` may be one too, but not in every table. */
-export const meansGuest = (id: string): boolean => GUEST.test(id);
+export const meansGuest = (id: string): boolean =>
+  GUEST.test(id) ||
+  (id.length === ANONYMISED_ADDRESS.length && id.toLowerCase() === ANONYMISED_ADDRESS);
 
 /** Whether a customer id names nobody in particular. Quotes and spaces around it are ignored. */
 export function isPlaceholderId(id: unknown): boolean {

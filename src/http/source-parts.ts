@@ -27,11 +27,9 @@ export function partsOf(
   // An object on several lines that is broken is one message, and not as many as it has lines.
   if (parts.length > 1 && /^\s*\{\s*$/m.test(bytes.toString('latin1', 0, 256)))
     return [partOf(bytes)];
-  const batchKey = source.preset?.batchKey;
-  if (batchKey === undefined) return parts;
+  if (source.preset?.batchKey === undefined) return parts;
   return parts.flatMap((part) => {
     if (!isRecord(part.body)) return part;
-    const batch = part.body[batchKey];
-    return (Array.isArray(batch) ? batch : [part.body]).map((call) => trackingCallOf(call, type));
+    return (source.batchIn(part.body) ?? [part.body]).map((call) => trackingCallOf(call, type));
   });
 }

@@ -69,14 +69,6 @@ describe('debezium', () => {
     expect(read('last')).toMatchObject({ historic: true, endsHistory: true });
   });
 
-  test('changes of one millisecond keep their order', () => {
-    const read = readerOf();
-    const times = [100, 80, 90].map(
-      (total) => read(change('u', null, row({ total })))[0].updatedAt,
-    );
-    expect(times.map(Date.parse)).toEqual([AT + 500, AT + 501, AT + 502]);
-  });
-
   test('an order is cancelled when its row is deleted, changes hands, or no longer passes', () => {
     const read = readerOf({ when: 'state != "void"' });
     const cancelled = { customerId: '7', orderId: '1', status: 'cancelled' };
@@ -140,6 +132,11 @@ describe('cloudevents', () => {
   ])("the SDK's %s message in %s mode is read", (_, mode, binding) => {
     const { headers, body, value = body } = binding[mode](event);
     expect(read(value, headers)).toMatchObject(wanted);
+  });
+
+  test('the content type decides the mode, even if the attributes are in headers too', () => {
+    const { headers, body } = HTTP.structured(event);
+    expect(read(body, { ...HTTP.binary(event).headers, ...headers })).toMatchObject(wanted);
   });
 
   test('data may be in base64, other types are ignored, and a bare message is refused', () => {

@@ -145,7 +145,7 @@ test.each([
 );
 
 test.each([
-  [{}, {}, { customerId: 'SQ1', orderId: 'pay1', time: TEN, amount: 11.5, refunded: 0 }],
+  [{}, {}, { customerId: 'SQ1', orderId: 'ord1', time: TEN, amount: 11.5, refunded: 0 }],
   [{ refunded_money: { amount: 150, currency: 'GBP' } }, {}, { refunded: 1.5 }],
   [{ total_money: { amount: 900, currency: 'JPY' } }, {}, { amount: 900, currency: 'JPY' }],
   ...['APPROVED', 'PENDING', 'FAILED', 'CANCELED'].map((status) => [{ status }, {}, null]),
@@ -181,9 +181,7 @@ describe('segment', () => {
   test('an order or a refund whose money cannot be told is refused', () => {
     const track = (event, properties) => read(call({ type: 'track', event, properties }));
     expect(track('Order Completed', { order_id: 9 })).toContain('has no properties.total');
-    expect(track('Order Refunded', { order_id: 9, products: [{ product_id: 'tea' }] })).toContain(
-      'amount',
-    );
+    expect(track('Order Refunded', { products: [{ product_id: 'tea' }] })).toContain('amount');
   });
 
   test('identify gives a merge and a profile, without what says who or where someone is', () => {

@@ -16,8 +16,10 @@ type Versioned = Sale & { version: OrderVersion };
 const isVersion = (sale: Sale): sale is Versioned => sale.version !== undefined;
 
 /** The later wins; on a tie a cancellation, then the greater refund, then the greater amount. */
-function supersedes(a: OrderVersion, b: OrderVersion): boolean {
+export function supersedes(a: OrderVersion, b: OrderVersion): boolean {
   const cancelled = Number(a.isCancelled) - Number(b.isCancelled);
+  // A tracking call fires again when its page is reloaded, which must not undo a cancellation.
+  if (cancelled !== 0 && (a.isCall || b.isCall)) return cancelled > 0;
   const refunded = a.refunded - b.refunded;
   // An export's `updatedAt` is only the newest time in it. A refund shows which is later, and
   // between two exports so may a cancellation, or the files' own times.
@@ -34,13 +36,33 @@ const isSameExport = (a: OrderVersion, b: OrderVersion): boolean =>
   a.exportedAt !== undefined && a.exportedAt === b.exportedAt && a.updatedAt === b.updatedAt;
 
 /** Whether two versions say the same, whenever they were made. */
-export const isSameContent = ({ version: a }: Sale, { version: b }: Sale): boolean =>
+export const isSameContent = (
+  { version: a, time }: Sale,
+  { version: b, time: other }: Sale,
+): boolean =>
   a !== undefined &&
+  (time === other || !a.isCall) &&
   a.digest === b?.digest &&
   a.amount === b.amount &&
   a.refunded === b.refunded &&
   a.isCancelled === b.isCancelled &&
   a.isPartial === b.isPartial;
+
+/**
+ * A tracking call is dated when it fires, so its order has the date of the earliest version. This
+ * dates a new call by the version in effect. If the new call is the earlier one, it is given that
+ * version's contents, and so takes its place.
+ */
+export function keepFirstDate(next: Sale, held: readonly Sale[]): void {
+  const whole = held.filter(isVersion).find(({ version }) => !version.isPartial);
+  if (!whole || !next.version?.isCall) return;
+  const { time, day, version, lines, refunded, attributes } = whole;
+  if (time <= next.time) Object.assign(next, { time, day });
+  else if (version.isCall && !supersedes(next.version, version)) {
+    const later = { ...version, updatedAt: version.updatedAt + 1 };
+    Object.assign(next, { version: later, lines, refunded, attributes });
+  }
+}
 
 /** A hash of each line's day and item. */
 function keysOf({ keys, lines, day, totals }: Sale): number[] {

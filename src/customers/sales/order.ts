@@ -14,6 +14,7 @@ import {
   totalsIn,
   type View,
 } from './sale.js';
+import { withPrices } from './unpriced-refunds.js';
 
 export const EVERY_LINE: View = { filter: null, passes: undefined };
 
@@ -47,7 +48,8 @@ export function sumsOf(sale: Sale, { filter, passes }: View, customerId: string)
 }
 
 /** What each of an order's entries adds to its day, in one view. */
-export function foldOrder(entries: readonly Sale[], view: View, customerId: string): LedgerDay[] {
+export function foldOrder(stored: readonly Sale[], view: View, customerId: string): LedgerDay[] {
+  const entries = withPrices(stored);
   const all = entries.map((sale) => sumsOf(sale, view, customerId));
   if (all.length > 1) countOnce(entries, all);
   if (!hasOrderId(entries[0]) || !all.some(({ refunded }) => refunded > 0)) return all;

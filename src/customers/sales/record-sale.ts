@@ -3,7 +3,7 @@
 import { isSold } from '../../events/event.js';
 import type { CustomerRow } from '../customer.js';
 import { sumsOf } from './order.js';
-import { displacedBy, isSameContent, type Obstacle } from './order-versions.js';
+import { displacedBy, isSameContent, keepFirstDate, type Obstacle } from './order-versions.js';
 import {
   hasOrderId,
   isCounted,
@@ -126,6 +126,7 @@ function isObsolete(old: Sale, later: Sale): boolean {
 function recordAmongVersions(log: SalesLog, sale: Sale): Recorded {
   const all = log.ofOrder(sale.order);
   const held = all.filter(({ isReplaced }) => !isReplaced);
+  keepFirstDate(sale, held);
   const outcome = displacedBy(sale, held);
   const [obstacle, displaced] = typeof outcome === 'string' ? [outcome, []] : [undefined, outcome];
   const twin = (obstacle ? [...held, ...all] : displaced).find((each) => isSameContent(each, sale));

@@ -26,12 +26,12 @@ import { type Category, hasOrderId, newSale, SALE_TYPES, type Sale, type Totals 
 const [KIND_SHIFT, LAYER_SHIFT] = [2, 8];
 const [ORDER_ID, ID, ORIGINS, LATE] = [1 << 4, 1 << 5, 1 << 6, 1 << 7];
 const [ORDER_PRINT, TOTALS, ORDER_KEY, ATTRIBUTES] = [1 << 10, 1 << 11, 1 << 12, 1 << 13];
-const [REPLACES, REPLACED] = [1 << 14, 1 << 15];
+const [REPLACES, REPLACED, UNPRICED] = [1 << 14, 1 << 15, 1 << 16];
 /** The shape of a line. */
 const [PROMOTION, SINGLE, WHOLE, CENTS] = [1, 2, 4, 8];
 const CENT = SCALE / 100;
 /** The flags of a version. */
-const [CANCELLED, PARTIAL, EXPORTED, CONVERTED] = [1, 2, 4, 8];
+const [CANCELLED, PARTIAL, EXPORTED, CONVERTED, CALL] = [1, 2, 4, 8, 16];
 /** The kinds of an attribute's value. */
 const [FALSE, TRUE, NUMBER, TEXT] = [0, 1, 2, 3];
 
@@ -130,6 +130,7 @@ function writeVersion(out: ByteWriter, sale: Sale, version: OrderVersion): void 
   out.unsigned(
     (version.isCancelled ? CANCELLED : 0) |
       (version.isPartial ? PARTIAL : 0) |
+      (version.isCall ? CALL : 0) |
       (exportedAt === undefined ? 0 : EXPORTED) |
       (isConverted ? CONVERTED : 0),
   );
@@ -149,6 +150,7 @@ function readVersion(from: ByteReader, sale: Sale): void {
     updatedAt: sale.time + from.signed(),
     isCancelled: (flags & CANCELLED) !== 0,
     isPartial: (flags & PARTIAL) !== 0,
+    isCall: flags & CALL ? true : undefined,
     digest: from.word(),
     exportedAt: flags & EXPORTED ? from.time() : undefined,
     amount: flags & CONVERTED ? from.unsigned() : paidFor(sale.lines),
@@ -169,6 +171,7 @@ export function writeSale(out: ByteWriter, sale: Sale, texts: Dictionary): void 
     (attributes ? ATTRIBUTES : 0) |
     (totals ? TOTALS : 0) |
     (sale.isLate ? LATE : 0) |
+    (sale.isUnpriced ? UNPRICED : 0) |
     (sale.replaces ? REPLACES : 0) |
     (sale.isReplaced ? REPLACED : 0);
   out.unsigned(flags);
@@ -201,6 +204,7 @@ export function readSale(from: ByteReader, texts: Dictionary): Sale {
   sale.orderKind = (flags >> KIND_SHIFT) & 3;
   sale.layer = (flags >> LAYER_SHIFT) & 3;
   sale.isLate = (flags & LATE) !== 0;
+  sale.isUnpriced = (flags & UNPRICED) !== 0;
   sale.replaces = (flags & REPLACES) !== 0;
   sale.isReplaced = (flags & REPLACED) !== 0;
   if (flags & ORDER_ID) {

@@ -57,6 +57,8 @@ export interface Sale {
   orderKind: number;
   /** Whether it came too late to be a step of a journey. */
   isLate: boolean;
+  /** For a refund: whether its lines without an amount take their prices from the order. */
+  isUnpriced: boolean;
   /** Whether it was sent with `--replace`. */
   replaces: boolean;
   /** Whether another entry is in effect in its place. It is kept in case that one is undone. */
@@ -106,6 +108,7 @@ export function newSale(
     layer: OWN,
     orderKind: PLAIN,
     isLate: false,
+    isUnpriced: false,
     replaces: false,
     isReplaced: false,
     page: TAIL,

@@ -6,6 +6,7 @@ import { decimalsOf } from './minor-units.js';
 import {
   clockReadingOf,
   decimalOf,
+  epochOf,
   isAbsent,
   isRecord,
   millisecondsOf,
@@ -51,6 +52,7 @@ const DIALECT: Dialect = {
       numberOf(amount) / 10 ** (typeof unit === 'number' ? unit : decimalsOf(unit)),
     decimal: decimalOf,
     localTime: (time) => clockReadingOf(millisecondsOf(time)),
+    epochMs: epochOf,
     without: (record, pattern, keepsFlags) =>
       isRecord(record)
         ? Object.fromEntries(

@@ -14,7 +14,10 @@ export const EVENT_FIELDS = [
   ...LINE_FIELDS,
 ] as const;
 
-type Field = (typeof EVENT_FIELDS)[number];
+/** Only presets map these. See event-schema.ts. */
+const PRESET_FIELDS = ['shoalPartId', 'shoalPartKind', 'shoalIsCall', 'shoalUnpriced'] as const;
+
+type Field = (typeof EVENT_FIELDS | typeof PRESET_FIELDS)[number];
 type LineField = (typeof LINE_FIELDS)[number];
 
 /** Each value is an expression. */
@@ -33,6 +36,7 @@ const WITH_MONEY = new Set<unknown>(['purchase', 'refund', 'order']);
 const TIMES = new Set<Field>(['time', 'updatedAt']);
 const CUSTOMER_IDS = new Set<Field>(['customerId', 'previousId']);
 const FIGURES = new Set<Field>(['quantity', 'amount', 'refunded']);
+const BOOLEANS = new Set<Field>(['promotion', 'historic', 'shoalIsCall', 'shoalUnpriced']);
 const FLAGS = new Map<unknown, boolean>([
   ...[true, 1, 'true', '1'].map((value) => [value, true] as const),
   ...[false, 0, 'false', '0'].map((value) => [value, false] as const),
@@ -70,7 +74,7 @@ class FieldReader {
       this.#wanted = 'a number';
       this.#convert = (value) =>
         typeof value !== 'boolean' && Number.isFinite(numberOf(value)) ? value : Number.NaN;
-    } else if (field === 'promotion' || field === 'historic')
+    } else if (BOOLEANS.has(field))
       [this.#wanted, this.#convert] = ['true or false', (value) => FLAGS.get(value) ?? Number.NaN];
     else [this.#wanted, this.#convert] = ['text or a whole number', (value) => value];
   }
@@ -118,7 +122,7 @@ export class Mapping {
 
   constructor(readonly spec: MapSpec) {
     const { lines, attributes } = spec;
-    this.#fields = readersOf(spec, EVENT_FIELDS);
+    this.#fields = readersOf(spec, [...PRESET_FIELDS, ...EVENT_FIELDS]);
     this.#lines = lines && {
       from: new Formula(lines.from as string),
       when: lines.when === undefined ? undefined : new Formula(lines.when),
@@ -163,10 +167,10 @@ export class Mapping {
   }
 
   /** A misspelt path must not make every sale worth 0. `event` has the fields before this one. */
-  #needs(field: Field, { type, time, status }: Record<string, unknown>): boolean {
+  #needs(field: Field, { type, time, status, shoalUnpriced }: Record<string, unknown>): boolean {
     if (field === 'type') return true;
     if (field === 'time') return time === undefined;
-    if (field === 'amount') return WITH_MONEY.has(type) && status !== 'cancelled';
+    if (field === 'amount') return WITH_MONEY.has(type) && status !== 'cancelled' && !shoalUnpriced;
     if (field === 'orderId') return type === 'order';
     if (field === 'customerId') return type === 'erase' || type === 'merge';
     return field === 'previousId' && type === 'merge';

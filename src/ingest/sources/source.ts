@@ -8,8 +8,9 @@ import { sourceOrigin } from '../../events/origin.js';
 import { parseEvent } from '../../events/parse-event.js';
 import type { Rates } from '../../events/rates.js';
 import { printable, quote, Refusal } from '../../events/refusal.js';
-import { CLOUD_EVENT_HEADER, isBinary, readCloudEvent } from './envelopes/cloudevents.js';
+import { isBinary, isCloudEventHeader, readCloudEvent } from './envelopes/cloudevents.js';
 import { Debezium } from './envelopes/debezium.js';
+import { Formula } from './formula.js';
 import type { MapSpec } from './mapping.js';
 import type { Message } from './message.js';
 import { PRESETS, type PresetName } from './presets/all.js';
@@ -48,9 +49,9 @@ export function rulesOf({ preset: name, when, map = {}, testOrders }: SourceSpec
   const own = when === undefined ? [] : [when];
   if (name === undefined) return [{ when: own, map }];
   const { rules, isTest } = PRESETS[name];
-  if (isTest !== undefined && !testOrders) own.push(`not (${isTest})`);
+  const live = isTest !== undefined && !testOrders ? [`not (${isTest})`] : [];
   return rules.map((rule) => ({
-    when: rule.isObligatory ? [rule.when] : [rule.when, ...own],
+    when: rule.isObligatory ? [rule.when] : [rule.when, ...(rule.skipsOwnWhen ? [] : own), ...live],
     map: overridden(rule.map, map, rule.takes),
   }));
 }
@@ -68,6 +69,7 @@ function withTotalSpread(wire: WireEvent): WireEvent {
 export class Source {
   readonly preset: Preset | undefined;
   readonly #rules: Rules;
+  readonly #orderKey: Formula | undefined;
   readonly #debezium: Debezium | undefined;
 
   constructor(
@@ -77,6 +79,7 @@ export class Source {
   ) {
     this.preset = spec.preset && PRESETS[spec.preset];
     this.#rules = new Rules(rulesOf(spec));
+    this.#orderKey = this.preset?.orderKey ? new Formula(this.preset.orderKey) : undefined;
     this.#debezium = spec.envelope === 'debezium' ? new Debezium(settings.calendar) : undefined;
   }
 
@@ -108,10 +111,19 @@ export class Source {
     return this.spec.envelope === 'cloudevents' && isBinary(message);
   }
 
+  /** The messages that a body lists, if it is a batch of the source's preset. */
+  batchIn(body: unknown): unknown[] | undefined {
+    const { batchKey, batchFields = [] } = this.preset ?? {};
+    const batch = batchKey !== undefined && isRecord(body) && body[batchKey];
+    if (!Array.isArray(batch)) return undefined;
+    const shared = Object.fromEntries(batchFields.map((name) => [name, valueAt(body, [name])]));
+    return batch.map((each) => (isRecord(each) ? { ...shared, ...each } : each));
+  }
+
   /** Whether what is made of a message can depend on this header. */
   readsHeader(name: string): boolean {
     return (
-      (this.spec.envelope === 'cloudevents' && CLOUD_EVENT_HEADER.test(name)) ||
+      (this.spec.envelope === 'cloudevents' && isCloudEventHeader(name)) ||
       this.#rules.formulas.some(({ headers }) => headers.includes(name.toLowerCase()))
     );
   }
@@ -123,8 +135,7 @@ export class Source {
 
   /** A record of a topic may hold a list of messages. */
   #eventsOfAll(message: Message): WireEvent[] {
-    const key = this.preset?.batchKey;
-    const list = (key && isRecord(message.body) && valueAt(message.body, [key])) || message.body;
+    const list = this.batchIn(message.body) ?? message.body;
     if (!Array.isArray(list) || this.isWhole(message)) return this.#eventsOf(message);
     return list.flatMap((body) => this.#eventsOf(message.with(body)));
   }
@@ -138,9 +149,12 @@ export class Source {
       this.spec.envelope === 'cloudevents'
         ? readCloudEvent(message, this.#rules)
         : this.#rules.eventsOf(message);
-    const { hasShopOrders, orderKey } = this.preset ?? {};
-    const key = orderKey === undefined ? undefined : valueAt(message.body, [orderKey]);
-    return hasShopOrders ? events.map((event) => this.#keyed(event, key)) : events;
+    if (!this.preset?.hasShopOrders) return events;
+    if (this.preset.hadOrderPerPayment)
+      for (const event of events)
+        if (event.shoalPartId != null) event.shoalFormerOrderIds = [String(event.shoalPartId)];
+    const key = this.#orderKey?.value(message.body, message);
+    return events.map((event) => this.#keyed(event, key));
   }
 
   /** An order of a platform or a database is found by its id alone, so it can move or be deleted. */

@@ -3,6 +3,7 @@ import { MS_PER_DAY } from '../../events/calendar.js';
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?$/i;
 const BASE64 = /^(?:[\w+/]{4}){0,15}(?:[\w+/]{4}|[\w+/]{3}=|[\w+/]{2}==)$/;
+const ZONED = /^\d{4}-\d\d-\d\d[T ][\d:.]{5,20}(Z|[+-]\d\d:?\d\d)$/;
 /** 1973 in seconds. From then until 5138, the size of an epoch time tells its unit. */
 const LEAST_SECONDS = 1e8;
 
@@ -40,6 +41,10 @@ export function millisecondsOf(value: unknown): number {
   if (time < LEAST_SECONDS * 1e6) return Math.floor(time);
   return Math.floor(time < LEAST_SECONDS * 1e9 ? time / 1e3 : Math.round(time / 1e3) / 1e3);
 }
+
+/** Epoch milliseconds, from an epoch number or from ISO 8601 with a zone. NaN for anything else. */
+export const epochOf = (time: unknown): number =>
+  typeof time === 'string' && ZONED.test(time) ? Date.parse(time) : millisecondsOf(time);
 
 /** ISO 8601 with no zone, which is read in the configured one. */
 export function clockReadingOf(milliseconds: number): string | number {

@@ -5,7 +5,11 @@ import { type Message, parseBody } from '../message.js';
 import type { Rules } from '../rules.js';
 import { isRecord } from '../values.js';
 
-export const CLOUD_EVENT_HEADER = /^ce[-_](.+)$/i;
+const CLOUD_EVENT_HEADER = /^ce[-_](.+)$/i;
+const STRUCTURED_TYPE = /^\s*application\/cloudevents/i;
+
+export const isCloudEventHeader = (name: string): boolean =>
+  CLOUD_EVENT_HEADER.test(name) || name.toLowerCase() === 'content-type';
 
 /** Only HTTP escapes them. */
 function attributeOf(header: string, text: string): string {
@@ -31,21 +35,21 @@ function dataOf({ data, data_base64: encoded }: Record<string, unknown>): unknow
   return body;
 }
 
-export const isBinary = (message: Message): boolean => 'specversion' in attributesIn(message);
+/** The content type decides: a structured event may repeat its attributes in headers. */
+export const isBinary = (message: Message): boolean =>
+  !STRUCTURED_TYPE.test(message.header('content-type') ?? '') &&
+  'specversion' in attributesIn(message);
 
 export function readCloudEvent(message: Message, rules: Rules): WireEvent[] {
-  const inHeaders = attributesIn(message);
-  const attributes = 'specversion' in inHeaders ? inHeaders : message.body;
+  const isInHeaders = isBinary(message);
+  const attributes = isInHeaders ? attributesIn(message) : message.body;
   if (!isRecord(attributes) || attributes.specversion === undefined)
     throw new Refusal('invalid', 'the message is no CloudEvent: it has no specversion');
   const { source, id, time } = attributes;
-  return rules.eventsOf(
-    message.with(attributes === inHeaders ? message.body : dataOf(attributes), attributes),
-    {
-      // An id is unique only within its source.
-      id: id === undefined ? undefined : `${id} ${source}`.slice(0, 256),
-      time: typeof time === 'string' ? time : undefined,
-      updatedAt: typeof time === 'string' ? time : undefined,
-    },
-  );
+  return rules.eventsOf(message.with(isInHeaders ? message.body : dataOf(attributes), attributes), {
+    // An id is unique only within its source.
+    id: id === undefined ? undefined : `${id} ${source}`.slice(0, 256),
+    time: typeof time === 'string' ? time : undefined,
+    updatedAt: typeof time === 'string' ? time : undefined,
+  });
 }

@@ -1,5 +1,4 @@
 // Debezium's change events. A change is the difference between the events of two versions of a row.
-import { LRUCache } from 'lru-cache';
 import type { Calendar } from '../../../events/calendar.js';
 import type { WireEvent } from '../../../events/event-schema.js';
 import { Refusal } from '../../../events/refusal.js';
@@ -8,6 +7,7 @@ import { type Message, parseBody } from '../message.js';
 import type { Rules } from '../rules.js';
 import { isRecord, valueAt } from '../values.js';
 import { withDecimals } from './connect-schema.js';
+import { logPositionOf } from './log-position.js';
 
 const ROW_CHANGES = new Set<unknown>(['c', 'u', 'd', 'r']);
 const FIXED = new Set<unknown>(['purchase', 'refund']);
@@ -21,9 +21,6 @@ function changeIn({ body }: Message): unknown {
 }
 
 export class Debezium {
-  /** Of recent orders, the time that their last version gave, and the one that it was given. */
-  readonly #versions = new LRUCache<string, { said: number; given: number }>({ max: 10_000 });
-
   constructor(private readonly calendar: Calendar) {}
 
   /** `keyed` marks an order as one that is found by its id alone. */
@@ -40,7 +37,8 @@ export class Debezium {
       // MongoDB's connector gives a document as text.
       message.with(typeof row === 'string' ? parseBody(Buffer.from(row)) : row, change);
     const historic = change.op === 'r' || undefined;
-    const changedAt = change.ts_ms ?? valueAt(change, ['source', 'ts_ms']) ?? message.receivedAt;
+    // The database's time, since the clocks of a connector's workers differ. Some snapshots give 0.
+    const changedAt = valueAt(change, ['source', 'ts_ms']) || change.ts_ms || message.receivedAt;
     const defaults = {
       // The mapped event is validated like any other.
       updatedAt: changedAt as WireEvent['updatedAt'],
@@ -55,24 +53,13 @@ export class Debezium {
       events.push(
         ...withdrawn(change.op === 'd' ? earlier : rowOf(change.after), change.op, rules, defaults),
       );
-    const ordered = this.#inOrder(events);
-    return [...formerOwners(before ?? [], ordered), ...ordered.map(keyed)];
-  }
-
-  /** Several changes of a row often share a time, and then the log's order must decide. */
-  #inOrder(events: WireEvent[]): WireEvent[] {
-    for (const event of events) {
-      const order = orderOf(event);
-      const { updatedAt } = event;
-      const said =
-        typeof updatedAt === 'string' ? parseIsoTime(updatedAt, this.calendar) : updatedAt;
-      if (order === undefined || typeof said !== 'number') continue;
-      const last = this.#versions.get(order);
-      const given = last && said >= last.said ? Math.max(said, last.given + 1) : said;
-      if (!last || said >= last.said) this.#versions.set(order, { said, given });
-      event.updatedAt = given;
-    }
-    return events;
+    const shoalLogPosition = logPositionOf(change.source);
+    return [
+      ...formerOwners(before ?? [], events, this.calendar),
+      ...events.map((event) =>
+        event.type === 'order' ? keyed({ ...event, shoalLogPosition }) : event,
+      ),
+    ];
   }
 }
 
@@ -112,14 +99,13 @@ function withdrawn(
 }
 
 /** An order that an earlier release stored has no record of its owner, but the old row names them. */
-function formerOwners(before: WireEvent[], after: WireEvent[]): WireEvent[] {
+function formerOwners(before: WireEvent[], after: WireEvent[], calendar: Calendar): WireEvent[] {
   return before.flatMap((old) => {
     const now = after.find((event) => old.type === 'order' && orderOf(event) === orderOf(old));
     if (!now || String(now.customerId) === String(old.customerId)) return [];
-    return cancelled({
-      ...old,
-      updatedAt: typeof now.updatedAt === 'number' ? now.updatedAt - 1 : now.updatedAt,
-    });
+    const { updatedAt } = now;
+    const time = typeof updatedAt === 'string' ? parseIsoTime(updatedAt, calendar) : updatedAt;
+    return cancelled({ ...old, updatedAt: typeof time === 'number' ? time - 1 : updatedAt });
   });
 }
 

@@ -8,6 +8,8 @@ export interface PresetRule {
   takes?: (keyof MapSpec)[];
   /** Neither the source's `when` nor the test flag keeps it out. */
   isObligatory?: boolean;
+  /** The source's `when` does not keep it out, but the test flag does. */
+  skipsOwnWhen?: boolean;
 }
 
 /** For a message that holds only the `id` of an order that has been deleted. */
@@ -29,8 +31,10 @@ export interface Preset {
   rules: PresetRule[];
   /** Whether an order's id is unique in the whole shop, and each version names its present customer. */
   hasShopOrders?: boolean;
-  /** The field that identifies an order in every message, if `orderId` does not. */
+  /** An expression for what identifies an order in every message, if `orderId` does not. */
   orderKey?: string;
+  /** Whether formats 1 and 2 stored each payment of an order under the payment's own id. */
+  hadOrderPerPayment?: boolean;
   /** Holds for a message of the vendor's test mode. */
   isTest?: string;
   /** Whether its signature covers the source's `url`. */
@@ -44,4 +48,6 @@ export interface Preset {
   isPing?(delivery: Delivery): boolean;
   /** The key under which a body lists its messages, if it has several. */
   batchKey?: string;
+  /** The fields of such a body that hold for each of its messages. */
+  batchFields?: string[];
 }

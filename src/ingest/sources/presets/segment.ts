@@ -9,14 +9,25 @@ import type { Preset, PresetRule } from './preset.js';
 const PERSONAL =
   'mail|phone|mobile|address|street|zip|postal|postcode|card|iban|passw|token|avatar|website|^(first|last|full|user|middle|display)?[ _]?name$|^(id|ip|description)$';
 
+const SAID_TIME = 'coalesce(timestamp, originalTimestamp)';
+/** How far the sender's clock is behind. */
+const SKEW = '($received - epochMs(sentAt))';
+/**
+ * The specification's `receivedAt - (sentAt - originalTimestamp)`. A call with a `receivedAt` has
+ * been corrected by Segment, and a skew of under a minute is taken for the delay of the network.
+ */
+const TIME = `coalesce(if not has(receivedAt) and abs(${SKEW}) >= 60000 then epochMs(${SAID_TIME}) + ${SKEW} else null,
+  timestamp, originalTimestamp, $received)`;
+
 const WHO: MapSpec = {
   id: 'messageId',
   customerId: 'coalesce(userId, anonymousId)',
-  time: 'coalesce(timestamp, originalTimestamp, $received)',
+  time: TIME,
 };
 const ORDER_ID = 'coalesce(properties.order_id, properties.orderId)';
 const TOTAL = `coalesce(properties.total, properties.revenue, properties.value, properties.subtotal,
   sum(properties.products, price * coalesce(quantity, 1)))`;
+const PRODUCT_ID = 'coalesce(product_id, productId, sku, id)';
 const SALE: MapSpec = {
   ...WHO,
   orderId: ORDER_ID,
@@ -24,7 +35,7 @@ const SALE: MapSpec = {
   currency: 'properties.currency',
   lines: {
     from: 'properties.products',
-    itemId: 'coalesce(product_id, productId, sku, id)',
+    itemId: PRODUCT_ID,
     category: 'category',
     quantity: 'quantity',
     amount: 'price * coalesce(quantity, 1)',
@@ -32,9 +43,22 @@ const SALE: MapSpec = {
   },
 };
 
-const tracked = (event: string): string => `type == "track" and lower(event) == "${event}"`;
+/** Matches names as Segment's destinations do: "Order Completed", "order_completed", and version 1's "Completed Order". */
+function tracked(event: string): string {
+  const [object, ...action] = event.split(' ');
+  const names = [
+    [object, ...action],
+    [...action, object],
+  ].map((words) => words.join('[ _]?'));
+  return `type == "track" and lower(event) ~= "^[ _]?(${names.join('|')})[ _]?$"`;
+}
+
 /** A refund that names only its order is of all of it. */
 const IS_FULL = `not has(${TOTAL}) and not has(properties.products)`;
+
+/** A partial refund may give only the products and their quantities. */
+const IS_UNPRICED = `has(${ORDER_ID}) and not has(${TOTAL})
+  and sum(properties.products, 1, has(${PRODUCT_ID})) > 0`;
 
 const browsing = (event: string, type: string): PresetRule => ({
   when: tracked(event),
@@ -65,6 +89,7 @@ export const segment: Preset = {
   check: (delivery, { secret }) =>
     isSame(writeKeyOf(delivery), secret) ? undefined : 'The write key is missing or wrong',
   batchKey: 'batch',
+  batchFields: ['sentAt'],
   rules: [
     merge('identify', 'anonymousId'),
     merge('alias', 'previousId'),
@@ -75,11 +100,15 @@ export const segment: Preset = {
     },
     {
       when: `${tracked('order completed')} or ${tracked('order updated')} and has(${ORDER_ID})`,
-      map: { ...SALE, type: `if has(${ORDER_ID}) then "order" else "purchase"` },
+      map: {
+        ...SALE,
+        type: `if has(${ORDER_ID}) then "order" else "purchase"`,
+        shoalIsCall: 'true',
+      },
     },
     {
       when: `${tracked('order refunded')} and not (${IS_FULL})`,
-      map: { ...SALE, type: '"refund"' },
+      map: { ...SALE, type: '"refund"', shoalUnpriced: IS_UNPRICED },
       takes: [
         'id',
         'customerId',
@@ -94,7 +123,13 @@ export const segment: Preset = {
     },
     {
       when: `${tracked('order cancelled')} or ${tracked('order refunded')} and ${IS_FULL}`,
-      map: { ...WHO, type: '"order"', orderId: ORDER_ID, status: '"cancelled"' },
+      map: {
+        ...WHO,
+        type: '"order"',
+        orderId: ORDER_ID,
+        status: '"cancelled"',
+        shoalIsCall: 'true',
+      },
       takes: ['customerId', 'time', 'historic', 'orderId'],
     },
     browsing('product viewed', 'view'),

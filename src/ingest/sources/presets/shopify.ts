@@ -6,8 +6,33 @@ const TOPIC = "'$headers.x-shopify-topic'";
 const WHOLE_ORDERS = '^orders/(create|updated|paid|cancelled|fulfilled|partially_fulfilled)$';
 
 /** Transactions are in the buyer's currency, and totals in the shop's. */
-const PAID_BACK = `coalesce(sum(refunds.transactions, amount, kind == "refund" and status == "success"), 0)
-  * (if total_price_set.presentment_money.amount > 0 then total_price / total_price_set.presentment_money.amount else 1)`;
+const TRANSFERRED = `(coalesce(sum($.refunds.transactions, amount, kind == "refund" and status == "success"), 0)
+  * (if $.total_price_set.presentment_money.amount > 0 then $.total_price / $.total_price_set.presentment_money.amount else 1))`;
+const PAID_BACK = `(if $.financial_status == "refunded" and ${TRANSFERRED} == 0 then $.total_price else ${TRANSFERRED})`;
+
+/** `total_price` and `quantity` include all that was ever on the order. These two exclude what was removed or returned. */
+const CURRENT_TOTAL = 'coalesce($.current_total_price, $.total_price)';
+const CURRENT_QUANTITY = 'coalesce(current_quantity, quantity)';
+
+const LINE_AMOUNT = 'max(0, price * quantity - coalesce(sum(discount_allocations, amount), 0))';
+const CURRENT_LINE_AMOUNT = `(if ${CURRENT_QUANTITY} < quantity then ${LINE_AMOUNT} * ${CURRENT_QUANTITY} / quantity else ${LINE_AMOUNT})`;
+/** Whether all that left the order was paid back, rather than exchanged or edited out before payment. */
+const IS_ONLY_REFUNDED = `$.total_price - ${CURRENT_TOTAL} <= ${PAID_BACK} + 0.01`;
+
+/** A gift card counts when it is spent, so it is taken out of the order that buys it. */
+const giftCards = (amount: string): string =>
+  `coalesce(sum(line_items, ${amount}, gift_card == true), 0)`;
+const GIFT_CARDS = giftCards(LINE_AMOUNT);
+const KEPT_GIFT_CARDS = giftCards(CURRENT_LINE_AMOUNT);
+const IS_ONLY_GIFT_CARDS = `${giftCards('1')} > 0 and sum(line_items, 1, gift_card != true) == 0`;
+
+const GOODS = `max(0, total_price - ${GIFT_CARDS})`;
+const REFUNDED = `min(${GOODS}, max(0, ${PAID_BACK} - (${GIFT_CARDS} - ${KEPT_GIFT_CARDS})))`;
+/**
+ * The current total, plus the refunds that have been taken from it. A refund that names no item
+ * may leave the current total as it was, and then the sum would exceed the order.
+ */
+const AMOUNT = `min(${GOODS}, max(0, ${CURRENT_TOTAL} - ${KEPT_GIFT_CARDS}) + ${REFUNDED})`;
 
 /** The topic is not signed, so it is the body that must ask for an erasure. */
 const erasure = (when: string, customerId: string, takes: PresetRule['takes']): PresetRule => ({
@@ -35,17 +60,17 @@ export const shopify: Preset = {
         orderId: 'name',
         time: 'coalesce(processed_at, created_at)',
         updatedAt: 'updated_at',
-        status:
-          'if has(cancelled_at) or financial_status in ("voided", "expired") then "cancelled" else "placed"',
-        // Not `current_total_price`, from which returns have been taken already.
-        amount: 'total_price',
-        refunded: `if financial_status == "refunded" and ${PAID_BACK} == 0 then total_price else ${PAID_BACK}`,
+        status: `if has(cancelled_at) or financial_status in ("voided", "expired") or ${IS_ONLY_GIFT_CARDS}
+          then "cancelled" else "placed"`,
+        amount: AMOUNT,
+        refunded: REFUNDED,
         currency: 'currency',
         lines: {
           from: 'line_items',
+          when: `gift_card != true and (not (current_quantity == 0) or ${IS_ONLY_REFUNDED})`,
           itemId: 'coalesce(sku, name, title)',
-          quantity: 'quantity',
-          amount: 'max(0, price * quantity - coalesce(sum(discount_allocations, amount), 0))',
+          quantity: CURRENT_QUANTITY,
+          amount: `if current_quantity < quantity and not (${IS_ONLY_REFUNDED}) then ${CURRENT_LINE_AMOUNT} else ${LINE_AMOUNT}`,
           promotion: 'sum(discount_allocations, amount) > 0 or total_discount > 0',
         },
       },

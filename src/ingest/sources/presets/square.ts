@@ -13,6 +13,7 @@ export const square: Preset = {
       : "X-Square-HmacSha256-Signature is missing or wrong, or is for another address than the source's url",
   isTest: `lower('$headers.square-environment') == "sandbox"`,
   hasShopOrders: true,
+  hadOrderPerPayment: true,
   rules: [
     {
       // A completed payment can be refunded, but never cancelled.
@@ -20,7 +21,10 @@ export const square: Preset = {
       map: {
         type: '"order"',
         customerId: `${PAYMENT}.customer_id`,
-        orderId: `${PAYMENT}.id`,
+        // Each tender of a sale is a payment. The export has the order's id as "Transaction ID".
+        orderId: `coalesce(${PAYMENT}.order_id, ${PAYMENT}.id)`,
+        shoalPartId: `${PAYMENT}.id`,
+        shoalPartKind: '"payment"',
         time: `${PAYMENT}.created_at`,
         updatedAt: `${PAYMENT}.updated_at`,
         // With the tip, as the export's "Total Collected" is.

@@ -1,5 +1,5 @@
 import { hmac, isSame } from '../signatures.js';
-import type { Preset } from './preset.js';
+import type { Preset, PresetRule } from './preset.js';
 
 /** That of Stripe's own libraries. A retry is signed anew. */
 const TOLERANCE_SECONDS = 300;
@@ -14,6 +14,27 @@ const RELEASED = `(data.object.amount - ${CAPTURED})`;
 /** Before this version of the API, what a partial capture lets go counts as refunded. */
 const REFUNDED = `data.object.amount_refunded -
   (if api_version < "2025-03-31" and data.object.amount_refunded >= ${RELEASED} then ${RELEASED} else 0)`;
+
+const CHARGE = 'coalesce(data.object.charge.id, data.object.charge)';
+const email = (path: string): string => `lower(trim(data.object.${path}))`;
+
+/** For a dispute or a refund, which names its charge but no customer. */
+const adjustment = (kind: string, when: string, amount: string): PresetRule => ({
+  when: `${when} and has(data.object.charge)`,
+  map: {
+    type: '"order"',
+    orderId: CHARGE,
+    shoalPartId: 'data.object.id',
+    shoalPartKind: `"${kind}"`,
+    time: 'coalesce(data.object.created, created)',
+    updatedAt: 'created',
+    amount,
+    currency: 'data.object.currency',
+  },
+  takes: ['currency'],
+  // The source's `when` is written for charges. An adjustment of a charge that it left out has no effect.
+  skipsOwnWhen: true,
+});
 
 export const stripe: Preset = {
   check({ body, header }, { secret, now }) {
@@ -31,13 +52,18 @@ export const stripe: Preset = {
   },
   isTest: 'livemode == false',
   hasShopOrders: true,
+  orderKey: `coalesce(${CHARGE}, data.object.id)`,
   rules: [
     {
       // `paid` is true of a mere authorisation too.
       when: `type ~= "^charge[.][a-z]+$" and data.object.status == "succeeded" and data.object.captured != false`,
       map: {
         type: '"order"',
-        customerId: 'coalesce(data.object.customer.id, data.object.customer)',
+        // By default Checkout makes no Customer.
+        customerId: `coalesce(data.object.customer.id, data.object.customer,
+          ${email('billing_details.email')}, ${email('receipt_email')})`,
+        shoalPartId: 'data.object.id',
+        shoalPartKind: '"payment"',
         orderId: 'data.object.id',
         time: 'data.object.created',
         updatedAt: 'created',
@@ -46,5 +72,16 @@ export const stripe: Preset = {
         currency: 'data.object.currency',
       },
     },
+    // A dispute that was lost can still be won later.
+    adjustment(
+      'chargeback',
+      'type ~= "^charge[.]dispute[.]" and data.object.status in ("lost", "won")',
+      `if data.object.status == "lost" then ${money('data.object.amount')} else 0`,
+    ),
+    adjustment(
+      'failed refund',
+      'type ~= "^(charge[.])?refund[.]" and data.object.status in ("failed", "canceled")',
+      money('data.object.amount'),
+    ),
   ],
 };

@@ -1,3 +1,4 @@
+import { ANONYMISED_ADDRESS } from '../../../events/placeholder-ids.js';
 import { hmac, isSame } from '../signatures.js';
 import { deletion, type Preset } from './preset.js';
 
@@ -7,6 +8,11 @@ const TOPIC = "'$headers.x-wc-webhook-topic'";
  * the same second, and on a tie a cancellation would stand.
  */
 const UNPAID = '("pending", "checkout-draft", "draft", "auto-draft")';
+
+const EMAIL = 'lower(trim(billing.email))';
+/** An anonymised order is nobody's. Anonymising also turns each digit of a phone number into 0. */
+const CUSTOMER = `if ${EMAIL} == "${ANONYMISED_ADDRESS}" then null else coalesce(${EMAIL},
+  if billing.phone ~= "[1-9]" then trim(billing.phone) else null, if customer_id > 0 then customer_id else null)`;
 
 /** The fields that end in `_gmt` name no zone. */
 const utc = (field: string): string =>
@@ -25,8 +31,7 @@ export const woocommerce: Preset = {
       when: `(if has(${TOPIC}) then ${TOPIC} ~= "^order[.](created|updated|restored)$" else has(total)) and status not in ${UNPAID}`,
       map: {
         type: '"order"',
-        customerId:
-          'coalesce(lower(trim(billing.email)), trim(billing.phone), if customer_id > 0 then customer_id else null)',
+        customerId: CUSTOMER,
         orderId: 'coalesce(number, id)',
         time: utc('date_created'),
         updatedAt: utc('date_modified'),
