@@ -18,7 +18,7 @@ export const SECRETS = {
   SHOAL_SOURCE_NAME_SECRET:
     "A source's signing secret or write key. NAME is its name in capitals, with _ for -.",
   SHOAL_AUDIENCE_NAME_SECRET:
-    "The secret that an audience's webhooks are signed with: whsec_, then a random key in base64.",
+    "The secret that an audience's webhooks are signed with: whsec_, then 24 to 64 random bytes in base64. During a rotation, two with a space between.",
   SHOAL_KAFKA_TLS_PASSPHRASE: 'The passphrase of kafka.tls.keyFile.',
   SHOAL_KAFKA_REGISTRY_PASSWORD: 'The password of kafka.registryUsername.',
 };

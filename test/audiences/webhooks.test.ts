@@ -6,10 +6,13 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { Webhook } from 'standardwebhooks';
 import { expect, onTestFinished, test } from 'vitest';
 import { Poster } from '../../src/destinations/webhook/post.js';
-import { idsOf, shoppers } from '../support/api.js';
+import { webhookSecretsOf } from '../../src/destinations/webhook/secrets.js';
+import { idsOf, NOON, shoppers } from '../support/api.js';
 import { newSecret } from '../support/receiver.js';
+import { purchase } from '../support/sales.js';
 import {
   configFile,
   launch,
@@ -23,12 +26,12 @@ import {
   until,
 } from '../support/shoal.js';
 import { configOf } from './engine.js';
-import { BIG, optionsFor, receiver } from './receivers.js';
+import { BIG, deliveryOf, optionsFor, receiver } from './receivers.js';
 
 // The other tests verify with the library that Shoal signs with, so this one uses plain HMAC.
 test.each([
-  ['padded', `whsec_${btoa('a key that has padding')}`],
-  ['unpadded', `whsec_${btoa('a key that has padding').replaceAll('=', '')}`],
+  ['padded', `whsec_${btoa('a longer key that has padding')}`],
+  ['unpadded', `whsec_${btoa('a longer key that has padding').replaceAll('=', '')}`],
 ])(
   'the signature is the HMAC-SHA-256 of id, time and body, with the secret %s',
   async (_, secret) => {
@@ -42,7 +45,7 @@ test.each([
     const posted = poster.post({ id: '0-7', customerId: 'Größe' });
     const [request, response] = await once(server, 'request');
     const { 'webhook-timestamp': seconds, 'webhook-signature': signature } = request.headers;
-    const hmac = createHmac('sha256', 'a key that has padding');
+    const hmac = createHmac('sha256', 'a longer key that has padding');
     expect(signature).toBe(
       `v1,${hmac.update(`0-7.${seconds}.${await text(request)}`).digest('base64')}`,
     );
@@ -51,6 +54,52 @@ test.each([
     expect(await posted).toBeUndefined();
   },
 );
+
+test('during a rotation, a receiver can verify with either secret', async () => {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const secrets = [newSecret(), newSecret()];
+  const poster = new Poster(`http://127.0.0.1:${server.address().port}`, secrets.join('\r\n'));
+  onTestFinished(() => {
+    poster.close();
+    server.close();
+  });
+  poster.post({ id: '1' });
+  const [request] = await once(server, 'request');
+  const body = await text(request);
+  const verify = (secret) => new Webhook(secret).verify(body, request.headers);
+  expect(secrets.map(verify)).toEqual([{ id: '1' }, { id: '1' }]);
+  expect(() => verify(newSecret())).toThrow('No matching signature');
+});
+
+test('each key must have 24 to 64 bytes', () => {
+  const check = (...lengths) => {
+    const secret = lengths.map((bytes) => `whsec_${btoa('k'.repeat(bytes))}`).join(' ');
+    return () =>
+      webhookSecretsOf({ audiences: { a: { webhook: {} } } }, () => ({ name: 'S', secret }));
+  };
+  expect(check(24, 64)).not.toThrow();
+  expect(check(23)).toThrow('S has a key of 23 bytes');
+  expect(check(32, 65)).toThrow('S has a key of 65 bytes');
+});
+
+test('a 410 disables the webhook across a restart, and a resend delivers all that it missed', async () => {
+  const own = await receiver();
+  own.answer = () => 410;
+  const options = optionsFor({ a: own });
+  let shoal;
+  for (const [i, id] of ['ann', 'bob', 'cy'].entries()) {
+    if (i === 2) await shoal.stop();
+    if (i !== 1) shoal = await serveProcess(options);
+    await shoal.post([purchase(id, NOON, 100)]);
+    await until(async () => (await deliveryOf(shoal, 'a')).givenUp === i + 1);
+  }
+  expect(own.requests).toHaveLength(1);
+  expect(shoal.logged('so it is disabled')).toHaveLength(1);
+  own.answer = () => 204;
+  await run('audiences', '--url', shoal.url, '--resend', 'a');
+  await until(() => own.taken.length === 3);
+});
 
 test('a service and a file list the same members, less the same hold-outs', async () => {
   const config = configOf({ big: { when: BIG, holdout: 0.3 } });

@@ -14,8 +14,14 @@ const noon = (day) => `2024-03-0${day}T12:00:00Z`;
 test('the page follows an audience from its entries to its lift, and counts a condition', async (context) => {
   const receiver = await new Receiver().start();
   onTestFinished(() => receiver.stop());
-  receiver.answer = ({ id }) => (id === receiver.requests[0].id ? 410 : 204);
-  const offer = { when: 'frequency >= 1', holdout: 0.5, measureDays: 2, webhook: receiver.url };
+  receiver.answer = ({ id }) => (id === receiver.requests[0].id ? 400 : 204);
+  const offer = {
+    when: 'frequency >= 1',
+    holdout: 0.5,
+    measureDays: 2,
+    webhook: receiver.url,
+    giveUpHours: 1e-6,
+  };
   const shoal = await serveProcess({
     config: { audiences: { offer, big: { when: 'monetary > 1000' } } },
     env: { SHOAL_AUDIENCE_OFFER_SECRET: receiver.secret },
@@ -29,7 +35,7 @@ test('the page follows an audience from its entries to its lift, and counts a co
 
   const treated = (await download(page, 'offer')).map((row) => row.customer_id);
   expect(treated).toHaveLength(200 - Number((await figuresOn(page))['Held out']));
-  await until(() => receiver.requests.length === treated.length);
+  await until(() => new Set(receiver.requests.map(({ id }) => id)).size === treated.length);
   receiver.answer = () => 204;
   await shoal.get('/audiences/offer/resend', { method: 'POST' });
   await shoal.post(treated.map((id, i) => purchase(id, noon(2), i % 2 ? 19 : 21)));

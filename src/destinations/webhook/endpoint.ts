@@ -13,6 +13,9 @@ const [LONGEST_WAIT_MS, LONGEST_PROBE_MS] = [600_000, 30_000];
 /** After this many failures in a row, the receiver is taken to be down. */
 const DOWN_AFTER = 12;
 
+/** Why a change was given up on. It is stored, and so keeps the endpoint disabled after a restart. */
+const GONE = 'the webhook is disabled, because it answered 410 Gone';
+
 /** Doubles with each failure, and is spread by a fifth either way so that the retries do not come as one. */
 const backOff = (failures: number, most: number): number =>
   Math.min(most, FIRST_WAIT_MS * 2 ** (failures - 1)) * (0.8 + 0.4 * Math.random());
@@ -25,6 +28,7 @@ export interface EndpointHost {
   onDelivered(customerId: string, id: string): void;
   onGivenUp(customerId: string, id: string, reason: string): void;
   onHealth(failure: string | null): void;
+  onDisabled(): void;
 }
 
 /** A customer who has changes waiting. It is in a queue, on its way, resting, or has ended with `endedId`. */
@@ -51,6 +55,8 @@ export class Endpoint {
   #pausedUntil = 0;
   #pause: NodeJS.Timeout | undefined;
   #isClosed = false;
+  /** After a 410 nothing is sent, and every change is given up on at once. */
+  #isDisabled = false;
 
   constructor(
     private readonly audience: string,
@@ -67,8 +73,18 @@ export class Endpoint {
       waiting: this.#lines.size,
       givenUp: this.givenUp.size,
       oldestSeconds: Math.round((now - oldest) / 1000),
-      failure: this.#failure,
+      failure: this.#isDisabled ? GONE : this.#failure,
     };
+  }
+
+  /** For what is in the outbox at the start. */
+  resume({ givenUp }: Waiting): void {
+    if (givenUp === GONE) this.#disable();
+  }
+
+  enable(): void {
+    this.#isDisabled = false;
+    this.#failure = null;
   }
 
   /** A commit has changed what waits for a customer. */
@@ -105,6 +121,11 @@ export class Endpoint {
       const waiting = this.#isCurrent(line) && this.host.waitingOf(line.customerId);
       if (!waiting) continue;
       const { id, change, time } = waiting.changes[0];
+      if (this.#isDisabled) {
+        line.endedId = id;
+        this.host.onGivenUp(line.customerId, id, GONE);
+        continue;
+      }
       void this.#try(line, {
         id,
         audience: this.audience,
@@ -121,6 +142,11 @@ export class Endpoint {
     this.poster.close();
   }
 
+  #disable(): void {
+    if (!this.#isDisabled) this.host.onDisabled();
+    this.#isDisabled = true;
+  }
+
   #isCurrent(line: Line): boolean {
     return this.#lines.get(line.customerId) === line;
   }
@@ -131,9 +157,10 @@ export class Endpoint {
     this.#underWay--;
     if (this.#isClosed) return;
     this.#noteHealth(failure);
+    if (failure?.isGone) this.#disable();
     // After a long stop of Shoal's own, everything is old, and one failure says nothing.
     const isOverdue = line.failures > 0 && wallNow() - line.since >= this.giveUpMs;
-    if (failure && !failure.isFinal && !isOverdue) {
+    if (failure && !this.#isDisabled && !isOverdue) {
       const again = (): void => {
         this.#queues[1].push(line);
         this.send();
@@ -141,7 +168,8 @@ export class Endpoint {
       setTimeout(again, backOff(++line.failures, LONGEST_WAIT_MS)).unref();
     } else {
       line.endedId = change.id;
-      if (failure) this.host.onGivenUp(line.customerId, change.id, failure.reason);
+      if (failure)
+        this.host.onGivenUp(line.customerId, change.id, this.#isDisabled ? GONE : failure.reason);
       else this.host.onDelivered(line.customerId, change.id);
     }
     this.send();

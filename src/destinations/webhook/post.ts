@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import type { Webhook } from 'standardwebhooks';
 import type { AudienceChange } from '../../audiences/membership.js';
 import { codeOf } from '../../base/errors.js';
-import { keyOfSecret } from './secrets.js';
+import { keysOf } from './secrets.js';
 
 const TIMEOUT_MS = 15_000;
 const LONGEST_PAUSE_MS = 3_600_000;
@@ -15,8 +15,8 @@ export interface Failure {
   reason: string;
   /** What Retry-After asked for. */
   pauseMs?: number;
-  /** The receiver answered 410 Gone, so the request is not retried. */
-  isFinal?: boolean;
+  /** The receiver answered 410 Gone, and so wants no more requests. */
+  isGone?: boolean;
 }
 
 /** Retry-After is a number of seconds, or a date. */
@@ -26,21 +26,21 @@ function pauseOf(header: string | undefined): number | undefined {
   return ms > 0 ? Math.min(LONGEST_PAUSE_MS, ms) : undefined;
 }
 
-function signerOf(secret: string): Webhook {
+function signerOf(key: Buffer): Webhook {
   // Loaded here, so that a worker thread without webhooks does not pay for it.
   const library: { Webhook: typeof Webhook } = createRequire(import.meta.url)('standardwebhooks');
   // The key is passed as bytes, because the library refuses base64 that lacks its padding.
-  return new library.Webhook(keyOfSecret(secret), { format: 'raw' });
+  return new library.Webhook(key, { format: 'raw' });
 }
 
 export class Poster {
   readonly #url: URL;
-  readonly #signer: Webhook;
+  readonly #signers: Webhook[];
   readonly #agent: Agent;
 
   constructor(url: string, secret: string) {
     this.#url = new URL(url);
-    this.#signer = signerOf(secret);
+    this.#signers = keysOf(secret).map(signerOf);
     // With a timeout set, the agent closes an idle connection before the server's Keep-Alive limit.
     const options = { keepAlive: true, timeout: TIMEOUT_MS };
     this.#agent = this.#url.protocol === 'https:' ? new SecureAgent(options) : new Agent(options);
@@ -55,14 +55,14 @@ export class Poster {
       'user-agent': 'shoal',
       'webhook-id': change.id,
       'webhook-timestamp': String(Math.floor(now.getTime() / 1000)),
-      'webhook-signature': this.#signer.sign(change.id, now, body),
+      'webhook-signature': this.#signers.map((each) => each.sign(change.id, now, body)).join(' '),
     };
     const send = this.#url.protocol === 'https:' ? requestSecurely : requestPlainly;
     return new Promise((resolve) => {
       const request = send(this.#url, { method: 'POST', headers, agent: this.#agent }, (answer) => {
         const { statusCode: status = 0 } = answer;
         const pauseMs = pauseOf(answer.headers['retry-after']);
-        const failure = { reason: `it answered ${status}`, pauseMs, isFinal: status === 410 };
+        const failure = { reason: `it answered ${status}`, pauseMs, isGone: status === 410 };
         // Only the status matters. The body is drained so that the connection can be reused.
         answer.on('error', () => undefined).resume();
         resolve(status >= 200 && status < 300 ? undefined : failure);

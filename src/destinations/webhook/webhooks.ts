@@ -64,7 +64,9 @@ export class Webhooks {
     const change = (waiting: Waiting): void => void Object.assign(waiting, { givenUp: NO_WEBHOOK });
     for (const key of await rows.keysOf(TABLES.outbox)) {
       const customerId = key.slice(ID_AT, key.lastIndexOf('/'));
-      for (const { audience, givenUp } of this.#refresh(customerId)) {
+      for (const waiting of this.#refresh(customerId)) {
+        const { audience, givenUp } = waiting;
+        this.#endpoints.get(audience)?.resume(waiting);
         if (this.#endpoints.has(audience)) continue;
         this.#kept.set(audience, (this.#kept.get(audience) ?? new Set<string>()).add(customerId));
         if (!givenUp) this.#edit({ customerId, audience, change });
@@ -131,8 +133,12 @@ export class Webhooks {
       });
   }
 
-  /** Queues the changes that were given up on. Resolves with the number of customers, once that is durable. */
+  /**
+   * Enables the webhook, and queues the changes that were given up on. Resolves with the number of
+   * customers, once that is durable.
+   */
   async resend(audience: string): Promise<number> {
+    this.#endpoints.get(audience)?.enable();
     const ids = [...(this.#endpoints.get(audience)?.givenUp ?? [])];
     const change = (waiting: Waiting): void =>
       void Object.assign(waiting, { since: wallNow(), givenUp: null });
@@ -191,6 +197,11 @@ export class Webhooks {
         }),
       onGivenUp: (customerId, id, givenUp) =>
         ifFirst(customerId, id, (waiting) => Object.assign(waiting, { givenUp })),
+      onDisabled: () =>
+        this.log.warn(
+          { audience },
+          `The webhook answered 410 Gone, so it is disabled and its changes are kept. "shoal audiences --resend ${audience}" enables it and sends them`,
+        ),
       onHealth: (failure) =>
         failure === null
           ? this.log.info({ audience }, 'The webhook takes changes again')
