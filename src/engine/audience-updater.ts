@@ -35,9 +35,9 @@ const KEPT_AFTER_REMOVAL_MS = 90 * MS_PER_DAY;
 
 /**
  * Why someone is looked at. Only `news` can make them enter an audience that is new or changed. An
- * `undo` makes nobody enter, since the corrected sales are often about to be sent.
+ * `undo` makes nobody enter, since the corrected sales are often about to be sent. Nor does an `upgrade`.
  */
-type Reason = 'news' | 'sweep' | 'undo';
+type Reason = 'news' | 'sweep' | 'undo' | 'upgrade';
 
 /** Keeps one partition's customers in the right audiences, and announces each entry and exit. */
 export class AudienceUpdater {
@@ -262,8 +262,7 @@ export class AudienceUpdater {
     const prospect = this.prospectOf(customer, turn, subject);
     let isChanged = false;
     for (const audience of audiences) {
-      const isQuiet =
-        reason === 'undo' || (reason === 'sweep' && this.#unsettled.includes(audience));
+      const isQuiet = reason === 'sweep' ? this.#unsettled.includes(audience) : reason !== 'news';
       const admits = (): boolean => this.#admits(audience, customer, isQuiet);
       if (updateMembership(audience, prospect, turn, isQuiet, admits)) isChanged = true;
     }

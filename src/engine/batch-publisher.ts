@@ -18,8 +18,11 @@ export class BatchPublisher {
     private readonly labeller: Labeller,
     private readonly outputs: Outputs,
     wallTime: number,
+    /** Whether nobody is to enter an audience, and no exit is to be announced. */
+    private readonly isSilent = false,
   ) {
     this.#turn = parts.audiences.turnAt(labeller.now, wallTime, outputs);
+    if (isSilent) this.#turn.announce = () => undefined;
   }
 
   /** Sees a stored customer before their events are folded. */
@@ -60,7 +63,7 @@ export class BatchPublisher {
     }
     publishRecords(labelled, labeller.now, models, settings, outputs);
     for (const { customer, subject } of labelled)
-      audiences.update(customer, subject, this.#turn, 'news');
+      audiences.update(customer, subject, this.#turn, this.isSilent ? 'upgrade' : 'news');
   }
 
   /** For historic events: holds the customers whom they changed. Returns how many were not held before. */

@@ -93,15 +93,27 @@ export class BatchFold {
     if (customer) onFound?.(folded, customer);
     this.#journeys.isPaged = labelsJourneys && batch.history[first] === 0;
     let erasedAt = customer ? customer.erasedAt : state.erasureTime(id);
-    const person = customer ? undefined : state.aliasOf(id);
+    const person = customer ? undefined : merges.aliasOf(id);
     for (let event = first; event !== NO_EVENT; event = next[event]) {
       const time = batch.times[event];
       const merge = batch.mergeOf(event);
       const savedAt = batch.types[event] === PROFILE ? batch.savedTimeOf(event) : undefined;
       // A table does not bring an erased customer back, but it does apply to one who has returned.
       const asOf = (folded.customer && savedAt) ?? time;
+      const joinsSpellings = merge?.step === 'claim' && merge.isUpgrade;
+      if (
+        joinsSpellings &&
+        (folded.customer || person) &&
+        merges.turnBack(event, id, merge, erasedAt)
+      )
+        continue;
       if (merge?.step === 'finish') this.#finishMerge(folded);
-      else if (erasedAt !== null && asOf <= erasedAt && merge?.step !== 'unlink') {
+      else if (
+        erasedAt !== null &&
+        asOf <= erasedAt &&
+        merge?.step !== 'unlink' &&
+        !joinsSpellings
+      ) {
         this.admission.outcomes[event] = ERASED;
         merges.keepOut(event, id, erasedAt);
       } else if (person !== undefined && merges.passOn(event, id, person)) continue;

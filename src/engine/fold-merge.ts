@@ -7,13 +7,16 @@
 //               Until then the person enters no audience, since the other id may be held out
 //   unlink      from an erased person to each of their other ids
 //
-// Every other event for an alias is passed on to the id that it stands for.
+// Every other event for an alias is passed on to the id that it stands for. An e-mail address with
+// capitals is an alias of its lower case without being stored as one. It still goes to its own partition
+// first, because formats 1 and 2 may have stored a customer or an erasure under that spelling.
 
 import type { CustomerRow } from '../customers/customer.js';
 import { type Holding, handoverOf, idsIn, salesIn } from '../customers/handover.js';
 import { carriedOn } from '../customers/sales/carried.js';
 import type { Sale } from '../customers/sales/sale.js';
 import { spread } from '../events/decimal.js';
+import { inLowerCase } from '../events/email.js';
 import { type Event, type MergeCondition, type MergeStep, newMerge } from '../events/event.js';
 import { ABSENT, ADDRESSED, type EventBatch } from '../events/event-batch.js';
 import { LIMITS } from '../events/limits.js';
@@ -94,14 +97,24 @@ export class MergeFold {
     }
   }
 
+  /** The id that an id with no customer stands for, if any. */
+  aliasOf(id: string): string | undefined {
+    const person = this.state.aliasOf(id) ?? inLowerCase(id);
+    return person === id ? undefined : person;
+  }
+
   /** For an event of an alias. Returns false if it is to be folded under this id after all. */
   passOn(event: number, id: string, person: string): boolean {
     const merge = this.batch.mergeOf(event);
     if (merge?.step === 'unlink' || (merge?.step === 'hand over' && endsCircle(merge.trail, id))) {
-      this.state.setAlias(id, null);
+      if (this.state.aliasOf(id) !== undefined) this.state.setAlias(id, null);
       return false;
     }
-    if (merge?.step === 'claim') {
+    // An alias is someone's already. A claim goes on only to another spelling of the same address.
+    if (
+      merge?.step === 'claim' &&
+      (person === merge.person || inLowerCase(person) !== inLowerCase(id))
+    ) {
       this.admission.outcomes[event] = DUPLICATE;
       this.#finish(event, merge);
     } else if (merge?.step === 'hand over')
@@ -110,12 +123,24 @@ export class MergeFold {
     return true;
   }
 
+  /**
+   * For an upgrade's claim on an id that is already a customer or an alias. If the claimant is only
+   * another spelling of that id, it is the claimant who is merged. Returns whether that is so.
+   */
+  turnBack(event: number, id: string, { person }: Step<'claim'>, erasedAt: number | null): boolean {
+    if (person === id || inLowerCase(person) !== id) return false;
+    const time = Math.max(this.batch.times[event], (erasedAt ?? -1) + 1);
+    this.steps.push(newMerge(id, time, { step: 'find', previousId: person, isUpgrade: true }));
+    this.admission.outcomes[event] = PASSED_ON;
+    return true;
+  }
+
   /** Nothing of the person changes yet, since the claim may fail. */
   find(
     event: number,
     id: string,
     person: CustomerRow | undefined,
-    { previousId, onlyIf }: Step<'find'>,
+    { previousId, onlyIf, isUpgrade }: Step<'find'>,
   ): void {
     const room = LIMITS.ids - 1 - (person?.otherIds ?? 0);
     if (previousId === id) {
@@ -128,9 +153,16 @@ export class MergeFold {
       this.admission.refuse(event, refusal);
       return;
     }
-    const isAwaited = (this.hasAudiences && !this.isLocal(previousId)) || undefined;
+    const isAwaited = (this.hasAudiences && !isUpgrade && !this.isLocal(previousId)) || undefined;
     if (isAwaited) this.state.countPendingMerge(id, 1);
-    this.#redirect(event, previousId, { step: 'claim', person: id, room, onlyIf, isAwaited });
+    this.#redirect(event, previousId, {
+      step: 'claim',
+      person: id,
+      room,
+      onlyIf,
+      isAwaited,
+      isUpgrade,
+    });
   }
 
   /** Returns whether `id` has become an alias. Its rows are then the caller's to delete. */
@@ -149,7 +181,7 @@ export class MergeFold {
     event: number,
     id: string,
     customer: CustomerRow | undefined,
-    { person, room, onlyIf }: Step<'claim'>,
+    { person, room, onlyIf, isUpgrade }: Step<'claim'>,
   ): boolean {
     if (onlyIf && !meets(customer, onlyIf, this.admission.days[event])) {
       this.admission.outcomes[event] = DUPLICATE;
@@ -160,7 +192,12 @@ export class MergeFold {
       return false;
     }
     for (const holdings of handoverOf(id, customer))
-      this.#addStep(event, person, { step: 'hand over', holdings, trail: [id] });
+      this.#addStep(event, person, {
+        step: 'hand over',
+        holdings,
+        trail: [id],
+        isUpgrade: customer && isUpgrade,
+      });
     this.state.setAlias(id, person);
     return true;
   }

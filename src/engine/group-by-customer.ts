@@ -100,13 +100,12 @@ const [MERGE, ERASE] = (['merge', 'erase'] as const).map(typeCodeOf);
  * A merge or an erasure affects several ids, so each is a run of its own. Historic and live events
  * are announced differently, so they never share a run.
  */
-export function runsOf(batch: EventBatch, hasAliases: boolean): number[][] | undefined {
+export function runsOf(batch: EventBatch): number[][] | undefined {
   const types = batch.types.subarray(0, batch.count);
   const history = batch.history.subarray(0, batch.count);
   const isMixed =
     history.includes(0) && (history.includes(HISTORIC) || history.includes(ENDS_HISTORY));
-  if (!isMixed && !types.includes(MERGE) && !(hasAliases && types.includes(ERASE)))
-    return undefined;
+  if (!isMixed && !types.includes(MERGE) && !types.includes(ERASE)) return undefined;
   const runs: number[][] = [];
   for (let event = 0, wasAlone = true; event < types.length; event++) {
     const isAlone = types[event] === MERGE || types[event] === ERASE;

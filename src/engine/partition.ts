@@ -1,7 +1,7 @@
 import type { Customer, CustomerRow } from '../customers/customer.js';
 import type { Journey } from '../customers/journeys/journey.js';
 import { journeysOf } from '../customers/journeys/journey-rows.js';
-import type { Event } from '../events/event.js';
+import type { Event, MergeStep } from '../events/event.js';
 import { ENDS_HISTORY, EventBatch } from '../events/event-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { Models } from '../models/model.js';
@@ -35,6 +35,12 @@ import { type InputKind, Watermark } from './watermark.js';
 
 /** So many go through a stage before the next begins, which keeps its code in the CPU's cache. */
 const STAGE_CUSTOMERS = 64;
+
+const ignore = (): void => undefined;
+const NO_OUTPUTS: Outputs = { tombstone: ignore, transition: ignore, expense: ignore };
+
+const isSilentStep = (merge: MergeStep | undefined): boolean =>
+  merge?.isUpgrade === true && merge.step !== 'find';
 
 export interface PartitionOptions {
   index: number;
@@ -141,13 +147,15 @@ export class Partition {
       { state, settings, imports, merges, labelsJourneys, newest },
       wallTime,
     );
-    for (const run of runsOf(batch, progress.aliases > 0) ?? [undefined]) {
+    for (const run of runsOf(batch) ?? [undefined]) {
       const isHistoric = batch.history[run?.[0] ?? 0] > 0;
       const foldEvents = (events: number[] | undefined): void =>
         this.#foldGroups(
           groupByCustomer(batch, admission.outcomes, events),
           fold,
-          publisher,
+          events && isSilentStep(batch.mergeOf(events[0]))
+            ? this.#silentPublisher(wallTime, outputs)
+            : publisher,
           isHistoric,
           wallTime,
         );
@@ -264,6 +272,13 @@ export class Partition {
     sales.added += verdicts.sales.added;
     sales.removed += verdicts.sales.removed;
     return eventsPassedOn(batch, verdicts);
+  }
+
+  /** It brings labels, records and memberships up to date, so that no later sweep has anything to announce. */
+  #silentPublisher(wallTime: number, outputs = NO_OUTPUTS): BatchPublisher {
+    const { sweptDay } = this.state.progress;
+    const labeller = new Labeller(this.settings, this.#models, this.now(wallTime), sweptDay);
+    return new BatchPublisher(this.#parts, labeller, outputs, wallTime, true);
   }
 
   #labeller(wallTime: number, outputs: Outputs | undefined): Labeller {

@@ -68,13 +68,17 @@ export interface ShopOrder {
 export type MergeCondition = 'unknown' | 'carried';
 
 /** How far a merge or an erasure has come; see engine/fold-merge.ts. A merge from outside is at `find`. */
-export type MergeStep =
+export type MergeStep = (
   | { step: 'find'; previousId: string; onlyIf?: MergeCondition }
   | { step: 'claim'; person: string; room: number; onlyIf?: MergeCondition; isAwaited?: true }
   | { step: 'hand over'; holdings: unknown[]; trail: string[] }
   | { step: 'finish' }
   | { step: 'unlink' }
-  | { step: 'forget order'; ids: number[] };
+  | { step: 'forget order'; ids: number[] }
+) & {
+  /** Whether an upgrade is joining two spellings of an e-mail address. Nothing of that is announced. */
+  isUpgrade?: true;
+};
 
 /** The time of an event that has none, such as a row of a customer table. */
 export const UNDATED = 0;

@@ -1,4 +1,5 @@
 import { Unavailable } from '../base/errors.js';
+import { inLowerCase } from '../events/email.js';
 import type { Answer, Elsewhere, Partitions, PersonQuestion } from './question.js';
 
 /** Asks about the person that an id stands for. An alias that leads nowhere is in the middle of a merge or an erasure. */
@@ -14,6 +15,8 @@ export async function findPerson<Asked extends PersonQuestion>(
       id,
     });
     if (answer === null && id !== question.id) break;
+    if (answer === null && inLowerCase(id) !== id)
+      return findPerson(partitions, { ...question, id: inLowerCase(id) });
     if (answer === null || !('mergedInto' in answer))
       return answer as Exclude<Answer<Asked>, Elsewhere> | null;
     id = answer.mergedInto;

@@ -2,7 +2,15 @@ import { expect, test } from 'vitest';
 import { TestDeployment } from '../support/kafka.js';
 import { purchase } from '../support/sales.js';
 import { start, until } from '../support/shoal.js';
-import { receipt, STREET, shopifyOrder, signed, TILL } from '../support/webhooks.js';
+import {
+  receipt,
+  STREET,
+  shopifyOrder,
+  signed,
+  squareEvent,
+  stripeEvent,
+  TILL,
+} from '../support/webhooks.js';
 
 const NOON = '2024-03-01T12:00:00Z';
 /** With no id that could hide a repeat. */
@@ -108,4 +116,43 @@ test('what a mapping cannot read, from a topic or a webhook, is resent once it i
   expect(
     (await kafka.messagesIn('events', 5)).filter(({ value }) => value.includes('only-in')),
   ).toEqual([]);
+});
+
+test('disputes, tenders and addresses in any case reach one customer across partitions', async (context) => {
+  const kafka = new TestDeployment(context, { partitions: 4 });
+  await kafka.createTopic('stripe', 3);
+  await kafka.createTopic('square', 3);
+  const sourceOf = (preset) => [preset, { preset, topic: kafka.topic(preset) }];
+  const sources = Object.fromEntries(['stripe', 'square'].map(sourceOf));
+  const shoal = await kafka.serve({ config: { sources } });
+  const numbers = [0, 1, 2, 3, 4, 5];
+  const scattered = (messages) =>
+    [...messages, ...messages].map((each, i) => asMessage(each, { partition: i % 3 }));
+  const ofStripe = numbers.flatMap((n) => [
+    stripeEvent(
+      { id: `dp_${n}`, charge: `ch_${n}`, amount: 500, status: 'lost' },
+      { type: 'charge.dispute.closed' },
+    ),
+    stripeEvent({ id: `ch_${n}`, customer: null, receipt_email: `Guest${n}@x.org` }),
+  ]);
+  const ofSquare = numbers.flatMap((n) =>
+    [`Guest${n}@X.org`, undefined].map((customer_id, tender) =>
+      squareEvent({
+        ...{ id: `p${n}.${tender}`, order_id: `o${n}`, customer_id },
+        total_money: { amount: 300, currency: 'USD' },
+      }),
+    ),
+  );
+  await kafka.sendMessages(scattered(ofStripe), 'stripe');
+  await kafka.sendMessages(scattered(ofSquare), 'square');
+  await shoal.post(numbers.map((n) => purchase(`GUEST${n}@x.org`, NOON, 1)));
+  // A charge of 20 less a dispute of 5, two tenders of 3, and a purchase of 1.
+  for (const n of numbers)
+    await until(async () => {
+      expect(await shoal.customer(`gUEST${n}@x.org`)).toMatchObject({
+        customerId: `guest${n}@x.org`,
+        features: { frequency: 3, monetary: 22 },
+      });
+      return true;
+    });
 });

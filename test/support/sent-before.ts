@@ -30,21 +30,7 @@ export async function expectNotCountedAgain(shoal) {
     cat: [1, 90],
     'Dan@Example.com': [1, 7],
   };
-  await expectStanding({
-    ...before,
-    44: [1, 29.35],
-    'Eve@Example.com': [1, 1],
-    'eve@example.com': [1, 2],
-  });
-
-  // Format 1 stored this address in two spellings, so the upgrade needs a merge to join them.
-  const merge = {
-    type: 'merge',
-    customerId: 'eve@example.com',
-    previousId: 'Eve@Example.com',
-    time: '2024-03-05',
-  };
-  await run('send', tempFile('merge.jsonl', JSON.stringify(merge)), '--url', shoal.url);
+  // Format 1 stored Eve's address in two spellings, with a sale under each.
   await expectStanding({ ...before, 44: [1, 29.35], 'eve@example.com': [2, 3] });
 
   const later = plain('7,dan@example.com,2024-03-20,a,3', 'C8,cat,2024-03-20,a,-1');

@@ -1,6 +1,7 @@
 import { Fault, UsageError } from '../../base/errors.js';
 import type { Overview } from '../../engine/overview.js';
 import type { Reasons } from '../../engine/records.js';
+import { inLowerCase } from '../../events/email.js';
 import { printable, quote } from '../../events/refusal.js';
 import { analyseFolded } from '../analyse-files.js';
 import { clientOf } from '../destination.js';
@@ -23,11 +24,12 @@ interface Segmented {
 
 async function fromFiles(files: string[], flags: ExplainFlags): Promise<Segmented> {
   const config = { ...(await configFrom(flags)), expense: false as const, audiences: {} };
+  const asked = flags.customer && inLowerCase(flags.customer);
   const { overview, reasons } = await withFiles(
     files,
     flags,
     { config, classifiers: false },
-    (run, folded) => analyseFolded(run, folded, config, { asked: flags.customer }),
+    (run, folded) => analyseFolded(run, folded, config, { asked }),
   );
   return { overview: async () => overview, reasons: async () => reasons };
 }

@@ -1,3 +1,4 @@
+import { inLowerCase } from '../../events/email.js';
 import type { StoredLetter } from './letter-format.js';
 
 /** A `customerId` or `previousId` and its value, in text that may be cut short or not be JSON at all. */
@@ -23,5 +24,6 @@ export function customersOfLetter({ value, source, metadata }: StoredLetter): st
     ids.add(written).add(id);
     if (source) ids.add(id.toLowerCase());
   }
+  for (const id of [...ids]) ids.add(inLowerCase(id));
   return [...ids];
 }

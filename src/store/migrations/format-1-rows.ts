@@ -136,5 +136,5 @@ export function readOldProgress({ bytes, position }: ByteReader): object {
   const { basis, now: clock, idsPurgedAt: _, ...rest } = progressType.decode(bytes, position).value;
   const now = clock >= FIRST_REAL_TIME ? clock : null;
   const times = { now, newest: now, oldest: 0, upgradedUpTo: now };
-  return { ...rest, ...times, foldSettings: basis, spelledUpTo: 0 };
+  return { ...rest, ...times, foldSettings: basis };
 }

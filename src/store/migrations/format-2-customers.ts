@@ -32,6 +32,7 @@ export function upgradeProgress(old: Partial<Progress>): Partial<Progress> {
     watermark: old.now ?? null,
     carriedUpTo: old.newest ?? null,
     countedUpTo: 0,
+    spelledUpTo: 0,
   };
 }
 

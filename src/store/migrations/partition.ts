@@ -1,18 +1,18 @@
 // Opens a partition's state, whichever release stored it.
 import type { Log } from '../../base/log.js';
 import { RowKey } from '../../customers/row-key.js';
-import { eventsPassedOn } from '../../engine/admission.js';
 import type { Partition } from '../../engine/partition.js';
 import { PartitionState, STATE_PREFIXES } from '../../engine/partition-state.js';
 import { PROGRESS_KEY } from '../../engine/progress.js';
 import { rebuildSlice, shortfallsOf } from '../../engine/rebuild.js';
 import type { Event } from '../../events/event.js';
+import { EventBatch } from '../../events/event-batch.js';
 import type { Settings } from '../../models/definitions/settings.js';
 import type { Disk } from '../disk.js';
 import { putJson } from '../json-rows.js';
 import { FORMAT } from '../record-format.js';
 import type { RowStore } from '../row-store.js';
-import { nextAddressMerges } from './format-1-addresses.js';
+import { nextAddressMerges } from './addresses.js';
 import { hasFormat1Rows, upgradeCustomers } from './format-1-customers.js';
 import { OLD_PROGRESS_KEY, readOldProgress } from './format-1-rows.js';
 import { convertNextCustomers, countNextBuyers, upgradeProgress } from './format-2-customers.js';
@@ -29,8 +29,10 @@ export interface UpgradeHost {
   disk: Disk;
   /** Writes every committed row to `disk`, in a runtime where the disk can be behind. */
   flush?(): Promise<void>;
-  /** Commits the changed rows, together with merge steps for other partitions. */
+  /** Commits the changed rows, together with any steps that are to be forwarded. */
   commit(steps: Event[]): Promise<unknown>;
+  /** Whether the steps of merges are to be forwarded, so that their records are published when they are taken. */
+  forwardsSteps?: boolean;
   log: Log;
 }
 
@@ -71,6 +73,13 @@ export async function upgradePartition(partition: Partition, host: UpgradeHost):
     }
     for (const shortfall of shortfallsOf(rebuild, partition)) host.log.warn({}, shortfall);
   }
-  for (let merges = await nextAddressMerges(state); merges; merges = await nextAddressMerges(state))
-    await host.commit(eventsPassedOn(merges, partition.apply(merges, Date.now())));
+  for (
+    let merges = await nextAddressMerges(state);
+    merges;
+    merges = await nextAddressMerges(state)
+  ) {
+    if (!host.forwardsSteps && merges.length > 0)
+      partition.apply(EventBatch.of(merges), Date.now());
+    await host.commit(host.forwardsSteps ? merges : []);
+  }
 }

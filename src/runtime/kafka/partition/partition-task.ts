@@ -83,6 +83,7 @@ export class PartitionTask implements Backend {
     await upgradePartition(this.#partition, {
       disk: replica.disk,
       flush: () => replica.flush(),
+      forwardsSteps: true,
       commit: async (steps) => {
         this.#transaction.open();
         for (const step of steps) this.#transaction.passOn(step);
