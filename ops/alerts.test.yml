@@ -112,6 +112,47 @@ tests:
           - exp_labels: { source: a, severity: warning }
             exp_annotations: { summary: Every request to the source a is denied. }
 
+  - name: a source that is ignored or anonymous, but not a quiet one or one with many guests
+    interval: 1m
+    input_series:
+      - { series: 'shoal_source_messages_total{source="ignored", outcome="taken"}', values: 0+1x30 }
+      - {
+          series: 'shoal_source_messages_total{source="ignored", outcome="ignored"}',
+          values: 0+99x30,
+        }
+      - { series: 'shoal_source_anonymous_total{source="ignored"}', values: 0x30 }
+      - {
+          series: 'shoal_source_messages_total{source="anonymous", outcome="taken"}',
+          values: 0+9x30,
+        }
+      - {
+          series: 'shoal_source_messages_total{source="anonymous", outcome="ignored"}',
+          values: 0+1x30,
+        }
+      - { series: 'shoal_source_anonymous_total{source="anonymous"}', values: 0+9x30 }
+      - { series: 'shoal_source_messages_total{source="guests", outcome="taken"}', values: 0+9x30 }
+      - {
+          series: 'shoal_source_messages_total{source="guests", outcome="ignored"}',
+          values: 0+1x30,
+        }
+      - { series: 'shoal_source_anonymous_total{source="guests"}', values: 0+8x30 }
+      - { series: 'shoal_source_messages_total{source="quiet", outcome="taken"}', values: 0x30 }
+      - {
+          series: 'shoal_source_messages_total{source="quiet", outcome="ignored"}',
+          values: 0x5 9x25,
+        }
+      - { series: 'shoal_source_anonymous_total{source="quiet"}', values: 0x30 }
+    alert_rule_test:
+      - alertname: ShoalSourceUnused
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: { source: ignored, severity: warning }
+            exp_annotations:
+              summary: Nearly all messages of the source ignored are ignored or anonymous.
+          - exp_labels: { source: anonymous, severity: warning }
+            exp_annotations:
+              summary: Nearly all messages of the source anonymous are ignored or anonymous.
+
   - name: a partition that is not swept, but not an empty shop
     interval: 5m
     input_series:

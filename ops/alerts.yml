@@ -62,6 +62,20 @@ groups:
         annotations:
           summary: "Every request to the source {{ $labels.source }} is denied."
 
+      - alert: ShoalSourceUnused
+        # Messages that are refused have an alert of their own.
+        expr: |
+          (
+            sum by (job, source) (increase(shoal_source_messages_total{outcome="ignored"}[6h]))
+            + sum by (job, source) (increase(shoal_source_anonymous_total[6h]))
+          ) / (
+            sum by (job, source) (increase(shoal_source_messages_total{outcome!="refused"}[6h])) >= 20
+          ) >= 0.95
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "Nearly all messages of the source {{ $labels.source }} are ignored or anonymous."
+
       - alert: ShoalSweepStale
         # A sweep is due at least once a day, and a day may have 25 hours.
         expr: |

@@ -12,6 +12,7 @@ import { serverTokens } from '../http/tokens.js';
 import { Metrics } from '../metrics/metrics.js';
 import type { Peering } from '../runtime/kafka/kafka-service.js';
 import type { Context, Service } from '../runtime/service.js';
+import { SourceWatch } from '../runtime/source-watch.js';
 
 async function startService(context: Context, peering: Peering): Promise<Service> {
   const { brokers, registry } = context.config.kafka;
@@ -60,6 +61,8 @@ export async function runService(
   // Each thread compiles the whole engine. With less inlining that takes a quarter less CPU, and the code is as fast.
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=250');
   const metrics = new Metrics(config.data).withProcessMetrics();
+  const watch = new SourceWatch(config, log);
+  metrics.sources.onCounted = (source, counts) => watch.add(source, counts);
   const context = { config, settings: toSettings(config), metrics, log, webhookSecrets };
   let advertise: (url: string) => void = () => undefined;
   const url = new Promise<string>((resolve) => {

@@ -69,10 +69,11 @@ export class CommitCounts {
     under(this.refusals, code).count++;
   }
 
-  addMessages(source: string, { taken, ignored, refused }: SourceCounts): void {
+  addMessages(source: string, { taken, anonymous, ignored, refused }: SourceCounts): void {
     const counts = this.sources.get(source) ?? noMessages();
     this.sources.set(source, counts);
     counts.taken += taken;
+    counts.anonymous += anonymous;
     counts.ignored += ignored;
     counts.refused += refused;
   }

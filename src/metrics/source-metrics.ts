@@ -4,19 +4,31 @@ import type { Instruments } from './instruments.js';
 /** What became of one source's messages. */
 export interface SourceCounts {
   taken: number;
+  /** Those of `taken` that name no customer. */
+  anonymous: number;
   ignored: number;
   refused: number;
 }
 
-export const noMessages = (): SourceCounts => ({ taken: 0, ignored: 0, refused: 0 });
+export const noMessages = (): SourceCounts => ({ taken: 0, anonymous: 0, ignored: 0, refused: 0 });
+
+const OUTCOMES = ['taken', 'ignored', 'refused'] as const;
 
 export class SourceMetrics {
+  /** Is shown each source's counts as they are committed. */
+  onCounted: ((source: string, counts: SourceCounts) => void) | undefined;
+  readonly #anonymous: Counter;
   readonly #messages: Counter;
   readonly #denied: Counter;
   readonly #lastSeen: Gauge;
 
   constructor(make: Instruments) {
     this.#messages = make.counter('source_messages', "A source's messages", ['source', 'outcome']);
+    this.#anonymous = make.counter(
+      'source_anonymous',
+      "A source's taken messages that name no customer",
+      ['source'],
+    );
     this.#denied = make.counter('source_denied', 'Requests with a bad signature', ['source']);
     this.#lastSeen = make.gauge(
       'source_last_seen_timestamp_seconds',
@@ -27,13 +39,15 @@ export class SourceMetrics {
 
   /** Prometheus sees no increase in a counter's first sample, and would miss what it holds. */
   declare(source: string): void {
-    for (const outcome in noMessages()) this.#messages.labels(source, outcome).inc(0);
+    for (const outcome of OUTCOMES) this.#messages.labels(source, outcome).inc(0);
+    this.#anonymous.labels(source).inc(0);
     this.#denied.labels(source).inc(0);
   }
 
   count(source: string, counts: SourceCounts): void {
-    for (const [outcome, count] of Object.entries(counts))
-      this.#messages.labels(source, outcome).inc(count);
+    for (const outcome of OUTCOMES) this.#messages.labels(source, outcome).inc(counts[outcome]);
+    this.#anonymous.labels(source).inc(counts.anonymous);
+    this.onCounted?.(source, counts);
     this.#lastSeen.labels(source).set(Date.now() / 1000);
   }
 

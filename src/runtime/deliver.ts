@@ -5,7 +5,7 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import { wallNow } from '../base/wall-clock.js';
 import { Refusal } from '../events/refusal.js';
 import { Message, type MessageHeaders } from '../ingest/sources/message.js';
-import type { Source } from '../ingest/sources/source.js';
+import { isAnonymous, type Source } from '../ingest/sources/source.js';
 import { noMessages } from '../metrics/source-metrics.js';
 import { encodeHeaders, type Refused } from './dead-letter.js';
 import type { Context, Service } from './service.js';
@@ -56,6 +56,7 @@ export async function deliver(
   const outcomes: Outcome[] = [];
   const events: { value: Buffer; part: number }[] = [];
   const letters: Refused[] = [];
+  const anonymous: number[] = [];
   for (const [index, part] of parts.entries()) {
     const mapped = source.read(new Message(part.body, receivedAt, headers), wallNow(), id);
     if (mapped instanceof Refusal) {
@@ -66,6 +67,7 @@ export async function deliver(
       outcomes.push(forbidsErasure);
     } else {
       outcomes.push(mapped.length > 0 ? 'taken' : 'ignored');
+      if (isAnonymous(mapped)) anonymous.push(index);
       for (const { wire } of mapped)
         events.push({ value: Buffer.from(JSON.stringify(wire)), part: index });
     }
@@ -80,6 +82,7 @@ export async function deliver(
     for (const [i, refusal] of refusals.entries()) if (refusal) outcomes[events[i].part] = refusal;
   }
   const counts = noMessages();
+  counts.anonymous = anonymous.filter((index) => outcomes[index] === 'taken').length;
   for (const outcome of outcomes) counts[outcome instanceof Refusal ? 'refused' : outcome]++;
   metrics.sources.count(source.name, counts);
   return outcomes;

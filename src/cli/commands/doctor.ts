@@ -11,6 +11,7 @@ import { isLoopback } from '../../http/access.js';
 import { sourceSecrets } from '../../http/source-access.js';
 import { serverTokens } from '../../http/tokens.js';
 import { type Finding, fail, ok, warn } from '../../runtime/finding.js';
+import { sourceWarnings } from '../../runtime/source-watch.js';
 import { checkState, readEmbeddedState } from '../../runtime/state-checkup.js';
 import { DataFolder } from '../../store/data-folder.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
@@ -47,6 +48,7 @@ function* checkSources(config: Config): Iterable<Finding> {
     if (topic && !config.kafka.brokers)
       yield warn('sources', `${topic} is not read without --brokers.`);
   }
+  for (const { text } of sourceWarnings(config)) yield warn('sources', text);
 }
 
 function* checkWebhooks(config: Config): Iterable<Finding> {

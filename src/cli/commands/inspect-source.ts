@@ -7,7 +7,7 @@ import { toSettings } from '../../config/to-settings.js';
 import { printable, Refusal } from '../../events/refusal.js';
 import { partsOf } from '../../http/source-parts.js';
 import { Message } from '../../ingest/sources/message.js';
-import { type Mapped, Source } from '../../ingest/sources/source.js';
+import { isAnonymous, type Mapped, Source } from '../../ingest/sources/source.js';
 import { noMessages } from '../../metrics/source-metrics.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { count } from '../table.js';
@@ -51,7 +51,6 @@ export async function inspectSource(
   }
   const source = new Source(name, config.sources[name], toSettings(config));
   const counts = noMessages();
-  let anonymous = 0;
   for (const file of files) {
     const parts = partsOf(source, await bytesOf(file), {});
     if (parts.length === 0) throw new Fault(`${file} holds no message.`);
@@ -63,11 +62,11 @@ export async function inspectSource(
         continue;
       }
       counts[mapped.length > 0 ? 'taken' : 'ignored']++;
-      if (mapped.some(({ event }) => event.customerId === undefined)) anonymous++;
+      if (isAnonymous(mapped)) counts.anonymous++;
       for (const each of mapped) console.log(lineOf(each));
     }
   }
-  const { taken, ignored, refused } = counts;
+  const { taken, anonymous, ignored, refused } = counts;
   const summary = `${count(taken)} taken${anonymous > 0 ? ` (${count(anonymous)} with no customer)` : ''}, ${count(ignored)} ignored, ${count(refused)} refused.`;
   if (refused > 0) throw new Fault(summary);
   console.error(summary);

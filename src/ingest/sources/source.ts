@@ -37,6 +37,16 @@ export interface Mapped {
   wire: WireEvent;
 }
 
+/** Whether a message's events name no customer. A deletion and a dispute never do, and need none. */
+export const isAnonymous = (mapped: readonly Mapped[]): boolean =>
+  mapped.length > 0 &&
+  mapped.every(
+    ({ event: { customerId, orderKey, order, shopOrder } }) =>
+      customerId === undefined &&
+      !(orderKey && order?.isCancelled) &&
+      (shopOrder?.part?.kind ?? 'payment') === 'payment',
+  );
+
 function overridden(map: MapSpec, own: MapSpec, takes: string[] | undefined): MapSpec {
   const taken: MapSpec = Object.fromEntries(
     Object.entries(own).filter(([field]) => takes?.includes(field) ?? true),

@@ -5,7 +5,12 @@ import { Refusal } from '../../../events/refusal.js';
 import { type BatchDecoder, Decoder } from '../../../ingest/records/decoder.js';
 import type { SchemaId } from '../../../ingest/records/registry.js';
 import { Message } from '../../../ingest/sources/message.js';
-import { refuseUnknownSource, type Source, sourcesOf } from '../../../ingest/sources/source.js';
+import {
+  isAnonymous,
+  refuseUnknownSource,
+  type Source,
+  sourcesOf,
+} from '../../../ingest/sources/source.js';
 import type { FetchedMessage } from '../../../kafka/message.js';
 import { type Input, markOn, type SourceMark, withMark } from '../relay-messages.js';
 import type { InputBatch } from './input-batch.js';
@@ -109,6 +114,7 @@ export class MessageReader {
     for (const { event, wire } of mapped)
       into.add(event, { message: new MappedMessage(wire), topic, partition, offset });
     into.count(source.name, mapped.length > 0 ? 'taken' : 'ignored');
+    if (isAnonymous(mapped)) into.count(source.name, 'anonymous');
   }
 
   #prepare(topic: string, messages: Input['message'][]): Promise<BatchDecoder> {
