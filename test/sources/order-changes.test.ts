@@ -203,6 +203,8 @@ describe('square', () => {
       await engine.send(mapper(SQUARE)(message));
       expect(engine.record('SQ1').features).toMatchObject(wanted);
     }
+    const { sales } = salesPageOf(engine.customer('SQ1'), 10);
+    expect(sales.filter(({ status }) => status === 'placed')).toMatchObject([{ orderId: 'ord1' }]);
   });
 });
 

@@ -50,6 +50,15 @@ describe('shopify', () => {
     [{ test: true }, null],
   ])('an order with %j', (more, wanted) => expectEvent(read(shopifyOrder(more)), wanted));
 
+  test('a total that is missing or no number is named in the reason', () => {
+    const reasonOf = (total_price) =>
+      read(shopifyOrder({ total_price }), { 'x-shopify-topic': 'orders/paid' });
+    expect([reasonOf('9,50'), reasonOf(undefined)]).toEqual([
+      'source s: amount: total_price gives "9,50", which is not a number',
+      'source s: amount: the message has no total_price',
+    ]);
+  });
+
   test('an id beyond 2^53 keeps its digits', () => {
     const order = JSON.stringify(shopifyOrder({ email: null, customer: { id: 7 } }));
     expect(read(order.replace('"id":7', '"id":9007199254740993'))[0].customerId).toBe(

@@ -54,9 +54,12 @@ export const isSameContent = (
  * version's contents, and so takes its place.
  */
 export function keepFirstDate(next: Sale, held: readonly Sale[]): void {
-  const whole = held.filter(isVersion).find(({ version }) => !version.isPartial);
-  if (!whole || !next.version?.isCall) return;
-  const { time, day, version, lines, refunded, attributes } = whole;
+  if (!next.version?.isCall) return;
+  const versions = held.filter(isVersion).filter(sellsSomething);
+  if (versions.length === 0) return;
+  const [{ time, day, version, lines, refunded, attributes }] = versions.sort(
+    (a, b) => a.time - b.time,
+  );
   if (time <= next.time) Object.assign(next, { time, day });
   else if (version.isCall && !supersedes(next.version, version)) {
     const later = { ...version, updatedAt: version.updatedAt + 1 };

@@ -22,6 +22,8 @@ const SUM = /(?<![\w.$])sum\s*\(/;
 const LONE_PATH = /^\s*[a-zA-Z$_][\w.$]*\s*$/;
 const LONE_QUOTED_PATH = /^\s*'[^']*'\s*$/;
 
+const BRIEF_LENGTH = 200;
+
 const patterns = new Map<unknown, RegExp>();
 
 /** A pattern may come from a message, so not all of them are kept. */
@@ -167,6 +169,11 @@ export class Formula {
     } else this.#read = (LONE_PATH.test(text) && readers.get(text.trim())) || evaluate;
   }
 
+  /** For an error message: the text, or if that is long, the first path that it reads. */
+  get brief(): string {
+    return this.text.length > BRIEF_LENGTH ? (this.paths[0] ?? this.text) : this.text;
+  }
+
   /** Undefined if it has none. An Error if it could not be worked out. */
   value(item: unknown, message: Message): unknown {
     const value = this.#read(item, message);
@@ -194,6 +201,8 @@ export class Formula {
 
   /** The paths that lead to nothing. */
   absentPaths(item: unknown, message: Message): string[] {
-    return this.paths.filter((path) => isAbsent(pathReader(path)(item, message)));
+    const absent = this.paths.filter((path) => isAbsent(pathReader(path)(item, message)));
+    // Of a long formula, most paths are optional.
+    return absent.includes(this.brief) ? [this.brief] : absent;
   }
 }

@@ -88,7 +88,7 @@ class FieldReader {
     // Without what it reads, a field is absent. With it, a lack of any value is a mistake.
     if (absent.length > 0 && !isNeeded) return undefined;
     const at = place?.() ?? '';
-    const where = `${at && `in ${at}, `}${this.formula.text}`;
+    const where = `${at && `in ${at}, `}${this.formula.brief}`;
     let problem = `${where} gives ${shown(given)}, which is not ${this.#wanted}`;
     if (FIGURES.has(this.field) && typeof given === 'string' && given.endsWith('='))
       problem += '. If it is a decimal in base64, read it by decimal(PATH, SCALE)';
@@ -164,6 +164,10 @@ export class Mapping {
     } catch {
       return undefined;
     }
+  }
+
+  textOf(field: string): string | undefined {
+    return this.#fields.find((each) => each.field === field)?.formula.brief;
   }
 
   /** A misspelt path must not make every sale worth 0. `event` has the fields before this one. */

@@ -51,8 +51,7 @@ export class Rules {
 
   /** How a field is mapped, for an error's sake. */
   textOf(field: string): string | undefined {
-    const texts = new Set(this.#rules.map(({ mapping }) => Reflect.get(mapping.spec, field)));
-    const [text] = texts;
-    return texts.size === 1 && typeof text === 'string' ? text : undefined;
+    const texts = new Set(this.#rules.map(({ mapping }) => mapping.textOf(field)));
+    return texts.size === 1 ? [...texts][0] : undefined;
   }
 }

@@ -62,7 +62,8 @@ export const shopify: Preset = {
         updatedAt: 'updated_at',
         status: `if has(cancelled_at) or financial_status in ("voided", "expired") or ${IS_ONLY_GIFT_CARDS}
           then "cancelled" else "placed"`,
-        amount: AMOUNT,
+        // A total that is no number is passed on as it is, so that the dead letter shows it.
+        amount: `if total_price >= 0 then ${AMOUNT} else total_price`,
         refunded: REFUNDED,
         currency: 'currency',
         lines: {
