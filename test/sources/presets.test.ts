@@ -50,6 +50,15 @@ describe('shopify', () => {
     [{ test: true }, null],
   ])('an order with %j', (more, wanted) => expectEvent(read(shopifyOrder(more)), wanted));
 
+  test('a total that is missing or no number is named in the reason', () => {
+    const reasonOf = (total_price) =>
+      read(shopifyOrder({ total_price }), { 'x-shopify-topic': 'orders/paid' });
+    expect([reasonOf('9,50'), reasonOf(undefined)]).toEqual([
+      'source s: amount: total_price gives "9,50", which is not a number',
+      'source s: amount: the message has no total_price',
+    ]);
+  });
+
   test('an id beyond 2^53 keeps its digits', () => {
     const order = JSON.stringify(shopifyOrder({ email: null, customer: { id: 7 } }));
     expect(read(order.replace('"id":7', '"id":9007199254740993'))[0].customerId).toBe(
@@ -145,7 +154,7 @@ test.each([
 );
 
 test.each([
-  [{}, {}, { customerId: 'SQ1', orderId: 'pay1', time: TEN, amount: 11.5, refunded: 0 }],
+  [{}, {}, { customerId: 'SQ1', orderId: 'ord1', time: TEN, amount: 11.5, refunded: 0 }],
   [{ refunded_money: { amount: 150, currency: 'GBP' } }, {}, { refunded: 1.5 }],
   [{ total_money: { amount: 900, currency: 'JPY' } }, {}, { amount: 900, currency: 'JPY' }],
   ...['APPROVED', 'PENDING', 'FAILED', 'CANCELED'].map((status) => [{ status }, {}, null]),
@@ -181,9 +190,7 @@ describe('segment', () => {
   test('an order or a refund whose money cannot be told is refused', () => {
     const track = (event, properties) => read(call({ type: 'track', event, properties }));
     expect(track('Order Completed', { order_id: 9 })).toContain('has no properties.total');
-    expect(track('Order Refunded', { order_id: 9, products: [{ product_id: 'tea' }] })).toContain(
-      'amount',
-    );
+    expect(track('Order Refunded', { products: [{ product_id: 'tea' }] })).toContain('amount');
   });
 
   test('identify gives a merge and a profile, without what says who or where someone is', () => {

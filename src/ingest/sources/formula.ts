@@ -6,6 +6,7 @@ import { decimalsOf } from './minor-units.js';
 import {
   clockReadingOf,
   decimalOf,
+  epochOf,
   isAbsent,
   isRecord,
   millisecondsOf,
@@ -20,6 +21,8 @@ const TEXTS = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'/g;
 const SUM = /(?<![\w.$])sum\s*\(/;
 const LONE_PATH = /^\s*[a-zA-Z$_][\w.$]*\s*$/;
 const LONE_QUOTED_PATH = /^\s*'[^']*'\s*$/;
+
+const BRIEF_LENGTH = 200;
 
 const patterns = new Map<unknown, RegExp>();
 
@@ -51,6 +54,7 @@ const DIALECT: Dialect = {
       numberOf(amount) / 10 ** (typeof unit === 'number' ? unit : decimalsOf(unit)),
     decimal: decimalOf,
     localTime: (time) => clockReadingOf(millisecondsOf(time)),
+    epochMs: epochOf,
     without: (record, pattern, keepsFlags) =>
       isRecord(record)
         ? Object.fromEntries(
@@ -165,6 +169,11 @@ export class Formula {
     } else this.#read = (LONE_PATH.test(text) && readers.get(text.trim())) || evaluate;
   }
 
+  /** For an error message: the text, or if that is long, the first path that it reads. */
+  get brief(): string {
+    return this.text.length > BRIEF_LENGTH ? (this.paths[0] ?? this.text) : this.text;
+  }
+
   /** Undefined if it has none. An Error if it could not be worked out. */
   value(item: unknown, message: Message): unknown {
     const value = this.#read(item, message);
@@ -192,6 +201,8 @@ export class Formula {
 
   /** The paths that lead to nothing. */
   absentPaths(item: unknown, message: Message): string[] {
-    return this.paths.filter((path) => isAbsent(pathReader(path)(item, message)));
+    const absent = this.paths.filter((path) => isAbsent(pathReader(path)(item, message)));
+    // Of a long formula, most paths are optional.
+    return absent.includes(this.brief) ? [this.brief] : absent;
   }
 }
