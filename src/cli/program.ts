@@ -1,8 +1,10 @@
 // Each command's module is loaded only when it runs, so that --help is quick.
+
 import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { addBacktestCommand } from './commands/backtest-command.js';
 import { addQueryCommands } from './commands/query-commands.js';
+import { addRecommendCommand } from './commands/recommend-command.js';
 import { addInspectCommand, withInputFiles } from './input-options.js';
 
 function toNumber(text: string): number {
@@ -138,6 +140,7 @@ export function program(): Command {
   addQueryCommands(shoal);
   addInspectCommand(shoal);
   addBacktestCommand(shoal);
+  addRecommendCommand(shoal);
 
   shoal
     .command('dead-letters')

@@ -1,6 +1,7 @@
 import type { ExpenseSummary, Overview, SegmentationSummary } from '../engine/overview.js';
 import { printable } from '../events/refusal.js';
 import type { Findings } from '../models/fit-once.js';
+import { formatSignatures } from './signature-text.js';
 
 /** With more features than this, a row has the segment's description in place of its means. */
 const MAX_MEANS = 7;
@@ -45,6 +46,7 @@ function formatSegmentation(name: string, summary: SegmentationSummary & Finding
     );
     lines[0] += `\nHeld-out accuracy: ${scores.join(', ')}`;
   }
+  lines[0] = [lines[0], ...formatSignatures(segments)].join('\n');
   if (!candidates) return lines;
   const tried = candidates.map((each) => [
     String(each.k),

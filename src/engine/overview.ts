@@ -8,9 +8,15 @@ import {
   isPinned,
   type Models,
   type Proposal,
+  SIGNATURES,
 } from '../models/model.js';
+import {
+  type Signature,
+  type SignatureModel,
+  signatureIn,
+} from '../products/signatures/signature-model.js';
 import { centresOf, positionsOf } from '../segments/clusters.js';
-import { type Profiles, profilesOf } from '../segments/profile.js';
+import { type Profiles, profilesOf, type SegmentProfile } from '../segments/profile.js';
 import type { ShortRule } from '../segments/short-rules.js';
 import type { Tally } from '../segments/tally.js';
 import type { Gap } from './gap-hold.js';
@@ -21,6 +27,8 @@ export type ProposalSummary = Omit<Proposal, 'clusters'>;
 
 /** The three measures are null for rules, which have no centres. */
 export interface SegmentationSummary extends Profiles {
+  /** A segment has a signature where its members' sales name items or categories. */
+  segments: (SegmentProfile & { signature?: Signature })[];
   k: number;
   inertia: number | null;
   silhouette: number | null;
@@ -80,17 +88,23 @@ function byName<Value>(names: readonly string[], values: readonly Value[]): Reco
 export function summarise(
   { segmentation, assigner, clusters }: ActiveSegmentation,
   tallies: readonly Tally[],
+  signatures?: SignatureModel | null,
 ): SegmentationSummary {
   const weights = assigner.segments.map(() => 1);
   const gaps =
     clusters &&
     positionsOf(clusters, { centres: centresOf(clusters), weights }).map(({ scaled }) => scaled);
+  const { population, segments } = profilesOf(assigner, tallies, membersOf(segmentation), gaps);
   return {
     k: assigner.segments.length,
     inertia: clusters ? tallies.reduce((sum, { inertia }) => sum + inertia, 0) : null,
     silhouette: clusters?.silhouette ?? null,
     squaredSilhouette: clusters?.squaredSilhouette ?? null,
-    ...profilesOf(assigner, tallies, membersOf(segmentation), gaps),
+    population,
+    segments: segments.map((segment) => {
+      const signature = signatureIn(signatures, segmentation.name, segment.name);
+      return signature ? { ...segment, signature } : segment;
+    }),
     components: clusters?.axes?.map((axis, i) => ({
       explained: clusters.explained?.[i] ?? 0,
       weights: byName(clusters.features, axis),
@@ -145,7 +159,8 @@ export function overviewOf(
       .filter((count) => count?.features.join() === each.assigner.features.join())
       .flatMap((count) => count.tallies);
     const steadiness = steadinessOf(each, models, today);
-    return [name, { ...summarise(each, tallies), modelVersion: each.version, ...steadiness }];
+    const summary = summarise(each, tallies, models.get(SIGNATURES)?.signatures);
+    return [name, { ...summary, modelVersion: each.version, ...steadiness }];
   });
   const gap = reports.find((report) => report.gap)?.gap;
   return {

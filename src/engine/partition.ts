@@ -4,7 +4,8 @@ import { journeysOf } from '../customers/journeys/journey-rows.js';
 import type { Event, MergeStep } from '../events/event.js';
 import { ENDS_HISTORY, EventBatch } from '../events/event-batch.js';
 import type { Settings } from '../models/definitions/settings.js';
-import type { Models } from '../models/model.js';
+import { type Models, RECOMMENDATIONS, SIGNATURES } from '../models/model.js';
+import { type Recommendations, Recommender } from '../products/recommendations/recommender.js';
 import { ActivityCounter } from './activity.js';
 import { Admission, eventsPassedOn, type Verdicts } from './admission.js';
 import { AudienceUpdater } from './audience-updater.js';
@@ -19,6 +20,7 @@ import { Imports } from './imports.js';
 import { Labeller } from './labeller.js';
 import type { Outputs } from './outputs.js';
 import type { PartitionState } from './partition-state.js';
+import { PurchaseSchedule } from './purchase-schedule.js';
 import {
   type CustomerRecord,
   dayFor,
@@ -93,7 +95,8 @@ export class Partition {
     this.audiences = new AudienceUpdater(settings, state, models, wallTime);
     const { load, audiences, watermark } = this;
     this.#parts = { settings, state, models, load, audiences, watermark };
-    this.#schedule = new SweepSchedule(index, count, this.#parts);
+    const purchases = input === 'file' ? undefined : new PurchaseSchedule(count);
+    this.#schedule = new SweepSchedule(index, count, this.#parts, purchases);
     this.imports = new Imports(state.rows);
     this.undos = new Undos(this.#parts, this.imports);
   }
@@ -184,6 +187,20 @@ export class Partition {
       this.#models,
       this.settings,
     );
+  }
+
+  recommendations(customer: CustomerRow, limit: number, wallTime: number): Recommendations {
+    const suggested = Recommender.of(this.#models.get(RECOMMENDATIONS)?.recommendations).recommend(
+      customer,
+      dayFor(customer, this.now(wallTime), this.settings),
+      limit,
+      this.#models.get(SIGNATURES)?.signatures,
+    );
+    const named = (itemId: string): Recommendations['new'][number] => ({
+      itemId,
+      name: null,
+    });
+    return { again: suggested.again.map(named), new: suggested.new.map(named) };
   }
 
   openJourneys(customer: CustomerRow, wallTime: number): Journey[] {

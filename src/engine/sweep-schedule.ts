@@ -3,6 +3,7 @@ import { AudienceStats } from '../audiences/tally.js';
 import type { Audience } from '../models/definitions/audience.js';
 import { EXPENSE, SPEND } from '../models/model.js';
 import type { Sample } from '../models/sample.js';
+import type { PurchaseSchedule } from './purchase-schedule.js';
 import { Sampler, usesJourneys } from './sampler.js';
 import type { Moment } from './stream-clock.js';
 import { Sweep, type Swept } from './sweep.js';
@@ -47,6 +48,8 @@ export class SweepSchedule {
     private readonly partition: number,
     private readonly partitions: number,
     private readonly swept: Swept,
+    /** A replay learns no recommendations, and has none. */
+    private readonly purchases: PurchaseSchedule | undefined,
   ) {}
 
   /** Whether labels wait for it: it is a day's first, or it ends a load. */
@@ -87,6 +90,8 @@ export class SweepSchedule {
     if (rested < MIN_REST_MS) return false;
     if (this.#last?.day !== today || this.#last.revision !== this.#revision) return true;
     if (this.#wantsSample(today)) return rested >= this.#tookMs;
+    if (this.purchases?.isDue(wallTime) && isDated && watermark.mayLearn(now) && !load.isLargeHere)
+      return rested >= this.#tookMs;
     return (
       this.#uncounted > 0 && rested >= RECOUNT_REST_FACTOR * Math.max(MIN_REST_MS, this.#tookMs)
     );
@@ -114,9 +119,12 @@ export class SweepSchedule {
     this.#running = undefined;
     this.#endedAt = wallTime;
     this.#tookMs = wallTime - startedAt;
-    const origin = { partition, now: isDated ? time : 0, oldest };
-    const samples =
-      sampler?.samples({ ...origin, load: stats ? null : progress.load.number }) ?? [];
+    const sampledLoad = stats ? null : progress.load.number;
+    const origin = { partition, now: isDated ? time : 0, oldest, load: sampledLoad };
+    const samples = sampler?.samples(origin) ?? [];
+    // It goes first, so that the learner has it when the others complete the samples of a load.
+    if (sweep.plan.purchases && this.purchases)
+      samples.unshift(this.purchases.finish(sweep.plan.purchases, origin, wallTime));
     if (!stats) {
       load.onSampled();
       return { report: undefined, samples };
@@ -171,6 +179,9 @@ export class SweepSchedule {
     ].join('/');
     const republishes = published !== state.progress.published;
     const reviews = endsLoad || this.#last?.day !== day || this.#last.revision !== this.#revision;
+    if (wantsSample || reviews) this.purchases?.noteChange();
+    const readsLogs = isRefitting || endsLoad || this.purchases?.isDue(startedAt);
+    const purchases = readsLogs && isDated && isUnbiased ? this.purchases?.start(day) : undefined;
     this.#last = { day, revision: this.#revision };
     this.#uncounted = 0;
     if (wantsSample) this.#unsampled = 0;
@@ -179,6 +190,7 @@ export class SweepSchedule {
     const sweep = new Sweep(this.swept, {
       stats,
       sampler,
+      purchases,
       republishes,
       reviews,
       audienceStats,

@@ -1,8 +1,11 @@
 import type { AudienceStats } from '../audiences/tally.js';
+import type { CustomerRow } from '../customers/customer.js';
 import { forgetExpired, secondOf } from '../customers/journeys/event-ids.js';
 import { sumOldSales } from '../customers/sales/rewrite-log.js';
+import { isIncluded } from '../models/definitions/observe.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { Models } from '../models/model.js';
+import type { PurchaseSampler } from '../products/recommendations/purchase-sample.js';
 import { HASHES } from '../store/row-store.js';
 import type { AudienceUpdater } from './audience-updater.js';
 import type { HistoryLoad } from './history-load.js';
@@ -16,6 +19,8 @@ import type { SweepStats } from './sweep-stats.js';
 import type { Watermark } from './watermark.js';
 
 const SLICE_CUSTOMERS = 256;
+/** While it samples purchases, a slice goes in steps of a few customers, and ends after so many lines. */
+const [STEP_CUSTOMERS, SLICE_LINES] = [8, 8_000];
 
 /** The parts of a partition that a sweep works on. */
 export interface Swept {
@@ -31,6 +36,7 @@ export interface SweepPlan {
   /** Without them it labels nobody, and only samples. */
   stats: SweepStats | undefined;
   sampler: Sampler | undefined;
+  purchases: PurchaseSampler | undefined;
   /** Publish every record, because the day, a forecast or the scores have changed. */
   republishes: boolean;
   /** Ask every audience of everyone. A sweep that only counts again need ask of those whom it relabels. */
@@ -61,7 +67,8 @@ export class Sweep {
   /** Nothing else may change the state until this has ended. */
   async walkSlice(labeller: Labeller, outputs: Outputs, wallTime: number): Promise<void> {
     const { state, settings, models, load, audiences } = this.swept;
-    const { stats, sampler, republishes, reviews, audienceStats, isHistoric } = this.plan;
+    const { stats, sampler, purchases, republishes, reviews, audienceStats, isHistoric } =
+      this.plan;
     // If the load has continued since the sweep began, its customers stay held.
     const releases = this.plan.releases === load.status.number;
     const span = { newest: state.progress.newest, idleMs: settings.journeyIdleMs };
@@ -69,10 +76,14 @@ export class Sweep {
     const second = secondOf(wallTime);
     const keptFrom = settings.keepSalesDays && labeller.now.day - settings.keepSalesDays;
     const news: Labelled[] = [];
-    this.#next = await state.scan(this.#next, SLICE_CUSTOMERS, (customer) => {
+    const sample = (customer: CustomerRow, subject: Labelled['subject']): void => {
+      sampler?.offer(customer, subject, labeller.now);
+      if (purchases?.isFull === false && isIncluded(settings, subject)) purchases.offer(customer);
+    };
+    await this.#scan((customer) => {
       const subject = labeller.subjectOf(customer);
       if (!stats) {
-        sampler?.offer(customer, subject, labeller.now);
+        sample(customer, subject);
         return;
       }
       const wasHeld = customer.isHeld;
@@ -94,7 +105,7 @@ export class Sweep {
         (reviews || isRelabelled) && audiences.update(customer, subject, turn, 'sweep');
       this.mismatches.add(subject, () => audiences.prospectOf(customer, turn, subject));
       audienceStats.add(customer.memberships, turn.watermark);
-      sampler?.offer(customer, subject, labeller.now);
+      sample(customer, subject);
       // With neither a purchase nor a profile, there is nothing in a record that could change.
       const hasAged = republishes && (!customer.sales.isEmpty || customer.attributes.length > 0);
       const hasNews = isRelabelled || wasHeld;
@@ -104,5 +115,17 @@ export class Sweep {
     });
     for (const customer of publishRecords(news, labeller.now, models, settings, outputs))
       state.save(customer);
+  }
+
+  async #scan(visit: (customer: CustomerRow) => void): Promise<void> {
+    const { state } = this.swept;
+    const { purchases } = this.plan;
+    if (!purchases || purchases.isFull) {
+      this.#next = await state.scan(this.#next, SLICE_CUSTOMERS, visit);
+      return;
+    }
+    const end = state.endOfSlice(this.#next, SLICE_CUSTOMERS);
+    for (const most = purchases.cost + SLICE_LINES; this.#next < end && purchases.cost < most; )
+      this.#next = await state.scan(this.#next, STEP_CUSTOMERS, visit);
   }
 }

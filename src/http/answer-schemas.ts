@@ -1,4 +1,5 @@
 // The schemas of the API's responses. `satisfies` checks each against the engine's own type.
+
 import { z } from 'zod';
 import type { JourneyRecord } from '../engine/journey-record.js';
 import type { Overview } from '../engine/overview.js';
@@ -6,6 +7,7 @@ import type { CustomerRecord, Reasons, Transition } from '../engine/records.js';
 import { eventSchema } from '../events/event-schema.js';
 import type { Adoption } from '../runtime/question.js';
 import { AUDIENCE_SCHEMAS } from './audience-schemas.js';
+import { recommendationsSchema, signatureSchema } from './recommendation-schemas.js';
 import { customerDataShape, SALES_SCHEMAS } from './sales-schemas.js';
 
 const count = z.int().min(0);
@@ -103,6 +105,7 @@ const segmentation = z.object({
       revenueShare: z.number().nullable(),
       means: numbers.describe("In each feature's own unit."),
       description: z.string(),
+      signature: signatureSchema.optional(),
     }),
   ),
   components: z.array(z.object({ explained: z.number(), weights: numbers })).optional(),
@@ -181,6 +184,7 @@ export const NAMED_SCHEMAS = {
   Closure: z.object({ until: day }),
   Transition: transition,
   CustomerData: customerRecord.extend(customerDataShape(journeyRecord)),
+  Recommendations: recommendationsSchema,
   ...SALES_SCHEMAS,
   ...AUDIENCE_SCHEMAS,
   DeadLetter: z.object({

@@ -1,5 +1,7 @@
 import type { ExpenseFit } from '../forecast/expense.js';
 import type { SpendModel } from '../forecast/spend.js';
+import type { RecommendationModel } from '../products/recommendations/recommendation-model.js';
+import type { SignatureModel } from '../products/signatures/signature-model.js';
 import { type Assigner, ClusterAssigner, RuleAssigner } from '../segments/assigner.js';
 import type { Clusters } from '../segments/clusters.js';
 import type { Inflow } from '../segments/moves.js';
@@ -12,6 +14,9 @@ import type { Segmentation } from './definitions/segmentation.js';
 /** Every other model is named after its segmentation. */
 export const SPEND = 'spend';
 export const EXPENSE = 'expense';
+/** No segmentation's name has a dot. */
+export const RECOMMENDATIONS = 'products.recommendations';
+export const SIGNATURES = 'products.signatures';
 
 /** Clusters, with what was seen of them on the sample that they were learned from. */
 export interface DescribedClusters extends Clusters, Separation {
@@ -56,7 +61,7 @@ export interface Proposal {
   clusters: DescribedClusters;
 }
 
-/** A model as it is published and stored. Exactly one of `clusters`, `spend` and `expense` is set. */
+/** A model as it is published and stored. Exactly one kind of content is set. */
 export interface Model {
   name: string;
   version: number;
@@ -65,6 +70,8 @@ export interface Model {
   clusters: DescribedClusters | null;
   spend: SpendModel | null;
   expense: ExpenseModel | null;
+  recommendations?: RecommendationModel | null;
+  signatures?: SignatureModel | null;
   /** Clusters without it count as settled. */
   settling?: Settling | null;
   proposal?: Proposal | null;
@@ -109,7 +116,7 @@ export class Models {
     return models;
   }
 
-  /** Rises whenever any model changes. */
+  /** Rises whenever a model changes on which labels or forecasts depend. */
   get revision(): number {
     return this.#revision;
   }
@@ -117,6 +124,7 @@ export class Models {
   adopt(model: Model): void {
     if (model.version <= (this.get(model.name)?.version ?? 0)) return;
     this.#byName.set(model.name, model);
+    if (model.recommendations || model.signatures) return;
     this.#revision++;
     this.#active = new WeakMap();
   }

@@ -35,6 +35,8 @@ export interface Sample extends Origin {
   /** About how many the rows were drawn from. */
   population: number;
   rows: Frame;
+  /** In the place of rows, for recommendations and signatures: what a `PurchaseSampler` wrote. */
+  purchases?: Uint8Array;
   /** Counted since the present owner took the partition. A run on files has none. */
   activity?: Activity;
 }

@@ -157,6 +157,8 @@ function answerOfPerson(question: PersonQuestion, partition: Partition): Answer<
   }
   if (question.about === 'sales') return salesPageOf(customer, question.limit, question.cursor);
   const now = wallNow();
+  if (question.about === 'recommendations')
+    return partition.recommendations(customer, question.limit, now);
   if (question.about === 'data') return dataOf(customer, partition, now);
   return { record: partition.record(customer, now), reasons: partition.reasons(customer, now) };
 }
@@ -170,6 +172,7 @@ async function answerAny(
   switch (question.about) {
     case 'customer':
     case 'sales':
+    case 'recommendations':
     case 'data':
       return answerOfPerson(question, partition);
     case 'imports':

@@ -6,6 +6,7 @@ import { toSettings } from '../config/to-settings.js';
 import { Frame } from '../math/frame.js';
 import { type Adoption, Learner, type Review } from '../models/learner.js';
 import { type Model, Models } from '../models/model.js';
+import { ProductLearner } from '../models/product-learner.js';
 import type { Sample } from '../models/sample.js';
 
 export interface LearnerStart {
@@ -20,12 +21,17 @@ export interface LearnerWorker {
 }
 
 export function start({ config, published, partitions }: LearnerStart): LearnerWorker {
-  const learner = new Learner(toSettings(config), Models.of(published), partitions);
+  const settings = toSettings(config);
+  const learner = new Learner(settings, Models.of(published), partitions);
+  const products = new ProductLearner(settings, Models.of(published), partitions);
   return {
     review(samples) {
       for (const { rows, ...sample } of samples)
         learner.learn({ ...sample, rows: new Frame(rows.columns, rows.values) }, wallNow());
-      return learner.review(wallNow());
+      for (const sample of samples) products.learn(sample, wallNow());
+      const review = learner.review(wallNow());
+      products.review(review, wallNow());
+      return review;
     },
     adopt: (segmentation, id) => learner.adopt(segmentation, id, wallNow()),
   };

@@ -11,12 +11,14 @@ import type { JourneyRecord } from '../engine/journey-record.js';
 import type { CustomerRecord, Reasons } from '../engine/records.js';
 import type { SalesPage } from '../engine/sales-list.js';
 import type { UndoCounts } from '../engine/undo.js';
+import type { Recommendations } from '../products/recommendations/recommender.js';
 
 const limit = z.int().min(1);
 
 export const questionSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('customer'), id: z.string() }),
   z.object({ about: z.literal('sales'), id: z.string(), cursor: z.string().optional(), limit }),
+  z.object({ about: z.literal('recommendations'), id: z.string(), limit }),
   z.object({ about: z.literal('data'), id: z.string() }),
   z.object({ about: z.literal('imports'), origin: z.string().optional() }),
   z.object({
@@ -51,7 +53,10 @@ export type AdoptQuestion = Extract<Question, { about: 'adopt' }>;
 export type StoreQuestion = Exclude<Question, AdoptQuestion>;
 export type MembersQuestion = Extract<Question, { about: 'members' }>;
 
-export type PersonQuestion = Extract<Question, { about: 'customer' | 'sales' | 'data' }>;
+export type PersonQuestion = Extract<
+  Question,
+  { about: 'customer' | 'sales' | 'recommendations' | 'data' }
+>;
 
 /** The answer for an id that is an alias, or is unknown. */
 export type Elsewhere = { mergedInto: string } | null;
@@ -83,6 +88,7 @@ interface Answers {
   adopt: Adopted;
   customer: Found | Elsewhere;
   sales: SalesPage | Elsewhere;
+  recommendations: Recommendations | Elsewhere;
   data: CustomerData | Elsewhere;
   imports: ImportTally[];
   /** `counts` is there once the undo has ended. */

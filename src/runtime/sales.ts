@@ -1,4 +1,5 @@
 // What a deployment can say of stored sales, and how an import or a source's sales are undone.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UsageError } from '../base/errors.js';
 import { sumOf } from '../base/sum.js';
@@ -11,6 +12,7 @@ import { toUnits } from '../events/decimal.js';
 import { parseImport, sourceOrigin } from '../events/origin.js';
 import { quote } from '../events/refusal.js';
 import { parseIsoTime } from '../events/time.js';
+import type { Recommendations } from '../products/recommendations/recommender.js';
 import { findPerson } from './find-person.js';
 import { askAll, type Partitions } from './question.js';
 
@@ -72,6 +74,10 @@ export class SalesQueries {
 
   page(id: string, limit: number, cursor: string | undefined): Promise<SalesPage | null> {
     return findPerson(this.partitions, { about: 'sales', id, limit, cursor });
+  }
+
+  recommendations(id: string, limit: number): Promise<Recommendations | null> {
+    return findPerson(this.partitions, { about: 'recommendations', id, limit });
   }
 
   data(id: string): Promise<CustomerData | null> {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { wallNow } from '../../base/wall-clock.js';
 import { LIMITS } from '../../events/limits.js';
+import { DEFAULT_LIMIT, MOST_LIMIT } from '../../products/recommendations/recommender.js';
 import type { Service } from '../../runtime/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError, NO_SUCH_CUSTOMER } from '../http-error.js';
@@ -53,6 +54,19 @@ const GET_SALES = {
   },
 } as const;
 
+const GET_RECOMMENDATIONS = {
+  config: { access: 'read' },
+  schema: {
+    params,
+    querystring: z.strictObject({
+      limit: z.coerce.number().int().min(1).max(MOST_LIMIT).default(DEFAULT_LIMIT),
+    }),
+    operationId: 'getRecommendations',
+    summary: 'What a customer is due to buy again, and what they have not tried',
+    response: { 200: answer('Best first.', NAMED_SCHEMAS.Recommendations), ...UNKNOWN },
+  },
+} as const;
+
 const GET_DATA = {
   config: { access: 'read' },
   schema: {
@@ -94,6 +108,9 @@ export function addCustomerRoutes(server: Server, service: Service): void {
   );
   server.get('/customers/:id/sales', GET_SALES, ({ params, query }) =>
     known(service.sales().page(params.id, query.limit, query.cursor)),
+  );
+  server.get('/customers/:id/recommendations', GET_RECOMMENDATIONS, ({ params, query }) =>
+    known(service.sales().recommendations(params.id, query.limit)),
   );
   server.get('/customers/:id/data', GET_DATA, ({ params }) =>
     known(service.sales().data(params.id)),

@@ -50,7 +50,7 @@ export function linearTerm(weights: readonly number[], { features, offset }: Glm
 }
 
 /** Solves a positive definite system from its lower triangle, which Cholesky's factor replaces. */
-function solve(lower: Float64Array[], right: readonly number[]): number[] {
+export function solve(lower: Float64Array[], right: readonly number[]): number[] {
   const x = [...right];
   for (let i = 0; i < x.length; i++) {
     for (let j = 0; j <= i; j++) {

@@ -1,24 +1,13 @@
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { AudienceSizes } from '../../audiences/tally.js';
-import { Fault, messageOf } from '../../base/errors.js';
 import type { BookTotals } from '../../ingest/files/books.js';
 import { MAX_TABLE_BYTES, renderReport } from '../file-report.js';
 import { HeadCount, type HeadCounts } from '../head-count.js';
 import type { Intake } from '../page-data.js';
 import type { Analysis, Fitted } from './analysis.js';
 import { CsvWriter } from './csv-writer.js';
+import { DraftFolder } from './draft-folder.js';
 import { headersOf, type TableBlock } from './result-tables.js';
 
 const FILES = ['customers.csv', 'journeys.csv', 'rejected.csv', 'summary.json', 'report.html'];
@@ -42,19 +31,13 @@ interface Origin extends Pick<Intake, 'rejections'> {
 
 /** The files of `shoal segment`. They are written aside, so a failed run leaves earlier ones be. */
 export class ResultsFolder {
-  readonly #draft: string;
+  readonly #draft: DraftFolder;
   readonly #rejected: CsvWriter;
-  readonly #isNew: boolean;
   readonly #tables: { customers?: CsvWriter; journeys?: CsvWriter } = {};
   #audiences: CsvWriter[] = [];
 
   constructor(private readonly path: string) {
-    try {
-      this.#isNew = mkdirSync(path, { recursive: true }) !== undefined;
-      this.#draft = mkdtempSync(join(path, '.draft-'));
-    } catch (error) {
-      throw new Fault(`Cannot write to ${path}: ${messageOf(error)}. Pass another --out.`);
-    }
+    this.#draft = new DraftFolder(path);
     this.#rejected = this.#csv('rejected.csv', ['file', 'line', 'reason', 'text']);
   }
 
@@ -94,7 +77,7 @@ export class ResultsFolder {
     const { asOf, customers, ...models } = analysis.overview;
     const audiences = this.#audiences.length > 0 ? analysis.audiences : undefined;
     const summary = JSON.stringify({ asOf, customers, rows, books, ...models, audiences }, null, 2);
-    writeFileSync(join(this.#draft, 'summary.json'), `${summary}\n`);
+    writeFileSync(join(this.#draft.path, 'summary.json'), `${summary}\n`);
     const lists = new Set([...this.#earlierAudiences(), ...Object.keys(analysis.audiences)]);
     for (const name of [...FILES, ...[...lists].map(fileOfAudience)]) this.#replace(name);
     // Last, so that a report that cannot be made costs none of the tables.
@@ -107,14 +90,13 @@ export class ResultsFolder {
       headCount,
       tables: { customer: this.#ifSmall('customers.csv'), journey: this.#ifSmall('journeys.csv') },
     });
-    writeFileSync(join(this.#draft, 'report.html'), report);
+    writeFileSync(join(this.#draft.path, 'report.html'), report);
     this.#replace('report.html');
   }
 
   /** Removes whatever was not published. */
   cleanUp(): void {
-    rmSync(this.#draft, { recursive: true, force: true });
-    if (this.#isNew && readdirSync(this.path).length === 0) rmdirSync(this.path);
+    this.#draft.remove();
   }
 
   /** Those of the run before. A list that was left behind might be mailed. */
@@ -128,12 +110,12 @@ export class ResultsFolder {
   }
 
   #csv(name: string, header: string[]): CsvWriter {
-    return new CsvWriter(join(this.#draft, name), header);
+    return new CsvWriter(join(this.#draft.path, name), header);
   }
 
   /** With no draft, an earlier run's file goes: it would not match the others. */
   #replace(name: string): void {
-    const draft = join(this.#draft, name);
+    const draft = join(this.#draft.path, name);
     if (existsSync(draft)) renameSync(draft, join(this.path, name));
     else rmSync(join(this.path, name), { force: true });
   }

@@ -10,6 +10,7 @@ import type { Overview } from '../../engine/overview.js';
 import type { CustomerRecord, Transition } from '../../engine/records.js';
 import type { WireEvent } from '../../events/event-schema.js';
 import { Metrics } from '../../metrics/metrics.js';
+import { checkedLimit, type Recommendations } from '../../products/recommendations/recommender.js';
 import { EmbeddedService } from './embedded-service.js';
 
 /** An event, as tills send it. */
@@ -37,6 +38,8 @@ export interface Shoal {
     events: readonly ShoalEvent[],
   ): Promise<{ accepted: number; rejected: { index: number; reason: string }[] }>;
   customer(id: string): Promise<CustomerRecord | undefined>;
+  /** As `GET /customers/:id/recommendations` answers. */
+  recommendations(id: string, options?: { limit?: number }): Promise<Recommendations | undefined>;
   /** As `GET /segments` answers. */
   segments(): Promise<Overview>;
   /** As `GET /audiences` answers. */
@@ -88,6 +91,8 @@ export async function openShoal({
       return { accepted: events.length - rejected.length, rejected };
     },
     customer: async (id) => (await service.customer(id))?.record,
+    recommendations: async (id, { limit } = {}) =>
+      (await service.sales().recommendations(id, checkedLimit(limit, 'limit'))) ?? undefined,
     segments: async () => service.overview(),
     audiences: () => service.audiences().summary(),
     async *transitions({ after, signal } = {}) {

@@ -6,6 +6,7 @@ import type { Reasons } from '../../engine/records.js';
 import { formatDay } from '../../events/calendar.js';
 import { expenseModelOf } from '../../forecast/predictions.js';
 import type { Findings } from '../../models/fit-once.js';
+import { fitSignatures } from '../../products/signatures/fit-signatures.js';
 import type { HeadCounts } from '../../report/head-count.js';
 import type { Analysis, Fitted } from '../../report/results/analysis.js';
 import type { TableBlock } from '../../report/results/result-tables.js';
@@ -13,6 +14,7 @@ import type { FileRun, Folded } from './file-run.js';
 import type { Swept } from './file-sweep.js';
 import { fitModels } from './fit-models.js';
 import { mergeBlocks } from './merge-blocks.js';
+import { drawPurchases } from './recommend.js';
 import { refuseUnknownSegments } from './seen-attributes.js';
 
 /** Up to so many, the report gets them all, since it may hold their table. Of more it gets a sample. */
@@ -55,12 +57,15 @@ export async function analyse(
   const { today } = folded;
   const { models, waiting, findings } = await fitModels(run, folded);
   refuseUnknownSegments(settings, models);
+  const signatures =
+    tablesFor && fitSignatures(await drawPurchases(run, today, models.all()), today);
   const overviewOf = (swept: readonly Swept[]): Analysis['overview'] => {
     const summaries = models.active(settings.segmentations).map((active) => {
       const { name } = active.segmentation;
       const summary = summarise(
         active,
         swept.flatMap(({ tallies }) => tallies[name].tallies),
+        swept.length > 0 ? signatures : undefined,
       );
       const fit = findings.get(name);
       return [name, { ...summary, ...(fit && scaled(fit, summary)) }];

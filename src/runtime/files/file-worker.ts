@@ -1,4 +1,5 @@
 // A thread that holds some of a run's partitions, and fits whichever models it is given.
+
 import { join } from 'node:path';
 import { type Remote, transfer } from '../../base/thread.js';
 import type { Overview } from '../../engine/overview.js';
@@ -8,6 +9,7 @@ import type { Presence } from '../../models/definitions/columns.js';
 import type { Settings } from '../../models/definitions/settings.js';
 import { type Fit, fitOnce } from '../../models/fit-once.js';
 import { type Model, Models } from '../../models/model.js';
+import type { Hits } from '../../products/recommendations/backtest.js';
 import type { TableBlock } from '../../report/results/result-tables.js';
 import { FilePartition, type FoldedRows } from './file-partition.js';
 import {
@@ -18,6 +20,7 @@ import {
 } from './file-settings.js';
 import { FileSweep, type SweepOrder, type Swept } from './file-sweep.js';
 import type { Parcel } from './parcel.js';
+import { RecommendationSweep, samplePurchases } from './recommendation-sweep.js';
 import { DrawnRows, poolOf, type SamplePart } from './sample-parts.js';
 import { TemporaryDisk } from './temporary-disk.js';
 
@@ -38,7 +41,7 @@ interface Held {
   turn: Promise<unknown>;
   /** By model. */
   drawn: Map<string, DrawnRows>;
-  sweep?: FileSweep;
+  sweep?: FileSweep | RecommendationSweep;
 }
 
 export class FileWorker {
@@ -120,6 +123,35 @@ export class FileWorker {
         order,
       );
     });
+  }
+
+  samplePurchases(
+    index: number,
+    day: number,
+    all: Model[],
+    most: { customers: number; lines: number },
+  ): Promise<Uint8Array> {
+    return this.#inTurn(index, ({ partition }) =>
+      samplePurchases(partition, Models.of(all), day, most),
+    );
+  }
+
+  beginRecommending(index: number, day: number, all: Model[], limit: number): Promise<void> {
+    return this.#inTurn(index, (held) => {
+      held.sweep = new RecommendationSweep(held.partition, Models.of(all), day, limit);
+    });
+  }
+
+  scoreRecommendations(
+    index: number,
+    cut: number,
+    all: Model[],
+    limit: number,
+    bestSellers: string[],
+  ): Promise<Hits> {
+    return this.#inTurn(index, ({ partition }) =>
+      new RecommendationSweep(partition, Models.of(all), cut, limit).score(bestSellers),
+    );
   }
 
   nextBlock(index: number): Promise<TableBlock | undefined> {

@@ -61,8 +61,13 @@ export interface FileModels extends Pick<Analysis, 'models' | 'waiting'> {
 }
 
 /** Fits the models side by side. */
-export async function fitModels(run: FileRun, folded: Folded): Promise<FileModels> {
-  const samples = await drawSamples(run, folded.today, sampleSizesOf(folded));
+export async function fitModels(
+  run: FileRun,
+  folded: Folded,
+  isWanted: (model: string) => boolean = () => true,
+): Promise<FileModels> {
+  const drawn = await drawSamples(run, folded.today, sampleSizesOf(folded));
+  const samples = drawn.filter(({ model }) => isWanted(model));
   const jobs = await Promise.all(
     samples.map(async (sample) => ({ ...sample, rows: await sample.parts() })),
   );

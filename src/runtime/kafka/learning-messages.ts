@@ -11,6 +11,9 @@ import { Frame } from '../../math/frame.js';
 import type { Fitted } from '../../models/learner.js';
 import type { Model } from '../../models/model.js';
 import type { Sample } from '../../models/sample.js';
+import { cutPurchaseSample } from '../../products/recommendations/purchase-sample.js';
+import { cutRecommendations } from '../../products/recommendations/recommendation-model.js';
+import { cutSignatures } from '../../products/signatures/signature-model.js';
 import { isOldSample, upgradeModel, upgradeReport } from '../../store/migrations/messages.js';
 import {
   array,
@@ -27,11 +30,14 @@ import type { Deployment } from './deployment.js';
 const FORMAT_HEADER = 'shoal-format';
 
 const MOST_SAMPLE_BYTES = 900_000;
+const MOST_PURCHASE_BYTES = 4_000_000;
+const MOST_MODEL_BYTES = 2_000_000;
 const BATCH_OVERHEAD = 512;
 const FLOAT_BYTES = 4;
 
 const sampleFormat = avroFormat<
-  Omit<Sample, 'rows'> & {
+  Omit<Sample, 'rows' | 'purchases'> & {
+    purchases: Buffer | null;
     columns: readonly string[];
     values: number[];
   }
@@ -48,6 +54,10 @@ const sampleFormat = avroFormat<
     columns: array('string'),
     values: array('float'),
   }),
+  {
+    schema: record('Purchases', { purchases: ['null', 'bytes'] }),
+    defaults: () => ({ purchases: null }),
+  },
 );
 
 const modelType = schemaType('model');
@@ -56,8 +66,12 @@ const modelType = schemaType('model');
 export function sampleMessage(whole: Sample, mostBytes: number): Message {
   const { rows, ...sample } = whole;
   const key = `${sample.partition}/${sample.model}`;
-  const encode = (values: number[]): Buffer =>
-    sampleFormat.encode(key, { ...sample, columns: rows.columns, values });
+  const encode = (values: number[], purchases: Buffer | null = null): Buffer =>
+    sampleFormat.encode(key, { ...sample, columns: rows.columns, values, purchases });
+  if (sample.purchases) {
+    const most = Math.min(mostBytes, MOST_PURCHASE_BYTES) - encode([]).length - BATCH_OVERHEAD;
+    return { key, value: encode([], Buffer.from(cutPurchaseSample(sample.purchases, most))) };
+  }
   const room = Math.min(mostBytes, MOST_SAMPLE_BYTES) - encode([]).length - BATCH_OVERHEAD;
   const count = Math.max(0, Math.floor(room / (FLOAT_BYTES * (rows.width || 1))));
   return { key, value: encode(Array.from(rows.values.subarray(0, count * rows.width))) };
@@ -88,10 +102,25 @@ export function reportMessage(report: ClusterMessage): Message {
   return { key, value: textFormat.encode(key, JSON.stringify(report)) };
 }
 
-export function modelMessage(model: Model, { encodeModel }: Deployment): Message {
+/** Recommendations and signatures grow with a shop's products, so they are cut to fit one message. */
+function encodeToFit(model: Model, { encodeModel, topics }: Deployment): Buffer | string {
+  const { recommendations, signatures } = model;
+  let value = encodeModel(model);
+  if (!recommendations && !signatures) return value;
+  const room = Math.min(topics.modelBytes, MOST_MODEL_BYTES) - BATCH_OVERHEAD;
+  for (let share = 0.8; Buffer.byteLength(value) > room; share *= 0.8)
+    value = encodeModel({
+      ...model,
+      recommendations: recommendations && cutRecommendations(recommendations, share),
+      signatures: signatures && cutSignatures(signatures, share),
+    });
+  return value;
+}
+
+export function modelMessage(model: Model, deployment: Deployment): Message {
   return {
     key: model.name,
-    value: encodeModel(model),
+    value: encodeToFit(model, deployment),
     headers: { [FORMAT_HEADER]: String(FORMAT) },
   };
 }
@@ -108,12 +137,13 @@ export function readSamples(messages: readonly FetchedMessage[], topic: string):
   return newestByKey(messages)
     .filter(({ value }) => !isOldSample(value))
     .map(({ key, value }) => {
-      const { columns, values, ...sample } = sampleFormat.decode(
+      const { columns, values, purchases, ...sample } = sampleFormat.decode(
         String(key),
         value,
         `A message in ${topic}`,
       );
-      return { ...sample, rows: new Frame(columns, Float64Array.from(values)) };
+      const rows = new Frame(columns, Float64Array.from(values));
+      return { ...sample, rows, ...(purchases && { purchases }) };
     });
 }
 

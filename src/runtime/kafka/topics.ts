@@ -51,7 +51,8 @@ export interface Topics extends TopicNames {
   sourcePartitions: Map<string, number>;
   /** How long the changelog keeps a tombstone, at the least. */
   tombstoneMs: number;
-  /** The `max.message.bytes` of three topics. */
+  /** The `max.message.bytes` of four topics. */
+  modelBytes: number;
   sampleBytes: number;
   inputBytes: number;
   deadLetterBytes: number;
@@ -182,6 +183,7 @@ export async function ensureTopics(
     tombstoneMs: Number(
       settings.get(names.changelog)?.['delete.retention.ms'] ?? USUAL_TOMBSTONE_MS,
     ),
+    modelBytes: limitOf(names.models),
     sampleBytes: limitOf(names.samples),
     inputBytes: limitOf(names.input),
     deadLetterBytes: limitOf(names.deadLetters),

@@ -8,6 +8,7 @@ import { figure, money, percent, sampleNote } from '../format.js';
 import type { Scene, View } from '../scene.js';
 import { gapOf, type Segmentation } from '../segmentations.js';
 import { classifiersCard, curveCards, rulesCard } from './model-checks.js';
+import { signaturesCard } from './signatures.js';
 import { waitingNotice } from './waiting.js';
 
 /** With more features than this, no two of them tell the story. */
@@ -145,6 +146,7 @@ export const segmentsView: View = (scene) => {
       scatterCard(scene, current),
       heatCard(current),
       spreadCard(scene, current),
+      signaturesCard(current),
       curveCards(current),
       rulesCard(current),
       classifiersCard(scene, current),

@@ -1,0 +1,29 @@
+import { z } from 'zod';
+import type { Recommendations } from '../products/recommendations/recommender.js';
+import type { Signature } from '../products/signatures/signature-model.js';
+
+const product = z.object({
+  itemId: z.string(),
+  name: z.string().nullable().describe('From the product table. Null if that has none.'),
+});
+
+export const recommendationsSchema = z.object({
+  again: z.array(product).describe('Items that the customer has bought before.'),
+  new: z.array(product).describe('Items that the customer has not bought.'),
+}) satisfies z.ZodType<Recommendations>;
+
+const distinction = {
+  buyers: z.int().min(0).describe("Among the segment's sampled members."),
+  share: z.number().describe("Of the segment's purchases."),
+  othersShare: z.number().describe("Of the other customers' purchases."),
+  lift: z.number().nullable().describe('share ÷ othersShare. Null if no other has bought it.'),
+};
+
+export const signatureSchema = z
+  .object({
+    categories: z.array(z.object({ category: z.string(), ...distinction })),
+    products: z.array(product.extend(distinction)),
+  })
+  .describe(
+    'What the segment buys far more of than other customers do.',
+  ) satisfies z.ZodType<Signature>;

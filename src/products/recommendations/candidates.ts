@@ -1,0 +1,189 @@
+// The items worth ranking for one customer, and the features that the two rankers weigh. Fitting
+// and serving both use this file, so a ranker sees the same features in both.
+import { FACTORS, highestOf, type ItemAffinity, NEIGHBOURS } from '../../math/item-affinity.js';
+import type { Habit, Habits } from './habits.js';
+import {
+  BUYERS,
+  COUNT_COLUMNS,
+  FADED_5,
+  FADED_20,
+  FIRST_TIME_20,
+  fade,
+  PURCHASES,
+  REPEATERS,
+  SELLING_DAYS,
+  SELLS,
+} from './item-sales.js';
+import { type RecommendationModel, unpackAffinity, unpackCounts } from './recommendation-model.js';
+
+const { log, sqrt } = Math;
+
+export const CANDIDATES = { again: 30, new: 50 };
+/** The intercept's feature. It is large, so that the ridge penalty leaves the intercept almost free. */
+const CONSTANT = 10;
+/** The counts that are assumed of an item which the model does not list. */
+const RARE_ITEM = [2, 0.5, 3, 0.3, 0.7, 0.5, 1];
+/** The gap between purchases that is assumed of an item which was bought once. */
+const UNKNOWN_GAP_DAYS = 60;
+
+export interface Candidate {
+  item: number;
+  features: number[];
+}
+
+/** The logs of an item's counts, as shares of the customers or of its buyers. */
+interface ItemFeatures {
+  buyers: number;
+  faded5: number;
+  faded20: number;
+  firstTime: number;
+  repeaters: number;
+  timesPerBuyer: number;
+}
+
+type Feature<Input> = [prior: number, valueOf: (input: Input, item: ItemFeatures) => number];
+
+const gapOf = ({ times, firstAge, lastAge }: Habit): number =>
+  times > 1 ? (firstAge - lastAge) / (times - 1) : UNKNOWN_GAP_DAYS;
+
+/** Each feature with the weight that it has until the shop's own sales give a better one. */
+const AGAIN: Feature<{ habit: Habit; customer: Habits }>[] = [
+  [-0.25, () => CONSTANT],
+  [0.4, ({ habit }) => log(habit.times)],
+  [-0.5, ({ habit }) => Number(habit.times === 1)],
+  [0.2, ({ habit }) => log(habit.months)],
+  [0.1, ({ habit }) => log(habit.faded15 + 0.1)],
+  [0, ({ habit }) => log(habit.faded60 + 0.1)],
+  [1, ({ habit }) => sqrt(habit.faded60)],
+  [0.2, ({ habit }) => sqrt(habit.fadedByVisits)],
+  [0, ({ habit }) => log(habit.lastAge + 3)],
+  [0, ({ habit }) => log(habit.firstAge + 3)],
+  [0, ({ habit }) => log(habit.visitsSince + 1)],
+  // How far the middle of the next 30 days is from the day on which the item is due.
+  [
+    -0.3,
+    ({ habit }) => (habit.times > 1 ? Math.abs(log((habit.lastAge + 15) / (gapOf(habit) + 3))) : 0),
+  ],
+  [0, ({ customer }) => log(customer.visits)],
+  [0, ({ customer }) => log(customer.fadedVisits + 0.1)],
+  [0, ({ customer }) => log(customer.lastAge + 3)],
+  [-0.3, (_, item) => item.buyers],
+  [0.1, (_, item) => item.faded5],
+  [0.4, (_, item) => item.faded20],
+  [-0.2, (_, item) => item.firstTime],
+  [0.1, (_, item) => item.repeaters],
+  [0, (_, item) => item.timesPerBuyer],
+  [0, ({ habit }, item) => item.timesPerBuyer * log(habit.faded60 + 0.1)],
+  // Above 0 only for an item whose sales have collapsed.
+  [-0.8, (_, item) => Math.max(0, item.faded20 - item.faded5 - 1.3)],
+];
+
+const NEW: Feature<{ affinity: number; breadth: number }>[] = [
+  [0, () => CONSTANT],
+  [1, ({ affinity }) => affinity],
+  [0.6, ({ breadth }) => breadth],
+  [0.2, (_, item) => item.buyers],
+  [0.6, (_, item) => item.faded5],
+  [-0.1, (_, item) => item.faded20],
+  [0.3, (_, item) => item.firstTime],
+  [0, (_, item) => item.repeaters],
+];
+
+export const PRIORS = { again: AGAIN.map(([prior]) => prior), new: NEW.map(([prior]) => prior) };
+
+/** An item is its place in the model's `itemIds`. Higher numbers are items that the model does not list. */
+export class CandidateFinder {
+  readonly listed: number;
+  readonly #counts: Float32Array;
+  readonly #affinity: ItemAffinity;
+  /** By related item: its recent buyers ÷ all its buyers, or 0 if it has stopped selling. */
+  readonly #trends: Float64Array;
+
+  constructor(private readonly model: RecommendationModel) {
+    this.listed = model.itemIds.length;
+    this.#counts = unpackCounts(model);
+    this.#affinity = unpackAffinity(model);
+    this.#trends = new Float64Array(this.#affinity.factors.length / FACTORS).map((_, item) => {
+      const recent = sqrt((this.#count(item, FADED_5) + 0.1) * this.#count(item, FADED_20));
+      return this.sells(item) ? recent / this.#count(item, BUYERS) : 0;
+    });
+  }
+
+  sells(item: number): boolean {
+    return item < this.listed && this.#count(item, SELLS) > 0;
+  }
+
+  /** The items that the customer has bought most, and that still sell. */
+  again(customer: Habits, most = CANDIDATES.again): Candidate[] {
+    const habits = [...customer.byItem.values()];
+    const scores = habits.map(({ item, lastAge, faded60, times }) => {
+      // Of an unlisted item, only the customer's own purchase shows that it still sells.
+      const sells = item < this.listed ? this.sells(item) || lastAge === 0 : lastAge < SELLING_DAYS;
+      return sells ? faded60 + 0.2 * times : 0;
+    });
+    return highestOf(scores, most).map((i) =>
+      this.#candidate(habits[i].item, AGAIN, { habit: habits[i], customer }),
+    );
+  }
+
+  /** The selling items that go best with the customer's. None if they have bought no related item. */
+  new(customer: Habits, tried: ArrayLike<number>, most = CANDIDATES.new): Candidate[] {
+    const related = this.#trends.length;
+    const owned = new Float64Array(related);
+    let total = 0;
+    for (const { item, lastAge } of customer.byItem.values()) {
+      if (item >= related) continue;
+      owned[item] = 0.25 + 0.75 * fade(lastAge, 45);
+      total += owned[item];
+    }
+    if (total === 0) return [];
+    const affinities = this.#affinitiesTo(owned);
+    const scores = affinities.map((affinity, item) => affinity * this.#trends[item]);
+    for (let i = 0; i < tried.length; i++) if (tried[i] < related) scores[tried[i]] = 0;
+    const { customers, meanItems } = this.model;
+    const breadth = (total + 1) / (meanItems + 1);
+    return highestOf(scores, most).map((item) => {
+      const usual = (breadth * this.#count(item, BUYERS)) / customers;
+      const affinity = log(affinities[item] / usual + 0.2);
+      return this.#candidate(item, NEW, { affinity, breadth: log(breadth) });
+    });
+  }
+
+  /** The mean of the factors' prediction and the neighbours', for each related item. */
+  #affinitiesTo(owned: Float64Array): Float64Array {
+    const { factors, neighbours, weights } = this.#affinity;
+    const taste = new Float64Array(FACTORS);
+    for (let item = 0; item < owned.length; item++)
+      for (let k = 0; owned[item] > 0 && k < FACTORS; k++)
+        taste[k] += owned[item] * factors[item * FACTORS + k];
+    const affinities = new Float64Array(owned.length);
+    for (let item = 0; item < owned.length; item++) {
+      if (this.#trends[item] === 0) continue;
+      let sum = 0;
+      for (let k = 0, at = item * FACTORS; k < FACTORS; k++) sum += taste[k] * factors[at + k];
+      for (let at = item * NEIGHBOURS, end = at + NEIGHBOURS; at < end; at++)
+        sum += weights[at] * owned[neighbours[at]];
+      affinities[item] = sum / 2;
+    }
+    return affinities;
+  }
+
+  #candidate<Input>(item: number, features: Feature<Input>[], input: Input): Candidate {
+    const count = (column: number): number => this.#count(item, column);
+    const share = (column: number): number =>
+      log((count(column) + 0.5) / (this.model.customers + 1));
+    const ofItem = {
+      buyers: share(BUYERS),
+      faded5: share(FADED_5),
+      faded20: share(FADED_20),
+      firstTime: share(FIRST_TIME_20),
+      repeaters: log((count(REPEATERS) + 1) / (count(BUYERS) + 4)),
+      timesPerBuyer: log((count(PURCHASES) + 3) / (count(BUYERS) + 2)),
+    };
+    return { item, features: features.map(([, compute]) => compute(input, ofItem)) };
+  }
+
+  #count(item: number, column: number): number {
+    return item < this.listed ? this.#counts[item * COUNT_COLUMNS + column] : RARE_ITEM[column];
+  }
+}
