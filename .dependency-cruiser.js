@@ -1,11 +1,11 @@
 /** The folders of src, from the innermost out. Each may import only from those before it. */
 const LAYERS = [
-  ...['base', 'math', 'events', 'customers', 'models|segments|forecast', 'audiences'],
+  ...['base', 'math', 'events', 'customers', 'models|segments|forecast|products', 'audiences'],
   ...['store(?!/migrations)', 'engine', 'store/migrations'],
   ...['ingest/sources', 'config', 'kafka', 'ingest/(records|files)'],
   ...['report', 'metrics', 'destinations', 'runtime', 'http', 'demo', 'cli'],
 ];
-const CORE = 'math|events|customers|models|segments|forecast|audiences|engine';
+const CORE = 'math|events|customers|models|segments|forecast|products|audiences|engine';
 
 const within = (...folders) => `^src/(${folders.join('|')})/`;
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });

@@ -48,10 +48,7 @@ export async function withFiles<Result>(
     onRejected?.(row, reason);
   });
   try {
-    const input = readInputFiles(files, flags, config, {
-      books,
-      onNoBrowsing: () => run.expectNoBrowsing(),
-    });
+    const input = readInputFiles(files, flags, config, { books });
     for await (const rows of input) await run.add(rows);
     const folded = await run.finish();
     const { counts } = run;
@@ -62,7 +59,7 @@ export async function withFiles<Result>(
     );
     rejections.report(counts.read, config.files.maxRejectedShare);
     if (counts.accepted + counts.filtered > 0) run.attributes.refuseUnknown();
-    if (counts.accepted === 0) {
+    if (counts.accepted === 0 || (folded.customers === 0 && run.hasProducts)) {
       const hint =
         counts.filtered > 0
           ? 'Check --as-of, events.filter and any column of statuses.'

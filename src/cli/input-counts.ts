@@ -1,6 +1,6 @@
+import { isAnonymous } from '../engine/admission.js';
 import { MS_PER_DAY } from '../events/calendar.js';
 import { UNDATED } from '../events/event.js';
-import { ABSENT } from '../events/event-batch.js';
 import { refuseFuture } from '../events/limits.js';
 import { countRows } from '../ingest/files/row-batch.js';
 import { earliestOf } from '../ingest/files/zoneless-times.js';
@@ -35,7 +35,7 @@ export async function countInput(input: InputRows): Promise<InputCounts> {
       const isAhead = earliestOf(time) > wallTime + MS_PER_DAY;
       const refusal = isAhead && refuseFuture(time, wallTime);
       if (refusal) rejections.add(file, lines[index], refusal.reason, rows);
-      else counts[events.customers[index] === ABSENT ? 'anonymous' : 'accepted'] += rows;
+      else counts[isAnonymous(events, index) ? 'anonymous' : 'accepted'] += rows;
       if (refusal || time === UNDATED) continue;
       first = Math.min(first, time);
       last = Math.max(last, time);

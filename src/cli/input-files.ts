@@ -30,8 +30,6 @@ export interface InputOptions {
   /** The events go on to a service, so each has an id and keeps its currency. */
   isPassedOn?: boolean;
   onUnderstood?(understood: Understood): void;
-  /** Called before the first row, if no file can hold a view, a favorite or a cart. */
-  onNoBrowsing?(): void;
   /** Receives the notes and warnings about the files, which otherwise go to stderr. */
   print?(line: string): void;
   /** Accumulates the money totals of the rows that are yielded. */
@@ -123,7 +121,6 @@ export async function* readInputFiles(
       Object.assign(progress, { before, within: 0 }),
     );
     const input = await Input.open(parts, reading);
-    if (!input.mayBrowse) options.onNoBrowsing?.();
     async function* readAll(books = new Books(undefined)): InputRows {
       progress.rows = 0;
       const lateDates = new LateDates(calendar);

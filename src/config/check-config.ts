@@ -6,7 +6,7 @@ import { comparedSegments } from '../models/definitions/compared-segments.js';
 import { LINE_VARIABLES } from '../models/definitions/event-filter.js';
 import { Expression } from '../models/definitions/expression.js';
 import { ALL_ATTRIBUTES, CATEGORY_SHARES } from '../models/definitions/segmentation.js';
-import { OVERDUE, OWN_VARIABLES } from '../models/definitions/subject.js';
+import { FAVORITE_CATEGORY, OVERDUE, OWN_VARIABLES } from '../models/definitions/subject.js';
 import { unknownSegment } from '../models/definitions/unknown-names.js';
 import { BUILT_INS } from './built-ins.js';
 import type { Config } from './schema.js';
@@ -43,7 +43,7 @@ const NOT_FOR_SCORES = [
 ] as const;
 
 const OWN_TOPICS =
-  'segments transitions models dead-letters changelog forwarded samples reports'.split(' ');
+  'segments transitions models dead-letters changelog forwarded samples reports shared'.split(' ');
 
 /** Any unknown name may be an attribute, so only a near miss of a known one is refused. */
 function* misspelt(
@@ -68,6 +68,14 @@ function bareNames(text: string | undefined): string[] {
   return text === undefined
     ? []
     : new Expression(text).names.filter(({ isQuoted }) => !isQuoted).map(({ name }) => name);
+}
+
+/** For expressions that are about one event or one journey. */
+function* checkNoProducts(path: PropertyKey[], texts: (string | undefined)[]): Iterable<Mistake> {
+  const [call] = texts.flatMap((text) =>
+    text === undefined ? [] : new Expression(text).productCalls,
+  );
+  if (call) yield { path, message: `${call.name}() is about a customer, and cannot stand here` };
 }
 
 /** Adds the derived names to `known` as it goes. */
@@ -107,6 +115,9 @@ function* checkSegmentation(
     };
   }
   yield* misspelt(at('events'), bareNames(own.events), [...LINE_VARIABLES.keys()]);
+  yield* checkNoProducts(at('events'), [own.events]);
+  if (isJourney)
+    yield* checkNoProducts(at(), [own.filter, ...Object.values({ ...own.derive, ...own.rules })]);
   yield* checkPreparation(at(), own, known, isJourney);
   yield* misspelt(
     at('features'),
@@ -181,15 +192,23 @@ function* checkCondition(
 
 export function checkWhen(when: Condition, config: Config, path: PropertyKey[] = []): Mistake[] {
   const derived = Object.keys(config.customers.derive ?? {});
-  const known = [...OWN_VARIABLES.customer, 'today', OVERDUE, ...PREDICTIONS, ...derived];
+  const known = [
+    ...OWN_VARIABLES.customer,
+    'today',
+    OVERDUE,
+    FAVORITE_CATEGORY,
+    ...PREDICTIONS,
+    ...derived,
+  ];
   return [...checkCondition(path, when, config, known, 'customer')];
 }
 
 export function* checkConfig(config: Config): Iterable<Mistake> {
-  const known = [...OWN_VARIABLES.customer, 'today'];
+  const known = [...OWN_VARIABLES.customer, 'today', FAVORITE_CATEGORY];
   yield* misspelt(['events', 'filter'], bareNames(config.events.filter), [
     ...LINE_VARIABLES.keys(),
   ]);
+  yield* checkNoProducts(['events', 'filter'], [config.events.filter]);
   yield* checkPreparation(['customers'], config.customers, known);
   for (const [name, all] of definitionsOf(config)) {
     yield* checkSegmentation(name, all, config.segmentations[name] || {}, known);

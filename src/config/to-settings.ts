@@ -1,9 +1,14 @@
 import { Calendar, MS_PER_DAY } from '../events/calendar.js';
 import { Rates } from '../events/rates.js';
-import { storedAttributesOf, viewsOf } from '../models/definitions/event-filter.js';
+import { storedAttributesOf } from '../models/definitions/event-filter.js';
 import { dayNumber, Expression } from '../models/definitions/expression.js';
-import { ALL_ATTRIBUTES, type Segmentation } from '../models/definitions/segmentation.js';
+import {
+  ALL_ATTRIBUTES,
+  type Preparation,
+  type Segmentation,
+} from '../models/definitions/segmentation.js';
 import type { ExpenseSettings, Settings } from '../models/definitions/settings.js';
+import { productCallNamed } from '../products/product-views.js';
 import { rankNamer, traitNamer, worthOf } from '../segments/namers.js';
 import type { Namer } from '../segments/names.js';
 import { GROUPS } from '../segments/scores.js';
@@ -71,7 +76,14 @@ function toSegmentation(
     segment,
     new Expression(text),
   ]);
-  const mentioned = [...new Set(rules.flatMap(([, rule]) => rule.names.map((each) => each.name)))];
+  const mentioned = [
+    ...new Set(
+      rules.flatMap(([, rule]) => [
+        ...rule.names.map((each) => each.name),
+        ...rule.productCalls.map(({ text }) => text),
+      ]),
+    ),
+  ];
   const features = own.features ?? mentioned;
   // Centres are kept unscaled, so a model of standardised columns goes on under `mixed`, names and all.
   const scaling = scale === 'mixed' ? 'standard' : scale;
@@ -118,6 +130,24 @@ function toExpense(config: Config): ExpenseSettings | undefined {
   };
 }
 
+/** Each condition on products once, wherever the config has it. */
+function productConditionsOf(
+  preparations: (Preparation & { features?: readonly string[] })[],
+  others: Expression[],
+): Expression[] {
+  const expressions = preparations.flatMap(({ derived, filters }) => [
+    ...derived.map(([, each]) => each),
+    ...filters,
+  ]);
+  const calls = [
+    ...[...expressions, ...others].flatMap(({ productCalls }) => productCalls),
+    ...preparations.flatMap(({ features = [] }) =>
+      features.flatMap((name) => productCallNamed(name) ?? []),
+    ),
+  ];
+  return [...new Map(calls.map(({ condition }) => [condition.text, condition])).values()];
+}
+
 export function toSettings(config: Config): Settings {
   const segmentations = definitionsOf(config).map((definition) =>
     toSegmentation(...definition, config),
@@ -128,25 +158,34 @@ export function toSettings(config: Config): Settings {
   const segmentFilters = [...byText.values()];
   const { filter } = config.events;
   const eventFilter = filter === undefined ? undefined : new Expression(filter);
+  const [customers, expense] = [toPreparation(config.customers), toExpense(config)];
+  const audiences = Object.entries(config.audiences).map(([name, own]) =>
+    toAudience(name, own, config, segmentations),
+  );
   return {
     calendar: new Calendar(config.timeZone),
     rates: Rates.of(config.currency),
     eventFilter,
     segmentFilters,
-    views: viewsOf(eventFilter, segmentFilters),
+    productConditions: productConditionsOf(
+      [customers, ...segmentations, ...(expense ? [expense] : [])],
+      [
+        ...segmentations.flatMap(({ rules }) => rules.map(([, rule]) => rule)),
+        ...audiences.map(({ when }) => when.expression),
+        ...(expense ? [expense.target] : []),
+      ],
+    ),
     saleAttributes: storedAttributesOf([eventFilter, ...segmentFilters]),
     keepSalesDays: config.sales.keepDays,
-    customers: toPreparation(config.customers),
+    customers,
     windowDays: config.customers.windowDays,
     promotions: config.promotions?.map(({ from, to }) => ({
       from: dayNumber(from),
       to: dayNumber(to),
     })),
     segmentations,
-    expense: toExpense(config),
-    audiences: Object.entries(config.audiences).map(([name, own]) =>
-      toAudience(name, own, config, segmentations),
-    ),
+    expense,
+    audiences,
     horizonDays: config.forecast.horizonDays,
     season: config.forecast.season,
     journeyIdleMs: Math.round(config.journeys.idleDays * MS_PER_DAY),

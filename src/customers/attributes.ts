@@ -5,7 +5,7 @@ import { type AttributeValue, type Event, UNDATED } from '../events/event.js';
 import { LIMITS } from '../events/limits.js';
 import type { CustomerRow } from './customer.js';
 
-type Attributes = Pick<CustomerRow, 'attributes' | 'removedAttributes'>;
+export type Attributes = Pick<CustomerRow, 'attributes' | 'removedAttributes'>;
 type Version = { value?: AttributeValue; time: number };
 
 const versionOf = (customer: Attributes, name: string): Version | undefined =>

@@ -2,17 +2,29 @@ import type { ByteReader } from '../base/byte-reader.js';
 import { ByteWriter } from '../base/byte-writer.js';
 import { hashText } from '../base/hashing.js';
 import type { Span } from '../base/span.js';
+import type { AttributeValue, Line } from '../events/event.js';
 import type { Dictionary } from './dictionary.js';
 import type { LabelNames } from './label.js';
 import { RowKey, type Rows } from './row-key.js';
 import type { View } from './sales/sale.js';
 
+/** What is asked of the product table. */
+export interface ProductLookup {
+  attributeOf(itemId: string | undefined, name: string): AttributeValue | undefined;
+  nameOf(itemId: string): string | undefined;
+  /** The line's own category, or else its product's. */
+  categoryOf(line: Pick<Line, 'itemId' | 'category'>): string | undefined;
+}
+
 /** What all customers of a partition share. */
 export interface Shared {
   names: LabelNames;
   dictionary: Dictionary;
-  /** The first is of the customer's own totals, and the others are of event filters. */
+  /** The first is of the customer's own totals, and the others are of event filters and of conditions on products. */
   views: readonly View[];
+  /** The filters of those views. */
+  filters: ReadonlySet<View['filter']>;
+  catalog: ProductLookup;
 }
 
 /** One kind of cold row. Each holds a list of entries. */
@@ -49,12 +61,20 @@ export class ColdRows implements Shared {
   constructor(
     readonly id: string,
     private readonly rows: Rows,
-    shared: Shared,
+    private readonly shared: Shared,
   ) {
     this.hash = hashText(id);
     this.names = shared.names;
     this.dictionary = shared.dictionary;
     this.views = shared.views;
+  }
+
+  get filters(): Shared['filters'] {
+    return this.shared.filters;
+  }
+
+  get catalog(): ProductLookup {
+    return this.shared.catalog;
   }
 
   /** Empty if there is no such page. */

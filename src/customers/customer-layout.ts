@@ -18,6 +18,7 @@
 //   PUBLISHED    a list of signed numbers
 //   HELD         no bytes: a load of history holds the customer
 //   REMOVED      for each removed attribute: name, time (6 bytes)
+//   EPOCH        the product epoch of the totals
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 import { Archive } from './archive.js';
@@ -33,7 +34,7 @@ const [SALES, MEMBERSHIPS, EVENT_IDS, ATTRIBUTES, JOURNEYS, STEPS, UNPAGED] = [
   1, 2, 4, 8, 16, 32, 64,
 ];
 const [FILTERED, ERASED, PROFILE, OTHER_IDS, PUBLISHED] = [128, 256, 512, 1_024, 2_048];
-const [HELD, REMOVED] = [4_096, 8_192];
+const [HELD, REMOVED, EPOCH] = [4_096, 8_192, 16_384];
 
 type Attribute = Customer['attributes'][number];
 
@@ -87,7 +88,7 @@ function readTotals(from: ByteReader, into: Purchases, cold: ColdRows, view: num
   into.categories = readCategories(from, cold.dictionary);
 }
 
-function writeAttribute(out: ByteWriter, { name, value, time }: Attribute): void {
+export function writeAttribute(out: ByteWriter, { name, value, time }: Attribute): void {
   out.text(name);
   writeValue(out, value);
   out.time(time);
@@ -96,6 +97,18 @@ function writeAttribute(out: ByteWriter, { name, value, time }: Attribute): void
 export const readAttribute = (from: ByteReader): Attribute => ({
   name: from.name(),
   value: readValue(from),
+  time: from.time(),
+});
+
+type Removed = CustomerRow['removedAttributes'][number];
+
+export function writeRemoved(out: ByteWriter, { name, time }: Removed): void {
+  out.text(name);
+  out.time(time);
+}
+
+export const readRemoved = (from: ByteReader): Removed => ({
+  name: from.name(),
   time: from.time(),
 });
 
@@ -115,7 +128,8 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
     (customer.otherIds > 0 ? OTHER_IDS : 0) |
     (customer.published ? PUBLISHED : 0) |
     (customer.isHeld ? HELD : 0) |
-    (customer.removedAttributes.length > 0 ? REMOVED : 0);
+    (customer.removedAttributes.length > 0 ? REMOVED : 0) |
+    (customer.productEpoch > 0 ? EPOCH : 0);
   out.unsigned(parts);
   writeTotals(out, customer, cold);
   cold.names.write(out, customer.labels);
@@ -147,12 +161,8 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
   if (parts & PROFILE) out.unsigned(customer.profileNumber);
   if (parts & OTHER_IDS) out.unsigned(customer.otherIds);
   if (customer.published) out.list(customer.published, (_, figure) => out.signed(figure));
-  if (parts & REMOVED) {
-    out.list(customer.removedAttributes, (_, { name, time }) => {
-      out.text(name);
-      out.time(time);
-    });
-  }
+  if (parts & REMOVED) out.list(customer.removedAttributes, writeRemoved);
+  if (parts & EPOCH) out.unsigned(customer.productEpoch);
 }
 
 /** `customer` must be new. */
@@ -187,7 +197,7 @@ export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerR
   if (parts & OTHER_IDS) customer.otherIds = from.unsigned();
   if (parts & PUBLISHED) customer.published = from.list(() => from.signed());
   customer.isHeld = (parts & HELD) !== 0;
-  if (parts & REMOVED)
-    customer.removedAttributes = from.list(() => ({ name: from.name(), time: from.time() }));
+  if (parts & REMOVED) customer.removedAttributes = from.list(readRemoved);
+  customer.productEpoch = parts & EPOCH ? from.unsigned() : 0;
   return customer;
 }

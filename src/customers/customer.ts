@@ -52,6 +52,10 @@ export interface CustomerRow extends Customer {
   published: number[] | null;
   /** Whether a load of history has changed them, and has not yet announced that. */
   isHeld: boolean;
+  /** The partition's product epoch when the totals were computed: see engine/product-epoch.ts. */
+  productEpoch: number;
+  /** Whether the totals were recomputed when the row was read, so that it has to be saved. This is not stored. */
+  isRecomputed: boolean;
 }
 
 export function newCustomer(id: string, rows: Rows, shared: Shared): CustomerRow {
@@ -79,6 +83,8 @@ export function newCustomer(id: string, rows: Rows, shared: Shared): CustomerRow
     memberships: [],
     published: null,
     isHeld: false,
+    productEpoch: 0,
+    isRecomputed: false,
   };
 }
 
@@ -90,12 +96,17 @@ export function filteredOf({ filtered }: CustomerRow, filter: string): Purchases
   );
 }
 
+/** Deletes their cold rows too. */
+export function clearTotals(customer: CustomerRow): void {
+  for (const { archive } of [customer, ...customer.filtered]) archive?.clear();
+  Object.assign(customer, { ledger: [], archive: null, categories: [], filtered: [] });
+}
+
 /** Empties the sales log and the totals, and deletes their cold rows. */
 export function clearSales(customer: CustomerRow): void {
-  for (const { archive } of [customer, ...customer.filtered]) archive?.clear();
+  clearTotals(customer);
   customer.sales.clear();
-  const sales = new SalesLog(customer.cold);
-  Object.assign(customer, { sales, ledger: [], archive: null, categories: [], filtered: [] });
+  customer.sales = new SalesLog(customer.cold);
 }
 
 /** Plain data, with every day in its ledgers, that can leave the partition. */

@@ -72,6 +72,11 @@ export class Dictionary {
     return codes;
   }
 
+  /** False only if no row has the text. */
+  mayHave(text: string): boolean {
+    return this.texts.length === MOST_TEXTS || this.#codes.find(fingerprintOfText(text)) >= 0;
+  }
+
   #add(text: string): number {
     const print = fingerprintOfText(text);
     const known = this.#codes.find(print);

@@ -8,11 +8,12 @@ import type { Sale } from './sales/sale.js';
 
 /** Refuses a profile that would take a customer past the limit on attributes. */
 export function refuseAttributes(
-  customer: Customer,
+  customer: Pick<Customer, 'attributes'>,
   attributes: Event['attributes'] = [],
+  holder = 'customer',
 ): Refusal | undefined {
   const names = attributes.filter(([, value]) => value !== null).map(([name]) => name);
-  return refuseNames(customer.attributes, names, 'attributes');
+  return refuseNames(customer.attributes, names, 'attributes', holder);
 }
 
 /** Refuses a sale that would take a customer past the limit on categories. */
@@ -36,12 +37,13 @@ function refuseNames(
   held: { name: string }[],
   names: string[],
   limit: 'attributes' | 'categories',
+  holder = 'customer',
 ): Refusal | undefined {
   const added = new Set(names.filter((name) => !find(held, 'name', name)));
   // A merge may have taken a customer past the limit.
   if (added.size === 0 || held.length + added.size <= LIMITS[limit]) return undefined;
   return new Refusal(
     'limit',
-    `the event would give the customer more than ${LIMITS[limit]} ${limit}`,
+    `the event would give the ${holder} more than ${LIMITS[limit]} ${limit}`,
   );
 }

@@ -16,6 +16,7 @@ export const TABLES = {
   journeys: code('J'),
   ledgers: code('L'),
   otherIds: code('P'),
+  products: code('Q'),
   sales: code('R'),
   steps: code('S'),
   summaries: code('U'),

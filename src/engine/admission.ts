@@ -1,3 +1,4 @@
+import type { ProductLookup } from '../customers/cold-rows.js';
 import type { Verdict } from '../customers/sales/record-sale.js';
 import { type Event, UNDATED } from '../events/event.js';
 import { ABSENT, type EventBatch, NEVER, typeCodeOf } from '../events/event-batch.js';
@@ -22,7 +23,9 @@ export const OUTCOMES = [
 export const [APPLIED, ANONYMOUS, FILTERED, DUPLICATE, ERASED, REFUSED, PASSED_ON] =
   OUTCOMES.keys();
 
-const [ERASE, ORDER, MERGE] = (['erase', 'order', 'merge'] as const).map(typeCodeOf);
+const [ERASE, ORDER, MERGE, PRODUCT] = (['erase', 'order', 'merge', 'product'] as const).map(
+  typeCodeOf,
+);
 
 /** What became of the events of a batch. */
 export interface Verdicts {
@@ -48,9 +51,13 @@ export const eventsPassedOn = (batch: EventBatch, { passedOn }: Verdicts): Event
 
 type EventSpan = Pick<Progress, 'newest' | 'oldest' | 'tradingDays'>;
 
-/** An erasure or a merge is dated when it is asked for, so it says nothing of how far a replay has come. */
+/** An erasure, a merge or a product is dated when it is asked for, so it says nothing of how far a replay has come. */
 export const movesClock = (time: number, typeCode: number): boolean =>
-  time !== UNDATED && typeCode !== ERASE && typeCode !== MERGE;
+  time !== UNDATED && typeCode !== ERASE && typeCode !== MERGE && typeCode !== PRODUCT;
+
+/** A product has no customer, and yet counts. */
+export const isAnonymous = (batch: EventBatch, event: number): boolean =>
+  batch.customers[event] === ABSENT && batch.types[event] !== PRODUCT;
 
 /** Why an event is refused whatever its customer's state, if it is. */
 export function refuseAtOnce(
@@ -85,6 +92,8 @@ export class Admission implements Verdicts {
   ignoredOrders = 0;
   readonly sales = { added: 0, removed: 0 };
   readonly passedOn: Verdicts['passedOn'] = [];
+  /** The product events, which have no customer. */
+  readonly products: number[] = [];
   readonly days: Int32Array;
   /** 1 for an event that came more than `journeys.idleDays` behind the newest before it. */
   readonly isLate: Uint8Array;
@@ -100,6 +109,7 @@ export class Admission implements Verdicts {
   constructor(
     batch: EventBatch,
     settings: Settings,
+    catalog: ProductLookup,
     readonly rates: Rates | undefined,
     before: EventSpan,
     wallTime: number,
@@ -135,11 +145,12 @@ export class Admission implements Verdicts {
         newestDay = this.days[event];
       }
       if (time < newest - journeyIdleMs) this.isLate[event] = 1;
-      if (batch.customers[event] === ABSENT) outcomes[event] = ANONYMOUS;
+      if (batch.types[event] === PRODUCT) this.products.push(event);
+      if (isAnonymous(batch, event)) outcomes[event] = ANONYMOUS;
     }
     this.span = { newest: newest === UNDATED ? null : newest, oldest, tradingDays };
     this.newestLive = newestLive === UNDATED ? undefined : newestLive;
-    this.lines = eventFilter && linesPassing(batch, this.days, eventFilter);
+    this.lines = eventFilter && linesPassing(batch, this.days, eventFilter, catalog);
     // A version of an order that is filtered out still replaces the one before it.
     for (let event = 0; this.lines && event < count; event++)
       if (

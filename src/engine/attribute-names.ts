@@ -4,6 +4,7 @@
 import type { Customer } from '../customers/customer.js';
 import { RowKey, type Rows } from '../customers/row-key.js';
 import { type EventBatch, typeCodeOf } from '../events/event-batch.js';
+import { OF_PRODUCT } from '../models/definitions/conditions.js';
 import { putJson } from '../store/json-rows.js';
 import { APPLIED } from './admission.js';
 import { ATTRIBUTES_KEY } from './partition-state.js';
@@ -12,7 +13,7 @@ import { ATTRIBUTES_KEY } from './partition-state.js';
 const MOST_NAMES = 1_000;
 /** A table counts as complete once none of its rows has come for this long. */
 const ARRIVAL_MS = 5_000;
-const PROFILE = typeCodeOf('profile');
+const [PROFILE, PRODUCT] = (['profile', 'product'] as const).map(typeCodeOf);
 
 /** As it is stored, and as partitions report it. */
 export interface AttributeNews {
@@ -65,12 +66,15 @@ export class AttributeNames {
   /** Before the batch is folded. */
   noteBatch(batch: EventBatch, outcomes: Uint8Array, wallTime: number): void {
     for (const [event, attributes] of batch.attributes) {
-      if (batch.types[event] !== PROFILE || outcomes[event] !== APPLIED) continue;
+      const isProduct = batch.types[event] === PRODUCT;
+      if ((!isProduct && batch.types[event] !== PROFILE) || outcomes[event] !== APPLIED) continue;
       const isFromTable = batch.savedTimeOf(event) !== undefined;
       // A row with an empty cell says too that its table is still coming.
       if (isFromTable) this.#prolong(wallTime);
-      for (const [name, value] of attributes)
+      for (const [own, value] of attributes) {
+        const name = isProduct ? OF_PRODUCT + own : own;
         if (value !== null && (this.#add(name) || isFromTable)) this.#arrive(name, wallTime);
+      }
     }
     this.#save();
   }

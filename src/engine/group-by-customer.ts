@@ -66,8 +66,8 @@ export function groupByCustomer(
   for (let i = 0, group = 0, last = ABSENT; i < count; i++) {
     const event = some ? some[i] : i;
     next[event] = NO_EVENT;
-    if (outcomes[event] !== APPLIED) continue;
     const id = customers[event];
+    if (outcomes[event] !== APPLIED || id === ABSENT) continue;
     // The lines of a receipt follow each other, as do the events of a batch that has been sorted.
     if (id !== last) {
       last = id;

@@ -4,6 +4,7 @@ import type { Event } from '../events/event.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
 import type { Models } from '../models/model.js';
+import type { Product } from '../products/catalog.js';
 import { figuresOf, hasMoved } from './record-change.js';
 import { type Standing, standingOf, type Transition } from './records.js';
 import type { Moment } from './stream-clock.js';
@@ -19,6 +20,8 @@ export interface Outputs {
   removed?(customerId: string): void;
   /** A step that a sweep has made for another partition. */
   passOn?(step: Event): void;
+  /** A product has changed, and the other partitions must hear of it. */
+  product?(product: Product): void;
   transition(transition: Transition): void;
   audienceChange?(change: AudienceChange): void;
   /** A true expense has just arrived, and this is what the model had made of the profile. */

@@ -14,11 +14,18 @@ import { clearStepLog } from '../customers/journeys/step-log.js';
 import { LabelNames } from '../customers/label.js';
 import { trimLedger } from '../customers/ledger.js';
 import { hexOf, isHistoryTable, RowKey, type Rows, TABLES } from '../customers/row-key.js';
-import { rebuildTotals } from '../customers/sales/totals-cache.js';
+import { rebuildTotals, recomputeTotals } from '../customers/sales/totals-cache.js';
+import type { EventBatch } from '../events/event-batch.js';
+import { Refusal } from '../events/refusal.js';
+import { viewsOf } from '../models/definitions/event-filter.js';
 import type { Settings } from '../models/definitions/settings.js';
+import { Catalog, type Product } from '../products/catalog.js';
+import { foldProduct, storedProduct } from '../products/product-rows.js';
+import { productAttributesOf, productView } from '../products/product-views.js';
 import { getJson, getNumbered, putJson } from '../store/json-rows.js';
 import { HASHES, type RowStore, type RowView } from '../store/row-store.js';
 import { foldSettingsOf, needsRebuild, refuseChange } from './fold-settings.js';
+import { ProductEpoch } from './product-epoch.js';
 import { newProgress, PROGRESS_KEY, type Progress } from './progress.js';
 
 export const ATTRIBUTES_KEY = 'attributes';
@@ -45,9 +52,15 @@ export const STATE_PREFIXES = [
 const key = new RowKey();
 const out = new ByteWriter();
 
+export const catalogFor = (settings: Settings): Catalog =>
+  new Catalog(productAttributesOf(settings.productConditions));
+
 /** All that a partition remembers. The runtime decides when it becomes durable. */
 export class PartitionState {
   readonly progress: Progress;
+  readonly catalog: Catalog;
+  readonly #isCatalogOwn: boolean;
+  readonly #epoch: ProductEpoch;
   readonly #shared: Shared;
   #savedNames: number;
   #savedTexts: number;
@@ -56,6 +69,8 @@ export class PartitionState {
   constructor(
     readonly rows: RowStore,
     settings: Settings,
+    /** That of a thread whose partitions share one. Without it, this partition's own products fill the catalog. */
+    sharedCatalog?: Catalog,
   ) {
     const foldSettings = foldSettingsOf(settings);
     this.progress = {
@@ -72,7 +87,25 @@ export class PartitionState {
     this.#savedProgress = this.#progressApartFromClock();
     const names = new LabelNames(getJson(rows, NAMES_KEY));
     const dictionary = new Dictionary(getNumbered<string[]>(rows, DICTIONARY_PREFIX).flat());
-    this.#shared = { names, dictionary, views: settings.views };
+    const catalog = sharedCatalog ?? catalogFor(settings);
+    const own = viewsOf(settings.eventFilter, settings.segmentFilters, catalog);
+    const ofProducts = settings.productConditions.map((each) => productView(each, own[0], catalog));
+    const views = [...own, ...ofProducts];
+    this.#shared = {
+      names,
+      dictionary,
+      views,
+      filters: new Set(views.map(({ filter }) => filter)),
+      catalog,
+    };
+    this.catalog = catalog;
+    this.#isCatalogOwn = !sharedCatalog;
+    this.#epoch = new ProductEpoch(
+      this.progress,
+      catalog,
+      dictionary,
+      ofProducts.map(({ filter }) => filter).join('\n'),
+    );
     this.#savedNames = names.all.length;
     this.#savedTexts = dictionary.texts.length;
   }
@@ -81,15 +114,34 @@ export class PartitionState {
     return this.#shared.dictionary;
   }
 
+  get productEpoch(): number {
+    return this.#epoch.current();
+  }
+
+  /** For a partition whose catalog is its own, before anything else is read. */
+  async loadProducts(): Promise<void> {
+    for (const rowKey of await this.rows.keysOf(TABLES.products))
+      this.catalog.set(storedProduct(this.rows, rowKey));
+  }
+
+  /** Returns the product if the event has changed it. A shared catalog hears of it from the runtime. */
+  storeProduct(batch: EventBatch, event: number): Product | Refusal | undefined {
+    const product = foldProduct(this.rows, batch, event, this.catalog.size);
+    if (this.#isCatalogOwn && product && !(product instanceof Refusal)) this.catalog.set(product);
+    return product;
+  }
+
   /** A customer who has no row yet. */
   create(id: string, rows: Rows = this.rows): CustomerRow {
-    return newCustomer(id, rows, this.#shared);
+    const customer = newCustomer(id, rows, this.#shared);
+    customer.productEpoch = this.productEpoch;
+    return customer;
   }
 
   find(id: string, rows: Rows = this.rows): CustomerRow | undefined {
     const customer = this.create(id, rows);
     const row = rows.get(key.ofCustomer(id, customer.cold.hash));
-    return row && readCustomer(row, customer);
+    return row && this.#read(row, customer);
   }
 
   /** Visits about `count` customers, those whose hashes come next. Returns where that ended. */
@@ -101,7 +153,7 @@ export class PartitionState {
   ): Promise<number> {
     const to = this.endOfSlice(from, count);
     await rows.scan(from, to, (id: string, row: ByteReader) =>
-      visit(readCustomer(row, this.create(id, rows))),
+      visit(this.#read(row, this.create(id, rows))),
     );
     return to;
   }
@@ -192,6 +244,15 @@ export class PartitionState {
     this.#savedProgress = progress;
     this.#saveNames();
     return true;
+  }
+
+  #read(row: ByteReader, customer: CustomerRow): CustomerRow {
+    const epoch = customer.productEpoch;
+    readCustomer(row, customer);
+    customer.isRecomputed = customer.productEpoch !== epoch && !customer.sales.isEmpty;
+    customer.productEpoch = epoch;
+    if (customer.isRecomputed) recomputeTotals(customer);
+    return customer;
   }
 
   #saveNames(): void {

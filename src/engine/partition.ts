@@ -3,6 +3,7 @@ import type { Journey } from '../customers/journeys/journey.js';
 import { journeysOf } from '../customers/journeys/journey-rows.js';
 import type { Event, MergeStep } from '../events/event.js';
 import { ENDS_HISTORY, EventBatch } from '../events/event-batch.js';
+import { Refusal } from '../events/refusal.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { Models } from '../models/model.js';
 import { ActivityCounter } from './activity.js';
@@ -126,6 +127,7 @@ export class Partition {
     const admission = new Admission(
       batch,
       settings,
+      state.catalog,
       this.currency.rates,
       progress,
       wallTime,
@@ -133,6 +135,7 @@ export class Partition {
     );
     Object.assign(progress, admission.span);
     if (admission.newestLive !== undefined) this.watermark.observe(admission.newestLive, wallTime);
+    for (const event of admission.products) this.#foldProduct(batch, event, admission, outputs);
     if (outputs && batch.attributes.size > 0)
       this.audiences.attributeNames.noteBatch(batch, admission.outcomes, wallTime);
     const labeller = this.#labeller(wallTime, outputs);
@@ -229,6 +232,17 @@ export class Partition {
     return result;
   }
 
+  #foldProduct(
+    batch: EventBatch,
+    event: number,
+    admission: Admission,
+    outputs: Outputs | undefined,
+  ): void {
+    const product = this.state.storeProduct(batch, event);
+    if (product instanceof Refusal) admission.refuse(event, product);
+    else if (product) outputs?.product?.(product);
+  }
+
   #foldGroups(
     { firsts, hashes, next }: Groups,
     fold: BatchFold,
@@ -253,7 +267,7 @@ export class Partition {
       }
       // 4. Pack the rows that have changed.
       for (const { customer, isChanged } of all) {
-        if (customer && isChanged) this.state.save(customer);
+        if (customer && (isChanged || customer.isRecomputed)) this.state.save(customer);
         else customer?.cold.save();
       }
     }

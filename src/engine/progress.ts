@@ -41,6 +41,8 @@ export interface Progress {
   /** What every customer's published record already reflects: the day and the forecast. */
   published: string;
   load: LoadStatus;
+  /** What the totals are made with: see product-epoch.ts. */
+  products: { epoch: number; digest: number; filters: string };
   rebuild: Rebuild | null;
   /** Those under way, and the last few that have ended. */
   undos: Undo[];
@@ -79,6 +81,7 @@ export const newProgress = (foldSettings: FoldSettings): Progress => ({
   sweptDay: null,
   published: '',
   load: { ...NO_LOAD },
+  products: { epoch: 0, digest: 0, filters: '' },
   rebuild: null,
   undos: [],
   carriedUpTo: null,

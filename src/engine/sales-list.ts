@@ -53,11 +53,11 @@ export interface DailyTotal {
   categories: Record<string, number>;
 }
 
-const listedLine = ({ itemId, category, quantity, amount }: Line): ListedLine => ({
-  itemId: itemId ?? null,
+const listedLine = (line: Line, category = line.category): ListedLine => ({
+  itemId: line.itemId ?? null,
   category: category ?? null,
-  quantity: toUnits(quantity),
-  amount: toUnits(amount),
+  quantity: toUnits(line.quantity),
+  amount: toUnits(line.amount),
 });
 
 interface Item {
@@ -73,10 +73,10 @@ function itemsOf(order: Sale[]): Item[] {
   return first ? [{ first, entries: single }] : [];
 }
 
-function listedSale({ first, entries }: Item, customerId: string): ListedSale {
+function listedSale({ first, entries }: Item, customer: CustomerRow): ListedSale {
   const sold = entries.filter(sellsSomething);
   const isCancelled = sold.length > 0 && !sold.some(isCounted);
-  const sums = foldOrder(entries, EVERY_LINE, customerId);
+  const sums = foldOrder(entries, EVERY_LINE, customer.id);
   const shown = isCancelled ? sold : sold.filter(isCounted);
   const lines = shown.flatMap((sale) => sale.lines.filter((line) => isSold(sale.type, line)));
   return {
@@ -87,13 +87,13 @@ function listedSale({ first, entries }: Item, customerId: string): ListedSale {
       isCancelled ? sumOf(lines, ({ amount }) => amount) : sumOf(sums, ({ spent }) => spent),
     ),
     refunded: toUnits(sumOf(sums, ({ refunded }) => refunded)),
-    lines: lines.map(listedLine),
+    lines: lines.map((line) => listedLine(line, customer.cold.catalog.categoryOf(line))),
   };
 }
 
 /** Newest first. It reads back only as far as the page needs. */
 export function salesPageOf(customer: CustomerRow, limit: number, cursor?: string): SalesPage {
-  const { id, sales: log } = customer;
+  const { sales: log } = customer;
   const [before, given] = cursor?.split('.').map(Number) ?? [log.newest, 0];
   const lastDay = Math.floor(before / MS_PER_DAY) + 1;
   let items: Item[] = [];
@@ -112,7 +112,7 @@ export function salesPageOf(customer: CustomerRow, limit: number, cursor?: strin
   const lastTime = upToEnd.at(-1)?.first.time;
   const ties = upToEnd.filter(({ first }) => first.time === lastTime).length;
   return {
-    sales: upToEnd.slice(given).map((item) => listedSale(item, id)),
+    sales: upToEnd.slice(given).map((item) => listedSale(item, customer)),
     next: items.length > upToEnd.length ? `${lastTime}.${ties}` : null,
   };
 }

@@ -37,7 +37,7 @@ interface Running {
 /** Decides when a partition is swept, and what each sweep is for. */
 export class SweepSchedule {
   #running: Running | undefined;
-  #last: { day: number; revision: number } | undefined;
+  #last: { day: number; revision: number; productEpoch: number } | undefined;
   #endedAt = Number.NEGATIVE_INFINITY;
   #tookMs = 0;
   #uncounted = 0;
@@ -136,12 +136,18 @@ export class SweepSchedule {
 
   /** Rises with anything, apart from the day, for which everyone must be looked at again. */
   get #revision(): number {
-    return this.swept.models.revision + this.swept.audiences.revision;
+    const { models, audiences, state } = this.swept;
+    return models.revision + audiences.revision + state.productEpoch;
   }
 
   #wantsSample(today: number): boolean {
     const enough = Math.max(1, RESAMPLE_SHARE * this.swept.state.progress.customers);
-    return this.#last?.day !== today || this.#unsampled >= enough;
+    const { productEpoch } = this.swept.state;
+    return (
+      this.#last?.day !== today ||
+      this.#last.productEpoch !== productEpoch ||
+      this.#unsampled >= enough
+    );
   }
 
   #start(now: Moment, startedAt: number): Running {
@@ -167,11 +173,13 @@ export class SweepSchedule {
       settings.horizonDays,
       settings.windowDays,
       settings.expense?.signature,
+      // Only an event filter makes a record depend on the products.
+      ...(settings.eventFilter && state.productEpoch > 0 ? [state.productEpoch] : []),
       ...(settings.republishesDaily ? [] : ['changed']),
     ].join('/');
     const republishes = published !== state.progress.published;
     const reviews = endsLoad || this.#last?.day !== day || this.#last.revision !== this.#revision;
-    this.#last = { day, revision: this.#revision };
+    this.#last = { day, revision: this.#revision, productEpoch: state.productEpoch };
     this.#uncounted = 0;
     if (wantsSample) this.#unsampled = 0;
     const audienceStats = new AudienceStats(settings.audiences);

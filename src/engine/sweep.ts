@@ -99,7 +99,8 @@ export class Sweep {
       const hasAged = republishes && (!customer.sales.isEmpty || customer.attributes.length > 0);
       const hasNews = isRelabelled || wasHeld;
       if (hasNews || hasAged) news.push({ customer, subject, hasOnlyAged: !hasNews });
-      if (hasNews || hasForgotten || isReshaped || hasRetired || hasMoved) state.save(customer);
+      if (hasNews || customer.isRecomputed || hasForgotten || isReshaped || hasRetired || hasMoved)
+        state.save(customer);
       else customer.cold.save();
     });
     for (const customer of publishRecords(news, labeller.now, models, settings, outputs))

@@ -28,6 +28,7 @@ export const eventSchema = z.object({
   attributes: z
     .record(z.string(), z.union([z.string(), z.number(), z.boolean()]).nullable())
     .nullish(),
+  name: z.string().nullish().describe('Of a product.'),
   currency: z.string().nullish().describe('An ISO 4217 code.'),
   historic: flag,
   endsHistory: flag,

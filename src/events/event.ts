@@ -8,6 +8,7 @@ export const EVENT_TYPES = [
   'erase',
   'order',
   'merge',
+  'product',
 ] as const;
 
 export type EventType = (typeof EVENT_TYPES)[number];
@@ -92,7 +93,7 @@ export interface Event {
   time: number;
   orderId: string | undefined;
   lines: Line[];
-  /** A profile's are the customer's, and null removes one. Any other event's are seen by event filters alone. */
+  /** A profile's are the customer's and a product's are its own, with its name and category among them. Null removes one. Any other event's are seen by event filters alone. */
   attributes: [name: string, value: AttributeValue | null][] | undefined;
   /** Of a row of a customer table: when its file was saved. It dates the attributes, and moves no clock. */
   savedAt?: number;
@@ -120,9 +121,12 @@ export interface Event {
   endsHistory?: boolean;
 }
 
+const productOf = ({ type, lines }: Event): string | undefined =>
+  type === 'product' ? lines[0].itemId : undefined;
+
 /** What decides the partition that an event goes to next. */
 export const keyOf = (event: Event): string | undefined =>
-  event.isAddressed ? event.customerId : (event.orderKey ?? event.customerId);
+  event.isAddressed ? event.customerId : (event.orderKey ?? event.customerId ?? productOf(event));
 
 export function newMerge(customerId: string, time: number, merge: MergeStep): Event {
   const none = { id: undefined, orderId: undefined, attributes: undefined };

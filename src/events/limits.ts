@@ -15,6 +15,7 @@ export const LIMITS = {
   attributeLength: 1_024,
   categories: 2_000,
   ids: 1_000,
+  products: 2_000_000,
 } as const;
 
 /** One till with a wrong date must not age every customer. */

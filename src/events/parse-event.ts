@@ -1,6 +1,15 @@
 // The one validation of events, whichever format they came in.
 import type { Calendar } from './calendar.js';
-import { EVENT_TYPES, type Event, type EventType, isSaleType, newMerge, UNDATED } from './event.js';
+import { SCALE } from './decimal.js';
+import {
+  EVENT_TYPES,
+  type Event,
+  type EventType,
+  isSaleType,
+  Line,
+  newMerge,
+  UNDATED,
+} from './event.js';
 import { LIMITS } from './limits.js';
 import { isOrigin } from './origin.js';
 import {
@@ -51,6 +60,7 @@ function toEvent(wire: Unchecked, calendar: Calendar): Event {
   if (endsHistory && !historic) throw invalid('endsHistory needs historic: true');
   if (type === 'merge')
     return { ...toMerge(wire, customerId as string, time), historic, endsHistory };
+  if (type === 'product') return { ...toProduct(wire, time, calendar), historic, endsHistory };
   const currency = toCurrency(wire.currency);
   const event: Event = {
     id: toId('id', wire.id),
@@ -87,6 +97,27 @@ function addOrigin(event: Event, wire: Unchecked): void {
   if (!event.order) return;
   event.orderKey = toName('shoalOrderKey', wire.shoalOrderKey);
   event.shopOrder = shopOrderOf(wire);
+}
+
+function toProduct(wire: Unchecked, time: number, calendar: Calendar): Event {
+  const itemId = toId('itemId', wire.itemId);
+  if (itemId === undefined) throw invalid('product needs an itemId');
+  const given = wire.attributes ?? {};
+  if (!isObject(given)) throw invalid('attributes must be an object');
+  const all = { ...given };
+  const [name, category] = [wire.name ?? given.name, wire.category ?? given.category];
+  if (name != null && typeof name !== 'string') throw invalid('name must be a string');
+  if (name !== undefined) all.name = name;
+  if (category !== undefined) all.category = toName('category', category) ?? null;
+  return {
+    ...{ id: undefined, customerId: undefined, orderId: undefined, type: 'product', time },
+    lines: [new Line(itemId, undefined, SCALE, 0, false)],
+    attributes: toAttributes({ ...wire, attributes: all }),
+    savedAt:
+      time === UNDATED && wire.exportedAt != null
+        ? toTime('exportedAt', wire.exportedAt, calendar)
+        : undefined,
+  };
 }
 
 function toMerge(wire: Unchecked, customerId: string, time: number): Event {

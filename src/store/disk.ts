@@ -16,3 +16,10 @@ export interface Disk {
   /** All or nothing. With `sync` it also survives a power cut. The bytes are copied at once. */
   write(changes: Iterable<Change>, sync: boolean): Promise<void>;
 }
+
+/** For rows that stay in memory. */
+export const NO_DISK: Disk = {
+  get: () => undefined,
+  scan: async () => [],
+  write: async () => undefined,
+};

@@ -286,6 +286,34 @@ test.each([
     { ann: [1, 5] },
   ],
   [
+    "Square's refund of the second of two tenders",
+    [
+      'Date,Gross Sales,Total Collected,Transaction ID,Payment ID,Event Type,Customer ID',
+      '2024-03-04,-80,-80,t2,p2,Refund,ann',
+      '2024-03-01,50,50,t1,"p1, p2",Payment,ann',
+    ],
+    { ann: [1, 0] },
+  ],
+  [
+    "Stripe's lost dispute",
+    [
+      'id,Created (UTC),Amount,Customer ID,Dispute Status',
+      'ch_1,2024-03-01 10:00,30,ann,lost',
+      'ch_2,2024-03-02 10:00,8,ann,won',
+    ],
+    { ann: [2, 8] },
+  ],
+  [
+    "WooCommerce's anonymised orders",
+    [
+      'order_number,order_date,status,order_total,billing_email,billing_phone',
+      '1,2024-03-01,completed,30,deleted@site.invalid,555',
+      '2,2024-03-01,completed,9,,000-000-0000',
+      '3,2024-03-01,completed,4,ann,',
+    ],
+    { ann: [1, 4] },
+  ],
+  [
     'a refund that is only a flag',
     ['Customer,Date,Amount,Refunded?', 'ann,2024-03-01,12,0', 'ann,2024-03-02,70,1'],
     { ann: [2, 12] },

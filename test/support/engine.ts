@@ -110,6 +110,7 @@ export class TestEngine {
   /** As a service starts: with any upgrade or rebuild. It is killed after so many commits. */
   async start(config = this.config, commits = Number.POSITIVE_INFINITY) {
     this.restart(config);
+    await this.state.loadProducts();
     let left = commits;
     const commit = async () => {
       if (left-- === 0) throw new Error('killed');

@@ -3,9 +3,8 @@ import { SingleBar } from 'cli-progress';
 import { Fault, UsageError } from '../../base/errors.js';
 import type { Config } from '../../config/schema.js';
 import { toSettings } from '../../config/to-settings.js';
-import { refuseAtOnce } from '../../engine/admission.js';
+import { isAnonymous, refuseAtOnce } from '../../engine/admission.js';
 import { formatDay } from '../../events/calendar.js';
-import { ABSENT } from '../../events/event-batch.js';
 import { printable } from '../../events/refusal.js';
 import { Books } from '../../ingest/files/books.js';
 import { countRows } from '../../ingest/files/row-batch.js';
@@ -54,7 +53,7 @@ async function readDays(
       const refusal = refuseAtOnce(events, event, settings.rates, now);
       if (calendar.dayOf(time) > lastDay) counts.filtered += rows;
       else if (refusal) rejections.add(file, lines[event], refusal.reason, rows);
-      else if (events.customers[event] === ABSENT) counts.anonymous += rows;
+      else if (isAnonymous(events, event)) counts.anonymous += rows;
       else {
         counts.replayed += rows;
         days.add(events, event);

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { UsageError } from '../../base/errors.js';
-import { type Event, isSaleType } from '../../events/event.js';
+import { type Event, isSaleType, keyOf } from '../../events/event.js';
 import { toWireEvent } from '../../events/json-event.js';
 import { importOrigin } from '../../events/origin.js';
 import { Rates } from '../../events/rates.js';
@@ -103,7 +103,14 @@ export async function send(files: string[], flags: SendFlags): Promise<void> {
     const wire = toWireEvent(event);
     wire.time = toWireTime(event.time);
     if (event.order) wire.updatedAt = toWireTime(event.order.updatedAt);
-    batch.push({ key: event.customerId ?? null, value: encode(wire), file, line, rows, isSale });
+    batch.push({
+      key: event.customerId ?? keyOf(event) ?? null,
+      value: encode(wire),
+      file,
+      line,
+      rows,
+      isSale,
+    });
   };
 
   /** The last event of a history says so, once all before it are safe. So each waits for the next. */

@@ -16,7 +16,12 @@ import {
 } from './sale.js';
 import { withPrices } from './unpriced-refunds.js';
 
-export const EVERY_LINE: View = { filter: null, passes: undefined };
+export const EVERY_LINE: View = {
+  filter: null,
+  passes: undefined,
+  categoryOf: undefined,
+  isOfProducts: false,
+};
 
 /** What one entry says by itself. The lines that pass a filter bring their share of the order's refund. */
 export function sumsOf(sale: Sale, { filter, passes }: View, customerId: string): LedgerDay {
@@ -52,12 +57,40 @@ export function foldOrder(stored: readonly Sale[], view: View, customerId: strin
   const entries = withPrices(stored);
   const all = entries.map((sale) => sumsOf(sale, view, customerId));
   if (all.length > 1) countOnce(entries, all);
+  if (view.isOfProducts && all.length > 1 && hasOrderId(entries[0]))
+    shareRefunds(entries, all, view, customerId);
   if (!hasOrderId(entries[0]) || !all.some(({ refunded }) => refunded > 0)) return all;
   const whole = entries.map((sale) => sumsOf(sale, EVERY_LINE, customerId));
   for (const [i, allowed] of allowedRefunds(entries, whole).entries())
     if (allowed < whole[i].refunded)
       all[i].refunded = Math.round(all[i].refunded * (allowed / whole[i].refunded));
   return all;
+}
+
+/** A refund seldom repeats what was bought. It is shared among the order's lines of its item, or if it names none, among all. */
+function shareRefunds(
+  entries: readonly Sale[],
+  all: LedgerDay[],
+  { passes }: View,
+  customerId: string,
+): void {
+  const lines = entries.flatMap((sale, at) =>
+    (isCounted(sale) ? sale.lines : []).map((line) => ({
+      ...{ at, line, isSold: isSold(sale.type, line) },
+      passes: passes?.(sale, line, customerId) ?? true,
+    })),
+  );
+  for (const refund of lines.filter((each) => !each.isSold)) {
+    const { itemId, category, amount } = refund.line;
+    const paidBack = lines.filter(
+      ({ isSold, line }) =>
+        isSold && (itemId === undefined ? category === undefined : line.itemId === itemId),
+    );
+    const paid = sumOf(paidBack, ({ line }) => line.amount);
+    if (paid === 0) continue;
+    const share = sumOf(paidBack, ({ line, passes }) => (passes ? line.amount : 0)) / paid;
+    all[refund.at].refunded += Math.round(Math.abs(amount) * (share - Number(refund.passes)));
+  }
 }
 
 /** An order counts on the day of its earliest line, and as a promotion if any of its lines was one. */

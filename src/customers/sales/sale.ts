@@ -75,6 +75,10 @@ export interface View {
   filter: string | null;
   /** Undefined if every line passes. */
   passes: ((sale: Sale, line: Line, customerId: string) => boolean) | undefined;
+  /** Undefined if the view keeps no spend by category. */
+  categoryOf: ((line: Line) => string | undefined) | undefined;
+  /** Whether a refund counts in it as far as the lines that it pays back do. */
+  isOfProducts: boolean;
 }
 
 /** Purchases without an order id make one order a day. */
@@ -133,18 +137,16 @@ export function sellsSomething(sale: Sale): boolean {
 /** Shows `add` what the entry has spent on each category, in one view. */
 export function visitCategories(
   sale: Sale,
-  { filter, passes }: View,
+  { filter, passes, categoryOf }: View,
   customerId: string,
   add: (name: string, spent: number) => void,
 ): void {
-  if (!isCounted(sale)) return;
+  if (!categoryOf || !isCounted(sale)) return;
   if (sale.totals)
     for (const { name, spent } of totalsIn(sale, filter)?.categories ?? []) add(name, spent);
-  for (const line of sale.lines)
-    if (
-      line.category !== undefined &&
-      isSold(sale.type, line) &&
-      (passes?.(sale, line, customerId) ?? true)
-    )
-      add(line.category, line.amount);
+  for (const line of sale.lines) {
+    const category = isSold(sale.type, line) ? categoryOf(line) : undefined;
+    if (category !== undefined && (passes?.(sale, line, customerId) ?? true))
+      add(category, line.amount);
+  }
 }

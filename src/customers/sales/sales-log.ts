@@ -156,6 +156,12 @@ export class SalesLog {
     this.stale.orders.set(2 ** 21 * order.hash + (order.check >>> 11), order);
   }
 
+  /** Says that all totals, and the summaries of all pages, must be rebuilt. */
+  invalidateAll(): void {
+    this.stale = { days: new Set(this.all().map(({ day }) => day)), orders: new Map() };
+    this.#unsummarised = new Set(Array.from({ length: this.#pages }, (_, page) => page));
+  }
+
   withId(id: Fingerprint): Sale[] {
     const found: Sale[] = [];
     this.#findNear(id.hash, (sale) => isSamePrint(sale.id, id) && found.push(sale) < 0);

@@ -1,7 +1,7 @@
 // The totals in a customer's row are a cache of their sales log: the ledger of days, spend by category,
 // the same for each event filter, and what each trial has measured. Nothing here subtracts.
 import { findOrInsert } from '../../base/sorted.js';
-import { type CustomerRow, filteredOf, type Purchases } from '../customer.js';
+import { type CustomerRow, clearTotals, filteredOf, type Purchases } from '../customer.js';
 import { addToLedger, replaceDays } from '../ledger.js';
 import { addInto, emptyDay, isEmptyDay, type LedgerDay } from '../ledger-day.js';
 import { covers, type Trial } from '../membership.js';
@@ -77,20 +77,44 @@ export function rebuildTotals(customer: CustomerRow): void {
   const summary = log.summary();
   log.firstSaleDay = summary.firstSaleDay;
   for (const [i, view] of cold.views.entries()) {
-    const byDay = new Map(
-      sorted.map((day) => [day, [emptyDay(day), emptyDay(day), emptyDay(day)]]),
-    );
-    for (const entries of orders)
-      for (const [at, sums] of foldOrder(entries, view, id).entries()) {
-        const layers = byDay.get(sums.day);
-        if (layers) addInto(layers[entries[at].layer], sums);
-      }
     const purchases = purchasesIn(customer, view);
-    replaceDays(purchases, [...byDay.values()].map(dayOfLayers));
+    replaceDays(purchases, daysIn(view, orders, sorted, id));
     purchases.categories = categoriesOfLayers(summary.categories.slice(LAYERS * i));
   }
   for (const { trial } of customer.memberships)
     if (trial && hasDayIn(...daysOf(trial))) measureTrial(customer, trial);
+}
+
+/** What these orders come to on each of these days. */
+function daysIn(
+  view: View,
+  orders: readonly Sale[][],
+  days: readonly number[],
+  customerId: string,
+): LedgerDay[] {
+  const byDay = new Map(days.map((day) => [day, [emptyDay(day), emptyDay(day), emptyDay(day)]]));
+  for (const entries of orders)
+    for (const [at, sums] of foldOrder(entries, view, customerId).entries()) {
+      const layers = byDay.get(sums.day);
+      if (layers) addInto(layers[entries[at].layer], sums);
+    }
+  return [...byDay.values()].map(dayOfLayers);
+}
+
+/** The totals of a view that the customer does not keep. It reads the whole log. */
+export function purchasesFromLog({ id, sales: log }: CustomerRow, view: View): Purchases {
+  const sales = log.all();
+  const days = [...new Set(sales.map(({ day }) => day))].sort((a, b) => a - b);
+  const ledger = daysIn(view, ordersOf(log, sales), days, id).filter((day) => !isEmptyDay(day));
+  return { ledger, archive: null, categories: [] };
+}
+
+/** For when the products or the views have changed. The log's own pages stay as they are. */
+export function recomputeTotals(customer: CustomerRow): void {
+  clearTotals(customer);
+  customer.sales.invalidateAll();
+  rebuildTotals(customer);
+  customer.filtered = customer.filtered.filter(({ ledger }) => ledger.length > 0);
 }
 
 /** Carried totals stay in effect, unless the sales that were sent again are more than they hold. */

@@ -5,11 +5,9 @@ import type { RowBatch } from './row-batch.js';
 export interface Part {
   name: string;
   /** `sales` is a table of sales with no order column, and `other` is of events or ids. */
-  kind: 'orders' | 'sales' | 'customers' | 'other';
+  kind: 'orders' | 'sales' | 'customers' | 'products' | 'other';
   /** Undefined for plain lines. */
   orders: OrderLayout | undefined;
-  /** False if it cannot hold a view, a favorite or a cart. */
-  mayBrowse: boolean;
   modifiedAt: number;
   read(): AsyncIterable<RowBatch>;
 }

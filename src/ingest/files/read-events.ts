@@ -29,7 +29,6 @@ async function openTable(table: Table, reading: Reading): Promise<Opened> {
     name: table.name,
     kind: layout.kind,
     orders: layout.orders,
-    mayBrowse: layout.columns.type !== undefined,
     read: () => readTable(layout, reading),
   };
 }
@@ -43,7 +42,6 @@ async function openRecords(records: Records, reading: Reading): Promise<Opened> 
     name: records.name,
     kind: 'other',
     orders: undefined,
-    mayBrowse: true,
     read: () => readRecords(records, reading),
   };
 }

@@ -11,7 +11,7 @@ import { type RowBatch, RowBuffer } from './row-batch.js';
 import { RowIds } from './row-ids.js';
 
 /** Repeating one of these changes nothing, so they need no id. */
-const NAMELESS = (['order', 'merge', 'erase'] as const).map(typeCodeOf);
+const NAMELESS = (['order', 'merge', 'erase', 'product'] as const).map(typeCodeOf);
 
 const EARLIEST_SAVE = Date.UTC(1971, 0, 1);
 
@@ -19,8 +19,7 @@ const EARLIEST_SAVE = Date.UTC(1971, 0, 1);
 export type Parts = () => AsyncIterable<Part>;
 
 export class Input {
-  /** Whether any part may hold a view, a favorite or a cart. */
-  mayBrowse = false;
+  #hasProducts = false;
   readonly #census = new OrderCensus();
   /** How many parts may have rows with neither an order id nor an event id. */
   #unnamed = 0;
@@ -35,11 +34,11 @@ export class Input {
     const input = new Input(parts, reading);
     const ordered: boolean[] = [];
     let saysMore = false;
-    for await (const { kind, orders, mayBrowse } of parts()) {
-      input.mayBrowse ||= mayBrowse;
+    for await (const { kind, orders } of parts()) {
+      input.#hasProducts ||= kind === 'products';
       ordered.push(kind === 'orders');
       saysMore ||= kind === 'orders' && orders !== undefined;
-      if (kind !== 'customers') input.#unnamed++;
+      if (kind !== 'customers' && kind !== 'products') input.#unnamed++;
     }
     const count = ordered.filter(Boolean).length;
     if (count < (saysMore || reading.isPassedOn ? 1 : 2)) return input;
@@ -58,8 +57,16 @@ export class Input {
       books.add(batch.events);
       return batch;
     };
-    let index = 0;
+    // Products come first, so that no totals have to be computed again.
+    for await (const part of this.#hasProducts ? this.parts() : [])
+      for await (const batch of part.kind === 'products' ? part.read() : []) {
+        dateRows(batch, part.modifiedAt);
+        yield batch;
+      }
+    let index = -1;
     for await (const part of this.parts()) {
+      index++;
+      if (part.kind === 'products') continue;
       const { name, orders, modifiedAt } = part;
       const counted = this.#census.exports.get(index);
       const from: Export | undefined =
@@ -78,7 +85,6 @@ export class Input {
         say(
           `${name}: ${shared === 1 ? '1 row is' : `${shared.toLocaleString('en')} rows are`} in an earlier file too, and counted once`,
         );
-      index++;
     }
     yield entered(assembler.finish());
     for (const line of overlaps.list()) say(line);
@@ -86,7 +92,7 @@ export class Input {
 }
 
 /**
- * A customer table is as of when its file was saved. Its rows get no ids: their time makes a repeat
+ * A table of customers or products is as of when its file was saved. Its rows get no ids: their time makes a repeat
  * harmless, and a later table may rightly say what an earlier one said.
  */
 function dateRows({ events }: RowBatch, modifiedAt: number): void {

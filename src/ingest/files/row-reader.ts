@@ -7,6 +7,7 @@ import { CustomerColumn } from './cells/customer-column.js';
 import { IdColumn, refuseCell } from './cells/id-column.js';
 import { LineReader } from './cells/line-reader.js';
 import { OrderCellReader, type OrderCells } from './cells/order-cells.js';
+import { PaymentIds } from './cells/payment-ids.js';
 import { TimeReader } from './cells/time-reader.js';
 import { WordColumn } from './cells/word-column.js';
 import type { Row } from './formats/row.js';
@@ -46,6 +47,7 @@ export class SalesReader implements RowReader {
   readonly #only: WordColumn<boolean> | undefined;
   private readonly columns: Columns;
   readonly #order: IdColumn;
+  readonly #payments: PaymentIds | undefined;
   readonly #times: TimeReader;
   readonly #lines: LineReader;
   readonly #attributes: AttributeColumns | undefined;
@@ -100,6 +102,10 @@ export class SalesReader implements RowReader {
     const only = platform?.only;
     this.#only = only && new WordColumn(only[0], (cell) => only[1].test(cell));
     this.#order = new IdColumn(head, columns.order, remarks, reading.roundedIds);
+    if (platform?.payments !== undefined && columns.order !== undefined) {
+      const isSale = (row: Row): boolean => this.#types?.read(row) !== REFUND;
+      this.#payments = new PaymentIds(table, platform.payments, columns.order, isSale);
+    }
     this.#times = new TimeReader(table, head, columns, reading);
     this.#lines = new LineReader(table, head, columns, hasTotal, reading, remarks);
     this.#attributes =
@@ -131,7 +137,10 @@ export class SalesReader implements RowReader {
     const cells = this.#cells?.read(row);
     const customers = (type === REFUND && this.#payee) || this.#customer;
     const own = customers.read(row, events);
-    const written = this.#order.read(row, events);
+    const ofRefund = type === REFUND ? this.#payments?.orderOfRefund(row) : undefined;
+    const written =
+      ofRefund === undefined ? this.#order.read(row, events) : events.addText(ofRefund);
+    if (cells && type === PURCHASE) cells.formerOrderIds = this.#payments?.formerIdsOf(row);
     // Some exports give an order's own fields on its first line only, with or without its id.
     const isUndated = row.isEmptyAt(this.#times.dateAt);
     const continues =

@@ -48,7 +48,7 @@ export class Condition {
       segment: (name) => labelIn(this.#candidate?.labels ?? [], name as string)?.name ?? Number.NaN,
       journeys: (inner, hours = 0) => this.#count(inner as string, hours as number),
     };
-    this.expression = new Expression(text, { number, functions });
+    this.expression = new Expression(text, { number, functions, readsProducts: true });
   }
 
   holds(candidate: Candidate): boolean {
@@ -77,6 +77,7 @@ function innerOf(text: string): Condition {
   try {
     const inner = new Condition(text);
     if (inner.ofJourneys.size > 0) throw new Error('may not call journeys() itself');
+    if (inner.expression.productCalls.length > 0) throw new Error('may not ask about products');
     return inner;
   } catch (error) {
     throw new Error(`has a condition for journeys() that ${(error as Error).message}`);

@@ -1,11 +1,15 @@
 // The config's conditions on customers, and the attributes that each needs.
+import { productAttributesOf } from '../../products/product-views.js';
 import { type Condition, PREDICTIONS } from './audience.js';
 import type { Expression } from './expression.js';
 import type { Preparation, Segmentation } from './segmentation.js';
 import type { Settings } from './settings.js';
-import { OVERDUE, OWN_VARIABLES } from './subject.js';
+import { FAVORITE_CATEGORY, OVERDUE, OWN_VARIABLES } from './subject.js';
 
-const OWN_NAMES = [...OWN_VARIABLES.customer, 'today', OVERDUE];
+const OWN_NAMES = [...OWN_VARIABLES.customer, 'today', OVERDUE, FAVORITE_CATEGORY];
+
+/** Among the names that have been seen, a product's attribute stands behind this. */
+export const OF_PRODUCT = 'product:';
 
 /** The attributes that a setting reads, and does not allow to be absent. */
 export interface Need {
@@ -25,7 +29,10 @@ function needOf(
 ): Need {
   const optional = new Set(expressions.flatMap(({ optionalNames }) => [...optionalNames]));
   const needed = new Set<string>();
-  const add = ({ names, optionalNames }: Expression): void => {
+  const add = ({ names, optionalNames, productCalls }: Expression): void => {
+    for (const { condition } of productCalls)
+      for (const name of productAttributesOf([condition]))
+        if (!condition.optionalNames.has(name)) needed.add(OF_PRODUCT + name);
     for (const { name } of names)
       if (!optional.has(name) && !optionalNames.has(name)) needed.add(name);
   };

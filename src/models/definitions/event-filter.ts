@@ -1,3 +1,4 @@
+import type { ProductLookup } from '../../customers/cold-rows.js';
 import type { View } from '../../customers/sales/sale.js';
 import { formatDay } from '../../events/calendar.js';
 import { toUnits } from '../../events/decimal.js';
@@ -29,18 +30,35 @@ export const LINE_VARIABLES = new Map<string, Read>([
   ['promotion', (_, line) => line.promotion],
 ]);
 
-const passes = (filter: Expression, event: Filtered, line: Line, customerId?: string): boolean =>
+const passes = (
+  filter: Expression,
+  catalog: ProductLookup,
+  event: Filtered,
+  line: Line,
+  customerId?: string,
+): boolean =>
   filter.holds((name) => {
+    if (name === 'category') return catalog.categoryOf(line);
     const read = LINE_VARIABLES.get(name);
     return read ? read(event, line, customerId) : attributeOf(event, name);
   });
 
 /** The customer's own view, and then one for each of the segmentations' filters. `common` applies to all. */
-export function viewsOf(common: Expression | undefined, filters: readonly Expression[]): View[] {
+export function viewsOf(
+  common: Expression | undefined,
+  filters: readonly Expression[],
+  catalog: ProductLookup,
+): View[] {
   return [undefined, ...filters].map((own) => {
     const all = [common, own].filter((filter) => filter !== undefined);
-    const passesAll: View['passes'] = (...line) => all.every((filter) => passes(filter, ...line));
-    return { filter: own?.text ?? null, passes: all.length > 0 ? passesAll : undefined };
+    const passesAll: View['passes'] = (...line) =>
+      all.every((filter) => passes(filter, catalog, ...line));
+    return {
+      filter: own?.text ?? null,
+      passes: all.length > 0 ? passesAll : undefined,
+      categoryOf: (line) => catalog.categoryOf(line),
+      isOfProducts: false,
+    };
   });
 }
 
@@ -57,15 +75,24 @@ export function attributesToStore(event: Event, names: readonly string[]): Event
   return kept.length > 0 ? kept : undefined;
 }
 
-/** By line of a batch, 1 for those that pass. No filter stops a profile, an erasure or a merge. */
-export function linesPassing(batch: EventBatch, days: Int32Array, filter: Expression): Uint8Array {
+/** By line of a batch, 1 for those that pass. No filter stops a profile, a product, an erasure or a merge. */
+export function linesPassing(
+  batch: EventBatch,
+  days: Int32Array,
+  filter: Expression,
+  catalog: ProductLookup,
+): Uint8Array {
+  const readsCategory = filter.names.some(({ name }) => name === 'category');
+  // The product table may yet give or correct the category, so such a line is stored. The views filter it.
+  const mayPassLater = ({ itemId, category }: Line): boolean =>
+    readsCategory && category === undefined && itemId !== undefined;
   const mask = new Uint8Array(batch.lineStarts[batch.count]);
   for (let index = 0; index < batch.count; index++) {
     const event = { ...batch.event(index), day: days[index] };
-    const isExempt = event.type === 'profile' || event.type === 'erase';
+    const isExempt = ['profile', 'erase', 'product'].includes(event.type);
     for (const [i, line] of event.lines.entries())
       mask[batch.lineStarts[index] + i] = Number(
-        isExempt || passes(filter, event, line, event.customerId),
+        isExempt || mayPassLater(line) || passes(filter, catalog, event, line, event.customerId),
       );
   }
   return mask;

@@ -4,6 +4,7 @@ import { compileExpression } from 'filtrex';
 import { Calendar } from '../../events/calendar.js';
 import type { AttributeValue } from '../../events/event.js';
 import { parseIsoTime } from '../../events/time.js';
+import { PRODUCT_FUNCTIONS, replaceProductCalls, type WrittenCall } from './product-calls.js';
 
 /** Undefined is a missing value. */
 export type Variables<Value = AttributeValue> = (name: string) => Value | undefined;
@@ -40,9 +41,11 @@ export interface Dialect {
   number(value: unknown): number;
   functions: Record<string, (...values: unknown[]) => unknown>;
   operators?: Operators;
+  /** Whether it may call `bought()` and its like. */
+  readsProducts?: boolean;
 }
 
-const PLAIN: Dialect = { number, functions: {} };
+const PLAIN: Dialect = { number, functions: {}, readsProducts: true };
 
 const FUNCTIONS = {
   has: (value: unknown) => !isMissing(value),
@@ -133,7 +136,21 @@ function optionalNamesIn(text: string): Set<string> {
   return optional;
 }
 
+export interface ProductCall extends Omit<WrittenCall, 'condition'> {
+  condition: Expression;
+}
+
+function withCondition(call: WrittenCall): ProductCall {
+  try {
+    return { ...call, condition: new Expression(call.condition) };
+  } catch (error) {
+    throw new Error(`has a condition in ${call.name}() that ${(error as Error).message}`);
+  }
+}
+
 export class Expression {
+  /** Each is read as the variable whose name is its text. */
+  readonly productCalls: ProductCall[] = [];
   /** The variables that it reads. One in single quotes is meant exactly as it is spelt. */
   readonly names: { name: string; isQuoted: boolean }[] = [];
   /** The names that it expects some customers not to have. */
@@ -143,6 +160,9 @@ export class Expression {
   /** NaN is a missing value, and an Error a failure. */
   readonly evaluate: (variables: Variables<unknown>) => unknown;
 
+  /** Whether it is one `bought()` and nothing else, which holds from one order up. */
+  readonly #isCount: boolean;
+
   /** Throws an Error that says what is wrong with the text. */
   constructor(
     readonly text: string,
@@ -150,20 +170,31 @@ export class Expression {
   ) {
     const extraFunctions = { ...FUNCTIONS, ...dialect.functions };
     const functions = [...new Set([...OWN_FUNCTIONS, ...Object.keys(extraFunctions)])];
-    for (const [, quoted, bare, call] of text.matchAll(TOKEN)) {
+    const calls = new Map<string, string>();
+    const nameOf = (call: WrittenCall): string => {
+      const name = `$call${this.productCalls.push(withCondition(call))}`;
+      calls.set(name, call.text);
+      return name;
+    };
+    const source = dialect.readsProducts ? replaceProductCalls(text, nameOf) : text;
+    for (const [, quoted, bare, call] of source.matchAll(TOKEN)) {
       if (quoted !== undefined)
         this.names.push({ name: quoted.replace(/\\(.)/g, '$1'), isQuoted: true });
-      if (bare === undefined || KEYWORDS.has(bare)) continue;
+      if (bare === undefined || KEYWORDS.has(bare) || calls.has(bare)) continue;
       if (call === undefined) this.names.push({ name: bare, isQuoted: false });
       else if (!functions.includes(bare))
-        throw new Error(`${bare}() is not one of ${functions.join(', ')}`);
+        throw new Error(
+          `${bare}() is not one of ${[...functions, ...(dialect.readsProducts ? PRODUCT_FUNCTIONS : [])].join(', ')}`,
+        );
     }
-    this.optionalNames = optionalNamesIn(text);
+    this.#isCount = calls.get(source.replace(/[\s()]/g, ''))?.startsWith('bought') === true;
+    this.optionalNames = optionalNamesIn(source);
     try {
-      this.evaluate = compileExpression(withLoneNamesTested(text), {
+      this.evaluate = compileExpression(withLoneNamesTested(source, calls), {
         extraFunctions,
         constants: { true: true, false: false },
-        customProp: (name, _, variables: Variables) => variables(name) ?? Number.NaN,
+        customProp: (name, _, variables: Variables) =>
+          variables((calls.size > 0 && calls.get(name)) || name) ?? Number.NaN,
         operators: {
           ...operatorsOf(dialect, (value) => this.#noteMismatch(value)),
           ...dialect.operators,
@@ -188,7 +219,8 @@ export class Expression {
 
   holds(variables: Variables): boolean {
     const value = this.evaluate(variables);
-    if (typeof value !== 'string') return value === true || value === 1;
+    if (typeof value !== 'string')
+      return value === true || value === 1 || (this.#isCount && (value as number) > 0);
     const flag = flagOf(value);
     if (flag === undefined) this.#noteMismatch(value);
     return flag === true;
@@ -201,13 +233,16 @@ export class Expression {
 }
 
 /** filtrex fails the whole expression where a logical word meets a missing value, or 0 or 1. */
-function withLoneNamesTested(text: string): string {
+function withLoneNamesTested(text: string, calls: ReadonlyMap<string, string>): string {
   const texts: string[] = [];
   const hidden = text.replace(/"(?:\\.|[^"\\])*"/g, (each) => `"${texts.push(each) - 1}"`);
   const tested = hidden.replace(LONE_NAME, (whole, before, name) =>
-    KEYWORDS.has(name) || (whole.trim() === hidden.trim() && !/\bnot\b/.test(before))
-      ? whole
-      : `${before}(${name} == true)`,
+    calls.get(name)?.startsWith('bought') &&
+    (whole.trim() !== hidden.trim() || /\bnot\b/.test(before))
+      ? `${before}(${name} > 0)`
+      : KEYWORDS.has(name) || (whole.trim() === hidden.trim() && !/\bnot\b/.test(before))
+        ? whole
+        : `${before}(${name} == true)`,
   );
   return tested.replace(/"(\d+)"/g, (_, index) => texts[index]);
 }

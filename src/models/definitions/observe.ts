@@ -1,6 +1,7 @@
 import { find } from '../../base/sorted.js';
 import { overdueOf } from '../../customers/totals.js';
 import type { AttributeValue } from '../../events/event.js';
+import { favoriteCategoryOf, productFigure } from '../../products/product-views.js';
 import { dayNumber, type Variables } from './expression.js';
 import { NamedObserver, type Observer } from './observers.js';
 import {
@@ -10,7 +11,7 @@ import {
   type Selection,
 } from './segmentation.js';
 import type { Settings } from './settings.js';
-import { type Facts, OVERDUE, type Subject } from './subject.js';
+import { FAVORITE_CATEGORY, type Facts, OVERDUE, type Subject } from './subject.js';
 
 /** Beyond this a value is a fault in the data, and its square would swamp every sum. */
 const MAX_VALUE = 1e18;
@@ -33,7 +34,9 @@ export function prepare(preparation: Preparation, facts: Facts): Variables | und
     if (name === 'today') return facts.today;
     const value = find(facts.attributes, 'name', name)?.value;
     if (value !== undefined) return merged(preparation, name, value);
-    return name === OVERDUE ? overdueOf(facts.purchases, facts.today) : undefined;
+    if (name === OVERDUE) return overdueOf(facts.purchases, facts.today);
+    if (name === FAVORITE_CATEGORY) return favoriteCategoryOf(facts.purchases);
+    return facts.customer && productFigure(facts.customer, name, facts.today);
   };
   for (const [name, expression] of derived) computed?.set(name, expression.value(variables));
   for (const [name, { min = -MAX_VALUE, max = MAX_VALUE, clip }] of limits) {

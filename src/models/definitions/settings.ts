@@ -1,4 +1,3 @@
-import type { View } from '../../customers/sales/sale.js';
 import type { Period } from '../../customers/totals.js';
 import type { Calendar } from '../../events/calendar.js';
 import type { Rates } from '../../events/rates.js';
@@ -24,8 +23,8 @@ export interface Settings extends Omit<Period, 'today'> {
   eventFilter: Expression | undefined;
   /** The segmentations' own event filters. Each has totals of its own in every customer. */
   segmentFilters: readonly Expression[];
-  /** The customer's own totals, and then those of each of `segmentFilters`. */
-  views: readonly View[];
+  /** The conditions of `bought()` and its like. Each has totals of its own too. */
+  productConditions: readonly Expression[];
   /** The attributes of a sale that the event filters read, and that are stored with it. */
   saleAttributes: readonly string[];
   /** Older sales are kept only as daily totals. */

@@ -27,6 +27,8 @@ const [OF_CUSTOMERS, OF_JOURNEYS] = [OWN_VARIABLES.customer, OWN_VARIABLES.journ
 /** A customer's variable that gives way to an attribute of the same name, which users may have had first. */
 export const OVERDUE = 'overdue';
 
+export const FAVORITE_CATEGORY = 'favoriteCategory';
+
 /** The raw values of one customer or journey, as one selection sees them. */
 export interface Facts {
   /** Those of `OWN_VARIABLES`, with NaN for one that has no value. */
@@ -35,6 +37,8 @@ export interface Facts {
   places: ReadonlyMap<string, number>;
   attributes: Customer['attributes'];
   purchases: Purchases;
+  /** Undefined for a journey. */
+  customer: Customer | undefined;
   hasPurchase: boolean;
   revenue: number;
   today: number;
@@ -96,6 +100,7 @@ export class CustomerSubject implements Subject {
       places: OF_CUSTOMERS,
       attributes: customer.attributes,
       purchases,
+      customer,
       hasPurchase: totals[LINES] > 0,
       revenue: totals[MONETARY],
       today: period.today,
@@ -116,6 +121,7 @@ export function journeySubject(journey: Journey, today: number): Subject {
     figures: [durationSeconds, behaviorCount, views, favorites, carts, purchases, bought],
     attributes: [],
     purchases: NO_PURCHASES,
+    customer: undefined,
     hasPurchase: purchases > 0,
     revenue: toUnits(spent),
     today,

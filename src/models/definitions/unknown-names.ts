@@ -1,10 +1,11 @@
 // Finds the names in conditions that the data does not have. Such a condition would match everybody
 // or nobody. A service waits for the data; the preview and the commands on files refuse the condition.
 import { nearest } from '../../base/nearest.js';
+import { PRODUCT_VARIABLES } from '../../products/product-views.js';
 import type { Models } from '../model.js';
 import type { Condition } from './audience.js';
 import { comparedSegments } from './compared-segments.js';
-import type { Need } from './conditions.js';
+import { type Need, OF_PRODUCT } from './conditions.js';
 import type { Settings } from './settings.js';
 
 const MOST_SUGGESTIONS = 3;
@@ -53,11 +54,19 @@ export function unknownAttributes(
   return attributes
     .filter((name) => !known.has(name))
     .map((name) => {
-      const written = asWritten(name);
-      const others = nearestNames(name, [...known, ...variables])
+      const isOfProduct = name.startsWith(OF_PRODUCT);
+      const bare = (each: string): string => (isOfProduct ? each.slice(OF_PRODUCT.length) : each);
+      const alike = [...known]
+        .filter((each) => each.startsWith(OF_PRODUCT) === isOfProduct)
+        .map(bare);
+      const written = asWritten(bare(name));
+      const others = nearestNames(bare(name), [
+        ...alike,
+        ...(isOfProduct ? PRODUCT_VARIABLES.keys() : variables),
+      ])
         .map(asWritten)
         .join(', ');
-      const message = `no ${holder} has an attribute ${written}, and it is not a variable (nearest: ${others}). If it may be absent, write has(${written}) or coalesce(${written}, …).`;
+      const message = `no ${isOfProduct ? 'product' : holder} has an attribute ${written}, and it is not a variable (nearest: ${others}). If it may be absent, write has(${written}) or coalesce(${written}, …).`;
       return { kind: 'attribute', name, message };
     });
 }

@@ -61,6 +61,7 @@ export class EmbeddedStore {
       const rows = new RowStore(disk, cacheBytesOf(config));
       await rows.warm(STORED_PREFIXES);
       const state = openState(rows, settings);
+      await state.loadProducts();
       const count = disk.get(DEAD_LETTER_COUNT);
       const lastDeadLetter = count ? integerFormat.decode(DEAD_LETTER_COUNT, count) : 0;
       // Opening a journal may write to it.

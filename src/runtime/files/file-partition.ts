@@ -10,6 +10,7 @@ import type { Event } from '../../events/event.js';
 import { EventBatch } from '../../events/event-batch.js';
 import type { Settings } from '../../models/definitions/settings.js';
 import { Models } from '../../models/model.js';
+import type { Catalog } from '../../products/catalog.js';
 import type { Disk } from '../../store/disk.js';
 import { HASHES, RowStore } from '../../store/row-store.js';
 import { WriteBehind } from '../../store/write-behind.js';
@@ -45,9 +46,10 @@ export class FilePartition {
     private readonly wallTime: number,
     disk: Disk,
     memoryBytes: number,
+    catalog: Catalog,
   ) {
     const rows = new RowStore(disk, memoryBytes);
-    this.state = new PartitionState(rows, settings);
+    this.state = new PartitionState(rows, settings, catalog);
     const options = {
       index,
       count: FILE_PARTITIONS,

@@ -8,16 +8,17 @@ import { Refusal } from '../../events/refusal.js';
 import { countRows, type RowBatch } from '../../ingest/files/row-batch.js';
 import type { Settings } from '../../models/definitions/settings.js';
 import type { RowCounts } from '../../report/results/results-folder.js';
-import { type FileOptions, fileSettingsOf, MEMORY_BYTES, readsItems } from './file-settings.js';
+import { FileProducts } from './file-products.js';
+import { type FileOptions, fileSettingsOf, MEMORY_BYTES } from './file-settings.js';
 import { FileWorkers } from './file-workers.js';
 import { goesOn, JOINED, WATCHED } from './lane.js';
 import { Lanes } from './lanes.js';
 import type { RejectedRow, SourceRow } from './parcel.js';
 import { SeenAttributes } from './seen-attributes.js';
 
-const [PURCHASE, PROFILE, ERASE, MERGE] = (['purchase', 'profile', 'erase', 'merge'] as const).map(
-  typeCodeOf,
-);
+const [PURCHASE, PROFILE, ERASE, MERGE, PRODUCT] = (
+  ['purchase', 'profile', 'erase', 'merge', 'product'] as const
+).map(typeCodeOf);
 
 /** A parcel's texts may take one part in so many of the rows' memory. */
 const PARCELS_IN_MEMORY = 128;
@@ -41,10 +42,10 @@ export class FileRun {
   readonly attributes: SeenAttributes;
   readonly #wallTime: number;
   readonly #lanes: Lanes;
+  readonly #products: FileProducts;
   /** Hashes, until there are more than one customer may have. */
   readonly #categories = new Set<number>();
   #steps = 0;
-  #keepsItems = true;
 
   constructor(
     options: FileOptions,
@@ -58,12 +59,12 @@ export class FileRun {
     this.#wallTime = Math.max(Date.now(), ((lastDay ?? 0) + 2) * MS_PER_DAY);
     this.workers = new FileWorkers(options, this.#wallTime);
     const mostBytes = (options.memoryBytes ?? MEMORY_BYTES) / PARCELS_IN_MEMORY;
+    this.#products = new FileProducts(this.workers);
     this.#lanes = new Lanes(this.workers, mostBytes, this.#wallTime);
   }
 
-  /** Items are then dropped here, unless the config reads them: each would cost a copy and a step of a journey. */
-  expectNoBrowsing(): void {
-    this.#keepsItems = readsItems(this.settings);
+  get hasProducts(): boolean {
+    return this.#products.size > 0;
   }
 
   async add(rows: RowBatch): Promise<void> {
@@ -81,11 +82,12 @@ export class FileRun {
     for (let event = 0; event < events.count; event++) {
       const time = events.times[event];
       if (events.attributes.size > 0) this.attributes.add(events, event);
-      // Whoever has asked to be erased is left out of the past too.
+      // Whoever has asked to be erased is left out of the past too, and a corrected product applies to it.
       if (
         this.lastDay !== undefined &&
         calendar.dayOf(time) > this.lastDay &&
-        events.types[event] !== ERASE
+        events.types[event] !== ERASE &&
+        events.types[event] !== PRODUCT
       ) {
         this.counts.filtered += events.rows[event];
         continue;
@@ -94,6 +96,7 @@ export class FileRun {
       const bearsOnOthers = type === MERGE || type === ERASE;
       const outcome =
         refuseAtOnce(events, event, this.settings.rates, this.#wallTime) ??
+        (type === PRODUCT ? this.#products.add(events, event) : undefined) ??
         (bearsOnOthers ? await this.#lanes.follow(rows, event, ways) : undefined);
       if (outcome instanceof Refusal)
         refused.push({
@@ -113,6 +116,7 @@ export class FileRun {
         ways[event] = JOINED;
     }
     this.#reject(refused.sort((a, b) => a.line - b.line));
+    await this.#products.send();
     await this.#lanes.take(rows, ways);
   }
 
@@ -146,16 +150,14 @@ export class FileRun {
     return parts.reduce((sum, part) => sum + part, 0);
   }
 
-  /** Notes what an event holds, drops what nothing will read, and returns whether a limit on one customer might refuse it. */
+  /** Notes what an event holds, and returns whether a limit on one customer might refuse it. */
   #look(events: EventBatch, event: number): boolean {
     if (events.types[event] === PROFILE)
       return this.attributes.ofCustomers.size > LIMITS.attributes;
-    const dropsItems = !this.#keepsItems && events.types[event] === PURCHASE;
     let hasCategory = false;
     for (let line = events.lineStarts[event]; line < events.lineStarts[event + 1]; line++) {
       const category = events.categories[line];
-      if (dropsItems) events.items[line] = ABSENT;
-      else if (events.items[line] !== ABSENT) this.#steps++;
+      if (events.items[line] !== ABSENT) this.#steps++;
       if (category === ABSENT) continue;
       hasCategory = true;
       if (this.#categories.size < LIMITS.categories)

@@ -1,7 +1,5 @@
 import type { Config } from '../../config/schema.js';
 import { toSettings } from '../../config/to-settings.js';
-import { usesJourneys } from '../../engine/sampler.js';
-import { anyReadsJourneys } from '../../models/definitions/audience.js';
 import type { Settings } from '../../models/definitions/settings.js';
 
 /** A power of two. It is fixed, so that no result depends on how many threads share them. */
@@ -27,16 +25,4 @@ export function fileSettingsOf({ config, classifiers }: FileOptions): Settings {
       (each.classifiers || (classifiers === true && each.method === 'k-means')),
   }));
   return { ...settings, segmentations, journeyIdleMs: Number.POSITIVE_INFINITY };
-}
-
-/** Whether any result depends on which items were bought, where nobody browses. */
-export function readsItems(settings: Settings): boolean {
-  const { eventFilter, segmentFilters, audiences } = settings;
-  return (
-    usesJourneys(settings, false) ||
-    anyReadsJourneys(audiences) ||
-    [eventFilter, ...segmentFilters].some((filter) =>
-      filter?.names.some(({ name }) => name === 'itemId'),
-    )
-  );
 }

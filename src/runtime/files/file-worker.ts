@@ -2,12 +2,14 @@
 import { join } from 'node:path';
 import { type Remote, transfer } from '../../base/thread.js';
 import type { Overview } from '../../engine/overview.js';
+import { catalogFor } from '../../engine/partition-state.js';
 import type { Event } from '../../events/event.js';
 import { EventBatch } from '../../events/event-batch.js';
 import type { Presence } from '../../models/definitions/columns.js';
 import type { Settings } from '../../models/definitions/settings.js';
 import { type Fit, fitOnce } from '../../models/fit-once.js';
 import { type Model, Models } from '../../models/model.js';
+import type { Catalog, Product } from '../../products/catalog.js';
 import type { TableBlock } from '../../report/results/result-tables.js';
 import { FilePartition, type FoldedRows } from './file-partition.js';
 import {
@@ -43,6 +45,7 @@ interface Held {
 
 export class FileWorker {
   readonly #settings: Settings;
+  readonly #catalog: Catalog;
   readonly #held = new Map<number, Held>();
 
   constructor(
@@ -50,6 +53,11 @@ export class FileWorker {
     private readonly host: Remote<FileHost>,
   ) {
     this.#settings = fileSettingsOf(data);
+    this.#catalog = catalogFor(this.#settings);
+  }
+
+  setProducts(products: Product[]): void {
+    for (const product of products) this.#catalog.set(product);
   }
 
   /** Gives the batch back, to be filled again. */
@@ -152,6 +160,7 @@ export class FileWorker {
       wallTime,
       disk,
       memoryBytes / FILE_PARTITIONS,
+      this.#catalog,
     );
     const held = { partition, disk, turn: Promise.resolve(), drawn: new Map() };
     this.#held.set(index, held);

@@ -40,6 +40,10 @@ export class FileWorkers {
     );
   }
 
+  async onEveryThread(tell: (worker: Remote<FileWorker>) => Promise<void>): Promise<void> {
+    await Promise.all(this.#threads.map(({ remote }) => tell(remote)));
+  }
+
   /** Gives each job to the first thread that is free. */
   async share<Job>(
     jobs: readonly Job[],

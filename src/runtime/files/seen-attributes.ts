@@ -4,6 +4,7 @@ import { printable } from '../../events/refusal.js';
 import {
   type Need,
   needsOfConfig,
+  OF_PRODUCT,
   settingOfAudience,
 } from '../../models/definitions/conditions.js';
 import { LINE_VARIABLES } from '../../models/definitions/event-filter.js';
@@ -15,7 +16,7 @@ import {
 } from '../../models/definitions/unknown-names.js';
 import type { Models } from '../../models/model.js';
 
-const PROFILE = typeCodeOf('profile');
+const [PROFILE, PRODUCT] = (['profile', 'product'] as const).map(typeCodeOf);
 
 function needOfEvents(setting: string, filter: Expression | undefined): Need {
   const attributes = (filter?.names ?? [])
@@ -31,6 +32,7 @@ function refuse(mistakes: readonly string[]): void {
 /** The names of the attributes in a command's files. No more data can come, so any other name is a mistake. */
 export class SeenAttributes {
   readonly ofCustomers = new Set<string>();
+  readonly #ofProducts = new Set<string>();
   readonly #ofEvents = new Set<string>();
   readonly #eventNeeds: Need[];
 
@@ -44,6 +46,10 @@ export class SeenAttributes {
   }
 
   add({ attributes, types }: EventBatch, event: number): void {
+    if (types[event] === PRODUCT) {
+      for (const [name] of attributes.get(event) ?? []) this.#ofProducts.add(OF_PRODUCT + name);
+      return;
+    }
     const isProfile = types[event] === PROFILE;
     if (!isProfile && this.#eventNeeds.length === 0) return;
     for (const [name, value] of attributes.get(event) ?? [])
@@ -54,7 +60,10 @@ export class SeenAttributes {
   refuseUnknown(): void {
     refuse([
       ...describeUnknownAttributes(this.#eventNeeds, this.#ofEvents, 'event'),
-      ...describeUnknownAttributes(needsOfConfig(this.settings), this.ofCustomers),
+      ...describeUnknownAttributes(
+        needsOfConfig(this.settings),
+        new Set([...this.ofCustomers, ...this.#ofProducts]),
+      ),
     ]);
   }
 }

@@ -35,7 +35,8 @@ export type TopicNames = Record<
   | 'changelog'
   | 'forwarded'
   | 'samples'
-  | 'reports',
+  | 'reports'
+  | 'shared',
   string
 > & {
   /** Only where there are audiences, or have been, so that no other deployment needs rights on it. */
@@ -68,6 +69,7 @@ export function topicNames({ prefix, inputTopic }: Config['kafka']): TopicNames 
     forwarded: `${prefix}.forwarded`,
     samples: `${prefix}.samples`,
     reports: `${prefix}.reports`,
+    shared: `${prefix}.shared`,
   };
 }
 
@@ -129,6 +131,7 @@ export function wantedTopics(
     },
     { name: names.samples, partitions: 1, ...BROADCAST },
     { name: names.reports, partitions: 1, ...BROADCAST },
+    { name: names.shared, partitions: 1, ...BROADCAST },
   ];
 }
 

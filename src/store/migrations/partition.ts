@@ -8,6 +8,7 @@ import { rebuildSlice, shortfallsOf } from '../../engine/rebuild.js';
 import type { Event } from '../../events/event.js';
 import { EventBatch } from '../../events/event-batch.js';
 import type { Settings } from '../../models/definitions/settings.js';
+import type { Catalog } from '../../products/catalog.js';
 import type { Disk } from '../disk.js';
 import { putJson } from '../json-rows.js';
 import { FORMAT } from '../record-format.js';
@@ -36,14 +37,14 @@ export interface UpgradeHost {
   log: Log;
 }
 
-export function openState(rows: RowStore, settings: Settings): PartitionState {
+export function openState(rows: RowStore, settings: Settings, catalog?: Catalog): PartitionState {
   const key = new RowKey();
   const old = rows.get(key.of(OLD_PROGRESS_KEY));
   const stored = rows.get(key.of(PROGRESS_KEY));
   const progress = stored ? JSON.parse(stored.text()) : old && readOldProgress(old);
   if (progress && !('gaps' in progress))
     putJson(rows, PROGRESS_KEY, { ...upgradeProgress(progress), convertedUpTo: stored ? 0 : null });
-  return new PartitionState(rows, settings);
+  return new PartitionState(rows, settings, catalog);
 }
 
 /** Converts the rows that an earlier format or other settings left. It must finish before the partition takes events. */

@@ -9,6 +9,9 @@ import type { Reading } from '../reading.js';
 import type { Remarks } from '../remarks.js';
 import { IdColumn } from './id-column.js';
 
+/** WordPress anonymises a phone number by making every digit 0. */
+const ERASED_PHONE = /^\+?0[0 ()-]{6,}$/;
+
 const [AT, UPPER_A, UPPER_Z] = [64, 65, 90];
 
 /** The id 0 means a guest, unless the ids count up from 0 and it has no more rows than the others. */
@@ -85,7 +88,7 @@ export class CustomerColumn {
   }
 
   #tidied(id: string, line: number): string | undefined {
-    const isGuest = id === '0' ? this.#isZeroAGuest : meansGuest(id);
+    const isGuest = id === '0' ? this.#isZeroAGuest : meansGuest(id) || ERASED_PHONE.test(id);
     if (!isGuest) return inLowerCase(id);
     this.remarks.add(
       `${quote(id.toLowerCase())} stands for nobody, so the row is anonymous. If it is a real customer, give it another id.`,

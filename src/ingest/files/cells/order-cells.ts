@@ -34,6 +34,8 @@ export interface OrderCells {
   updatedAt: number | undefined;
   /** Whether the line sells a gift card, which counts only when it is spent. */
   isGiftCard: boolean;
+  /** The ids that a service may have stored the order under. */
+  formerOrderIds?: string[];
 }
 
 /** Reads the columns that say what became of an order. It throws a refusal, or `Unsettled`. */
@@ -158,8 +160,10 @@ export class OrderCellReader {
     )
       return 'cancelled';
     if (paid !== undefined && /^false$/i.test(row.cell(paid).trim())) return 'cancelled';
+    const disputes = this.layout.platform?.disputes;
     const isPaidBack =
-      this.layout.isRefundFlag && readFlag(row.cell(this.columns.refunded as number).trim());
+      (disputes !== undefined && /^lost$/i.test(row.cell(disputes).trim())) ||
+      (this.layout.isRefundFlag && readFlag(row.cell(this.columns.refunded as number).trim()));
     let status: StatusMeaning | undefined = isPaidBack ? 'refunded' : undefined;
     for (const column of this.#statuses) {
       const meaning = column.read(row);

@@ -2,10 +2,13 @@ import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { decompress } from 'fzstd';
 import {
   asyncBufferFromFile,
+  type ColumnData,
   type Compressors,
+  type FileMetaData,
   type ParquetParsers,
   parquetMetadataAsync,
-  parquetReadObjects,
+  parquetRead,
+  parquetSchema,
   type SchemaElement,
 } from 'hyparquet';
 import { uncompressSync } from 'lz4-napi';
@@ -16,8 +19,8 @@ import { cannotRead, checkExpansion, type Source } from './file-bytes.js';
 import type { RecordRow, Records } from './records.js';
 
 const BATCH_ROWS = 2_000;
-/** Rows are built for so many cells at a time, however large a row group is. */
-const SLICE_CELLS = 2_000_000;
+/** Enough for a file's layout to be judged, which then need not unpack a whole row group. */
+const FIRST_ROWS = 2 * BATCH_ROWS;
 /** A column of a group is unpacked whole, and runs of one value take no room in the file. */
 const MAX_GROUP_CELLS = 200_000_000;
 
@@ -45,10 +48,16 @@ const PARSERS: Partial<ParquetParsers> = {
   dateFromDays: formatDay,
 };
 
-/** A 64-bit id stays whole as text. */
-function toJson(_: string, value: unknown): unknown {
-  if (typeof value !== 'bigint') return value;
-  return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+/** Changes a value in place into what JSON can hold. A 64-bit id stays whole as text. */
+function asJson(value: unknown): unknown {
+  if (typeof value === 'bigint')
+    return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  if (typeof value === 'number') return Number.isFinite(value) ? value : null;
+  if (typeof value !== 'object' || value === null) return value;
+  if (ArrayBuffer.isView(value)) return Array.from(value as Uint8Array, asJson);
+  const fields = value as Record<string, unknown>;
+  for (const key of Object.keys(fields)) fields[key] = asJson(fields[key]);
+  return value;
 }
 
 /** The shortest decimal that gives this 32-bit float: 19.99, and not 19.989999771118164. */
@@ -58,14 +67,18 @@ function shortened(value: number): number {
   return candidates.find((short) => Math.fround(short) === value) ?? value;
 }
 
+const isFlat = (schema: SchemaElement[]): boolean =>
+  schema
+    .slice(1)
+    .every((element) => !element.num_children && element.repetition_type !== 'REPEATED');
+
 /** Warehouses store ids as decimals with no fraction, which hyparquet would round to a float. */
 function keepWhole(schema: SchemaElement[]): string[] {
-  const isFlat = schema.slice(1).every((element) => !element.num_children);
   const whole = schema.filter(
     ({ converted_type: kind, scale, type }) =>
       kind === 'DECIMAL' &&
       !scale &&
-      (type === 'INT64' || (isFlat && type === 'FIXED_LEN_BYTE_ARRAY')),
+      (type === 'INT64' || (isFlat(schema) && type === 'FIXED_LEN_BYTE_ARRAY')),
   );
   for (const element of whole)
     Object.assign(element, { converted_type: undefined, logical_type: undefined });
@@ -80,6 +93,32 @@ function lengthOf(value: unknown): number {
   if (typeof value === 'string' || value instanceof Uint8Array) return value.length;
   if (typeof value !== 'object' || value === null) return 1;
   return Object.values(value).reduce<number>((sum, part) => sum + lengthOf(part), 0);
+}
+
+/** Each row group is read once, since reading a part of one decodes all that comes before it. */
+function* slicesOf({ row_groups: groups }: FileMetaData): Iterable<[start: number, end: number]> {
+  let start = 0;
+  for (const group of groups) {
+    const end = start + Number(group.num_rows);
+    const isSplit = start === 0 && end > 2 * FIRST_ROWS;
+    if (isSplit) yield [0, FIRST_ROWS];
+    if (end > start) yield [isSplit ? FIRST_ROWS : start, end];
+    start = end;
+  }
+}
+
+function recordsIn(
+  chunks: readonly ColumnData[],
+  names: readonly string[],
+  start: number,
+  end: number,
+): Record<string, unknown>[] {
+  const empty = Object.fromEntries(names.map((name) => [name, null as unknown]));
+  const records = Array.from({ length: end - start }, () => ({ ...empty }));
+  for (const { columnName, columnData, rowStart, rowEnd } of chunks)
+    for (let row = Math.max(start, rowStart); row < Math.min(end, rowEnd); row++)
+      records[row - start][columnName] = columnData[row - rowStart];
+  return records;
 }
 
 export async function parquetRecords(source: Source, reading: Reading): Promise<Records> {
@@ -104,6 +143,7 @@ export async function parquetRecords(source: Source, reading: Reading): Promise<
     ({ logical_type: t }) => t?.type === 'TIMESTAMP' && !t.isAdjustedToUTC,
   );
   const floats = metadata.schema.filter(({ type }) => type === 'FLOAT');
+  const names = parquetSchema(metadata).children.map(({ element }) => element.name);
   const integers = keepWhole(metadata.schema);
   const toRow = (record: Record<string, unknown>, line: number): RecordRow => {
     for (const key of integers) {
@@ -115,31 +155,31 @@ export async function parquetRecords(source: Source, reading: Reading): Promise<
     for (const { name: key } of floats) {
       if (typeof record[key] === 'number') record[key] = shortened(record[key]);
     }
-    const text = JSON.stringify(record, toJson);
-    return { line, text, value: JSON.parse(text) };
+    const value = asJson(record);
+    return { line, text: JSON.stringify(value), value };
   };
   return {
     name,
     format: 'Parquet',
+    fields: isFlat(metadata.schema) ? names : undefined,
     async *rows() {
-      const step = Math.ceil(SLICE_CELLS / metadata.schema.length);
       const options = { file, metadata, compressors: COMPRESSORS, parsers: PARSERS };
-      let groupEnd = 0;
       let unpacked = 0;
-      for (const group of metadata.row_groups) {
-        let rowStart = groupEnd;
-        for (groupEnd += Number(group.num_rows); rowStart < groupEnd; rowStart += step) {
-          const rowEnd = Math.min(groupEnd, rowStart + step);
-          const records = await parquetReadObjects({ ...options, rowStart, rowEnd }).catch(fail);
-          for (let at = 0; at < records.length; at += BATCH_ROWS) {
-            const first = rowStart + at + 1;
-            reading.onProgress((source.size * first) / total);
-            const batch = records.slice(at, at + BATCH_ROWS);
-            // A dictionary holds a long text once, for any number of rows.
-            unpacked += lengthOf(batch);
-            checkExpansion(name, source.size, unpacked, reading.maxExpansion);
-            yield batch.map((record, i) => toRow(record, first + i));
-          }
+      for (const [rowStart, rowEnd] of slicesOf(metadata)) {
+        const chunks: ColumnData[] = [];
+        await parquetRead({
+          ...options,
+          rowStart,
+          rowEnd,
+          onChunk: (chunk) => chunks.push(chunk),
+        }).catch(fail);
+        for (let start = rowStart; start < rowEnd; start += BATCH_ROWS) {
+          reading.onProgress((source.size * start) / total);
+          const batch = recordsIn(chunks, names, start, Math.min(rowEnd, start + BATCH_ROWS));
+          // A dictionary holds a long text once, for any number of rows.
+          unpacked += lengthOf(batch);
+          checkExpansion(name, source.size, unpacked, reading.maxExpansion);
+          yield batch.map((record, i) => toRow(record, start + 1 + i));
         }
       }
     },

@@ -41,6 +41,8 @@ export interface RecordRow {
 export interface Records {
   name: string;
   format: string;
+  /** Those of every record, if the file has a schema and none of them is nested. */
+  fields?: string[];
   rows(): AsyncIterable<RecordRow[]>;
 }
 
@@ -136,14 +138,14 @@ export async function* readRecords(records: Records, reading: Reading): AsyncIte
 function flatten(
   record: Fields,
   cells = new Map<string, string>(),
-  path: string[] = [],
+  path = '',
+  depth = 0,
 ): Map<string, string> {
-  for (const [key, value] of Object.entries(record)) {
-    if (isRecord(value) && path.length < MAX_DEPTH) flatten(value, cells, [...path, key]);
-    else if (typeof value !== 'object') {
-      const cell = typeof value === 'number' ? numberToCell(value) : String(value ?? '');
-      cells.set([...path, key].join('.'), cell);
-    }
+  for (const key of Object.keys(record)) {
+    const value = record[key];
+    if (isRecord(value) && depth < MAX_DEPTH) flatten(value, cells, `${path}${key}.`, depth + 1);
+    else if (typeof value !== 'object')
+      cells.set(path + key, typeof value === 'number' ? numberToCell(value) : String(value ?? ''));
   }
   return cells;
 }
@@ -162,12 +164,12 @@ function listOfLines(lists: Map<string, Set<string>>): string | undefined {
 
 /** Records as a table. Its header is every field of every record, as some come only late. */
 export async function recordsTable(records: Records, reading: Reading): Promise<Table> {
-  const keys = new Set<string>();
+  const keys = new Set(records.fields);
   const lists = new Set<string>();
   /** The fields of the objects in each list. */
   const inLists = new Map<string, Set<string>>();
   let count = 0;
-  for await (const rows of records.rows()) {
+  for await (const rows of records.fields ? [] : records.rows()) {
     count += rows.length;
     for (const record of rows.map(({ value }) => value).filter(isRecord)) {
       for (const key of flatten(record).keys()) if (keys.size < MAX_FIELDS) keys.add(key);
@@ -203,7 +205,7 @@ export async function recordsTable(records: Records, reading: Reading): Promise<
     const items =
       list !== undefined && Array.isArray(value[list]) ? value[list].filter(isRecord) : [];
     return (items.length > 0 ? items : [{}]).map((item: Fields) => {
-      const own = flatten(item, new Map(), [list ?? '']);
+      const own = flatten(item, new Map(), `${list}.`, 1);
       return {
         line,
         text,

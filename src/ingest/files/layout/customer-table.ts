@@ -27,6 +27,9 @@ const RANK_OF_EMAIL = 3;
 const OTHER_LISTS =
   /^(product|item|article|categor|store|shop|order|staff|employee|supplier)[a-z]{0,3}(\.|\]|$)/i;
 
+export const hasEachOnce = (ids: readonly string[]): boolean =>
+  ids.length - new Set(ids).size <= MAX_REPEATED_SHARE * ids.length;
+
 const isPosition = (choice: unknown): boolean => /^\d+$/.test(String(choice));
 
 function ownId(file: string, head: Head, reading: Reading, notes: string[]): number | undefined {
@@ -73,8 +76,7 @@ function showsSales(head: Head, id: number, reading: Reading): boolean {
     )
       return true;
   }
-  const ids = head.cells(id);
-  if (ids.length - new Set(ids).size > MAX_REPEATED_SHARE * ids.length) return true;
+  if (!hasEachOnce(head.cells(id))) return true;
   if (SIGNS_OF_SALES.some(has) || candidates(head, 'type')[0]?.rank === 0) return true;
   const dated = [...head.headers.keys()].filter((index) => index !== id && holdsTimes(index));
   if (has('amount') && dated.length > 0) return true;
@@ -108,7 +110,7 @@ export function findCustomerTable(
   );
 }
 
-function attributesOf(file: string, head: Head, id: number): [string, number][] {
+export function attributesOf(file: string, head: Head, id: number): [string, number][] {
   const wanted = new Map<string, number>();
   head.headers.forEach((header, index) => {
     if (index === id || header === '') return;

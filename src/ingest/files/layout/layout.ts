@@ -12,6 +12,7 @@ import { findCustomerTable, profileReader } from './customer-table.js';
 import { Head } from './header.js';
 import { findIdPairs, pairReader } from './id-pairs.js';
 import { type OrderLayout, orderLayoutOf } from './order-columns.js';
+import { findProductTable, productReader } from './product-table.js';
 import { ALL_ROLES, type ColumnChoices, type Columns } from './roles.js';
 
 /** What a table's first rows show it to be. */
@@ -101,6 +102,16 @@ export async function findLayout(table: Table, reading: Reading): Promise<Layout
     say([`pairs of ids: each ${previous} is merged into the ${person} beside it`]);
     const newReader = (remarks: Remarks): RowReader => pairReader(head, pair, reading, remarks);
     return { table, head, columns: { customer: pair[0] }, kind: 'other', newReader };
+  }
+  const products = findProductTable(head, reading);
+  if (products) {
+    const mapping = Object.entries(products).flatMap(([role, index]) =>
+      index === undefined ? [] : `${role}=${head.name(index)}`,
+    );
+    say([`a product table, with one row an item: ${mapping.join(', ')}`]);
+    const newReader = (remarks: Remarks): RowReader =>
+      productReader(table, head, products, reading, remarks);
+    return { table, head, columns: { item: products.item }, kind: 'products', newReader };
   }
   const idNotes: string[] = [];
   const id = findCustomerTable(table.name, head, reading, idNotes);

@@ -26,6 +26,10 @@ interface PlatformSpec {
   accountTypes?: Record<string, TypeMeaning>;
   /** A column in which false means that nothing was paid. */
   paid?: string;
+  /** A column in which `lost` means that all was paid back. */
+  disputes?: string;
+  /** The ids of a sale's payments, by which a refund names its sale. */
+  payments?: string;
   /** The total in the buyer's currency, which a refund that is not called converted is in too. */
   unconverted?: string;
   /** Only rows whose cell in this column matches are read. */
@@ -34,7 +38,7 @@ interface PlatformSpec {
   giftCards?: [names: string, words: RegExp, taxable: string];
 }
 
-const SQUARE = { order: 'paymentid|transactionid', discount: 'discounts', refunded: '', price: '' };
+const SQUARE = { order: 'transactionid|paymentid', discount: 'discounts', refunded: '', price: '' };
 
 const STRIPE = { amount: '', type: '', phone: '', email: 'customeremail' };
 const GIFT_CARD =
@@ -81,6 +85,7 @@ const PLATFORMS: PlatformSpec[] = [
     },
     statuses: { pending: 'cancelled' },
     paid: 'captured',
+    disputes: 'disputestatus',
   },
   {
     name: 'Stripe',
@@ -89,6 +94,7 @@ const PLATFORMS: PlatformSpec[] = [
     columns: { ...STRIPE, order: 'id', orderTotal: 'amount' },
     statuses: { pending: 'cancelled' },
     paid: 'captured',
+    disputes: 'disputestatus',
   },
   {
     name: 'Stripe',
@@ -96,6 +102,7 @@ const PLATFORMS: PlatformSpec[] = [
     columns: { ...STRIPE, orderTotal: 'amount' },
     statuses: { pending: 'cancelled' },
     paid: 'captured',
+    disputes: 'disputestatus',
   },
   {
     name: 'PayPal',
@@ -107,12 +114,14 @@ const PLATFORMS: PlatformSpec[] = [
     name: 'Square',
     signs: ['totalcollected', 'paymentid|transactionid', 'grosssales|netsales'],
     columns: { ...SQUARE, orderTotal: 'totalcollected', amount: '' },
+    payments: 'paymentid',
   },
   {
     name: 'Square',
     signs: ['netsales', 'grosssales', 'eventtype', 'paymentid|transactionid'],
     columns: { ...SQUARE, amount: 'netsales' },
     charges: ['tax'],
+    payments: 'paymentid',
   },
   {
     name: 'Etsy',
@@ -191,6 +200,8 @@ export interface Platform
   taxes: number[];
   rebates: number[];
   paid: number | undefined;
+  disputes: number | undefined;
+  payments: number | undefined;
   unconverted: number | undefined;
   only: [column: number, words: RegExp] | undefined;
   giftCards: [names: number, words: RegExp, taxable: number] | undefined;
@@ -228,8 +239,10 @@ export function platformOf(head: Head): Platform | undefined {
     charges: all(spec.charges),
     taxes: all(spec.taxes),
     rebates: all(spec.rebates),
-    paid: spec.paid === undefined ? undefined : find(spec.paid),
-    unconverted: spec.unconverted === undefined ? undefined : find(spec.unconverted),
+    paid: find(spec.paid ?? ''),
+    disputes: find(spec.disputes ?? ''),
+    payments: find(spec.payments ?? ''),
+    unconverted: find(spec.unconverted ?? ''),
     only: spec.only && [find(spec.only[0]) as number, spec.only[1]],
   };
 }

@@ -60,6 +60,7 @@ function orderOf(
     currency,
   };
   const { cells, from } = latest;
+  if (cells.formerOrderIds?.length) event.shopOrder = { formerIds: cells.formerOrderIds };
   event.order = versionOf(event, {
     updatedAt: cells.updatedAt ?? from.newest,
     isCancelled: head.isCancelled,

@@ -39,7 +39,8 @@ export type Term =
 export type StatusMeaning = 'placed' | 'cancelled' | 'refunded';
 
 /** `skip` is for rows that are no sale and no browsing, such as a payout or a scroll. */
-export type TypeMeaning = Exclude<EventType, 'profile' | 'erase' | 'order' | 'merge'> | 'skip';
+export type TypeMeaning =
+  Exclude<EventType, 'profile' | 'erase' | 'order' | 'merge' | 'product'> | 'skip';
 
 export interface Language {
   /** For the names of months. */

@@ -13,12 +13,10 @@ import type { Settings } from '../../../models/definitions/settings.js';
 import { Learner } from '../../../models/learner.js';
 import { EXPENSE, Models, SPEND } from '../../../models/model.js';
 import { DailyCounts } from '../../../report/replay/daily-counts.js';
-import type { Disk } from '../../../store/disk.js';
+import { NO_DISK } from '../../../store/disk.js';
 import { RowStore } from '../../../store/row-store.js';
 import { MEMORY_BYTES } from '../file-settings.js';
 import type { DaysOfEvents } from './days-of-events.js';
-
-const NO_DISK: Disk = { get: () => undefined, scan: async () => [], write: async () => undefined };
 
 /** The service's own partition and learner, on a wall clock that is set to the days of the past. */
 export class Replay {

@@ -3,12 +3,14 @@ import { Unavailable } from '../../../base/errors.js';
 import type { Remote } from '../../../base/thread.js';
 import type { Config } from '../../../config/schema.js';
 import { toSettings } from '../../../config/to-settings.js';
+import { catalogFor } from '../../../engine/partition-state.js';
 import { type Model, Models } from '../../../models/model.js';
 import { logOf } from '../../partition-host.js';
 import type { Answer, StoreQuestion } from '../../question.js';
 import { brokersOf } from '../credentials.js';
 import type { Deployment } from '../deployment.js';
 import { PartitionTask } from './partition-task.js';
+import { SharedReader } from './shared-reader.js';
 import { withPartition } from './take-partition.js';
 import type { ClusterNews, KafkaHost, TaskContext } from './task-context.js';
 
@@ -20,25 +22,29 @@ export interface KafkaWorkerData
 
 export class KafkaWorker {
   readonly #context: TaskContext;
+  readonly #shared: SharedReader;
   readonly #releases = new Map<number, AbortController>();
   readonly #tasks = new Map<number, PartitionTask>();
 
   constructor(data: KafkaWorkerData, host: Remote<KafkaHost>) {
+    const settings = toSettings(data.config);
     this.#context = {
       ...data,
-      settings: toSettings(data.config),
+      settings,
+      catalog: catalogFor(settings),
       log: logOf(host),
       host,
       brokers: brokersOf(data.config.kafka),
       models: new Models(),
       owned: 0,
     };
+    this.#shared = new SharedReader(this.#context, () => this.#wakeAll());
   }
 
   share(models: Model[], cluster: ClusterNews): void {
     for (const model of models) this.#context.models.adopt(model);
     this.#context.cluster = cluster;
-    for (const task of this.#tasks.values()) task.wake();
+    this.#wakeAll();
   }
 
   /** Takes a partition, and works it until it is released or fails. */
@@ -50,6 +56,7 @@ export class KafkaWorker {
     context.owned++;
     try {
       await withPartition(context, index, signal, async (taken) => {
+        await this.#shared.catchUp(taken.link);
         const task = new PartitionTask(context, taken);
         await task.prepare(signal);
         this.#tasks.set(index, task);
@@ -57,7 +64,7 @@ export class KafkaWorker {
         await task.run(signal).finally(() => this.#tasks.delete(index));
       });
     } finally {
-      context.owned--;
+      if (--context.owned === 0) this.#shared.stop();
     }
   }
 
@@ -71,6 +78,10 @@ export class KafkaWorker {
 
   isCurrent(index: number): Promise<boolean> {
     return this.#taskOf(index).isCurrent();
+  }
+
+  #wakeAll(): void {
+    for (const task of this.#tasks.values()) task.wake();
   }
 
   #taskOf(index: number): PartitionTask {

@@ -55,7 +55,7 @@ export class PartitionTask implements Backend {
   ) {
     const { settings, config, topics, models } = context;
     const { index, link, replica, checkpoint } = taken;
-    const state = openState(replica.rows, settings);
+    const state = openState(replica.rows, settings, context.catalog);
     this.#state = state;
     const isLocal = (id: string): boolean => homePartition(id, topics.partitions) === index;
     this.#partition = new Partition(

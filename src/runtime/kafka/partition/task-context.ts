@@ -12,6 +12,7 @@ import type { GroupOffset } from '../../../kafka/writers.js';
 import type { Settings } from '../../../models/definitions/settings.js';
 import type { Fitted } from '../../../models/learner.js';
 import type { Models } from '../../../models/model.js';
+import type { Catalog } from '../../../products/catalog.js';
 import type { PartitionHost } from '../../partition-host.js';
 import type { Topics } from '../topics.js';
 
@@ -58,6 +59,7 @@ export interface TaskContext {
   schemaIds: { record?: number; transition?: number; audience?: number };
   webhookSecrets: WebhookSecrets;
   models: Models;
+  catalog: Catalog;
   cluster: ClusterNews;
   /** How many partitions share the thread. */
   owned: number;

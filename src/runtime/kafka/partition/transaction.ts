@@ -10,6 +10,7 @@ import { RecordBatches } from '../../../kafka/record-batch.js';
 import type { ProduceBatch } from '../../../kafka/sender.js';
 import type { GroupOffset } from '../../../kafka/writers.js';
 import { CommitCounts } from '../../../metrics/commit-counts.js';
+import type { Product } from '../../../products/catalog.js';
 import type { RowStore } from '../../../store/row-store.js';
 import { writeHeader } from '../output/encoder.js';
 import {
@@ -20,6 +21,7 @@ import {
 import { type Input, inputOfStep, toDeadLetter, toForwarded } from '../relay-messages.js';
 import { CHECKPOINT_KEY, type Checkpoint, checkpointFormat } from './checkpoint.js';
 import type { InputBatch } from './input-batch.js';
+import { productMessage } from './shared-reader.js';
 import type { TaskContext } from './task-context.js';
 
 const OFFSETS_MS = 1_000;
@@ -34,6 +36,7 @@ export class Transaction implements Outputs {
   readonly #transitions = new RecordBatches();
   readonly #audiences = new RecordBatches();
   readonly #deadLetters = new RecordBatches();
+  readonly #shared = new RecordBatches();
   readonly #changelog = new RecordBatches();
   /** Events of other partitions' customers, by partition. */
   readonly #forwards = new Map<number, ProduceBatch>();
@@ -63,6 +66,7 @@ export class Transaction implements Outputs {
       this.#transitions,
       this.#audiences,
       this.#deadLetters,
+      this.#shared,
       this.#changelog,
     ])
       part.clear();
@@ -148,6 +152,10 @@ export class Transaction implements Outputs {
     this.#add(this.#records, { key: previousId, value: null, headers: { 'merged-into': into } });
   }
 
+  product(product: Product): void {
+    this.#add(this.#shared, productMessage(product));
+  }
+
   transition(transition: Transition): void {
     if (this.#unwritten.push(transition) === STAGE_TRANSITIONS) this.#writeTransitions();
   }
@@ -181,6 +189,12 @@ export class Transaction implements Outputs {
         ? [{ topic: topics.audiences, partition, messages: this.#audiences }]
         : []),
       { topic: topics.deadLetters, partition, messages: this.#deadLetters },
+      {
+        topic: topics.shared,
+        partition: 0,
+        messages: this.#shared,
+        compression: this.#compression,
+      },
       { topic: topics.changelog, partition, messages: rows, compression: this.#compression },
     ];
   }

@@ -1,0 +1,81 @@
+// The compacted topic of what all instances share, which is the product table. Each worker thread
+// reads it to its end before it takes a partition, and follows it while it has any.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../../base/errors.js';
+import { Link } from '../../../kafka/link.js';
+import type { FetchedMessage, Message } from '../../../kafka/message.js';
+import { OutOfRange, PartitionReader } from '../../../kafka/partition-reader.js';
+import type { Product } from '../../../products/catalog.js';
+import type { TaskContext } from './task-context.js';
+
+const PRODUCT = 'product/';
+const WAIT_MS = 5_000;
+const RETRY_MS = 2_000;
+
+export const productMessage = ({ itemId, attributes }: Product): Message => ({
+  key: PRODUCT + itemId,
+  value: JSON.stringify(attributes),
+});
+
+export class SharedReader {
+  /** The offset after the last message that has been applied. */
+  #next: number | undefined;
+  #following: { link: Link; stop: AbortController } | undefined;
+
+  constructor(
+    private readonly context: TaskContext,
+    private readonly onNews: () => void,
+  ) {}
+
+  /** For a partition that is being taken, on its own connections. */
+  async catchUp(link: Link): Promise<void> {
+    for await (const messages of this.#readerOn(link).readToEnd()) this.#apply(messages);
+    if (this.#following) return;
+    this.#following = { link: new Link(this.context.brokers), stop: new AbortController() };
+    void this.#follow(this.#following.link, this.#following.stop.signal);
+  }
+
+  stop(): void {
+    this.#following?.stop.abort();
+    this.#following?.link.cut();
+    this.#following = undefined;
+  }
+
+  #readerOn(link: Link): PartitionReader {
+    return new PartitionReader(link, this.context.topics.shared, 0, this.#next);
+  }
+
+  /** It never rejects: until it can read again, the partitions work with the products that they have. */
+  async #follow(link: Link, signal: AbortSignal): Promise<void> {
+    const reader = this.#readerOn(link);
+    for (let hasWarned = false; !signal.aborted; ) {
+      try {
+        this.#apply((await reader.read(WAIT_MS)).messages);
+        hasWarned = false;
+      } catch (error) {
+        if (error instanceof OutOfRange) reader.position = this.#next = undefined;
+        if (!signal.aborted && !hasWarned)
+          this.context.log.warn(
+            {},
+            `Cannot read ${reader.topic}, so changes to products wait: ${messageOf(error)}`,
+          );
+        hasWarned = true;
+        await sleep(RETRY_MS, undefined, { ref: false });
+      }
+    }
+  }
+
+  #apply(messages: readonly FetchedMessage[]): void {
+    for (const { key, value, offset } of messages) {
+      if (offset < (this.#next ?? 0)) continue;
+      const name = String(key);
+      if (value && name.startsWith(PRODUCT))
+        this.context.catalog.set({
+          itemId: name.slice(PRODUCT.length),
+          attributes: JSON.parse(String(value)),
+        });
+      this.#next = offset + 1;
+    }
+    if (messages.length > 0) this.onNews();
+  }
+}
