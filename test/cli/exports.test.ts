@@ -57,7 +57,7 @@ test('send gives an e-mail address in lower case, and sends no merge for it', as
     monetary: 125,
   });
   expect((await shoal.get('/customers')).body.members).toHaveLength(1);
-  expect((await shoal.get('/customers/Ann@Example.com')).status).toBe(404);
+  expect((await shoal.get('/customers/Ann@Example.com/data')).body.otherIds).toEqual([]);
 });
 
 test('what the release of format 1 has sent does not count again, and its customers keep their ids', async () => {

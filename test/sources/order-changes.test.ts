@@ -188,6 +188,19 @@ describe('square', () => {
     expect(['SQ1', 'SQ2'].flatMap((id) => cluster.keysWith(id))).toEqual([]);
   });
 
+  test("a late webhook does not drop a refund that an export stored under the payment's id", async () => {
+    const engine = new TestEngine(CONFIG);
+    const row = { type: 'order', customerId: 'SQ1', orderId: 'visa', exportedAt: onDay(9) };
+    await engine.send(
+      { ...row, time: onDay(1), amount: 11 },
+      { ...row, time: onDay(3), amount: -2.5, partial: true },
+    );
+    for (const message of [tenders[1], tenders[3]]) {
+      await engine.send(mapper(SQUARE)(message));
+      expect(engine.record('SQ1').features).toMatchObject(bought(8.5));
+    }
+  });
+
   test('payments that are stored as orders of their own do not count twice when they come again', async () => {
     const engine = new TestEngine(CONFIG);
     const stored = { type: 'order', customerId: 'SQ1', time: onDay(1), currency: 'GBP' };

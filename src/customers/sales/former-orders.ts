@@ -6,6 +6,7 @@ import type { CustomerRow } from '../customer.js';
 import { type Obstacle, supersedes } from './order-versions.js';
 import { ignored, type Recorded, recordSale } from './record-sale.js';
 import { isCounted, newSale, type Sale, sellsSomething } from './sale.js';
+import type { SalesLog } from './sales-log.js';
 
 /** It has the origins of the new version, so that an undo of that brings the former order back. */
 function cancellationOf(former: Sale, orderId: string, { origins }: Sale): Sale {
@@ -22,12 +23,22 @@ function cancellationOf(former: Sale, orderId: string, { origins }: Sale): Sale 
 }
 
 /** Why the former orders stay in effect, if they do. */
-function obstacleIn(former: readonly Sale[], { version }: Sale): Obstacle | undefined {
+function obstacleIn(
+  log: SalesLog,
+  former: readonly Sale[],
+  { version }: Sale,
+): Obstacle | undefined {
   // Daily totals cannot be taken apart, so the sale stays where it has been counted.
   if (former.some(({ type }) => type === 'totals')) return 'summed';
   const isLater = (each: Sale): boolean =>
     each.version !== undefined && version !== undefined && supersedes(each.version, version);
-  return former.some(isLater) ? 'older' : undefined;
+  // An export gives a refund as a row of its own, and a webhook that lacks the refund is from before it.
+  const lacksRefunds = version?.refunded === 0 && version.exportedAt === undefined;
+  const hasRefundRow = ({ order }: Sale): boolean =>
+    log.ofOrder(order).some((each) => isCounted(each) && !sellsSomething(each));
+  return former.some((each) => isLater(each) || (lacksRefunds && hasRefundRow(each)))
+    ? 'older'
+    : undefined;
 }
 
 export function recordInPlaceOf(
@@ -46,6 +57,7 @@ export function recordInPlaceOf(
     );
   if (found.length === 0) return recordSale(customer, sale);
   const obstacle = obstacleIn(
+    log,
     found.map(({ former }) => former),
     sale,
   );
