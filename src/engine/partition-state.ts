@@ -238,6 +238,7 @@ export class PartitionState {
    * ticking of the clock alone is no change, unless `force` says that there will be a commit anyway.
    */
   prepareCommit(force: boolean): boolean {
+    this.#epoch.current();
     const progress = this.#progressApartFromClock();
     if (!force && this.rows.changedBytes === 0 && progress === this.#savedProgress) return false;
     putJson(this.rows, PROGRESS_KEY, this.progress);

@@ -50,7 +50,7 @@ test.each([
 
 test('a list of products is not a customer table', async () => {
   const file = tempFile('products.csv', 'ID,Colour\n1,red\n');
-  await expect(readPaths([file])).rejects.toThrow('found no customer');
+  expect((await readPaths([file])).events).toMatchObject([{ type: 'product' }]);
 });
 
 test('the day a customer was created is not a purchase', async () => {

@@ -31,7 +31,9 @@ test.each([
     'Parquet that repeats one long text',
     () => {
       const columnData = [
-        { name: 'user', encoding: 'RLE_DICTIONARY', data: Array(2_000).fill('x'.repeat(1e4)) },
+        { name: 'user', data: Array(2_000).fill('ann') },
+        { name: 'date', data: Array(2_000).fill('2024-03-01') },
+        { name: 'note', encoding: 'RLE_DICTIONARY', data: Array(2_000).fill('x'.repeat(1e4)) },
       ];
       return Buffer.from(parquetWriteBuffer({ columnData }));
     },

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { read } from '../files/read.js';
-import { configFile, readCsv, run, serve, tempFile, tempFolder, until } from '../support/shoal.js';
+import { configFile, readCsv, run, serve, tempFile, tempFolder } from '../support/shoal.js';
 
 const SALES = 'Order,Customer,Date,SKU,Amount\n1,ann,2024-03-01,007,4\n2,bob,2024-03-02,12,9\n';
 const PRODUCTS =
@@ -84,7 +84,6 @@ test('a service takes a product table by send, previews on it, and keeps it over
   expect((await shoal.get('/customers/ann/sales')).body.sales[0].lines).toMatchObject([
     { itemId: '007', category: 'tea' },
   ]);
-  await until(async () =>
-    /^1 of 2/.test((await run('audiences', '--preview', WHEN, '--url', shoal.url)).stdout),
-  );
+  const preview = await shoal.get(`/audiences/preview?when=${encodeURIComponent(WHEN)}`);
+  expect(preview.body).toMatchObject({ customers: 2, matches: 1 });
 });

@@ -1,6 +1,6 @@
 import { inLowerCase } from '../../../events/email.js';
 import { ABSENT, type EventBatch } from '../../../events/event-batch.js';
-import { meansGuest } from '../../../events/placeholder-ids.js';
+import { ANONYMISED_ADDRESS, meansGuest } from '../../../events/placeholder-ids.js';
 import { quote } from '../../../events/refusal.js';
 import type { Row } from '../formats/row.js';
 import type { Head } from '../layout/header.js';
@@ -76,7 +76,8 @@ export class CustomerColumn {
     for (const column of this.#columns) {
       const place = column.read(row, events);
       if (place === ABSENT) continue;
-      this.isPlain = column.isCode || isLowerCaseAddress(events, place);
+      this.isPlain =
+        column === this.#columns[0] && (column.isCode || isLowerCaseAddress(events, place));
       if (this.isPlain) return place;
       const written = events.textAt(place) as string;
       const plain = spelledPlainly(written);
@@ -105,5 +106,8 @@ function isLowerCaseAddress(events: EventBatch, place: number): boolean {
     if (byte > 127 || (byte >= UPPER_A && byte <= UPPER_Z)) return false;
     hasAt ||= byte === AT;
   }
-  return hasAt;
+  const length = events.endOf(place) - events.startOf(place);
+  return (
+    hasAt && !(length === ANONYMISED_ADDRESS.length && events.textAt(place) === ANONYMISED_ADDRESS)
+  );
 }
