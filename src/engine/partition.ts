@@ -3,6 +3,7 @@ import type { Journey } from '../customers/journeys/journey.js';
 import { journeysOf } from '../customers/journeys/journey-rows.js';
 import type { Event, MergeStep } from '../events/event.js';
 import { ENDS_HISTORY, EventBatch } from '../events/event-batch.js';
+import { Refusal } from '../events/refusal.js';
 import type { Settings } from '../models/definitions/settings.js';
 import { type Models, RECOMMENDATIONS, SIGNATURES } from '../models/model.js';
 import { type Recommendations, Recommender } from '../products/recommendations/recommender.js';
@@ -129,6 +130,7 @@ export class Partition {
     const admission = new Admission(
       batch,
       settings,
+      state.catalog,
       this.currency.rates,
       progress,
       wallTime,
@@ -136,6 +138,7 @@ export class Partition {
     );
     Object.assign(progress, admission.span);
     if (admission.newestLive !== undefined) this.watermark.observe(admission.newestLive, wallTime);
+    for (const event of admission.products) this.#foldProduct(batch, event, admission, outputs);
     if (outputs && batch.attributes.size > 0)
       this.audiences.attributeNames.noteBatch(batch, admission.outcomes, wallTime);
     const labeller = this.#labeller(wallTime, outputs);
@@ -198,7 +201,7 @@ export class Partition {
     );
     const named = (itemId: string): Recommendations['new'][number] => ({
       itemId,
-      name: null,
+      name: this.state.catalog.nameOf(itemId) ?? null,
     });
     return { again: suggested.again.map(named), new: suggested.new.map(named) };
   }
@@ -246,6 +249,17 @@ export class Partition {
     return result;
   }
 
+  #foldProduct(
+    batch: EventBatch,
+    event: number,
+    admission: Admission,
+    outputs: Outputs | undefined,
+  ): void {
+    const product = this.state.storeProduct(batch, event);
+    if (product instanceof Refusal) admission.refuse(event, product);
+    else if (product) outputs?.product?.(product);
+  }
+
   #foldGroups(
     { firsts, hashes, next }: Groups,
     fold: BatchFold,
@@ -270,7 +284,7 @@ export class Partition {
       }
       // 4. Pack the rows that have changed.
       for (const { customer, isChanged } of all) {
-        if (customer && isChanged) this.state.save(customer);
+        if (customer && (isChanged || customer.isRecomputed)) this.state.save(customer);
         else customer?.cold.save();
       }
     }

@@ -62,6 +62,7 @@ export class PurchaseSampler {
     const { sales, lines } = recentSalesOf(customer, this.today, HISTORY_DAYS);
     this.#customers++;
     this.cost += LINES_PER_CUSTOMER + lines;
+    const { catalog } = customer.cold;
     const texts: string[] = [];
     const codeOf = (text: string): number => {
       const known = this.#codes.get(text);
@@ -72,7 +73,7 @@ export class PurchaseSampler {
     const categories = new Map<number, number>();
     const itemIds = new Map<number, string>();
     visitSoldLines(sales, (line) => {
-      const category = line.category;
+      const category = catalog.categoryOf(line);
       if (category === undefined) return;
       const code = codeOf(category);
       categories.set(code, (categories.get(code) ?? 0) + 1);
@@ -88,7 +89,7 @@ export class PurchaseSampler {
     for (const [code, itemId] of itemIds) {
       this.#buyers[code] = (this.#buyers[code] ?? 0) + 1;
       if (this.#buyers[code] !== (code < NAMED_AT_ONCE ? 1 : NAMED_WITH_BUYER)) continue;
-      const name = nameOf(itemId);
+      const name = catalog.nameOf(itemId);
       if (name !== undefined) names.push([code, name.slice(0, MOST_NAME_LENGTH)]);
     }
 
@@ -118,7 +119,6 @@ export class PurchaseSampler {
     return new Uint8Array(this.#out.finish());
   }
 }
-const nameOf = (_: string): string | undefined => undefined;
 
 const readerOf = ({ buffer, byteOffset, length }: Uint8Array): ByteReader =>
   new ByteReader(Buffer.from(buffer, byteOffset, length));
