@@ -2,6 +2,7 @@
 
 export type { AudienceChange } from './audiences/membership.js';
 export type { CustomerRecord, Transition } from './engine/records.js';
+export type { Recommendations } from './products/recommendations/recommender.js';
 export {
   openShoal,
   type Shoal,

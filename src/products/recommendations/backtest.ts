@@ -23,16 +23,21 @@ export const noHits = (): Hits => ({
   bestSellers: 0,
 });
 
-/** Every item that sold in the horizon up to `cut`, by its number of buyers. */
-export function bestSellersOf({ customers, texts }: PurchasePool, cut: number): string[] {
+/** Every item that sold in the horizon up to `cut`, with its number of buyers. The best seller is first. */
+export function bestSellersOf(
+  { customers, texts }: PurchasePool,
+  cut: number,
+): Map<string, number> {
   const buyers = new Map<number, number>();
   for (const { items, days } of customers)
     for (const item of new Set(items.filter((_, i) => days[i] > cut - HORIZON_DAYS)))
       buyers.set(item, (buyers.get(item) ?? 0) + 1);
-  return [...buyers].sort((a, b) => b[1] - a[1]).map(([item]) => texts[item]);
+  return new Map(
+    [...buyers].sort((a, b) => b[1] - a[1]).map(([item, count]) => [texts[item], count]),
+  );
 }
 
-/** By item, the number of days on which it was bought. The most recently bought item is first. */
+/** By item, the number of days on which it was bought. */
 function timesBought(sales: readonly Sale[]): Map<string, number> {
   const itemIds: string[] = [];
   const codes = new Map<string, number>();
@@ -50,17 +55,27 @@ function timesBought(sales: readonly Sale[]): Map<string, number> {
 export function scoreCustomer(
   hits: Hits,
   customer: CustomerRow,
-  { cut, limit, bestSellers }: { cut: number; limit: number; bestSellers: readonly string[] },
+  {
+    cut,
+    limit,
+    bestSellers,
+  }: { cut: number; limit: number; bestSellers: ReadonlyMap<string, number> },
   suggest: () => Suggested,
 ): void {
   const after = timesBought(customer.sales.between(cut + 1, cut + HORIZON_DAYS).filter(isCounted));
   if (after.size === 0) return;
   const before = timesBought(recentSalesOf(customer, cut).sales);
   if (before.size === 0) return;
+  const buyersOf = (itemId: string): number => bestSellers.get(itemId) ?? 0;
+  const untried: string[] = [];
+  for (const itemId of bestSellers.keys())
+    if (!before.has(itemId) && untried.push(itemId) === limit) break;
   const lists = {
     ...suggest(),
-    mostFrequent: [...before].sort((a, b) => b[1] - a[1]).map(([itemId]) => itemId),
-    bestSellers: bestSellers.slice(0, limit + before.size).filter((itemId) => !before.has(itemId)),
+    mostFrequent: [...before]
+      .sort((a, b) => b[1] - a[1] || buyersOf(b[0]) - buyersOf(a[0]))
+      .map(([itemId]) => itemId),
+    bestSellers: untried,
   };
   hits.customers++;
   for (const method of ['again', 'mostFrequent', 'new', 'bestSellers'] as const)

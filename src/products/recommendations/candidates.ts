@@ -3,10 +3,13 @@
 import { FACTORS, highestOf, type ItemAffinity, NEIGHBOURS } from '../../math/item-affinity.js';
 import type { Habit, Habits } from './habits.js';
 import {
+  AGE,
   BUYERS,
   COUNT_COLUMNS,
+  FADED_2,
   FADED_5,
   FADED_20,
+  FADED_60,
   FIRST_TIME_20,
   fade,
   PURCHASES,
@@ -18,11 +21,11 @@ import { type RecommendationModel, unpackAffinity, unpackCounts } from './recomm
 
 const { log, sqrt } = Math;
 
-export const CANDIDATES = { again: 30, new: 50 };
+export const CANDIDATES = { again: 30, new: 100 };
 /** The intercept's feature. It is large, so that the ridge penalty leaves the intercept almost free. */
 const CONSTANT = 10;
 /** The counts that are assumed of an item which the model does not list. */
-const RARE_ITEM = [2, 0.5, 3, 0.3, 0.7, 0.5, 1];
+const RARE_ITEM = [2, 0.5, 3, 100, 1, 0.1, 0.3, 0.7, 1, 0.5];
 /** The gap between purchases that is assumed of an item which was bought once. */
 const UNKNOWN_GAP_DAYS = 60;
 
@@ -34,11 +37,16 @@ export interface Candidate {
 /** The logs of an item's counts, as shares of the customers or of its buyers. */
 interface ItemFeatures {
   buyers: number;
+  faded2: number;
   faded5: number;
   faded20: number;
+  faded60: number;
   firstTime: number;
   repeaters: number;
   timesPerBuyer: number;
+  age: number;
+  /** Whether the items that go with it are selling faster or slower than they did. */
+  neighbourTrend: number;
 }
 
 type Feature<Input> = [prior: number, valueOf: (input: Input, item: ItemFeatures) => number];
@@ -78,15 +86,25 @@ const AGAIN: Feature<{ habit: Habit; customer: Habits }>[] = [
   [-0.8, (_, item) => Math.max(0, item.faded20 - item.faded5 - 1.3)],
 ];
 
-const NEW: Feature<{ affinity: number; breadth: number }>[] = [
+/** `lift` is the affinity ÷ that of a usual customer with as many items, and `breadth` their faded number. */
+const NEW: Feature<{ lift: number; breadth: number; items: number }>[] = [
   [0, () => CONSTANT],
-  [1, ({ affinity }) => affinity],
-  [0.6, ({ breadth }) => breadth],
+  [1, ({ lift }) => log(lift + 0.2)],
+  [0, ({ lift }) => log(lift + 1)],
+  [0, ({ lift }, item) => log(lift + 0.2) * (item.faded20 - item.buyers)],
+  [0, ({ lift }, item) => log(lift + 0.2) * item.buyers],
+  [0.6, ({ breadth }) => log(breadth)],
+  [0, ({ items }) => log(items + 1)],
+  [0, ({ items }, item) => log(items + 1) * item.faded20],
   [0.2, (_, item) => item.buyers],
+  [0, (_, item) => item.faded2],
   [0.6, (_, item) => item.faded5],
   [-0.1, (_, item) => item.faded20],
+  [0, (_, item) => item.faded60],
   [0.3, (_, item) => item.firstTime],
   [0, (_, item) => item.repeaters],
+  [0, (_, item) => item.age],
+  [0, (_, item) => item.neighbourTrend],
 ];
 
 export const PRIORS = { again: AGAIN.map(([prior]) => prior), new: NEW.map(([prior]) => prior) };
@@ -98,14 +116,14 @@ export class CandidateFinder {
   readonly #affinity: ItemAffinity;
   /** By related item: its recent buyers ÷ all its buyers, or 0 if it has stopped selling. */
   readonly #trends: Float64Array;
+  readonly #features = new Map<number, ItemFeatures>();
 
   constructor(private readonly model: RecommendationModel) {
     this.listed = model.itemIds.length;
     this.#counts = unpackCounts(model);
     this.#affinity = unpackAffinity(model);
     this.#trends = new Float64Array(this.#affinity.factors.length / FACTORS).map((_, item) => {
-      const recent = sqrt((this.#count(item, FADED_5) + 0.1) * this.#count(item, FADED_20));
-      return this.sells(item) ? recent / this.#count(item, BUYERS) : 0;
+      return this.sells(item) ? this.#recentBuyers(item) / this.#count(item, BUYERS) : 0;
     });
   }
 
@@ -130,11 +148,12 @@ export class CandidateFinder {
   new(customer: Habits, tried: ArrayLike<number>, most = CANDIDATES.new): Candidate[] {
     const related = this.#trends.length;
     const owned = new Float64Array(related);
-    let total = 0;
+    let [total, items] = [0, 0];
     for (const { item, lastAge } of customer.byItem.values()) {
       if (item >= related) continue;
       owned[item] = 0.25 + 0.75 * fade(lastAge, 45);
       total += owned[item];
+      items++;
     }
     if (total === 0) return [];
     const affinities = this.#affinitiesTo(owned);
@@ -144,8 +163,7 @@ export class CandidateFinder {
     const breadth = (total + 1) / (meanItems + 1);
     return highestOf(scores, most).map((item) => {
       const usual = (breadth * this.#count(item, BUYERS)) / customers;
-      const affinity = log(affinities[item] / usual + 0.2);
-      return this.#candidate(item, NEW, { affinity, breadth: log(breadth) });
+      return this.#candidate(item, NEW, { lift: affinities[item] / usual, breadth, items });
     });
   }
 
@@ -169,18 +187,40 @@ export class CandidateFinder {
   }
 
   #candidate<Input>(item: number, features: Feature<Input>[], input: Input): Candidate {
+    const key = Math.min(item, this.listed);
+    const ofItem = this.#features.get(key) ?? this.#featuresOf(key);
+    this.#features.set(key, ofItem);
+    return { item, features: features.map(([, compute]) => compute(input, ofItem)) };
+  }
+
+  #featuresOf(item: number): ItemFeatures {
     const count = (column: number): number => this.#count(item, column);
     const share = (column: number): number =>
       log((count(column) + 0.5) / (this.model.customers + 1));
-    const ofItem = {
+    const { neighbours, weights } = this.#affinity;
+    let [recent, earlier] = [0.1, 0.2];
+    for (let at = item * NEIGHBOURS; at < Math.min(weights.length, (item + 1) * NEIGHBOURS); at++) {
+      if (weights[at] <= 0) continue;
+      recent += weights[at] * this.#recentBuyers(neighbours[at]);
+      earlier += weights[at] * this.#count(neighbours[at], FADED_60);
+    }
+    return {
       buyers: share(BUYERS),
+      faded2: share(FADED_2),
       faded5: share(FADED_5),
       faded20: share(FADED_20),
+      faded60: share(FADED_60),
       firstTime: share(FIRST_TIME_20),
       repeaters: log((count(REPEATERS) + 1) / (count(BUYERS) + 4)),
       timesPerBuyer: log((count(PURCHASES) + 3) / (count(BUYERS) + 2)),
+      age: log(count(AGE) + 5),
+      neighbourTrend: log(recent / earlier),
     };
-    return { item, features: features.map(([, compute]) => compute(input, ofItem)) };
+  }
+
+  /** About the buyers faded with a half-life of 10 days. */
+  #recentBuyers(item: number): number {
+    return sqrt((this.#count(item, FADED_5) + 0.1) * this.#count(item, FADED_20));
   }
 
   #count(item: number, column: number): number {

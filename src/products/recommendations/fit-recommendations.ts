@@ -2,9 +2,9 @@
 // Neural Networks for YouTube Recommendations", 2016), with linear models in both.
 //
 // 1. Count how each item sells, and fit the affinity of the 2,000 best sellers (math/item-affinity.ts).
-// 2. Do the same as of 30 days ago, and find each customer's candidates as of then (candidates.ts).
-// 3. Fit a logistic regression of whether they bought each candidate in the next 30 days: one for
-//    items to buy again, which also learns from the 30 days before those, and one for new items.
+// 2. Do the same as of 30 and 60 days ago, and find each customer's candidates as of then (candidates.ts).
+// 3. Fit two logistic regressions of whether they bought a candidate in the next 30 days: one for
+//    items to buy again, and one for new items.
 //
 // A ridge penalty of 10 pulls the weights towards fixed priors, which a shop with under 60 days of
 // sales gets as they are. A model lists at most 20,000 items, each with at least 5 buyers.
@@ -37,6 +37,8 @@ const MOST_ROW_ITEMS = 600;
 const MOST_RANKED_CUSTOMERS = 2_000;
 const MIN_EXAMPLES = 200;
 const RIDGE = 10;
+/** Few new candidates are bought, so only a share of the others is kept. The offset makes up for that. */
+const KEPT_MISSES = { again: 1, new: 0.25 };
 
 interface Snapshot {
   model: RecommendationModel;
@@ -45,7 +47,7 @@ interface Snapshot {
 }
 
 /** The model as of one day, with the prior weights. */
-function snapshotOf(pool: PurchasePool, day: number, mostRelated: number, seed: number): Snapshot {
+function snapshotOf(pool: PurchasePool, day: number, seed: number): Snapshot {
   const { texts } = pool;
   const customers = pool.customers
     .map((each) => purchasesUpTo(each, day))
@@ -61,11 +63,11 @@ function snapshotOf(pool: PurchasePool, day: number, mostRelated: number, seed: 
     .slice(0, MOST_ITEMS);
   const codes = Int32Array.from(texts.keys(), (item) => listed.length + item);
   for (const [code, item] of listed.entries()) codes[item] = code;
-  const related = Math.min(mostRelated, listed.length);
+  const related = Math.min(MOST_RELATED, listed.length);
   const lastRow = new Int32Array(related).fill(-1);
   const rows = customers.map(({ items }, i) => {
     const row: number[] = [];
-    for (let at = 0; related > 0 && at < items.length && row.length < MOST_ROW_ITEMS; at++) {
+    for (let at = 0; at < items.length && row.length < MOST_ROW_ITEMS; at++) {
       const code = codes[items[at]];
       if (code >= related || lastRow[code] === i) continue;
       lastRow[code] = i;
@@ -92,15 +94,16 @@ function snapshotOf(pool: PurchasePool, day: number, mostRelated: number, seed: 
 type Examples = Record<keyof typeof PRIORS, GlmExample[]>;
 
 /** The candidates as of `cut`, of customers who bought both before it and in the horizon after it. */
-function examplesAt(pool: PurchasePool, cut: number, mostRelated: number, seed: number): Examples {
+function examplesAt(pool: PurchasePool, cut: number, seed: number): Examples {
   const examples: Examples = { again: [], new: [] };
   if (!pool.customers.some(({ days }) => days[days.length - 1] <= cut - HORIZON_DAYS))
     return examples;
-  const { model, codes } = snapshotOf(pool, cut, mostRelated, seed);
+  const { model, codes } = snapshotOf(pool, cut, seed);
   const finder = new CandidateFinder(model);
   const returning = pool.customers
     .map((each): SampledPurchases => purchasesUpTo(each, cut + HORIZON_DAYS))
     .filter(({ days }) => days[0] > cut && days[days.length - 1] <= cut);
+  const random = seededRandom(seed + cut);
   const stride = Math.max(1, returning.length / MOST_RANKED_CUSTOMERS);
   for (let i = 0; i < returning.length; i += stride) {
     const { items, days } = returning[Math.floor(i)];
@@ -111,8 +114,10 @@ function examplesAt(pool: PurchasePool, cut: number, mostRelated: number, seed: 
     const found = { again: finder.again(habits), new: finder.new(habits, before.items) };
     for (const kind of ['again', 'new'] as const)
       for (const { item, features } of found[kind]) {
-        const offset = linearTerm(PRIORS[kind], { features, offset: 0 });
-        examples[kind].push({ features, offset, target: Number(bought.has(item)) });
+        const target = Number(bought.has(item));
+        if (target === 0 && random() >= KEPT_MISSES[kind]) continue;
+        const offset = linearTerm(PRIORS[kind], { features, offset: -Math.log(KEPT_MISSES[kind]) });
+        examples[kind].push({ features, offset, target });
       }
   }
   return examples;
@@ -129,11 +134,11 @@ export function fitRecommendations(
   today: number,
   seed: number,
 ): RecommendationModel {
-  const last = examplesAt(pool, today - HORIZON_DAYS, MOST_RELATED, seed);
-  const earlier = examplesAt(pool, today - 2 * HORIZON_DAYS, 0, seed);
+  const last = examplesAt(pool, today - HORIZON_DAYS, seed);
+  const earlier = examplesAt(pool, today - 2 * HORIZON_DAYS, seed);
   return {
-    ...snapshotOf(pool, today, MOST_RELATED, seed).model,
+    ...snapshotOf(pool, today, seed).model,
     againWeights: weightsOf(last.again.concat(earlier.again), PRIORS.again),
-    newWeights: weightsOf(last.new, PRIORS.new),
+    newWeights: weightsOf(last.new.concat(earlier.new), PRIORS.new),
   };
 }

@@ -8,11 +8,13 @@ export const SELLING_DAYS = 30;
 /** It has stopped sooner if it has been unsold for a week in which its former pace gives 12 purchases. */
 const [MIN_SILENT_DAYS, MISSED_PURCHASES] = [7, 12];
 
-/** The columns of an item's counts. A faded count halves a buyer's weight every so many days. */
-export const [BUYERS, REPEATERS, PURCHASES, FADED_5, FADED_20, FIRST_TIME_20, SELLS] = [
-  0, 1, 2, 3, 4, 5, 6,
-];
-export const COUNT_COLUMNS = 7;
+/** The columns of an item's counts. `AGE` is the days since its first sale, and `SELLS` is 0 or 1. */
+export const [BUYERS, REPEATERS, PURCHASES, AGE, SELLS] = [0, 1, 2, 3, 4];
+/** Buyers, each faded by the age of their last purchase, with a half-life of so many days. */
+export const [FADED_2, FADED_5, FADED_20, FADED_60] = [5, 6, 7, 8];
+/** The same, by the age of their first purchase. */
+export const FIRST_TIME_20 = 9;
+export const COUNT_COLUMNS = 10;
 
 export const fade = (days: number, halfLife: number): number => 2 ** (-days / halfLife);
 
@@ -28,22 +30,31 @@ export function countItemSales(
   const firstTimeWeight = new Float64Array(itemCount);
   const silentDays = new Float64Array(itemCount).fill(Number.POSITIVE_INFINITY);
   for (const [buyer, { items, days }] of customers.entries()) {
-    let [faded5, faded20] = [0, 0];
+    let [faded2, faded5, faded20, faded60] = [0, 0, 0, 0];
     for (let i = 0; i < items.length; i++) {
       const item = items[i];
       const age = today - days[i];
       const at = item * COUNT_COLUMNS;
-      if (days[i] !== days[i - 1]) [faded5, faded20] = [fade(age, 5), fade(age, 20)];
+      if (days[i] !== days[i - 1])
+        [faded2, faded5, faded20, faded60] = [
+          fade(age, 2),
+          fade(age, 5),
+          fade(age, 20),
+          fade(age, 60),
+        ];
       if (lastBuyer[item] !== buyer) {
         lastBuyer[item] = buyer;
         times[item] = firstTimeWeight[item] = 0;
         counts[at + BUYERS]++;
+        counts[at + FADED_2] += faded2;
         counts[at + FADED_5] += faded5;
+        counts[at + FADED_60] += faded60;
         counts[at + FADED_20] += faded20;
         silentDays[item] = Math.min(silentDays[item], age);
       }
       if (++times[item] === 2) counts[at + REPEATERS]++;
       counts[at + PURCHASES]++;
+      if (age > counts[at + AGE]) counts[at + AGE] = age;
       // The buyer's earliest purchase comes last, and replaces the weight of their later ones.
       counts[at + FIRST_TIME_20] += faded20 - firstTimeWeight[item];
       firstTimeWeight[item] = faded20;

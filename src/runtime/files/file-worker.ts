@@ -155,7 +155,7 @@ export class FileWorker {
     cut: number,
     all: Model[],
     limit: number,
-    bestSellers: string[],
+    bestSellers: Map<string, number>,
   ): Promise<Hits> {
     return this.#inTurn(index, ({ partition }) =>
       new RecommendationSweep(partition, Models.of(all), cut, limit).score(bestSellers),

@@ -83,7 +83,7 @@ export class RecommendationSweep {
   }
 
   /** Scores the recommendations against what was bought in the horizon after the day. */
-  async score(bestSellers: readonly string[]): Promise<Hits> {
+  async score(bestSellers: ReadonlyMap<string, number>): Promise<Hits> {
     const hits = noHits();
     const trial = { cut: this.day, limit: this.limit, bestSellers };
     await this.partition.visit((customer) => {
