@@ -21,7 +21,7 @@ import { type RecommendationModel, unpackAffinity, unpackCounts } from './recomm
 
 const { log, sqrt } = Math;
 
-export const CANDIDATES = { again: 30, new: 100 };
+export const CANDIDATES = { again: 30, new: 200 };
 /** The intercept's feature. It is large, so that the ridge penalty leaves the intercept almost free. */
 const CONSTANT = 10;
 /** The counts that are assumed of an item which the model does not list. */
@@ -131,13 +131,13 @@ export class CandidateFinder {
     return item < this.listed && this.#count(item, SELLS) > 0;
   }
 
-  /** The items that the customer has bought most, and that still sell. */
+  /** The items that the customer has bought most, and that still sell. Better sellers win close ties. */
   again(customer: Habits, most = CANDIDATES.again): Candidate[] {
     const habits = [...customer.byItem.values()];
     const scores = habits.map(({ item, lastAge, faded60, times }) => {
       // Of an unlisted item, only the customer's own purchase shows that it still sells.
       const sells = item < this.listed ? this.sells(item) || lastAge === 0 : lastAge < SELLING_DAYS;
-      return sells ? faded60 + 0.2 * times : 0;
+      return sells ? (faded60 + 0.2 * times) * (this.#recentBuyers(item) + 0.01) ** 0.3 : 0;
     });
     return highestOf(scores, most).map((i) =>
       this.#candidate(habits[i].item, AGAIN, { habit: habits[i], customer }),

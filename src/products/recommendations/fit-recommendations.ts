@@ -38,7 +38,7 @@ const MOST_RANKED_CUSTOMERS = 2_000;
 const MIN_EXAMPLES = 200;
 const RIDGE = 10;
 /** Few new candidates are bought, so only a share of the others is kept. The offset makes up for that. */
-const KEPT_MISSES = { again: 1, new: 0.25 };
+const KEPT_MISSES = { again: 1, new: 0.15 };
 
 interface Snapshot {
   model: RecommendationModel;

@@ -2,10 +2,15 @@
 // than of other customers'. Shares are compared, and not buyers, because a segment that buys a lot
 // has more buyers of everything.
 //
-// A share is a ratio of sums over customers, so its variance is that of a ratio estimator (Cochran,
-// "Sampling Techniques", 1977, chapter 6). One customer's hundred purchases then count for little.
-// An entry needs 10 buyers in the segment, a lift of 1.5, and a difference of z standard errors,
-// where z = √(2 ln candidates), and at least 2.5. Entries are ranked by the lift at the lower bound.
+// An entry needs 10 buyers in the segment, a lift of 1.5, and one of two tests to pass at z standard
+// errors, where z = √(2 ln candidates) and at least 2.5. Neither is passed by one member's many purchases.
+//
+// - The shares differ. A share is a ratio of sums over customers, so it has the variance of a ratio
+//   estimator (Cochran, "Sampling Techniques", 1977). This finds what members buy more often.
+// - The segment has more of the buyers than its purchases explain, by the log-likelihood ratio
+//   (Dunning, "Accurate Methods for the Statistics of Surprise and Coincidence", 1993).
+//
+// The five entries with the highest lower bound of their lift are kept.
 //
 //   fitSignatures(pool, today).segments[0].categories[0];
 //   // { category: 'tea', buyers: 40, share: 0.3, othersShare: 0.1, lift: 3 }
@@ -37,6 +42,8 @@ class Sums {
   readonly byCode: Float64Array;
   n = 0;
   nn = 0;
+  /** The sum of the customers' numbers of different codes. */
+  variety = 0;
 
   constructor(readonly codes: number) {
     this.byCode = new Float64Array(codes * COLUMNS);
@@ -49,6 +56,7 @@ class Sums {
   add({ codes, counts, total, recent }: Basket): void {
     const { byCode } = this;
     this.n += total;
+    this.variety += codes.length;
     this.nn += total ** 2;
     for (let i = 0; i < codes.length; i++) {
       if (codes[i] >= this.codes) continue;
@@ -116,6 +124,17 @@ function shareOf(sum: (column: number) => number, n: number, nn: number): [numbe
   return [share, Math.max(0, sum(XX) - 2 * share * sum(XN) + share ** 2 * nn) / n ** 2];
 }
 
+/** The lower bound of the odds that a buyer is a member ÷ the `expected` odds; 0 if chance explains them. */
+function buyersLift(members: number, others: number, expected: number, z: number): number {
+  const all = members + others;
+  const term = (count: number, share: number): number =>
+    count > 0 ? 2 * count * Math.log(count / (all * share)) : 0;
+  const deviance = term(members, expected) + term(others, 1 - expected);
+  if (members <= all * expected || deviance < z ** 2) return 0;
+  const odds = members / (others + 1) / (expected / (1 - expected));
+  return odds * Math.exp(-z * Math.sqrt(1 / members + 1 / (others + 1)));
+}
+
 const rounded = (value: number): number => Number(value.toPrecision(4));
 
 /** `all` includes the segment's own members. */
@@ -126,6 +145,7 @@ function distinctionsOf(own: Sums, all: Sums): [code: number, Distinction][] {
     (code) => own.of(code, BUYERS) >= MIN_SIGNATURE_BUYERS,
   );
   const z = Math.max(MIN_Z, Math.sqrt(2 * Math.log(codes.length || 1)));
+  const expected = Math.max(own.n / all.n, own.variety / all.variety);
   const tested = codes.map((code) => {
     const ofOthers = (column: number): number => all.of(code, column) - own.of(code, column);
     const [share, variance] = shareOf((column) => own.of(code, column), own.n, own.nn);
@@ -134,12 +154,15 @@ function distinctionsOf(own: Sums, all: Sums): [code: number, Distinction][] {
     const [pooled, perBuyer] = [all.of(code, X) / all.n, all.of(code, XX) / all.of(code, X)];
     const byChance = (pooled * (1 - pooled) * perBuyer) / othersN;
     const least = share - z * Math.sqrt(variance + Math.max(othersVariance, byChance));
-    const isDistinct = least > othersShare && share >= MIN_LIFT * othersShare;
-    return { code, share, othersShare, rank: isDistinct ? least / (othersShare + 1 / othersN) : 0 };
+    const byShares = least > othersShare ? least / (othersShare + 1 / othersN) : 0;
+    const byBuyers = buyersLift(own.of(code, BUYERS), ofOthers(BUYERS), expected, z);
+    const rank = Math.max(byShares, Math.min(byBuyers, share / othersShare));
+    return { code, share, othersShare, rank: share >= MIN_LIFT * othersShare ? rank : 0 };
   });
   const ranks = tested.map(({ rank }) => rank);
-  return highestOf(ranks, MOST_ENTRIES).map((i) => {
-    const { code, share, othersShare } = tested[i];
+  const chosen = highestOf(ranks, MOST_ENTRIES).map((i) => tested[i]);
+  chosen.sort((a, b) => a.othersShare / a.share - b.othersShare / b.share);
+  return chosen.map(({ code, share, othersShare }) => {
     const lift = othersShare > 0 ? rounded(share / othersShare) : null;
     const buyers = own.of(code, BUYERS);
     return [code, { buyers, share: rounded(share), othersShare: rounded(othersShare), lift }];

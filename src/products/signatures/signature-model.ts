@@ -12,7 +12,7 @@ export interface Distinction {
   lift: number | null;
 }
 
-/** The most certain and most distinctive first. */
+/** The highest lift first. */
 export interface Signature {
   categories: (Distinction & { category: string })[];
   products: (Distinction & { itemId: string; name: string | null })[];
