@@ -21,7 +21,7 @@ import { viewsOf } from '../models/definitions/event-filter.js';
 import type { Settings } from '../models/definitions/settings.js';
 import { Catalog, type Product } from '../products/catalog.js';
 import { foldProduct, storedProduct } from '../products/product-rows.js';
-import { productAttributesOf, productView } from '../products/product-views.js';
+import { productAttributesOf, productViews } from '../products/product-views.js';
 import { getJson, getNumbered, putJson } from '../store/json-rows.js';
 import { HASHES, type RowStore, type RowView } from '../store/row-store.js';
 import { foldSettingsOf, needsRebuild, refuseChange } from './fold-settings.js';
@@ -89,7 +89,7 @@ export class PartitionState {
     const dictionary = new Dictionary(getNumbered<string[]>(rows, DICTIONARY_PREFIX).flat());
     const catalog = sharedCatalog ?? catalogFor(settings);
     const own = viewsOf(settings.eventFilter, settings.segmentFilters, catalog);
-    const ofProducts = settings.productConditions.map((each) => productView(each, own[0], catalog));
+    const ofProducts = productViews(settings.productConditions, own[0], catalog);
     const views = [...own, ...ofProducts];
     this.#shared = {
       names,

@@ -20,7 +20,7 @@ export const EVERY_LINE: View = {
   filter: null,
   passes: undefined,
   categoryOf: undefined,
-  isOfProducts: false,
+  hasProductIn: undefined,
 };
 
 /** What one entry says by itself. The lines that pass a filter bring their share of the order's refund. */
@@ -57,7 +57,7 @@ export function foldOrder(stored: readonly Sale[], view: View, customerId: strin
   const entries = withPrices(stored);
   const all = entries.map((sale) => sumsOf(sale, view, customerId));
   if (all.length > 1) countOnce(entries, all);
-  if (view.isOfProducts && all.length > 1 && hasOrderId(entries[0]))
+  if (view.hasProductIn && all.length > 1 && hasOrderId(entries[0]))
     shareRefunds(entries, all, view, customerId);
   if (!hasOrderId(entries[0]) || !all.some(({ refunded }) => refunded > 0)) return all;
   const whole = entries.map((sale) => sumsOf(sale, EVERY_LINE, customerId));

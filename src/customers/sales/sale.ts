@@ -77,8 +77,8 @@ export interface View {
   passes: ((sale: Sale, line: Line, customerId: string) => boolean) | undefined;
   /** Undefined if the view keeps no spend by category. */
   categoryOf: ((line: Line) => string | undefined) | undefined;
-  /** Whether a refund counts in it as far as the lines that it pays back do. */
-  isOfProducts: boolean;
+  /** Only for a condition on products: whether any of a new sale's lines meets it. */
+  hasProductIn: ((lines: readonly Line[]) => boolean) | undefined;
 }
 
 /** Purchases without an order id make one order a day. */

@@ -28,6 +28,7 @@ const emptyCategory = (name: string): Category => ({ name, spent: 0 });
 export function addToTotals(customer: CustomerRow, sale: Sale, isNewOrder: boolean): void {
   const { id, cold, memberships } = customer;
   for (const view of cold.views) {
+    if (view.hasProductIn?.(sale.lines) === false) continue;
     const sums = foldOrder([sale], view, id)[0];
     if (isEmptyDay(sums)) continue;
     if (!isNewOrder) sums.orders = sums.promotionOrders = 0;

@@ -57,7 +57,7 @@ export function viewsOf(
       filter: own?.text ?? null,
       passes: all.length > 0 ? passesAll : undefined,
       categoryOf: (line) => catalog.categoryOf(line),
-      isOfProducts: false,
+      hasProductIn: undefined,
     };
   });
 }

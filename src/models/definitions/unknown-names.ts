@@ -1,7 +1,7 @@
 // Finds the names in conditions that the data does not have. Such a condition would match everybody
 // or nobody. A service waits for the data; the preview and the commands on files refuse the condition.
 import { nearest } from '../../base/nearest.js';
-import { PRODUCT_VARIABLES } from '../../products/product-views.js';
+import { PRODUCT_VARIABLES } from '../../products/line-matcher.js';
 import type { Models } from '../model.js';
 import type { Condition } from './audience.js';
 import { comparedSegments } from './compared-segments.js';
