@@ -17,7 +17,7 @@ export const days = z.int().min(1).max(36_500);
 const variable = z
   .string()
   .min(1)
-  .regex(/^[^=]*$/, 'may not hold "="');
+  .regex(/^[^=]*$/, 'may not hold "=". To use an expression, give it a name under derive');
 const variables = z.array(variable);
 const segmentName = z.string().trim().min(1).max(100);
 const level = z.union([z.string(), z.number(), z.boolean()]);

@@ -322,9 +322,7 @@ test.each([
     'one name in several spellings',
     [
       'Customer,Date,Amount',
-      ...['Zoë Li', 'Zoë\u00a0Li', 'Zoe\u0308 Li', 'Ｚoë  Li'].map(
-        (name) => `${name},2024-03-01,1`,
-      ),
+      ...['Zoë Li', 'Zoë\u00a0Li', 'Zoe\u0308 Li', 'Ｚoë Li'].map((name) => `${name},2024-03-01,1`),
     ],
     { 'Zoë Li': [1, 4] },
   ],

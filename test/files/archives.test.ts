@@ -23,7 +23,7 @@ function spreadsheet(bookType) {
 test.each(['xls', 'ods'])('%s is read by its values, plain or gzipped', async (type) => {
   for (const bytes of [spreadsheet(type), gzipSync(spreadsheet(type))]) {
     const { sales, events, said } = await read(bytes);
-    expect(sales).toEqual(['007 2024-03-01 1.234', 'Zoë B 2024-03-02 1200']);
+    expect(sales).toEqual(['007 2024-03-01 1.234', 'Zoë  B 2024-03-02 1200']);
     expect([events[0].time, said]).toEqual([
       Date.UTC(2024, 2, 1, 12),
       expect.stringContaining('a sheet is left out'),

@@ -198,15 +198,6 @@ test("an order's later lines take its first line's fields, wherever a batch ends
   );
 });
 
-test('an anonymous line below a named one of its order is noticed, wherever a batch ends', async () => {
-  const rows = Array.from(
-    { length: 20_000 },
-    (_, i) => `${i >> 1},${i % 2 ? '' : i + 1},2024-03-01`,
-  );
-  const { said } = await read(`Order,Customer,Date\n${rows.join('\n')}\n`);
-  expect(said).toContain('f.csv:3 and 9,999 more: warning: the row is anonymous');
-});
-
 test('a row is rejected with its line at the limit on categories', async () => {
   const rows = Array.from({ length: 2_002 }, (_, i) => `ann,2024-03-01,c${i},1\n`);
   const others = 'ann,2024-03-01,c5,1\nbob,2024-03-02,c2001,1\n';

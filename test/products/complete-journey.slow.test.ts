@@ -21,12 +21,16 @@ test("Complete Journey's three files answer conditions on products as they are",
       Object.entries(whens).map(([name, when]) => [name, { when, holdout: 0 }]),
     ),
     segmentations: {
-      produce: { rules: { All: 'true' }, features: ['spent(department == "PRODUCE", 90)'] },
+      produce: {
+        rules: { All: 'true' },
+        derive: { produce: 'spent(department == "PRODUCE", 90)' },
+        features: ['produce'],
+      },
     },
   });
   const out = tempFolder();
   const shoal = start(['segment', ...files, '--config', config, '--out', out]);
-  expect(await shoal.exited).toBe(0);
+  expect(await shoal.exited).toMatchObject({ status: 0 });
   expect(
     Object.keys(whens).map((name) => readCsv(join(out, `audience-${name}.csv`)).length),
   ).toEqual([142, 1_273, 561]);

@@ -27,13 +27,13 @@ function isZeroAGuest(ids: string[]): boolean {
   );
 }
 
-/** One name, as different keyboards and programs write it: accents composed, Latin letters and digits narrow, and single plain spaces. */
+/** One name, as different keyboards and programs write it: accents composed, Latin letters and digits narrow, and plain spaces. */
 const spelledPlainly = (id: string): string =>
   id
     .normalize('NFC')
     .replace(/[０-９Ａ-Ｚａ-ｚ＠．＿－]/g, (wide) => wide.normalize('NFKC'))
     .replace(/[\u00ad\u200b\u2060\ufeff]/g, '')
-    .replace(/\s+/g, ' ');
+    .replace(/\p{Zs}/gu, ' ');
 
 /**
  * Reads a row's customer id. E-mail addresses are put in lower case, an empty id falls back to
