@@ -8,6 +8,8 @@ const MOST = { customers: 8_192, lines: 1_600_000 };
 const MIN_PARTITION_CUSTOMERS = 32;
 /** The rest between two samples, for each line that they read: about 50 times the reading. */
 const REST_MS_PER_LINE = 0.05;
+/** With no events to delay, the rest is this much shorter, so that models soon catch up with a backfill. */
+const QUIET_REST_SHARE = 0.1;
 
 /** Decides which sweeps read sales logs for the learner. Those cost far more than the hot rows. */
 export class PurchaseSchedule {
@@ -22,8 +24,9 @@ export class PurchaseSchedule {
     this.#isStale = true;
   }
 
-  isDue(wallTime: number): boolean {
-    return this.#isStale && Math.abs(wallTime - this.#drawnAt) >= this.#restMs;
+  isDue(wallTime: number, isQuiet: boolean): boolean {
+    const restMs = this.#restMs * (isQuiet ? QUIET_REST_SHARE : 1);
+    return this.#isStale && Math.abs(wallTime - this.#drawnAt) >= restMs;
   }
 
   /** A sweep visits customers in the order of their hashes, so the first are a uniform sample. */

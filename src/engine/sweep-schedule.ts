@@ -90,7 +90,7 @@ export class SweepSchedule {
     if (rested < MIN_REST_MS) return false;
     if (this.#last?.day !== today || this.#last.revision !== this.#revision) return true;
     if (this.#wantsSample(today)) return rested >= this.#tookMs;
-    if (this.purchases?.isDue(wallTime) && isDated && watermark.mayLearn(now) && !load.isLargeHere)
+    if (isDated && !load.isLargeHere && this.purchases?.isDue(wallTime, this.#uncounted === 0))
       return rested >= this.#tookMs;
     return (
       this.#uncounted > 0 && rested >= RECOUNT_REST_FACTOR * Math.max(MIN_REST_MS, this.#tookMs)
@@ -188,8 +188,10 @@ export class SweepSchedule {
     const republishes = published !== state.progress.published;
     const reviews = endsLoad || this.#last?.day !== day || this.#last.revision !== this.#revision;
     if (wantsSample || reviews) this.purchases?.noteChange();
-    const readsLogs = isRefitting || endsLoad || this.purchases?.isDue(startedAt);
-    const purchases = readsLogs && isDated && isUnbiased ? this.purchases?.start(day) : undefined;
+    // A gap in sales does not bias this sample: it ends at the watermark, and has no recency.
+    const isDue = !load.isLargeHere && this.purchases?.isDue(startedAt, this.#uncounted === 0);
+    const purchases =
+      isDated && (isRefitting || endsLoad || isDue) ? this.purchases?.start(day) : undefined;
     this.#last = { day, revision: this.#revision, productEpoch: state.productEpoch };
     this.#uncounted = 0;
     if (wantsSample) this.#unsampled = 0;

@@ -11,7 +11,7 @@ import type { ModelContent } from './trainer.js';
 
 /** The partitions sample at about the same time, so a fit waits this long for those that have not. */
 const GATHER_MS = 1_000;
-/** The rest between two fits of recommendations, for each sampled purchase: about 40 times a fit. */
+/** Until every partition has sampled again, a fit of recommendations rests this long for each purchase. */
 const REST_MS_PER_PURCHASE = 0.1;
 
 /** Turns the partitions' samples of purchases into versions of the recommendations and the signatures. */
@@ -23,7 +23,8 @@ export class ProductLearner {
   #now = 0;
   /** The last fit of recommendations: a digest of its input, when it ran, and the rest that it earned. */
   #fit = { input: '', at: 0, restMs: 0 };
-  #awaitsFit = false;
+  /** The partitions that have sent a sample since then. */
+  readonly #unfitted = new Set<number>();
 
   constructor(
     private readonly settings: Settings,
@@ -35,6 +36,7 @@ export class ProductLearner {
     if (!purchases) return;
     if (this.#unseen.size === 0) this.#unseenSince = wallTime;
     this.#unseen.add(partition);
+    this.#unfitted.add(partition);
     this.#samples.set(partition, purchases);
     this.#now = Math.max(this.#now, now);
   }
@@ -45,9 +47,11 @@ export class ProductLearner {
     const isGathered =
       this.#unseen.size === this.partitions || Math.abs(wallTime - this.#unseenSince) >= GATHER_MS;
     const hasNews = this.#unseen.size > 0 && (endsLoad || isGathered);
-    this.#awaitsFit ||= hasNews;
-    const mayFit = endsLoad || Math.abs(wallTime - this.#fit.at) >= this.#fit.restMs;
-    if (!hasNews && !(this.#awaitsFit && mayFit)) return;
+    const hasRested = isGathered && Math.abs(wallTime - this.#fit.at) >= this.#fit.restMs;
+    const mayFit =
+      this.#unfitted.size === this.partitions ||
+      (this.#unfitted.size > 0 && (endsLoad || hasRested));
+    if (!hasNews && !mayFit) return;
     const today = this.settings.calendar.dayOf(this.#now);
     let pool: PurchasePool | undefined;
     const publish = (name: string, fit: (pool: PurchasePool) => ModelContent | undefined): void => {
@@ -64,7 +68,7 @@ export class ProductLearner {
     this.#unseen.clear();
     publish(SIGNATURES, (all) => ({ signatures: fitSignatures(all, today) }));
     if (!mayFit) return;
-    this.#awaitsFit = false;
+    this.#unfitted.clear();
     publish(RECOMMENDATIONS, (all) => this.#refit(all, today, wallTime));
   }
 
