@@ -6,10 +6,10 @@ import { PurchaseSampler } from '../products/recommendations/purchase-sample.js'
 /** The sample of purchases, over all partitions. */
 const MOST = { customers: 8_192, lines: 1_600_000 };
 const MIN_PARTITION_CUSTOMERS = 32;
-/** The rest between two samples, for each line that they read: about 50 times the reading. */
-const REST_MS_PER_LINE = 0.05;
+/** The rest between two samples, for each line that they read: about 40 times the fit that follows. */
+const REST_MS_PER_LINE = 0.2;
 /** With no events to delay, the rest is this much shorter, so that models soon catch up with a backfill. */
-const QUIET_REST_SHARE = 0.1;
+const QUIET_REST_SHARE = 0.025;
 
 /** Decides which sweeps read sales logs for the learner. Those cost far more than the hot rows. */
 export class PurchaseSchedule {

@@ -12,7 +12,7 @@ import type { ModelContent } from './trainer.js';
 /** The partitions sample at about the same time, so a fit waits this long for those that have not. */
 const GATHER_MS = 1_000;
 /** Until every partition has sampled again, a fit of recommendations rests this long for each purchase. */
-const REST_MS_PER_PURCHASE = 0.1;
+const REST_MS_PER_PURCHASE = 0.2;
 
 /** Turns the partitions' samples of purchases into versions of the recommendations and the signatures. */
 export class ProductLearner {

@@ -157,7 +157,8 @@ export class CandidateFinder {
     }
     if (total === 0) return [];
     const affinities = this.#affinitiesTo(owned);
-    const scores = affinities.map((affinity, item) => affinity * this.#trends[item]);
+    const scores = affinities.slice();
+    for (let item = 0; item < related; item++) scores[item] *= this.#trends[item];
     for (let i = 0; i < tried.length; i++) if (tried[i] < related) scores[tried[i]] = 0;
     const { customers, meanItems } = this.model;
     const breadth = (total + 1) / (meanItems + 1);

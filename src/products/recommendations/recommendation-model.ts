@@ -30,8 +30,12 @@ export const packCounts = (counts: readonly number[]): string =>
     counts.map((count) => Math.min(255, Math.round(COUNT_STEPS * Math.log1p(2 * count)))),
   ).toString('base64');
 
-export const unpackCounts = ({ counts }: RecommendationModel): Float32Array =>
-  Float32Array.from(bytesOf(counts), (byte) => Math.expm1(byte / COUNT_STEPS) / 2);
+export function unpackCounts({ counts }: RecommendationModel): Float32Array {
+  const byByte = Float32Array.from({ length: 256 }, (_, i) => Math.expm1(i / COUNT_STEPS) / 2);
+  const unpacked = new Float32Array(bytesOf(counts));
+  for (let i = 0; i < unpacked.length; i++) unpacked[i] = byByte[unpacked[i]];
+  return unpacked;
+}
 
 export function packAffinity({ factors, neighbours, weights }: ItemAffinity): string {
   const bytes = Buffer.alloc((factors.length / FACTORS) * AFFINITY_BYTES);
