@@ -53,6 +53,7 @@ const RULES = {
   'GET /customers/{id}': [200, READERS],
   'GET /customers/{id}/reasons': [200, READERS],
   'GET /customers/{id}/sales': [200, READERS],
+  'GET /customers/{id}/recommendations': [200, READERS],
   'GET /customers/{id}/data': [200, READERS],
   'GET /imports': [200, READERS],
   'GET /imports/rows': [400, SENDERS],
