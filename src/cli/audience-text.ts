@@ -1,7 +1,8 @@
 import { LEAST_BUYERS, LEAST_CUSTOMERS } from '../audiences/lift.js';
 import type { AudienceSummary, Audiences } from '../audiences/summary.js';
 import type { AudienceSizes } from '../audiences/tally.js';
-import { count, formatTable, twoDecimals } from './table.js';
+import { count } from '../base/count-text.js';
+import { formatTable, twoDecimals } from './table.js';
 
 const signed = (value: number): string => `${value > 0 ? '+' : ''}${twoDecimals(value)}`;
 

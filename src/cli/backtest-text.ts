@@ -1,6 +1,7 @@
+import { count } from '../base/count-text.js';
 import { type Accuracy, METHODS } from '../forecast/accuracy.js';
 import type { Bin, Scores } from '../forecast/scores.js';
-import { count, formatTable, percent, twoDecimals } from './table.js';
+import { formatTable, percent, twoDecimals } from './table.js';
 
 export type Comparison = Pick<Accuracy, (typeof METHODS)[number]>;
 

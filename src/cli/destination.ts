@@ -1,15 +1,11 @@
 import { UsageError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
-import type { RowCounts } from '../engine/imports.js';
+import type { RowCounts } from '../engine/row-counts.js';
 import { quote } from '../events/refusal.js';
-import { type Rejection, ShoalClient } from '../http/client.js';
+import { ShoalClient } from '../http/client.js';
 import { clientTokens } from '../http/tokens.js';
 import type { DeadLetter, Resent } from '../runtime/dead-letter.js';
-
-export interface Outgoing {
-  key: string | null;
-  value: Buffer | string;
-}
+import type { Outgoing, Rejection } from '../runtime/imports/send-rows.js';
 
 export interface ImportWatch {
   /** What has so far become of the import's rows. Undefined if Shoal is not running. */

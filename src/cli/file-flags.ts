@@ -2,12 +2,11 @@
 import { UsageError } from '../base/errors.js';
 import { filesSchema } from '../config/files-schema.js';
 import type { Config } from '../config/schema.js';
-import { quote } from '../events/refusal.js';
+import { printable, quote } from '../events/refusal.js';
+import { type FileSettings, givenIn, withAnswer } from '../ingest/files/file-settings.js';
 import { pairsIn, parseColumnChoices } from '../ingest/files/layout/roles.js';
 import type { Answer } from '../ingest/files/question.js';
 import type { InputFlags } from './input-options.js';
-
-export type FileSettings = Config['files'];
 
 function parseWords<Name extends 'statuses' | 'types'>(
   name: Name,
@@ -24,28 +23,6 @@ function parseWords<Name extends 'statuses' | 'types'>(
     `--${name}: ${quote(String(path[1]))} needs a meaning, as in WORD=MEANING. ${message}.`,
   );
 }
-
-/** The answer wins over the settings, role by role and word by word. */
-export function withAnswer(
-  settings: FileSettings,
-  { columns = {}, statuses, types, ...rest }: Answer,
-): FileSettings {
-  const { price, amount, orderTotal, ...others } = settings.columns;
-  // These three are one choice: where the money comes from.
-  const hasMoney = [columns.price, columns.amount, columns.orderTotal].some(
-    (choice) => choice && choice !== 'none',
-  );
-  return {
-    ...settings,
-    ...Object.fromEntries(givenIn(rest)),
-    columns: { ...(hasMoney ? others : settings.columns), ...Object.fromEntries(givenIn(columns)) },
-    statuses: { ...settings.statuses, ...statuses },
-    types: { ...settings.types, ...types },
-  };
-}
-
-const givenIn = (values: object): [string, unknown][] =>
-  Object.entries(values).filter(([, value]) => value !== undefined);
 
 /** The config's settings, with the flags in effect. */
 export function withFlags(flags: InputFlags, { files }: Config): FileSettings {
@@ -65,7 +42,7 @@ export function withFlags(flags: InputFlags, { files }: Config): FileSettings {
 }
 
 /** The arguments that give these answers. */
-export function flagsOf(answers: readonly Answer[]): string[] {
+function flagsOf(answers: readonly Answer[]): string[] {
   const values = new Map<string, string[]>();
   for (const [name, value] of answers.flatMap(givenIn)) {
     const flag = `--${name.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
@@ -79,4 +56,18 @@ export function flagsOf(answers: readonly Answer[]): string[] {
     values.set(flag, [...(values.get(flag) ?? []), ...parts]);
   }
   return [...values].flatMap(([flag, parts]) => (parts.length > 0 ? [flag, parts.join(',')] : []));
+}
+
+/** Quotes an argument for a POSIX shell, so that no header or word from a file can run as a command. */
+const forShell = (argument: string): string =>
+  /^[\p{L}\p{N}_@%+=:,./-]+$/u.test(argument) ? argument : `'${argument.replaceAll("'", "'\\''")}'`;
+
+/** Advises the command with these arguments, and with the flags that give these answers. */
+export function adviceOn(answers: readonly Answer[], args: readonly string[]): string | undefined {
+  const flags = flagsOf(answers);
+  if (flags.length === 0) return undefined;
+  const end = args.includes('--') ? args.indexOf('--') : args.length;
+  const command = ['shoal', ...args.toSpliced(end, 0, ...flags)].map(forShell).join(' ');
+  const check = answers.length > 1 ? 'answers. Check them' : 'answer. Check it';
+  return `This command has the likeliest ${check} before you run it:\n\n  ${printable(command)}`;
 }

@@ -1,16 +1,16 @@
+import { count } from '../base/count-text.js';
 import { Fault, UsageError } from '../base/errors.js';
 import { Calendar } from '../events/calendar.js';
 import { UNDATED } from '../events/event.js';
 import { quote } from '../events/refusal.js';
 import { parseIsoTime } from '../events/time.js';
 import type { Books } from '../ingest/files/books.js';
+import { Rejections } from '../ingest/files/rejections.js';
 import { FileRun, type Folded } from '../runtime/files/file-run.js';
 import type { FileOptions } from '../runtime/files/file-settings.js';
 import type { SourceRow } from '../runtime/files/parcel.js';
 import { readInputFiles } from './input-files.js';
 import type { InputFlags } from './input-options.js';
-import { Rejections } from './rejections.js';
-import { count } from './table.js';
 
 export interface FoldFlags extends InputFlags {
   asOf?: string;

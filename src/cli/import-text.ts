@@ -1,15 +1,12 @@
 // What `shoal send` says of the rows that the service has read.
-import { setTimeout as sleep } from 'node:timers/promises';
+
+import { count } from '../base/count-text.js';
 import { messageOf } from '../base/errors.js';
 import { sum } from '../base/sum.js';
-import type { RowCounts } from '../engine/imports.js';
+import { ignoredOf, type RowCounts } from '../engine/row-counts.js';
 import { printable } from '../events/refusal.js';
+import { awaitRows } from '../runtime/imports/await-rows.js';
 import type { ImportWatch } from './destination.js';
-import { count } from './table.js';
-
-/** The command stops waiting once the service has counted no row for this long. */
-const SILENCE_MS = 10_000;
-const POLL_MS = 100;
 
 const REASONS: Partial<Record<keyof RowCounts, string>> = {
   repeated: 'already stored',
@@ -21,18 +18,6 @@ const REASONS: Partial<Record<keyof RowCounts, string>> = {
   other: "anonymous, filtered out, refused, or from before their customer's erasure",
 };
 
-export const ignoredOf = (rows: RowCounts): number =>
-  sum(Object.values(rows)) - rows.new - rows.replaced;
-
-async function awaitRows(watch: ImportWatch, sent: number): Promise<RowCounts | undefined> {
-  for (let [seen, deadline] = [-1, 0]; ; await sleep(POLL_MS)) {
-    const rows = await watch.rows();
-    const total = sum(Object.values(rows ?? {}));
-    if (total > seen) [seen, deadline] = [total, Date.now() + SILENCE_MS];
-    if (!rows || total >= sent || Date.now() > deadline) return rows;
-  }
-}
-
 /** Waits until the service has read the `sent` rows of sales, and says what became of them. */
 export async function describeImport(
   name: string,
@@ -42,7 +27,7 @@ export async function describeImport(
   const title = `Import ${printable(name)}`;
   const later = '"shoal imports" shows what becomes of them';
   try {
-    const rows = await awaitRows(watch, sent);
+    const rows = await awaitRows(() => watch.rows(), sent);
     if (!rows) return [`${title}: Shoal is not running, so the rows wait in Kafka. ${later}.`];
     const unread = sent - sum(Object.values(rows));
     return [

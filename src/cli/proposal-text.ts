@@ -1,5 +1,6 @@
+import { count } from '../base/count-text.js';
 import type { ProposalSummary } from '../engine/overview.js';
-import { count, formatTable } from './table.js';
+import { formatTable } from './table.js';
 
 /** A row for each proposed segment, with where its members would come from. */
 export function formatInflows({ segments }: ProposalSummary): string {

@@ -1,8 +1,9 @@
+import { count } from '../base/count-text.js';
 import { sum } from '../base/sum.js';
 import { printable } from '../events/refusal.js';
 import type { ReplayData, ReplayedSegmentation } from '../report/replay/replay-data.js';
 import { formatLift } from './audience-text.js';
-import { count, formatTable, percent } from './table.js';
+import { formatTable, percent } from './table.js';
 
 const BARS = '▁▂▃▄▅▆▇█';
 const WIDTH = 24;

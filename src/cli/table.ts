@@ -1,3 +1,4 @@
+import { count } from '../base/count-text.js';
 import type { ExpenseSummary, Overview, SegmentationSummary } from '../engine/overview.js';
 import { printable } from '../events/refusal.js';
 import type { Findings } from '../models/fit-once.js';
@@ -5,8 +6,6 @@ import { formatSignatures } from './signature-text.js';
 
 /** With more features than this, a row has the segment's description in place of its means. */
 const MAX_MEANS = 7;
-
-export const count = (value: number): string => value.toLocaleString('en');
 
 export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 

@@ -1,25 +1,13 @@
 // What became of the rows of each run of `shoal send`, in one partition.
 import { sumOf } from '../base/sum.js';
 import type { Rows } from '../customers/row-key.js';
-import { isSold } from '../events/event.js';
+import { type Event, isSold } from '../events/event.js';
 import { ABSENT, type EventBatch } from '../events/event-batch.js';
 import { isImport } from '../events/origin.js';
 import { getNumbered, putJson } from '../store/json-rows.js';
-import { type Admission, PASSED_ON } from './admission.js';
+import { type Admission, ANONYMOUS, PASSED_ON } from './admission.js';
 import { IMPORTS_PREFIX } from './partition-state.js';
-
-/** The first two take effect. `other` rows are anonymous, filtered, refused, or from before an erasure. */
-export const ROW_FATES = [
-  'new',
-  'replaced',
-  'repeated',
-  'older',
-  'purchased',
-  'summed',
-  'other',
-] as const;
-
-export type RowCounts = Record<(typeof ROW_FATES)[number], number>;
+import { ROW_FATES, type RowCounts } from './row-counts.js';
 
 export interface ImportTally {
   origin: string;
@@ -30,6 +18,8 @@ export interface ImportTally {
   money: number;
   from: number | null;
   to: number | null;
+  /** The money of its sales that name no customer. Absent if there were none. */
+  anonymous?: number;
   isUndone: boolean;
 }
 
@@ -40,6 +30,13 @@ export const sumRows = (tallies: readonly ImportTally[]): RowCounts =>
   Object.fromEntries(
     ROW_FATES.map((fate) => [fate, sumOf(tallies, ({ rows }) => rows[fate])]),
   ) as RowCounts;
+
+/** Net of refunds, in ten-thousandths of the base currency. */
+function moneyOf({ type, lines, order, currency }: Event, admission: Admission): number {
+  if (order?.isCancelled) return 0;
+  const paid = sumOf(lines, (line) => (isSold(type, line) ? line.amount : -Math.abs(line.amount)));
+  return paid - admission.inBase(order?.refunded ?? 0, currency);
+}
 
 export class Imports {
   /** Oldest first. */
@@ -88,14 +85,13 @@ export class Imports {
       const fate = admission.imported.get(event) ?? 'other';
       changed.add(tally);
       tally.rows[fate] += batch.rows[event];
+      if (admission.outcomes[event] === ANONYMOUS)
+        tally.anonymous = (tally.anonymous ?? 0) + moneyOf(batch.event(event), admission);
       if (fate !== 'new' && fate !== 'replaced') continue;
-      const { type, time, lines, order, currency } = batch.event(event);
+      const time = batch.times[event];
       tally.from = Math.min(time, tally.from ?? time);
       tally.to = Math.max(time, tally.to ?? time);
-      if (order?.isCancelled) continue;
-      tally.money +=
-        sumOf(lines, (line) => (isSold(type, line) ? line.amount : -Math.abs(line.amount))) -
-        admission.inBase(order?.refunded ?? 0, currency);
+      tally.money += moneyOf(batch.event(event), admission);
     }
     for (const tally of changed) this.#save(tally);
   }

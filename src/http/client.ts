@@ -5,15 +5,17 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Audiences, Preview } from '../audiences/summary.js';
 import { codeOf, Fault, messageOf } from '../base/errors.js';
 import type { CustomerData } from '../engine/customer-data.js';
-import type { RowCounts } from '../engine/imports.js';
+import type { ImportSummary, UndoResult } from '../engine/import-summary.js';
 import type { Overview } from '../engine/overview.js';
 import type { CustomerRecord, Reasons } from '../engine/records.js';
+import type { RowCounts } from '../engine/row-counts.js';
 import { printable } from '../events/refusal.js';
 import type { DeadLetter, Resent } from '../runtime/dead-letter.js';
 import { exchange, type Outgoing } from '../runtime/exchange.js';
+import type { Rejection } from '../runtime/imports/send-rows.js';
 import type { MemberPage, MembersQuery } from '../runtime/members.js';
 import type { Adoption } from '../runtime/question.js';
-import type { ImportSummary, UndoQuery, UndoResult } from '../runtime/sales.js';
+import type { UndoQuery } from '../runtime/sales.js';
 import { NO_SUCH_CUSTOMER } from './http-error.js';
 import type { ClientTokens } from './tokens.js';
 
@@ -23,11 +25,6 @@ const SILENCE_MS = 90_000;
 
 const TOKEN_HINT =
   ' Set SHOAL_TOKEN, or SHOAL_READ_TOKEN to only read, or SHOAL_SEND_TOKEN to only send events.';
-
-export interface Rejection {
-  index: number;
-  reason: string;
-}
 
 /** With neither a segment nor an audience, the list holds every customer. */
 type List = Pick<MembersQuery, 'segment' | 'audience'>;

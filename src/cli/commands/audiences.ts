@@ -1,9 +1,9 @@
 import { pipeline } from 'node:stream/promises';
+import { count } from '../../base/count-text.js';
 import { describeMismatches } from '../../engine/mismatch-counter.js';
 import { printable, quote } from '../../events/refusal.js';
 import { formatAudiences } from '../audience-text.js';
 import { clientOf } from '../destination.js';
-import { count } from '../table.js';
 
 interface AudiencesFlags {
   url: string;

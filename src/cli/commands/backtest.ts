@@ -1,3 +1,4 @@
+import { count } from '../../base/count-text.js';
 import { Fault, UsageError } from '../../base/errors.js';
 import type { Config } from '../../config/schema.js';
 import { formatDay } from '../../events/calendar.js';
@@ -14,7 +15,7 @@ import { poolOf } from '../../runtime/files/sample-parts.js';
 import { formatCalibration, formatComparison } from '../backtest-text.js';
 import { configFrom } from '../flags.js';
 import { type FoldFlags, withFiles } from '../fold-files.js';
-import { count, twoDecimals } from '../table.js';
+import { twoDecimals } from '../table.js';
 
 interface BacktestFlags extends FoldFlags {
   config?: string;

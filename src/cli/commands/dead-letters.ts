@@ -1,11 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { once } from 'node:events';
+import { count } from '../../base/count-text.js';
 import { UsageError } from '../../base/errors.js';
 import { printable, REFUSAL_CODES } from '../../events/refusal.js';
 import type { DeadLetter, Resent } from '../../runtime/dead-letter.js';
 import { type Destination, destinationOf } from '../destination.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
-import { count } from '../table.js';
 
 interface DeadLetterFlags extends ConfigFlags {
   url?: string;

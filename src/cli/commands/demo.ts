@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { count } from '../../base/count-text.js';
 import { Coupons } from '../../demo/coupons.js';
 import { Shop, type ShopEvent } from '../../demo/shop.js';
 import { startWebhookReceiver, type WebhookReceiver } from '../../demo/webhook-receiver.js';
@@ -14,7 +15,7 @@ import { formatLift } from '../audience-text.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { createLogger } from '../logger.js';
 import { runService, terminationSignal } from '../run-service.js';
-import { count, formatOverview, twoDecimals } from '../table.js';
+import { formatOverview, twoDecimals } from '../table.js';
 
 /** Years back, because the stream clock never passes the wall clock and the shop runs fast. */
 const FIRST_DAY = Date.UTC(2020, 0, 1) / MS_PER_DAY;

@@ -1,6 +1,7 @@
+import { count } from '../../base/count-text.js';
+import { ignoredOf } from '../../engine/row-counts.js';
 import { clientOf } from '../destination.js';
-import { ignoredOf } from '../import-text.js';
-import { count, formatTable, twoDecimals } from '../table.js';
+import { formatTable, twoDecimals } from '../table.js';
 
 export async function imports({ url, json }: { url: string; json?: boolean }): Promise<void> {
   const all = await clientOf(url).imports();

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
+import { count } from '../../base/count-text.js';
 import { Fault, messageOf, UsageError } from '../../base/errors.js';
 import { configText } from '../../config/config-text.js';
 import { toSettings } from '../../config/to-settings.js';
@@ -10,7 +11,6 @@ import { Message } from '../../ingest/sources/message.js';
 import { isAnonymous, type Mapped, Source } from '../../ingest/sources/source.js';
 import { noMessages } from '../../metrics/source-metrics.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
-import { count } from '../table.js';
 
 const MOST_BYTES = 256 * 2 ** 20;
 

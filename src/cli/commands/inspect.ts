@@ -3,12 +3,12 @@ import { Calendar, formatDay } from '../../events/calendar.js';
 import { Rates } from '../../events/rates.js';
 import { printable } from '../../events/refusal.js';
 import { Books } from '../../ingest/files/books.js';
+import { countInput } from '../../ingest/files/input-counts.js';
 import { MonthlyTakings } from '../../ingest/files/monthly-takings.js';
 import type { Understood } from '../../ingest/files/reading.js';
 import { formatBooks } from '../books-text.js';
 import { withFlags } from '../file-flags.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
-import { countInput } from '../input-counts.js';
 import { readInputFiles } from '../input-files.js';
 import type { InputFlags } from '../input-options.js';
 

@@ -51,6 +51,8 @@ export function addQueryCommands(shoal: Command): void {
     .argument('<segmentation>', 'its name, such as rfm')
     .addOption(url())
     .option('--dry-run', 'only show who would move where')
+    .option('--proposal <id>', 'only if the proposal still has this id')
+    .option('-y, --yes', 'do not ask first on a terminal')
     .addHelpText('after', '\nExamples:\n  shoal adopt rfm --dry-run\n  shoal adopt rfm')
     .action(async (name, flags) => (await import('./adopt.js')).adopt(name, flags));
 

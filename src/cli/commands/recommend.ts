@@ -1,3 +1,4 @@
+import { count } from '../../base/count-text.js';
 import { Fault, UsageError } from '../../base/errors.js';
 import { checkedLimit } from '../../products/recommendations/recommender.js';
 import { RecommendationsFile } from '../../report/results/recommendations-file.js';
@@ -8,7 +9,7 @@ import {
 } from '../../runtime/files/recommend.js';
 import { configFrom } from '../flags.js';
 import { type FoldFlags, withFiles } from '../fold-files.js';
-import { count, formatTable, percent } from '../table.js';
+import { formatTable, percent } from '../table.js';
 
 interface RecommendFlags extends FoldFlags {
   out: string;

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { SingleBar } from 'cli-progress';
+import { count } from '../../base/count-text.js';
 import { Fault, UsageError } from '../../base/errors.js';
 import type { Config } from '../../config/schema.js';
 import { toSettings } from '../../config/to-settings.js';
@@ -7,6 +8,7 @@ import { isAnonymous, refuseAtOnce } from '../../engine/admission.js';
 import { formatDay } from '../../events/calendar.js';
 import { printable } from '../../events/refusal.js';
 import { Books } from '../../ingest/files/books.js';
+import { Rejections } from '../../ingest/files/rejections.js';
 import { countRows } from '../../ingest/files/row-batch.js';
 import type { Settings } from '../../models/definitions/settings.js';
 import { replayedAudiences, summariseReplay } from '../../report/replay/summarise-replay.js';
@@ -19,9 +21,7 @@ import { formatBooks } from '../books-text.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { dayFrom, type FoldFlags } from '../fold-files.js';
 import { readInputFiles } from '../input-files.js';
-import { Rejections } from '../rejections.js';
 import { formatReplay } from '../replay-text.js';
-import { count } from '../table.js';
 
 interface ReplayFlags extends ConfigFlags, FoldFlags {
   out: string;

@@ -43,7 +43,7 @@ export async function segment(files: string[], flags: SegmentFlags): Promise<voi
     results.publish(analysis, counts, {
       books: totals,
       files: files.map((file) => basename(file)),
-      currency: config.currency.base ?? flags.currency ?? config.files.currency,
+      currency: config.currency.base ?? books.currency,
       rejections: rejections.kinds.map(({ rows, first }) => ({
         count: rows,
         example: withoutFolders(first),

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { count } from '../../base/count-text.js';
 import { UsageError } from '../../base/errors.js';
 import { clientOf } from '../destination.js';
-import { count, twoDecimals } from '../table.js';
+import { twoDecimals } from '../table.js';
 
 interface UndoFlags {
   url: string;

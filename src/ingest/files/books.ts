@@ -22,6 +22,8 @@ export interface BookTotals {
 
 /** Adds up the money in some files, so that their owner can check it against the books. */
 export class Books {
+  /** The code that the files name, once they have been read. */
+  currency: string | undefined;
   #paid = 0;
   #discounts = 0;
   #refunds = 0;

@@ -50,6 +50,11 @@ export class Currencies {
     return known.length === 1 ? known[0] : written;
   }
 
+  /** The code of all the amounts so far, if the files have settled it. A bare $ settles nothing. */
+  get code(): string | undefined {
+    return this.#codes?.length === 1 ? this.#codes[0] : undefined;
+  }
+
   /** Whether an amount in this currency counts. */
   admits(written: string, file: string, line: number): boolean {
     if (written === this.#last || this.chosen === 'any') return true;

@@ -2,7 +2,8 @@ import type { Calendar } from '../../events/calendar.js';
 import type { DateOrder } from './cells/dates.js';
 import type { DecimalMark } from './cells/numbers.js';
 import type { Currencies } from './currencies.js';
-import type { ColumnChoices } from './layout/roles.js';
+import type { ColumnChoices, Columns } from './layout/roles.js';
+import type { Part } from './part.js';
 import type { RoundedIds } from './question.js';
 import type { StatusMeaning, TypeMeaning } from './words/language.js';
 
@@ -12,6 +13,16 @@ export interface Understood {
   customerTables?: string[];
   dateOrder?: DateOrder;
   decimal?: DecimalMark;
+}
+
+/** The top of a table, for a user to check how it is read. */
+export interface TableTop {
+  name: string;
+  /** Empty strings if it has no header. */
+  headers: string[];
+  rows: string[][];
+  /** Undefined until the columns have been found. */
+  found?: { kind: Part['kind']; columns: Columns };
 }
 
 /** The user's options for reading a command's files, and the callbacks that report on the reading. */
@@ -38,5 +49,7 @@ export interface Reading {
   /** Called with the number of bytes of the current file that have been read. */
   onProgress(bytes: number): void;
   onUnderstood(understood: Understood): void;
+  /** Called when a table's header has been found, and again when its columns have. */
+  onTable?(table: TableTop): void;
   say(message: string): void;
 }

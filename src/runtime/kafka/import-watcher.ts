@@ -1,4 +1,5 @@
-import { type ImportTally, type RowCounts, sumRows } from '../../engine/imports.js';
+import { type ImportTally, sumRows } from '../../engine/imports.js';
+import type { RowCounts } from '../../engine/row-counts.js';
 import type { Brokers } from '../../kafka/brokers.js';
 import { GroupDirectory } from '../../kafka/group-directory.js';
 import { Link } from '../../kafka/link.js';

@@ -89,6 +89,14 @@ export async function findLayout(table: Table, reading: Reading): Promise<Layout
     );
   }
   const head = Head.of(table.name, sample, reading.choices);
+  const top = { name: table.name, headers: head.headers, rows: head.rows };
+  reading.onTable?.(top);
+  const layout = layoutOf(table, head, reading);
+  reading.onTable?.({ ...top, found: { kind: layout.kind, columns: layout.columns } });
+  return layout;
+}
+
+function layoutOf(table: Table, head: Head, reading: Reading): Layout {
   const say = (lines: string[]): void => {
     const header = head.hasHeader ? `header on line ${head.line}` : 'no header';
     const titles = head.titles > 0 ? `, ${head.titles} rows above skipped` : '';

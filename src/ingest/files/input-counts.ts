@@ -1,12 +1,12 @@
-import { isAnonymous } from '../engine/admission.js';
-import { MS_PER_DAY } from '../events/calendar.js';
-import { UNDATED } from '../events/event.js';
-import { refuseFuture } from '../events/limits.js';
-import { countRows } from '../ingest/files/row-batch.js';
-import { earliestOf } from '../ingest/files/zoneless-times.js';
-import type { InputRows } from './input-files.js';
+import { count } from '../../base/count-text.js';
+import { isAnonymous } from '../../engine/admission.js';
+import { MS_PER_DAY } from '../../events/calendar.js';
+import { UNDATED } from '../../events/event.js';
+import { refuseFuture } from '../../events/limits.js';
+import type { InputRows } from './read-files.js';
 import { Rejections } from './rejections.js';
-import { count } from './table.js';
+import { countRows } from './row-batch.js';
+import { earliestOf } from './zoneless-times.js';
 
 export interface InputCounts {
   read: number;

@@ -1,6 +1,6 @@
-import { Fault } from '../base/errors.js';
-import { printable } from '../events/refusal.js';
-import { count } from './table.js';
+import { count } from '../../base/count-text.js';
+import { Fault } from '../../base/errors.js';
+import { printable } from '../../events/refusal.js';
 
 const MAX_KINDS = 8;
 
@@ -40,7 +40,7 @@ export class Rejections {
     if (others > 0) print(`${count(others)} rejected for other reasons`);
     if (!this.areTooMany(read, maxShare)) return;
     throw new Fault(
-      `${this.count} of ${read} rows could not be read, which is more than ${+(maxShare * 100).toFixed(2)}%. Mend them, check --columns, or raise files.maxRejectedShare in a config.`,
+      `${this.count} of ${read} rows could not be read, which is more than ${+(maxShare * 100).toFixed(2)}%. Fix them, check --columns, or raise files.maxRejectedShare in a config.`,
     );
   }
 }
