@@ -1,15 +1,16 @@
 // All that a partition stores of one customer, for a data request.
 
+import { isHeldOut } from '../audiences/hold-out.js';
 import { otherIdsOf } from '../customers/aliases.js';
 import type { CustomerRow } from '../customers/customer.js';
 import { journeysOf } from '../customers/journeys/journey-rows.js';
-import { type Membership, OUT } from '../customers/membership.js';
+import { type Membership, membershipIn, OUT } from '../customers/membership.js';
 import { formatTime } from '../events/calendar.js';
 import { toUnits } from '../events/decimal.js';
 import type { AttributeValue } from '../events/event.js';
 import { type JourneyRecord, journeyRecordOf } from './journey-record.js';
 import type { Partition } from './partition.js';
-import type { CustomerRecord } from './records.js';
+import type { CustomerRecord, Reasons } from './records.js';
 import {
   type DailyTotal,
   dailyTotalsOf,
@@ -36,6 +37,39 @@ export interface CustomerData extends CustomerRecord {
   audiences: Record<string, ListedMembership>;
 }
 
+/** What a support agent needs of a customer. Unlike `CustomerData`, its size does not grow with their history. */
+export interface CustomerProfile {
+  record: CustomerRecord;
+  reasons: Reasons;
+  otherIds: string[];
+  attributes: CustomerData['attributes'];
+  /** The audiences that they match now. */
+  audiences: { name: string; isHeldOut: boolean; lastEntry: string | null }[];
+}
+
+const attributesOf = ({ attributes }: CustomerRow): CustomerData['attributes'] =>
+  Object.fromEntries(attributes.map(({ name, value }) => [name, value]));
+
+export function profileOf(
+  customer: CustomerRow,
+  partition: Partition,
+  wallTime: number,
+): CustomerProfile {
+  const audiences = partition.settings.audiences.flatMap((audience) => {
+    const own = membershipIn(customer.memberships, audience.name);
+    if (!own || own.state === OUT) return [];
+    const { lastEntry } = listedMembership(own);
+    return { name: audience.name, isHeldOut: isHeldOut(audience, own.draw), lastEntry };
+  });
+  return {
+    record: partition.record(customer, wallTime),
+    reasons: partition.reasons(customer, wallTime),
+    otherIds: otherIdsOf(customer),
+    attributes: attributesOf(customer),
+    audiences,
+  };
+}
+
 const listedMembership = ({ state, enteredAt, trial }: Membership): ListedMembership => ({
   isMember: state !== OUT,
   lastEntry: enteredAt === null ? null : formatTime(enteredAt),
@@ -56,7 +90,7 @@ export function dataOf(
   return {
     ...partition.record(customer, wallTime),
     otherIds: otherIdsOf(customer),
-    attributes: Object.fromEntries(customer.attributes.map(({ name, value }) => [name, value])),
+    attributes: attributesOf(customer),
     sales: salesPageOf(customer, all.length).sales,
     salesLog: entriesOf(all),
     dailyTotals: dailyTotalsOf(all),

@@ -19,6 +19,7 @@ import { centresOf, positionsOf } from '../segments/clusters.js';
 import { type Profiles, profilesOf, type SegmentProfile } from '../segments/profile.js';
 import type { ShortRule } from '../segments/short-rules.js';
 import type { Tally } from '../segments/tally.js';
+import { type CustomerTotals, sumTotals } from './customer-totals.js';
 import type { Gap } from './gap-hold.js';
 import { isLoading } from './history-load.js';
 import type { Report } from './sweep-stats.js';
@@ -73,6 +74,10 @@ export interface Overview<Summary = SegmentationSummary> {
   /** A calendar day; null until an event has had a date. */
   asOf: string | null;
   customers: number;
+  /** In a service, as the last sweep counted them. */
+  totals?: CustomerTotals;
+  /** In a service, the base currency, or null until there is one. */
+  currency?: string | null;
   /** In a service, whether a load of history is holding the customers whom it has changed. */
   loading?: boolean;
   /** In a service, the gap in sales for which time is held, or null. */
@@ -166,6 +171,8 @@ export function overviewOf(
   return {
     asOf: times.length > 0 ? formatDay(today) : null,
     customers: reports.reduce((sum, { customers }) => sum + customers, 0),
+    totals: sumTotals(reports.flatMap(({ totals }) => totals ?? [])),
+    currency: reports.find(({ currency }) => currency)?.currency ?? null,
     loading: reports.some(({ load }) => isLoading(load)),
     gap: gap ? summariseGap(gap) : null,
     segmentations: Object.fromEntries(summaries),

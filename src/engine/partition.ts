@@ -75,7 +75,7 @@ export class Partition {
   readonly #index: number;
   readonly #isLocal: (id: string) => boolean;
   readonly #activity: ActivityCounter;
-  readonly #models: Models;
+  readonly models: Models;
   readonly #parts: Swept;
   readonly #schedule: SweepSchedule;
 
@@ -87,7 +87,7 @@ export class Partition {
     this.#index = index;
     this.#isLocal = isLocal ?? (() => true);
     this.settings = settings;
-    this.#models = models;
+    this.models = models;
     this.#activity = new ActivityCounter(state.progress.tradingDays);
     this.watermark = new Watermark(state.progress, settings.calendar, input, wallTime);
     this.#input = input;
@@ -180,24 +180,24 @@ export class Partition {
   record(customer: Customer, wallTime: number): CustomerRecord {
     const now = this.now(wallTime);
     const asOf = { ...now, day: dayFor(customer, now, this.settings) };
-    return recordOf(standingOf(customer, asOf, this.#models, this.settings));
+    return recordOf(standingOf(customer, asOf, this.models, this.settings));
   }
 
   reasons(customer: Customer, wallTime: number): Reasons {
     return reasonsOf(
       customer,
       dayFor(customer, this.now(wallTime), this.settings),
-      this.#models,
+      this.models,
       this.settings,
     );
   }
 
   recommendations(customer: CustomerRow, limit: number, wallTime: number): Recommendations {
-    const suggested = Recommender.of(this.#models.get(RECOMMENDATIONS)?.recommendations).recommend(
+    const suggested = Recommender.of(this.models.get(RECOMMENDATIONS)?.recommendations).recommend(
       customer,
       dayFor(customer, this.now(wallTime), this.settings),
       limit,
-      this.#models.get(SIGNATURES)?.signatures,
+      this.models.get(SIGNATURES)?.signatures,
     );
     const named = (itemId: string): Recommendations['new'][number] => ({
       itemId,
@@ -308,7 +308,7 @@ export class Partition {
   /** It brings labels, records and memberships up to date, so that no later sweep has anything to announce. */
   #silentPublisher(wallTime: number, outputs = NO_OUTPUTS): BatchPublisher {
     const { sweptDay } = this.state.progress;
-    const labeller = new Labeller(this.settings, this.#models, this.now(wallTime), sweptDay);
+    const labeller = new Labeller(this.settings, this.models, this.now(wallTime), sweptDay);
     return new BatchPublisher(this.#parts, labeller, outputs, wallTime, true);
   }
 
@@ -316,7 +316,7 @@ export class Partition {
     const { progress } = this.state;
     return new Labeller(
       this.settings,
-      this.#models,
+      this.models,
       this.now(wallTime),
       progress.sweptDay,
       (transition) => {

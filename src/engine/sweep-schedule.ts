@@ -137,7 +137,7 @@ export class SweepSchedule {
     progress.published = published;
     const now = isDated ? time : null;
     return {
-      report: { partition, now, customers, tallies: stats.tallies() },
+      report: { partition, now, customers, totals: stats.totals, tallies: stats.tallies() },
       samples,
     };
   }

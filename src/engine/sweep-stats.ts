@@ -1,6 +1,7 @@
 import type { ActiveSegmentation } from '../models/model.js';
 import type { Assignment } from '../segments/assigner.js';
 import { Tallier, type Tally } from '../segments/tally.js';
+import { type CustomerTotals, noTotals } from './customer-totals.js';
 import type { Gap } from './gap-hold.js';
 import type { LoadStatus } from './history-load.js';
 
@@ -14,12 +15,17 @@ export interface Report {
   load?: LoadStatus;
   /** The gap in sales for which time is held, if there is one. */
   gap?: Gap | null;
+  /** The base currency, once there is one. */
+  currency?: string;
+  /** Absent until a sweep has ended. */
+  totals?: CustomerTotals;
   /** By segmentation. The sums are of the features named. */
   tallies: Record<string, { features: readonly string[]; tallies: Tally[] }>;
 }
 
 /** Counts the members of each segment during one sweep. */
 export class SweepStats {
+  readonly totals = noTotals();
   readonly #talliers = new Map<string, { features: readonly string[]; tallier: Tallier }>();
 
   constructor(active: readonly ActiveSegmentation[]) {

@@ -8,6 +8,7 @@ import type { Models } from '../models/model.js';
 import type { PurchaseSampler } from '../products/recommendations/purchase-sample.js';
 import { HASHES } from '../store/row-store.js';
 import type { AudienceUpdater } from './audience-updater.js';
+import { addCustomer } from './customer-totals.js';
 import type { HistoryLoad } from './history-load.js';
 import type { Labeller } from './labeller.js';
 import { MismatchCounter } from './mismatch-counter.js';
@@ -86,6 +87,7 @@ export class Sweep {
         sample(customer, subject);
         return;
       }
+      addCustomer(stats.totals, subject.totals());
       const wasHeld = customer.isHeld;
       if (wasHeld && !releases) {
         labeller.countCustomer(customer, subject, stats);

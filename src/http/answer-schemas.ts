@@ -117,6 +117,15 @@ const segmentation = z.object({
 const overview = z.object({
   asOf: day.nullable(),
   customers: count,
+  totals: z
+    .object({
+      customers: count,
+      buyers: count.describe('Those who have ever bought.'),
+      recentBuyers: count.describe('Those who have bought within customers.windowDays.'),
+      revenue: z.number().describe("The sum of all customers' monetary."),
+    })
+    .describe('As the last sweep counted them.'),
+  currency: z.string().nullable().describe('The base currency. Null until there is one.'),
   loading: z
     .boolean()
     .describe('Whether a load of history is holding the customers whom it has changed.'),

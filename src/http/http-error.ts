@@ -22,3 +22,10 @@ export class Overloaded extends HttpError {
     super(429, message);
   }
 }
+
+/** The answer about a customer, or a 404. */
+export async function known<Found>(asked: Promise<Found | null>): Promise<Found> {
+  const found = await asked;
+  if (!found) throw new HttpError(404, NO_SUCH_CUSTOMER);
+  return found;
+}

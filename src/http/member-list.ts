@@ -36,7 +36,7 @@ export const MEMBERS = {
   },
 };
 
-export type Listing = Pick<MembersQuery, 'subject' | 'segment' | 'audience'>;
+export type Listing = Pick<MembersQuery, 'subject' | 'segment' | 'audience' | 'move'>;
 
 export async function listMembers(
   service: Service,
@@ -50,8 +50,13 @@ export async function listMembers(
   const query = { ...listing, cursor, limit: limit ?? (isCsv ? CSV_PAGE : DEFAULT_LIMIT) };
   const page = await service.members(query);
   if (page.next !== null && !isWhole) {
-    const next = `?format=${isCsv ? 'csv' : 'json'}&limit=${query.limit}&cursor=${page.next}`;
-    reply.header('link', `<${next}>; rel="next"`);
+    const next = new URLSearchParams({
+      ...(reply.request.query as Record<string, string>),
+      format: isCsv ? 'csv' : 'json',
+      limit: String(query.limit),
+      cursor: page.next,
+    });
+    reply.header('link', `<?${next}>; rel="next"`);
   }
   if (!isCsv) return page;
   const columnsOf = listing.subject === 'journey' ? journeyColumns : customerColumns;

@@ -2,11 +2,11 @@
 import { z } from 'zod';
 import { SALE_TYPES } from '../customers/sales/sale.js';
 import type { CustomerData } from '../engine/customer-data.js';
-import { ROW_FATES, type RowCounts } from '../engine/imports.js';
+import type { ImportSummary, UndoResult } from '../engine/import-summary.js';
 import type { JourneyRecord } from '../engine/journey-record.js';
 import type { CustomerRecord } from '../engine/records.js';
+import { ROW_FATES, type RowCounts } from '../engine/row-counts.js';
 import type { SalesPage } from '../engine/sales-list.js';
-import type { ImportSummary, UndoResult } from '../runtime/sales.js';
 
 const count = z.int().min(0);
 const instant = z.string().meta({ format: 'date-time' });
@@ -37,6 +37,7 @@ const importSummary = z.object({
   to: instant.nullable(),
   rows: rowCounts,
   money: z.number().describe('Of the rows that were new or replaced others.'),
+  anonymous: z.number().describe('The money of its sales that name no customer.'),
   isUndone: z.boolean(),
 }) satisfies z.ZodType<ImportSummary>;
 

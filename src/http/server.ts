@@ -20,6 +20,7 @@ import { addPeerRoute } from './routes/peer-route.js';
 import { addSegmentRoutes } from './routes/segment-routes.js';
 import { addSourceRoutes } from './routes/source-routes.js';
 import { addTransitionsRoute } from './routes/transitions-route.js';
+import { addUploadRoute } from './routes/upload-route.js';
 import { registerSwagger } from './swagger.js';
 import type { Tokens } from './tokens.js';
 import { validationMessage } from './validation-message.js';
@@ -114,6 +115,7 @@ export async function startHttp(
     addDeadLetterRoutes(scope, service);
     addPeerRoute(scope, service);
   });
+  await server.register(async (scope: Server) => addUploadRoute(scope, service, context));
   addCustomerRoutes(server, service);
   addSegmentRoutes(server, service, context);
   addClosureRoute(server, service);

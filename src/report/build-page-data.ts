@@ -1,4 +1,5 @@
 import { studyClusters } from './cluster-study.js';
+import { cohortsOf } from './cohorts.js';
 import { detailOf } from './detail.js';
 import { featureTableOf } from './feature-table.js';
 import { funnelOf } from './funnel.js';
@@ -13,7 +14,8 @@ import { type Forecasts, totalsFor } from './totals.js';
 const SCATTER_VALUES = 150_000;
 
 /** What only the runtime knows. */
-export interface Provenance extends Pick<PageData, 'files' | 'intake' | 'waiting' | 'members'> {
+export interface Provenance
+  extends Pick<PageData, 'files' | 'isUpdating' | 'anonymous' | 'intake' | 'waiting' | 'members'> {
   /** As the user wrote it. */
   currency: string | undefined;
 }
@@ -47,9 +49,11 @@ export function buildPageData(
   return {
     ...provenance,
     currency: /^(?!any)[a-z]{3}$/i.test(currency) ? currency.toUpperCase() : null,
+    timeZone: settings.calendar.timeZone,
     overview,
     totals: totalsFor(population, forecasts),
     details: Object.fromEntries(details),
+    cohorts: cohortsOf(population),
     funnel: funnelOf(population),
     spend: recall('spend', () => studySpend(population)),
     expense: expensePairsOf(population),

@@ -1,3 +1,4 @@
+import { undatedNamesOf } from '../engine/earlier-segment.js';
 import { principalComponents } from '../math/pca.js';
 import { quantiles } from '../math/quantiles.js';
 import { CustomerSubject } from '../models/definitions/subject.js';
@@ -96,6 +97,7 @@ export function detailOf(
     },
     explained,
     leaders: leadersOf(active, population),
+    undated: undatedNamesOf(active.segmentation),
     conditions: rules.map(([, condition]) => condition.text),
     imputed: imputedIn(active, sample),
   };

@@ -1,6 +1,8 @@
 import { gzipSync } from 'node:zlib';
+import type { ActiveSegmentation } from '../models/model.js';
 import { buildPageData, type Provenance } from './build-page-data.js';
 import type { HeadCount } from './head-count.js';
+import { placingsOf } from './movement.js';
 import type { Members, PageData } from './page-data.js';
 import { renderPage } from './page-html.js';
 import { segmentIn } from './population.js';
@@ -12,18 +14,35 @@ const MAX_REPORT_BYTES = 4_900_000;
 
 type Subject = keyof PageData['members'];
 
-export interface FileReport extends Omit<Provenance, 'waiting' | 'members'> {
+export interface FileReport
+  extends Omit<Provenance, 'isUpdating' | 'anonymous' | 'waiting' | 'members'> {
   headCount: HeadCount;
   /** The text of customers.csv and journeys.csv, where they are small enough. */
   tables: Partial<Record<Subject, string>>;
 }
 
-function pack(csv: string, subject: Subject, analysis: Analysis): string {
+function earlierSegments(analysis: Analysis, { details }: PageData): Members['earlier'] {
+  const { customers, models, settings } = analysis;
+  const movementOf = ({ segmentation }: ActiveSegmentation) => details[segmentation.name]?.movement;
+  const active = models.active(settings.segmentations).filter(movementOf);
+  if (active.length === 0) return {};
+  const periods = movementOf(active[0])?.periods.map(({ days }) => days) ?? [];
+  const placings = [...placingsOf(customers, active, periods, analysis)];
+  return Object.fromEntries(
+    active.map(({ segmentation }, i) => [
+      segmentation.name,
+      Object.fromEntries(placings.map(([days, all]) => [days, all[i]])),
+    ]),
+  );
+}
+
+function pack(csv: string, subject: Subject, analysis: Analysis, data: PageData): string {
   const rows = subject === 'customer' ? analysis.customers : analysis.journeys;
   const segments = analysis.settings.segmentations
     .filter((each) => each.subject === subject && each.name in analysis.overview.segmentations)
     .map(({ name }) => [name, rows.map(({ labels }) => segmentIn(labels, name))]);
-  const members: Members = { csv, segments: Object.fromEntries(segments) };
+  const earlier = subject === 'customer' ? earlierSegments(analysis, data) : {};
+  const members: Members = { csv, segments: Object.fromEntries(segments), earlier };
   return gzipSync(JSON.stringify(members), { level: 3 }).toString('base64');
 }
 
@@ -33,8 +52,9 @@ export function renderReport(
   { headCount, tables, ...provenance }: FileReport,
 ): string {
   const { customers, journeys, journeyCount, overview, waiting } = analysis;
-  const population = { ...analysis, hasStickyLabels: false };
-  const data = buildPageData(population, [], { ...provenance, waiting, members: {} });
+  const anonymous = provenance.intake.books?.anonymous ?? 0;
+  const rest = { isUpdating: false, anonymous, waiting, members: {} };
+  const data = buildPageData(analysis, [], { ...provenance, ...rest });
   headCount.putInto(data);
   const isWhole = {
     customer: customers.length === overview.customers,
@@ -44,7 +64,7 @@ export function renderReport(
   let room = MAX_REPORT_BYTES - Buffer.byteLength(renderPage(data).html);
   for (const subject of ['customer', 'journey'] as const) {
     const csv = tables[subject];
-    const packed = isWhole[subject] && csv && pack(csv, subject, analysis);
+    const packed = isWhole[subject] && csv && pack(csv, subject, analysis, data);
     if (!packed || packed.length > room) continue;
     data.members[subject] = packed;
     room -= packed.length;

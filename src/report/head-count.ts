@@ -1,10 +1,11 @@
 import type { Customer } from '../customers/customer.js';
-import type { Subject } from '../models/definitions/subject.js';
+import { addCustomer, sumTotals } from '../engine/customer-totals.js';
+import type { CustomerSubject } from '../models/definitions/subject.js';
 import { FunnelCount } from './funnel.js';
 import { Leaders } from './leaders.js';
 import type { Detail, PageData, Totals } from './page-data.js';
 import type { Fitted } from './results/analysis.js';
-import { addToTotals, emptyTotals } from './totals.js';
+import { addPrediction, emptyTotals } from './totals.js';
 
 /** One partition's part of a head count. */
 export interface HeadCounts {
@@ -19,8 +20,7 @@ export class HeadCount {
   readonly #totals: Totals;
   readonly #leaders: Leaders[];
 
-  constructor(private readonly fitted: Fitted) {
-    const { models, settings } = fitted;
+  constructor({ models, settings }: Fitted) {
     this.#totals = emptyTotals(settings);
     this.#leaders = models
       .active(settings.segmentations)
@@ -35,14 +35,15 @@ export class HeadCount {
     };
   }
 
-  add(customer: Customer, subject: Subject, predicted: number | undefined): void {
-    addToTotals(this.#totals, this.fitted, customer, predicted);
+  add(customer: Customer, subject: CustomerSubject, predicted: number | undefined): void {
+    addCustomer(this.#totals, subject.totals());
+    addPrediction(this.#totals, customer, predicted);
     for (const leaders of this.#leaders) leaders.add(customer, subject);
   }
 
   merge({ totals, funnel, leaders }: HeadCounts): void {
     const own = this.#totals;
-    for (const figure of ['sampled', 'buyers', 'revenue'] as const) own[figure] += totals[figure];
+    Object.assign(own, sumTotals([own, totals]));
     if (totals.predicted !== null) own.predicted = (own.predicted ?? 0) + totals.predicted;
     for (const [segmentation, sums] of Object.entries(totals.predictedBySegment)) {
       own.predictedBySegment[segmentation] ??= {};
@@ -55,7 +56,8 @@ export class HeadCount {
   }
 
   putInto(data: PageData): void {
-    data.totals = { ...this.#totals, of: this.#totals.sampled };
+    const { customers } = this.#totals;
+    data.totals = { ...this.#totals, sampled: customers, of: customers };
     data.funnel = this.funnel.scaledTo(0);
     for (const { segmentation, all } of this.#leaders)
       data.details[segmentation.name].leaders = all;

@@ -1,5 +1,6 @@
 // The one document that the page draws. It holds samples and sums, so its size is bounded.
 
+import type { CustomerTotals } from '../engine/customer-totals.js';
 import type { Overview, SegmentationSummary } from '../engine/overview.js';
 import type { Accuracy } from '../forecast/accuracy.js';
 import type { Segmentation } from '../models/definitions/segmentation.js';
@@ -9,13 +10,19 @@ import type { Candidate } from '../segments/choose-k.js';
 export interface PageData {
   /** Null on the live page. */
   files: string[] | null;
-  /** An ISO 4217 code, where the user has named one. */
+  /** An ISO 4217 code, where the config or the data names one. */
   currency: string | null;
+  timeZone: string;
+  /** Whether sales were arriving so fast that the figures are incomplete, or are not all of one moment. */
+  isUpdating: boolean;
+  /** The money of sales that name no customer, in the files or the imports. */
+  anonymous: number;
   overview: Overview<SegmentationSummary & Findings>;
   /** The models that the data is not enough for, where it is known why. */
   waiting: { model: string; shortfall: string }[];
   totals: Totals;
   details: Record<string, Detail>;
+  cohorts: Cohorts | null;
   funnel: Funnel | null;
   spend: SpendStudy;
   expense: Pairs | null;
@@ -31,11 +38,12 @@ export interface Coverage {
   of: number;
 }
 
-export interface Totals extends Coverage {
+/** `sampled` and `of` are about the predictions. The other figures count everyone. */
+export interface Totals extends Coverage, CustomerTotals {
   /** Whether the config has a filter or limits that may leave customers out. */
   isFiltered: boolean;
-  buyers: number;
-  revenue: number;
+  /** `customers.windowDays`, if it is set. */
+  windowDays: number | null;
   horizonDays: number;
   /** Null without a model. */
   predicted: number | null;
@@ -68,6 +76,8 @@ export interface Detail extends Coverage {
   conditions: string[];
   imputed: Imputed[];
   movement: Movement | null;
+  /** What it reads that is stored only as it is now. If there is any, it has no movement. */
+  undated: string[];
   study: ClusterStudy;
 }
 
@@ -96,6 +106,14 @@ export interface Flow {
   customers: number;
 }
 
+export interface Cohorts extends Coverage {
+  unit: 'week' | 'month';
+  /** Whether the present week or month has days to come. It is the last entry of every `retained`. */
+  isLastOpen: boolean;
+  /** Oldest first. `retained[n]` is the share who bought n + 1 weeks or months after that of their first purchase. */
+  cohorts: { start: string; customers: number; retained: number[] }[];
+}
+
 export interface Funnel extends Coverage {
   /** Journeys, by the steps that they hold. A journey does not keep the order of its steps. */
   paths: { viewed: boolean; saved: boolean; carted: boolean; bought: boolean; count: number }[];
@@ -114,7 +132,8 @@ export interface BackTest extends Pairs {
 }
 
 export interface SpendStudy {
-  backTest: BackTest | { shortfall: string };
+  /** Null while history is loading. */
+  backTest: BackTest | { shortfall: string } | null;
   /** The regression that corrects the standard forecast, and its share in the result. */
   correction: { weights: Record<string, number>; trust: number } | null;
 }
@@ -158,4 +177,6 @@ export interface LevelColumn {
 export interface Members {
   csv: string;
   segments: Record<string, (number | null)[]>;
+  /** The same so many days earlier, for each period of a segmentation's movement. */
+  earlier: Record<string, Record<number, (number | null)[]>>;
 }

@@ -54,6 +54,7 @@ export function renderPage(data?: PageContent): Page {
 </head>
 <body>
 <noscript><p>This page draws its charts with JavaScript. Open it in a browser that allows it.</p></noscript>
+<div id="page"></div>
 <script type="application/json" id="page-data">${json}</script>
 <script>${script}</script>
 <!--

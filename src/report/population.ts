@@ -13,8 +13,6 @@ export interface Population extends Omit<Analysis, 'customers' | 'journeys' | 'w
   journeys: readonly Journey[];
   /** How many journeys those stand for. The overview says it of the customers. */
   journeyCount: number;
-  /** Whether labels stick until another segment is clearly nearer, as in a service. */
-  hasStickyLabels: boolean;
 }
 
 export function sampleOf<Member>(all: readonly Member[], size = SAMPLE_SIZE): readonly Member[] {

@@ -46,7 +46,7 @@ export function studySpend(population: Population): SpendStudy {
   // The first weight is the intercept.
   const weights = SIGNALS.map((name, i) => [name, learned?.weights[i + 1]]);
   return {
-    backTest: backTestOf(population),
+    backTest: population.overview.loading ? null : backTestOf(population),
     correction: learned ? { weights: Object.fromEntries(weights), trust: learned.trust } : null,
   };
 }

@@ -1,6 +1,10 @@
 import type { Customer } from '../customers/customer.js';
-import { featuresOf } from '../customers/features.js';
-import { totalsOf } from '../customers/totals.js';
+import {
+  addCustomer,
+  type CustomerTotals,
+  noTotals,
+  sumTotals,
+} from '../engine/customer-totals.js';
 import { subjectOf } from '../engine/records.js';
 import { spendPredictionsOf } from '../forecast/spend-forecast.js';
 import { isIncluded } from '../models/definitions/observe.js';
@@ -20,64 +24,48 @@ export function forecastsOf({ customers, today, models, settings }: Population):
   );
 }
 
-/** A few customers bring much of the revenue, so the sweep's count beats any sample of it. */
-function countedRevenue({ settings, overview }: Population): number | undefined {
-  const ofAllBuyers = settings.segmentations.find(
-    (each) =>
-      each.subject === 'customer' &&
-      each.needsPurchase &&
-      !each.events &&
-      each.windowDays === settings.windowDays &&
-      each.filters.length + each.limits.length === 0 &&
-      overview.segmentations[each.name]?.population.size > 0,
-  );
-  return ofAllBuyers && overview.segmentations[ofAllBuyers.name].population.revenue;
-}
-
-export function emptyTotals({ customers, horizonDays }: Population['settings']): Totals {
-  const { filters, limits } = customers;
+export function emptyTotals(settings: Population['settings']): Totals {
+  const { filters, limits } = settings.customers;
   return {
+    ...noTotals(),
     sampled: 0,
     of: 0,
     isFiltered: filters.length > 0 || limits.some(([, { clip }]) => !clip),
-    buyers: 0,
-    revenue: 0,
-    horizonDays,
+    windowDays: settings.windowDays ?? null,
+    horizonDays: settings.horizonDays,
     predicted: null,
     predictedBySegment: {},
   };
 }
 
-/** Counts a customer who stands for `weight` of them. */
-export function addToTotals(
+export function addPrediction(
   totals: Totals,
-  { today, settings }: Pick<Population, 'today' | 'settings'>,
-  customer: Customer,
-  predicted: number | undefined,
-  weight = 1,
+  { labels }: Customer,
+  amount: number | undefined,
 ): void {
-  const { monetary, lines } = featuresOf(
-    totalsOf(customer, { today, windowDays: settings.windowDays }),
-  );
-  totals.sampled++;
-  totals.revenue += weight * monetary;
-  if (lines > 0) totals.buyers += weight;
-  if (predicted === undefined) return;
-  totals.predicted = (totals.predicted ?? 0) + weight * predicted;
-  for (const { segmentation, id } of customer.labels) {
+  if (amount === undefined) return;
+  totals.predicted = (totals.predicted ?? 0) + amount;
+  for (const { segmentation, id } of labels) {
     totals.predictedBySegment[segmentation] ??= {};
     const sums = totals.predictedBySegment[segmentation];
-    sums[id] = (sums[id] ?? 0) + weight * predicted;
+    sums[id] = (sums[id] ?? 0) + amount;
   }
 }
 
+export function countCustomers({ customers, today, settings }: Population): CustomerTotals {
+  const totals = noTotals();
+  for (const customer of customers)
+    addCustomer(totals, subjectOf(customer, today, settings).totals());
+  return sumTotals([totals]);
+}
+
+/** A few customers bring much of the revenue, so only the predictions are estimated from a sample. */
 export function totalsFor(population: Population, forecasts: Forecasts): Totals {
   const { customers, overview, settings } = population;
   const of = Math.max(overview.customers, customers.length);
-  const weight = of / (customers.length || 1);
-  const totals = { ...emptyTotals(settings), of };
-  for (const [i, customer] of customers.entries())
-    addToTotals(totals, population, customer, forecasts[i], weight);
-  if (weight > 1) totals.revenue = countedRevenue(population) ?? totals.revenue;
+  const counted = (of > customers.length && overview.totals) || countCustomers(population);
+  const totals = { ...emptyTotals(settings), ...counted, sampled: customers.length, of };
+  for (const [i, forecast] of forecasts.entries())
+    addPrediction(totals, customers[i], forecast && (forecast * of) / customers.length);
   return totals;
 }

@@ -4,9 +4,10 @@ import { Unavailable } from '../base/errors.js';
 import { wallNow } from '../base/wall-clock.js';
 import { type Customer, type CustomerRow, detach } from '../customers/customer.js';
 import type { Journey } from '../customers/journeys/journey.js';
-import type { Label } from '../customers/label.js';
+import { type Label, labelIn } from '../customers/label.js';
 import { hexOf } from '../customers/row-key.js';
-import { dataOf } from '../engine/customer-data.js';
+import { dataOf, profileOf } from '../engine/customer-data.js';
+import { earlierSegmentsOf } from '../engine/earlier-segment.js';
 import { journeyRecordOf } from '../engine/journey-record.js';
 import { MismatchCounter } from '../engine/mismatch-counter.js';
 import type { Partition } from '../engine/partition.js';
@@ -15,6 +16,7 @@ import { salesPageOf } from '../engine/sales-list.js';
 import { LIMITS } from '../events/limits.js';
 import { Condition } from '../models/definitions/audience.js';
 import { HASHES } from '../store/row-store.js';
+import { searchIds } from './id-search.js';
 import type { PartitionAudiences } from './partition-audiences.js';
 import type {
   Answer,
@@ -65,11 +67,28 @@ async function headOf<Row>(
   return { rows: head, isWhole: true };
 }
 
+function testOfMove(
+  partition: Partition,
+  { segmentation, from, to, days }: NonNullable<MembersQuestion['move']>,
+): (customer: CustomerRow) => boolean {
+  const { models, settings } = partition;
+  const active = models
+    .active(settings.segmentations)
+    .find((each) => each.segmentation.name === segmentation);
+  if (!active) throw new Unavailable('An instance does not have that model yet');
+  const fromId =
+    from === undefined ? null : active.assigner.segments.find(({ name }) => name === from)?.id;
+  const today = partition.now(wallNow()).day;
+  return (customer) =>
+    labelIn(customer.labels, segmentation)?.name === to &&
+    earlierSegmentsOf(detach(customer), [active], today, settings)(today - days)[0] === fromId;
+}
+
 async function search(
   partition: Partition,
   question: MembersQuestion,
 ): Promise<Answer<MembersQuestion>> {
-  const { subject, segment, limit } = question;
+  const { subject, segment, move, limit } = question;
   const audience = partition.settings.audiences.find(({ name }) => name === question.audience);
   if (question.audience !== undefined && !audience)
     throw new Unavailable('An instance does not have that audience in its config yet');
@@ -80,10 +99,12 @@ async function search(
     labels.some(
       ({ segmentation, name }) => segmentation === segment.segmentation && name === segment.name,
     );
+  const hasMoved = move && testOfMove(partition, move);
+  const isMember = (customer: CustomerRow): boolean =>
+    audience ? isListed(audience, customer.memberships) : (hasMoved ?? isWanted)(customer);
   const take: Take<Member> = (customer, position) => {
     if (subject === 'customer')
-      return position > after &&
-        (audience ? isListed(audience, customer.memberships) : isWanted(customer))
+      return position > after && isMember(customer)
         ? [[position, partition.record(customer, wallNow())]]
         : [];
     return partition
@@ -159,6 +180,7 @@ function answerOfPerson(question: PersonQuestion, partition: Partition): Answer<
   const now = wallNow();
   if (question.about === 'recommendations')
     return partition.recommendations(customer, question.limit, now);
+  if (question.about === 'profile') return profileOf(customer, partition, now);
   if (question.about === 'data') return dataOf(customer, partition, now);
   return { record: partition.record(customer, now), reasons: partition.reasons(customer, now) };
 }
@@ -173,8 +195,11 @@ async function answerAny(
     case 'customer':
     case 'sales':
     case 'recommendations':
+    case 'profile':
     case 'data':
       return answerOfPerson(question, partition);
+    case 'search':
+      return searchIds(partition.state, question.prefix, question.limit);
     case 'imports':
       return partition.imports.list(question.origin);
     case 'undo': {

@@ -6,7 +6,7 @@ import type { Member, MembersQuestion, Partitions } from './question.js';
 const SEARCHES = 16;
 
 export interface MembersQuery
-  extends Pick<MembersQuestion, 'subject' | 'segment' | 'audience' | 'limit'> {
+  extends Pick<MembersQuestion, 'subject' | 'segment' | 'audience' | 'move' | 'limit'> {
   /** The `next` of the page before. */
   cursor?: string;
 }
@@ -25,7 +25,7 @@ interface Place {
 /** The digest ties a cursor to its list: one of customers would mean nothing among journeys. */
 function cursorOf(
   place: string,
-  { subject, segment, audience }: MembersQuery,
+  { subject, segment, audience, move }: MembersQuery,
   partitions: number,
 ): string {
   const list = JSON.stringify([
@@ -34,6 +34,7 @@ function cursorOf(
     segment?.segmentation,
     segment?.name ?? audience,
     partitions,
+    ...(move ? [move] : []),
   ]);
   return `${place}.${createHash('sha256').update(list).digest('base64url').slice(0, 8)}`;
 }
@@ -49,7 +50,7 @@ function placeOf(query: MembersQuery, partitions: number): Place {
 
 /** A cursor names a row, not an owner, so it holds across instances, rebalances and restarts. */
 export async function membersOf(partitions: Partitions, query: MembersQuery): Promise<MemberPage> {
-  const { subject, segment, audience, limit } = query;
+  const { subject, segment, audience, move, limit } = query;
   const members: Member[] = [];
   let place = placeOf(query, partitions.count);
   for (let searches = 0; members.length < limit && searches < SEARCHES; ) {
@@ -60,6 +61,7 @@ export async function membersOf(partitions: Partitions, query: MembersQuery): Pr
       subject,
       segment,
       audience,
+      move,
       ...page,
     });
     members.push(...found.members);

@@ -9,7 +9,7 @@ import type { Report } from '../engine/sweep-stats.js';
 import type { CommitCounts } from '../metrics/commit-counts.js';
 
 /** A partition's present customers, watermark, load of history and gap in sales. */
-export type Headline = Omit<Report, 'tallies'>;
+export type Headline = Omit<Report, 'tallies' | 'totals'>;
 
 const LOAD_BEGINS = 'Loading history: the customers whom it changes are labelled when it ends';
 const LOAD_ENDS = 'The load of history has ended';
@@ -43,6 +43,7 @@ export function headlineOf(index: number, partition: Partition): Headline {
     partition: index,
     now: isDated ? watermark : null,
     customers: partition.state.progress.customers,
+    currency: partition.currency.rates?.base,
     load: partition.load.status,
     gap: partition.watermark.hold?.gap ?? null,
   };
@@ -59,8 +60,8 @@ export function headlineTeller(
   return () => {
     const { day, isDated } = partition.now(wallNow());
     const headline = headlineOf(index, partition);
-    const { customers, load, gap } = headline;
-    const news = JSON.stringify([isDated, day, customers, load?.phase, gap]);
+    const { customers, currency, load, gap } = headline;
+    const news = JSON.stringify([isDated, day, customers, currency, load?.phase, gap]);
     if (news !== told) host.onHeadline(headline);
     told = news;
     // These states belong to the whole deployment, so one partition logs them for all.

@@ -5,13 +5,14 @@ import type { AudienceStatus } from '../audiences/summary.js';
 import type { Customer } from '../customers/customer.js';
 import type { Journey } from '../customers/journeys/journey.js';
 import type { Undelivered } from '../destinations/webhook/webhooks.js';
-import type { CustomerData } from '../engine/customer-data.js';
+import type { CustomerData, CustomerProfile } from '../engine/customer-data.js';
 import type { ImportTally } from '../engine/imports.js';
 import type { JourneyRecord } from '../engine/journey-record.js';
 import type { CustomerRecord, Reasons } from '../engine/records.js';
 import type { SalesPage } from '../engine/sales-list.js';
 import type { UndoCounts } from '../engine/undo.js';
 import type { Recommendations } from '../products/recommendations/recommender.js';
+import type { IdSearch } from './id-search.js';
 
 const limit = z.int().min(1);
 
@@ -19,6 +20,8 @@ export const questionSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('customer'), id: z.string() }),
   z.object({ about: z.literal('sales'), id: z.string(), cursor: z.string().optional(), limit }),
   z.object({ about: z.literal('recommendations'), id: z.string(), limit }),
+  z.object({ about: z.literal('profile'), id: z.string() }),
+  z.object({ about: z.literal('search'), prefix: z.string(), limit }),
   z.object({ about: z.literal('data'), id: z.string() }),
   z.object({ about: z.literal('imports'), origin: z.string().optional() }),
   z.object({
@@ -35,9 +38,18 @@ export const questionSchema = z.discriminatedUnion('about', [
   z.object({
     about: z.literal('members'),
     subject: z.enum(['customer', 'journey']),
-    /** With neither a segment nor an audience, everyone is listed. */
+    /** With no audience, segment or move, everyone is listed. */
     audience: z.string().optional(),
     segment: z.object({ segmentation: z.string(), name: z.string() }).optional(),
+    /** Those who were in one segment so many days ago, and are in another now. Without a name, in none. */
+    move: z
+      .object({
+        segmentation: z.string(),
+        from: z.string().optional(),
+        to: z.string().optional(),
+        days: limit,
+      })
+      .optional(),
     after: z.string().optional(),
     limit,
   }),
@@ -55,7 +67,7 @@ export type MembersQuestion = Extract<Question, { about: 'members' }>;
 
 export type PersonQuestion = Extract<
   Question,
-  { about: 'customer' | 'sales' | 'recommendations' | 'data' }
+  { about: 'customer' | 'sales' | 'recommendations' | 'profile' | 'data' }
 >;
 
 /** The answer for an id that is an alias, or is unknown. */
@@ -89,6 +101,8 @@ interface Answers {
   customer: Found | Elsewhere;
   sales: SalesPage | Elsewhere;
   recommendations: Recommendations | Elsewhere;
+  profile: CustomerProfile | Elsewhere;
+  search: IdSearch;
   data: CustomerData | Elsewhere;
   imports: ImportTally[];
   /** `counts` is there once the undo has ended. */

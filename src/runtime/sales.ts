@@ -3,8 +3,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UsageError } from '../base/errors.js';
 import { sumOf } from '../base/sum.js';
-import type { CustomerData } from '../engine/customer-data.js';
-import { type ImportTally, type RowCounts, sumRows } from '../engine/imports.js';
+import type { CustomerData, CustomerProfile } from '../engine/customer-data.js';
+import type { ImportSummary, UndoResult } from '../engine/import-summary.js';
+import { type ImportTally, sumRows } from '../engine/imports.js';
+import type { RowCounts } from '../engine/row-counts.js';
 import type { SalesPage } from '../engine/sales-list.js';
 import type { UndoRequest } from '../engine/undo.js';
 import { type Calendar, formatTime } from '../events/calendar.js';
@@ -14,19 +16,8 @@ import { quote } from '../events/refusal.js';
 import { parseIsoTime } from '../events/time.js';
 import type { Recommendations } from '../products/recommendations/recommender.js';
 import { findPerson } from './find-person.js';
+import type { IdSearch } from './id-search.js';
 import { askAll, type Partitions } from './question.js';
-
-/** All runs of `shoal send` under one name that have not been undone, or all that have. */
-export interface ImportSummary {
-  name: string;
-  sentAt: string;
-  /** The times of the first and the last sale that took effect. */
-  from: string | null;
-  to: string | null;
-  rows: RowCounts;
-  money: number;
-  isUndone: boolean;
-}
 
 export interface UndoQuery {
   id: string;
@@ -35,14 +26,6 @@ export interface UndoQuery {
   from?: string;
   to?: string;
   dryRun?: boolean;
-}
-
-export interface UndoResult {
-  /** If false, the same request is to be made again, and the counts are of the partitions that have ended. */
-  isDone: boolean;
-  customers: number;
-  sales: number;
-  money: number;
 }
 
 /** How long one request waits for an undo to end. */
@@ -62,6 +45,7 @@ function summaryOf(tallies: ImportTally[]): ImportSummary {
     to: last === undefined ? null : formatTime(last),
     rows: sumRows(tallies),
     money: toUnits(sumOf(tallies, ({ money }) => money)),
+    anonymous: toUnits(sumOf(tallies, ({ anonymous = 0 }) => anonymous)),
     isUndone: tallies[0].isUndone,
   };
 }
@@ -82,6 +66,18 @@ export class SalesQueries {
 
   data(id: string): Promise<CustomerData | null> {
     return findPerson(this.partitions, { about: 'data', id });
+  }
+
+  profile(id: string): Promise<CustomerProfile | null> {
+    return findPerson(this.partitions, { about: 'profile', id });
+  }
+
+  /** The first `limit` ids, in order, that start with this text in any letter case. */
+  async search(prefix: string, limit: number): Promise<IdSearch> {
+    const found = await askAll(this.partitions, { about: 'search', prefix, limit });
+    const ids = found.flatMap((each) => each.ids).sort();
+    const isComplete = ids.length <= limit && found.every((each) => each.isComplete);
+    return { ids: ids.slice(0, limit), isComplete };
   }
 
   /** Oldest first. */

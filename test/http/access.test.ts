@@ -67,6 +67,11 @@ const RULES = {
   'GET /transitions': [200, READERS],
   'GET /dead-letters': [200, READERS],
   'GET /page/data': [200, READERS],
+  'GET /page/customer': [400, READERS],
+  'GET /page/customer/sales': [400, READERS],
+  'GET /page/customer/data': [400, READERS],
+  'POST /page/upload': [400, SENDERS],
+  'GET /movement/{segmentation}/customers': [200, READERS],
   'GET /metrics': [200, [...READERS, 'metrics']],
   'POST /segments/{segmentation}/adopt': [409, ['full']],
   'POST /closure': [409, ['full']],
@@ -95,7 +100,8 @@ test('each route admits exactly the tokens that may use it, and no token is ever
   const documented = Object.entries(paths).flatMap(([path, methods]) =>
     Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
   );
-  expect(Object.keys(RULES).sort()).toEqual([...documented, 'GET /page/data'].sort());
+  const listed = Object.keys(RULES).filter((route) => !route.includes(' /page/'));
+  expect(listed.sort()).toEqual(documented.sort());
 
   for (const [route, [status, allowed]] of Object.entries(RULES)) {
     const name = route.includes('/audiences') ? 'buyers' : 'Big';

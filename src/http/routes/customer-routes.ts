@@ -4,7 +4,7 @@ import { LIMITS } from '../../events/limits.js';
 import { DEFAULT_LIMIT, MOST_LIMIT } from '../../products/recommendations/recommender.js';
 import type { Service } from '../../runtime/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
-import { HttpError, NO_SUCH_CUSTOMER } from '../http-error.js';
+import { HttpError, known } from '../http-error.js';
 import { answer, failure, type Server } from '../route-schema.js';
 
 const LENGTH = `must have 1 to ${LIMITS.idLength} characters`;
@@ -88,12 +88,6 @@ const ERASE_CUSTOMER = {
     },
   },
 } as const;
-
-async function known<Found>(asked: Promise<Found | null>): Promise<Found> {
-  const found = await asked;
-  if (!found) throw new HttpError(404, NO_SUCH_CUSTOMER);
-  return found;
-}
 
 export function addCustomerRoutes(server: Server, service: Service): void {
   server.get(

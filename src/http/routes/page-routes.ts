@@ -1,7 +1,12 @@
+import { hash } from 'node:crypto';
 import { z } from 'zod';
+import { DEFAULT_LIMIT } from '../../products/recommendations/recommender.js';
 import { type Page, renderPage } from '../../report/page-html.js';
+import type { Lookup } from '../../report/page-messages.js';
+import type { SalesQueries } from '../../runtime/sales.js';
 import type { Context, Service } from '../../runtime/service.js';
-import { PageSource } from '../page-source.js';
+import { known } from '../http-error.js';
+import { PageSource } from '../page/page-source.js';
 import { answer, type Server } from '../route-schema.js';
 
 const GET_PAGE = {
@@ -14,6 +19,41 @@ const GET_PAGE = {
 } as const;
 
 const GET_PAGE_DATA = { config: { access: 'read' }, schema: { hide: true } } as const;
+
+/** A browser resolves `..` in a path however it is escaped, so the page names a customer in the query. */
+const OF_CUSTOMER = {
+  config: { access: 'read' },
+  schema: {
+    hide: true,
+    querystring: z.strictObject({
+      id: z.string().min(1),
+      cursor: z
+        .string()
+        .regex(/^\d{1,15}\.\d{1,9}$/)
+        .optional(),
+    }),
+  },
+} as const;
+
+const SALES_PER_PAGE = 20;
+const MOST_MATCHES = 50;
+
+async function lookUp(queries: SalesQueries, text: string): Promise<Lookup> {
+  // An id may begin or end with a space, but a space that was pasted with one is likelier.
+  const id = text.trim();
+  const profile =
+    (await queries.profile(text)) ?? (id && id !== text && (await queries.profile(id)));
+  if (!profile) return queries.search(id || text, MOST_MATCHES);
+  const { customerId } = profile.record;
+  const [sales, recommendations] = await Promise.all([
+    queries.page(customerId, SALES_PER_PAGE, undefined),
+    queries.recommendations(customerId, DEFAULT_LIMIT),
+  ]);
+  // They may have been erased since the first answer.
+  return sales && recommendations
+    ? { dossier: { ...profile, sales, recommendations } }
+    : { ids: [], isComplete: true };
+}
 
 /** Serves the live page, which holds no data, and the data that the page then fetches. */
 export function addPageRoutes(server: Server, service: Service, context: Context): void {
@@ -29,8 +69,19 @@ export function addPageRoutes(server: Server, service: Service, context: Context
       .send(page.html);
   });
 
-  server.get('/page/data', GET_PAGE_DATA, async (_request, reply) => {
+  server.get('/page/data', GET_PAGE_DATA, async ({ headers }, reply) => {
     const json = await source.read();
+    const tag = `"${hash('sha1', json, 'base64url')}"`;
+    reply.header('etag', tag);
+    // A proxy that compresses the body marks the tag as weak.
+    if (headers['if-none-match']?.endsWith(tag)) return reply.code(304).send();
     return reply.type('application/json').send(json);
   });
+  server.get('/page/customer', OF_CUSTOMER, ({ query }) => lookUp(service.sales(), query.id));
+  server.get('/page/customer/sales', OF_CUSTOMER, ({ query }) =>
+    known(service.sales().page(query.id, SALES_PER_PAGE, query.cursor)),
+  );
+  server.get('/page/customer/data', OF_CUSTOMER, ({ query }) =>
+    known(service.sales().data(query.id)),
+  );
 }

@@ -1,10 +1,12 @@
 import { z } from 'zod';
+import { hasHistory } from '../../engine/earlier-segment.js';
 import type { Overview } from '../../engine/overview.js';
 import { quote } from '../../events/refusal.js';
+import type { Segmentation } from '../../models/definitions/segmentation.js';
 import type { Context, Service } from '../../runtime/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError } from '../http-error.js';
-import { LIST_QUERY, type Listing, listMembers, MEMBERS } from '../member-list.js';
+import { LIST_QUERY, listMembers, MEMBERS } from '../member-list.js';
 import { answer, failure, type Server } from '../route-schema.js';
 
 const GET_SEGMENTS = {
@@ -63,28 +65,51 @@ const LIST_MEMBERS = {
   },
 } as const;
 
-function listingOf(
-  segment: Required<Listing>['segment'],
+const LIST_MOVED = {
+  config: { access: 'read' },
+  schema: {
+    querystring: LIST_QUERY.extend({
+      from: z.string().optional().describe('The segment then. Without it, those who were in none.'),
+      to: z.string().optional().describe('The segment now. Without it, those who are in none.'),
+      days: z.coerce
+        .number()
+        .int()
+        .min(1)
+        .max(36_500)
+        .default(30)
+        .describe('How long ago then is.'),
+    }),
+    operationId: 'listMoved',
+    summary: 'The customers who have moved from one segment to another',
+    params: z.object({ segmentation: z.string() }),
+    response: {
+      200: MEMBERS,
+      404: failure('There is no such segment.'),
+      409: failure('The segmentation reads values of which no history is stored.'),
+    },
+  },
+} as const;
+
+/** Refuses the request unless the segmentation has a model with each of these segments. */
+function segmentationWith(
+  name: string,
+  segments: readonly (string | undefined)[],
   service: Service,
   { settings }: Context,
-): Listing {
+): Segmentation {
   const active = service.models().active(settings.segmentations);
-  const found = active.find(({ segmentation }) => segmentation.name === segment.segmentation);
+  const found = active.find(({ segmentation }) => segmentation.name === name);
   if (!found) {
     const others = active.map(({ segmentation }) => segmentation.name).join(', ') || 'none yet';
-    throw new HttpError(
-      404,
-      `No segmentation ${quote(segment.segmentation)} has segments; there are: ${others}`,
-    );
+    throw new HttpError(404, `No segmentation ${quote(name)} has segments; there are: ${others}`);
   }
-  const names = found.assigner.segments.map(({ name }) => name);
-  if (!names.includes(segment.name)) {
-    throw new HttpError(
-      404,
-      `${segment.segmentation} has no segment ${quote(segment.name)}; there are: ${names.join(', ')}`,
-    );
-  }
-  return { subject: found.segmentation.subject, segment };
+  const names = found.assigner.segments.map((segment) => segment.name);
+  const unknown = segments.find((segment) => segment !== undefined && !names.includes(segment));
+  if (unknown === undefined) return found.segmentation;
+  throw new HttpError(
+    404,
+    `${name} has no segment ${quote(unknown)}; there are: ${names.join(', ')}`,
+  );
 }
 
 export function addSegmentRoutes(server: Server, service: Service, context: Context): void {
@@ -108,7 +133,22 @@ export function addSegmentRoutes(server: Server, service: Service, context: Cont
   server.get('/customers', LIST_CUSTOMERS, ({ query }, reply) =>
     listMembers(service, context, { subject: 'customer' }, query, reply),
   );
-  server.get('/segments/:segmentation/:name/customers', LIST_MEMBERS, ({ params, query }, reply) =>
-    listMembers(service, context, listingOf(params, service, context), query, reply),
+  server.get(
+    '/segments/:segmentation/:name/customers',
+    LIST_MEMBERS,
+    ({ params, query }, reply) => {
+      const { subject } = segmentationWith(params.segmentation, [params.name], service, context);
+      return listMembers(service, context, { subject, segment: params }, query, reply);
+    },
   );
+  server.get('/movement/:segmentation/customers', LIST_MOVED, ({ params, query }, reply) => {
+    const { from, to, days } = query;
+    if (!hasHistory(segmentationWith(params.segmentation, [from, to], service, context)))
+      throw new HttpError(
+        409,
+        `${params.segmentation} reads values that Shoal stores only as they are now`,
+      );
+    const move = { ...params, from, to, days };
+    return listMembers(service, context, { subject: 'customer', move }, query, reply);
+  });
 }

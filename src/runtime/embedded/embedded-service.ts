@@ -56,6 +56,7 @@ export class EmbeddedService implements Service {
         this.#learner?.offer(samples);
         if (!report) return;
         this.#report.tallies = report.tallies;
+        this.#report.totals = report.totals;
         status.sweptAt = Date.now();
       },
     };

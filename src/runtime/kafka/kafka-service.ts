@@ -108,11 +108,12 @@ export class KafkaService implements Service {
     const cluster = this.#currentClusterState();
     const reports = new Map(cluster.reports);
     for (const report of this.#ownReports()) {
-      const { tallies = {}, load } = reports.get(report.partition) ?? {};
+      const { tallies = {}, totals, load } = reports.get(report.partition) ?? {};
       // A load is over only once its counts have come.
       reports.set(report.partition, {
         ...report,
         tallies,
+        totals,
         load: isLoading(load) ? load : report.load,
       });
     }

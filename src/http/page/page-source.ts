@@ -1,13 +1,16 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { Unavailable } from '../base/errors.js';
-import type { Overview } from '../engine/overview.js';
-import { dayNumber } from '../models/definitions/expression.js';
-import { SAMPLE_SIZE } from '../report/population.js';
-import type { Context, Service } from '../runtime/service.js';
+import { Unavailable } from '../../base/errors.js';
+import { sum } from '../../base/sum.js';
+import { differMuch } from '../../engine/customer-totals.js';
+import type { ImportSummary } from '../../engine/import-summary.js';
+import type { Overview } from '../../engine/overview.js';
+import { dayNumber } from '../../models/definitions/expression.js';
+import { SAMPLE_SIZE } from '../../report/population.js';
+import type { Context, Service } from '../../runtime/service.js';
 import type { PageMessage, Snapshot } from './page-worker.js';
 
-const WORKER = new URL('../../dist/http/page-worker.js', import.meta.url);
+const WORKER = new URL('../../../dist/http/page/page-worker.js', import.meta.url);
 /** Copying customers to the thread holds the event loop, so they go a few at a time. */
 const PART = 250;
 /** The data stands for this many times as long as it took to make, within these bounds. */
@@ -24,12 +27,32 @@ function countedJourneys({ segmentations }: Overview, { settings }: Context): nu
   return (ofAll && segmentations[ofAll.name]?.population.size) || undefined;
 }
 
+/** Anonymous sales are not stored, so a repeat cannot be told. Imports with the same rows and the same sum are taken as one file. */
+function anonymousIn(imports: readonly ImportSummary[]): number {
+  const files = imports
+    .filter(({ isUndone }) => !isUndone)
+    .map(({ rows, anonymous }) => [`${sum(Object.values(rows))} ${anonymous}`, anonymous] as const);
+  return sum([...new Map(files).values()]);
+}
+
+/** Which segmentations have members, and which proposals wait. */
+const outlineOf = ({ segmentations }: Overview): string =>
+  JSON.stringify(
+    Object.entries(segmentations).map(([name, { population, proposal }]) => [
+      name,
+      population.size > 0,
+      proposal?.id,
+    ]),
+  );
+
 /** The live page's data. It costs nothing while nobody looks, and no more when many do. */
 export class PageSource {
   #worker: Worker | undefined;
   #answer: { resolve(json: string): void; reject(error: unknown): void } | undefined;
   #latest: Promise<string> | undefined;
   #freshUntil = 0;
+  /** Of the data that was last built, unless a build is under way. */
+  #built: { overview: Overview; at: number } | undefined;
   #idle: NodeJS.Timeout | undefined;
 
   constructor(
@@ -40,13 +63,17 @@ export class PageSource {
   /** The JSON of a `PageData`. */
   read(): Promise<string> {
     const start = performance.now();
-    if (this.#latest && start < this.#freshUntil) return this.#latest;
+    const overview = this.service.overview();
+    if (this.#latest && start < this.#freshUntil && !this.#isOutdatedBy(overview))
+      return this.#latest;
     clearTimeout(this.#idle);
+    this.#built = undefined;
     this.#freshUntil = Number.POSITIVE_INFINITY;
-    this.#latest = this.#build().finally(() => {
+    this.#latest = this.#build(overview).finally(() => {
       const now = performance.now();
       const rest = Math.max(FRESH_MS.least, Math.min(FRESH_MS.most, REST * (now - start)));
       this.#freshUntil = now + rest;
+      this.#built = { overview, at: now };
       this.#idle = setTimeout(() => this.close(), IDLE_MS).unref();
     });
     return this.#latest;
@@ -60,10 +87,21 @@ export class PageSource {
     this.#answer?.reject(new Unavailable('Shoal is stopping'));
   }
 
-  async #build(): Promise<string> {
+  /** A load's start or end, a proposal, and a large change such as an undo are shown without the usual rest. */
+  #isOutdatedBy(now: Overview): boolean {
+    if (!this.#built || performance.now() < this.#built.at + FRESH_MS.least) return false;
+    const then = this.#built.overview;
+    if (then.loading || now.loading) return then.loading !== now.loading;
+    return outlineOf(then) !== outlineOf(now) || differMuch(then.totals, now.totals);
+  }
+
+  /** `before` is the overview from before the sample is drawn. */
+  async #build(before: Overview): Promise<string> {
     const { service, context } = this;
+    const imports = await service.sales().imports();
     const { customers, journeys, customerShare, journeyShare } = await service.sample(SAMPLE_SIZE);
-    const overview = service.overview();
+    const after = service.overview();
+    const overview = { ...after, loading: before.loading || after.loading };
     const snapshot: Snapshot = {
       today:
         overview.asOf === null
@@ -78,6 +116,7 @@ export class PageSource {
           ? journeys.length
           : (countedJourneys(overview, context) ??
             Math.round(journeys.length / (journeyShare || 1))),
+      anonymous: anonymousIn(imports),
       intake: await context.metrics.intake(),
     };
     this.#worker ??= this.#start();
