@@ -11,8 +11,6 @@ const within = (...folders) => `^src/(${folders.join('|')})/`;
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 
 const pure = { path: within(CORE, 'ingest/sources') };
-const web = { path: within('web') };
-const forWeb = within('web', 'base', CORE, 'report');
 
 export default {
   forbidden: [
@@ -28,11 +26,10 @@ export default {
       { pathNot: within('kafka', 'runtime/kafka') },
       { path: '/kafkajs/' },
     ),
-    forbid('web-is-for-the-browser', web, { dependencyTypes: ['core'] }),
-    forbid('web-is-for-the-browser', web, { path: '^src/', pathNot: forWeb }),
     // An import that is not resolved would slip past every rule above.
     forbid('imports-resolve', {}, { couldNotResolve: true }),
   ],
   // TypeScript 7 has no compiler API that dependency-cruiser can parse with.
-  options: { parser: 'swc', doNotFollow: { path: 'node_modules' } },
+  // With swc it cannot parse JSX, so biome.json has the rules for src/web.
+  options: { parser: 'swc', doNotFollow: { path: 'node_modules|^src/web/' } },
 };

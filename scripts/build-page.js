@@ -31,7 +31,7 @@ function write(name, content) {
 
 const { outputFiles, metafile } = await build({
   absWorkingDir: root,
-  entryPoints: { page: 'src/web/main.ts' },
+  entryPoints: { page: 'src/web/main.tsx' },
   outdir: out,
   bundle: true,
   minify: true,

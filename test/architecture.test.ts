@@ -20,8 +20,6 @@ const FILES = [
   ['models/network.ts', "import 'node:net';", 'core-does-no-io'],
   ['engine/stored.ts', "import '../store/table.js';", 'core-reaches-no-disk'],
   ['runtime/client.ts', "import 'kafkajs';", 'kafkajs-stays-in-kafka'],
-  ['web/files.ts', "import 'node:fs';", 'web-is-for-the-browser'],
-  ['web/server.ts', "import '../runtime/client.js';", 'web-is-for-the-browser'],
   ['misc/stray.ts', "import '../store/rows.js';", 'every-folder-has-a-layer'],
   ['cli/typo.ts', "import './mian.js';", 'imports-resolve'],
 ];

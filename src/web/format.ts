@@ -36,16 +36,25 @@ export const signed = (value: number, format: Format): string =>
 let currencySign = '';
 
 /** With no currency, money is shown as the bare number that the data holds. */
-export function setCurrency(currency: string | null): void {
-  const style = currency && new Intl.NumberFormat('en', { style: 'currency', currency });
-  currencySign = style ? style.format(0).replace(/[\d.]/g, '') : '';
+function signOf(currency: string | null): string {
+  if (!currency || !/^[a-z]{3}$/i.test(currency)) return '';
+  return new Intl.NumberFormat('en', { style: 'currency', currency })
+    .format(0)
+    .replace(/[\d.]/g, '');
 }
 
-const priced = (text: string): string => text.replace(/^−?/, (minus) => minus + currencySign);
+export function setCurrency(currency: string | null): void {
+  currencySign = signOf(currency);
+}
+
+const priced = (text: string, sign = currencySign): string =>
+  text.replace(/^−?/, (minus) => minus + sign);
 
 export const money: Format = (value) =>
   priced(Math.abs(value) >= 100 || Number.isInteger(value) ? count(value) : twoDecimals(value));
 export const exactMoney: Format = (value) => priced(twoDecimals(value));
+export const exactMoneyIn = (currency: string | null, value: number): string =>
+  priced(twoDecimals(value), signOf(currency));
 export const compactMoney: Format = (value) =>
   Math.abs(value) < 1_000 ? money(value) : priced(compact(value));
 
@@ -61,11 +70,25 @@ export function duration(seconds: number): string {
 }
 
 const DAY = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
+let dayOfTime = DAY;
+let timeOfDay = DAY;
+
+/** Times are shown in the shop's zone, so that a sale falls on the day that its segments count it on. */
+export function setTimeZone(timeZone: string): void {
+  dayOfTime = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone });
+  timeOfDay = new Intl.DateTimeFormat('en-GB', { timeStyle: 'short', timeZone });
+}
 
 /** Takes an ISO date or time, or a day counted from 1970. */
 export function day(date: string | number): string {
-  return DAY.format(new Date(typeof date === 'number' ? date * 86_400_000 : date));
+  if (typeof date === 'number') return DAY.format(date * 86_400_000);
+  return (date.includes('T') ? dayOfTime : DAY).format(new Date(date));
 }
+
+export const month = (date: string | number): string => day(date).replace(/^\d+ /, '');
+
+export const dayAndTime = (time: string): string =>
+  `${day(time)}, ${timeOfDay.format(new Date(time))}`;
 
 export const isSample = ({ sampled, of }: Coverage): boolean => sampled < of;
 

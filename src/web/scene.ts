@@ -1,7 +1,7 @@
+import { createContext } from 'preact';
+import { useContext } from 'preact/hooks';
 import type { PageData } from '../report/page-data.js';
-import type { Content } from './dom.js';
 import type { Client } from './live/client.js';
-import type { Feed } from './live/feed.js';
 import type { Segmentation } from './segmentations.js';
 
 /** All that a view draws from. */
@@ -10,24 +10,13 @@ export interface Scene {
   segmentations: Segmentation[];
   /** What follows the view's name in the address. */
   subject: string | undefined;
-  /** What the reader has picked, by control. It outlasts new data. */
-  choices: Map<string, string>;
-  redraw(): void;
   /** Absent from a report. */
-  live: { client: Client; feed: Feed } | undefined;
+  live: Client | undefined;
 }
 
-export type View = (scene: Scene) => Content;
+export const SceneContext = createContext<Scene | undefined>(undefined);
 
-export function addressOf(view: string, subject?: string): string {
-  return subject === undefined ? `#${view}` : `#${view}/${encodeURIComponent(subject)}`;
-}
+export const useScene = (): Scene => useContext(SceneContext) as Scene;
 
-export function parseAddress(hash: string): { view: string; subject: string | undefined } {
-  const [, view = '', subject] = /^#([^/]*)(?:\/(.+))?$/s.exec(hash) ?? [];
-  try {
-    return { view, subject: subject && decodeURIComponent(subject) };
-  } catch {
-    return { view, subject };
-  }
-}
+/** For the views that only the live page has. */
+export const useClient = (): Client => useScene().live as Client;

@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { Readable } from 'node:stream';
+import { expect, test, vi } from 'vitest';
 import { Api, schemaCheck } from '../support/api.js';
 import { card, open, rowsIn } from '../support/browser.js';
 import { follow } from '../support/embedded.js';
@@ -7,6 +8,16 @@ import { run, serve, serveProcess, tempFile, until } from '../support/shoal.js';
 import { asHistory, people, regularsOn } from '../support/steady.js';
 
 const overviewOf = async (shoal) => (await shoal.get('/segments')).body;
+
+/** Runs a command whose standard input is a terminal on which `typed` is typed. Gives all that it printed. */
+async function onTerminal(typed, ...args) {
+  const stdin = vi
+    .spyOn(process, 'stdin', 'get')
+    .mockReturnValue(Object.assign(Readable.from([typed]), { isTTY: true }));
+  const { stdout } = await run(...args);
+  stdin.mockRestore();
+  return stdout;
+}
 
 test('send --history ends a load that a kill broke off, with one transition each', async () => {
   const config = { segmentations: only({ rfm: {} }) };
@@ -59,18 +70,62 @@ test('a proposal is in the answer, the log, the metrics and the page until it is
   expect(shoal.logged('shoal adopt own')).toHaveLength(1);
   expect(await shoal.metric('shoal_proposal')).toBe(1);
   const page = await open(context, `${shoal.url}/`);
-  await card(page, 'Proposal for own').waitFor();
-  expect((await rowsIn(page, 'Proposal for own')).sort()).toEqual(
+  await card(page, 'Proposal for own')
+    .getByText('About 200 customers would get another label.')
+    .waitFor();
+  await page.getByRole('button', { name: 'Review and adopt' }).click();
+  expect((await rowsIn(page, 'Who would go where, as a table')).sort()).toEqual(
     ['High', 'Low', 'Middle'].map((name) => [name, '100 High', '100']),
   );
 
   expect((await adopt(`own/adopt?proposal=${proposal.id + 1}`)).status).toBe(409);
   const dry = await run('adopt', 'own', '--dry-run', '--url', shoal.url);
   expect(dry.stdout).toMatch(/Low +100 +100 High/);
+  const stale = await run(
+    'adopt',
+    'own',
+    '--proposal',
+    String(proposal.id + 1),
+    '--url',
+    shoal.url,
+  );
+  expect(stale.stderr).toMatch(/no longer waits/);
+  expect(await onTerminal('n\n', 'adopt', 'own', '--url', shoal.url)).toMatch(
+    /Low +100 .*Nothing has changed/s,
+  );
   expect((await shoal.customer('c0')).segments.own.name).toBe('High');
-  expect((await run('adopt', 'own', '--url', shoal.url)).stdout).toMatch(/About 200 will move/);
+  const other = await open(context, `${shoal.url}/`);
+  await other.getByRole('button', { name: 'Review and adopt' }).click();
+  const [request] = await Promise.all([
+    other.waitForRequest(/adopt/),
+    other.getByRole('button', { name: 'Adopt this proposal' }).click(),
+  ]);
+  expect(new URL(request.url()).searchParams.get('proposal')).toBe(String(proposal.id));
+  await other.getByText('Adopted. About 200').waitFor();
   await until(async () => (await shoal.customer('c0')).segments.own.name === 'Low');
   await card(page, 'Proposal for own').waitFor({ state: 'detached' });
   expect(await shoal.metric('shoal_proposal')).toBe(0);
   expect(page.problems).toEqual([]);
+  // The first page's dialog still shows a proposal that no longer waits.
+  await page.getByRole('button', { name: 'Adopt this proposal' }).click();
+  await page
+    .getByRole('dialog')
+    .getByRole('alert')
+    .getByText(/no proposal/)
+    .waitFor();
+});
+
+test.each([
+  ['y\n', []],
+  ['', ['--yes']],
+])('on a terminal, adopt goes ahead with the input %j and the flags %j', async (input, flags) => {
+  const own = { features: ['x'], names: ['Low', 'Middle', 'High'] };
+  const shoal = await serve({ config: { segmentations: only({ own }), expense: false } });
+  await shoal.post(asHistory([...people(0, [0]), ...people(70, [0, 10, 20])]));
+  await until(async () => (await overviewOf(shoal)).segmentations.own.state === 'settled');
+  await shoal.post(people(71, [100, 200, 300]));
+  await until(async () => (await overviewOf(shoal)).segmentations.own.proposal);
+  expect(await onTerminal(input, 'adopt', 'own', '--url', shoal.url, ...flags)).toMatch(
+    /About 200 will move/,
+  );
 });

@@ -10,7 +10,7 @@ import {
   visit,
 } from '../support/browser.js';
 import { purchase } from '../support/sales.js';
-import { serve, serveProcess, start, until } from '../support/shoal.js';
+import { serve, serveProcess, start, tempFile, until } from '../support/shoal.js';
 
 const tiers = { rules: { Gold: 'monetary >= 100' }, otherwise: 'Plain' };
 const config = { segmentations: { tiers } };
@@ -72,12 +72,16 @@ test('the page follows a service from empty to stopped and back, with ids as typ
   expect((await shoal.stop()).status).toBe(0);
   await page.getByRole('alert').getByText('Shoal does not answer').waitFor();
   expect(await sizesOn(page)).toEqual({ Gold: 1, Plain: 0 });
+  await visit(page, 'Audiences');
+  await page.getByText('The audiences could not be read').waitFor();
   const again = await serveProcess({
     config,
     data: shoal.data,
     args: ['--port', new URL(shoal.url).port],
   });
   await page.getByRole('status').getByText('Live').waitFor();
+  await page.getByText('No audiences yet').waitFor();
+  await visit(page, 'Overview');
   await again.post(purchase('back', NOON, 500));
   await card(page, 'Moving now').getByRole('link', { name: 'back' }).waitFor();
 });
@@ -116,7 +120,19 @@ test('with a token, the page loads without data and opens with the read token', 
   await post(purchase('private', NOON, 100));
   await card(page, 'Moving now').getByRole('link', { name: 'private' }).waitFor();
   expect(page.url()).not.toContain(token);
-  expect(page.problems.filter((problem) => !problem.includes('401'))).toEqual([]);
+
+  await visit(page, 'Imports');
+  await page
+    .locator('input[type=file]')
+    .setInputFiles(tempFile('sales.csv', 'customer,date\nann,2024-03-01'));
+  await page.getByText('This token may only read. Sign in with SHOAL_TOKEN').waitFor();
+  await page.getByRole('button', { name: 'Sign out' }).click();
+  await page.getByLabel('Token').waitFor();
+  expect(await page.evaluate(() => sessionStorage.length)).toBe(0);
+  await signIn(`full-${token}`);
+  await page.locator('.drop').waitFor();
+  expect(await page.locator('.problem').count()).toBe(0);
+  expect(page.problems.filter((problem) => !/40[13]/.test(problem))).toEqual([]);
 });
 
 test('with customers and no model yet, the page says that it is warming up', async (context) => {

@@ -88,6 +88,6 @@ test('the report of the marketing data has personas, and expense by education', 
   await page.getByRole('img', { name: 'Expense against Age' }).waitFor();
   await page.getByLabel('By', { exact: true }).selectOption('Education');
   await page.getByRole('img', { name: /^Median Expense: Graduate .* Undergraduate/ }).waitFor();
-  expect(await tour(page)).toContain('No movement to show');
+  expect(await tour(page)).toContain('No history for Persona');
   expect(page.problems).toEqual([]);
 });

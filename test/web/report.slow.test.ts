@@ -11,6 +11,7 @@ import {
   tour,
   visit,
 } from '../support/browser.js';
+import { shopify } from '../support/exports.js';
 import { purchase } from '../support/sales.js';
 import { configFile, tempFile } from '../support/shoal.js';
 
@@ -43,9 +44,32 @@ test('movement compares with 30 days earlier, by the purchases known then', asyn
     ['Active', '3', '1', '2', '2', '−1'],
     ['Quiet', '1', '3', '1', '3', '+2'],
   ]);
+  expect((await rowsIn(page, 'Every move')).map((row) => row.slice(0, 3))).toEqual([
+    ['Active', 'Quiet', '2'],
+    ['Quiet', 'Active', '1'],
+    ['New', 'Quiet', '1'],
+  ]);
+  expect((await download(page, 'Active to Quiet')).map((row) => row.customer_id)).toEqual([
+    'fades',
+    'fades too',
+  ]);
+  await page.getByRole('button', { name: 'Show Quiet to Active' }).click();
+  await page.getByRole('dialog').getByText('1 customer.').waitFor();
+  expect(await rowsIn(page, 'Customers, as a table')).toEqual([['returns', '11', '2', '20.00']]);
+  await page.keyboard.press('Escape');
+  expect(await rowsIn(page, 'Retention by cohort')).toEqual([
+    ['Jan 2024', '1', '0%', '100%'],
+    ['Feb 2024', '2', '50%', ''],
+    ['Mar 2024', '2', '', ''],
+  ]);
   await page.getByLabel('Compare with').selectOption('7 days earlier');
   expect(await figuresOn(page)).toEqual({ 'Changed segment': '0', Stayed: '5', New: '0' });
   expect(page.problems).toEqual([]);
+});
+
+test('a report has the currency that a Shopify export names', async (context) => {
+  const { page } = await openReport(context, tempFile('orders.csv', shopify({ Currency: 'EUR' })));
+  expect((await figuresOn(page)).Revenue).toBe('€95');
 });
 
 test('the keyboard reaches views, theme and controls; a segment keeps its colour', async (context) => {

@@ -1,9 +1,12 @@
 import type { Audiences, Preview } from '../../audiences/summary.js';
-import type { CustomerRecord, Reasons, Transition } from '../../engine/records.js';
+import type { ImportSummary, UndoResult } from '../../engine/import-summary.js';
+import type { CustomerRecord, Transition } from '../../engine/records.js';
+import type { SalesPage } from '../../engine/sales-list.js';
 import type { PageData } from '../../report/page-data.js';
+import type { Corrections, Lookup, UploadLine } from '../../report/page-messages.js';
+import type { MemberList } from '../members.js';
 
-const TOKEN_KEY = 'shoal-token';
-const TIMEOUT_MS = 15_000;
+const TIMEOUT_MS = 30_000;
 const SLOW_TIMEOUT_MS = 120_000;
 
 /** The service answered, and not with what was asked for. */
@@ -16,86 +19,161 @@ export class Refused extends Error {
   }
 }
 
+type Query = Record<string, string>;
+
+async function* linesOf({ body }: Response): AsyncIterable<string[]> {
+  const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+  for (let rest = ''; reader; ) {
+    const { done, value } = await reader.read();
+    if (done) return;
+    const lines = (rest + value).split('\n');
+    rest = lines.pop() ?? '';
+    yield lines.filter(Boolean);
+  }
+}
+
 /** The page's side of the HTTP API. Paths are relative, so a proxy may serve it under a prefix. */
 export class Client {
-  #token = stored(() => sessionStorage.getItem(TOKEN_KEY)) ?? undefined;
+  #latest: { tag: string; data: PageData } | undefined;
 
-  get hasToken(): boolean {
-    return this.#token !== undefined;
-  }
+  constructor(readonly token: string | undefined) {}
 
-  /** It is kept for this tab only, and never goes into an address. */
-  useToken(token: string): void {
-    this.#token = token;
-    stored(() => sessionStorage.setItem(TOKEN_KEY, token));
-  }
-
+  /** The same object as last time, if nothing has changed. */
   async data(): Promise<PageData> {
-    return (await this.#get('page/data', AbortSignal.timeout(SLOW_TIMEOUT_MS))).json();
+    const latest = this.#latest;
+    const headers: Query = latest ? { 'if-none-match': latest.tag } : {};
+    const response = await this.#request(
+      'page/data',
+      {},
+      { headers, signal: AbortSignal.timeout(SLOW_TIMEOUT_MS) },
+    );
+    if (latest && response.status === 304) return latest.data;
+    this.#latest = { tag: response.headers.get('etag') ?? '', data: await response.json() };
+    return this.#latest.data;
   }
 
-  async overview(): Promise<PageData['overview']> {
-    return (await this.#get('segments', AbortSignal.timeout(TIMEOUT_MS))).json();
+  lookUp(id: string): Promise<Lookup> {
+    return this.#json('page/customer', { id });
   }
 
-  async customer(id: string): Promise<{ record: CustomerRecord; reasons: Reasons } | undefined> {
-    const path = `customers/${encodeURIComponent(id)}`;
-    const signal = AbortSignal.timeout(TIMEOUT_MS);
-    try {
-      const record = await (await this.#get(path, signal)).json();
-      return { record, reasons: await (await this.#get(`${path}/reasons`, signal)).json() };
-    } catch (error) {
-      if (error instanceof Refused && error.status === 404) return undefined;
-      throw error;
+  salesAfter(id: string, cursor: string): Promise<SalesPage> {
+    return this.#json('page/customer/sales', { id, cursor });
+  }
+
+  async customerData(id: string): Promise<Blob> {
+    const text = JSON.stringify(await this.#json('page/customer/data', { id }), null, 2);
+    return new Blob([text], { type: 'application/json' });
+  }
+
+  audiences(): Promise<Audiences> {
+    return this.#json('audiences');
+  }
+
+  preview(when: string): Promise<Preview> {
+    return this.#json('audiences/preview', { when });
+  }
+
+  adopt(segmentation: string, proposal: number): Promise<{ moved: number }> {
+    return this.#json(
+      `segments/${encodeURIComponent(segmentation)}/adopt`,
+      { proposal: String(proposal) },
+      'POST',
+    );
+  }
+
+  async imports(): Promise<ImportSummary[]> {
+    return (await this.#json<{ imports: ImportSummary[] }>('imports')).imports;
+  }
+
+  /** Resolves once the undo has ended. */
+  async undo(name: string, isDryRun: boolean): Promise<UndoResult> {
+    const query = {
+      import: name,
+      dryRun: String(isDryRun),
+      id: crypto.getRandomValues(new Uint32Array(4)).join('-'),
+    };
+    for (;;) {
+      const result = await this.#json<UndoResult>('undo', query, 'POST');
+      if (result.isDone) return result;
     }
   }
 
-  async audiences(): Promise<Audiences> {
-    return (await this.#get('audiences', AbortSignal.timeout(TIMEOUT_MS))).json();
+  async *upload(
+    file: File,
+    corrections: Corrections,
+    isLoad: boolean,
+    signal: AbortSignal,
+  ): AsyncIterable<UploadLine> {
+    const query = {
+      name: file.name,
+      modifiedAt: String(Math.max(0, file.lastModified)),
+      corrections: JSON.stringify(corrections),
+      load: String(isLoad),
+    };
+    const headers = { 'content-type': 'application/octet-stream' };
+    const response = await this.#request('page/upload', query, {
+      method: 'POST',
+      headers,
+      body: file,
+      signal,
+    });
+    for await (const lines of linesOf(response)) yield* lines.map((line) => JSON.parse(line));
   }
 
-  async preview(when: string): Promise<Preview> {
-    const path = `audiences/preview?when=${encodeURIComponent(when)}`;
-    return (await this.#get(path, AbortSignal.timeout(TIMEOUT_MS))).json();
-  }
-
-  /** `of` is the path of a segment or an audience. */
-  async members(...of: string[]): Promise<Blob> {
+  /** `of` is the path of a segment, an audience or a segmentation's movement. */
+  members(of: string[], query: Query = {}): MemberList {
     const path = `${of.map(encodeURIComponent).join('/')}/customers`;
-    return (await this.#get(path, null, { accept: 'text/csv' })).blob();
+    return {
+      csv: async () => (await this.#request(path, { ...query, format: 'csv' })).blob(),
+      first: async (limit) => {
+        const { members, next } = await this.#json<{
+          members: CustomerRecord[];
+          next: string | null;
+        }>(path, { ...query, limit: String(limit) });
+        const customers = members.map(({ customerId, features }) => ({
+          id: customerId,
+          ...features,
+        }));
+        return { customers, hasMore: next !== null };
+      },
+    };
   }
 
   /** Transitions from now on, until the stream ends. `EventSource` could not send the token. */
   async *transitions(signal: AbortSignal): AsyncIterable<Transition[]> {
-    const { body } = await this.#get('transitions', signal);
-    const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
-    for (let rest = ''; reader; ) {
-      const { done, value } = await reader.read();
-      if (done) return;
-      const lines = (rest + value).split('\n');
-      rest = lines.pop() ?? '';
+    for await (const lines of linesOf(await this.#request('transitions', {}, { signal })))
       yield lines
         .filter((line) => line.startsWith('data:'))
         .map((line) => JSON.parse(line.slice(5)))
         // The stream has notices too.
         .filter((data) => 'customerId' in data);
-    }
   }
 
-  async #get(path: string, signal: AbortSignal | null, wanted: Record<string, string> = {}) {
-    const headers = { ...wanted, ...(this.#token && { authorization: `Bearer ${this.#token}` }) };
-    const response = await fetch(path, { headers, signal, cache: 'no-store' });
-    if (response.ok) return response;
-    const { error } = await response.json().catch(() => ({}));
-    throw new Refused(response.status, error ?? `The answer was ${response.status}`);
+  async #json<Answer>(path: string, query: Query = {}, method = 'GET'): Promise<Answer> {
+    return (
+      await this.#request(path, query, { method, signal: AbortSignal.timeout(TIMEOUT_MS) })
+    ).json();
   }
-}
 
-/** A browser may refuse storage. The token then lasts until the page is loaded again. */
-function stored<Value>(use: () => Value): Value | undefined {
-  try {
-    return use();
-  } catch {
-    return undefined;
+  async #request(
+    path: string,
+    query: Query,
+    init: RequestInit & { headers?: Query } = {},
+  ): Promise<Response> {
+    const headers = {
+      ...init.headers,
+      ...(this.token && { authorization: `Bearer ${this.token}` }),
+    };
+    const url = `${path}?${new URLSearchParams(query)}`;
+    const response = await fetch(url, { ...init, headers, cache: 'no-store' }).catch(() => {
+      throw new Error('Shoal does not answer.');
+    });
+    if (response.ok || response.status === 304) return response;
+    const { error = `The answer was ${response.status}` } = await response.json().catch(() => ({}));
+    const advice =
+      response.status === 403 && init.method === 'POST' && this.token
+        ? ' Sign in with SHOAL_TOKEN to do this.'
+        : '';
+    throw new Refused(response.status, `${error.replace(/\.$/, '')}.${advice}`);
   }
 }

@@ -1,0 +1,46 @@
+import { createContext } from 'preact';
+import { useContext, useEffect, useMemo, useState } from 'preact/hooks';
+import { messageOf } from '../../base/errors.js';
+
+/** How many times the service has answered the page's poll. */
+export const PollsContext = createContext(0);
+
+/** With neither, the first answer has yet to come. */
+interface Answered<Value> {
+  value?: Value;
+  problem?: string;
+}
+
+/**
+ * Asks the service when `key` changes, and again after each poll unless `isSettled` accepts the answer.
+ * The last answer for the same key stays up meanwhile, and a failure is always tried again.
+ */
+export function useAnswer<Value>(
+  key: string,
+  ask: () => Promise<Value>,
+  isSettled?: (value: Value) => boolean,
+): Answered<Value> {
+  const polls = useContext(PollsContext);
+  const question = useMemo(
+    () => ({ answer: {} as Answered<Value>, isBusy: false, isSettled: false }),
+    [key],
+  );
+  const [, redraw] = useState({});
+  useEffect(() => {
+    if (question.isBusy || question.isSettled) return;
+    question.isBusy = true;
+    ask()
+      .then(
+        (value) => Object.assign(question, { answer: { value }, isSettled: isSettled?.(value) }),
+        (error) => Object.assign(question, { answer: { problem: messageOf(error) } }),
+      )
+      .then(() => {
+        question.isBusy = false;
+        redraw({});
+      });
+  }, [question, polls]);
+  return question.answer;
+}
+
+/** For `isSettled`, where one answer is enough. */
+export const ONCE = (): boolean => true;
