@@ -21,7 +21,7 @@ WEEK = 7
 
 def read_online_retail(path):
     lines = pd.read_csv(path, dtype={"Invoice": str}).dropna(subset="Customer ID")
-    lines = lines[(lines.Quantity > 0) & (lines.Price >= 0)]
+    lines = lines[lines.Price >= 0]
     return lines["Customer ID"], pd.to_datetime(lines.InvoiceDate), lines.Quantity * lines.Price
 
 
@@ -32,7 +32,6 @@ def read_cdnow(path):
 
 def read_plain(path):
     lines = pd.read_csv(path, dtype={"customer": str}).dropna(subset="customer")
-    lines = lines[lines.amount >= 0]
     return lines.customer, pd.to_datetime(lines.date, format="%Y-%m-%d"), lines.amount
 
 
@@ -40,12 +39,13 @@ READERS = {"onlineRetail": read_online_retail, "cdnow": read_cdnow, "plain": rea
 
 
 def read_orders(path, layout):
-    """One row for each customer and day, in that order."""
+    """One row for each customer and day, in that order, with purchases less refunds."""
     customer, time, amount = READERS[layout](path)
     lines = pd.DataFrame(
         {"customer": pd.factorize(customer)[0], "day": (time - EPOCH).dt.days, "amount": amount}
     )
-    return lines.groupby(["customer", "day"], as_index=False).amount.sum()
+    lines["bought"] = lines.amount >= 0
+    return lines.groupby(["customer", "day"], as_index=False).agg({"amount": "sum", "bought": "any"})
 
 
 def spend_after(orders, day, customers):
@@ -53,8 +53,16 @@ def spend_after(orders, day, customers):
     return following.groupby("customer").amount.sum().reindex(customers, fill_value=0)
 
 
+def purchases_kept(orders):
+    """The buying days. A customer's refunds are spread over them in proportion to their amounts."""
+    days = orders[orders.bought].assign(amount=lambda each: each.amount.clip(lower=0))
+    net = orders.groupby("customer").amount.sum().clip(lower=0)
+    share = (net / days.groupby("customer").amount.sum()).fillna(0).clip(upper=1)
+    return days.assign(amount=days.amount * days.customer.map(share))
+
+
 def features_on(orders, day):
-    past = orders[orders.day <= day]
+    past = purchases_kept(orders[orders.day <= day])
     by_customer = past.groupby("customer")
     features = by_customer.amount.agg(orders="size", total="sum", mean="mean")
     features["recency"] = day - by_customer.day.max()
@@ -69,7 +77,7 @@ def features_on(orders, day):
 def forecast_lightgbm(history, cut):
     earlier = features_on(history, cut - HORIZON)
     model = LGBMRegressor(objective="tweedie", n_jobs=1, random_state=0, verbose=-1)
-    model.fit(earlier, spend_after(history, cut - HORIZON, earlier.index))
+    model.fit(earlier, spend_after(history, cut - HORIZON, earlier.index).clip(lower=0))
     return model.predict(features_on(history, cut))
 
 
@@ -86,7 +94,8 @@ def order_values(buyers):
 
 def forecast_bgnbd(history, cut):
     features = features_on(history, cut)
-    repeats = history[history.duplicated("customer")].groupby("customer").amount
+    kept = purchases_kept(history)
+    repeats = kept[kept.duplicated("customer")].groupby("customer").amount
     buyers = pd.DataFrame(
         {
             "frequency": features.orders - 1,
@@ -104,7 +113,7 @@ def forecast_bgnbd(history, cut):
 
 def score_cut(orders, cut):
     history = orders[orders.day <= cut]
-    spent = spend_after(orders, cut, history.customer.unique()).to_numpy()
+    spent = spend_after(orders, cut, history[history.bought].customer.unique()).to_numpy()
     scores = {
         "asOf": f"{EPOCH + pd.Timedelta(days=cut + HORIZON):%Y-%m-%d}",
         "customers": len(spent),

@@ -37,8 +37,20 @@ const LOG_GAPS = Int32Array.from({ length: 1_024 }, (_, days) => logGapOver(days
 export const logGapOf = (days: number): number =>
   days < LOG_GAPS.length ? LOG_GAPS[days] : logGapOver(days);
 
+/** Some buying days up to `sums.day`, summed as the archive sums its own. */
+export interface BuyingSums {
+  sums: Pick<LedgerDay, 'day' | 'spent'>;
+  buyingDays: number;
+  firstBuyingDay: number;
+  lastBuyingDay: number;
+  firstSpent: number;
+  faded30: number;
+  faded90: number;
+  logGaps: number;
+}
+
 /** The older days of a ledger: their sums, and the way to their pages. */
-export class Archive {
+export class Archive implements BuyingSums {
   /** Its `day` is the last day that is archived. */
   sums: LedgerDay;
   firstDay: number;
@@ -50,6 +62,8 @@ export class Archive {
   /** All spend, faded to the last day. */
   faded30 = 0;
   faded90 = 0;
+  /** A cache for `keptSumsOf`. It may cover later days than the archive does. */
+  kept: BuyingSums | undefined;
   /** Undefined if it must be recomputed, because a late sale has split a gap. */
   #logGaps: number | undefined = 0;
 

@@ -2,7 +2,7 @@
 // next free bit. Numbers are varints unless they say otherwise.
 //
 //   parts        one bit for each part below that the row has
-//   totals       recent days, archive, categories
+//   totals       recent days, archive, the sums of kept purchases (with an archive and a refund), categories
 //   labels
 //   SALES        the head and the tail of the log: see sales-log.ts
 //   MEMBERSHIPS  for each audience: see membership.ts
@@ -20,10 +20,12 @@
 //   REMOVED      for each removed attribute: name, time (6 bytes)
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
-import { Archive } from './archive.js';
+import { Archive, type BuyingSums } from './archive.js';
 import type { ColdRows } from './cold-rows.js';
 import { type Customer, type CustomerRow, filteredOf, type Purchases } from './customer.js';
 import { type RememberedId, readIds, writeIds } from './journeys/event-ids.js';
+import { readBuyingSums, writeBuyingSums } from './kept-purchases.js';
+import { keptSumsOf } from './ledger.js';
 import { readDay, readDays, writeDay, writeDays } from './ledger-day.js';
 import { readMembership, writeMembership } from './membership.js';
 import type { Paged } from './paged-set.js';
@@ -74,16 +76,24 @@ function readArchive(from: ByteReader, cold: ColdRows, view: number): Archive {
   return archive;
 }
 
-function writeTotals(out: ByteWriter, totals: Purchases, { dictionary }: ColdRows): void {
+function writeTotals(
+  out: ByteWriter,
+  totals: Purchases,
+  { dictionary }: ColdRows,
+  kept?: BuyingSums,
+): void {
   writeDays(out, totals.ledger);
-  out.unsigned(totals.archive ? 1 : 0);
+  out.unsigned(totals.archive ? (kept ? 2 : 1) : 0);
   if (totals.archive) writeArchive(out, totals.archive);
+  if (kept) writeBuyingSums(out, kept);
   writeCategories(out, totals.categories, dictionary);
 }
 
 function readTotals(from: ByteReader, into: Purchases, cold: ColdRows, view: number): void {
   into.ledger = readDays(from);
-  if (from.unsigned() === 1) into.archive = readArchive(from, cold, view);
+  const parts = from.unsigned();
+  if (parts > 0) into.archive = readArchive(from, cold, view);
+  if (into.archive && parts > 1) into.archive.kept = readBuyingSums(from);
   into.categories = readCategories(from, cold.dictionary);
 }
 
@@ -117,7 +127,7 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
     (customer.isHeld ? HELD : 0) |
     (customer.removedAttributes.length > 0 ? REMOVED : 0);
   out.unsigned(parts);
-  writeTotals(out, customer, cold);
+  writeTotals(out, customer, cold, customer.archive ? keptSumsOf(customer) : undefined);
   cold.names.write(out, customer.labels);
   if (parts & SALES) customer.sales.write(out);
   if (parts & MEMBERSHIPS) {

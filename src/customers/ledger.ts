@@ -1,8 +1,9 @@
 // A customer's purchases by day. The hot row holds the last few days and the sums of all the rest,
 // so an event and its features cost the same after ten years as after one.
 import { find } from '../base/sorted.js';
-import { Archive } from './archive.js';
+import { Archive, type BuyingSums } from './archive.js';
 import type { ColdRows } from './cold-rows.js';
+import { addBuyingDay, sumKeptDays } from './kept-purchases.js';
 import { addInto, entryOn, type LedgerDay, replaceDay } from './ledger-day.js';
 
 export interface Ledger {
@@ -14,12 +15,18 @@ export interface Ledger {
 /** With more days than the first, the hot row is cut back to the second. */
 const [MOST_RECENT_DAYS, KEPT_DAYS] = [16, 4];
 
+function dropStaleKept(archive: Archive | null, { day, refunded }: LedgerDay): void {
+  if (archive?.kept && (refunded > 0 || day <= archive.kept.sums.day)) archive.kept = undefined;
+}
+
 export function addToLedger({ ledger, archive }: Ledger, change: LedgerDay): void {
+  dropStaleKept(archive, change);
   if (archive && change.day <= archive.sums.day) archive.add(change);
   else addInto(entryOn(ledger, change.day), change);
 }
 
 export function replaceDays({ ledger, archive }: Ledger, days: readonly LedgerDay[]): void {
+  for (const entry of days) dropStaleKept(archive, entry);
   const archived = archive ? days.filter(({ day }) => day <= archive.sums.day) : [];
   if (archived.length > 0) archive?.replace(archived);
   for (const entry of days) if (!archive || entry.day > archive.sums.day) replaceDay(ledger, entry);
@@ -30,7 +37,27 @@ export function trimLedger(held: Ledger, cold: ColdRows, view: number): void {
   const { ledger } = held;
   if (ledger.length <= MOST_RECENT_DAYS) return;
   held.archive ??= new Archive(cold, view, ledger[0].day);
-  for (const entry of ledger.splice(0, ledger.length - KEPT_DAYS)) held.archive.add(entry);
+  for (const entry of ledger.splice(0, ledger.length - KEPT_DAYS)) {
+    const { kept } = held.archive;
+    if (kept && entry.day > kept.sums.day) addBuyingDay(kept, entry);
+    held.archive.add(entry);
+  }
+}
+
+/**
+ * The purchases that were kept, summed up to the last refund or the archive's end, whichever is later.
+ * Undefined without a refund. Only a change up to that day, or a new refund, reads the archive's pages.
+ */
+export function keptSumsOf(held: Ledger): BuyingSums | undefined {
+  const { ledger, archive } = held;
+  if (archive?.kept) return archive.kept;
+  let last = ledger.length - 1;
+  while (last >= 0 && ledger[last].refunded === 0) last--;
+  if (last < 0 && !archive?.sums.refunded) return undefined;
+  const upTo = last >= 0 ? ledger[last].day : (archive as Archive).sums.day;
+  const kept = sumKeptDays(wholeLedger(held), upTo);
+  if (archive) archive.kept = kept;
+  return kept;
 }
 
 function ledgerOn({ ledger, archive }: Ledger, day: number): LedgerDay | undefined {

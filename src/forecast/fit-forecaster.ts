@@ -1,6 +1,6 @@
 import { sumOf } from '../base/sum.js';
 import { type BaseModel, baseForecast, fitBase, lengthOf } from './base.js';
-import { type Buyer, outcomesOf } from './buyer.js';
+import { type Buyer, keepersOf, outcomesOf } from './buyer.js';
 import { totalSpend } from './buying-history.js';
 import type { AdjustedForecaster } from './forecaster.js';
 import { fitLearned, learnedForecast, maturityOf } from './learned.js';
@@ -13,7 +13,8 @@ const MAX_OVER_PAST = 2;
 export class FailedFit extends Error {}
 
 /** What the data lacks for a fit, if anything. */
-export function spendShortfall(buyers: readonly Buyer[]): string | undefined {
+export function spendShortfall(all: readonly Buyer[]): string | undefined {
+  const buyers = keepersOf(all);
   if (buyers.length < MIN_BUYERS) return `${MIN_BUYERS} buyers (has ${buyers.length})`;
   const days = buyers.reduce((most, { now }) => Math.max(most, now.age + 1), 0);
   return days < MIN_DAYS ? `${MIN_DAYS} days of purchases (has ${days})` : undefined;
@@ -45,9 +46,10 @@ function firstNotFinite(value: unknown, path: string): string | undefined {
 
 /** The buyers must share one horizon. Throws a FailedFit rather than give a model that is unsound. */
 export function fitForecaster(
-  buyers: readonly Buyer[],
+  all: readonly Buyer[],
   months?: readonly number[],
 ): AdjustedForecaster {
+  const buyers = keepersOf(all);
   const { horizonDays } = buyers[0];
   const day = buyers.reduce((newest, buyer) => Math.max(newest, buyer.day), buyers[0].day);
   const base = fitBase(
@@ -60,7 +62,10 @@ export function fitForecaster(
     buyers,
     sumOf(bases, ({ amount }) => amount),
   );
-  const outcomes = outcomesOf(buyers);
+  // The regressions and the intervals are of amounts from 0 up.
+  const outcomes = outcomesOf(all).flatMap((outcome) =>
+    outcome.history.isRefunded ? [] : { ...outcome, spent: Math.max(0, outcome.spent) },
+  );
   const learned = fitLearned(base, outcomes, horizonDays);
   const corrected = learned
     ? buyers.map(({ now }, i) => learnedForecast(learned, now, bases[i]))

@@ -57,6 +57,7 @@ export function forecastSpend(
   history: BuyingHistory,
   horizonDays: number,
 ): SpendForecast {
+  if (history.isRefunded) return { amount: 0, buyProbability: 0, low: 0, high: 0 };
   const adjustment = model.adjustment?.horizonDays === horizonDays ? model.adjustment : undefined;
   const learned = adjustment?.learned;
   const level = adjustment?.level ?? 1;
@@ -77,6 +78,7 @@ export function daysToNextOrder(
   { buyProbability, outlook }: Pick<SpendForecast, 'buyProbability' | 'outlook'>,
   horizonDays: number,
 ): number | null {
+  if (history.isRefunded) return null;
   const next = nextOrderOf(model, history, outlook);
   const withinYear = Math.min(next.chance, greatestChance(history, YEAR_DAYS));
   if (Math.max(withinYear, buyProbability) < 0.5) return null;

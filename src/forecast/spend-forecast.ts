@@ -42,14 +42,15 @@ export function spendRowOf(
 }
 
 export function spendPredictionsOf(
-  { ledger, archive }: Customer,
+  customer: Customer,
   today: number,
   model: SpendModel | null | undefined,
   { horizonDays }: Settings,
 ): SpendPredictions {
+  const { ledger } = customer;
   // A sale may be dated a little ahead of the clock.
   const day = ledger.length > 0 ? Math.max(today, ledger[ledger.length - 1].day) : today;
-  const history = model && buyingHistoryOf(ledger, day, archive);
+  const history = model && buyingHistoryOf(customer, day);
   if (!model || !history) return { spend: null, buyProbability: null };
   const forecast = forecastSpend(model, history, horizonDays);
   const wait = daysToNextOrder(model, history, forecast, horizonDays);

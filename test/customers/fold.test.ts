@@ -145,8 +145,8 @@ test('the running sums of old days give what adding up every day does', async ()
     const [customer, whole] = [engine.customer('ann'), detach(plain.customer('ann'))];
     expect(customer.ledger.length).toBeLessThanOrEqual(16);
     expect(totalsOf(customer, when)).toEqual(totalsOf(whole, when));
-    const { faded30, faded90, ...exact } = buyingHistoryOf(whole.ledger, when.today);
-    expect(buyingHistoryOf(customer.ledger, when.today, customer.archive)).toEqual({
+    const { faded30, faded90, ...exact } = buyingHistoryOf(whole, when.today);
+    expect(buyingHistoryOf(customer, when.today)).toEqual({
       ...exact,
       faded30: expect.closeTo(faded30, 8),
       faded90: expect.closeTo(faded90, 8),

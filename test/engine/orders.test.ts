@@ -222,7 +222,7 @@ test('the state is that of the standing versions sent once, as purchases', async
       const [a, b] = [engine, reference].map((each) => {
         const { ledger, archive } = each.customer('ann');
         archived += Number(archive !== null);
-        return buyingHistoryOf(ledger, Math.floor(noonOf(400) / DAY), archive);
+        return buyingHistoryOf({ ledger, archive }, Math.floor(noonOf(400) / DAY));
       });
       expect(Object.keys(a ?? {})).toEqual(Object.keys(b ?? {}));
       for (const key in b) expect(a[key], key).toBeCloseTo(b[key], 6);

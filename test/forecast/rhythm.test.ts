@@ -19,7 +19,7 @@ function shop(habitOf, seed = 1, customers = 800) {
       days.add(START + Math.round(day));
       if (random() < 0.03) break;
     }
-    return [...days].map((day) => ({ day, lines: 1, spent: 200_000 }));
+    return [...days].map((day) => ({ day, lines: 1, spent: 200_000, refunded: 0 }));
   });
 }
 
@@ -66,7 +66,12 @@ test.each([[undefined], [[1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 3, 3]]])(
     const { model } = backtest(MIXED, 309, season);
     const after = (silence, gaps) => {
       const days = times(13, (i) => 309 - silence - sum(gaps.slice(i), (gap) => gap));
-      const ledger = days.map((day) => ({ day: START + day, lines: 1, spent: 200_000 }));
+      const ledger = days.map((day) => ({
+        day: START + day,
+        lines: 1,
+        spent: 200_000,
+        refunded: 0,
+      }));
       const [{ now }] = buyersOn([ledger], 309);
       const forecast = forecastSpend(model, now, 90);
       const plain = standardForecast(model, now, 90).buyProbability;

@@ -30,6 +30,7 @@ function shop({
         day: START + day,
         lines: 1,
         spent: Math.round(1e4 * level * Math.exp(scatter * normal(random))),
+        refunded: 0,
       }));
   });
 }
@@ -43,7 +44,7 @@ test.each([
   expect(Math.abs(shoal.bias)).toBeLessThan(0.15);
   expect(shoal.calibrationError).toBeLessThan(0.03);
   expect(shoal.rmse).toBeLessThan(lastPeriod.rmse);
-  const [{ now }] = buyersOn([[{ day: START + 580, lines: 1, spent: 18_100 }]], 609);
+  const [{ now }] = buyersOn([[{ day: START + 580, lines: 1, spent: 18_100, refunded: 0 }]], 609);
   expect(forecastSpend(model, now, 90).amount).toBeLessThan(20);
 });
 
@@ -85,9 +86,12 @@ test('however levels are spread, and with any model of amounts, the forecast kee
 test('a total far beyond all that the shop has taken is refused', () => {
   // BG/NBD lets nobody leave after one order, and so takes this buyer for a slow regular.
   const regulars = times(400, () =>
-    times(200, (day) => ({ day: START + day, lines: 1, spent: 100 })),
+    times(200, (day) => ({ day: START + day, lines: 1, spent: 100, refunded: 0 })),
   );
-  const buyers = buyersOn([...regulars, [{ day: START + 140, lines: 1, spent: 1e10 }]], 199);
+  const buyers = buyersOn(
+    [...regulars, [{ day: START + 140, lines: 1, spent: 1e10, refunded: 0 }]],
+    199,
+  );
   expect(fitSpend(buyers, { seed: 1 }).shortfall).toMatch(/they have only ever spent 1000800$/);
 });
 

@@ -84,10 +84,30 @@ test('amounts in the hundreds of millions give the same forecasts, in their own 
   }
 });
 
-test('refunds above purchases change no forecast, and refunds alone get none', () => {
-  const refunded = SHOP.map((own) => [...own, [150, -5_000]]);
+test('an order that was refunded in full changes no forecast, and refunds alone get none', () => {
+  const refunded = SHOP.map((own, i) => [...own, [3 + (i % 200), 9_000], [5 + (i % 200), -9_000]]);
   const { predictions } = predictAll([...refunded, [[10, -30]]], 299);
   expect(predictions.pop()).toEqual({ spend: null, buyProbability: null });
+  expect(predictions).toEqual(USUAL.predictions);
+});
+
+test('where a quarter of every order comes back, the forecast is three quarters', () => {
+  const refunded = SHOP.map((own) =>
+    own.flatMap(([day, paid]) => [
+      [day, paid],
+      [day, -paid / 4],
+    ]),
+  );
+  expect(meanAmount(predictAll(refunded, 299)) / meanAmount(USUAL)).toBeCloseTo(0.75, 2);
+});
+
+test('someone who returned every order is not expected to buy, and changes no other forecast', () => {
+  const orders = times(20, (i) => [200 + 5 * i, 900]);
+  const { predictions } = predictAll([...SHOP, [...orders, [299, -18_000]]], 299);
+  expect(predictions.pop()).toEqual({
+    spend: { amount: 0, low: 0, high: 0, horizonDays: 90, nextOrder: null },
+    buyProbability: 0,
+  });
   expect(predictions).toEqual(USUAL.predictions);
 });
 

@@ -105,7 +105,7 @@ function scoreCuts(
 }
 
 const formatCut = (cut: Cut): string =>
-  `${count(cut.customers)} customers had bought by ${cut.cut}. In the ${cut.horizonDays} days to ${cut.asOf} they spent ${twoDecimals(cut.spent)}.\n\n${formatComparison(cut)}\n\n${formatCalibration(cut.calibration)}`;
+  `${count(cut.customers)} customers had bought by ${cut.cut}. In the ${cut.horizonDays} days to ${cut.asOf} they spent ${twoDecimals(cut.spent)}, net of refunds.\n\n${formatComparison(cut)}\n\n${formatCalibration(cut.calibration)}`;
 
 export async function backtest(files: string[], flags: BacktestFlags): Promise<void> {
   const wanted = Number(flags.cuts ?? 1);

@@ -104,7 +104,7 @@ function spendSection({ totals, spend: { backTest, correction } }: PageData): Co
           [
             `Next ${horizonDays} days`,
             `${isSample(totals) ? '≈ ' : ''}${compactMoney(predicted)}`,
-            `${money(predicted / buyers)} a buyer, before refunds`,
+            `${money(predicted / buyers)} a buyer, after refunds`,
           ],
           bias !== null && [
             'Last time, the total was',
