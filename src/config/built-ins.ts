@@ -4,7 +4,9 @@ import {
   type Segmentation,
 } from '../models/definitions/segmentation.js';
 import { OWN_VARIABLES } from '../models/definitions/subject.js';
-import { categoryNamer, journeyNamer, rankNamer, rfmNamer } from '../segments/namers.js';
+import { categoryNamer } from '../segments/category-namer.js';
+import { journeyNamer, rankNamer } from '../segments/namers.js';
+import { rfmNamer } from '../segments/rfm-namer.js';
 import type { SegmentationConfig } from './segmentation-schema.js';
 
 export interface BuiltIn extends Partial<Pick<Segmentation, 'namer' | 'needs' | 'method'>> {
@@ -12,6 +14,13 @@ export interface BuiltIn extends Partial<Pick<Segmentation, 'namer' | 'needs' | 
   config: SegmentationConfig;
   /** With other features, the namer still serves if these are among them. */
   namedBy?: string[];
+  /**
+   * The defaults that stored models may have been learned under. The signature is still made from
+   * them, so that such a model stays in force until its revision is adopted.
+   */
+  former?: Pick<SegmentationConfig, 'features' | 'scale'>;
+  /** Whether it is only for customers with enough known attributes, whatever its features. */
+  needsAttributes?: boolean;
 }
 
 export const MOVE_BUDGET = 0.05;
@@ -26,7 +35,8 @@ export const BUILT_INS = new Map<string, BuiltIn>(
       namedBy: ['recencyDays', 'monetary'],
     },
     value: {
-      config: { features: ['items', 'monetary'], log: true, k: 3 },
+      config: { features: ['monetary'], log: true, k: 3 },
+      former: { features: ['items', 'monetary'] },
       namer: rankNamer(['Low', 'Medium', 'High'], ({ scaled }) => scaled.monetary),
       namedBy: ['monetary'],
       needs: { features: ['monetary'], description: 'purchases with amounts' },
@@ -41,10 +51,12 @@ export const BUILT_INS = new Map<string, BuiltIn>(
     },
     persona: {
       config: { features: [ALL_ATTRIBUTES], scale: 'mixed', components: 3, k: 4 },
+      needsAttributes: true,
       needs: { features: [], description: 'profiles' },
     },
     category: {
-      config: { features: [CATEGORY_SHARES], scale: 'none', k: 'auto' },
+      config: { features: [CATEGORY_SHARES], scale: 'mixed', k: 'auto' },
+      former: { scale: 'none' },
       namer: categoryNamer,
       needs: { features: [], description: 'purchases with categories and amounts' },
     },

@@ -4,6 +4,7 @@ import { storedAttributesOf, viewsOf } from '../models/definitions/event-filter.
 import { dayNumber, Expression } from '../models/definitions/expression.js';
 import { ALL_ATTRIBUTES, type Segmentation } from '../models/definitions/segmentation.js';
 import type { ExpenseSettings, Settings } from '../models/definitions/settings.js';
+import { HABIT_COLUMNS } from '../segments/habits.js';
 import { rankNamer, traitNamer, worthOf } from '../segments/namers.js';
 import type { Namer } from '../segments/names.js';
 import { GROUPS } from '../segments/scores.js';
@@ -73,9 +74,17 @@ function toSegmentation(
   ]);
   const mentioned = [...new Set(rules.flatMap(([, rule]) => rule.names.map((each) => each.name)))];
   const features = own.features ?? mentioned;
+  const written = config.segmentations[name] || {};
+  const former = { features, scale, ...builtIn?.former, ...written };
   // Centres are kept unscaled, so a model of standardised columns goes on under `mixed`, names and all.
-  const scaling = scale === 'mixed' ? 'standard' : scale;
-  const selection = toSelection({ ...own, features }, config, [log, scaling, components]);
+  const scaling = former.scale === 'mixed' ? 'standard' : former.scale;
+  const selection = toSelection({ ...own, features: former.features }, config, [
+    log,
+    scaling,
+    components,
+  ]);
+  const namer = namerOf(own, builtIn);
+  const isOfAttributes = builtIn?.needsAttributes || features.join() === ALL_ATTRIBUTES;
   const needs = builtIn?.needs;
   return {
     ...selection,
@@ -86,12 +95,16 @@ function toSegmentation(
     scale,
     components,
     k: own.k ?? 'auto',
-    namer: namerOf(own, builtIn),
+    unfitted: [...HABIT_COLUMNS, ...selection.features.filter((each) => !features.includes(each))],
+    leastKnown: isOfAttributes ? 1 : 0,
+    needsSpend: namer.evidence === 'habits',
+    namer,
     vocabulary: vocabularyOf(own, builtIn),
     naming: JSON.stringify([own.names, own.rankBy]),
     moveBudget: own.moveBudget ?? MOVE_BUDGET,
     adopt: own.adopt ?? 'manual',
     rules,
+    hasOtherwise: otherwise !== undefined,
     pin: toPin(own.pin),
     classifiers: own.classifiers ?? false,
     needs: features === builtIn?.config.features ? needs : undefined,

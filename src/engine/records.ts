@@ -118,7 +118,7 @@ export function reasonsOf(
     if (!held || !assignment) return [];
     const isCurrent = assignment.id === held.id;
     const reason = isCurrent
-      ? reasonFor(segmentation, assigner, assignment)
+      ? reasonFor(segmentation, assigner, assignment, subject)
       : `About to move to ${assignment.name}, at the next sweep.`;
     return [[segmentation.name, { name: held.name, reason }]];
   });

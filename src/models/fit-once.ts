@@ -11,15 +11,18 @@ import { Frame } from '../math/frame.js';
 import { AUTO_K, bestOf, type Candidate, elbowOf } from '../segments/choose-k.js';
 import { type Classification, classify } from '../segments/classifiers.js';
 import type { Clusters } from '../segments/clusters.js';
+import { withEnoughKnown } from '../segments/known-attributes.js';
 import { separationOf } from '../segments/separation.js';
 import { toPoints } from '../segments/space.js';
 import {
   clustersOf,
   describe,
+  distinctivenessOf,
   groupingOf,
   scoreClusters,
   spaceOf,
 } from '../segments/training/describe-clusters.js';
+import { definitionFor } from '../segments/training/revision.js';
 import { missingData } from './definitions/columns.js';
 import { membersOf, type Segmentation } from './definitions/segmentation.js';
 import type { ExpenseSettings, Settings } from './definitions/settings.js';
@@ -47,7 +50,11 @@ function fitKMeans(
   seed: number,
   findings: Findings,
 ): Clusters | undefined {
-  const embedding = spaceOf(segmentation, frame, frame.columns);
+  const embedding = spaceOf(
+    segmentation,
+    frame,
+    frame.columns.filter((column) => !segmentation.unfitted.includes(column)),
+  );
   const { embedded } = embedding;
   const distinct = embedded.distinct(Math.max(...AUTO_K));
   if (distinct < 2) return undefined;
@@ -60,15 +67,16 @@ function fitKMeans(
     inertia: found.inertia,
     ...separationOf(embedded, found, MOST_ROWS.silhouette),
   }));
-  findings.elbow = elbowOf(findings.candidates);
-  return clustersOf(
-    segmentation,
-    embedding,
-    tried.get(bestOf(findings.candidates).k) as Clustering,
+  const best = bestOf(findings.candidates, ({ k }) =>
+    distinctivenessOf(segmentation, embedding, tried.get(k) as Clustering),
   );
+  findings.elbow = elbowOf(findings.candidates);
+  return clustersOf(segmentation, embedding, tried.get(best.k) as Clustering);
 }
 
-function fitSegmentation(segmentation: Segmentation, frame: Frame, seed: number): Fit {
+function fitSegmentation(written: Segmentation, sample: Frame, seed: number): Fit {
+  const segmentation = definitionFor(written, sample);
+  const frame = withEnoughKnown(sample, segmentation.leastKnown);
   const members = membersOf(segmentation);
   const isScores = segmentation.method === 'scores';
   const least = isScores ? MIN_SCORED : 2;

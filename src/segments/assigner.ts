@@ -1,8 +1,9 @@
 import type { Variables } from '../models/definitions/expression.js';
 import type { Segmentation } from '../models/definitions/segmentation.js';
 import { type Clusters, centresOf } from './clusters.js';
+import { KnownAttributes } from './known-attributes.js';
 import { groupOf, type Scores, scoresOf } from './scores.js';
-import { embed, type Transform, toPoint } from './space.js';
+import { embed, spendGuardOf, type Transform, toPoint } from './space.js';
 
 /** A label moves only to a centre 10% nearer, or customers on a border would flip back and forth. */
 export const HYSTERESIS = 0.9;
@@ -50,6 +51,9 @@ export class ClusterAssigner implements Assigner {
   readonly #axes: Float64Array[] | undefined;
   readonly #scaled: Float64Array;
   readonly #point: Float64Array;
+  readonly #known: KnownAttributes | undefined;
+  readonly #leastKnown: number;
+  readonly #guard: ReturnType<typeof spendGuardOf>;
 
   constructor(readonly clusters: Clusters) {
     const { features, segments, fills, logs, cuts, axes } = clusters;
@@ -64,9 +68,17 @@ export class ClusterAssigner implements Assigner {
     this.#axes = axes?.map((axis) => Float64Array.from(axis));
     this.#scaled = new Float64Array(features.length);
     this.#point = axes ? new Float64Array(axes.length) : this.#scaled;
+    this.#leastKnown = clusters.leastKnown ?? 0;
+    this.#known = this.#leastKnown > 0 ? new KnownAttributes(features) : undefined;
+    this.#guard = spendGuardOf(clusters, segments);
   }
 
-  assign(row: Float64Array, _variables?: Variables, current?: CurrentLabel): Assignment {
+  assign(
+    row: Float64Array,
+    _variables?: Variables,
+    current?: CurrentLabel,
+  ): Assignment | undefined {
+    if (this.#known && this.#known.mark(row) < this.#leastKnown) return undefined;
     for (let column = 0; column < row.length; column++)
       if (Number.isNaN(row[column])) row[column] = this.#transform.fills[column];
     const index = this.#place(row, current);
@@ -79,6 +91,12 @@ export class ClusterAssigner implements Assigner {
     return this.#cuts ? scoresOf(this.#cuts, row) : null;
   }
 
+  /** By segment, whether the row is kept out of it because its net spend is 0 or less. */
+  closedTo(row: Float64Array): readonly boolean[] | undefined {
+    const guard = this.#guard;
+    return guard && row[guard.column] <= 0 ? guard.isClosed : undefined;
+  }
+
   /** Squared, to each segment's centre. */
   distancesOf(row: Float64Array): number[] {
     this.#embed(row);
@@ -88,7 +106,7 @@ export class ClusterAssigner implements Assigner {
   #place(row: Float64Array, current: CurrentLabel | undefined): number {
     this.#embed(row);
     if (this.#cuts) return groupOf(scoresOf(this.#cuts, row));
-    return this.#nearest(current?.id ?? NOBODY, current?.justLeft ?? NOBODY);
+    return this.#nearest(current?.id ?? NOBODY, current?.justLeft ?? NOBODY, this.closedTo(row));
   }
 
   #embed(row: Float64Array): void {
@@ -114,11 +132,12 @@ export class ClusterAssigner implements Assigner {
     return sum;
   }
 
-  #nearest(heldId: number, justLeftId: number): number {
+  #nearest(heldId: number, justLeftId: number, isClosed: readonly boolean[] | undefined): number {
     const ids = this.#ids;
     let nearest = 0;
     let least = Number.POSITIVE_INFINITY;
     for (let index = 0; index < ids.length; index++) {
+      if (isClosed?.[index]) continue;
       let felt = this.#distanceTo(index);
       if (ids[index] === heldId) felt *= HELD;
       else if (ids[index] === justLeftId) felt *= JUST_LEFT;

@@ -7,13 +7,20 @@ export interface Candidate extends Separation {
   inertia: number;
 }
 
-/** The highest squared silhouette wins; of equals, the smallest k. */
+/** Squared silhouettes this close to the best leave the choice to `distinctivenessOf`. */
+const NEARLY_BEST = 0.1;
+
+/** The most distinctive of the nearly best wins; of equals, the highest squared silhouette, and then the smallest k. */
 export function bestOf<Tried extends Pick<Candidate, 'squaredSilhouette'>>(
   tried: readonly Tried[],
+  distinctivenessOf: (each: Tried) => number,
 ): Tried {
-  return tried.reduce((best, next) =>
-    next.squaredSilhouette > best.squaredSilhouette ? next : best,
-  );
+  const ranked = tried.toSorted((a, b) => b.squaredSilhouette - a.squaredSilhouette);
+  return ranked
+    .filter(
+      ({ squaredSilhouette }) => !(squaredSilhouette < ranked[0].squaredSilhouette - NEARLY_BEST),
+    )
+    .reduce((best, next) => (distinctivenessOf(next) > distinctivenessOf(best) ? next : best));
 }
 
 /** The k whose inertia lies furthest below the straight line from the first candidate to the last. */

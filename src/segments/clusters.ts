@@ -1,7 +1,8 @@
 import { Points } from '../math/points.js';
 import { scale } from '../math/running-scaler.js';
 import type { Segmentation } from '../models/definitions/segmentation.js';
-import { type Namer, nameSegments, type Position, rankOrder, type Tolerance } from './names.js';
+import { type Members, withEvidence } from './evidence.js';
+import { nameSegments, type Position, rankOrder } from './names.js';
 import type { Space } from './space.js';
 
 export interface Segment {
@@ -50,10 +51,11 @@ export function newClusters(
   { namer, signature }: Segmentation,
   space: Space,
   found: Centres,
+  members: Members,
   firstId = 0,
 ): Clusters {
   const positions = positionsOf(space, found);
-  const names = nameSegments(namer, positions);
+  const names = nameSegments(namer, withEvidence(namer, positions, space, members));
   const segments = rankOrder(namer, positions).map((i, order) =>
     segmentAt(found, i, firstId + order, names[i]),
   );
@@ -64,19 +66,6 @@ export function newClusters(
 export function moveClusters(from: Clusters, space: Space, to: Centres): Clusters {
   const segments = from.segments.map(({ id, name }, i) => segmentAt(to, i, id, name));
   return { ...space, signature: from.signature, segments, cuts: null };
-}
-
-/** Each segment keeps its name for as long as that is true. */
-export function renamed(namer: Namer, clusters: Clusters, tolerance?: Tolerance): Clusters {
-  const { segments } = clusters;
-  const weights = segments.map(({ weight }) => weight);
-  const names = nameSegments(
-    namer,
-    positionsOf(clusters, { centres: centresOf(clusters), weights }),
-    segments.map(({ name }) => name),
-    tolerance,
-  );
-  return withNames(clusters, names);
 }
 
 export function withNames<Named extends Clusters>(clusters: Named, names: string[]): Named {

@@ -4,7 +4,7 @@ import type { Segmentation } from '../models/definitions/segmentation.js';
 import { ClusterAssigner, HYSTERESIS } from './assigner.js';
 import { type Clusters, centresOf } from './clusters.js';
 import { groupOf, scoresOf } from './scores.js';
-import { embed, fill, toPoints } from './space.js';
+import { embed, fill, spendGuardOf, toPoints } from './space.js';
 
 /** For each row and segment, 1 if a member with that row would stay in that segment. */
 function staysOf(clusters: Clusters, pool: Frame, subject: Segmentation['subject']): Uint8Array {
@@ -16,14 +16,18 @@ function staysOf(clusters: Clusters, pool: Frame, subject: Segmentation['subject
     for (let i = 0; i < rows.count; i++) stays[i * k + groupOf(scoresOf(cuts, rows.row(i)))] = 1;
     return stays;
   }
-  const points = embed(clusters, toPoints(clusters, pool));
+  const unscaled = toPoints(clusters, pool);
+  const points = embed(clusters, unscaled);
+  const guard = spendGuardOf(clusters, segments);
   const centres = embed(clusters, centresOf(clusters));
   const hold = subject === 'journey' ? 1 : HYSTERESIS ** 2;
   const distances = new Float64Array(k);
   for (let i = 0; i < points.count; i++) {
     let least = Number.POSITIVE_INFINITY;
+    const isClosed =
+      guard && unscaled.values[i * unscaled.width + guard.column] <= 0 ? guard.isClosed : undefined;
     for (let to = 0; to < k; to++) {
-      distances[to] = points.distance(i, centres, to);
+      distances[to] = isClosed?.[to] ? Number.POSITIVE_INFINITY : points.distance(i, centres, to);
       least = Math.min(least, distances[to]);
     }
     for (let to = 0; to < k; to++) stays[i * k + to] = +(hold * distances[to] <= least);
@@ -54,6 +58,8 @@ export function movesFrom(
   };
 }
 
+const NO_SEGMENT = '(none)';
+
 /** A segment of a new version, and how many of its members each present segment would give. */
 export interface Inflow {
   name: string;
@@ -61,32 +67,34 @@ export interface Inflow {
   from: Record<string, number>;
 }
 
-/** Who would go where, scaled up from the pool to `population`. */
+/** Who would go where, and how many would get another name or none, scaled up from the pool to `population`. */
 export function inflowsOf(
   before: Clusters,
   after: Clusters,
   pool: Frame,
   population: number,
   subject: Segmentation['subject'],
-): Inflow[] {
+): { segments: Inflow[]; moved: number } {
+  const scaledUp = (rows: number): number => Math.round((rows * population) / pool.count);
+  let dropped = 0;
   const [present, next] = [new ClusterAssigner(before), new ClusterAssigner(after)];
   const counts = new Map(after.segments.map(({ name }) => [name, new Map<string, number>()]));
   const [rowsBefore, rowsAfter] = [pool.select(before.features), pool.select(after.features)];
   for (let i = 0; i < pool.count; i++) {
     const held = present.assign(rowsBefore.row(i));
-    const { name } = next.assign(
-      rowsAfter.row(i),
-      undefined,
-      subject === 'journey' ? undefined : held,
-    );
-    const sources = counts.get(name) as Map<string, number>;
-    sources.set(held.name, (sources.get(held.name) ?? 0) + 1);
+    const to = next.assign(rowsAfter.row(i), undefined, subject === 'journey' ? undefined : held);
+    if (held && !to) dropped++;
+    const [sources, source] = [to && counts.get(to.name), held?.name ?? NO_SEGMENT];
+    sources?.set(source, (sources.get(source) ?? 0) + 1);
   }
-  return [...counts].map(([name, sources]) => {
+  const segments = [...counts].map(([name, sources]) => {
     const from = [...sources]
-      .map(([source, rows]) => [source, Math.round((rows * population) / pool.count)] as const)
+      .map(([source, rows]) => [source, scaledUp(rows)] as const)
       .sort(([, a], [, b]) => b - a);
     const size = from.reduce((sum, [, members]) => sum + members, 0);
     return { name, size, from: Object.fromEntries(from) };
   });
+  const stayed = ({ name, from }: Inflow): number => (Object.hasOwn(from, name) ? from[name] : 0);
+  const moved = segments.reduce((sum, each) => sum + each.size - stayed(each), scaledUp(dropped));
+  return { segments, moved };
 }

@@ -1,37 +1,11 @@
 import { sum } from '../base/sum.js';
 import type { Namer, Position } from './names.js';
 
-/** Rows: bought recently, a while ago, long ago. Columns: low, middling, high, top worth. */
-const RFM_NAMES = [
-  ['Newcomers', 'Promising', 'Loyal', 'Champions'],
-  ['Occasional', 'Steady', 'Need attention', 'Cooling champions'],
-  ['Lost', 'At risk', 'Lapsed loyal', 'Lapsed champions'],
-];
-// These cut a normal population into thirds, and off its top tenth.
-const RECENCY_CUTS = [-0.43, 0.43];
-const WORTH_CUTS = [-0.43, 0.43, 1.28];
-
-const cellOf = (value: number, cuts: number[]): number => cuts.filter((cut) => value > cut).length;
-
 /** The mean of the features, recency apart. */
 export function worthOf({ scaled }: Position): number {
   const { recencyDays: _, ...others } = scaled;
   return sum(Object.values(others)) / (Object.keys(others).length || 1);
 }
-
-export const rfmNamer: Namer = {
-  vocabulary: RFM_NAMES.flat(),
-  rank: (position) => worthOf(position) - position.scaled.recencyDays / 2,
-  candidates(position, _all, slack) {
-    const shifts = [0, -slack, slack];
-    const rows = shifts.map(
-      (shift) => RFM_NAMES[cellOf(position.scaled.recencyDays + shift, RECENCY_CUTS)],
-    );
-    return rows.flatMap((row) =>
-      shifts.map((shift) => row[cellOf(worthOf(position) + shift, WORTH_CUTS)]),
-    );
-  },
-};
 
 /** By the deepest step that most of a segment's journeys took. */
 export const journeyNamer: Namer = {
@@ -68,17 +42,6 @@ export function rankNamer(names: readonly string[], rank: Namer['rank'] = worthO
   };
 }
 
-/** By the product group that takes most of a segment's spend. */
-export const categoryNamer: Namer = {
-  rank: ({ weight }) => weight,
-  candidates({ centre }, _all, slack) {
-    const [[column, share]] = Object.entries(centre).sort(([, a], [, b]) => b - a);
-    const mostly = `Mostly ${column.slice(column.indexOf('=') + 1)}`;
-    if (Math.abs(share - 0.5) > slack / 3) return [share > 0.5 ? mostly : 'Mixed'];
-    return share >= 0.5 ? [mostly, 'Mixed'] : ['Mixed', mostly];
-  },
-};
-
 /** A feature this far from the population's mean is worth a mention. */
 const NOTABLE = 0.3;
 
@@ -98,6 +61,7 @@ function withoutEchoes(traits: [string, number][]): [string, number][] {
 
 /** By the two features in which a segment stands out most: `High income, low children`. */
 export const traitNamer: Namer = {
+  evidence: 'known values',
   rank: worthOf,
   candidates({ scaled }, _all, slack) {
     const strongest = Object.entries(scaled).sort(([, a], [, b]) => Math.abs(b) - Math.abs(a));

@@ -1,3 +1,5 @@
+import type { Habits } from './habits.js';
+
 /** Where a segment's centre lies, by feature. */
 export interface Position {
   /** After the transform, before scaling. */
@@ -5,11 +7,16 @@ export interface Position {
   /** In standard deviations from the population's mean. */
   scaled: Record<string, number>;
   weight: number;
+  habits?: Habits;
 }
 
 export interface Namer {
   /** Every name that it can give, unless it makes them from the data. */
   vocabulary?: readonly string[];
+  /** What it must know of the members, beyond their centre. */
+  evidence?: 'habits' | 'known values';
+  /** How well these segments are told apart by their names. It helps to choose k. */
+  distinctiveness?(all: readonly Position[]): number;
   /** Segments are listed from the highest rank down. */
   rank(position: Position): number;
   /** The best name first, then any that are true within `slack` standard deviations of the position. */

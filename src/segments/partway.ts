@@ -1,15 +1,17 @@
 // Versions of a model that lie between the one in force and one that would move too many at once.
 import type { Clusters } from './clusters.js';
+import { admissionOf } from './space.js';
 
 const HALVINGS = 6;
 
 export const between = (from: readonly number[], to: readonly number[], part: number): number[] =>
   from.map((value, i) => value + part * (to[i] - value));
 
-/** Centres and scaling go that part of the way. Principal components have no halfway, and stay. */
+/** Centres and scaling go that part of the way. Principal components and the rules of admission have no halfway, and stay. */
 export function partway(from: Clusters, to: Clusters, part: number): Clusters {
   return {
     ...to,
+    ...admissionOf(from),
     axes: from.axes,
     explained: from.explained,
     fills: between(from.fills, to.fills, part),

@@ -1,4 +1,6 @@
+import { prepare } from '../models/definitions/observe.js';
 import type { Segmentation } from '../models/definitions/segmentation.js';
+import type { Subject } from '../models/definitions/subject.js';
 import { type Assigner, type Assignment, ClusterAssigner } from './assigner.js';
 import type { Clusters } from './clusters.js';
 import { formatNumber } from './profile.js';
@@ -24,6 +26,8 @@ function nearestReason(assigner: ClusterAssigner, { id, row }: Assignment): stri
   const [next] = [...segments.keys()]
     .filter((i) => i !== own)
     .sort((a, b) => distances[a] - distances[b]);
+  if (distances[next] < distances[own] && assigner.closedTo(row)?.[next])
+    return `Nearer to ${segments[next].name}, but nothing was spent after refunds, so this is the nearest segment of low spend.`;
   if (distances[next] < distances[own]) {
     return `Now a little nearer to ${segments[next].name}, but a label moves only when another segment is clearly nearer.`;
   }
@@ -39,19 +43,39 @@ function nearestReason(assigner: ClusterAssigner, { id, row }: Assignment): stri
   return `Nearer to this segment than to the next, ${segments[next].name}, mainly because ${grounds.join(' and ')}.`;
 }
 
+const listed = (parts: readonly string[]): string => new Intl.ListFormat('en').format(parts);
+
+function ruleReason(segmentation: Segmentation, id: number, subject: Subject): string {
+  const { rules, hasOtherwise } = segmentation;
+  const isOtherwise = hasOtherwise && id === rules.length - 1;
+  const relevant = isOtherwise ? rules.slice(0, -1) : [rules[id]];
+  const variables = prepare(segmentation, subject.factsFor(segmentation));
+  const names = new Set(relevant.flatMap(([, rule]) => rule.names.map(({ name }) => name)));
+  const values = [...names].map((name) => {
+    const value = variables?.(name);
+    if (value === undefined) return `${name} is not known`;
+    return `${name} is ${typeof value === 'number' ? formatNumber(value) : JSON.stringify(value)}`;
+  });
+  const here = values.length > 0 ? ` Here ${listed(values)}.` : '';
+  if (!isOtherwise) return `The first rule that holds is: ${rules[id][1].text}.${here}`;
+  const others = listed(relevant.map(([name, { text }]) => `${name} (${text})`));
+  return relevant.length === 1
+    ? `The rule for ${others} does not hold.${here}`
+    : `None of the rules for ${others} holds.${here}`;
+}
+
 /** One sentence on why a subject is where it is. */
 export function reasonFor(
   segmentation: Segmentation,
   assigner: Assigner,
   assignment: Assignment,
+  subject: Subject,
 ): string {
   const { row, id } = assignment;
   const known = assigner.features.flatMap((name, i) =>
     Number.isNaN(row[i]) ? [] : `${name} ${formatNumber(row[i])}`,
   );
-  if (!(assigner instanceof ClusterAssigner)) {
-    return `The first rule that holds is: ${segmentation.rules[id][1].text}. Here: ${known.join(', ')}.`;
-  }
+  if (!(assigner instanceof ClusterAssigner)) return ruleReason(segmentation, id, subject);
   if (!assigner.clusters.cuts) return nearestReason(assigner, assignment);
   const { recency, frequency, monetary } = scoresOf(assigner.clusters.cuts, row);
   return `Scores R${recency} F${frequency} M${monetary} out of 5, from ${known.join(', ')}.`;

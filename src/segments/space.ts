@@ -11,7 +11,7 @@ import type { Segmentation } from '../models/definitions/segmentation.js';
 /** From own units to points. */
 export interface Transform {
   features: string[];
-  /** The medians, which stand in for missing values. */
+  /** What stands in for a missing value: the median, or a level's share. */
   fills: number[];
   logs: boolean[];
 }
@@ -25,13 +25,43 @@ export interface Metric extends Scaling {
   explained: number[] | null;
 }
 
-export type Space = Transform & Metric;
+/** Who may be in which segment. A model of an earlier release has neither rule. */
+export interface Admission {
+  /** Someone with fewer known attributes is in no segment. Above 0, an unknown level is filled too. */
+  leastKnown?: number;
+  /** Whether someone whose net spend is 0 or less is kept out of the segments of above-average spend. */
+  needsSpend?: boolean;
+}
+
+export type Space = Transform & Metric & Admission;
+
+export const admissionOf = ({ leastKnown, needsSpend }: Admission): Admission => ({
+  leastKnown,
+  needsSpend,
+});
+
+/** By segment, whether it is closed to someone whose net spend is 0 or less; and the column of that spend. */
+export function spendGuardOf(
+  { needsSpend, features, means }: Space,
+  segments: readonly { centre: number[] }[],
+): { column: number; isClosed: boolean[] } | undefined {
+  const column = needsSpend ? features.indexOf('monetary') : -1;
+  if (column < 0) return undefined;
+  const isClosed = segments.map(({ centre }) => centre[column] > Math.max(0, means[column]));
+  return isClosed.includes(false) ? { column, isClosed } : undefined;
+}
+
+function fillOf(column: string, values: Float64Array): number {
+  if (!isIndicator(column)) return quantiles(values, [0.5])[0];
+  const known = values.filter((value) => !Number.isNaN(value));
+  return known.reduce((sum, value) => sum + value, 0) / (known.length || 1);
+}
 
 export function fitTransform(log: Segmentation['log'], frame: Frame): Transform {
   const features = [...frame.columns];
   return {
     features,
-    fills: features.map((_, column) => quantiles(frame.column(column), [0.5])[0]),
+    fills: features.map((name, column) => fillOf(name, frame.column(column))),
     logs: features.map(
       (name) => !isIndicator(name) && (typeof log === 'boolean' ? log : log.includes(name)),
     ),

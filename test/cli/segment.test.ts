@@ -35,7 +35,7 @@ test('usual columns are recognised, and a table of the segments is printed', asy
     segmentations: { rfm: { k: 2 } },
   });
   expect(result.customers[2]).toMatchObject({ rfm: '', value: '', predicted_spend: '' });
-  expect(result.stdout).toMatch(/High +1 +50.0% +65.5% +5.00 +38.00/);
+  expect(result.stdout).toMatch(/High +1 +50.0% +65.5% +38.00/);
   expect(result.stderr).toContain('No spend model: it needs 20 buyers (has 2)');
   expect(readdirSync(result.out)).toEqual([
     'customers.csv',

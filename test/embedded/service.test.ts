@@ -20,7 +20,7 @@ test('a customer who goes quiet is announced with the cause time', async () => {
   expect(move).toMatchObject({
     segmentation: 'rfm',
     from: name,
-    to: expect.stringMatching(/^(Lost|At risk)/),
+    to: expect.stringMatching(/^(Lost|At risk|Light buyers)/),
   });
 });
 

@@ -1,13 +1,32 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ClusterAssigner } from '../../src/segments/assigner.js';
-import { rankNamer, rfmNamer, traitNamer } from '../../src/segments/namers.js';
+import { rankNamer, traitNamer } from '../../src/segments/namers.js';
 import { nameSegments } from '../../src/segments/names.js';
+import { rfmNamer } from '../../src/segments/rfm-namer.js';
+
+const NEW = {
+  silence: 5,
+  tenure: 20,
+  seenBefore: 300,
+  overdue: 0,
+  buyProbability: 0.6,
+  returned: 0.6,
+};
+const GONE = {
+  silence: 200,
+  tenure: 300,
+  seenBefore: 20,
+  overdue: 4,
+  buyProbability: 0.1,
+  returned: 0.6,
+};
 
 const at = (recencyDays, frequency, monetary = frequency, weight = 1) => ({
   centre: {},
   scaled: { recencyDays, frequency, monetary, items: monetary },
   weight,
+  habits: recencyDays > 0 ? GONE : NEW,
 });
 
 test('a name comes from where the centre lies, not from its index', () => {

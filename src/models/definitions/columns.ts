@@ -15,7 +15,7 @@ const MIN_HOLDERS = 2;
 export type Presence = Map<string, { mass: number; holders: number }>;
 
 function note(presence: Presence, column: string, value: number): void {
-  const mass = isIndicator(column) ? value : Number(!Number.isNaN(value));
+  const mass = isIndicator(column) ? value || 0 : Number(!Number.isNaN(value));
   if (mass === 0) return;
   const seen = presence.get(column) ?? { mass: 0, holders: 0 };
   presence.set(column, seen);

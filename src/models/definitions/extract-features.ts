@@ -1,4 +1,5 @@
 import type { Observation } from '../../math/frame.js';
+import { addHabits } from '../../segments/habits.js';
 import { observationOf, prepare } from './observe.js';
 import type { Segmentation } from './segmentation.js';
 import type { Subject } from './subject.js';
@@ -13,5 +14,6 @@ export function extractFeatures(
   const variables = prepare(segmentation, facts);
   if (!variables) return undefined;
   const observation = observationOf(segmentation, facts, variables);
+  if (observation && segmentation.namer.evidence === 'habits') addHabits(observation, facts);
   return observation ?? (segmentation.method === 'rules' ? new Map() : undefined);
 }

@@ -50,6 +50,12 @@ export interface Segmentation extends Selection {
   scale: 'standard' | 'mixed' | 'min-max' | 'none';
   components: number | undefined;
   k: number | 'auto';
+  /** Columns that its samples carry, and that a first fit leaves out. */
+  unfitted: readonly string[];
+  /** The known attributes that a member needs, or 0 for no such rule. A first fit raises it to suit the data. */
+  leastKnown: number;
+  /** Whether the segments of above-average spend are only for those who have kept a purchase. */
+  needsSpend: boolean;
   namer: Namer;
   /** Every name that a segment can have, less any contrast in brackets. Undefined if the data gives the names. */
   vocabulary: readonly string[] | undefined;
@@ -61,6 +67,8 @@ export interface Segmentation extends Selection {
   adopt: 'manual' | 'auto';
   /** The first that holds gives the segment. */
   rules: [name: string, condition: Expression][];
+  /** Whether the last rule is the config's `otherwise`. */
+  hasOtherwise: boolean;
   /** No new versions: for good, from a version on, or through a stream day. */
   pin: true | { version: number } | { lastDay: number } | undefined;
   classifiers: boolean;

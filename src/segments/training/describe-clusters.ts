@@ -20,13 +20,24 @@ import {
   centresOf,
   moveClusters,
   newClusters,
-  renamed,
+  positionsOf,
   segmentAt,
+  withNames,
 } from '../clusters.js';
+import { withEvidence } from '../evidence.js';
+import { type Namer, nameSegments, type Tolerance } from '../names.js';
 import { cutsOf, GROUPS, groupOf, scoresOf } from '../scores.js';
 import { separationOf } from '../separation.js';
 import { shortRulesOf } from '../short-rules.js';
-import { embed, fill, fitMetric, fitTransform, type Space, toPoints } from '../space.js';
+import {
+  admissionOf,
+  embed,
+  fill,
+  fitMetric,
+  fitTransform,
+  type Space,
+  toPoints,
+} from '../space.js';
 
 export const LIVE_ROWS = { silhouette: 1_000, rules: 3_000 };
 /** A settled segment may stray this many times as far as a forming one before its name is questioned. */
@@ -59,6 +70,7 @@ export function centresAmong(points: Points, labels: Int32Array, count: number):
 }
 
 export interface Embedding {
+  pool: Frame;
   space: Space;
   points: Points;
   embedded: Points;
@@ -72,18 +84,54 @@ export function spaceOf(
 ): Embedding {
   const transform = fitTransform(segmentation.log, frame.select(columns));
   const points = toPoints(transform, frame);
-  const space = { ...transform, ...fitMetric(segmentation, transform, points, scalingOf(points)) };
-  return { space, points, embedded: embed(space, points) };
+  const space = {
+    ...transform,
+    ...fitMetric(segmentation, transform, points, scalingOf(points)),
+    ...admissionOf(segmentation),
+  };
+  return { pool: frame, space, points, embedded: embed(space, points) };
 }
 
 /** Names the groups that k-means has found there. */
 export function clustersOf(
   segmentation: Segmentation,
-  { space, points }: Embedding,
+  { pool, space, points }: Embedding,
   { labels, centres }: Grouping,
   firstId = 0,
 ): Clusters {
-  return newClusters(segmentation, space, centresAmong(points, labels, centres.count), firstId);
+  const found = centresAmong(points, labels, centres.count);
+  return newClusters(segmentation, space, found, { pool, labels }, firstId);
+}
+
+/** Each segment keeps its name for as long as that is true. `labels` are the pool's, if they are known. */
+export function renamed(
+  namer: Namer,
+  clusters: Clusters,
+  pool: Frame,
+  tolerance?: Tolerance,
+  labels = groupingOf(clusters, pool).labels,
+): Clusters {
+  const { segments } = clusters;
+  const weights = segments.map(({ weight }) => weight);
+  const positions = positionsOf(clusters, { centres: centresOf(clusters), weights });
+  const names = nameSegments(
+    namer,
+    withEvidence(namer, positions, clusters, { pool, labels }),
+    segments.map(({ name }) => name),
+    tolerance,
+  );
+  return withNames(clusters, names);
+}
+
+/** How well the namer tells these groups apart; 0 if it has no opinion. */
+export function distinctivenessOf(
+  { namer }: Segmentation,
+  { space, points }: Pick<Embedding, 'space' | 'points'>,
+  { labels, centres }: Grouping,
+): number {
+  return (
+    namer.distinctiveness?.(positionsOf(space, centresAmong(points, labels, centres.count))) ?? 0
+  );
 }
 
 /** What each segment should be called, judged by its members and not by a centre that may lag. */
@@ -98,7 +146,7 @@ export function trueNamesOf(
   const members = { centres: meansOf(points, grouping), weights: sizesOf(grouping) };
   const standing = moveClusters(clusters, space, members);
   const leeway = isLenient ? SETTLED_LEEWAY : 1;
-  const { segments } = renamed(segmentation.namer, standing, { leeway });
+  const { segments } = renamed(segmentation.namer, standing, frame, { leeway }, grouping.labels);
   return segments.map(({ name }) => name);
 }
 
@@ -146,17 +194,22 @@ export function explainedBy(inertia: number, points: Points): number {
 
 /** A quick look at every k, on a part of the points. */
 export function surveyK(
-  embedded: Points,
+  segmentation: Segmentation,
+  { space, points, embedded }: Embedding,
   random: Random,
 ): { k: number; squaredSilhouette: number; explained: number } {
-  const sample = embedded.pick(drawRows(embedded.count, SURVEY_ROWS, random));
+  const rows = drawRows(embedded.count, SURVEY_ROWS, random);
+  const sample = embedded.pick(rows);
+  const drawn = { space, points: points.pick(rows) };
   const tried = AUTO_K.map((k) => kMeans(sample, k, SURVEY_STARTS, random));
   return bestOf(
     tried.map((found) => ({
       k: found.centres.count,
       squaredSilhouette: squaredSilhouette(sample, found),
       explained: explainedBy(found.inertia, sample),
+      found,
     })),
+    ({ found }) => distinctivenessOf(segmentation, drawn, found),
   );
 }
 

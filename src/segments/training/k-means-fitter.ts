@@ -4,7 +4,7 @@ import type { Frame } from '../../math/frame.js';
 import { columnsOfPool, missingData } from '../../models/definitions/columns.js';
 import { membersOf, type Segmentation } from '../../models/definitions/segmentation.js';
 import type { PoolInfo } from '../../models/trainer.js';
-import { type Clusters, centresOf, moveClusters, renamed } from '../clusters.js';
+import { type Clusters, centresOf, moveClusters } from '../clusters.js';
 import { embed } from '../space.js';
 import { Challenger, STARTS } from './challenger.js';
 import {
@@ -13,6 +13,7 @@ import {
   type Embedding,
   groupingOf,
   inertiaRatio,
+  renamed,
   spaceOf,
   surveyK,
 } from './describe-clusters.js';
@@ -81,7 +82,8 @@ export class KMeansFitter implements Fitter {
   first(pool: Frame, firstId: number): Clusters {
     const { segmentation, random } = this;
     const embedding = this.#wholeSpace(pool);
-    const k = segmentation.k === 'auto' ? surveyK(embedding.embedded, random).k : segmentation.k;
+    const k =
+      segmentation.k === 'auto' ? surveyK(segmentation, embedding, random).k : segmentation.k;
     const found = kMeans(embedding.embedded, k, STARTS, random);
     return clustersOf(segmentation, embedding, found, firstId);
   }
@@ -93,17 +95,17 @@ export class KMeansFitter implements Fitter {
       const refit = this.refit(widened, pool);
       const isBetter = inertiaRatio(widened, refit, pool) >= OFFER_RATIO;
       this.resume(widened);
-      return this.#formAs(isBetter ? refit : widened);
+      return this.#formAs(isBetter ? refit : widened, pool);
     }
     const { space, points, embedded, clusters } = this.#step(present, pool);
     const current = assign(embedded, embed(space, centresOf(clusters)));
     const won = mayRefit ? this.#challenger.challenge(embedded, current, labels, info) : undefined;
     if (won) {
       const centres = centresAmong(points, won, present.segments.length);
-      return this.#formAs(moveClusters(present, space, centres));
+      return this.#formAs(moveClusters(present, space, centres), pool);
     }
     const before = inertiaOf(embedded, embed(space, centresOf(present)), labels);
-    return current.inertia < (1 - FORMING_GAIN) * before ? this.#formAs(clusters) : undefined;
+    return current.inertia < (1 - FORMING_GAIN) * before ? this.#formAs(clusters, pool) : undefined;
   }
 
   follow(
@@ -148,9 +150,9 @@ export class KMeansFitter implements Fitter {
     return { kind: 'fit', clusters: succeed(this.segmentation, present, found, pool) };
   }
 
-  #formAs(clusters: Clusters): Clusters {
+  #formAs(clusters: Clusters, pool: Frame): Clusters {
     this.#online?.moveTo(clusters);
-    return renamed(this.segmentation.namer, clusters, { isProvisional: true });
+    return renamed(this.segmentation.namer, clusters, pool, { isProvisional: true });
   }
 
   /** Undefined if the pool has too few different members. */
@@ -173,11 +175,18 @@ export class KMeansFitter implements Fitter {
   }
 
   #wholeSpace(pool: Frame): Embedding {
-    return spaceOf(this.segmentation, pool, columnsOfPool(this.segmentation, pool));
+    return spaceOf(this.segmentation, pool, this.#columnsOf(pool));
+  }
+
+  #columnsOf(pool: Frame, margin?: number): string[] {
+    const { segmentation } = this;
+    return columnsOfPool(segmentation, pool, margin).filter(
+      (column) => !segmentation.unfitted.includes(column),
+    );
   }
 
   #hasNewColumn({ features }: Clusters, pool: Frame): boolean {
-    const columns = columnsOfPool(this.segmentation, pool, NEW_COLUMN_MARGIN);
+    const columns = this.#columnsOf(pool, NEW_COLUMN_MARGIN);
     return columns.some((column) => !features.includes(column));
   }
 

@@ -4,7 +4,7 @@ import type { Points } from '../../math/points.js';
 import { RunningScaler } from '../../math/running-scaler.js';
 import type { Segmentation } from '../../models/definitions/segmentation.js';
 import { type Clusters, centresOf, moveClusters } from '../clusters.js';
-import { embed, fitMetric, fitTransform, toPoints } from '../space.js';
+import { admissionOf, embed, fitMetric, fitTransform, toPoints } from '../space.js';
 import type { Embedding } from './describe-clusters.js';
 
 const BATCH_ROWS = 1_024;
@@ -48,11 +48,11 @@ export class OnlineClusters {
     }
     for (const batch of batches) this.#scaler.learn(batch, keepOf(batch));
     const metric = fitMetric(segmentation, transform, points, this.#scaler.scaling);
-    const space = { ...transform, ...metric };
+    const space = { ...transform, ...metric, ...admissionOf(segmentation) };
     for (const batch of batches)
       this.#kMeans.learn(batch, (each) => embed(space, each), keepOf(batch));
     const clusters = moveClusters(present, space, this.#kMeans);
-    return { space, points, embedded: embed(space, points), clusters };
+    return { pool, space, points, embedded: embed(space, points), clusters };
   }
 }
 

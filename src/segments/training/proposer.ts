@@ -6,7 +6,8 @@ import { membersOf, type Segmentation } from '../../models/definitions/segmentat
 import type { DescribedClusters, Proposal } from '../../models/model.js';
 import type { PoolInfo } from '../../models/trainer.js';
 import { type Clusters, centresOf, haveSameNames, withNames } from '../clusters.js';
-import { type Inflow, inflowsOf } from '../moves.js';
+import { withEnoughKnown } from '../known-attributes.js';
+import { inflowsOf } from '../moves.js';
 import { embed } from '../space.js';
 import { isMuchAs, STARTS } from './challenger.js';
 import {
@@ -21,6 +22,7 @@ import {
 } from './describe-clusters.js';
 import type { Fitter, Offer } from './fitter.js';
 import { MIN_ROWS_TO_CHOOSE_K } from './k-means-fitter.js';
+import { definitionOf, haveSameDefinition } from './revision.js';
 import { succeed } from './succession.js';
 
 /** How much higher another k's squared silhouette must be. */
@@ -39,6 +41,10 @@ export interface Present {
   proposal: Proposal | null;
   isSettled: boolean;
   nextId: number;
+  /** The sample with those whom the model leaves out, and how many that is a sample of. */
+  everyone: { sample: Frame; population: number };
+  /** Why the model's definition is out of date, if it is. */
+  revision: string | undefined;
 }
 
 /** Looks for changes that are worth a person's attention, and works out what each would do. */
@@ -49,62 +55,71 @@ export class Proposer {
     private readonly segmentation: Segmentation,
     private readonly fitter: Fitter,
     private readonly random: Random,
+    /** A first fit under the present definition, which carries on the ids and the names that are true. */
+    private readonly revise: (present: Present) => Clusters | undefined,
   ) {}
 
   /** Searches afresh. A proposal that would give the same names for the same reason keeps its id. */
   search(present: Present, pool: Frame, info: PoolInfo): Proposal | null {
-    const [otherK, otherFit] = [this.#otherK(present, pool, info), this.#otherFit(present, pool)];
-    // A fit that has gone bad is not mended by fewer segments.
-    const isFewer = otherK && otherK.clusters.segments.length < present.clusters.segments.length;
-    const offer = isFewer && otherFit?.kind === 'fit' ? otherFit : (otherK ?? otherFit);
+    const offer = this.#bestOffer(present, pool, info);
     if (!offer) return null;
     const { kind, clusters } = offer;
     const standing = present.proposal?.kind === kind ? present.proposal : undefined;
     const isSame = standing && haveSameNames(standing.clusters, clusters);
+    const members = withEnoughKnown(present.everyone.sample, clusters.leastKnown ?? 0);
     // Fits from scratch differ by chance, and whoever weighs a proposal needs it to hold still.
     const isAsGood =
       kind !== 'names' &&
       standing?.segments.length === clusters.segments.length &&
-      inertiaRatio(standing.clusters, clusters, pool) < AS_GOOD;
-    if (standing && !isSame && isAsGood) return this.update(present, pool, info);
+      haveSameDefinition(standing.clusters, clusters) &&
+      inertiaRatio(standing.clusters, clusters, members) < AS_GOOD &&
+      this.#hasTrueNames(standing.clusters, members);
+    if (standing && !isSame && isAsGood) return this.update(present);
     const id = standing && isSame ? standing.id : info.version;
-    return this.#workOut(
-      id,
-      kind,
-      present.clusters,
-      describe(clusters, pool, LIVE_ROWS),
-      pool,
-      info,
-    );
+    return this.#workOut(id, kind, present, describe(clusters, members, LIVE_ROWS));
   }
 
   /** The standing proposal, as it would be from the present segments. */
-  update({ clusters, proposal }: Present, pool: Frame, info: PoolInfo): Proposal | null {
+  update(present: Present): Proposal | null {
+    const { clusters, proposal } = present;
     if (!proposal) return null;
     const { id, kind } = proposal;
-    if (kind !== 'names') return this.#workOut(id, kind, clusters, proposal.clusters, pool, info);
+    if (kind !== 'names') return this.#workOut(id, kind, present, proposal.clusters);
     const names = proposal.clusters.segments.map(({ name }) => name);
-    return this.#workOut(id, kind, clusters, withNames(clusters, names), pool, info);
+    return this.#workOut(id, kind, present, withNames(clusters, names));
+  }
+
+  #hasTrueNames(clusters: Clusters, pool: Frame): boolean {
+    if (clusters.cuts) return true;
+    const names = trueNamesOf(definitionOf(this.segmentation, clusters), clusters, pool, true);
+    return haveSameNames(clusters, withNames(clusters, names));
+  }
+
+  #bestOffer(present: Present, pool: Frame, info: PoolInfo): Offer | undefined {
+    const revised = present.revision && this.revise(present);
+    if (revised) return { kind: 'fit', clusters: revised };
+    if (pool.count === 0) return undefined;
+    const [otherK, otherFit] = [this.#otherK(present, pool, info), this.#otherFit(present, pool)];
+    // Fewer segments do not fix a fit that has gone bad.
+    const isFewer = otherK && otherK.clusters.segments.length < present.clusters.segments.length;
+    return isFewer && otherFit?.kind === 'fit' ? otherFit : (otherK ?? otherFit);
   }
 
   #workOut(
     id: number,
     kind: Proposal['kind'],
-    present: Clusters,
+    present: Present,
     clusters: DescribedClusters,
-    pool: Frame,
-    { population }: PoolInfo,
   ): Proposal {
-    const segments = inflowsOf(present, clusters, pool, population, this.segmentation.subject);
-    const stayed = ({ name, from }: Inflow): number => (Object.hasOwn(from, name) ? from[name] : 0);
-    const ratio = inertiaRatio(present, clusters, pool);
+    const { sample, population } = present.everyone;
+    const members = withEnoughKnown(sample, clusters.leastKnown ?? 0);
+    const ratio = inertiaRatio(present.clusters, clusters, members);
     return {
       id,
       kind,
       reason: this.#reasonFor(present, { kind, clusters }, ratio),
       inertiaRatio: ratio,
-      moved: segments.reduce((sum, each) => sum + each.size - stayed(each), 0),
-      segments,
+      ...inflowsOf(present.clusters, clusters, sample, population, this.segmentation.subject),
       clusters,
     };
   }
@@ -138,9 +153,10 @@ export class Proposer {
 
   /** The survey has its own seed, and the k on offer a lower bar, so that the advice does not waver. */
   #betterK({ clusters, proposal }: Present, pool: Frame): number | undefined {
-    const { space, embedded } = spaceOf(this.segmentation, pool, clusters.features);
+    const embedding = spaceOf(this.segmentation, pool, clusters.features);
+    const { space, embedded } = embedding;
     const current = assign(embedded, embed(space, centresOf(clusters)));
-    const best = surveyK(embedded, seededRandom(0));
+    const best = surveyK(this.segmentation, embedding, seededRandom(0));
     const bar = Math.max(
       squaredSilhouette(embedded, current) + CLEARLY_BETTER,
       this.segmentation.k === 'auto' ? 0 : STRONG_STRUCTURE,
@@ -152,12 +168,15 @@ export class Proposer {
     return isBetter ? best.k : undefined;
   }
 
-  #reasonFor({ segments }: Clusters, { kind, clusters }: Offer, ratio: number): string {
+  #reasonFor(present: Present, { kind, clusters }: Offer, ratio: number): string {
+    const { segments } = present.clusters;
     const members = membersOf(this.segmentation);
     const gone = segments.flatMap(({ name }) =>
       clusters.segments.some((each) => each.name === name) ? [] : `"${name}"`,
     );
     const loss = gone.length > 0 ? ` There would be no more ${gone.join(' or ')}.` : '';
+    if (present.revision && !haveSameDefinition(present.clusters, clusters))
+      return `${present.revision}${loss}`;
     if (kind === 'k')
       return `${clusters.segments.length} segments would divide the ${members} clearly better than ${segments.length}.${loss}`;
     if (kind === 'fit')

@@ -8,15 +8,18 @@ import {
   type Proposal,
 } from '../../models/model.js';
 import type { ModelContent, PoolInfo, Trainer } from '../../models/trainer.js';
-import { type Clusters, haveSameNames, renamed } from '../clusters.js';
+import { type Clusters, haveSameNames } from '../clusters.js';
+import { withEnoughKnown } from '../known-attributes.js';
 import { movesFrom } from '../moves.js';
-import { describe, inertiaRatio, LIVE_ROWS } from './describe-clusters.js';
+import { describe, inertiaRatio, LIVE_ROWS, renamed } from './describe-clusters.js';
 import type { Fitter } from './fitter.js';
 import { type Calm, calmFrom, hasHistory, isReadyToSettle, isUpheaval } from './forming.js';
 import { KMeansFitter } from './k-means-fitter.js';
 import { MoveBudget } from './move-budget.js';
-import { Proposer } from './proposer.js';
+import { type Present, Proposer } from './proposer.js';
+import { definitionFor, definitionOf, revisionOf } from './revision.js';
 import { ScoreFitter } from './score-fitter.js';
+import { succeed } from './succession.js';
 
 /** A refit that catches up with a bulk load must be worth its moves. */
 const CATCH_UP_RATIO = 1.01;
@@ -29,8 +32,10 @@ const STALE_PROPOSAL = 0.1;
  * anything larger is a proposal.
  */
 export class SegmentationTrainer implements Trainer {
-  readonly #fitter: Fitter;
-  readonly #proposer: Proposer;
+  /** These three follow the definition of the model in force. */
+  #definition!: Segmentation;
+  #fitter!: Fitter;
+  #proposer!: Proposer;
   readonly #budget: MoveBudget;
   #clusters: DescribedClusters | undefined;
   #proposal: Proposal | null = null;
@@ -44,57 +49,65 @@ export class SegmentationTrainer implements Trainer {
   constructor(
     private readonly segmentation: Segmentation,
     published: Model | undefined,
-    random: Random,
+    private readonly random: Random,
   ) {
     const { clusters, settling, proposal } = published ?? {};
-    this.#fitter =
-      segmentation.method === 'scores'
-        ? new ScoreFitter(segmentation)
-        : new KMeansFitter(segmentation, random);
-    this.#proposer = new Proposer(segmentation, this.#fitter, random);
     const { day = 0, moved = 0, movedBefore = 0, credit = 0 } = settling ?? {};
     this.#budget = new MoveBudget(segmentation.moveBudget, { day, moved, movedBefore, credit });
     this.#naming = settling?.naming ?? segmentation.naming;
     this.#nextId = Math.max(settling?.nextId ?? 0, idAfter(clusters));
+    this.#define(segmentation);
     if (!published || !clusters || !isCarriedOn(published, segmentation)) return;
     this.#clusters = clusters;
     this.#proposal = proposal ?? null;
     this.#isSettled = settling?.isSettled ?? true;
     if (settling) this.#calm = { calmSince: settling.calmSince, calmMembers: settling.calmMembers };
-    this.#fitter.resume(clusters);
+    this.#resume(clusters);
   }
 
   get proposal(): Proposal | null {
     return this.#proposal;
   }
 
-  shortfall(pool: Frame): string | undefined {
-    return this.#clusters ? undefined : this.#fitter.shortfall(pool);
+  shortfall(sample: Frame): string | undefined {
+    if (this.#clusters) return undefined;
+    const definition = definitionFor(this.segmentation, sample);
+    return this.#fitterFor(definition).shortfall(withEnoughKnown(sample, definition.leastKnown));
   }
 
   learn(sample: Frame): void {
-    this.#fitter.learn(sample);
+    this.#fitter.learn(withEnoughKnown(sample, this.#definition.leastKnown));
   }
 
-  review(pool: Frame, mayRefit: boolean, info: PoolInfo): ModelContent | undefined {
-    if (pool.count === 0) return undefined;
-    const [wasSettled, calm] = [this.#isSettled, this.#calm];
-    this.#budget.turnTo(info.day, info.skippedDays);
+  review(sample: Frame, mayRefit: boolean, whole: PoolInfo): ModelContent | undefined {
+    if (sample.count === 0) return undefined;
+    const [wasSettled, calm, before] = [this.#isSettled, this.#calm, this.#clusters];
+    this.#budget.turnTo(whole.day, whole.skippedDays);
+    if (!before) this.#define(definitionFor(this.segmentation, sample));
+    this.#redefine(sample);
+    const pool = withEnoughKnown(sample, this.#definition.leastKnown);
+    const info = {
+      ...whole,
+      population: Math.round((whole.population * pool.count) / sample.count),
+    };
     if (wasSettled) this.#budget.earn(info);
-    const next = this.#next(pool, mayRefit, info);
-    if (next) this.#take(describe(next, pool, LIVE_ROWS));
+    const found = pool.count > 0 ? this.#next(pool, mayRefit, info) : undefined;
+    if (found) this.#take(describe(found, pool, LIVE_ROWS));
     const clusters = this.#clusters as DescribedClusters;
+    const next = clusters !== before;
     const standing = this.#proposal;
-    const present = {
+    const present: Present = {
       clusters,
       proposal: standing,
       isSettled: this.#isSettled,
       nextId: this.#nextId,
+      everyone: { sample, population: whole.population },
+      revision: this.#isSettled ? revisionOf(this.segmentation, clusters, sample) : undefined,
     };
     if (mayRefit) {
       const proposal = this.#proposer.search(present, pool, info);
       if (next || !isMuchTheSame(standing, proposal)) this.#proposal = proposal;
-    } else if (next) this.#proposal = this.#proposer.update(present, pool, info);
+    } else if (next) this.#proposal = this.#proposer.update(present);
     const isNews =
       next || standing !== this.#proposal || wasSettled !== this.#isSettled || calm !== this.#calm;
     return isNews ? this.#content() : undefined;
@@ -110,8 +123,50 @@ export class SegmentationTrainer implements Trainer {
     const { clusters } = this.#proposal as Proposal;
     this.#proposal = null;
     this.#take(clusters);
-    this.#fitter.resume(clusters);
+    this.#resume(clusters);
     return this.#content();
+  }
+
+  #fitterFor(definition: Segmentation): Fitter {
+    return definition.method === 'scores'
+      ? new ScoreFitter(definition)
+      : new KMeansFitter(definition, this.random);
+  }
+
+  #define(definition: Segmentation): void {
+    this.#definition = definition;
+    this.#fitter = this.#fitterFor(definition);
+    this.#proposer = new Proposer(definition, this.#fitter, this.random, (present) =>
+      this.#revise(present.clusters, present.everyone.sample),
+    );
+  }
+
+  #resume(clusters: Clusters): void {
+    this.#define(definitionOf(this.segmentation, clusters));
+    this.#fitter.resume(clusters);
+  }
+
+  /** Undefined if the sample has too few members under the present definition. */
+  #revise(present: Clusters, sample: Frame): Clusters | undefined {
+    const definition = definitionFor(this.segmentation, sample);
+    const [fitter, pool] = [
+      this.#fitterFor(definition),
+      withEnoughKnown(sample, definition.leastKnown),
+    ];
+    if (fitter.shortfall(pool)) return undefined;
+    return succeed(definition, present, fitter.first(pool, 0), pool, this.#nextId);
+  }
+
+  /** A model that is still forming takes a new definition at once. */
+  #redefine(sample: Frame): void {
+    const present = this.#clusters;
+    if (!present || this.#isSettled || !revisionOf(this.segmentation, present, sample)) return;
+    const revised = this.#revise(present, sample);
+    if (!revised) return;
+    this.#take(describe(revised, withEnoughKnown(sample, revised.leastKnown ?? 0), LIVE_ROWS));
+    this.#resume(revised);
+    this.#proposal = null;
+    this.#budget.exhaust();
   }
 
   #next(pool: Frame, mayRefit: boolean, info: PoolInfo): Clusters | undefined {
@@ -121,19 +176,21 @@ export class SegmentationTrainer implements Trainer {
     this.#naming = naming;
     if (!present || info.endsLoad) return this.#fitAnew(present, pool, info);
     // New names in the config are a person's decision, and need no proposal.
-    if (isRenamed) return renamed(namer, present);
+    if (isRenamed) return renamed(namer, present, pool);
     if (this.#isSettled) return this.#follow(present, pool, mayRefit, info);
     if (isUpheaval(this.#calm, info)) this.#calm = calmFrom(info);
     // On a day when the model has already moved people freely, the budget could not be kept.
     const isReady = isReadyToSettle(this.#calm, info) && this.#budget.spent.moved === 0;
-    const next = isReady ? this.#settle(present) : this.#fitter.form(present, pool, mayRefit, info);
+    const next = isReady
+      ? this.#settle(present, pool)
+      : this.#fitter.form(present, pool, mayRefit, info);
     if (next) this.#budget.exhaust();
     return next;
   }
 
   /** Provisional names are put right first, and then it settles on the next day. */
-  #settle(present: Clusters): Clusters | undefined {
-    const named = present.cuts ? present : renamed(this.segmentation.namer, present);
+  #settle(present: Clusters, pool: Frame): Clusters | undefined {
+    const named = present.cuts ? present : renamed(this.segmentation.namer, present, pool);
     this.#isSettled = haveSameNames(named, present);
     return this.#isSettled ? undefined : named;
   }

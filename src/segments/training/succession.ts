@@ -2,8 +2,8 @@
 import { matchClusters } from '../../math/clustering/match-clusters.js';
 import type { Frame } from '../../math/frame.js';
 import type { Segmentation } from '../../models/definitions/segmentation.js';
-import { type Clusters, renamed } from '../clusters.js';
-import { groupingOf } from './describe-clusters.js';
+import type { Clusters } from '../clusters.js';
+import { groupingOf, renamed } from './describe-clusters.js';
 
 /** For each fresh cluster, the index of a present segment, or -1. */
 function heirsOf(present: Clusters, fresh: Clusters, pool: Frame, given?: number[]): number[] {
@@ -28,7 +28,7 @@ export function succeed(
     const before = present.segments[from] ?? { id: id++, name: '' };
     return { ...fresh.segments[i], id: before.id, name: before.name };
   });
-  return renamed(namer, { ...fresh, segments });
+  return renamed(namer, { ...fresh, segments }, pool);
 }
 
 /**
