@@ -217,7 +217,7 @@ export class Partition {
     await this.#schedule.current(labeller.now, wallTime).walkSlice(labeller, outputs, wallTime);
     const result = this.#schedule.finish(labeller.now, wallTime);
     if (result?.samples.length)
-      this.#activity.stamp(result.samples, this.state.progress.tradingDays);
+      this.#activity.stamp(result.samples, this.state.progress.tradingDays, labeller.now.day);
     return result;
   }
 
@@ -260,17 +260,12 @@ export class Partition {
 
   #labeller(wallTime: number, outputs: Outputs | undefined): Labeller {
     const { progress } = this.state;
-    return new Labeller(
-      this.settings,
-      this.#models,
-      this.now(wallTime),
-      progress.sweptDay,
-      (transition) => {
-        transition.id = `${this.#index}-${++progress.transitions}`;
-        this.#activity.add(transition);
-        outputs?.transition(transition);
-      },
-    );
+    const now = this.now(wallTime);
+    return new Labeller(this.settings, this.#models, now, progress.sweptDay, (transition) => {
+      transition.id = `${this.#index}-${++progress.transitions}`;
+      this.#activity.add(transition, now.day);
+      outputs?.transition(transition);
+    });
   }
 }
 

@@ -220,7 +220,8 @@ export class Learner {
 
 /** Moves add up over the partitions, and days do not. A count that has fallen has begun anew. */
 function newActivity({ samples, heard }: TrainingState): Activity {
-  const total = noActivity();
+  const landed = [...samples.values()].map(({ activity }) => activity?.landedVersion ?? 0);
+  const total = { ...noActivity(), landedVersion: Math.min(...landed) };
   for (const [partition, { activity }] of samples) {
     const before = heard.get(partition);
     heard.set(partition, activity);

@@ -23,9 +23,16 @@ export interface Activity {
   modelMoves: number;
   /** The days of trade that have passed unsampled, in bulk loads. */
   skippedDays: number;
+  /** The version that last moved anyone, if that was before the sample's day; or else 0. */
+  landedVersion: number;
 }
 
-export const noActivity = (): Activity => ({ ownMoves: 0, modelMoves: 0, skippedDays: 0 });
+export const noActivity = (): Activity => ({
+  ownMoves: 0,
+  modelMoves: 0,
+  skippedDays: 0,
+  landedVersion: 0,
+});
 
 /** A sample of one partition, for one model. It holds no customer ids. */
 export interface Sample extends Origin {

@@ -1,6 +1,7 @@
 import { Unavailable } from '../base/errors.js';
 import { type Remote, Thread } from '../base/thread.js';
 import { Wakeup } from '../base/wakeup.js';
+import { BULK_DAYS } from '../engine/activity.js';
 import { type Fitted, refuseLostPins } from '../models/learner.js';
 import type { Model, Models } from '../models/model.js';
 import type { Sample } from '../models/sample.js';
@@ -10,6 +11,7 @@ import { LearningLog } from './learning-log.js';
 import type { Adopted } from './question.js';
 import type { Context } from './service.js';
 
+/** For all but the first look at each stream day. */
 const CPU_SHARE = 0.15;
 /** Enough for first fits, and for a refit after a load, to come at once. */
 const SAVED_MS = 40_000;
@@ -26,7 +28,7 @@ interface Request {
   reject(error: Error): void;
 }
 
-/** The learner, in a thread of its own and within a share of a core. */
+/** The learner, in a thread of its own. It looks at every stream day, and otherwise keeps to a share of a core. */
 export class LearnerThread {
   /** A learner that has fallen behind skips to the newest sample of each partition. */
   readonly #waiting = new Map<string, Sample>();
@@ -36,6 +38,8 @@ export class LearnerThread {
   readonly #log: LearningLog;
   #worker: Thread<LearnerWorker> | undefined;
   #hasEnded = false;
+  /** By partition, the stream day of the last sample that was looked at. */
+  readonly #days = new Map<number, number>();
 
   constructor(
     private readonly context: Context,
@@ -71,10 +75,12 @@ export class LearnerThread {
         while (this.#requests.length > 0) await this.#adoptNext(publish);
         // Nobody is labelled until the fit that ends a load, so that one does not wait its turn.
         const endsLoad = [...this.#waiting.values()].some(({ load }) => load !== null);
-        const owedMs = endsLoad ? 0 : budget.waitMs();
+        const owedMs = endsLoad || this.#isNewDay() ? 0 : budget.waitMs();
         if (owedMs > 0 || this.#waiting.size === 0) await this.#work.wait(owedMs || pollMs, signal);
         if (owedMs > 0 || this.#requests.length > 0 || signal.aborted) continue;
         const samples = [...this.#waiting.values()];
+        const isNewDay = this.#isNewDay();
+        for (const sample of samples) this.#days.set(sample.partition, this.#dayOf(sample));
         this.#waiting.clear();
         pollMs = samples.length > 0 ? MIN_POLL_MS : Math.min(MAX_POLL_MS, 1.25 * pollMs);
         if (!this.#worker && samples.length === 0) continue;
@@ -82,7 +88,7 @@ export class LearnerThread {
         const start = performance.now();
         const review = await learner.review(samples);
         signal.throwIfAborted();
-        budget.spend(start);
+        if (!isNewDay) budget.spend(start);
         if (review.models.length > 0 || review.fitted) await publish(review.models, review.fitted);
         this.#log.write(review);
         this.context.metrics.models.countReview(review, samples.length);
@@ -94,6 +100,21 @@ export class LearnerThread {
       for (const { reject } of this.#requests.splice(0)) reject(stopped());
       await this.#worker?.stop();
     }
+  }
+
+  /**
+   * A settled model takes one step a stream day, so a day that was skipped to save CPU would leave it
+   * behind. The days that a bulk load skips are made up for at once, and need not be looked at.
+   */
+  #isNewDay(): boolean {
+    return [...this.#waiting.values()].some((sample) => {
+      const days = this.#dayOf(sample) - (this.#days.get(sample.partition) ?? Number.NaN);
+      return days > 0 && days < BULK_DAYS;
+    });
+  }
+
+  #dayOf({ now }: Sample): number {
+    return this.context.settings.calendar.dayOf(now);
   }
 
   /** The request stays in the queue until it is answered, so that a failure here rejects it. */

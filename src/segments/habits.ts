@@ -17,6 +17,8 @@ const FIT_ROWS = 1_000;
 export interface Habits {
   silence: number;
   tenure: number;
+  /** The least tenure. */
+  newest: number;
   /** How long the shop's sales had been seen before the member's first purchase. */
   seenBefore: number;
   /** Silence ÷ the member's own mean gap. It is 0 for someone with no gap yet. */
@@ -65,6 +67,7 @@ export function habitsOf(pool: Frame, labels: Int32Array, count: number): (Habit
     return {
       silence: median(daysSilent),
       tenure,
+      newest: members.reduce((least, { age }) => Math.min(least, age), tenure),
       seenBefore: span - tenure,
       overdue: median(
         (each) => each.repeats && (daysSilent(each) * each.repeats) / each.lastRepeat,

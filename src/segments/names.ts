@@ -51,6 +51,15 @@ const CONTRASTS: Record<string, [less: string, more: string]> = {
 const hasStem = (name: string | undefined, stem: string): boolean =>
   name === stem || Boolean(name?.startsWith(`${stem} (`));
 
+/** Whether a name, less its contrast, is true within so many times the usual slack. */
+export const isTrueOf = (
+  namer: Namer,
+  name: string,
+  position: Position,
+  all: readonly Position[],
+  leeway: number,
+): boolean => namer.candidates(position, all, leeway * SLACK).some((stem) => hasStem(name, stem));
+
 /** What sets a position apart from another, or else from the population; the largest first. */
 function contrasts(position: Position, other?: Position): string[] {
   return Object.entries(position.scaled)

@@ -18,8 +18,8 @@ const WORTH_CUTS = [-0.43, 0.43, 1.28];
 /** `ease` is 1, or else the factor by which every limit is relaxed (above 1) or tightened. */
 type Claim = (habits: Habits, ease: number) => boolean;
 
-const areNew: Claim = ({ tenure, seenBefore }, ease) =>
-  tenure <= 90 * ease && seenBefore * ease >= 30;
+const areNew: Claim = ({ tenure, newest, seenBefore }, ease) =>
+  tenure <= 90 * ease && newest <= 14 * ease && seenBefore * ease >= 30;
 
 const haveReturned: Claim = ({ returned }, ease) => returned * ease >= 0.5;
 

@@ -130,7 +130,14 @@ test('a new kind of customer brings a proposal, and adopting it restores the fit
   const { rfm } = summariesOf(engine);
   expect(rfm).toMatchObject({ state: 'settled', k: 5 });
   expect(rfm.proposal?.kind).not.toBe('fit');
-  expect(inertiaRatioOf([...engine.published.values()])).toBeLessThan(1.02);
+  // Members near a new border keep their label, so the labels lag the nearest centres a little.
+  expect(inertiaRatioOf([...engine.published.values()])).toBeLessThan(1.05);
+  const [{ assigner }] = engine.models.active(engine.settings.segmentations);
+  const nearest = [...engine.published.values()].map(({ features }) => {
+    const row = Float64Array.from(assigner.features, (name) => features[name]);
+    return { features, segments: { rfm: assigner.assign(row) } };
+  });
+  expect(inertiaRatioOf(nearest)).toBeLessThan(1.02);
   expect(Math.abs(engine.transitions.length / proposal.moved - 1)).toBeLessThan(0.1);
   const isGone = (name) => !rfm.segments.some((each) => each.name === name);
   const gone = names.map((each) => each.replace(/^\d+ /, '')).filter(isGone);

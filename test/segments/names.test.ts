@@ -8,6 +8,7 @@ import { rfmNamer } from '../../src/segments/rfm-namer.js';
 const NEW = {
   silence: 5,
   tenure: 20,
+  newest: 0,
   seenBefore: 300,
   overdue: 0,
   buyProbability: 0.6,

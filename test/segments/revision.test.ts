@@ -28,12 +28,12 @@ async function upgraded(name, earlier, events, edit = (clusters) => clusters) {
   return engine;
 }
 
-/** Returns the proposal, once it is in force and has moved as many as it said. */
+/** Returns the proposal, once it is in force and has moved about as many as it said. */
 async function adopt(engine, name) {
   const { model, proposal } = engine.learner.adopt(name, undefined, engine.wallTime);
   engine.models.adopt(model);
   await engine.settle();
-  expect(engine.transitions).toHaveLength(proposal.moved);
+  expect(Math.abs(engine.transitions.length / proposal.moved - 1)).toBeLessThan(0.1);
   expect(summariesOf(engine)[name]).toMatchObject({ state: 'settled', proposal: null });
   return proposal;
 }

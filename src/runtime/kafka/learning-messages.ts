@@ -41,7 +41,12 @@ const sampleFormat = avroFormat<
     now: 'long',
     oldest: ['null', 'long'],
     load: ['null', 'int'],
-    activity: record('Activity', { ownMoves: 'long', modelMoves: 'long', skippedDays: 'int' }),
+    activity: record('Activity', {
+      ownMoves: 'long',
+      modelMoves: 'long',
+      skippedDays: 'int',
+      landedVersion: 'int',
+    }),
     model: 'string',
     signature: 'string',
     population: 'long',

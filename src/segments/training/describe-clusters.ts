@@ -24,8 +24,8 @@ import {
   segmentAt,
   withNames,
 } from '../clusters.js';
-import { withEvidence } from '../evidence.js';
-import { type Namer, nameSegments, type Tolerance } from '../names.js';
+import { type Members, withEvidence } from '../evidence.js';
+import { isTrueOf, type Namer, nameSegments, type Position, type Tolerance } from '../names.js';
 import { cutsOf, GROUPS, groupOf, scoresOf } from '../scores.js';
 import { separationOf } from '../separation.js';
 import { shortRulesOf } from '../short-rules.js';
@@ -42,6 +42,7 @@ import {
 export const LIVE_ROWS = { silhouette: 1_000, rules: 3_000 };
 /** A settled segment may stray this many times as far as a forming one before its name is questioned. */
 const SETTLED_LEEWAY = 2;
+const FAR_LEEWAY = 4;
 const SURVEY_ROWS = 1_500;
 const SURVEY_STARTS = 3;
 
@@ -103,24 +104,25 @@ export function clustersOf(
   return newClusters(segmentation, space, found, { pool, labels }, firstId);
 }
 
-/** Each segment keeps its name for as long as that is true. `labels` are the pool's, if they are known. */
+function positionsIn(namer: Namer, clusters: Clusters, members: Members): Position[] {
+  const weights = clusters.segments.map(({ weight }) => weight);
+  const positions = positionsOf(clusters, { centres: centresOf(clusters), weights });
+  return withEvidence(namer, positions, clusters, members);
+}
+
+/** Each segment keeps its name for as long as that is true. */
 export function renamed(
   namer: Namer,
   clusters: Clusters,
   pool: Frame,
   tolerance?: Tolerance,
-  labels = groupingOf(clusters, pool).labels,
 ): Clusters {
-  const { segments } = clusters;
-  const weights = segments.map(({ weight }) => weight);
-  const positions = positionsOf(clusters, { centres: centresOf(clusters), weights });
-  const names = nameSegments(
-    namer,
-    withEvidence(namer, positions, clusters, { pool, labels }),
-    segments.map(({ name }) => name),
-    tolerance,
-  );
-  return withNames(clusters, names);
+  const positions = positionsIn(namer, clusters, {
+    pool,
+    labels: groupingOf(clusters, pool).labels,
+  });
+  const previous = clusters.segments.map(({ name }) => name);
+  return withNames(clusters, nameSegments(namer, positions, previous, tolerance));
 }
 
 /** How well the namer tells these groups apart; 0 if it has no opinion. */
@@ -134,20 +136,40 @@ export function distinctivenessOf(
   );
 }
 
-/** What each segment should be called, judged by its members and not by a centre that may lag. */
+/** Where each segment's members lie. Its centre may lag behind them. */
+function positionsOfMembers(
+  segmentation: Segmentation,
+  clusters: Clusters,
+  pool: Frame,
+): Position[] {
+  const { space, points } = spaceOf(segmentation, pool, clusters.features);
+  const { labels } = groupingOf(clusters, pool);
+  const grouping = { centres: centresOf(clusters), labels };
+  const members = { centres: meansOf(points, grouping), weights: sizesOf(grouping) };
+  return positionsIn(segmentation.namer, moveClusters(clusters, space, members), { pool, labels });
+}
+
+/** What each segment should be called, judged by its members. */
 export function trueNamesOf(
   segmentation: Segmentation,
   clusters: Clusters,
-  frame: Frame,
+  pool: Frame,
   isLenient: boolean,
 ): string[] {
-  const { space, points } = spaceOf(segmentation, frame, clusters.features);
-  const grouping = { centres: centresOf(clusters), labels: groupingOf(clusters, frame).labels };
-  const members = { centres: meansOf(points, grouping), weights: sizesOf(grouping) };
-  const standing = moveClusters(clusters, space, members);
-  const leeway = isLenient ? SETTLED_LEEWAY : 1;
-  const { segments } = renamed(segmentation.namer, standing, frame, { leeway }, grouping.labels);
-  return segments.map(({ name }) => name);
+  const positions = positionsOfMembers(segmentation, clusters, pool);
+  const previous = clusters.segments.map(({ name }) => name);
+  return nameSegments(segmentation.namer, positions, previous, {
+    leeway: isLenient ? SETTLED_LEEWAY : 1,
+  });
+}
+
+/** How many segments have a name that is far from true. A plain name is not untrue because a bolder one would fit. */
+export function untrueNamesOf(segmentation: Segmentation, clusters: Clusters, pool: Frame): number {
+  const positions = positionsOfMembers(segmentation, clusters, pool);
+  const plain = positions.map((position) => ({ ...position, habits: undefined }));
+  return clusters.segments.filter(({ name }, i) =>
+    [positions, plain].every((all) => !isTrueOf(segmentation.namer, name, all[i], all, FAR_LEEWAY)),
+  ).length;
 }
 
 /** Adds the silhouettes and the short rules, from at most so many rows for each. */

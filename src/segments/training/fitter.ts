@@ -15,7 +15,6 @@ export interface Allowance {
   share: number;
   /** And in all, over as many days as that takes. */
   credit: number;
-  mayRefit: boolean;
   /** The share that a version would move, at most. */
   movesOf(next: Clusters): number;
 }

@@ -18,9 +18,8 @@ import {
   surveyK,
 } from './describe-clusters.js';
 import type { Allowance, Fitter, Offer } from './fitter.js';
+import { Follower } from './follower.js';
 import { OnlineClusters } from './online-clusters.js';
-import { SlowRefit } from './slow-refit.js';
-import { smallStep, towards } from './small-step.js';
 import { refitAs, succeed } from './succession.js';
 
 export const MIN_ROWS = 20;
@@ -28,11 +27,6 @@ export const MIN_ROWS = 20;
 export const MIN_ROWS_TO_CHOOSE_K = 200;
 /** Every version relabels someone, so it must lower the inertia by this share. */
 const FORMING_GAIN = 0.01;
-/**
- * Credit runs short where the members drift together and seldom move by themselves. Small steps
- * would soon be overtaken there, so only the cheapest are taken, and the rest is left to a refit.
- */
-const [AMPLE_CREDIT, CREDIT_PER_STEP] = [0.2, 0.25];
 /** By how much the present inertia must exceed a refit's for that to be offered, and to stay so. */
 const [OFFER_RATIO, WITHDRAW_RATIO] = [1.03, 1.015];
 /** A new column joins a model once it is this many times as common as a first fit asks. */
@@ -42,9 +36,7 @@ const NEW_COLUMN_MARGIN = 4;
 export class KMeansFitter implements Fitter {
   readonly #challenger: Challenger;
   #online: OnlineClusters | undefined;
-  #slowRefit: SlowRefit | undefined;
-  /** The refit that the model is on its way to. */
-  #destination: Clusters | undefined;
+  #follower: Follower;
   #lastFit: { pool: Frame; found: Clusters | undefined } | undefined;
 
   constructor(
@@ -52,6 +44,7 @@ export class KMeansFitter implements Fitter {
     private readonly random: Random,
   ) {
     this.#challenger = new Challenger(random);
+    this.#follower = new Follower(segmentation, random);
   }
 
   shortfall(pool: Frame): string | undefined {
@@ -75,8 +68,7 @@ export class KMeansFitter implements Fitter {
 
   resume(clusters: Clusters): void {
     this.#online = new OnlineClusters(this.segmentation, clusters);
-    this.#slowRefit = new SlowRefit(this.segmentation);
-    this.#destination = undefined;
+    this.#follower = new Follower(this.segmentation, this.random);
   }
 
   first(pool: Frame, firstId: number): Clusters {
@@ -114,28 +106,15 @@ export class KMeansFitter implements Fitter {
     allowance: Allowance,
     info: PoolInfo,
   ): Clusters | undefined {
-    const { share, credit, mayRefit, movesOf } = allowance;
     if (this.#hasNewColumn(present, pool)) {
       const widened = this.#widen(present, pool, groupingOf(present, pool).labels);
-      if (movesOf(widened) <= share) {
+      if (allowance.movesOf(widened) <= allowance.share) {
         this.resume(widened);
         return widened;
       }
-    } else if (mayRefit && !this.#destination) {
-      const refit = this.refit(present, pool);
-      if (this.#slowRefit?.isDue(present, refit, movesOf(refit), pool, info))
-        this.#destination = refit;
     }
-    const online = this.#step(present, pool);
-    const destination = this.#destination;
-    if (destination) {
-      const step = towards(present, destination, allowance);
-      if (step) this.resume(step);
-      if (step !== destination) this.#destination = destination;
-      return step;
-    }
-    const canPay = credit >= AMPLE_CREDIT || movesOf(online.clusters) <= CREDIT_PER_STEP * credit;
-    return canPay ? smallStep(present, online, pool, allowance) : undefined;
+    this.#online?.forget();
+    return this.#follower.step(present, pool, allowance, info.day);
   }
 
   refit(present: Clusters, pool: Frame): Clusters {

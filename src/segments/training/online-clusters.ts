@@ -29,6 +29,11 @@ export class OnlineClusters {
     this.#kMeans = kMeansAt(clusters);
   }
 
+  /** Drops the samples that have not been learned from. */
+  forget(): void {
+    this.#fresh = [];
+  }
+
   add(sample: Frame): void {
     this.#fresh.push(sample);
   }

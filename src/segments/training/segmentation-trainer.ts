@@ -53,7 +53,11 @@ export class SegmentationTrainer implements Trainer {
   ) {
     const { clusters, settling, proposal } = published ?? {};
     const { day = 0, moved = 0, movedBefore = 0, credit = 0 } = settling ?? {};
-    this.#budget = new MoveBudget(segmentation.moveBudget, { day, moved, movedBefore, credit });
+    this.#budget = new MoveBudget(
+      segmentation.moveBudget,
+      { day, moved, movedBefore, credit },
+      published?.version ?? 0,
+    );
     this.#naming = settling?.naming ?? segmentation.naming;
     this.#nextId = Math.max(settling?.nextId ?? 0, idAfter(clusters));
     this.#define(segmentation);
@@ -82,9 +86,9 @@ export class SegmentationTrainer implements Trainer {
   review(sample: Frame, mayRefit: boolean, whole: PoolInfo): ModelContent | undefined {
     if (sample.count === 0) return undefined;
     const [wasSettled, calm, before] = [this.#isSettled, this.#calm, this.#clusters];
-    this.#budget.turnTo(whole.day, whole.skippedDays);
+    this.#budget.turnTo(whole);
     if (!before) this.#define(definitionFor(this.segmentation, sample));
-    this.#redefine(sample);
+    this.#redefine(sample, whole);
     const pool = withEnoughKnown(sample, this.#definition.leastKnown);
     const info = {
       ...whole,
@@ -158,7 +162,7 @@ export class SegmentationTrainer implements Trainer {
   }
 
   /** A model that is still forming takes a new definition at once. */
-  #redefine(sample: Frame): void {
+  #redefine(sample: Frame, info: PoolInfo): void {
     const present = this.#clusters;
     if (!present || this.#isSettled || !revisionOf(this.segmentation, present, sample)) return;
     const revised = this.#revise(present, sample);
@@ -166,7 +170,7 @@ export class SegmentationTrainer implements Trainer {
     this.#take(describe(revised, withEnoughKnown(sample, revised.leastKnown ?? 0), LIVE_ROWS));
     this.#resume(revised);
     this.#proposal = null;
-    this.#budget.exhaust();
+    this.#budget.exhaust(info.version);
   }
 
   #next(pool: Frame, mayRefit: boolean, info: PoolInfo): Clusters | undefined {
@@ -184,7 +188,7 @@ export class SegmentationTrainer implements Trainer {
     const next = isReady
       ? this.#settle(present, pool)
       : this.#fitter.form(present, pool, mayRefit, info);
-    if (next) this.#budget.exhaust();
+    if (next) this.#budget.exhaust(info.version);
     return next;
   }
 
@@ -203,14 +207,14 @@ export class SegmentationTrainer implements Trainer {
     this.#isSettled ||= info.endsLoad && hasHistory(info);
     this.#calm = calmFrom(info);
     fitter.resume(next);
-    this.#budget.exhaust();
+    this.#budget.exhaust(info.version);
     return next;
   }
 
   #follow(present: Clusters, pool: Frame, mayRefit: boolean, info: PoolInfo): Clusters | undefined {
     const [fitter, budget] = [this.#fitter, this.#budget];
     const movesOf = movesFrom(present, pool, this.segmentation.subject);
-    const allowance = { share: budget.left, credit: budget.credit, mayRefit, movesOf };
+    const allowance = { share: budget.left, credit: budget.credit, movesOf };
     let next = fitter.follow(present, pool, allowance, info);
     if (mayRefit && budget.isCatchingUp) {
       const refit = fitter.refit(present, pool);
@@ -220,7 +224,7 @@ export class SegmentationTrainer implements Trainer {
         next = refit;
       }
     }
-    if (next) budget.spend(movesOf(next));
+    if (next) budget.spend(movesOf(next), info.version);
     return next;
   }
 
