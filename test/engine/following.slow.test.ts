@@ -9,11 +9,14 @@ import { purchase } from '../support/sales.js';
 import { inertiaRatioOf, namesOf, steadinessOf } from '../support/steady.js';
 
 function salesOf(file) {
-  return readFileSync(file, 'utf8').trim().split('\n').map((line) => {
-    const [id, , date, , amount] = line.trim().split(/\s+/);
-    const noon = Date.parse(date.replace(/(....)(..)(..)/, '$1-$2-$3')) + DAY / 2;
-    return purchase(id, noon, Number(amount));
-  });
+  return readFileSync(file, 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => {
+      const [id, , date, , amount] = line.trim().split(/\s+/);
+      const noon = Date.parse(date.replace(/(....)(..)(..)/, '$1-$2-$3')) + DAY / 2;
+      return purchase(id, noon, Number(amount));
+    });
 }
 
 test('a settled model ends within 3% of the best fit, is never 10% behind, and causes at most a quarter of the moves', async (context) => {
@@ -29,14 +32,17 @@ test('a settled model ends within 3% of the best fit, is never 10% behind, and c
   engine.learner.learn = (sample, time) => sample.model === 'rfm' && learn(sample, time);
   const [ratios, names] = [[], new Set()];
   for (let day = first; day <= last; day++) {
-    await engine.send(sales.filter((_, i) => days[i] === day), { type: 'view', time: (day + 0.6) * DAY });
+    await engine.send(
+      sales.filter((_, i) => days[i] === day),
+      { type: 'view', time: (day + 0.6) * DAY },
+    );
     await engine.settle({ quiet: false });
     if (day < first + 90) continue;
     names.add(namesOf(summariesOf(engine).rfm).join());
-    if ((day - first) % 30 === 0 || day === last) ratios.push(inertiaRatioOf(ids.map((id) => engine.record(id))));
+    if ((day - first) % 30 === 0 || day === last)
+      ratios.push(inertiaRatioOf(ids.map((id) => engine.record(id))));
   }
   const { modelShare, worstDay } = steadinessOf(engine.transitions, first + 90);
-  console.log(ratios.map((r) => r.toFixed(3)).join(' '), modelShare, worstDay);
   expect(names.size).toBe(1);
   expect(ratios.at(-1)).toBeLessThan(1.03);
   expect(Math.max(...ratios)).toBeLessThan(1.1);

@@ -7,6 +7,7 @@ import { lloyd } from '../../math/clustering/lloyd.js';
 import type { Frame } from '../../math/frame.js';
 import type { Points } from '../../math/points.js';
 import type { Segmentation } from '../../models/definitions/segmentation.js';
+import type { PoolInfo } from '../../models/trainer.js';
 import { type Clusters, centresOf, moveClusters } from '../clusters.js';
 import { movesFrom } from '../moves.js';
 import { furthest, partway } from '../partway.js';
@@ -24,20 +25,26 @@ import { refitAs } from './succession.js';
 // A lag is the share by which an inertia exceeds the best one. Its loss is its square ÷ this.
 const TOLERATED_LAG = 0.02;
 /** A step must lower the loss by this much, or it is not worth a version. */
-const LEAST_GAIN = 0.002;
-/** The inertia that is reported is in the model's own scale, and counts this much as a lag. */
-const STALE_WEIGHT = 0.2;
+const LEAST_GAIN = 0.01;
+/** The inertia that is reported is in the model's own scale. While there is credit, its excess counts this much as a lag. */
+const STALE_WEIGHT = 0.3;
 /** The loss of moving every member, at a credit of 0. It halves for each 0.2 of credit, and doubles for as much debt. */
-const [PRICE, CREDIT_RATE, LEAST_PRICE] = [0.65, 3.5, 0.15];
+const [PRICE, CREDIT_RATE, LEAST_PRICE] = [0.9, 3.5, 0.15];
 /** A gap between two optima outlasts one within an optimum, so its moves count this much. */
-const CROSSING_DISCOUNT = 0.2;
+const CROSSING_DISCOUNT = 0.1;
 /** Another optimum is worth a thought from the first gap, and is reached within the second. */
 const [OTHER_OPTIMUM, ARRIVED] = [0.015, 0.01];
+/** A crossing is dear, and many gaps close by themselves. So in debt, a gap must be this wide for so many days. */
+const [WIDE_GAP, WIDE_DAYS] = [0.04, 7];
 /** The share by which a fresh fit must beat the rival to replace it, before and during a crossing. */
 const [BETTER_RIVAL, BETTER_DESTINATION] = [0.002, 0.02];
 /** On a crossing, a share of the members still to be moved counts as this much lag. */
-const REMAINING_WEIGHT = 0.5;
+const REMAINING_WEIGHT = 1;
 const [SEARCH_ROWS, SEARCH_STARTS, CONVERGED] = [2_000, 6, 1e-4];
+/** With no growth beyond this factor for so many days, the members are a closed group that only ages. */
+const [NO_GROWTH, CLOSED_DAYS] = [1.002, 14];
+/** Members who were just moved can be further from their centre than the sample's count of moves assumes. */
+const CROSSING_PACE = 0.9;
 const PARTS = [0.25, 0.5, 1];
 
 const lossOf = (lag: number): number => lag ** 2 / TOLERATED_LAG;
@@ -51,6 +58,7 @@ class Survey {
     segmentation: Segmentation,
     readonly present: Clusters,
     readonly pool: Frame,
+    private readonly staleWeight: number,
   ) {
     this.embedding = spaceOf(segmentation, pool, present.features);
     this.#labels = groupingOf(present, pool).labels;
@@ -79,7 +87,7 @@ class Survey {
   lagOf(clusters: Clusters, best: number): number {
     const { embedded, centres, labels } = groupingOf(clusters, this.pool);
     const staleness = Math.abs(this.excess(inertiaOf(embedded, centres, labels), best));
-    return Math.max(this.excess(this.inertiaWithin(labels), best), STALE_WEIGHT * staleness);
+    return Math.max(this.excess(this.inertiaWithin(labels), best), this.staleWeight * staleness);
   }
 
   /** Groups of equal members have no inertia at all, and the share must stay finite. */
@@ -96,6 +104,9 @@ export class Follower {
   /** The best fit that is known. Each day it is brought up to date, and set against a fresh one. */
   #rival: Clusters | undefined;
   #isCrossing = false;
+  /** The last stream day on which the rival's lead was not wide. */
+  #narrowOn: number | undefined;
+  #grown: { day: number; population: number } | undefined;
   #looked: { day: number; share: number } | undefined;
 
   constructor(
@@ -103,15 +114,33 @@ export class Follower {
     private readonly random: Random,
   ) {}
 
-  step(present: Clusters, pool: Frame, allowance: Allowance, day: number): Clusters | undefined {
+  step(
+    present: Clusters,
+    pool: Frame,
+    allowance: Allowance,
+    { day, population }: PoolInfo,
+  ): Clusters | undefined {
     const { share, movesOf } = allowance;
     if (this.#looked?.day === day && share <= this.#looked.share + 1e-9) return undefined;
-    const next = this.#choose(new Survey(this.segmentation, present, pool), allowance);
+    if (!this.#grown || population > NO_GROWTH * this.#grown.population)
+      this.#grown = { day, population };
+    const isClosed = day - this.#grown.day >= CLOSED_DAYS;
+    const next = this.#choose(
+      new Survey(this.segmentation, present, pool, allowance.credit > 0 ? STALE_WEIGHT : 0),
+      allowance,
+      day,
+      isClosed,
+    );
     this.#looked = { day, share: share - (next ? movesOf(next) : 0) };
     return next;
   }
 
-  #choose(survey: Survey, allowance: Allowance): Clusters | undefined {
+  #choose(
+    survey: Survey,
+    allowance: Allowance,
+    day: number,
+    isClosed: boolean,
+  ): Clusters | undefined {
     const { present, pool } = survey;
     const local = survey.optimumFrom();
     const rival = this.#bestRival(survey) ?? local;
@@ -120,14 +149,22 @@ export class Follower {
     const price = Math.max(LEAST_PRICE, PRICE * Math.exp(-CREDIT_RATE * allowance.credit));
     const bar = lossOf(survey.lagOf(present, best)) - LEAST_GAIN;
     this.#isCrossing &&= survey.excess(survey.inertiaWithin(), rival.inertia) >= ARRIVED;
-    if (this.#isCrossing || survey.excess(local.inertia, rival.inertia) >= OTHER_OPTIMUM) {
+    const gap = survey.excess(local.inertia, rival.inertia);
+    if (gap < WIDE_GAP || this.#narrowOn === undefined) this.#narrowOn = day;
+    const isWide = allowance.credit >= 0 ? gap >= OTHER_OPTIMUM : day - this.#narrowOn >= WIDE_DAYS;
+    if (this.#isCrossing || isWide) {
       const goal = refitAs(this.segmentation, present, this.#rival, pool);
       // A fit that would make a name untrue is of a shop that has changed, and is for a person to decide.
+      // But where nobody joins, the segment of the newest members runs out whatever the model does.
       this.#isCrossing ||=
         CROSSING_DISCOUNT * price * allowance.movesOf(goal) < bar &&
         untrueNamesOf(this.segmentation, goal, pool) <=
-          untrueNamesOf(this.segmentation, present, pool);
-      if (this.#isCrossing) return this.#cross(survey, goal, best, allowance);
+          untrueNamesOf(this.segmentation, present, pool) + Number(isClosed);
+      if (this.#isCrossing)
+        return this.#cross(survey, goal, best, {
+          ...allowance,
+          share: CROSSING_PACE * allowance.share,
+        });
     }
     if (bar <= 0) return undefined;
     const steps = [survey.centredOn(), survey.centredOn(local.labels)]

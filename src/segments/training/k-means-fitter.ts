@@ -114,7 +114,7 @@ export class KMeansFitter implements Fitter {
       }
     }
     this.#online?.forget();
-    return this.#follower.step(present, pool, allowance, info.day);
+    return this.#follower.step(present, pool, allowance, info);
   }
 
   refit(present: Clusters, pool: Frame): Clusters {
