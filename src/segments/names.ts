@@ -1,3 +1,5 @@
+import type { Habits } from './habits.js';
+
 /** Where a segment's centre lies, by feature. */
 export interface Position {
   /** After the transform, before scaling. */
@@ -5,11 +7,16 @@ export interface Position {
   /** In standard deviations from the population's mean. */
   scaled: Record<string, number>;
   weight: number;
+  habits?: Habits;
 }
 
 export interface Namer {
   /** Every name that it can give, unless it makes them from the data. */
   vocabulary?: readonly string[];
+  /** What it must know of the members, beyond their centre. */
+  evidence?: 'habits' | 'known values';
+  /** How well these segments are told apart by their names. It helps to choose k. */
+  distinctiveness?(all: readonly Position[]): number;
   /** Segments are listed from the highest rank down. */
   rank(position: Position): number;
   /** The best name first, then any that are true within `slack` standard deviations of the position. */
@@ -43,6 +50,15 @@ const CONTRASTS: Record<string, [less: string, more: string]> = {
 
 const hasStem = (name: string | undefined, stem: string): boolean =>
   name === stem || Boolean(name?.startsWith(`${stem} (`));
+
+/** Whether a name, less its contrast, is true within so many times the usual slack. */
+export const isTrueOf = (
+  namer: Namer,
+  name: string,
+  position: Position,
+  all: readonly Position[],
+  leeway: number,
+): boolean => namer.candidates(position, all, leeway * SLACK).some((stem) => hasStem(name, stem));
 
 /** What sets a position apart from another, or else from the population; the largest first. */
 function contrasts(position: Position, other?: Position): string[] {

@@ -20,17 +20,29 @@ import {
   centresOf,
   moveClusters,
   newClusters,
-  renamed,
+  positionsOf,
   segmentAt,
+  withNames,
 } from '../clusters.js';
+import { type Members, withEvidence } from '../evidence.js';
+import { isTrueOf, type Namer, nameSegments, type Position, type Tolerance } from '../names.js';
 import { cutsOf, GROUPS, groupOf, scoresOf } from '../scores.js';
 import { separationOf } from '../separation.js';
 import { shortRulesOf } from '../short-rules.js';
-import { embed, fill, fitMetric, fitTransform, type Space, toPoints } from '../space.js';
+import {
+  admissionOf,
+  embed,
+  fill,
+  fitMetric,
+  fitTransform,
+  type Space,
+  toPoints,
+} from '../space.js';
 
 export const LIVE_ROWS = { silhouette: 1_000, rules: 3_000 };
 /** A settled segment may stray this many times as far as a forming one before its name is questioned. */
 const SETTLED_LEEWAY = 2;
+const FAR_LEEWAY = 4;
 const SURVEY_ROWS = 1_500;
 const SURVEY_STARTS = 3;
 
@@ -59,6 +71,7 @@ export function centresAmong(points: Points, labels: Int32Array, count: number):
 }
 
 export interface Embedding {
+  pool: Frame;
   space: Space;
   points: Points;
   embedded: Points;
@@ -72,34 +85,91 @@ export function spaceOf(
 ): Embedding {
   const transform = fitTransform(segmentation.log, frame.select(columns));
   const points = toPoints(transform, frame);
-  const space = { ...transform, ...fitMetric(segmentation, transform, points, scalingOf(points)) };
-  return { space, points, embedded: embed(space, points) };
+  const space = {
+    ...transform,
+    ...fitMetric(segmentation, transform, points, scalingOf(points)),
+    ...admissionOf(segmentation),
+  };
+  return { pool: frame, space, points, embedded: embed(space, points) };
 }
 
 /** Names the groups that k-means has found there. */
 export function clustersOf(
   segmentation: Segmentation,
-  { space, points }: Embedding,
+  { pool, space, points }: Embedding,
   { labels, centres }: Grouping,
   firstId = 0,
 ): Clusters {
-  return newClusters(segmentation, space, centresAmong(points, labels, centres.count), firstId);
+  const found = centresAmong(points, labels, centres.count);
+  return newClusters(segmentation, space, found, { pool, labels }, firstId);
 }
 
-/** What each segment should be called, judged by its members and not by a centre that may lag. */
+function positionsIn(namer: Namer, clusters: Clusters, members: Members): Position[] {
+  const weights = clusters.segments.map(({ weight }) => weight);
+  const positions = positionsOf(clusters, { centres: centresOf(clusters), weights });
+  return withEvidence(namer, positions, clusters, members);
+}
+
+/** Each segment keeps its name for as long as that is true. */
+export function renamed(
+  namer: Namer,
+  clusters: Clusters,
+  pool: Frame,
+  tolerance?: Tolerance,
+): Clusters {
+  const positions = positionsIn(namer, clusters, {
+    pool,
+    labels: groupingOf(clusters, pool).labels,
+  });
+  const previous = clusters.segments.map(({ name }) => name);
+  return withNames(clusters, nameSegments(namer, positions, previous, tolerance));
+}
+
+/** How well the namer tells these groups apart; 0 if it has no opinion. */
+export function distinctivenessOf(
+  { namer }: Segmentation,
+  { space, points }: Pick<Embedding, 'space' | 'points'>,
+  { labels, centres }: Grouping,
+): number {
+  return (
+    namer.distinctiveness?.(positionsOf(space, centresAmong(points, labels, centres.count))) ?? 0
+  );
+}
+
+/** Where each segment's members lie. Its centre may lag behind them. */
+function positionsOfMembers(
+  segmentation: Segmentation,
+  clusters: Clusters,
+  pool: Frame,
+): Position[] {
+  const { space, points } = spaceOf(segmentation, pool, clusters.features);
+  const { labels } = groupingOf(clusters, pool);
+  const grouping = { centres: centresOf(clusters), labels };
+  const members = { centres: meansOf(points, grouping), weights: sizesOf(grouping) };
+  return positionsIn(segmentation.namer, moveClusters(clusters, space, members), { pool, labels });
+}
+
+/** What each segment should be called, judged by its members. */
 export function trueNamesOf(
   segmentation: Segmentation,
   clusters: Clusters,
-  frame: Frame,
+  pool: Frame,
   isLenient: boolean,
 ): string[] {
-  const { space, points } = spaceOf(segmentation, frame, clusters.features);
-  const grouping = { centres: centresOf(clusters), labels: groupingOf(clusters, frame).labels };
-  const members = { centres: meansOf(points, grouping), weights: sizesOf(grouping) };
-  const standing = moveClusters(clusters, space, members);
-  const leeway = isLenient ? SETTLED_LEEWAY : 1;
-  const { segments } = renamed(segmentation.namer, standing, { leeway });
-  return segments.map(({ name }) => name);
+  const positions = positionsOfMembers(segmentation, clusters, pool);
+  const previous = clusters.segments.map(({ name }) => name);
+  return nameSegments(segmentation.namer, positions, previous, {
+    leeway: isLenient ? SETTLED_LEEWAY : 1,
+  });
+}
+
+/** How many segments have a name that is far from true. A plain name is not untrue because a bolder one would fit. */
+export function untrueNamesOf(segmentation: Segmentation, clusters: Clusters, pool: Frame): number {
+  const positions = positionsOfMembers(segmentation, clusters, pool);
+  const plain = positions.map((position) => ({ ...position, habits: undefined }));
+  return clusters.segments.filter(({ name }, i) =>
+    [positions, plain].every((all) => !isTrueOf(segmentation.namer, name, all[i], all, FAR_LEEWAY)),
+  ).length;
 }
 
 /** Adds the silhouettes and the short rules, from at most so many rows for each. */
@@ -146,17 +216,22 @@ export function explainedBy(inertia: number, points: Points): number {
 
 /** A quick look at every k, on a part of the points. */
 export function surveyK(
-  embedded: Points,
+  segmentation: Segmentation,
+  { space, points, embedded }: Embedding,
   random: Random,
 ): { k: number; squaredSilhouette: number; explained: number } {
-  const sample = embedded.pick(drawRows(embedded.count, SURVEY_ROWS, random));
+  const rows = drawRows(embedded.count, SURVEY_ROWS, random);
+  const sample = embedded.pick(rows);
+  const drawn = { space, points: points.pick(rows) };
   const tried = AUTO_K.map((k) => kMeans(sample, k, SURVEY_STARTS, random));
   return bestOf(
     tried.map((found) => ({
       k: found.centres.count,
       squaredSilhouette: squaredSilhouette(sample, found),
       explained: explainedBy(found.inertia, sample),
+      found,
     })),
+    ({ found }) => distinctivenessOf(segmentation, drawn, found),
   );
 }
 

@@ -4,7 +4,7 @@ import type { Frame } from '../../math/frame.js';
 import { columnsOfPool, missingData } from '../../models/definitions/columns.js';
 import { membersOf, type Segmentation } from '../../models/definitions/segmentation.js';
 import type { PoolInfo } from '../../models/trainer.js';
-import { type Clusters, centresOf, moveClusters, renamed } from '../clusters.js';
+import { type Clusters, centresOf, moveClusters } from '../clusters.js';
 import { embed } from '../space.js';
 import { Challenger, STARTS } from './challenger.js';
 import {
@@ -13,13 +13,13 @@ import {
   type Embedding,
   groupingOf,
   inertiaRatio,
+  renamed,
   spaceOf,
   surveyK,
 } from './describe-clusters.js';
 import type { Allowance, Fitter, Offer } from './fitter.js';
+import { Follower } from './follower.js';
 import { OnlineClusters } from './online-clusters.js';
-import { SlowRefit } from './slow-refit.js';
-import { smallStep, towards } from './small-step.js';
 import { refitAs, succeed } from './succession.js';
 
 export const MIN_ROWS = 20;
@@ -27,11 +27,6 @@ export const MIN_ROWS = 20;
 export const MIN_ROWS_TO_CHOOSE_K = 200;
 /** Every version relabels someone, so it must lower the inertia by this share. */
 const FORMING_GAIN = 0.01;
-/**
- * Credit runs short where the members drift together and seldom move by themselves. Small steps
- * would soon be overtaken there, so only the cheapest are taken, and the rest is left to a refit.
- */
-const [AMPLE_CREDIT, CREDIT_PER_STEP] = [0.2, 0.25];
 /** By how much the present inertia must exceed a refit's for that to be offered, and to stay so. */
 const [OFFER_RATIO, WITHDRAW_RATIO] = [1.03, 1.015];
 /** A new column joins a model once it is this many times as common as a first fit asks. */
@@ -41,9 +36,7 @@ const NEW_COLUMN_MARGIN = 4;
 export class KMeansFitter implements Fitter {
   readonly #challenger: Challenger;
   #online: OnlineClusters | undefined;
-  #slowRefit: SlowRefit | undefined;
-  /** The refit that the model is on its way to. */
-  #destination: Clusters | undefined;
+  #follower: Follower;
   #lastFit: { pool: Frame; found: Clusters | undefined } | undefined;
 
   constructor(
@@ -51,6 +44,7 @@ export class KMeansFitter implements Fitter {
     private readonly random: Random,
   ) {
     this.#challenger = new Challenger(random);
+    this.#follower = new Follower(segmentation, random);
   }
 
   shortfall(pool: Frame): string | undefined {
@@ -74,14 +68,14 @@ export class KMeansFitter implements Fitter {
 
   resume(clusters: Clusters): void {
     this.#online = new OnlineClusters(this.segmentation, clusters);
-    this.#slowRefit = new SlowRefit(this.segmentation);
-    this.#destination = undefined;
+    this.#follower = new Follower(this.segmentation, this.random);
   }
 
   first(pool: Frame, firstId: number): Clusters {
     const { segmentation, random } = this;
     const embedding = this.#wholeSpace(pool);
-    const k = segmentation.k === 'auto' ? surveyK(embedding.embedded, random).k : segmentation.k;
+    const k =
+      segmentation.k === 'auto' ? surveyK(segmentation, embedding, random).k : segmentation.k;
     const found = kMeans(embedding.embedded, k, STARTS, random);
     return clustersOf(segmentation, embedding, found, firstId);
   }
@@ -93,17 +87,17 @@ export class KMeansFitter implements Fitter {
       const refit = this.refit(widened, pool);
       const isBetter = inertiaRatio(widened, refit, pool) >= OFFER_RATIO;
       this.resume(widened);
-      return this.#formAs(isBetter ? refit : widened);
+      return this.#formAs(isBetter ? refit : widened, pool);
     }
     const { space, points, embedded, clusters } = this.#step(present, pool);
     const current = assign(embedded, embed(space, centresOf(clusters)));
     const won = mayRefit ? this.#challenger.challenge(embedded, current, labels, info) : undefined;
     if (won) {
       const centres = centresAmong(points, won, present.segments.length);
-      return this.#formAs(moveClusters(present, space, centres));
+      return this.#formAs(moveClusters(present, space, centres), pool);
     }
     const before = inertiaOf(embedded, embed(space, centresOf(present)), labels);
-    return current.inertia < (1 - FORMING_GAIN) * before ? this.#formAs(clusters) : undefined;
+    return current.inertia < (1 - FORMING_GAIN) * before ? this.#formAs(clusters, pool) : undefined;
   }
 
   follow(
@@ -112,28 +106,15 @@ export class KMeansFitter implements Fitter {
     allowance: Allowance,
     info: PoolInfo,
   ): Clusters | undefined {
-    const { share, credit, mayRefit, movesOf } = allowance;
     if (this.#hasNewColumn(present, pool)) {
       const widened = this.#widen(present, pool, groupingOf(present, pool).labels);
-      if (movesOf(widened) <= share) {
+      if (allowance.movesOf(widened) <= allowance.share) {
         this.resume(widened);
         return widened;
       }
-    } else if (mayRefit && !this.#destination) {
-      const refit = this.refit(present, pool);
-      if (this.#slowRefit?.isDue(present, refit, movesOf(refit), pool, info))
-        this.#destination = refit;
     }
-    const online = this.#step(present, pool);
-    const destination = this.#destination;
-    if (destination) {
-      const step = towards(present, destination, allowance);
-      if (step) this.resume(step);
-      if (step !== destination) this.#destination = destination;
-      return step;
-    }
-    const canPay = credit >= AMPLE_CREDIT || movesOf(online.clusters) <= CREDIT_PER_STEP * credit;
-    return canPay ? smallStep(present, online, pool, allowance) : undefined;
+    this.#online?.forget();
+    return this.#follower.step(present, pool, allowance, info);
   }
 
   refit(present: Clusters, pool: Frame): Clusters {
@@ -148,9 +129,9 @@ export class KMeansFitter implements Fitter {
     return { kind: 'fit', clusters: succeed(this.segmentation, present, found, pool) };
   }
 
-  #formAs(clusters: Clusters): Clusters {
+  #formAs(clusters: Clusters, pool: Frame): Clusters {
     this.#online?.moveTo(clusters);
-    return renamed(this.segmentation.namer, clusters, { isProvisional: true });
+    return renamed(this.segmentation.namer, clusters, pool, { isProvisional: true });
   }
 
   /** Undefined if the pool has too few different members. */
@@ -173,11 +154,18 @@ export class KMeansFitter implements Fitter {
   }
 
   #wholeSpace(pool: Frame): Embedding {
-    return spaceOf(this.segmentation, pool, columnsOfPool(this.segmentation, pool));
+    return spaceOf(this.segmentation, pool, this.#columnsOf(pool));
+  }
+
+  #columnsOf(pool: Frame, margin?: number): string[] {
+    const { segmentation } = this;
+    return columnsOfPool(segmentation, pool, margin).filter(
+      (column) => !segmentation.unfitted.includes(column),
+    );
   }
 
   #hasNewColumn({ features }: Clusters, pool: Frame): boolean {
-    const columns = columnsOfPool(this.segmentation, pool, NEW_COLUMN_MARGIN);
+    const columns = this.#columnsOf(pool, NEW_COLUMN_MARGIN);
     return columns.some((column) => !features.includes(column));
   }
 
