@@ -41,9 +41,9 @@ export class ProductLearner {
     this.#now = Math.max(this.#now, now);
   }
 
-  /** Adds to the other models' review. A fit that ends a load of history waits for nothing. */
-  review(review: Review, wallTime: number): void {
-    const endsLoad = review.fitted !== undefined;
+  /** A fit that ends a load of history waits for nothing. */
+  review(wallTime: number, endsLoad = false): Review {
+    const review: Review = { models: [], waiting: [], failed: [], adopted: new Map() };
     const isGathered =
       this.#unseen.size === this.partitions || Math.abs(wallTime - this.#unseenSince) >= GATHER_MS;
     const hasNews = this.#unseen.size > 0 && (endsLoad || isGathered);
@@ -51,7 +51,7 @@ export class ProductLearner {
     const mayFit =
       this.#unfitted.size === this.partitions ||
       (this.#unfitted.size > 0 && (endsLoad || hasRested));
-    if (!hasNews && !mayFit) return;
+    if (!hasNews && !mayFit) return review;
     const today = this.settings.calendar.dayOf(this.#now);
     let pool: PurchasePool | undefined;
     const publish = (name: string, fit: (pool: PurchasePool) => ModelContent | undefined): void => {
@@ -67,9 +67,10 @@ export class ProductLearner {
     };
     this.#unseen.clear();
     publish(SIGNATURES, (all) => ({ signatures: fitSignatures(all, today) }));
-    if (!mayFit) return;
+    if (!mayFit) return review;
     this.#unfitted.clear();
     publish(RECOMMENDATIONS, (all) => this.#refit(all, today, wallTime));
+    return review;
   }
 
   /** Undefined if only labels have changed since the last fit. */

@@ -2,12 +2,13 @@ import { Unavailable } from '../base/errors.js';
 import { type Remote, Thread } from '../base/thread.js';
 import { Wakeup } from '../base/wakeup.js';
 import { BULK_DAYS } from '../engine/activity.js';
-import { type Fitted, refuseLostPins } from '../models/learner.js';
+import { type Fitted, type Review, refuseLostPins } from '../models/learner.js';
 import type { Model, Models } from '../models/model.js';
 import type { Sample } from '../models/sample.js';
 import { Budget } from './budget.js';
 import type { LearnerStart, LearnerWorker } from './learner-worker.js';
 import { LearningLog } from './learning-log.js';
+import { ProductLearnerThread } from './product-learner-thread.js';
 import type { Adopted } from './question.js';
 import type { Context } from './service.js';
 
@@ -37,6 +38,8 @@ export class LearnerThread {
   readonly #start: LearnerStart;
   readonly #log: LearningLog;
   #worker: Thread<LearnerWorker> | undefined;
+  readonly #products: ProductLearnerThread;
+  #publish: Publish = async () => undefined;
   #hasEnded = false;
   /** By partition, the stream day of the last sample that was looked at. */
   readonly #days = new Map<number, number>();
@@ -49,10 +52,13 @@ export class LearnerThread {
     refuseLostPins(context.settings, published);
     this.#start = { config: context.config, published: published.all(), partitions };
     this.#log = new LearningLog(context.log, published);
+    this.#products = new ProductLearnerThread(this.#start, (review) => this.#conclude(review, 0));
   }
 
   offer(samples: readonly Sample[]): void {
-    for (const sample of samples) this.#waiting.set(`${sample.partition}/${sample.model}`, sample);
+    for (const sample of samples)
+      if (sample.purchases) this.#products.offer(sample);
+      else this.#waiting.set(`${sample.partition}/${sample.model}`, sample);
     if (samples.length > 0) this.#work.notify();
   }
 
@@ -65,41 +71,61 @@ export class LearnerThread {
     });
   }
 
-  /** Learns until `signal` aborts. */
-  async run(publish: Publish, signal: AbortSignal): Promise<void> {
+  /** Learns until `outer` aborts. */
+  async run(publish: Publish, outer: AbortSignal): Promise<void> {
+    const failure = new AbortController();
+    const signal = AbortSignal.any([outer, failure.signal]);
+    const stop = (): Promise<unknown> => Promise.all([this.#worker?.stop(), this.#products.stop()]);
+    signal.addEventListener('abort', stop, { once: true });
+    // The two loops take turns to publish.
+    let last: Promise<void> = Promise.resolve();
+    this.#publish = (...published) => {
+      last = last.then(() => {
+        signal.throwIfAborted();
+        return publish(...published);
+      });
+      return last;
+    };
+    const loops = [this.#learn(signal), this.#products.run(signal)];
+    await Promise.all(loops.map((loop) => loop.catch((error) => failure.abort(error))));
+    this.#hasEnded = true;
+    for (const { reject } of this.#requests.splice(0)) reject(stopped());
+    await stop();
+    if (!outer.aborted) throw failure.signal.reason;
+  }
+
+  async #learn(signal: AbortSignal): Promise<void> {
     const budget = new Budget(() => CPU_SHARE, SAVED_MS);
     let pollMs = MIN_POLL_MS;
-    signal.addEventListener('abort', () => this.#worker?.stop(), { once: true });
-    try {
-      while (!signal.aborted) {
-        while (this.#requests.length > 0) await this.#adoptNext(publish);
-        // Nobody is labelled until the fit that ends a load, so that one does not wait its turn.
-        const endsLoad = [...this.#waiting.values()].some(({ load }) => load !== null);
-        const owedMs = endsLoad || this.#isNewDay() ? 0 : budget.waitMs();
-        if (owedMs > 0 || this.#waiting.size === 0) await this.#work.wait(owedMs || pollMs, signal);
-        if (owedMs > 0 || this.#requests.length > 0 || signal.aborted) continue;
-        const samples = [...this.#waiting.values()];
-        const isNewDay = this.#isNewDay();
-        for (const sample of samples) this.#days.set(sample.partition, this.#dayOf(sample));
-        this.#waiting.clear();
-        pollMs = samples.length > 0 ? MIN_POLL_MS : Math.min(MAX_POLL_MS, 1.25 * pollMs);
-        if (!this.#worker && samples.length === 0) continue;
-        const learner = this.#learner();
-        const start = performance.now();
-        const review = await learner.review(samples);
-        signal.throwIfAborted();
-        if (!isNewDay) budget.spend(start);
-        if (review.models.length > 0 || review.fitted) await publish(review.models, review.fitted);
-        this.#log.write(review);
-        this.context.metrics.models.countReview(review, samples.length);
-      }
-    } catch (error) {
-      if (!signal.aborted) throw error;
-    } finally {
-      this.#hasEnded = true;
-      for (const { reject } of this.#requests.splice(0)) reject(stopped());
-      await this.#worker?.stop();
+    while (!signal.aborted) {
+      while (this.#requests.length > 0) await this.#adoptNext();
+      // Nobody is labelled until the fit that ends a load, so that one does not wait its turn.
+      const endsLoad = [...this.#waiting.values()].some(({ load }) => load !== null);
+      const owedMs = endsLoad || this.#isNewDay() ? 0 : budget.waitMs();
+      if (owedMs > 0 || this.#waiting.size === 0) await this.#work.wait(owedMs || pollMs, signal);
+      if (owedMs > 0 || this.#requests.length > 0 || signal.aborted) continue;
+      const samples = [...this.#waiting.values()];
+      const isNewDay = this.#isNewDay();
+      for (const sample of samples) this.#days.set(sample.partition, this.#dayOf(sample));
+      this.#waiting.clear();
+      pollMs = samples.length > 0 ? MIN_POLL_MS : Math.min(MAX_POLL_MS, 1.25 * pollMs);
+      if (!this.#worker && samples.length === 0) continue;
+      const learner = this.#learner();
+      const start = performance.now();
+      const review = await learner.review(samples);
+      signal.throwIfAborted();
+      if (!isNewDay) budget.spend(start);
+      // When a load has ended, its recommendations are there too.
+      if (review.fitted) await this.#products.review(true);
+      await this.#conclude(review, samples.length);
     }
+  }
+
+  async #conclude(review: Review, samples: number): Promise<void> {
+    if (review.models.length > 0 || review.fitted)
+      await this.#publish(review.models, review.fitted);
+    this.#log.write(review);
+    this.context.metrics.models.countReview(review, samples);
   }
 
   /**
@@ -118,13 +144,13 @@ export class LearnerThread {
   }
 
   /** The request stays in the queue until it is answered, so that a failure here rejects it. */
-  async #adoptNext(publish: Publish): Promise<void> {
+  async #adoptNext(): Promise<void> {
     const [{ segmentation, id, resolve }] = this.#requests;
     const adoption = await this.#learner().adopt(segmentation, id);
     if ('refusal' in adoption) resolve(adoption);
     else {
       const { model, proposal } = adoption;
-      await publish([model], undefined);
+      await this.#publish([model], undefined);
       this.#log.writeModel(model);
       this.#log.writeAdoption(segmentation, proposal);
       const { moved } = proposal;

@@ -6,7 +6,6 @@ import { toSettings } from '../config/to-settings.js';
 import { Frame } from '../math/frame.js';
 import { type Adoption, Learner, type Review } from '../models/learner.js';
 import { type Model, Models } from '../models/model.js';
-import { ProductLearner } from '../models/product-learner.js';
 import type { Sample } from '../models/sample.js';
 
 export interface LearnerStart {
@@ -23,15 +22,11 @@ export interface LearnerWorker {
 export function start({ config, published, partitions }: LearnerStart): LearnerWorker {
   const settings = toSettings(config);
   const learner = new Learner(settings, Models.of(published), partitions);
-  const products = new ProductLearner(settings, Models.of(published), partitions);
   return {
     review(samples) {
       for (const { rows, ...sample } of samples)
         learner.learn({ ...sample, rows: new Frame(rows.columns, rows.values) }, wallNow());
-      for (const sample of samples) products.learn(sample, wallNow());
-      const review = learner.review(wallNow());
-      products.review(review, wallNow());
-      return review;
+      return learner.review(wallNow());
     },
     adopt: (segmentation, id) => learner.adopt(segmentation, id, wallNow()),
   };

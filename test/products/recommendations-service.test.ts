@@ -92,9 +92,8 @@ test('the learner publishes only changes, and drops an item once erasures leave 
   const { engine, draw } = await loadedEngine();
   const learner = new ProductLearner(engine.settings, engine.models);
   const publish = (sample) => {
-    const review = { models: [], failed: [] };
     learner.learn(sample, engine.wallTime);
-    learner.review(review, engine.wallTime);
+    const review = learner.review(engine.wallTime);
     expect(review.failed).toEqual([]);
     engine.wallTime += DAY / 100;
     return review.models;
