@@ -52,7 +52,7 @@ export class Currencies {
 
   /** The code of all the amounts so far, if the files have settled it. A bare $ settles nothing. */
   get code(): string | undefined {
-    return this.#codes?.length === 1 ? this.#codes[0] : undefined;
+    return this.chosen !== 'any' && this.#codes?.length === 1 ? this.#codes[0] : undefined;
   }
 
   /** Whether an amount in this currency counts. */

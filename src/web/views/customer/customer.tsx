@@ -10,6 +10,9 @@ import { OrdersCard } from './orders.js';
 import { AttributesCard, AudiencesCard, RecommendationsCard } from './profile-cards.js';
 import { ReasonsCard } from './reasons.js';
 
+/** A search reads every id, so in a larger shop it is not repeated with each poll. */
+const MOST_TO_SEARCH_AGAIN = 100_000;
+
 function Features({ record: { features } }: Dossier): VNode {
   const { windowDays } = useScene().data.totals;
   return (
@@ -104,11 +107,11 @@ function Customer({ dossier, asked }: { dossier: Dossier; asked: string }): VNod
 
 function Found({ asked }: { asked: string }): VNode {
   const client = useClient();
-  // A search reads every id, so it is not repeated with each poll.
+  const isLarge = useScene().data.overview.customers > MOST_TO_SEARCH_AGAIN;
   const { value, problem } = useAnswer(
     asked,
     () => client.lookUp(asked),
-    (found) => 'ids' in found,
+    (found) => isLarge && 'ids' in found,
   );
   if (problem)
     return (
