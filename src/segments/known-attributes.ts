@@ -9,7 +9,7 @@ const NO_VALUE =
 const WELL_DESCRIBED = 0.9;
 
 /** Whether a column is a level that says that there is no value, as `income=Unknown` does. */
-export const isNoValue = (column: string): boolean => NO_VALUE.test(column);
+const isNoValue = (column: string): boolean => NO_VALUE.test(column);
 
 export class KnownAttributes {
   /** The places of each attribute's columns. */

@@ -55,7 +55,8 @@ test('Online Retail gives the reference figures, and the same bytes again', asyn
     silhouette: expect.closeTo(0.308, 2),
     squaredSilhouette: expect.closeTo(0.448, 2),
   });
-  expect(value.inertia / 2_466.0).toBeCloseTo(1, 3);
+  // From scikit-learn, on standardised log1p(monetary).
+  expect(value.inertia / 1_204.6).toBeCloseTo(1, 3);
   expect(buyers.every((row) => row.predicted_spend !== '' && row.predicted_spend >= 0)).toBe(true);
 
   const again = await segment(file);

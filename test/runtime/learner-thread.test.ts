@@ -31,8 +31,9 @@ test('a learner that has used up its share of the CPU still looks at each new st
   offer('rfm', 0);
   await vi.waitUntil(() => looks.length === 1, 20_000);
   const waitMs = vi.spyOn(Budget.prototype, 'waitMs').mockReturnValue(60_000);
-  offer('value', 0);
   await vi.waitUntil(() => waitMs.mock.calls.length > 0, 20_000);
+  offer('value', 0);
+  await vi.waitUntil(() => waitMs.mock.calls.length > 1, 20_000);
   offer('rfm', 1);
   await vi.waitUntil(() => looks.length === 2, 20_000);
   // The second sample of the first day has waited for the next day's.

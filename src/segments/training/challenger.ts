@@ -12,7 +12,7 @@ const LASTING_GAIN = 0.01;
 const LASTING_REFITS = 4;
 const REST_MS = 14 * MS_PER_DAY;
 /** With this many times the members, it is no longer the population that was fitted. */
-export const NEW_POPULATION = 1.1;
+const NEW_POPULATION = 1.1;
 
 export const isMuchAs = (earlier: PoolInfo, { now, population }: PoolInfo): boolean =>
   now - earlier.now < REST_MS && population < NEW_POPULATION * earlier.population;

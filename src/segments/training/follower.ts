@@ -34,8 +34,11 @@ const [PRICE, CREDIT_RATE, LEAST_PRICE] = [0.9, 3.5, 0.15];
 const CROSSING_DISCOUNT = 0.1;
 /** Another optimum is worth a thought from the first gap, and is reached within the second. */
 const [OTHER_OPTIMUM, ARRIVED] = [0.015, 0.01];
-/** A crossing is dear, and many gaps close by themselves. So in debt, a gap must be this wide for so many days. */
-const [WIDE_GAP, WIDE_DAYS] = [0.04, 7];
+/**
+ * A crossing is dear, and many gaps close by themselves. So a gap must be this wide, with credit or in
+ * debt, for so many days. A closed group with credit need not wait, since its gap only widens.
+ */
+const [WIDE_GAP, WIDE_GAP_IN_DEBT, WIDE_DAYS] = [0.025, 0.04, 7];
 /** The share by which a fresh fit must beat the rival to replace it, before and during a crossing. */
 const [BETTER_RIVAL, BETTER_DESTINATION] = [0.002, 0.02];
 /** On a crossing, a share of the members still to be moved counts as this much lag. */
@@ -150,8 +153,11 @@ export class Follower {
     const bar = lossOf(survey.lagOf(present, best)) - LEAST_GAIN;
     this.#isCrossing &&= survey.excess(survey.inertiaWithin(), rival.inertia) >= ARRIVED;
     const gap = survey.excess(local.inertia, rival.inertia);
-    if (gap < WIDE_GAP || this.#narrowOn === undefined) this.#narrowOn = day;
-    const isWide = allowance.credit >= 0 ? gap >= OTHER_OPTIMUM : day - this.#narrowOn >= WIDE_DAYS;
+    const hasCredit = allowance.credit >= 0;
+    if (gap < (hasCredit ? WIDE_GAP : WIDE_GAP_IN_DEBT) || this.#narrowOn === undefined)
+      this.#narrowOn = day;
+    const isWide =
+      (isClosed && hasCredit && gap >= OTHER_OPTIMUM) || day - this.#narrowOn >= WIDE_DAYS;
     if (this.#isCrossing || isWide) {
       const goal = refitAs(this.segmentation, present, this.#rival, pool);
       // A fit that would make a name untrue is of a shop that has changed, and is for a person to decide.
