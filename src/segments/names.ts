@@ -60,13 +60,20 @@ export const isTrueOf = (
   leeway: number,
 ): boolean => namer.candidates(position, all, leeway * SLACK).some((stem) => hasStem(name, stem));
 
-/** What sets a position apart from another, or else from the population; the largest first. */
-function contrasts(position: Position, other?: Position): string[] {
+/** What sets a position apart from another; the largest first. */
+function contrasts(position: Position, other: Position): string[] {
   return Object.entries(position.scaled)
-    .map(([feature, value]) => ({ feature, gap: value - (other?.scaled[feature] ?? 0) }))
+    .map(([feature, value]) => ({ feature, gap: value - other.scaled[feature] }))
     .filter(({ gap }) => gap !== 0)
     .sort((a, b) => Math.abs(b.gap) - Math.abs(a.gap))
     .map(({ feature, gap }) => wordsFor(feature)[gap > 0 ? 1 : 0]);
+}
+
+/** All that is not clearly false of a position, against the population. */
+function roughContrasts({ scaled }: Position): string[] {
+  return Object.entries(scaled).flatMap(([feature, value]) =>
+    Math.abs(value) <= 2 * SLACK ? wordsFor(feature) : wordsFor(feature)[value > 0 ? 1 : 0],
+  );
 }
 
 function wordsFor(feature: string): [less: string, more: string] {
@@ -97,7 +104,7 @@ export function nameSegments(
     const plain = namesakes.find((i) => previous[i] === stem) ?? namesakes[0];
     const isStillTrue = (contrast: string): boolean => previous[plain] === `${stem} (${contrast})`;
     const keepsContrast =
-      isProvisional && namesakes.length === 1 && contrasts(positions[plain]).some(isStillTrue);
+      isProvisional && namesakes.length === 1 && roughContrasts(positions[plain]).some(isStillTrue);
     names[plain] = keepsContrast ? previous[plain] : stem;
     const choicesOf = (i: number): string[] =>
       [...contrasts(positions[i], positions[plain]), ...namesakes.map((_, n) => n + 2)].map(

@@ -51,7 +51,7 @@ test('the smaller of two namesakes says how it differs', () => {
   expect(names).toEqual(['Lost (lower spend)', 'Lost']);
 });
 
-test('left without a namesake, a provisional contrast stays if it is true against the population', () => {
+test('left without a namesake, a provisional contrast stays unless it is clearly false against the population', () => {
   const previous = ['Steady (higher spend)', 'Lost (higher spend)'];
   const positions = [at(0, -0.3, 0.4), at(1, -0.8)];
   expect(nameSegments(rfmNamer, positions, previous, { isProvisional: true })).toEqual([
