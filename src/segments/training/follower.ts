@@ -2,7 +2,14 @@
 // the best fit against the labels that a step would move. A decision rests on that day's sample, so
 // it does not depend on how many samples there was time for.
 import { drawRows, type Random } from '../../base/random.js';
-import { assign, type Clustering, inertiaOf, kMeans } from '../../math/clustering/k-means.js';
+import {
+  assign,
+  type Clustering,
+  inertiaOf,
+  kMeans,
+  meansOf,
+  sizesOf,
+} from '../../math/clustering/k-means.js';
 import { lloyd } from '../../math/clustering/lloyd.js';
 import type { Frame } from '../../math/frame.js';
 import type { Points } from '../../math/points.js';
@@ -48,6 +55,7 @@ const [SEARCH_ROWS, SEARCH_STARTS, CONVERGED] = [2_000, 6, 1e-4];
 const [NO_GROWTH, CLOSED_DAYS] = [1.002, 14];
 /** Members who were just moved can be further from their centre than the sample's count of moves assumes. */
 const CROSSING_PACE = 0.9;
+const GREAT_LAG = 1;
 const PARTS = [0.25, 0.5, 1];
 
 const lossOf = (lag: number): number => lag ** 2 / TOLERATED_LAG;
@@ -67,14 +75,16 @@ class Survey {
     this.#labels = groupingOf(present, pool).labels;
   }
 
-  /** The present segments, centred on these members or else on their own. */
+  get hasEmptySegment(): boolean {
+    return new Set(this.#labels).size < this.present.segments.length;
+  }
+
+  /** The present segments, centred on these members or else on their own. An empty one keeps its centre. */
   centredOn(labels = this.#labels): Clusters {
     const { space, points } = this.embedding;
-    return moveClusters(
-      this.present,
-      space,
-      centresAmong(points, labels, this.present.segments.length),
-    );
+    const grouping = { centres: centresOf(this.present), labels };
+    const found = { centres: meansOf(points, grouping), weights: sizesOf(grouping) };
+    return moveClusters(this.present, space, found);
   }
 
   /** Where Lloyd's iteration leads from these centres, or else from the present members. */
@@ -172,7 +182,8 @@ export class Follower {
           share: CROSSING_PACE * allowance.share,
         });
     }
-    if (bar <= 0) return undefined;
+    // After a shift that has emptied a segment, no small step helps, and one would spoil the way back.
+    if (bar <= 0 || (survey.hasEmptySegment && bar > lossOf(GREAT_LAG))) return undefined;
     const steps = [survey.centredOn(), survey.centredOn(local.labels)]
       .flatMap((goal) => PARTS.map((part) => (part === 1 ? goal : partway(present, goal, part))))
       .map((next) => ({ next, moves: allowance.movesOf(next) }))
