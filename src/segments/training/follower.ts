@@ -2,7 +2,14 @@
 // the best fit against the labels that a step would move. A decision rests on that day's sample, so
 // it does not depend on how many samples there was time for.
 import { drawRows, type Random } from '../../base/random.js';
-import { assign, type Clustering, inertiaOf, kMeans } from '../../math/clustering/k-means.js';
+import {
+  assign,
+  type Clustering,
+  inertiaOf,
+  kMeans,
+  meansOf,
+  sizesOf,
+} from '../../math/clustering/k-means.js';
 import { lloyd } from '../../math/clustering/lloyd.js';
 import type { Frame } from '../../math/frame.js';
 import type { Points } from '../../math/points.js';
@@ -34,8 +41,11 @@ const [PRICE, CREDIT_RATE, LEAST_PRICE] = [0.9, 3.5, 0.15];
 const CROSSING_DISCOUNT = 0.1;
 /** Another optimum is worth a thought from the first gap, and is reached within the second. */
 const [OTHER_OPTIMUM, ARRIVED] = [0.015, 0.01];
-/** A crossing is dear, and many gaps close by themselves. So in debt, a gap must be this wide for so many days. */
-const [WIDE_GAP, WIDE_DAYS] = [0.04, 7];
+/**
+ * A crossing is dear, and many gaps close by themselves. So a gap must be this wide, with credit or in
+ * debt, for so many days. A closed group with credit need not wait, since its gap only widens.
+ */
+const [WIDE_GAP, WIDE_GAP_IN_DEBT, WIDE_DAYS] = [0.025, 0.04, 7];
 /** The share by which a fresh fit must beat the rival to replace it, before and during a crossing. */
 const [BETTER_RIVAL, BETTER_DESTINATION] = [0.002, 0.02];
 /** On a crossing, a share of the members still to be moved counts as this much lag. */
@@ -45,6 +55,7 @@ const [SEARCH_ROWS, SEARCH_STARTS, CONVERGED] = [2_000, 6, 1e-4];
 const [NO_GROWTH, CLOSED_DAYS] = [1.002, 14];
 /** Members who were just moved can be further from their centre than the sample's count of moves assumes. */
 const CROSSING_PACE = 0.9;
+const GREAT_LAG = 1;
 const PARTS = [0.25, 0.5, 1];
 
 const lossOf = (lag: number): number => lag ** 2 / TOLERATED_LAG;
@@ -64,14 +75,16 @@ class Survey {
     this.#labels = groupingOf(present, pool).labels;
   }
 
-  /** The present segments, centred on these members or else on their own. */
+  get hasEmptySegment(): boolean {
+    return new Set(this.#labels).size < this.present.segments.length;
+  }
+
+  /** The present segments, centred on these members or else on their own. An empty one keeps its centre. */
   centredOn(labels = this.#labels): Clusters {
     const { space, points } = this.embedding;
-    return moveClusters(
-      this.present,
-      space,
-      centresAmong(points, labels, this.present.segments.length),
-    );
+    const grouping = { centres: centresOf(this.present), labels };
+    const found = { centres: meansOf(points, grouping), weights: sizesOf(grouping) };
+    return moveClusters(this.present, space, found);
   }
 
   /** Where Lloyd's iteration leads from these centres, or else from the present members. */
@@ -150,8 +163,11 @@ export class Follower {
     const bar = lossOf(survey.lagOf(present, best)) - LEAST_GAIN;
     this.#isCrossing &&= survey.excess(survey.inertiaWithin(), rival.inertia) >= ARRIVED;
     const gap = survey.excess(local.inertia, rival.inertia);
-    if (gap < WIDE_GAP || this.#narrowOn === undefined) this.#narrowOn = day;
-    const isWide = allowance.credit >= 0 ? gap >= OTHER_OPTIMUM : day - this.#narrowOn >= WIDE_DAYS;
+    const hasCredit = allowance.credit >= 0;
+    if (gap < (hasCredit ? WIDE_GAP : WIDE_GAP_IN_DEBT) || this.#narrowOn === undefined)
+      this.#narrowOn = day;
+    const isWide =
+      (isClosed && hasCredit && gap >= OTHER_OPTIMUM) || day - this.#narrowOn >= WIDE_DAYS;
     if (this.#isCrossing || isWide) {
       const goal = refitAs(this.segmentation, present, this.#rival, pool);
       // A fit that would make a name untrue is of a shop that has changed, and is for a person to decide.
@@ -166,7 +182,8 @@ export class Follower {
           share: CROSSING_PACE * allowance.share,
         });
     }
-    if (bar <= 0) return undefined;
+    // After a shift that has emptied a segment, no small step helps, and one would spoil the way back.
+    if (bar <= 0 || (survey.hasEmptySegment && bar > lossOf(GREAT_LAG))) return undefined;
     const steps = [survey.centredOn(), survey.centredOn(local.labels)]
       .flatMap((goal) => PARTS.map((part) => (part === 1 ? goal : partway(present, goal, part))))
       .map((next) => ({ next, moves: allowance.movesOf(next) }))
