@@ -38,6 +38,9 @@ test('events are taken singly, as an array or as JSON Lines, and a later GET see
   expect((await shoal.get('/segments')).body).toEqual({
     asOf: '2024-03-01',
     customers: 1,
+    currency: null,
+    // They follow with the next sweep.
+    totals: expect.any(Object),
     loading: false,
     gap: null,
     segmentations: {},
