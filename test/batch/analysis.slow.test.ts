@@ -48,10 +48,16 @@ test('models of a large file come from a sample, and everyone is labelled and co
   // The report has the totals of everyone, and lists no members.
   const headCount = new HeadCount(analysis);
   for (const part of analysis.headCounts) headCount.merge(part);
-  const html = renderReport(analysis, { headCount, files: [], tables: { customer: 'a,b\n' } });
-  const totals =
-    /"totals":\{"sampled":102000,"of":102000,.*?"buyers":102000,"revenue":([\d.]+)/.exec(html);
-  expect(Number(totals[1])).toBeCloseTo(
+  const intake = { outcomes: {}, rejections: [] };
+  const html = renderReport(analysis, {
+    headCount,
+    files: [],
+    intake,
+    tables: { customer: 'a,b\n' },
+  });
+  const { totals } = JSON.parse(/id="page-data">(.*)<\/script>/.exec(html)[1]);
+  expect(totals).toMatchObject({ sampled: CUSTOMERS, of: CUSTOMERS, buyers: CUSTOMERS });
+  expect(totals.revenue).toBeCloseTo(
     events.reduce((sum, { amount = 0 }) => sum + amount, 0),
     1,
   );

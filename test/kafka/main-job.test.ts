@@ -40,7 +40,15 @@ test('Online Retail through 6 partitions gives its features, labels and predicti
     expect(rfmInertia(now)).toBeLessThan(1.05 * BEST_RFM_INERTIA);
     return true;
   });
-  expect([...outputs.models().keys()].sort()).toEqual(['rfm', 'scores', 'spend', 'value']);
+  await until(() => outputs.models().size >= 6);
+  expect([...outputs.models().keys()].sort()).toEqual([
+    'products.recommendations',
+    'products.signatures',
+    'rfm',
+    'scores',
+    'spend',
+    'value',
+  ]);
 
   // Sizes come at the end of a sweep, which goes on through the journeys after its last record.
   await until(async () => {

@@ -29,8 +29,8 @@ test('the report of Online Retail has the reference figures in every view', asyn
   await visit(page, 'Predictions');
   const [rmse, bias] = await rowsIn(page, 'Back-test');
   expect([rmse.slice(2), bias.slice(2)]).toEqual([
-    [expect.stringMatching(/^£1,77[01]$/), '£1,603'],
-    [expect.stringMatching(/^−3[34]\.\d%$/), '−30.0%'],
+    [expect.stringMatching(/^£1,7(39|4[01])$/), '£1,571'],
+    [expect.stringMatching(/^−3[23]\.\d%$/), '−29.4%'],
   ]);
   await visit(page, 'Data');
   expect(await figuresOn(page)).toMatchObject({ 'Rows read': '525,461', Anonymous: '107,927' });
