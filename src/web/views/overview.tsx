@@ -69,7 +69,7 @@ function Headline({ data }: { data: PageData }): VNode {
 
 function stateText({ summary: { state, proposal } }: Segmentation): string {
   if (state === 'forming') return ' The segments are still forming, so their names may change.';
-  if (proposal) return ' They stay as they are until the proposal above is adopted.';
+  if (proposal) return ' Their names stay until the proposal above is adopted.';
   return state === 'settled' ? ' The segments have settled, so their names stay.' : '';
 }
 
