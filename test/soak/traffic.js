@@ -85,7 +85,9 @@ export class Traffic {
     const time = (this.shop.day - 0.5) * DAY;
     const customerId = `leaver-${this.shop.day}`;
     const lines = [{ itemId: 'gift', quantity: 1, amount: 25 }];
-    const events = [{ type: 'purchase', customerId, orderId: customerId, time, lines }];
+    // It may be retried, and only an id makes a retry a repeat.
+    const id = customerId;
+    const events = [{ type: 'purchase', id, customerId, orderId: customerId, time, lines }];
     if (this.#leaving.push(customerId) > 7)
       events.push({ type: 'erase', customerId: this.#leaving.shift(), time });
     return events;
