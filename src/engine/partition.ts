@@ -305,7 +305,7 @@ export class Partition {
     return eventsPassedOn(batch, verdicts);
   }
 
-  /** It brings labels, records and memberships up to date, so that no later sweep has anything to announce. */
+  /** For an upgrade's merges: updates labels, records and memberships without announcing them, so that no later sweep does either. */
   #silentPublisher(wallTime: number, outputs = NO_OUTPUTS): BatchPublisher {
     const { sweptDay } = this.state.progress;
     const labeller = new Labeller(this.settings, this.models, this.now(wallTime), sweptDay);

@@ -1,6 +1,7 @@
 import type { Calendar } from '../events/calendar.js';
 import { parseJsonEvent } from '../events/json-event.js';
 import { Refusal } from '../events/refusal.js';
+import type { Rejection } from '../runtime/imports/send-rows.js';
 import type { Service } from '../runtime/service.js';
 import type { Role } from './tokens.js';
 
@@ -26,3 +27,6 @@ export async function ingestAs(
   const refusals = (allowed.length > 0 ? await service.ingest(allowed) : []).values();
   return isAllowed.map((passed) => (passed ? refusals.next().value : MAY_NOT_ERASE));
 }
+
+export const rejectionsOf = (refusals: readonly (Refusal | undefined)[]): Rejection[] =>
+  refusals.flatMap((refusal, index) => (refusal ? { index, reason: refusal.reason } : []));

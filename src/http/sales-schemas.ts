@@ -12,6 +12,11 @@ const count = z.int().min(0);
 const instant = z.string().meta({ format: 'date-time' });
 const values = z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]));
 
+export const salesCursor = z
+  .string()
+  .regex(/^\d{1,15}\.\d{1,9}$/, 'is not the "next" of a page of sales')
+  .optional();
+
 const line = z.object({
   itemId: z.string().nullable(),
   category: z.string().nullable(),

@@ -98,5 +98,3 @@ export function sampleNote(coverage: Coverage, members = 'customers'): string {
 }
 
 export const capitalise = (text: string): string => text.replace(/^./u, (c) => c.toUpperCase());
-
-export const sum = (values: Iterable<number>): number => [...values].reduce((a, b) => a + b, 0);

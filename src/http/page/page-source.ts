@@ -27,7 +27,7 @@ function countedJourneys({ segmentations }: Overview, { settings }: Context): nu
   return (ofAll && segmentations[ofAll.name]?.population.size) || undefined;
 }
 
-/** Anonymous sales are not stored, so a repeat cannot be told. Imports with the same rows and the same sum are taken as one file. */
+/** Anonymous sales are not stored, so Shoal cannot detect repeated ones. Imports with the same number of rows and the same sum count as one file. */
 function anonymousIn(imports: readonly ImportSummary[]): number {
   const files = imports
     .filter(({ isUndone }) => !isUndone)
@@ -51,7 +51,7 @@ export class PageSource {
   #answer: { resolve(json: string): void; reject(error: unknown): void } | undefined;
   #latest: Promise<string> | undefined;
   #freshUntil = 0;
-  /** Of the data that was last built, unless a build is under way. */
+  /** The overview behind the cached data, and when that was built. Undefined during a build. */
   #built: { overview: Overview; at: number } | undefined;
   #idle: NodeJS.Timeout | undefined;
 

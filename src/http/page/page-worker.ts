@@ -34,7 +34,7 @@ const settings = toSettings(config);
 const studies = new Map<string, { value: unknown; until: number; totals: CustomerTotals }>();
 let customers: Customer[] = [];
 
-/** Reuses a study only while the customers are much as they were, and never one made during a load. */
+/** Reuses a cached study only while the number of customers and their revenue have barely changed, and never one made during a load. */
 function recallFor(totals: CustomerTotals, isLoading: boolean): Recall {
   if (isLoading) studies.clear();
   return <Value>(key: string, compute: () => Value): Value => {

@@ -15,6 +15,7 @@ import type { Corrections, UploadLine } from '../../report/page-messages.js';
 import { awaitRows } from '../../runtime/imports/await-rows.js';
 import { importName } from '../../runtime/imports/import-name.js';
 import type { Context, Service } from '../../runtime/service.js';
+import { rejectionsOf } from '../ingest-as.js';
 import type { UploadJob, UploadMessage } from './upload-process.js';
 
 const PROGRAM = new URL('../../../dist/http/page/upload-process.js', import.meta.url);
@@ -33,7 +34,7 @@ export interface Upload {
   signal: AbortSignal;
 }
 
-/** The reader's messages name the file, so it keeps its name, less all that could make that a path. */
+/** The reader's messages name the file, so the copy keeps the file's name, without any character that could make it a path. */
 function safeName(name: string): string {
   const letters = [...name.replace(/[\p{C}/\\:*?"<>|]/gu, '_')].slice(-MOST_NAME_LETTERS);
   return letters.join('').replace(/^[-. ]*$/, 'upload');
@@ -63,7 +64,7 @@ async function readInProcess(
       if ('progress' in message) onLine(message);
       else if ('events' in message) {
         const refusals = await ingest(message.events.map((event) => Buffer.from(event)));
-        send(refusals.flatMap((each, index) => (each ? { index, reason: each.reason } : [])));
+        send(rejectionsOf(refusals));
       } else if ('sent' in message) {
         const { saleRows, ...sent } = message.sent;
         const rows = await awaitRows(() => service.sales().rowsOf(origin), saleRows);

@@ -6,6 +6,7 @@ import type { Service } from '../../runtime/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { HttpError, known } from '../http-error.js';
 import { answer, failure, type Server } from '../route-schema.js';
+import { salesCursor } from '../sales-schemas.js';
 
 const LENGTH = `must have 1 to ${LIMITS.idLength} characters`;
 const params = z.object({ id: z.string().min(1, LENGTH).max(LIMITS.idLength, LENGTH) });
@@ -43,10 +44,7 @@ const GET_SALES = {
     params,
     querystring: z.strictObject({
       limit: z.coerce.number().int().min(1).max(1_000).default(100),
-      cursor: z
-        .string()
-        .regex(/^\d{1,15}\.\d{1,9}$/, 'is not the "next" of a page of sales')
-        .optional(),
+      cursor: salesCursor,
     }),
     operationId: 'getSales',
     summary: "A customer's sales, newest first",

@@ -5,7 +5,7 @@ import type { Context, Service } from '../../runtime/service.js';
 import { NAMED_SCHEMAS } from '../answer-schemas.js';
 import { Backlog } from '../backlog.js';
 import { HttpError } from '../http-error.js';
-import { ingestAs } from '../ingest-as.js';
+import { ingestAs, rejectionsOf } from '../ingest-as.js';
 import { bodyOf } from '../raw-bodies.js';
 import { answer, failure, type Server } from '../route-schema.js';
 import { MAX_EVENTS, splitBody } from '../split-body.js';
@@ -53,9 +53,7 @@ export function addEventsRoute(server: Server, service: Service, { settings }: C
 
   server.post('/events', SEND_EVENTS, async (request, reply) => {
     const refusals = await ingest(request);
-    const rejected = refusals.flatMap((refusal, index) =>
-      refusal ? { index, reason: refusal.reason } : [],
-    );
+    const rejected = rejectionsOf(refusals);
     const accepted = refusals.length - rejected.length;
     if (accepted > 0) return reply.code(202).send({ accepted, rejected });
     const error = rejected.length > 0 ? 'No event is usable' : 'The body holds no events';

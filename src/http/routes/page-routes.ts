@@ -8,6 +8,7 @@ import type { Context, Service } from '../../runtime/service.js';
 import { known } from '../http-error.js';
 import { PageSource } from '../page/page-source.js';
 import { answer, type Server } from '../route-schema.js';
+import { salesCursor } from '../sales-schemas.js';
 
 const GET_PAGE = {
   config: { access: 'public' },
@@ -27,10 +28,7 @@ const OF_CUSTOMER = {
     hide: true,
     querystring: z.strictObject({
       id: z.string().min(1),
-      cursor: z
-        .string()
-        .regex(/^\d{1,15}\.\d{1,9}$/)
-        .optional(),
+      cursor: salesCursor,
     }),
   },
 } as const;

@@ -1,7 +1,8 @@
 import { areaY, type PlotOptions, rect, text } from '@observablehq/plot';
 import type { VNode } from 'preact';
+import { sum } from '../../base/sum.js';
 import type { Flow } from '../../report/page-data.js';
-import { count, sum } from '../format.js';
+import { count } from '../format.js';
 import { Chart, clip, INK, SURFACE } from './chart.js';
 
 export interface Stop {

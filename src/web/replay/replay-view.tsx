@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { sum } from '../../base/sum.js';
 import type {
   ReplayedProposal,
   ReplayedSegmentation,
@@ -6,7 +7,7 @@ import type {
 } from '../../report/replay/replay-data.js';
 import { Card, Chip, Figure, Figures, Grid, Note, Table } from '../blocks.js';
 import { LayerChart } from '../charts/layers.js';
-import { count, day, percent, perDay, plural, sum } from '../format.js';
+import { count, day, percent, perDay, plural } from '../format.js';
 import { colorAt, NO_SEGMENT_COLOR } from '../segmentations.js';
 import { InflowTable } from '../views/proposal.js';
 

@@ -1,8 +1,9 @@
 import type { VNode } from 'preact';
+import { sum } from '../../base/sum.js';
 import type { ReplayedAudience } from '../../report/replay/replay-data.js';
 import { Card, Figure, Figures, Grid } from '../blocks.js';
 import { LayerChart } from '../charts/layers.js';
-import { count, day, perDay, sum } from '../format.js';
+import { count, day, perDay } from '../format.js';
 import { colorAt } from '../segmentations.js';
 import { LiftCard } from '../views/lift.js';
 

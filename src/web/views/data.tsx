@@ -1,11 +1,12 @@
 import type { VNode } from 'preact';
+import { sum } from '../../base/sum.js';
 import type { FeatureTable, LevelColumn, NumberColumn, PageData } from '../../report/page-data.js';
 import { Card, CustomerName, Figure, Figures, Grid, Note, Table } from '../blocks.js';
 import { isSkewed } from '../charts/axis.js';
 import { Bars } from '../charts/bars.js';
 import { Histogram } from '../charts/histogram.js';
 import { featureOf } from '../features.js';
-import { capitalise, count, percent, plural, sampleNote, sum } from '../format.js';
+import { capitalise, count, percent, plural, sampleNote } from '../format.js';
 import { useScene } from '../scene.js';
 import { BooksTable } from './books.js';
 import { ComparisonCard, levelsOf, unitOf } from './comparison.js';

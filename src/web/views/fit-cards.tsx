@@ -1,13 +1,14 @@
 // A prediction beside what happened, for spend and for expense alike.
 import { line, type PlotOptions, rectY, ruleY } from '@observablehq/plot';
 import type { VNode } from 'preact';
+import { sum } from '../../base/sum.js';
 import type { Pairs } from '../../report/page-data.js';
 import { Card, Legend } from '../blocks.js';
 import { extentOf, MARGINS } from '../charts/axis.js';
 import { ACCENT, Chart, INK, MUTED, TIP } from '../charts/chart.js';
 import { Histogram } from '../charts/histogram.js';
 import { Scatter } from '../charts/scatter.js';
-import { compactMoney, count, money, sampleNote, sum } from '../format.js';
+import { compactMoney, count, money, sampleNote } from '../format.js';
 
 const HEIGHT = 300;
 /** At each end. A few huge misses would leave one bar for everyone else. */

@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
+import { sum } from '../../base/sum.js';
 import type { Funnel } from '../../report/page-data.js';
 import { Card, Grid, Note, Notice } from '../blocks.js';
 import { Bars } from '../charts/bars.js';
 import { NoSuch, namedIn, Tabs } from '../controls.js';
-import { count, isSample, percent, sampleNote, sum } from '../format.js';
+import { count, isSample, percent, sampleNote } from '../format.js';
 import { useScene } from '../scene.js';
 import { SegmentList } from './segment-list.js';
 

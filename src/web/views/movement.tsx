@@ -1,20 +1,11 @@
 import type { VNode } from 'preact';
+import { sum } from '../../base/sum.js';
 import type { Flow, Movement } from '../../report/page-data.js';
 import { Card, Chip, Figure, Figures, Grid, Note, Notice, Table } from '../blocks.js';
 import { FlowChart, type Stop } from '../charts/flows.js';
 import { LayerChart } from '../charts/layers.js';
 import { usePicker } from '../controls.js';
-import {
-  compact,
-  count,
-  day,
-  isSample,
-  percent,
-  plural,
-  sampleNote,
-  signed,
-  sum,
-} from '../format.js';
+import { compact, count, day, isSample, percent, plural, sampleNote, signed } from '../format.js';
 import { NO_SEGMENT_COLOR, type Segment, type Segmentation } from '../segmentations.js';
 import { CohortsCard } from './cohorts.js';
 import { MovesCard } from './moves.js';

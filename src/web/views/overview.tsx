@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
+import { sum } from '../../base/sum.js';
 import type { PageData } from '../../report/page-data.js';
 import { Card, Figure, Figures } from '../blocks.js';
-import { compactMoney, count, isSample, money, percent, plural, sum } from '../format.js';
+import { compactMoney, count, isSample, money, percent, plural } from '../format.js';
 import { useScene } from '../scene.js';
 import type { Segmentation } from '../segmentations.js';
 import { FeedCard } from './feed-card.js';

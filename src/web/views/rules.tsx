@@ -1,8 +1,9 @@
 import type { VNode } from 'preact';
+import { sum } from '../../base/sum.js';
 import type { ShortRule } from '../../segments/short-rules.js';
 import { Card, Chip, Table } from '../blocks.js';
 import { featureOf, levelOf } from '../features.js';
-import { duration, exactMoney, money, percent, sum } from '../format.js';
+import { duration, exactMoney, money, percent } from '../format.js';
 import type { Segmentation } from '../segmentations.js';
 
 type Condition = ShortRule['conditions'][number];
