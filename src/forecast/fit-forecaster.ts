@@ -1,3 +1,14 @@
+// Fits the spend forecast. docs/methods/forecast.md has the papers and the measured accuracy.
+//
+// 1. The base forecast is expected orders × order value (base.ts). Orders come from BG/NBD, or from a
+//    buyer's rhythm if at least 15 buyers have clearly regular gaps (math/fit-rhythm.ts).
+// 2. Two regressions correct the amount and the buy probability (learned.ts). They are trained on the
+//    last horizon, need 30 buyers who came back in it, and get a weight of 0 to 0.8 by cross-validation.
+//    They reach their full weight only with three horizons of history.
+// 3. The total is kept within 8% of the base's, and scaled by last year's season (levels.ts, season.ts).
+//
+// A fit is refused if its base total is over twice both all that the buyers have ever spent, and what
+// they would spend at their pace so far.
 import { sumOf } from '../base/sum.js';
 import { type BaseModel, baseForecast, fitBase, lengthOf } from './base.js';
 import { type Buyer, keepersOf, outcomesOf } from './buyer.js';

@@ -1,4 +1,16 @@
-// Names for segments of recency and worth. The centre suggests a name, and the members' habits must bear it out.
+// Names the segments of `rfm`. A segment's centre suggests a name, by its recency and its worth (the mean
+// of the other scaled features). The name is used only if the members' purchases support it; otherwise
+// the segment gets a plain name such as "Light buyers". Below, times are the members' medians, and the
+// chance is their mean chance of buying within 90 days, by BG/NBD.
+//
+// - Lost and Lapsed: a chance of at most 40%, and no purchase for 90 days, or for 30 days and three of
+//   their usual gaps.
+// - At risk, Need attention and Cooling champions: no purchase for 60 days and a chance of at most 50%;
+//   or none for 14 days and 1.5 usual gaps, and a chance of at most 75%.
+// - Newcomers: a tenure of at most 90 days, 30 days of the shop's sales before that, and at least one
+//   member who started in the last 14 days.
+// - Loyal and Steady: a chance of at least 40%. They and Lapsed loyal also need half of the members to
+//   have bought on two days.
 import type { Habits } from './habits.js';
 import { worthOf } from './namers.js';
 import type { Namer } from './names.js';

@@ -1,3 +1,7 @@
+// Mini-batches cannot leave a bad local optimum, so a forming segmentation is also refitted from 10
+// k-means++ starts, weekly and when the stream goes quiet. A refit is taken at once if it lowers the
+// inertia by 2%, or if it does so by 1% four times in a row. None is then taken for two weeks, unless
+// there are 10% more members; otherwise a holiday would be fitted one week and undone the next.
 import type { Random } from '../../base/random.js';
 import { MS_PER_DAY } from '../../events/calendar.js';
 import { type Clustering, kMeans } from '../../math/clustering/k-means.js';

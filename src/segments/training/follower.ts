@@ -1,6 +1,16 @@
-// How a settled k-means model keeps up with its members. Once a stream day it weighs how far it lags
-// the best fit against the labels that a step would move. A decision rests on that day's sample, so
-// it does not depend on how many samples there was time for.
+// Keeps a settled k-means model close to its members. Once a stream day, it weighs the model's lag (the
+// share by which its inertia exceeds the best known fit's) against the labels that a change would move.
+// The decision uses only that day's sample, so it does not depend on how many samples there was time for.
+// The loss is the square of the lag, and each move has a price. Within the move budget, it can:
+//
+// - Step toward its members' centres, if that lowers the loss by more than the price of the moves.
+//   A lag of 1% is not worth moving anyone for, and one of 5% is.
+// - Cross to another local optimum, one day's budget at a time, if that has been 2.5% better for a week
+//   and keeps the names true. Members who only grow older can leave a model in an optimum that no small
+//   step escapes. If nobody joins, a crossing may make one name untrue, and new names are then proposed.
+//
+// The model earns credit for one move per five that the members make themselves. Unspent credit lowers
+// the price and debt raises it, which keeps the model's share of all moves small.
 import { drawRows, type Random } from '../../base/random.js';
 import {
   assign,

@@ -1,3 +1,13 @@
+// Finds changes to a segmentation that are too large to make without asking. There is one proposal at a
+// time. A fit under a revised definition (revision.ts) comes first, and then these in order, except that
+// `fit` comes before a smaller k. While a segmentation forms, only `k` is proposed.
+//
+// - `k`: another k has a squared silhouette that is 0.1 higher, and explains nearly as much. Unless k is
+//   `auto`, it must also reach 0.75. This is checked every two weeks, or with 10% more members.
+// - `fit`: the inertia is 3% above a refit's. The proposal is withdrawn below 1.5%.
+// - `names`: a segment's members are 0.3 standard deviations outside what its name says, or their habits
+//   miss the name's limits by 30%. The proposal is withdrawn at half of that.
+// - `borders`: a border of `scores` cannot take its smallest step within the move budget.
 import { type Random, seededRandom } from '../../base/random.js';
 import { assign, kMeans } from '../../math/clustering/k-means.js';
 import { squaredSilhouette } from '../../math/clustering/silhouette.js';
