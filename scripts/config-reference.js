@@ -7,10 +7,7 @@ import {
 } from '../dist/config/json-schema.js';
 import { variableOf } from '../dist/config/overrides.js';
 import { SECRETS } from '../dist/config/secrets.js';
-
-const code = (text) => `\`${text}\``;
-const table = (header, rows) =>
-  [header, header.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
+import { code, table } from './markdown.js';
 
 function rangeOf({ minimum, exclusiveMinimum, maximum }) {
   const [low, high] = [minimum, maximum].map((n) => (Math.abs(n) < 2 ** 52 ? n : undefined));
@@ -22,6 +19,7 @@ function rangeOf({ minimum, exclusiveMinimum, maximum }) {
 function formOf(node) {
   if ('const' in node) return code(node.const);
   if (node.enum) return node.enum.map(code).join(', ');
+  if (Array.isArray(node.type)) return 'expression';
   if (node.type === 'array') {
     const keys = Object.keys(node.items.properties ?? {});
     return keys.length > 0 ? `list of ${code(`{${keys.join(', ')}}`)}` : 'list';
@@ -66,12 +64,13 @@ export function configReference() {
   const segmentation = formsAt(['segmentations', 'NAME']).find(({ properties }) => properties);
   const source = formsAt(['sources', 'NAME']).find(({ properties }) => properties);
   const audience = formsAt(['audiences', 'NAME']).find(({ properties }) => properties);
+  const offer = audience.properties.offers.additionalProperties;
   const destination = formsAt(['destinations', 'NAME']).find(({ properties }) => properties);
   const secrets = Object.entries(SECRETS).map(([name, meaning]) => [code(name), meaning]);
   return [
     `${table(['variable', 'meaning'], secrets)}`,
     ...sections,
-    '## A source\n\nThese stand under `sources.NAME`. [Sources](sources.md) explains them.',
+    '## A source\n\nThese settings go under `sources.NAME`. [Connect your shop](connect.md) and [Custom sources](sources.md) explain them.',
     table(
       ['setting', 'takes', 'default', 'meaning'],
       rowsOf(
@@ -79,11 +78,13 @@ export function configReference() {
         false,
       ),
     ),
-    '## An audience\n\nThese stand under `audiences.NAME`. [Audiences](audiences.md) explains them.',
+    '## An audience\n\nThese settings go under `audiences.NAME`. [Audiences](audiences.md) explains them.',
     table(['setting', 'takes', 'default', 'meaning'], rowsOf(settingsUnder(audience), false)),
-    '## A destination\n\nThese stand under `destinations.NAME`. [Destinations](destinations.md) explains them.',
+    '## An offer\n\nThese settings go under `audiences.NAME.offers.OFFER`.',
+    table(['setting', 'takes', 'default', 'meaning'], rowsOf(settingsUnder(offer), false)),
+    '## A destination\n\nThese settings go under `destinations.NAME`. [Destinations](destinations.md) explains them.',
     table(['setting', 'takes', 'default', 'meaning'], rowsOf(settingsUnder(destination), false)),
-    '## A segmentation\n\nThese stand under `segmentations.NAME`. [Segments](segments.md) explains them.',
+    '## A segmentation\n\nThese settings go under `segmentations.NAME`. [Segments](segments.md) explains them.',
     table(['setting', 'takes', 'default', 'meaning'], rowsOf(settingsUnder(segmentation), false)),
   ].join('\n\n');
 }

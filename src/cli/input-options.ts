@@ -34,39 +34,56 @@ export function withInputFiles(command: Command, required = true): Command {
     )
     .option(
       '--statuses <word=meaning,…>',
-      'say that a status is placed, cancelled or refunded',
+      'define a status as placed, cancelled or refunded',
       joined,
     )
     .option(
       '--types <word=meaning,…>',
-      'say that a type of row is a purchase, refund, view, favorite or cart, or to skip it',
+      'define a row type as purchase, refund, view, favorite, cart or skip',
       joined,
     )
     .addOption(
       new Option(
         '--rounded-ids <choice>',
-        'read an id such as 1.23E+15 as empty, or as it is',
+        'treat ids that a spreadsheet has rounded, such as 1.23E+15, as empty, or keep them',
       ).choices(['drop', 'keep']),
     )
     .option(
       '--customer-table <file>',
-      'take this one of the files as one row a customer, with no sales',
+      'read this input file as a customer table, with one row per customer and no sales',
       (name: string, names: string[] = []) => [...names, name],
     )
     .addOption(
-      new Option('--date-order <order>', 'how to read 03/04/2024').choices(['dmy', 'mdy', 'ymd']),
+      new Option(
+        '--date-order <order>',
+        'the order of day, month and year in dates such as 03/04/2024',
+      ).choices(['dmy', 'mdy', 'ymd']),
     )
-    .addOption(new Option('--decimal <mark>', 'how to read 1,234').choices(['point', 'comma']))
-    .option('--delimiter <character>', 'or comma, semicolon, tab, bar or space (default: detected)')
-    .option('--encoding <name>', 'such as windows-1250 (default: detected)')
-    .option('--currency <code>', 'read only the rows in this currency; "any" sums them all');
+    .addOption(
+      new Option('--decimal <mark>', 'the decimal mark in numbers such as 1,234').choices([
+        'point',
+        'comma',
+      ]),
+    )
+    .option(
+      '--delimiter <character>',
+      'the field separator: a character, or comma, semicolon, tab, bar or space (default: detected)',
+    )
+    .option('--encoding <name>', 'the text encoding, such as windows-1250 (default: detected)')
+    .option(
+      '--currency <code>',
+      'read only the rows in this currency; "any" adds all amounts without conversion',
+    );
 }
 
 export function addInspectCommand(shoal: Command): void {
   withInputFiles(shoal.command('inspect'))
-    .description('say how files are read, and print a config to start from')
+    .description('show how files are read, and print a config to start from')
     .option('--config <file>', 'a YAML config file')
-    .option('--source <name>', "print the events that this source's saved messages give")
+    .option(
+      '--source <name>',
+      "read the files as this source's messages, and print the resulting events",
+    )
     .addHelpText(
       'after',
       '\nExamples:\n  shoal inspect sales.csv\n  shoal inspect sales.csv > shoal.yaml\n  shoal inspect --config shoal.yaml --source shop order.json',

@@ -23,20 +23,25 @@ const toList = (text: string): string[] => text.split(',').map((entry) => entry.
 
 const config = (): Option => new Option('--config <file>', 'a YAML config file');
 const set = (): Option =>
-  new Option('--set <setting=value>', 'any setting of the config; may be repeated').argParser(
-    (more: string, given: string[] = []) => [...given, more],
-  );
+  new Option(
+    '--set <setting=value>',
+    'override any setting of the config; may be repeated',
+  ).argParser((more: string, given: string[] = []) => [...given, more]);
 const port = (): Option =>
   new Option('--port <n>', 'the HTTP port (default: 7420)').argParser(toNumber);
 const workers = (): Option =>
-  new Option('--workers <n>', 'the threads that handle customers (default: one a core)').argParser(
+  new Option('--workers <n>', 'the number of worker threads (default: one per core)').argParser(
     toNumber,
   );
 const url = (): Option =>
-  new Option('--url <url>', 'a running "shoal serve"').conflicts(['brokers', 'registry']);
+  new Option('--url <url>', 'the URL of a running "shoal serve"').conflicts([
+    'brokers',
+    'registry',
+  ]);
 const brokers = (): Option =>
   new Option('--brokers <list>', 'Kafka brokers, as HOST:PORT,…').argParser(toList);
-const registry = (): Option => new Option('--registry <url>', 'a schema registry: use Avro');
+const registry = (): Option =>
+  new Option('--registry <url>', 'the URL of a schema registry, which enables Avro');
 
 const examples = (...lines: string[]): string =>
   `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
@@ -47,9 +52,9 @@ export function program(): Command {
 
   withInputFiles(shoal.command('segment'))
     .description('segment the customers in sales files, and predict their spend')
-    .option('--out <dir>', 'where the results go', 'shoal-out')
+    .option('--out <dir>', 'the folder for the results', 'shoal-out')
     .addOption(config())
-    .option('--as-of <date>', 'ignore events after this day (default: that of the newest event)')
+    .option('--as-of <date>', 'ignore events after this day (default: the day of the newest event)')
     .option('--k <n|auto>', 'the number of rfm segments (default: 5)')
     .option(
       '--classifiers',
@@ -66,12 +71,15 @@ export function program(): Command {
     .action(async (files, flags) => (await import('./commands/segment.js')).segment(files, flags));
 
   withInputFiles(shoal.command('explain'), false)
-    .description('print segments as short rules, or say why one customer is where they are')
-    .option('--url <url>', 'ask a running "shoal serve", in place of files')
+    .description("print segments as short rules, or explain one customer's segments")
+    .option('--url <url>', 'ask a running "shoal serve" instead of reading files')
     .addOption(config())
     .option('--as-of <date>', 'ignore events after this day')
     .option('--k <n|auto>', 'the number of rfm segments (default: 5)')
-    .option('--segmentation <name>', 'only this one (with --sql, the first by default)')
+    .option(
+      '--segmentation <name>',
+      'explain only this segmentation (default with --sql: the first)',
+    )
     .addOption(new Option('--sql', 'print the rules as a SQL CASE').conflicts('customer'))
     .option('--customer <id>', 'explain this customer')
     .addHelpText(
@@ -85,7 +93,7 @@ export function program(): Command {
 
   withInputFiles(shoal.command('replay'))
     .description('run a config over past sales, day by day, to see what a service would have sent')
-    .option('--out <dir>', 'where the results go', 'shoal-replay')
+    .option('--out <dir>', 'the folder for the results', 'shoal-replay')
     .addOption(config())
     .option('--as-of <date>', 'ignore events after this day')
     .option('--from <date>', 'count from this day (default: the day each segmentation settles)')
@@ -100,14 +108,14 @@ export function program(): Command {
 
   shoal
     .command('serve')
-    .description('run the service: on Kafka with --brokers, else on a data folder')
+    .description('run the service, on Kafka if --brokers is given')
     .option('--data <dir>', 'the data folder (default: shoal-data)')
     .addOption(port())
     .option(
       '--host <host>',
-      'the HTTP address; any but loopback needs SHOAL_TOKEN (default: 127.0.0.1)',
+      'the address to listen on; one other than loopback requires SHOAL_TOKEN (default: 127.0.0.1)',
     )
-    .option('--advertised-url <url>', 'on Kafka, where the other instances reach this one')
+    .option('--advertised-url <url>', 'on Kafka, the URL at which other instances reach this one')
     .addOption(config())
     .addOption(brokers())
     .addOption(registry())
@@ -117,18 +125,18 @@ export function program(): Command {
     .action(async (flags) => (await import('./commands/serve.js')).serve(flags));
 
   withInputFiles(shoal.command('send'))
-    .description('send the rows of sales files as events; the same file sent twice counts once')
+    .description('send files to a service; a file that is sent twice counts once')
     .addOption(url())
     .addOption(brokers())
     .addOption(registry())
     .addOption(config())
-    .option('--history', 'this is the past: publish no transition until it is all in')
+    .option('--history', 'load past sales, and publish their transitions only when the load ends')
     .option(
       '--import <name>',
-      'a name for this import, by which it can be undone (default: the file and the time)',
+      'a name for this import, for "shoal undo" (default: the file name and the time)',
     )
-    .option('--replace', 'these rows replace what is stored of their orders, even if that is later')
-    .option('--rate <n>', 'at most this many events a second', toRate)
+    .option('--replace', 'replace the stored versions of these orders, even if those are newer')
+    .option('--rate <n>', 'send at most this many events a second', toRate)
     .addHelpText(
       'after',
       examples(
@@ -152,11 +160,11 @@ export function program(): Command {
     .addOption(config())
     .option(
       '--code <code>',
-      'only this kind: unreadable, invalid, limit, future, schema or currency',
+      'only those with this code: unreadable, invalid, limit, future, schema or currency',
     )
     .option('--source <name>', "only this source's messages")
-    .addOption(new Option('--json', 'print every one, as JSON Lines').conflicts('resend'))
-    .option('--resend', 'send them again, as they were')
+    .addOption(new Option('--json', 'print each dead letter, as JSON Lines').conflicts('resend'))
+    .option('--resend', 'send the dead letters again, unchanged')
     .addHelpText(
       'after',
       examples(
@@ -169,7 +177,7 @@ export function program(): Command {
   shoal
     .command('doctor')
     .description(
-      'check the config, data folder, brokers, topics, rights and registry; change nothing',
+      'check the config, data folder, brokers, topics, permissions and registry, without changing them',
     )
     .option('--data <dir>', 'the data folder (default: shoal-data)')
     .addOption(config())
@@ -185,7 +193,7 @@ export function program(): Command {
     .command('demo')
     .description('run the service on a made-up shop, and print who changes segment')
     .addOption(port())
-    .option('--sales <file>', "only write the shop's sales as CSV, to try other commands on")
+    .option('--sales <file>', "write the made-up shop's sales to a CSV file, and exit")
     .addHelpText(
       'after',
       examples('shoal demo', 'shoal demo --port 8080', 'shoal demo --sales sales.csv'),

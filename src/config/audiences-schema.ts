@@ -29,8 +29,8 @@ export const nameSchema = z
 const money = z.number().min(0).max(1e12).default(0);
 
 const offerSchema = z.strictObject({
-  cost: money.describe('What it costs for each customer who gets it.'),
-  costPerBuyer: money.describe('What it costs for each of them who then buys.'),
+  cost: money.describe('The cost for each customer who gets the offer.'),
+  costPerBuyer: money.describe('The cost for each customer who gets the offer and then buys.'),
   data: z
     .record(z.string(), z.unknown())
     .refine(
@@ -38,59 +38,72 @@ const offerSchema = z.strictObject({
       `may be ${LONGEST_DATA} characters of JSON`,
     )
     .default({})
-    .describe('Is sent with each entry, and to the till: a coupon code, for example.'),
+    .describe('Details such as a coupon code, which are sent with each entry and to the till.'),
 });
 
 export const audienceSchema = z.strictObject({
   when: condition.describe(
-    'Who belongs: an expression over variables, segments, predictions and open journeys.',
+    'The condition for membership. It can read variables, segments, predictions and open journeys.',
   ),
   holdout: z
     .number()
     .min(0)
     .lt(1, 'must be a share below 1, such as 0.1')
     .default(0)
-    .describe('The share that is measured, but never announced or listed.'),
+    .describe(
+      'The share of members in the control group. They are measured, but never announced or listed.',
+    ),
   cooldownDays: z
     .number()
     .min(0)
     .max(36_500)
     .default(0)
-    .describe('After entering, nobody enters again for this long.'),
-  measureDays: days.default(30).describe('Spend counts for this long after a first entry.'),
+    .describe('The days after an entry during which the same customer cannot enter again.'),
+  measureDays: days
+    .default(30)
+    .describe("The days after a customer's first entry during which their spend is measured."),
   existing: z
     .enum(['skip', 'enter'], { error: 'must be skip or enter' })
     .default('skip')
-    .describe('Whether those who already match, when it is added or changed, enter it.'),
+    .describe('What happens to customers who already match when the audience is added or changed.'),
   offers: z
     .record(nameSchema, offerSchema.prefault({}))
     .refine((all) => Object.keys(all).length <= MOST_OFFERS, `may hold ${MOST_OFFERS} at most`)
     .default({})
-    .describe('Those who are not held out are split evenly among these.'),
+    .describe('The offers, by name. Members who are not held out are split evenly among them.'),
   recommend: z
     .int()
     .min(0)
     .max(MOST_ITEMS)
     .default(0)
-    .describe('How many recommended items each entry carries.'),
+    .describe('The number of recommended items to send with each entry.'),
   priority: z
     .number()
     .default(0)
-    .describe('Under contact.minDays, a customer enters the audience with the highest first.'),
-  starts: date.optional().describe('Nobody enters before this day.'),
-  ends: date.optional().describe('After this day nobody enters, and the members leave.'),
-  paused: z.boolean().default(false).describe('Nobody enters. Measuring goes on.'),
+    .describe(
+      'If contact.minDays allows only one entry, the audience with the highest priority gets it.',
+    ),
+  starts: date.optional().describe('The first day on which customers can enter.'),
+  ends: date
+    .optional()
+    .describe('The last day on which customers can enter. After it, all members leave.'),
+  paused: z
+    .boolean()
+    .default(false)
+    .describe('Stops new entries. Members stay, and measurement continues.'),
   reportBy: z
     .string()
     .optional()
     .describe(
-      'The segmentation by which the lift is broken down. By default rfm, or else your first.',
+      'The segmentation by which the lift is broken down. The default is rfm, or else your first segmentation.',
     ),
   sendTo: z
     .array(z.string())
     .default([])
-    .describe('The names of the destinations that are told of each entry and exit.'),
-  webhook: deliveryUrl.optional().describe('Each entry and exit is posted here.'),
+    .describe('The names of the destinations that receive each entry and exit.'),
+  webhook: deliveryUrl
+    .optional()
+    .describe('A URL that receives each entry and exit of this audience.'),
   giveUpHours,
 });
 
@@ -102,7 +115,7 @@ export const audiencesSchema = z
   )
   .refine((all) => Object.keys(all).length <= MOST_AUDIENCES, `may hold ${MOST_AUDIENCES} at most`)
   .default({})
-  .describe('Whom a promotion is for, and how they reach it.');
+  .describe('The audiences of your campaigns, by name.');
 
 export const contactSchema = z
   .strictObject({
@@ -111,15 +124,15 @@ export const contactSchema = z
       .min(0)
       .max(36_500)
       .default(0)
-      .describe('Nobody enters any audience within this long of their last entry.'),
+      .describe("The minimum number of days between a customer's entries into any audiences."),
     consent: z
       .enum(['assumed', 'required'], { error: 'must be assumed or required' })
       .default('assumed')
       .describe(
-        'A customer whose marketingConsent is false is in no audience. With required, it must be true.',
+        'With assumed, only customers whose marketingConsent is false are excluded. With required, it must be true.',
       ),
   })
   .prefault({})
-  .describe('Who may be contacted, and how often, over all audiences.');
+  .describe('Rules for all audiences about who may be contacted, and how often.');
 
 export type AudienceConfig = z.infer<typeof audienceSchema>;

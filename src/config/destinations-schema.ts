@@ -14,7 +14,9 @@ export const giveUpHours = z
   .positive()
   .max(87_600)
   .default(72)
-  .describe('A change that still fails after this long is set aside, until it is sent again.');
+  .describe(
+    'The hours for which a failed delivery is retried. After that, it is kept until you resend it.',
+  );
 
 const fieldsSchema = z.strictObject({
   preset: z
@@ -23,7 +25,7 @@ const fieldsSchema = z.strictObject({
     .describe('The kind of destination.'),
   url: deliveryUrl
     .optional()
-    .describe("A webhook's address. Beside another preset, it replaces the vendor's."),
+    .describe("The webhook's URL. With another preset, it overrides the vendor's URL."),
   shop: z
     .string()
     .regex(
@@ -41,12 +43,12 @@ const fieldsSchema = z.strictObject({
     .array(z.string())
     .optional()
     .describe(
-      'The segmentations to keep on each profile. Klaviyo gets all by default, Shopify none.',
+      'The segmentations to send for each customer. By default, Klaviyo gets all and Shopify gets none.',
     ),
   predictions: z
     .boolean()
     .optional()
-    .describe('For Klaviyo: whether to keep the predictions on each profile. By default, yes.'),
+    .describe("For Klaviyo: whether to send each customer's predictions. The default is true."),
   giveUpHours,
 });
 
@@ -87,4 +89,4 @@ export const destinationsSchema = z
     'has two names that differ only in case, or in "-" and "_"',
   )
   .default({})
-  .describe('The tools that entries, exits, segments and predictions are delivered to.');
+  .describe('The tools that receive entries, exits, segments and predictions, by name.');

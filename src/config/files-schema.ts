@@ -37,60 +37,72 @@ export const filesSchema = z
         timeZone: column,
       })
       .prefault({})
-      .describe('For each role, its column: a header, or a position from 1.'),
+      .describe('The column for each role, as a header, a position counted from 1, or none.'),
     attributes: z
       .array(z.string().min(1))
       .default([])
-      .describe('Further columns of a sales file to keep with each event.'),
+      .describe(
+        'Further columns of a sales file to keep as event attributes, for event filters to read.',
+      ),
     customerTables: z
       .array(z.string().min(1))
       .default([])
-      .describe('The files that hold one row a customer, and no sales.'),
+      .describe('Files to read as customer tables, with one row per customer and no sales.'),
     dateOrder: z
       .enum(['dmy', 'mdy', 'ymd'])
       .optional()
-      .describe('How to read 03/04/2024. Detected if not set.'),
+      .describe(
+        'The order of day, month and year in dates such as 03/04/2024. By default it is detected.',
+      ),
     decimal: z
       .enum(['point', 'comma'])
       .optional()
-      .describe('How to read 1,234. Detected if not set.'),
+      .describe('The decimal mark in numbers such as 1,234. By default it is detected.'),
     delimiter: z
       .string()
       .min(1)
       .optional()
-      .describe('A character, or comma, semicolon, tab, bar or space. Detected if not set.'),
-    encoding: z.string().min(1).optional().describe('Such as windows-1250. Detected if not set.'),
+      .describe(
+        'The field separator: a character, or comma, semicolon, tab, bar or space. By default it is detected.',
+      ),
+    encoding: z
+      .string()
+      .min(1)
+      .optional()
+      .describe('The text encoding, such as windows-1250. By default it is detected.'),
     currency: z
       .string()
       .min(1)
       .optional()
-      .describe('Read only the rows in this currency; "any" sums them all.'),
+      .describe(
+        'Reads only the rows in this currency. With "any", all amounts are added without conversion.',
+      ),
     types: z
       .record(z.string(), z.enum(['purchase', 'refund', 'view', 'favorite', 'cart', 'skip']))
       .default({})
       .describe(
-        'For each word of the type column: purchase, refund, view, favorite, cart or skip.',
+        'The meaning of words in the type column: purchase, refund, view, favorite, cart or skip.',
       ),
     statuses: z
       .record(z.string(), z.enum(['placed', 'cancelled', 'refunded']))
       .default({})
-      .describe('For each word of the status column: placed, cancelled or refunded.'),
+      .describe('The meaning of words in the status column: placed, cancelled or refunded.'),
     roundedIds: z
       .enum(['drop', 'keep'])
       .optional()
       .describe(
-        'Whether an id such as 1.23E+15 is read as empty, or as it is. If not set, it stops the run.',
+        'What to do with ids that a spreadsheet has rounded, such as 1.23E+15: treat them as empty, or keep them. By default the command stops.',
       ),
     maxRejectedShare: z
       .number()
       .min(0)
       .max(1)
       .default(0.05)
-      .describe('Above this share of unreadable rows, a command fails.'),
+      .describe('A command fails if more than this share of the rows cannot be read.'),
     maxExpansion: z
       .number()
       .min(1)
       .default(200)
-      .describe('A compressed file may unpack to this many times its size.'),
+      .describe('Beyond 16 MB, a compressed file may unpack to at most this many times its size.'),
   })
   .prefault({});

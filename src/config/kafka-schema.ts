@@ -6,10 +6,10 @@ const file = z.string().min(1).optional();
 
 const tlsSchema = z
   .strictObject({
-    caFile: file.describe("The authorities to trust, in PEM, in place of Node's own."),
-    certFile: file.describe('A client certificate, in PEM.'),
-    keyFile: file.describe('Its private key, in PEM.'),
-    passphraseFile: file.describe("Holds the key's passphrase."),
+    caFile: file.describe("A PEM file of certificate authorities to trust instead of Node's own."),
+    certFile: file.describe('A PEM file with the client certificate.'),
+    keyFile: file.describe("A PEM file with the client certificate's private key."),
+    passphraseFile: file.describe("A file with the private key's passphrase."),
   })
   .refine(({ certFile, keyFile }) => !certFile === !keyFile, {
     path: ['certFile'],
@@ -25,20 +25,20 @@ const oauthShape = {
   tokenUrl: z
     .url({ protocol: /^https?$/, error: 'must be an http or https URL' })
     .refine((url) => !/^[^/]*\/\/[^/]*@/.test(url), 'may hold no credentials')
-    .describe('For OAuth: where tokens are given for client credentials.'),
-  clientId: text.describe('For OAuth.'),
-  clientSecretFile: file.describe("Holds that client's secret."),
-  scope: text.optional().describe('For OAuth, if the provider wants one.'),
-  audience: text.optional().describe('For OAuth, if the provider wants one.'),
+    .describe('The OAuth token endpoint, for the client credentials grant.'),
+  clientId: text.describe('The OAuth client id.'),
+  clientSecretFile: file.describe('A file with the OAuth client secret.'),
+  scope: text.optional().describe('The OAuth scope, if the provider needs one.'),
+  audience: text.optional().describe('The OAuth audience, if the provider needs one.'),
 };
 
 const saslSchema = z
   .strictObject({
     mechanism: z
       .enum(MECHANISMS, { error: `must be one of ${MECHANISMS.join(', ')}` })
-      .describe('Needed for SASL.'),
-    username: text.optional().describe('Needed for plain and SCRAM.'),
-    passwordFile: file.describe('Holds the password.'),
+      .describe('The SASL mechanism. It is required for SASL.'),
+    username: text.optional().describe('The user name for plain and SCRAM.'),
+    passwordFile: file.describe('A file with the password for plain and SCRAM.'),
     ...z.object(oauthShape).partial().shape,
     extensions: z
       .record(
@@ -47,11 +47,13 @@ const saslSchema = z
       )
       .optional()
       .describe(
-        "Sent with an OAuth token, such as Confluent Cloud's logicalCluster and identityPoolId.",
+        "SASL extensions to send with the OAuth token, such as Confluent Cloud's logicalCluster and identityPoolId.",
       ),
     region: text
       .optional()
-      .describe("For aws-msk-iam. Credentials come from the AWS SDK's usual places."),
+      .describe(
+        "The AWS region for aws-msk-iam. Credentials come from the AWS SDK's default provider chain.",
+      ),
   })
   .superRefine((sasl, context) => {
     for (const key of NEEDED[sasl.mechanism as keyof typeof NEEDED] ?? (['username'] as const))
@@ -76,62 +78,77 @@ export const kafkaSchema = z
       .array(broker)
       .min(1)
       .optional()
-      .describe('Each is HOST:PORT. Without them, Shoal runs on its data folder alone.'),
+      .describe('The brokers, each as HOST:PORT. Without them, Shoal runs without Kafka.'),
     tls: z
       .union([z.boolean(), tlsSchema], { error: 'must be true, false or a section' })
       .default(false)
-      .describe('Reach the brokers by TLS. Any setting under it implies true.'),
+      .describe('Whether to connect to the brokers with TLS. Any setting under it implies true.'),
     sasl: saslSchema.optional(),
-    registry: registry.optional().describe("A schema registry's URL. With it, output is Avro."),
-    registryUsername: z.string().min(1).optional().describe('For basic authentication.'),
-    registryPasswordFile: file.describe('Holds the password for that name.'),
-    registryTokenFile: file.describe('Holds a bearer token for the registry.'),
+    registry: registry
+      .optional()
+      .describe("The schema registry's URL. If it is set, the output is Avro."),
+    registryUsername: z
+      .string()
+      .min(1)
+      .optional()
+      .describe("The user name for the registry's basic authentication."),
+    registryPasswordFile: file.describe("A file with the registry's password."),
+    registryTokenFile: file.describe('A file with a bearer token for the registry.'),
     registryOauth: z.strictObject(oauthShape).optional(),
     registryHeaders: z
       .record(z.string().regex(/^[\w-]+$/), z.string().regex(/^[ -~]*$/))
       .optional()
-      .describe("Sent to the registry, such as Confluent Cloud's target-sr-cluster."),
-    registryCaFile: file.describe('The authorities to trust for an https registry, in PEM.'),
+      .describe(
+        "HTTP headers to send to the registry, such as Confluent Cloud's target-sr-cluster.",
+      ),
+    registryCaFile: file.describe(
+      'A PEM file of certificate authorities to trust for an HTTPS registry.',
+    ),
     prefix: topicName
       .default('shoal')
-      .describe('Of topics and transactional ids; one for each deployment.'),
+      .describe('The prefix of topic names and transactional ids. Each deployment needs its own.'),
     inputTopic: topicName
       .optional()
-      .describe('PREFIX.events if not set. It cannot change once there is state.'),
+      .describe(
+        'The input topic. The default is PREFIX.events. It cannot change once Shoal has stored data.',
+      ),
     groupId: z
       .string()
       .min(1)
       .optional()
-      .describe('The prefix if not set. The same on every instance of a deployment.'),
+      .describe('The consumer group, which all instances share. The default is the prefix.'),
     partitions: z
       .int()
       .min(1)
       .max(10_000)
       .default(6)
-      .describe('Of the input topic, if Shoal creates it.'),
+      .describe('The number of partitions of the input topic, if Shoal creates it.'),
     replicationFactor: z
       .int()
       .min(1)
       .optional()
       .describe(
-        'Of topics that Shoal creates. If not set, 3, or the number of brokers if fewer, or else what the cluster takes.',
+        'The replication factor of topics that Shoal creates. The default is 3, or what the cluster allows.',
       ),
     compression: z
       .enum(['lz4', 'gzip', 'none'], { error: 'must be lz4, gzip or none' })
       .optional()
       .describe(
-        'Of the changelog. If not set, lz4, and gzip for Azure Event Hubs. It may change at any time.',
+        'The compression of the changelog topic. The default is lz4, or gzip on Azure Event Hubs. You can change it at any time.',
       ),
     sessionTimeoutSeconds: z
       .number()
       .min(1)
       .max(1_800)
       .default(15)
-      .describe('How long a dead instance keeps its partitions.'),
-    skipExpiredInput: z.boolean().default(false).describe('Go on after input has expired unread.'),
+      .describe('The seconds after which an unresponsive instance loses its partitions.'),
+    skipExpiredInput: z
+      .boolean()
+      .default(false)
+      .describe('Whether to continue if input has expired before Shoal read it.'),
     acceptGrownInput: z
       .boolean()
       .default(false)
-      .describe('Go on after the input topic has gained partitions.'),
+      .describe('Whether to continue if the input topic has gained partitions.'),
   })
   .prefault({});

@@ -44,28 +44,36 @@ export const configSchema = z.strictObject({
     .string()
     .refine(isTimeZone, 'must be an IANA zone, such as Europe/London')
     .default('UTC')
-    .describe('The zone of calendar days. A change rebuilds the totals from the stored sales.'),
-  seed: z.int().default(1).describe('Seeds the learning.'),
-  asOf: date.optional().describe('For files, as --as-of. A service goes by its stream clock.'),
+    .describe(
+      'The time zone of calendar days. If you change it, the totals are recomputed from the stored sales.',
+    ),
+  seed: z.int().default(1).describe('The random seed for fitting models.'),
+  asOf: date
+    .optional()
+    .describe(
+      'Commands on files ignore events after this day, as with --as-of. A service does not use it.',
+    ),
   customers: z
     .strictObject({
-      windowDays: days.optional().describe('Only the last this many days count.'),
+      windowDays: days.optional().describe('Counts only the purchases within this number of days.'),
       ...preparationShape,
     })
     .prefault({})
-    .describe('What holds for every model of customers.'),
+    .describe('Data preparation that applies to every model of customers.'),
   promotions: z
     .array(z.strictObject({ from: date, to: date }))
     .optional()
-    .describe('Everything bought on these days was on promotion.'),
+    .describe('Date ranges in which every purchase counts as bought on promotion.'),
   segmentations: z
     .record(segmentationName, z.union([z.literal(false), segmentationSchema]))
     .default({})
-    .describe('Your own, and changes to the built-in ones. false switches one off.'),
+    .describe(
+      'Your own segmentations, and changes to the built-in ones, by name. Set one to false to switch it off.',
+    ),
   expense: z
     .union([z.literal(false), expenseSchema])
     .prefault({})
-    .describe('The expense model. false switches it off.'),
+    .describe('The model that predicts spend from attributes. Set it to false to switch it off.'),
   journeys: z
     .strictObject({
       idleDays: z
@@ -73,7 +81,9 @@ export const configSchema = z.strictObject({
         .positive()
         .max(36_500)
         .default(30)
-        .describe('A journey closes after this long without an event. A step may come this late.'),
+        .describe(
+          "The days without an event after which a journey closes. A journey's events may also arrive this late.",
+        ),
     })
     .prefault({}),
   forecast: z
@@ -83,32 +93,38 @@ export const configSchema = z.strictObject({
         .min(1)
         .max(366)
         .default(90)
-        .describe('How far ahead spend is predicted.'),
+        .describe('The number of days for which spend is predicted.'),
       season: z
         .array(z.number().min(0).max(1e15))
         .length(12, 'needs twelve weights, January first')
         .refine((months) => months.some((weight) => weight > 0), 'needs a weight above 0')
         .optional()
-        .describe("Twelve weights, January first, such as last year's takings by month."),
+        .describe(
+          "Twelve monthly weights, starting with January, such as last year's revenue by month.",
+        ),
     })
     .prefault({}),
   events: z
     .strictObject({
-      filter: expression.optional().describe('Only the lines for which it holds count.'),
+      filter: expression
+        .optional()
+        .describe("A condition that an event's lines must meet to be counted."),
       rememberIdsDays: z
         .number()
         .positive()
         .max(36_500)
         .default(7)
         .describe(
-          "How long an event id is remembered, from its arrival. A sale's id is kept with the sale.",
+          "The days after arrival for which an event id is remembered, to drop repeats. A sale's id is kept as long as the sale.",
         ),
       rememberBrowsingIdsDays: z
         .number()
         .positive()
         .max(36_500)
         .optional()
-        .describe('The same for views, favorites and carts. By default, rememberIdsDays.'),
+        .describe(
+          'The days for which the ids of views, favorites and carts are remembered. The default is rememberIdsDays.',
+        ),
     })
     .prefault({}),
   sales: z
@@ -118,7 +134,9 @@ export const configSchema = z.strictObject({
         .min(1)
         .max(36_500)
         .optional()
-        .describe('Older sales are kept only as daily totals. By default all are kept whole.'),
+        .describe(
+          'The days after which sales are reduced to daily totals. By default, all sales are kept in full.',
+        ),
     })
     .prefault({}),
   currency: z
@@ -126,12 +144,12 @@ export const configSchema = z.strictObject({
       base: currencyCode
         .optional()
         .describe(
-          'The currency of all figures; by default the first that a service sees. A change rebuilds the totals from the stored sales.',
+          'The currency of all figures. The default is the first currency that a service sees. It cannot change once sales are stored in it.',
         ),
       rates: z
         .record(currencyCode, z.number().positive())
         .default({})
-        .describe('What one unit of each other currency counts as.'),
+        .describe('The value of one unit of each other currency, in the base currency.'),
     })
     .refine(({ base, rates }) => base !== undefined || Object.keys(rates).length === 0, {
       error: 'needs currency.base',
@@ -150,7 +168,7 @@ export const configSchema = z.strictObject({
         .max(86_400)
         .default(30)
         .describe(
-          'A load of history whose end is not announced ends after this long without a change by a historic event.',
+          'Without endsHistory, a load of history ends when no historic event has changed a customer for this many seconds.',
         ),
     })
     .prefault({}),
@@ -165,15 +183,17 @@ export const configSchema = z.strictObject({
   audiences: audiencesSchema,
   sources: sourcesSchema,
   files: filesSchema,
-  data: z.string().min(1).default('shoal-data').describe('The data folder; one for each process.'),
+  data: z
+    .string()
+    .min(1)
+    .default('shoal-data')
+    .describe('The data folder. Each process needs its own.'),
   workers: z
     .int()
     .min(1)
     .max(1_024)
     .optional()
-    .describe(
-      'The threads that handle customers; by default, one for each core that the process may use.',
-    ),
+    .describe('The number of worker threads. The default is one per available core.'),
   store: z
     .strictObject({
       cacheMegabytes: z
@@ -181,7 +201,7 @@ export const configSchema = z.strictObject({
         .min(1)
         .optional()
         .describe(
-          "The most memory for rows, over all partitions of the deployment. By default, a quarter of the machine's or container's. It is taken only as it is needed, and one partition takes at most 1,792.",
+          "The memory limit for cached customer data, divided among all partitions of the deployment. The default is a quarter of the machine's or container's memory. One partition uses at most 1,792 MB.",
         ),
     })
     .prefault({}),
@@ -193,13 +213,13 @@ export const configSchema = z.strictObject({
         .max(1)
         .default(0.5)
         .describe(
-          "The share of each worker's time for a day's first sweep. Later ones get up to half of it, and all get less under load.",
+          "The share of each worker's time that the day's first sweep may use. Later sweeps get up to half as much, and all get less under load.",
         ),
       republish: z
         .enum(['daily', 'changed'])
         .default('daily')
         .describe(
-          "When a quiet customer's record goes out again: each stream day, or only once a label or a prediction has changed.",
+          "When to publish a quiet customer's record again: every day, or only when a label or prediction has changed.",
         ),
     })
     .prefault({}),
@@ -209,14 +229,19 @@ export const configSchema = z.strictObject({
         .string()
         .min(1)
         .default('127.0.0.1')
-        .describe('The address to listen on. Any but loopback needs SHOAL_TOKEN.'),
-      port: z.int().min(0).max(65_535).default(7420).describe('0 takes any free port.'),
+        .describe('The address to listen on. An address other than loopback requires SHOAL_TOKEN.'),
+      port: z
+        .int()
+        .min(0)
+        .max(65_535)
+        .default(7420)
+        .describe('The port to listen on. With 0, any free port is used.'),
       advertisedUrl: z
         .url({ protocol: /^https?$/, error: 'must be an http or https URL' })
         .refine((url) => !/[@?#]/.test(url), 'must hold no login, query or fragment')
         .optional()
         .describe(
-          'On Kafka, where the other instances reach this one. By default, where it listens.',
+          'On Kafka, the URL at which other instances reach this one. The default is the listening address.',
         ),
     })
     .prefault({}),
@@ -226,11 +251,11 @@ export const configSchema = z.strictObject({
       level: z
         .enum(['debug', 'info', 'warn', 'error'])
         .default('info')
-        .describe('The least that "shoal serve" logs.'),
+        .describe('The lowest level that "shoal serve" logs.'),
       format: z
         .enum(['auto', 'json', 'text'])
         .default('auto')
-        .describe('With auto, text on a terminal and JSON elsewhere.'),
+        .describe('The log format. With auto, it is text on a terminal and JSON otherwise.'),
     })
     .prefault({}),
 });

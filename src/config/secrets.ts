@@ -6,7 +6,7 @@ import { codeOf, UsageError } from '../base/errors.js';
  * its variable `NAME`, or from the file that `NAME_FILE` names.
  */
 export const SECRETS = {
-  SHOAL_TOKEN: 'The HTTP token that may do everything. The same on every instance.',
+  SHOAL_TOKEN: 'The HTTP token that may do everything. It must be the same on every instance.',
   SHOAL_CAMPAIGN_TOKEN: 'The HTTP token that may read, manage audiences and adopt proposals.',
   SHOAL_READ_TOKEN: 'The HTTP token that may only read: the page, customers, lists and /metrics.',
   SHOAL_SEND_TOKEN: 'The HTTP token that may only send events.',
@@ -15,11 +15,11 @@ export const SECRETS = {
   SHOAL_KAFKA_SASL_CLIENT_SECRET: 'The secret of kafka.sasl.clientId.',
   SHOAL_KAFKA_REGISTRY_OAUTH_CLIENT_SECRET: 'The secret of kafka.registryOauth.clientId.',
   SHOAL_KAFKA_REGISTRY_TOKEN:
-    'A bearer token for the registry. Its file is read anew for each request.',
+    'A bearer token for the registry. If it comes from a file, the file is read again for each request.',
   SHOAL_SOURCE_NAME_SECRET:
-    "A source's signing secret or write key. NAME is its name in capitals, with _ for -.",
+    "A source's signing secret or write key. NAME is the source's name in capitals, with _ in place of -.",
   SHOAL_AUDIENCE_NAME_SECRET:
-    "The secret that an audience's webhooks are signed with: whsec_, then 24 to 64 random bytes in base64. During a rotation, two with a space between.",
+    "The signing secret of an audience's own webhook: whsec_, followed by 24 to 64 random bytes in base64. To rotate it, give two, separated by a space.",
   SHOAL_DESTINATION_NAME_SECRET:
     "A destination's secret: Klaviyo's private API key, the Shopify app's client secret, or a webhook's signing secret, as for an audience.",
   SHOAL_KAFKA_TLS_PASSPHRASE: 'The passphrase of kafka.tls.keyFile.',

@@ -28,12 +28,12 @@ export const preparationShape = {
     .record(variable, z.record(z.string(), z.array(level)))
     .optional()
     .describe(
-      'By attribute, or "category": each new level and the old ones that it replaces. "*" is all others.',
+      'Combines values of an attribute or of "category", as in status: {partner: [married, together]}. "*" stands for all other values.',
     ),
   derive: z
     .record(variable, expression)
     .optional()
-    .describe('New variables, each an expression of those before it.'),
+    .describe('New variables, each defined by an expression that may use the earlier ones.'),
   limits: z
     .record(
       variable,
@@ -44,8 +44,10 @@ export const preparationShape = {
       }),
     )
     .optional()
-    .describe('Outliers are left out, or with clip held at the limit. Missing values pass.'),
-  filter: expression.optional().describe('Only those for whom it holds take part.'),
+    .describe(
+      'A min or max for each variable. Customers outside it are excluded, or with clip, their value is clamped. Missing values are allowed.',
+    ),
+  filter: expression.optional().describe('A condition that customers must meet to be included.'),
 };
 
 const selectionShape = {
@@ -53,37 +55,50 @@ const selectionShape = {
   features: variables
     .min(1)
     .optional()
-    .describe('Variables; also "attributes" for all of them, and "categoryShares".'),
-  oneHot: variables.optional().describe('Numeric codes to encode one-hot, as text always is.'),
+    .describe(
+      'The variables that the model uses. "attributes" means all attributes, and "categoryShares" the share of spend in each category.',
+    ),
+  oneHot: variables
+    .optional()
+    .describe(
+      'Numeric variables to encode one-hot, such as region codes. Text is always encoded one-hot.',
+    ),
   impute: z
     .enum(['median', 'none'])
     .optional()
-    .describe('With none, someone with a missing value is left out.'),
+    .describe(
+      'With median, a missing number is replaced by the median. With none, that customer is excluded.',
+    ),
 };
 
 export const segmentationSchema = z.strictObject({
-  subject: z.enum(['customer', 'journey']).optional().describe('What is divided into segments.'),
+  subject: z
+    .enum(['customer', 'journey'])
+    .optional()
+    .describe('Whether to segment customers or journeys.'),
   events: expression
     .optional()
-    .describe('Only the purchase and refund lines for which it holds count.'),
-  windowDays: days.optional().describe('Only the last this many days count.'),
+    .describe(
+      'A condition that purchase and refund lines must meet to count in this segmentation.',
+    ),
+  windowDays: days.optional().describe('Counts only the purchases within this number of days.'),
   ...selectionShape,
   log: z
     .union([z.boolean(), variables])
     .optional()
-    .describe('Take log1p of all features, or of these.'),
+    .describe('Applies log1p to all features, or to the listed ones.'),
   scale: z
     .enum(['standard', 'mixed', 'min-max', 'none'])
     .optional()
     .describe(
-      'How features are brought to one scale. With mixed, an attribute with levels weighs as a number does.',
+      'How the features are scaled. With mixed, a text attribute has about the same weight as a numeric one.',
     ),
   components: z
     .int()
     .min(1)
     .max(64)
     .optional()
-    .describe('Cluster on this many principal components.'),
+    .describe('The number of principal components to cluster on.'),
   k: z
     .union([z.int().min(2).max(50), z.literal('auto')], {
       error: 'must be auto, or a whole number from 2 to 50',
@@ -96,42 +111,53 @@ export const segmentationSchema = z.strictObject({
     .max(50)
     .refine((names) => new Set(names).size === names.length, 'must differ from each other')
     .optional()
-    .describe('From the lowest rank up.'),
-  rankBy: variable.optional().describe('The feature that ranks the segments for their names.'),
+    .describe('The segment names, from the lowest value of rankBy to the highest.'),
+  rankBy: variable
+    .optional()
+    .describe(
+      'The feature that orders the segments for naming. The default is monetary, if that is a feature.',
+    ),
   rules: z
     .record(segmentName, expression)
     .optional()
-    .describe('Segments by rule, not learned. The first that holds wins.'),
-  otherwise: segmentName.optional().describe('The segment of those for whom no rule holds.'),
+    .describe('A condition for each segment, instead of learning. The first matching rule wins.'),
+  otherwise: segmentName.optional().describe('The segment for customers who match no rule.'),
   classifiers: z
     .boolean()
     .optional()
-    .describe('In shoal segment, train a tree, a forest and a perceptron on the labels.'),
+    .describe(
+      'Makes "shoal segment" train a decision tree, a random forest and a perceptron on the labels, and report their accuracy.',
+    ),
   moveBudget: z
     .number()
     .min(0)
     .max(1)
     .optional()
     .describe(
-      `Once it has settled, the share of members that new versions may move in a stream day; by default ${MOVE_BUDGET}.`,
+      `The share of members that a settled model's new versions may move each day. The default is ${MOVE_BUDGET}.`,
     ),
   adopt: z
     .enum(['manual', 'auto'])
     .optional()
-    .describe('Who takes up a proposal: a person, which is the default, or the service.'),
+    .describe('Whether a person adopts proposals, which is the default, or the service does.'),
   pin: z
     .union([z.boolean(), z.int().min(1), date], { error: 'must be true, a version or a date' })
     .optional()
-    .describe('Publish no new version: for good, from a version on, or through a day.'),
+    .describe('Freezes the model: indefinitely with true, at a version number, or through a date.'),
 });
 
 export const expenseSchema = z.strictObject({
   target: expression
     .default('monetary')
-    .describe('An attribute, an expression, or observed spend.'),
+    .describe('The value to predict: an attribute or an expression.'),
   ...selectionShape,
-  strength: z.number().min(0).default(0.1).describe("The elastic net's penalty."),
-  mix: z.number().min(0).max(1).default(0.5).describe('1 is the lasso, 0 is ridge.'),
+  strength: z.number().min(0).default(0.1).describe("The strength of the elastic net's penalty."),
+  mix: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.5)
+    .describe("The elastic net's L1 ratio: 1 is the lasso, and 0 is ridge regression."),
 });
 
 export type SegmentationConfig = z.infer<typeof segmentationSchema>;

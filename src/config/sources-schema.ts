@@ -57,27 +57,34 @@ const sourceSchema = z
     preset: z
       .enum(presets, { error: `must be one of ${presets.join(', ')}` })
       .optional()
-      .describe("A vendor's mapping and signature check."),
+      .describe('The vendor whose mapping and signature check to use.'),
     url: z
       .url({ protocol: /^https?$/, error: 'must be an http or https URL' })
       .optional()
-      .describe('The public address, exactly as the vendor has it. Square signs it.'),
+      .describe(
+        "For Square: the webhook's public URL, exactly as it is configured there. It is part of the signature.",
+      ),
     topic: z
       .string()
       .regex(/^[\w.-]{1,249}$/, 'may hold letters, digits, ".", "_" and "-"')
       .optional()
-      .describe('On Kafka, also read this topic, from its start.'),
+      .describe("A Kafka topic to read this source's messages from, starting at the beginning."),
     envelope: z
       .enum(ENVELOPES, { error: `must be one of ${ENVELOPES.join(', ')}` })
       .optional()
-      .describe('Unwrap each message before it is mapped.'),
-    when: formula.optional().describe('Only the messages for which it holds count.'),
+      .describe('The envelope to remove from each message before it is mapped.'),
+    when: formula
+      .optional()
+      .describe('A condition that messages must meet. Other messages are ignored.'),
     map: mapSchema
       .optional()
       .describe(
-        "An expression for each field of the event. Beside a preset, it replaces the preset's.",
+        'An expression for each event field. With a preset, it overrides only the fields that it names.',
       ),
-    testOrders: z.boolean().optional().describe("Count the orders of a preset's test mode too."),
+    testOrders: z
+      .boolean()
+      .optional()
+      .describe("Whether to count orders from the vendor's test mode."),
   })
   .superRefine((source, context) => {
     for (const [path, message] of mistakesIn(source))
@@ -95,4 +102,4 @@ export const sourcesSchema = z
     'has two names that differ only in case, or in "-" and "_"',
   )
   .default({})
-  .describe('The tills, shops and topics whose messages are turned into events.');
+  .describe('The tills, shops and topics whose messages are converted into events, by name.');

@@ -15,20 +15,24 @@ export class AudienceMetrics {
   constructor(make: Instruments) {
     const byGroup = (name: string, help: string): Gauge =>
       make.gauge(`audience_${name}`, help, ['audience', 'group']);
-    this.#changes = make.counter('audience_changes', 'Entries and exits that were announced', [
-      'audience',
-      'change',
-    ]);
+    this.#changes = make.counter(
+      'audience_changes',
+      'Announced changes of membership. The change is entered or left',
+      ['audience', 'change'],
+    );
     this.#gauges = {
-      members: byGroup('members', 'Members of an audience'),
+      members: byGroup(
+        'members',
+        'Members of an audience at the last sweep. The group is treated or control',
+      ),
       keptOut: make.gauge(
         'audience_kept_out_customers',
-        'Customers who match an audience but are not in it',
+        'Customers who match an audience but are skipped, optedOut, coolingDown, capped or pending',
         ['audience', 'reason'],
       ),
-      measured: byGroup('measured_customers', 'Customers whose measureDays are over'),
-      buyers: byGroup('measured_buyers', 'Those of them who bought'),
-      spend: byGroup('measured_spend', 'What they spent, net of refunds'),
+      measured: byGroup('measured_customers', 'Customers whose measurement has ended'),
+      buyers: byGroup('measured_buyers', 'Measured customers who bought'),
+      spend: byGroup('measured_spend', 'Spend of the measured customers, net of refunds'),
     };
   }
 

@@ -19,8 +19,11 @@ function gaugesOf(make: Instruments, prefix: string, label: string): Gauges {
     make.gauge(`${prefix}_${name}`, help, [label]);
   return {
     waiting: gauge('waiting_customers', `Customers whose changes wait for a ${prefix}`),
-    givenUp: gauge('given_up_customers', 'Customers whose changes were given up on'),
-    oldestSeconds: gauge('oldest_wait_seconds', 'How long the oldest change has waited'),
+    givenUp: gauge('given_up_customers', 'Customers whose messages failed and wait for a resend'),
+    oldestSeconds: gauge(
+      'oldest_wait_seconds',
+      'How long the oldest message has waited. Take the maximum over instances',
+    ),
   };
 }
 
@@ -34,15 +37,20 @@ export class DeliveryMetrics {
 
   constructor(make: Instruments) {
     this.#webhooks = {
-      attempts: make.counter('webhook_requests', 'Requests to webhooks', ['audience', 'outcome']),
+      attempts: make.counter(
+        'webhook_requests',
+        "Requests to an audience's own webhook. The outcome is delivered or failed",
+        ['audience', 'outcome'],
+      ),
       gauges: gaugesOf(make, 'webhook', 'audience'),
     };
     const label = 'destination';
     this.#named = {
-      attempts: make.counter('destination_messages', 'Attempts to deliver a change or a profile', [
-        label,
-        'outcome',
-      ]),
+      attempts: make.counter(
+        'destination_messages',
+        'Attempts to deliver an entry, exit or profile. The outcome is delivered or failed',
+        [label, 'outcome'],
+      ),
       gauges: {
         ...gaugesOf(make, 'destination', label),
         unidentified: make.gauge(
@@ -52,7 +60,7 @@ export class DeliveryMetrics {
         ),
         isLoginRefused: make.gauge(
           'destination_login_refused',
-          '1 while a destination refuses its key',
+          '1 while a destination rejects its key',
           [label],
         ),
       },

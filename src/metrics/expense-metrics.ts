@@ -15,14 +15,14 @@ export class ExpenseMetrics {
       termOf,
     });
     this.#sums = [
-      sum('measured', 'True values that had been predicted', () => 1),
+      sum('measured', 'Actual expenses that were compared with a prediction', () => 1),
       sum(
         'squared_error',
-        'The sum of their squared errors',
+        'Sum of the squared errors of predicted expenses',
         (actual, predicted) => (actual - predicted) ** 2,
       ),
-      sum('actual', 'The sum of those true values', (actual) => actual),
-      sum('squared_actual', 'The sum of their squares', (actual) => actual ** 2),
+      sum('actual', 'Sum of the actual expenses', (actual) => actual),
+      sum('squared_actual', 'Sum of the squared actual expenses', (actual) => actual ** 2),
     ];
   }
 

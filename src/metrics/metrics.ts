@@ -42,12 +42,18 @@ export class Metrics {
   readonly #deliveries = new DeliveryMetrics(this.#make);
   readonly #spend = new SpendMetrics(this.#make.registry);
   readonly #expense = new ExpenseMetrics(this.#make.registry);
-  readonly #events = this.#make.counter('events', 'Events taken in', ['type', 'outcome']);
+  readonly #events = this.#make.counter(
+    'events',
+    'Events read. The outcome is applied, anonymous, filtered, duplicate or erased',
+    ['type', 'outcome'],
+  );
   readonly #forwarded = this.#make.counter(
     'forwarded_events',
-    "Events passed on to their customer's partition",
+    "Events forwarded to their customer's partition",
   );
-  readonly #deadLetters = this.#make.counter('dead_letters', 'Events refused', ['reason']);
+  readonly #deadLetters = this.#make.counter('dead_letters', 'Events refused, by refusal code', [
+    'reason',
+  ]);
   readonly #evictedLetters = this.#make.counter(
     'evicted_dead_letters',
     'Dead letters deleted to make room for newer ones, without Kafka',
@@ -55,32 +61,32 @@ export class Metrics {
   );
   readonly #lateSteps = this.#make.counter(
     'late_journey_steps',
-    'Steps that came too late for any journey',
+    'Events that arrived too late to join a journey',
   );
   readonly #ignoredOrders = this.#make.counter(
     'orders_ignored',
-    'Order events whose order id belongs to purchases',
+    'Order events that were ignored because purchase events use the same order id',
   );
   readonly #sales = this.#make.counter(
     'sales',
-    "Orders added to or removed from known customers' frequency",
+    'Orders of known customers. The change is added, or removed as by a cancellation',
     ['change'],
   );
-  readonly #customers = this.#make.gauge('customers', 'Customers held by this instance');
-  readonly #loading = this.#make.gauge(
-    'loading',
-    '1 while a load of history holds the customers whom it has changed',
+  readonly #customers = this.#make.gauge('customers', 'Customers stored on this instance');
+  readonly #loading = this.#make.gauge('loading', '1 while a load of history is in progress');
+  readonly #gap = this.#make.gauge(
+    'sales_gap',
+    '1 while time is stopped because sales are missing',
   );
-  readonly #gap = this.#make.gauge('sales_gap', '1 while time is held because sales are missing');
   readonly #ready = this.#make.gauge('ready', '1 if /readyz answers 200');
   readonly #commits = this.#make.seconds(
     'commit_duration',
-    'Time to make one round durable',
+    'Time to make one commit durable',
     SHORT_SECONDS,
   );
   readonly #latency = this.#make.seconds(
     'event_latency',
-    "Time from an event's arrival in this process to its commit",
+    "Time from an event's arrival in this process to its commit, without its wait in Kafka",
     [...SHORT_SECONDS, 60],
   );
 
@@ -94,7 +100,10 @@ export class Metrics {
       for (const outcome of ['applied', 'anonymous']) this.#events.labels(type, outcome).inc(0);
     for (const change of ['added', 'removed']) this.#sales.labels(change).inc(0);
     const { version } = createRequire(import.meta.url)('../../package.json');
-    this.#make.gauge('build_info', 'Always 1', ['version']).labels(version).set(1);
+    this.#make
+      .gauge('build_info', 'Always 1. The label gives the version of Shoal', ['version'])
+      .labels(version)
+      .set(1);
   }
 
   /** Apart, because they describe the process, and set up observers that never end. */
@@ -106,6 +115,11 @@ export class Metrics {
       registry.removeSingleMetric(`nodejs_active_${kind}_total`);
     }
     return this;
+  }
+
+  /** Each metric's name, type, help text and labels, for the manual. */
+  definitions(): object[] {
+    return this.#make.registry.getMetricsAsArray();
   }
 
   countCommit(partition: number, counts: CommitCounts): void {

@@ -35,22 +35,26 @@ export class ModelMetrics {
     this.#versions = make.gauge('model_version', 'The model version in use', ['model']);
     this.#drift = make.gauge(
       'drift_ratio',
-      'How far segment shares are from those that the model was learned with',
+      'Share of members who would have to move to restore the segment sizes at fitting. Average it over instances',
       ['segmentation'],
     );
     const labels = ['segmentation'];
-    this.#settled = make.gauge('settled', '1 once its ids and names are fixed', labels);
+    this.#settled = make.gauge(
+      'settled',
+      "1 once a segmentation's ids and names are fixed",
+      labels,
+    );
     this.#proposals = make.gauge('proposal', '1 while a proposal waits to be adopted', labels);
-    this.#proposedMoves = make.gauge('proposal_moves', 'The members that it would move', labels);
+    this.#proposedMoves = make.gauge(
+      'proposal_moves',
+      'Members that the proposal would move',
+      labels,
+    );
     this.#learnedAt = make.gauge(
       'last_learning_timestamp_seconds',
-      'When a learner on this instance last took a sample in; 0 if never',
+      'When the learner on this instance last received a sample, or 0 if never',
     );
-    this.#failures = make.counter(
-      'fit_failures',
-      'Fits that failed, so that the last good model stayed',
-      ['model'],
-    );
+    this.#failures = make.counter('fit_failures', 'Model fits that failed', ['model']);
   }
 
   /** A model that still fits gets no new version, so its age says nothing. The learner's pulse does. */

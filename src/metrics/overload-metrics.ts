@@ -10,9 +10,11 @@ export class OverloadMetrics {
   readonly #refusals: Counter;
 
   constructor(make: Instruments) {
-    this.#refusals = make.counter('overload_refusals', 'Requests refused for lack of room', [
-      'reason',
-    ]);
+    this.#refusals = make.counter(
+      'overload_refusals',
+      'Requests refused with 429. The reason is slow_upload, large_upload, backlog or subscribers',
+      ['reason'],
+    );
     // Prometheus sees no increase in a counter's first sample, so each series starts at 0.
     for (const reason of REASONS) this.#refusals.labels(reason).inc(0);
   }

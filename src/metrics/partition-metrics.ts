@@ -26,7 +26,10 @@ export class PartitionMetrics {
     this.#gauges = [
       [gauge('lag_events', 'Events that wait to be committed'), ({ lag }) => lag?.()],
       [
-        gauge('partition_restoring', '1 while a partition is owned but not at work'),
+        gauge(
+          'partition_restoring',
+          '1 while a partition is assigned but not yet processing events',
+        ),
         ({ isRestoring }) => Number(isRestoring),
       ],
       [

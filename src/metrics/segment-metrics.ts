@@ -12,18 +12,22 @@ export class SegmentMetrics {
 
   constructor(make: Instruments) {
     const labels = ['segmentation', 'segment'];
-    this.#sizes = make.gauge('segment_size', 'Members, at the last sweep', labels);
-    this.#revenue = make.gauge('segment_revenue', 'What they have spent, less refunds', labels);
+    this.#sizes = make.gauge('segment_size', 'Members of a segment at the last sweep', labels);
+    this.#revenue = make.gauge(
+      'segment_revenue',
+      "Spend of a segment's members, net of refunds",
+      labels,
+    );
     this.#inertia = make.gauge(
       'inertia',
       "The sum of members' squared distances to their centres",
       ['segmentation'],
     );
-    this.#transitions = make.counter('transitions', 'Changes of segment', [
-      'segmentation',
-      'cause',
-      'to',
-    ]);
+    this.#transitions = make.counter(
+      'transitions',
+      'Changes of segment. The label "to" is empty for leaving all segments',
+      ['segmentation', 'cause', 'to'],
+    );
   }
 
   count(transitions: LabelCounts): void {

@@ -23,13 +23,21 @@ export class SourceMetrics {
   readonly #lastSeen: Gauge;
 
   constructor(make: Instruments) {
-    this.#messages = make.counter('source_messages', "A source's messages", ['source', 'outcome']);
+    this.#messages = make.counter(
+      'source_messages',
+      "A source's messages. The outcome is taken, ignored or refused",
+      ['source', 'outcome'],
+    );
     this.#anonymous = make.counter(
       'source_anonymous',
-      "A source's taken messages that name no customer",
+      "A source's accepted messages that name no customer",
       ['source'],
     );
-    this.#denied = make.counter('source_denied', 'Requests with a bad signature', ['source']);
+    this.#denied = make.counter(
+      'source_denied',
+      "A source's requests with a missing or wrong signature or secret",
+      ['source'],
+    );
     this.#lastSeen = make.gauge(
       'source_last_seen_timestamp_seconds',
       "When a source's last message was committed",

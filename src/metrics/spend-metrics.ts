@@ -6,10 +6,14 @@ import { type Model, SPEND } from '../models/model.js';
 
 const SCORES: [score: keyof Scores, name: string, help: string][] = [
   ['rmse', 'rmse', 'Root mean squared error of matured spend forecasts'],
-  ['bias', 'bias_ratio', 'Forecast total / true total - 1'],
+  ['bias', 'bias_ratio', 'Relative error of the forecast total'],
   ['topTenthShare', 'top_tenth_ratio', 'Share of spend from the tenth with the highest forecasts'],
   ['auc', 'auc', 'Area under the ROC curve of the buy probability'],
-  ['calibrationError', 'calibration_error', 'Mean gap between buy probability and buying'],
+  [
+    'calibrationError',
+    'calibration_error',
+    'Mean gap between the buy probability and the share who bought',
+  ],
   ['coverage', 'coverage_ratio', 'Share of buyers who spent from low to high'],
   ['aboveHigh', 'above_high_ratio', 'Of buyers with a high above 0, the share who spent more'],
   [
@@ -35,7 +39,10 @@ export class SpendMetrics {
       });
     this.#scores = SCORES.map(([score, name, help]) => [score, gauge(name, help)]);
     this.#customers = gauge('scored_customers', 'Sampled buyers whose forecasts were scored');
-    this.#maturedAt = gauge('matured_timestamp_seconds', 'The stream day on which they matured');
+    this.#maturedAt = gauge(
+      'matured_timestamp_seconds',
+      'The last day of the period that was scored',
+    );
   }
 
   /** A figure that is not known has no series, so that it cannot be taken for 0. */

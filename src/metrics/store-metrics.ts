@@ -32,7 +32,11 @@ export class StoreMetrics {
     private readonly folder: string,
   ) {
     this.#size = make.gauge('store_size_bytes', 'The size of the data folder');
-    this.#lookups = make.counter('cache_lookups', 'Reads of a stored customer', ['result']);
+    this.#lookups = make.counter(
+      'cache_lookups',
+      'Reads of a stored customer. The result is hit or miss',
+      ['result'],
+    );
     this.countLookups({ hits: 0, misses: 0 });
   }
 

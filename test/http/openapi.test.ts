@@ -18,7 +18,7 @@ test('the document is valid OpenAPI, and lists the routes that the manual does',
   const validator = new Validator();
   expect(await validator.validate(structuredClone(document))).toEqual({ valid: true });
   expect(validator.resolveRefs()).toBeDefined();
-  const manual = tableUnder('docs/http.md', 'Routes').map(([route]) =>
+  const manual = tableUnder('docs/routes.md', 'Public routes').map(([route]) =>
     route.replace(/:(\w+)/g, '{$1}'),
   );
   expect(routesOf(document).sort()).toEqual(manual.sort());

@@ -92,11 +92,8 @@ test('every panel has data, and sums are right before and after a rebalance', as
   const lint = await new Child('promtool', ['check', 'metrics'], { input: body }).exited;
   expect(lint).toMatchObject({ status: 0, stderr: '' });
   const served = [...body.matchAll(/^# TYPE (shoal_\w+)/gm)].map(([, name]) => name);
-  const documented = tableUnder('docs/operations.md', 'Metrics').map(([name]) =>
-    name.replace('*', ''),
-  );
-  expect(served.filter((name) => !documented.some((start) => name.startsWith(start)))).toEqual([]);
-  expect(documented.filter((start) => !served.some((name) => name.startsWith(start)))).toEqual([]);
+  const documented = tableUnder('docs/metrics.md', 'Metrics of Shoal').map(([name]) => name);
+  expect(served.toSorted()).toEqual(documented);
   const alerted = readProjectFile('ops/alerts.yml').match(/shoal_\w+/g);
   expect(served).toEqual(expect.arrayContaining(alerted));
 

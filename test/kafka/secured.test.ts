@@ -11,7 +11,7 @@ import { launch, start, tempFile, tempFolder, until } from '../support/shoal.js'
 let started;
 afterAll(async () => (await started?.catch(() => {}))?.stop());
 
-const DOCUMENTED = tableUnder('docs/operations.md', 'ACLs').map(
+const DOCUMENTED = tableUnder('docs/kafka.md', 'ACLs').map(
   ([resource, name, pattern, operations]) => ({
     resource,
     name,

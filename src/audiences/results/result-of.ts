@@ -1,4 +1,4 @@
-// Reads a measurement: lifts, profits and verdicts. docs/lift.md describes the method.
+// Reads a measurement: lifts, profits and verdicts. docs/methods/lift.md describes the method.
 
 import { sumOf } from '../../base/sum.js';
 import { formatDay } from '../../events/calendar.js';

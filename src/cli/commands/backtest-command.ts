@@ -3,10 +3,13 @@ import { withInputFiles } from '../input-options.js';
 
 export function addBacktestCommand(shoal: Command): void {
   withInputFiles(shoal.command('backtest'))
-    .description('hide the last horizon of sales files, and score the forecasts of it')
+    .description('test the spend forecast on the most recent sales in files')
     .option('--horizon <days>', 'the days to forecast (default: forecast.horizonDays, 90)')
-    .option('--as-of <date>', 'end the history on this day (default: that of the newest event)')
-    .option('--cuts <n>', 'score so many cuts, a third of a horizon apart, and their mean')
+    .option('--as-of <date>', 'ignore events after this day (default: the day of the newest event)')
+    .option(
+      '--cuts <n>',
+      'repeat the test at this many dates, a third of a horizon apart, and average the scores',
+    )
     .option('--config <file>', 'a YAML config file')
     .option('--json', 'print the scores as JSON')
     .addHelpText(

@@ -10,7 +10,7 @@ export function addLiftCommand(shoal: Command): void {
     )
     .requiredOption('--control <name>', 'the group that got no offer')
     .requiredOption('--from <date>', 'the first day whose sales count')
-    .requiredOption('--days <n>', 'how many days count')
+    .requiredOption('--days <n>', 'the number of days whose sales count')
     .option(
       '--margin <share>',
       'the share of revenue that is profit (default: margin in the config)',

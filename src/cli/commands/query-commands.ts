@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 
 const url = (): Option =>
-  new Option('--url <url>', 'a running "shoal serve"; on Kafka, any instance').default(
+  new Option('--url <url>', 'the URL of a running "shoal serve"; on Kafka, any instance').default(
     'http://127.0.0.1:7420',
   );
 
@@ -10,9 +10,9 @@ export function addQueryCommands(shoal: Command): void {
   shoal
     .command('get')
     .description("print a customer's record, as JSON")
-    .argument('<customer>', 'the id')
+    .argument('<customer>', "the customer's id")
     .addOption(url())
-    .option('--all', 'all that is stored of them, with their attributes and sales')
+    .option('--all', 'print everything stored about the customer, including attributes and sales')
     .addHelpText(
       'after',
       '\nExamples:\n  shoal get 12346\n  shoal get 12346 --all --url http://shoal:7420',
@@ -29,8 +29,8 @@ export function addQueryCommands(shoal: Command): void {
 
   shoal
     .command('undo')
-    .description("take out the sales of an import, or a source's sales of some time")
-    .argument('[import]', 'its name, as "shoal imports" lists it')
+    .description("remove an import's sales, or a source's sales within a time range")
+    .argument('[import]', 'the import\'s name, as "shoal imports" lists it')
     .addOption(url())
     .option(
       '--source <name>',
@@ -38,7 +38,7 @@ export function addQueryCommands(shoal: Command): void {
     )
     .option('--from <time>', 'with --source: the date or time of the first sale')
     .option('--to <time>', 'with --source: the date or time of the last sale')
-    .option('--dry-run', 'only say what would change')
+    .option('--dry-run', 'only show what would change')
     .addHelpText(
       'after',
       '\nExamples:\n  shoal undo march --dry-run\n  shoal undo --source tills --from 2024-03-01T10:00 --to 2024-03-01T12:00',
@@ -47,22 +47,24 @@ export function addQueryCommands(shoal: Command): void {
 
   shoal
     .command('adopt')
-    .description("take up a segmentation's proposal")
-    .argument('<segmentation>', 'its name, such as rfm')
+    .description("adopt a segmentation's proposal")
+    .argument('<segmentation>', "the segmentation's name, such as rfm")
     .addOption(url())
     .option('--dry-run', 'only show who would move where')
-    .option('--proposal <id>', 'only if the proposal still has this id')
-    .option('-y, --yes', 'do not ask first on a terminal')
+    .option('--proposal <id>', 'adopt only if the proposal still has this id')
+    .option('-y, --yes', 'do not ask for confirmation on a terminal')
     .addHelpText('after', '\nExamples:\n  shoal adopt rfm --dry-run\n  shoal adopt rfm')
     .action(async (name, flags) => (await import('./adopt.js')).adopt(name, flags));
 
   shoal
     .command('closed')
-    .description('confirm that a gap in sales was a closure, so that time advances again')
+    .description(
+      'confirm that the shop was closed during a gap in sales, so that time advances again',
+    )
     .addOption(url())
     .option(
       '--until <date>',
-      'the last day of the closure, which may lie ahead (default: that of the gap)',
+      'the last day of the closure, up to a year ahead (default: the last day of the gap)',
     )
     .addHelpText('after', '\nExamples:\n  shoal closed\n  shoal closed --until 2024-12-26')
     .action(async (flags) => (await import('./closed.js')).closed(flags));
@@ -72,18 +74,18 @@ export function addQueryCommands(shoal: Command): void {
     .description("print each audience's size, lift and delivery")
     .addOption(url())
     .addOption(
-      new Option('--count <when>', 'only count those whom a condition matches now').conflicts([
-        'undelivered',
-        'resend',
-      ]),
+      new Option(
+        '--count <when>',
+        'only count the customers who match this condition now',
+      ).conflicts(['undelivered', 'resend']),
     )
     .addOption(
       new Option(
         '--undelivered <name>',
-        'list its changes that were given up on, one JSON object a line',
+        "list this audience's undelivered entries and exits, as JSON Lines",
       ).conflicts('resend'),
     )
-    .option('--resend <name>', 'send those changes again')
+    .option('--resend <name>', "resend this audience's undelivered entries and exits")
     .addHelpText(
       'after',
       "\nExamples:\n  shoal audiences\n  shoal audiences --count 'overdue > 3'\n  shoal audiences --resend win-back",
@@ -97,10 +99,10 @@ export function addQueryCommands(shoal: Command): void {
     .addOption(
       new Option(
         '--undelivered <name>',
-        'list what was given up on, and the customers it cannot identify, one JSON object a line',
+        "list this destination's undelivered messages and unidentified customers, as JSON Lines",
       ).conflicts('resend'),
     )
-    .option('--resend <name>', 'send those again')
+    .option('--resend <name>', "resend this destination's undelivered messages")
     .addHelpText(
       'after',
       '\nExamples:\n  shoal destinations\n  shoal destinations --undelivered mail\n  shoal destinations --resend mail',
@@ -114,20 +116,20 @@ export function addQueryCommands(shoal: Command): void {
     .option('--segment <name>', 'only the members of this segment')
     .option(
       '--segmentation <name>',
-      'the segmentation that --segment is of (default: the only one with that segment)',
+      'the segmentation of --segment, if several have a segment of that name',
     )
     .addOption(
       new Option(
         '--audience <name>',
-        'only the members of this audience, less those held out',
+        'only the members of this audience who are not held out',
       ).conflicts(['segment', 'segmentation']),
     )
     .addOption(
-      new Option('--format <format>', 'CSV as in customers.csv, or one JSON record a line')
+      new Option('--format <format>', 'CSV as in customers.csv, or customer records as JSON Lines')
         .choices(['csv', 'jsonl'])
         .default('csv'),
     )
-    .option('--out <file>', 'write to this file, and only if the export is whole')
+    .option('--out <file>', 'write to this file, which is replaced only if the export completes')
     .addHelpText(
       'after',
       '\nExamples:\n  shoal export --out customers.csv\n  shoal export --segmentation value --segment High --format jsonl\n  shoal export --audience win-back',

@@ -4,11 +4,11 @@ import { withInputFiles } from '../input-options.js';
 export function addRecommendCommand(shoal: Command): void {
   withInputFiles(shoal.command('recommend'))
     .description('list what each customer is due to buy again, and what they have not tried')
-    .option('--out <dir>', 'where recommendations.csv goes', 'shoal-out')
-    .option('--limit <n>', 'the items of each kind for a customer (default: 5)')
+    .option('--out <dir>', 'the folder for recommendations.csv', 'shoal-out')
+    .option('--limit <n>', "the number of items in each of a customer's two lists (default: 5)")
     .option('--backtest', 'hide the last 30 days, and score the recommendations on them')
     .option('--json', 'print the scores of --backtest as JSON')
-    .option('--as-of <date>', 'ignore events after this day (default: that of the newest event)')
+    .option('--as-of <date>', 'ignore events after this day (default: the day of the newest event)')
     .option('--config <file>', 'a YAML config file')
     .addHelpText(
       'after',

@@ -27,7 +27,8 @@ const PREVIEW = {
   config: { access: 'read' },
   schema: {
     operationId: 'previewAudience',
-    summary: 'Who would enter an audience that started now, and what that could prove',
+    summary:
+      'Who would enter an audience with this condition, and the smallest lift that it could prove',
     querystring: z.strictObject({
       when: z
         .string('must be given once')
@@ -60,7 +61,7 @@ const LIST_AUDIENCE = {
   schema: {
     querystring: LIST_QUERY,
     operationId: 'listAudience',
-    summary: "An audience's members and their offers, less those held out",
+    summary: "An audience's members who are not held out, with their offers",
     params,
     response: { 200: MEMBERS, ...UNKNOWN },
   },

@@ -90,7 +90,7 @@ const GET_DATA = {
   schema: {
     params,
     operationId: 'getCustomerData',
-    summary: 'All that is stored of a customer',
+    summary: 'Everything stored about a customer',
     response: { 200: answer('As last committed.', NAMED_SCHEMAS.CustomerData), ...UNKNOWN },
   },
 } as const;

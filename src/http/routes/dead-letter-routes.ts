@@ -29,7 +29,7 @@ const RESEND_DEAD_LETTER = {
   config: { access: 'full' },
   schema: {
     operationId: 'resendDeadLetter',
-    summary: 'Send one dead letter again, as it was listed',
+    summary: 'Resend one dead letter, given as a line of the list',
     rawBody: { 'application/json': { schema: resent } },
     response: {
       202: answer('The event is durable, or was refused again.', NAMED_SCHEMAS.Receipt),

@@ -31,7 +31,7 @@ function optionsFor(subject: string, idSuffix: string) {
     config: { access: 'read' },
     schema: {
       operationId: `listUndelivered${idSuffix}`,
-      summary: `What was given up on for the ${subject}, and whom a destination cannot identify`,
+      summary: `The ${subject}'s undelivered messages and unidentified customers`,
       params,
       response: { 200: answer('One per line.', NAMED_SCHEMAS.Undelivered, NDJSON), 404: unknown },
     },
@@ -40,7 +40,7 @@ function optionsFor(subject: string, idSuffix: string) {
     config: { access: 'full' },
     schema: {
       operationId: `resendUndelivered${idSuffix}`,
-      summary: `Send what is undelivered for the ${subject} again`,
+      summary: `Resend the ${subject}'s undelivered messages`,
       params,
       response: {
         200: answer('They wait for delivery again.', NAMED_SCHEMAS.Resent),

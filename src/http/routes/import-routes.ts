@@ -19,7 +19,7 @@ const GET_ROWS = {
   config: { access: 'send' },
   schema: {
     operationId: 'getImportRows',
-    summary: 'What has become of the rows of one run of "shoal send"',
+    summary: 'What happened to the rows of one run of "shoal send"',
     querystring: z.strictObject({ origin: text.describe('The shoalOrigin of its events.') }),
     response: { 200: answer('So far.', NAMED_SCHEMAS.ImportRows) },
   },
@@ -29,7 +29,7 @@ const UNDO = {
   config: { access: 'full' },
   schema: {
     operationId: 'undo',
-    summary: "Take out the sales of an import, or a source's sales of some time",
+    summary: "Remove an import's sales, or a source's sales within a time range",
     querystring: z.strictObject({
       import: text.optional(),
       source: text.optional().describe('"events" means the sales that were sent as events.'),

@@ -8,7 +8,7 @@ const GET_HEALTH = {
   config: { access: 'probe' },
   schema: {
     operationId: 'getHealth',
-    summary: 'Whether the process answers',
+    summary: 'The liveness probe',
     response: { 200: answer('The process is alive.', status) },
   },
 } as const;
@@ -17,7 +17,7 @@ const GET_READINESS = {
   config: { access: 'probe' },
   schema: {
     operationId: 'getReadiness',
-    summary: 'Whether every part of this instance is running',
+    summary: 'The readiness probe, which lists any problems',
     response: {
       200: answer('The instance is ready.', status),
       503: answer(
@@ -32,7 +32,7 @@ const GET_METRICS = {
   config: { access: 'metrics' },
   schema: {
     operationId: 'getMetrics',
-    summary: "This instance's metrics",
+    summary: "This instance's Prometheus metrics",
     response: { 200: answer('For Prometheus.', z.string(), 'text/plain') },
   },
 } as const;
@@ -41,7 +41,7 @@ const GET_OPENAPI = {
   config: { access: 'public' },
   schema: {
     operationId: 'getOpenApi',
-    summary: 'This document',
+    summary: 'The OpenAPI 3.1 description of these routes',
     response: { 200: answer('OpenAPI 3.1.', z.looseObject({})) },
   },
 } as const;

@@ -13,7 +13,7 @@ const GET_SEGMENTS = {
   config: { access: 'read' },
   schema: {
     operationId: 'getSegments',
-    summary: 'The segments of the whole deployment',
+    summary: "Each segmentation's segments, state and proposal",
     response: {
       200: answer<z.ZodType<Overview>>('As of the last sweep.', NAMED_SCHEMAS.Overview),
     },
@@ -77,7 +77,7 @@ const LIST_MOVED = {
         .min(1)
         .max(36_500)
         .default(30)
-        .describe('How long ago then is.'),
+        .describe('How many days ago the customers were in the earlier segment.'),
     }),
     operationId: 'listMoved',
     summary: 'The customers who have moved from one segment to another',

@@ -32,7 +32,7 @@ const trackingCall = z.object({
 });
 
 const DELIVERY_SCHEMA = {
-  summary: 'Take what a source sends',
+  summary: "Send a source's messages",
   rawBody: { 'application/json': { schema: z.unknown() } },
   response: {
     200: answer(

@@ -15,7 +15,7 @@ const FOLLOW_TRANSITIONS = {
   config: { access: 'read' },
   schema: {
     operationId: 'followTransitions',
-    summary: 'Changes of segment, as they happen',
+    summary: 'Changes of segment, as server-sent events',
     headers: z.object({
       'last-event-id': z
         .string()
