@@ -17,7 +17,7 @@ const TRANSACTIONAL = 1 << 4;
 /** The lengths whose varints take two bytes. */
 const [TWO_BYTES_FROM, TWO_BYTES_BELOW] = [64, 8_192];
 /** More than this is given back after use: it was for something rare, such as a large erasure. */
-const KEPT_BYTES = 6 * 2 ** 20;
+const KEPT_BYTES = 12 * 2 ** 20;
 
 /** Who writes a batch. With an id of -1, the broker does not look for repeats. */
 export interface Author {

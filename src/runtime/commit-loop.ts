@@ -113,7 +113,10 @@ export class CommitLoop {
   async #fill(backend: Backend, signal: AbortSignal): Promise<SweepResult | undefined> {
     this.#audiences.followSaved();
     const outputs = backend.begin();
-    const apply: Apply = (events) => this.partition.apply(events, wallNow(), outputs);
+    const apply: Apply = (events) => {
+      this.#sweeper.noteRound(events.count);
+      return this.partition.apply(events, wallNow(), outputs);
+    };
     let swept: SweepResult | undefined;
     do {
       this.#audiences.deliveries.edits.apply();

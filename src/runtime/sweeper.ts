@@ -1,6 +1,7 @@
 import { wallNow } from '../base/wall-clock.js';
 import type { Outputs } from '../engine/outputs.js';
 import type { Partition } from '../engine/partition.js';
+import { SLICE_CUSTOMERS } from '../engine/sweep.js';
 import type { SweepResult } from '../engine/sweep-schedule.js';
 import { Budget } from './budget.js';
 
@@ -15,12 +16,15 @@ const LOAD_WINDOW_MS = 500;
 
 /** The size of a slice while senders wait for their answers. It takes well under a millisecond. */
 const INTERACTIVE_SLICE_CUSTOMERS = 16;
+/** A slice follows each round, so after a large round it must be large too, or a sweep would never end. */
+const SLICE_CUSTOMERS_PER_EVENT = 0.25;
 
 /** Runs a partition's sweep, within a share of the CPU. Events come first. */
 export class Sweeper {
   readonly #budget: Budget;
   readonly #idleness = new Idleness();
   #walkedAt = performance.now();
+  #roundEvents = 0;
 
   constructor(
     private readonly partition: Partition,
@@ -34,12 +38,19 @@ export class Sweeper {
     return this.partition.hasDueTimers(wallNow()) ? 0 : this.#sweepWaitMs();
   }
 
+  noteRound(events: number): void {
+    this.#roundEvents = events;
+  }
+
   /** Fires the timers that are due, which no budget holds back, and walks one slice if that is due. */
   async step(outputs: Outputs, isInteractive = false): Promise<SweepResult | undefined> {
     this.partition.fireTimers(wallNow(), outputs);
     if (this.#sweepWaitMs() > 0) return undefined;
     const start = performance.now();
-    const customers = isInteractive ? INTERACTIVE_SLICE_CUSTOMERS : undefined;
+    const customers = isInteractive
+      ? INTERACTIVE_SLICE_CUSTOMERS
+      : Math.max(SLICE_CUSTOMERS, Math.ceil(SLICE_CUSTOMERS_PER_EVENT * this.#roundEvents));
+    this.#roundEvents = 0;
     const result = await this.partition.sweep(wallNow(), outputs, customers);
     this.#budget.spend(start);
     this.#walkedAt = start;

@@ -46,7 +46,7 @@ export class InputPartition {
   #ready: Arrival | undefined;
   #failure: { error: unknown } | undefined;
   /** Whether the fetch that is being taken, or was taken last, reached the end of the log. */
-  isNearEnd = false;
+  #isNearEnd: boolean | undefined;
 
   constructor(
     link: Link,
@@ -65,11 +65,16 @@ export class InputPartition {
     return (this.#current ?? this.#ready ?? this.#failure) !== undefined;
   }
 
+  /** Whether more than a fetch is still to be read. */
+  get isBehind(): boolean {
+    return this.#isNearEnd === undefined ? this.hasNews : !this.#isNearEnd;
+  }
+
   /** Whether everything there was to read has been taken. */
   get isDrained(): boolean {
     const ready = this.#ready;
     return (
-      this.isNearEnd && !this.#current && (!ready || (ready.messages.isEmpty && !ready.skipped))
+      this.#isNearEnd === true && !this.#current && (!ready || (ready.messages.isEmpty && !ready.skipped))
     );
   }
 
@@ -94,7 +99,7 @@ export class InputPartition {
   #begin(): Arrival {
     const ready = this.#ready as Arrival;
     this.#ready = undefined;
-    this.isNearEnd = ready.isAtEnd;
+    this.#isNearEnd = ready.isAtEnd;
     // After a skipped batch it is not known whether the log has ended, so the next fetch does not wait.
     this.#fetch(
       ready.skipped ? 0 : WAIT_MS,

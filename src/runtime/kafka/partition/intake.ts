@@ -1,3 +1,4 @@
+import { Wakeup } from '../../../base/wakeup.js';
 import { wallNow } from '../../../base/wall-clock.js';
 import { EventBatch } from '../../../events/event-batch.js';
 import type { Link } from '../../../kafka/link.js';
@@ -21,6 +22,13 @@ import { checkTopicId } from './topic-ids.js';
 
 /** So much is decoded at a time, so that its objects die young. */
 const STEP_BYTES = 2 ** 14;
+/**
+ * With a backlog, a round takes further fetches until it reaches one of these limits. Each customer's
+ * row and record are written once for all of their events in a round, so a larger round does less work.
+ */
+const BACKLOG_ROUND = { bytes: 4 * 2 ** 20, events: 16_384, ms: 500 };
+/** A thread with more partitions than this divides those limits among them, to bound its memory. */
+const FULL_ROUNDS = 3;
 
 type Place = Pick<InputPartition, 'topic' | 'partition'>;
 
@@ -33,6 +41,7 @@ export class Intake {
   readonly #inputs: InputPartition[] = [];
   readonly #reader: MessageReader;
   readonly #events = new EventBatch();
+  readonly #fetched = new Wakeup();
 
   constructor(
     link: Link,
@@ -45,13 +54,17 @@ export class Intake {
   ) {
     this.#reader = new MessageReader(context, partition);
     const { partitions } = context.topics;
+    const onFetched = (): void => {
+      this.#fetched.notify();
+      onReady();
+    };
     // Where a topic has more partitions than the state, they are shared out among the state's.
     for (const [topic, count] of readTopics(context.topics)) {
       const checkId = (id: string): void => checkTopicId(checkpoint, topic, id, context.topics);
       for (let index = partition; index < count; index += partitions) {
         const position = this.#positionOf({ topic, partition: index })?.offset;
         this.#inputs.push(
-          new InputPartition(link, context, topic, index, position, checkId, onReady),
+          new InputPartition(link, context, topic, index, position, checkId, onFetched),
         );
       }
     }
@@ -80,7 +93,7 @@ export class Intake {
 
   /** Whether more than a fetch is still to be read. */
   get isBehind(): boolean {
-    return this.#inputs.some((input) => input.hasNews && !input.isNearEnd);
+    return this.#inputs.some((input) => input.isBehind);
   }
 
   get hasReachedEnd(): boolean {
@@ -89,18 +102,25 @@ export class Intake {
 
   /** The returned batch's events are reused: they are valid until the next call. */
   async take(): Promise<InputBatch> {
-    const { topics } = this.context;
+    const { topics, owned } = this.context;
     this.#events.clear();
     const taken = new InputBatch(this.#events, this.partition, topics.partitions);
-    for (const input of this.#inputs) await this.#takeFrom(input, taken);
-    return taken;
+    const share = Math.min(1, FULL_ROUNDS / owned);
+    const until = performance.now() + BACKLOG_ROUND.ms;
+    for (let bytes = 0; ; await this.#fetched.wait(this.hasNews ? 0 : until - performance.now())) {
+      for (const input of this.#inputs) bytes += await this.#takeFrom(input, taken);
+      const isFull =
+        bytes >= share * BACKLOG_ROUND.bytes || this.#events.count >= share * BACKLOG_ROUND.events;
+      if (bytes === 0 || isFull || !this.isBehind || performance.now() >= until) return taken;
+    }
   }
 
-  /** Takes no more than one fetch. */
-  async #takeFrom(input: InputPartition, into: InputBatch): Promise<void> {
+  /** Takes no more than one fetch, and returns about how many bytes that was. */
+  async #takeFrom(input: InputPartition, into: InputBatch): Promise<number> {
     const { topic, partition } = input;
-    if (!input.hasNews) return;
-    for (let bytes = 0, hasMore = true; hasMore && bytes < ROUND_BYTES; bytes += STEP_BYTES) {
+    if (!input.hasNews) return 0;
+    let bytes = 0;
+    for (let hasMore = true; hasMore && bytes < ROUND_BYTES; bytes += STEP_BYTES) {
       const { messages, skipped, arrivedAt, isLast } = input.take(STEP_BYTES);
       hasMore = !isLast;
       if (skipped) into.refuseBatch(topic, partition, skipped);
@@ -114,6 +134,7 @@ export class Intake {
     if (oldest <= wallNow()) input.eventTime = Math.max(input.eventTime, oldest);
     if (this.#moveTo(input, input.position))
       into.offsets.push({ topic, partition, offset: input.position });
+    return bytes;
   }
 
   #read({ topic, partition }: Place, messages: FetchedMessage[], into: InputBatch): Promise<void> {
