@@ -4,8 +4,11 @@ const MOST_REMEMBERED = 20_000;
 export function remembering<Result>(compute: (text: string) => Result): (text: string) => Result {
   const results = new Map<string, Result>();
   return (text) => {
+    const known = results.get(text);
+    if (known !== undefined || results.has(text)) return known as Result;
     if (results.size === MOST_REMEMBERED) results.clear();
-    if (!results.has(text)) results.set(text, compute(text));
-    return results.get(text) as Result;
+    const result = compute(text);
+    results.set(text, result);
+    return result;
   };
 }

@@ -11,6 +11,12 @@ const NO_TEXT = 0;
 export const UNLISTED = 1;
 const FIRST_CODE = 2;
 
+/** By line of a batch: a code, and the dictionary's text for it, if it has one. */
+export interface CodedColumn {
+  codes: Int32Array;
+  texts: (string | undefined)[];
+}
+
 /** Numbers the texts that many rows of a partition share: items, categories, origins and filters. */
 export class Dictionary {
   /** By fingerprint, so that a batch's texts can be found without making strings of them. */
@@ -54,22 +60,26 @@ export class Dictionary {
   }
 
   /**
-   * The codes of a column of texts. A search among many products misses the CPU's cache, so they are
-   * all hashed first and then searched together, which lets the waits for memory overlap.
+   * Looks up a column of a batch's lines. A search among many products misses the CPU's cache, so they
+   * are all hashed first and then searched together, which lets the waits for memory overlap.
    */
-  codesOf(batch: EventBatch, texts: Int32Array): Int32Array {
-    const prints = new Int32Array(2 * texts.length);
-    for (let i = 0; i < texts.length; i++) {
-      if (texts[i] === ABSENT) continue;
-      const print = fingerprintOf(batch.bytes, batch.startOf(texts[i]), batch.endOf(texts[i]));
+  lookUp(batch: EventBatch, column: Int32Array): CodedColumn {
+    const count = batch.lineStarts[batch.count];
+    const prints = new Int32Array(2 * count);
+    for (let i = 0; i < count; i++) {
+      if (column[i] === ABSENT) continue;
+      const print = fingerprintOf(batch.bytes, batch.startOf(column[i]), batch.endOf(column[i]));
       prints[2 * i] = print.hash;
       prints[2 * i + 1] = print.check;
     }
     const codes = this.#codes.findAll(prints);
     const { cells } = this.#codes;
-    for (let i = 0; i < texts.length; i++)
-      codes[i] = texts[i] === ABSENT ? NO_TEXT : codes[i] < 0 ? UNLISTED : cells[codes[i]];
-    return codes;
+    const texts = new Array<string | undefined>(count);
+    for (let i = 0; i < count; i++) {
+      codes[i] = column[i] === ABSENT ? NO_TEXT : codes[i] < 0 ? UNLISTED : cells[codes[i]];
+      texts[i] = codes[i] < FIRST_CODE ? undefined : this.texts[codes[i] - FIRST_CODE];
+    }
+    return { codes, texts };
   }
 
   /** False only if no row has the text. */

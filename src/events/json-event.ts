@@ -15,7 +15,10 @@ export function refuseSize(bytes: number): Refusal | undefined {
 function nestsDeeper(value: unknown, levels: number): boolean {
   if (typeof value !== 'object' || value === null) return false;
   if (levels === 0) return true;
-  if (Array.isArray(value)) return value.some((item) => nestsDeeper(item, levels - 1));
+  if (Array.isArray(value)) {
+    for (let i = 0; i < value.length; i++) if (nestsDeeper(value[i], levels - 1)) return true;
+    return false;
+  }
   for (const key in value) {
     if (nestsDeeper((value as Record<string, unknown>)[key], levels - 1)) return true;
   }

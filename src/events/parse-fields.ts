@@ -1,4 +1,5 @@
 // The single fields of an event. Each takes any value, and throws a `Refusal` that names its field.
+import { remembering } from '../base/remembering.js';
 import type { Calendar } from './calendar.js';
 import { parseDecimal, SCALE } from './decimal.js';
 import { Line } from './event.js';
@@ -51,9 +52,11 @@ export function toFlag(field: string, value: unknown): true | undefined {
 const isFigure = (value: unknown): value is string | number =>
   typeof value === 'string' || Number.isFinite(value);
 
+const isEpochText = (text: string): boolean => text.length <= 15 && /^\d{10,}$/.test(text);
+
 export function toTime(field: string, value: unknown, calendar: Calendar): number {
   if (!isFigure(value)) throw invalid(`${field} must be ISO 8601 or epoch milliseconds`);
-  const epoch = typeof value === 'string' && /^\d{10,15}$/.test(value) ? Number(value) : value;
+  const epoch = typeof value === 'string' && isEpochText(value) ? Number(value) : value;
   if (typeof epoch === 'number' && epoch >= 1e9 && epoch < 1e10) {
     throw invalid(`${field} ${epoch} looks like epoch seconds; send milliseconds`);
   }
@@ -111,9 +114,11 @@ export function toLines(wire: Unchecked, hasTotal = false): Line[] {
   return lines.map(toListedLine);
 }
 
+const currencyOf = remembering((code) => code.trim().toUpperCase() || undefined);
+
 /** Whether it is a known code matters only where there are rates, so that is not checked here. */
 export function toCurrency(code: unknown): string | undefined {
   if (code != null && typeof code !== 'string')
     throw invalid('currency must be a code such as EUR');
-  return code?.slice(0, 16).trim().toUpperCase() || undefined;
+  return code ? currencyOf(code.slice(0, 16)) : undefined;
 }

@@ -12,7 +12,7 @@ export const HASHES = 2 ** 32;
 const [FULL, KEPT] = [0.9, 0.65];
 /** The share of old versions at which the gaps are closed. */
 const GARBAGE = 0.2;
-const LEAST_GARBAGE_BYTES = 2 ** 20;
+const LEAST_GARBAGE_BYTES = 8 * 2 ** 20;
 const WARM_ROWS = 4_096;
 const CHANGED = FLAGS.uncommitted | FLAGS.unwritten | FLAGS.unsealed;
 const CUSTOMERS = String.fromCharCode(TABLES.customers);

@@ -1,7 +1,7 @@
 import type { ByteWriter } from '../../base/byte-writer.js';
 import { Line } from '../../events/event.js';
 import type { EventBatch } from '../../events/event-batch.js';
-import { type Dictionary, UNLISTED } from '../dictionary.js';
+import { type CodedColumn, type Dictionary, UNLISTED } from '../dictionary.js';
 
 /** A line that remembers its item's code, so that writing it needs no search. */
 export class CodedLine extends Line {
@@ -21,9 +21,10 @@ export class CodedLine extends Line {
   }
 }
 
-/** Makes the lines of a batch's events. It finds the codes of items by column, and makes a string only of a new item. */
+/** Makes the lines of a batch's events. It looks their items and categories up by column, and makes a string only of a new one. */
 export class BatchLines {
-  #codes: Int32Array | undefined;
+  #items: CodedColumn | undefined;
+  #categories: CodedColumn | undefined;
 
   constructor(
     private readonly batch: EventBatch,
@@ -32,21 +33,18 @@ export class BatchLines {
 
   of(event: number): Line[] {
     const { batch, dictionary } = this;
-    this.#codes ??= dictionary.codesOf(
-      batch,
-      batch.items.subarray(0, batch.lineStarts[batch.count]),
-    );
+    this.#items ??= dictionary.lookUp(batch, batch.items);
+    this.#categories ??= dictionary.lookUp(batch, batch.categories);
     const first = batch.lineStarts[event];
     const lines = new Array<Line>(batch.lineStarts[event + 1] - first);
     for (let i = 0, line = first; i < lines.length; i++, line++) {
-      const code = this.#codes[line];
       lines[i] = new CodedLine(
-        code === UNLISTED ? batch.textAt(batch.items[line]) : dictionary.textOf(code),
-        batch.nameAt(batch.categories[line]),
+        this.#items.texts[line] ?? batch.textAt(batch.items[line]),
+        this.#categories.texts[line] ?? batch.nameAt(batch.categories[line]),
         batch.quantities[line],
         batch.amounts[line],
         batch.promotions[line] === 1,
-      ).codedAs(dictionary, code);
+      ).codedAs(dictionary, this.#items.codes[line]);
     }
     return lines;
   }

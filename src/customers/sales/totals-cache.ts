@@ -1,6 +1,5 @@
 // The totals in a customer's row are a cache of their sales log: the ledger of days, spend by category,
 // the same for each event filter, and what each trial has measured. Nothing here subtracts.
-import { findOrInsert } from '../../base/sorted.js';
 import { type CustomerRow, clearTotals, filteredOf, type Purchases } from '../customer.js';
 import { addToLedger, replaceDays } from '../ledger.js';
 import { addInto, emptyDay, isEmptyDay, type LedgerDay } from '../ledger-day.js';
@@ -22,7 +21,19 @@ import type { SalesLog } from './sales-log.js';
 const purchasesIn = (customer: CustomerRow, { filter }: View): Purchases =>
   filter === null ? customer : filteredOf(customer, filter);
 
-const emptyCategory = (name: string): Category => ({ name, spent: 0 });
+/** Keeps the list sorted by name. */
+function addSpend(categories: Category[], name: string, spent: number): void {
+  let [low, high] = [0, categories.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    const found = categories[middle];
+    if (found.name === name) return void (found.spent += spent);
+    if (found.name < name) low = middle + 1;
+    else high = middle;
+  }
+  for (let i = categories.length; i > low; i--) categories[i] = categories[i - 1];
+  categories[low] = { name, spent };
+}
 
 /** For a sale that changes what no other entry comes to. */
 export function addToTotals(customer: CustomerRow, sale: Sale, isNewOrder: boolean): void {
@@ -34,9 +45,7 @@ export function addToTotals(customer: CustomerRow, sale: Sale, isNewOrder: boole
     if (!isNewOrder) sums.orders = sums.promotionOrders = 0;
     const purchases = purchasesIn(customer, view);
     addToLedger(purchases, sums);
-    visitCategories(sale, view, id, (name, spent) => {
-      findOrInsert(purchases.categories, 'name', name, emptyCategory).spent += spent;
-    });
+    visitCategories(sale, view, id, (name, spent) => addSpend(purchases.categories, name, spent));
     if (view.filter === null)
       for (const { trials } of memberships)
         for (const trial of trials) addToTrial(trial, sale, sums);
