@@ -137,21 +137,27 @@ export class Trial {
     return { value, ...this.program.usageSince(before) };
   }
 
-  /** Throws unless each customer's last record has their true totals. */
+  /** Throws unless each customer's last record has their true totals. Returns the shares of all records with a label and with a forecast. */
   async check() {
     const type = schemaType('customer-record');
     const { orders, cents, customers } = this.sales;
     const isRight = new Uint8Array(customers);
+    let [records, labelled, forecast] = [0, 0, 0];
     for (const partition of partitions) {
       for await (const messages of new PartitionReader(this.link, OUTPUT, partition).readToEnd()) {
         for (const { key, value } of messages.filter(({ key }) => !isProbe(key))) {
-          const { frequency, monetary } = type.fromBuffer(value.subarray(5)).features;
+          const { features, segments, predictions } = type.fromBuffer(value.subarray(5));
+          const { frequency, monetary } = features;
+          records++;
+          if (Object.keys(segments).length > 0) labelled++;
+          if (predictions.spend) forecast++;
           const i = Number(key.toString().slice(1));
           isRight[i] = Number(frequency === orders[i] && monetary === cents[i] / 100);
         }
       }
     }
     if (isRight.includes(0)) throw new Error(`The record of c${isRight.indexOf(0)} is wrong`);
+    return { labelled: labelled / records, forecast: forecast / records };
   }
 
   /** Shows `onMessage` what is committed to a topic from now on. Returns a function that ends it. */
@@ -177,7 +183,6 @@ export class Trial {
 
   async checkedThroughput() {
     const throughput = await this.throughput();
-    await this.check();
-    return throughput;
+    return { ...throughput, ...(await this.check()) };
   }
 }

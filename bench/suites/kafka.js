@@ -35,8 +35,7 @@ async function plainEvents(runs, starts, options) {
     slowest = Math.min(slowest, throughput.value);
     const live = await latency(trial, slowest / 2, LIVE_SECONDS);
     const restored = await restore(trial);
-    await trial.check();
-    return { throughput, live, restored };
+    return { throughput, live, restored, ...(await trial.check()) };
   });
   const phase = (name) =>
     Object.fromEntries(
@@ -45,6 +44,7 @@ async function plainEvents(runs, starts, options) {
   const print = (name, work, unit) => printResults(work, unit, phase(name));
   const medians = (name, key) => mediansOf(phase(name), Object.keys(starts), key);
   print('throughput', workOf('Avro events', options), 'events/s');
+  printShares(results[TITLES.shoal]);
   print(
     'live',
     `From event to committed record, at ${count(slowest / 2)} events a second`,
@@ -63,10 +63,20 @@ async function plainEvents(runs, starts, options) {
 const workOf = (title, { events, customers }) =>
   `Kafka to Kafka, ${count(events)} ${title}, of ${count(customers)} customers`;
 
+/** Shoal starts with no models, and does less for an event until it has learned them. */
+function printShares(runs = []) {
+  const shares = (key) => runs.map((run) => `${Math.round(100 * run[key])}%`).join(', ');
+  if (runs.length > 0)
+    console.log(
+      `Shoal's records with a label: ${shares('labelled')}; with a forecast: ${shares('forecast')}\n`,
+    );
+}
+
 /** Receipts, orders or browsing: throughput alone. */
 async function realisticEvents(runs, starts, { measure, title, ...options }) {
   const results = await compare(runs, starts, options, (trial) => trial.checkedThroughput());
   printResults(workOf(title, options), 'events/s', results);
+  printShares(results[TITLES.shoal]);
   return { [measure]: mediansOf(results, Object.keys(starts)) };
 }
 

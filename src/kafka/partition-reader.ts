@@ -14,7 +14,7 @@ import type { FetchedMessage } from './message.js';
 import type { MessageQueue } from './message-queue.js';
 import { findTopicId } from './topic-id.js';
 
-const FETCH_BYTES = 2 ** 20;
+const FETCH_BYTES = 512 * 1024;
 const BYTES_AT_ONCE = 2 ** 18;
 const [OFFSET_OUT_OF_RANGE, FENCED_LEADER_EPOCH] = [1, 74];
 const [READ_UNCOMMITTED, READ_COMMITTED] = [0, 1];

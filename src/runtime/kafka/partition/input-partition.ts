@@ -74,7 +74,9 @@ export class InputPartition {
   get isDrained(): boolean {
     const ready = this.#ready;
     return (
-      this.#isNearEnd === true && !this.#current && (!ready || (ready.messages.isEmpty && !ready.skipped))
+      this.#isNearEnd === true &&
+      !this.#current &&
+      (!ready || (ready.messages.isEmpty && !ready.skipped))
     );
   }
 

@@ -102,16 +102,17 @@ export class Intake {
 
   /** The returned batch's events are reused: they are valid until the next call. */
   async take(): Promise<InputBatch> {
-    const { topics, owned } = this.context;
+    const { topics, owned, models } = this.context;
     this.#events.clear();
     const taken = new InputBatch(this.#events, this.partition, topics.partitions);
-    const share = Math.min(1, FULL_ROUNDS / owned);
+    // Large rounds leave the watermark too far behind for the learner, so they wait for its first model.
+    const share = models.revision > 0 ? Math.min(1, FULL_ROUNDS / owned) : 0;
     const until = performance.now() + BACKLOG_ROUND.ms;
     for (let bytes = 0; ; await this.#fetched.wait(this.hasNews ? 0 : until - performance.now())) {
       for (const input of this.#inputs) bytes += await this.#takeFrom(input, taken);
       const isFull =
         bytes >= share * BACKLOG_ROUND.bytes || this.#events.count >= share * BACKLOG_ROUND.events;
-      if (bytes === 0 || isFull || !this.isBehind || performance.now() >= until) return taken;
+      if (isFull || bytes === 0 || !this.isBehind || performance.now() >= until) return taken;
     }
   }
 
