@@ -6,7 +6,8 @@ import type { MemberPage, MembersQuery } from '../runtime/members.js';
 import type { Member } from '../runtime/question.js';
 import type { Service } from '../runtime/service.js';
 
-export const CSV_PAGE = 1_000;
+/** Passing a page between threads and formatting it blocks each thread for about a millisecond. */
+export const CSV_PAGE = 128;
 /** Long enough for a dead instance's partitions to move, at the default session timeout. */
 const PATIENCE_MS = 45_000;
 
