@@ -44,15 +44,16 @@ export class Outbox {
 
   /** Queues a change for the destinations named in `sentTo`, and for its audience's own webhook. */
   add(
-    { customerId, ...change }: AudienceChange,
+    news: AudienceChange,
     customer: CustomerRow,
     sentTo: readonly string[],
     wallTime: number,
   ): void {
-    const names = [...new Set(sentTo), webhookOf(change.audience)];
+    const names = [...sentTo, webhookOf(news.audience)];
     if (this.counts.outboxRows === 0 && !names.some((name) => this.#destinations.has(name))) return;
+    const { customerId, ...change } = news;
     this.edit(customerId, (waiting, sent) => {
-      for (const name of names) {
+      for (const name of new Set(names)) {
         const destination = this.#destinations.get(name);
         if (!destination) addBehindKept(lineFor(waiting.changes, name), change);
         else if (isEntry(change)) addEntry(waiting, sent, destination, change, customer, wallTime);

@@ -27,7 +27,10 @@ function addSpend(categories: Category[], name: string, spent: number): void {
   while (low < high) {
     const middle = (low + high) >>> 1;
     const found = categories[middle];
-    if (found.name === name) return void (found.spent += spent);
+    if (found.name === name) {
+      found.spent += spent;
+      return;
+    }
     if (found.name < name) low = middle + 1;
     else high = middle;
   }
