@@ -4,7 +4,7 @@ import { ByteWriter } from '../base/byte-writer.js';
 import { RowKey, type Rows } from '../customers/row-key.js';
 import type { Audience } from '../models/definitions/audience.js';
 import type { Design } from './results/result.js';
-import { type AudienceTally, noTally } from './tally.js';
+import { type AudienceTally, noTally, sumTallies } from './tally.js';
 import { KEPT_MEASUREMENTS } from './trial.js';
 
 export const COUNTS_PREFIX = 'audiences';
@@ -117,4 +117,46 @@ export function readCounts(rows: Rows, names: readonly string[]): Record<string,
     };
   };
   return Object.fromEntries(names.map((name) => [name, countsOf(name)]));
+}
+
+/** Adds up partitions' sizes. A partition that was not swept on some day still had the members of the day before. */
+export function sumSizes(parts: readonly StoredCounts['sizes'][]): StoredCounts['sizes'] {
+  const days = [...new Set(parts.flat().map(([day]) => day))].sort((a, b) => a - b);
+  return days.map((day) => [
+    day,
+    parts.reduce((sum, part) => sum + (part.findLast(([on]) => on <= day)?.[1] ?? 0), 0),
+  ]);
+}
+
+/** The audience that a row with this key is about. */
+export const audienceInKey = (name: string): string | undefined => name.split('/')[1];
+
+/**
+ * Writes the counts of a partition that is restored from a backup. It gets the designs of `all` the
+ * old partitions and the sizes of `own`. With `hasSameCustomers` it gets the tallies of `own` too.
+ * Otherwise those would count some customers twice, so they wait for its first sweep.
+ */
+export function restoreCounts(
+  rows: Rows,
+  names: readonly string[],
+  { all, own }: Record<'all' | 'own', readonly Rows[]>,
+  hasSameCustomers: boolean,
+): void {
+  const days = own.flatMap((each) => read<Latest>(each, LATEST_KEY)?.day ?? []);
+  const latest: Latest = { day: Math.max(...days), tallies: {} };
+  for (const name of names) {
+    const keys = keysOf(name);
+    const countsIn = (each: Rows): StoredCounts => readCounts(each, [name])[name];
+    const designs = all.flatMap((each) => countsIn(each).designs);
+    const distinct = [...new Map(designs.map((each) => [each.measurement, each])).values()];
+    if (distinct.length > 0) write(rows, keys.designs, distinct);
+    const parts = own.map(countsIn);
+    const sizes = sumSizes(parts.map((each) => each.sizes));
+    if (sizes.length === 0) continue;
+    latest.tallies[name] = { members: sizes[sizes.length - 1][1] };
+    const earlier = sizes.filter(([day]) => day < latest.day);
+    write(rows, keys.sizes, earlier);
+    if (hasSameCustomers) write(rows, keys.tally, sumTallies(parts.map(({ tally }) => tally)));
+  }
+  if (Object.keys(latest.tallies).length > 0) write(rows, LATEST_KEY, latest);
 }

@@ -1,7 +1,7 @@
 import { formatDay } from '../events/calendar.js';
 import type { Audience } from '../models/definitions/audience.js';
 import type { UnknownName } from '../models/definitions/unknown-names.js';
-import { designOf, type StoredCounts, type StoredDesign } from './counts-rows.js';
+import { designOf, type StoredCounts, type StoredDesign, sumSizes } from './counts-rows.js';
 import { type Delivery, sumDeliveries } from './outbox/delivery.js';
 import type { Result } from './results/result.js';
 import { resultOf } from './results/result-of.js';
@@ -52,15 +52,6 @@ export interface Audiences {
   audiences: Record<string, AudienceSummary>;
 }
 
-/** A partition that was not swept on some day still had the members of the day before. */
-function sumSizes(parts: readonly AudienceStatus['sizes'][]): AudienceSummary['sizes'] {
-  const days = [...new Set(parts.flat().map(([day]) => day))].sort((a, b) => a - b);
-  return days.map((day) => ({
-    day: formatDay(day),
-    members: parts.reduce((sum, part) => sum + (part.findLast(([on]) => on <= day)?.[1] ?? 0), 0),
-  }));
-}
-
 function stateOf(
   { firstDay, lastDay, isPaused }: Audience,
   today: number,
@@ -109,7 +100,10 @@ function summarise(
     measureDays: audience.measureDays,
     reportBy: audience.reportBy ?? null,
     earlier: earlier.filter(({ firstEntry }) => firstEntry !== null),
-    sizes: sumSizes(parts.map(({ sizes }) => sizes)),
+    sizes: sumSizes(parts.map(({ sizes }) => sizes)).map(([day, members]) => ({
+      day: formatDay(day),
+      members,
+    })),
     delivery: deliveries.length > 0 ? sumDeliveries(deliveries) : null,
   };
 }

@@ -57,6 +57,17 @@ export function sumCounts(tallies: readonly AudienceTally[]): AudienceCounts {
 export const measurementIn = (tallies: readonly AudienceTally[], key: string): Measurement =>
   sumMeasurements(tallies.flatMap(({ measurements }) => measurements[key] ?? []));
 
+/** The sum has no `version` unless all of the tallies have the same one. */
+export function sumTallies(tallies: readonly AudienceTally[]): AudienceTally {
+  const [{ version }] = tallies;
+  const keys = new Set(tallies.flatMap(({ measurements }) => Object.keys(measurements)));
+  return {
+    version: tallies.every((each) => each.version === version) ? version : '',
+    counts: sumCounts(tallies),
+    measurements: Object.fromEntries([...keys].map((key) => [key, measurementIn(tallies, key)])),
+  };
+}
+
 function countOf(
   audience: Audience,
   own: Membership,

@@ -3,6 +3,7 @@
 import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { addBacktestCommand } from './commands/backtest-command.js';
+import { addBackupCommands } from './commands/backup-commands.js';
 import { addLiftCommand } from './commands/lift-command.js';
 import { addQueryCommands } from './commands/query-commands.js';
 import { addRecommendCommand } from './commands/recommend-command.js';
@@ -151,6 +152,7 @@ export function program(): Command {
   addBacktestCommand(shoal);
   addLiftCommand(shoal);
   addRecommendCommand(shoal);
+  addBackupCommands(shoal, { url, brokers, registry, config });
 
   shoal
     .command('dead-letters')

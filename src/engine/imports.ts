@@ -26,6 +26,17 @@ export interface ImportTally {
 /** The number of imports kept. A further import replaces the oldest, which can then no longer be undone. */
 const MOST_IMPORTS = 10_000;
 
+/** The tally of an import of which no row has come yet. */
+const emptyTally = (origin: string, number: number): ImportTally => ({
+  origin,
+  number,
+  rows: sumRows([]),
+  money: 0,
+  from: null,
+  to: null,
+  isUndone: false,
+});
+
 export const sumRows = (tallies: readonly ImportTally[]): RowCounts =>
   Object.fromEntries(
     ROW_FATES.map((fate) => [fate, sumOf(tallies, ({ rows }) => rows[fate])]),
@@ -74,6 +85,17 @@ export class Imports {
     this.#save(tally);
   }
 
+  /** Adds what another partition has counted, for a restore from a backup. */
+  add({ origin, rows, money, from, to, anonymous }: ImportTally): void {
+    const tally = this.#tallyOf(origin);
+    for (const fate of ROW_FATES) tally.rows[fate] += rows[fate];
+    tally.money += money;
+    if (from !== null) tally.from = Math.min(from, tally.from ?? from);
+    if (to !== null) tally.to = Math.max(to, tally.to ?? to);
+    if (anonymous !== undefined) tally.anonymous = (tally.anonymous ?? 0) + anonymous;
+    this.#save(tally);
+  }
+
   /** After the batch has been folded. An event that is passed on is counted where it ends. */
   count(batch: EventBatch, admission: Admission): void {
     const changed = new Set<ImportTally>();
@@ -104,16 +126,7 @@ export class Imports {
       this.#changed.delete(this.#byOrigin.get(oldest) as ImportTally);
       this.#byOrigin.delete(oldest);
     }
-    const number = this.#next++;
-    const tally = {
-      origin,
-      number,
-      rows: sumRows([]),
-      money: 0,
-      from: null,
-      to: null,
-      isUndone: false,
-    };
+    const tally = emptyTally(origin, this.#next++);
     this.#byOrigin.set(origin, tally);
     return tally;
   }

@@ -58,6 +58,10 @@ function ownerOf(rows: Rows, orderKey: string): Owner | undefined {
   );
 }
 
+/** The id of the customer whose order this is, as the source spelt it. */
+export const ownerIdOf = (rows: Rows, orderKey: string): string | undefined =>
+  ownerOf(rows, orderKey)?.customerId;
+
 function setOwner(rows: Rows, orderKey: string, owner: Owner): void {
   out.begin(0).text(owner.customerId);
   out.text(owner.orderId);

@@ -7,11 +7,10 @@ import { clearOtherIds } from '../customers/aliases.js';
 import type { Shared } from '../customers/cold-rows.js';
 import { type CustomerRow, clearSales, newCustomer } from '../customers/customer.js';
 import { readCustomer, writeCustomer } from '../customers/customer-layout.js';
-import { Dictionary } from '../customers/dictionary.js';
+import type { Dictionary } from '../customers/dictionary.js';
 import { EVENT_IDS } from '../customers/journeys/event-ids.js';
 import { JOURNEYS } from '../customers/journeys/journey-rows.js';
 import { clearStepLog } from '../customers/journeys/step-log.js';
-import { LabelNames } from '../customers/label.js';
 import { trimLedger } from '../customers/ledger.js';
 import { hexOf, isHistoryTable, RowKey, type Rows, TABLES } from '../customers/row-key.js';
 import type { View } from '../customers/sales/sale.js';
@@ -28,19 +27,17 @@ import {
   productAttributesOf,
   productViews,
 } from '../products/product-views.js';
-import { getJson, getNumbered, putJson } from '../store/json-rows.js';
+import { getJson, putJson } from '../store/json-rows.js';
 import { HASHES, type RowStore, type RowView } from '../store/row-store.js';
 import { foldSettingsOf, needsRebuild, refuseChange } from './fold-settings.js';
+import { DICTIONARY_PREFIX, NAMES_KEY, NameTables } from './name-tables.js';
 import { ProductEpoch } from './product-epoch.js';
 import { newProgress, PROGRESS_KEY, type Progress } from './progress.js';
 
 export const ATTRIBUTES_KEY = 'attributes';
-const NAMES_KEY = 'labels';
 export const IMPORTS_PREFIX = 'imports/';
 export const SAVED_AUDIENCES_PREFIX = 'saved-audiences/';
-const DICTIONARY_PREFIX = 'names/';
-/** So many texts of the dictionary make one row. */
-const TEXTS_PER_ROW = 128;
+export const ERASURES_PREFIX = 'e/';
 
 /** The keys of the rows that a partition keeps in memory if they fit, those that it needs most first. */
 export const STATE_PREFIXES = [
@@ -51,7 +48,7 @@ export const STATE_PREFIXES = [
   IMPORTS_PREFIX,
   COUNTS_PREFIX,
   SAVED_AUDIENCES_PREFIX,
-  'e/',
+  ERASURES_PREFIX,
   ...Object.values(TABLES)
     .filter((table) => !isHistoryTable(table))
     .map((table) => String.fromCharCode(table)),
@@ -67,9 +64,8 @@ export class PartitionState {
   readonly #isCatalogOwn: boolean;
   readonly #epoch: ProductEpoch;
   readonly #ownViews: readonly View[];
+  readonly #nameTables: NameTables;
   #shared: Shared;
-  #savedNames: number;
-  #savedTexts: number;
   #savedProgress: string;
 
   constructor(
@@ -91,8 +87,8 @@ export class PartitionState {
     this.progress.foldSettings = { ...foldSettings, currency };
     this.progress.currency ??= currency ?? null;
     this.#savedProgress = this.#progressApartFromClock();
-    const names = new LabelNames(getJson(rows, NAMES_KEY));
-    const dictionary = new Dictionary(getNumbered<string[]>(rows, DICTIONARY_PREFIX).flat());
+    this.#nameTables = new NameTables(rows);
+    const { names, dictionary } = this.#nameTables;
     const catalog = sharedCatalog ?? new Catalog();
     this.#ownViews = viewsOf(settings.eventFilter, settings.segmentFilters, catalog);
     this.#shared = { names, dictionary, views: [], filters: new Set(), catalog };
@@ -100,8 +96,6 @@ export class PartitionState {
     this.#isCatalogOwn = !sharedCatalog;
     this.#epoch = new ProductEpoch(this.progress, catalog, dictionary);
     this.setAudienceConditions(settings.audiences.map(({ when }) => when.expression));
-    this.#savedNames = names.all.length;
-    this.#savedTexts = dictionary.texts.length;
   }
 
   get dictionary(): Dictionary {
@@ -251,7 +245,7 @@ export class PartitionState {
     if (!force && this.rows.changedBytes === 0 && progress === this.#savedProgress) return false;
     putJson(this.rows, PROGRESS_KEY, this.progress);
     this.#savedProgress = progress;
-    this.#saveNames();
+    this.#nameTables.save();
     return true;
   }
 
@@ -264,22 +258,6 @@ export class PartitionState {
     return customer;
   }
 
-  #saveNames(): void {
-    const { all } = this.#shared.names;
-    const { texts } = this.#shared.dictionary;
-    if (all.length > this.#savedNames) putJson(this.rows, NAMES_KEY, all);
-    this.#savedNames = all.length;
-    while (this.#savedTexts < texts.length) {
-      const row = Math.floor(this.#savedTexts / TEXTS_PER_ROW);
-      this.#savedTexts = Math.min(texts.length, (row + 1) * TEXTS_PER_ROW);
-      putJson(
-        this.rows,
-        DICTIONARY_PREFIX + row,
-        texts.slice(row * TEXTS_PER_ROW, this.#savedTexts),
-      );
-    }
-  }
-
   #progressApartFromClock(): string {
     return JSON.stringify({ ...this.progress, now: null, readAt: null, watermark: null });
   }
@@ -288,7 +266,7 @@ export class PartitionState {
 const pendingKeyOf = (id: string): RowKey => key.ofPage(id, hashText(id), TABLES.aliases, 1);
 
 /** The mark that keeps older events out must not itself name the customer. */
-function erasureKeyOf(id: string): RowKey {
+export function erasureKeyOf(id: string): RowKey {
   const name = digest('sha256', id, 'base64url');
-  return key.of(`e/${hexOf(hashText(name))}/${name.length}:${name}`);
+  return key.of(`${ERASURES_PREFIX}${hexOf(hashText(name))}/${name.length}:${name}`);
 }

@@ -6,6 +6,9 @@ import type { Undo } from './undo.js';
 
 export const PROGRESS_KEY = 'partition';
 
+/** As `Progress.published`: no customer's record has been published yet, as after a restore from a backup. */
+export const NOTHING_PUBLISHED = 'nothing';
+
 /** A partition's counters, committed with its rows. */
 export interface Progress {
   foldSettings: FoldSettings;

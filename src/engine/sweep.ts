@@ -14,6 +14,7 @@ import type { Labeller } from './labeller.js';
 import { MismatchCounter } from './mismatch-counter.js';
 import { type Labelled, type Outputs, publishRecords } from './outputs.js';
 import type { PartitionState } from './partition-state.js';
+import { NOTHING_PUBLISHED } from './progress.js';
 import { reviewJourneys } from './review-journeys.js';
 import type { Sampler } from './sampler.js';
 import type { SweepStats } from './sweep-stats.js';
@@ -81,6 +82,7 @@ export class Sweep {
     const turn = audiences.turnAt(labeller.now, wallTime, outputs);
     const second = secondOf(wallTime);
     const keptFrom = settings.keepSalesDays && labeller.now.day - settings.keepSalesDays;
+    const publishesAll = state.progress.published === NOTHING_PUBLISHED;
     const news: Labelled[] = [];
     const sample = (customer: CustomerRow, subject: Labelled['subject']): void => {
       sampler?.offer(customer, subject, labeller.now);
@@ -117,7 +119,8 @@ export class Sweep {
       // With neither a purchase nor a profile, there is nothing in a record that could change.
       const hasAged = republishes && (!customer.sales.isEmpty || customer.attributes.length > 0);
       const hasNews = isRelabelled || wasHeld;
-      if (hasNews || hasAged) news.push({ customer, subject, hasOnlyAged: !hasNews });
+      const mustPublish = hasNews || publishesAll;
+      if (mustPublish || hasAged) news.push({ customer, subject, hasOnlyAged: !mustPublish });
       if (hasNews || customer.isRecomputed || hasForgotten || isReshaped || isTidied || hasMoved)
         state.save(customer);
       else customer.cold.save();

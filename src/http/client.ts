@@ -165,6 +165,11 @@ export class ShoalClient {
     }
   }
 
+  async *backup(hasOnlyErasures: boolean): AsyncIterable<Buffer> {
+    const path = hasOnlyErasures ? '/backup?only=erasures' : '/backup';
+    yield* this.#unbroken<Buffer>(await this.#stream(path, 'application/octet-stream', 'POST'));
+  }
+
   async #post(path: string, body: Buffer | string): Promise<Rejection[]> {
     const response = await this.#request(path, { method: 'POST', body });
     const answer = await this.#text(response);
@@ -182,8 +187,8 @@ export class ShoalClient {
     return JSON.parse(answer);
   }
 
-  async #stream(path: string, type: string): Promise<IncomingMessage> {
-    const response = await this.#request(path);
+  async #stream(path: string, type: string, method = 'GET'): Promise<IncomingMessage> {
+    const response = await this.#request(path, { method });
     if (response.statusCode === 200 && response.headers['content-type']?.startsWith(type))
       return response;
     throw this.#refused(path, response, await this.#text(response));

@@ -2,13 +2,13 @@ import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 
 /**
- * Streams text with backpressure. A failure before the first piece is an ordinary error response.
+ * Streams text or bytes with backpressure. A failure before the first piece is an ordinary error response.
  * A later one breaks the connection, so that the client cannot mistake a partial body for a whole one.
  */
 export async function sendStream(
   reply: FastifyReply,
   headers: Record<string, string>,
-  open: (signal: AbortSignal) => AsyncIterable<string>,
+  open: (signal: AbortSignal) => AsyncIterable<string | Buffer>,
 ): Promise<void> {
   const gone = new AbortController();
   const pieces = open(gone.signal)[Symbol.asyncIterator]();
@@ -25,7 +25,7 @@ export async function sendStream(
     await reply.send(Readable.from([]));
     return;
   }
-  async function* all(): AsyncIterable<string> {
+  async function* all(): AsyncIterable<string | Buffer> {
     try {
       for (let piece = first; !piece.done; piece = await pieces.next()) yield piece.value;
     } catch (error) {

@@ -9,6 +9,7 @@ import { overloadReporter } from './overload-reporter.js';
 import { acceptRawBodies } from './raw-bodies.js';
 import type { Server } from './route-schema.js';
 import { addAudienceRoutes } from './routes/audience-routes.js';
+import { addBackupRoute } from './routes/backup-route.js';
 import { addClosureRoute } from './routes/closure-route.js';
 import { addCustomerRoutes } from './routes/customer-routes.js';
 import { addDeadLetterRoutes } from './routes/dead-letter-routes.js';
@@ -126,6 +127,7 @@ export async function startHttp(
   addAudienceRoutes(server, service, context);
   addDestinationRoutes(server, service, context);
   addTransitionsRoute(server, service);
+  addBackupRoute(server, service);
   addOperatorRoutes(server, service, context);
   addPageRoutes(server, service, context);
 

@@ -10,7 +10,7 @@ import { previewIn } from './audience-preview.js';
 import { searchIds } from './id-search.js';
 import { searchMembers } from './member-search.js';
 import type { PartitionAudiences } from './partition-audiences.js';
-import type { Answer, Head, PersonQuestion, StoreQuestion } from './question.js';
+import type { Answer, Head, PersonQuestion, StateQuestion } from './question.js';
 import { slicesOf, type Take } from './slices.js';
 import { vocabularyIn } from './vocabulary.js';
 
@@ -47,10 +47,10 @@ function answerOfPerson(question: PersonQuestion, partition: Partition): Answer<
 }
 
 async function answerAny(
-  question: StoreQuestion,
+  question: StateQuestion,
   partition: Partition,
   audiences: PartitionAudiences,
-): Promise<Answer<StoreQuestion>> {
+): Promise<Answer<StateQuestion>> {
   const now = wallNow();
   switch (question.about) {
     case 'customer':
@@ -103,7 +103,7 @@ async function answerAny(
 }
 
 /** From committed rows alone, so it may run while a commit is in the making. */
-export function answer<Asked extends StoreQuestion>(
+export function answer<Asked extends StateQuestion>(
   question: Asked,
   partition: Partition,
   audiences: PartitionAudiences,

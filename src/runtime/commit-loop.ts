@@ -59,6 +59,8 @@ export class CommitLoop {
   readonly #audiences: PartitionAudiences;
   readonly #sweeper: Sweeper;
   readonly #tellHeadline: () => void;
+  readonly #pauseEnded = new Wakeup();
+  #pausedUntil = 0;
   #committing: Promise<void> | undefined;
 
   constructor(
@@ -78,9 +80,14 @@ export class CommitLoop {
     await this.#audiences.deliveries.start();
   }
 
-  answer<Asked extends StoreQuestion>(question: Asked): Promise<Answer<Asked>> {
+  answer<Asked extends StoreQuestion>(asked: Asked): Promise<Answer<Asked>> {
+    const question: StoreQuestion = asked;
     if (CHANGING_QUESTIONS.includes(question.about)) this.work.notify();
-    return answer(question, this.partition, this.#audiences);
+    return (
+      question.about === 'pause'
+        ? this.#pause(question.ms)
+        : answer(question, this.partition, this.#audiences)
+    ) as Promise<Answer<Asked>>;
   }
 
   /** Resolves when the commit that is being written, if any, is durable. */
@@ -94,6 +101,8 @@ export class CommitLoop {
     try {
       while (!signal.aborted) {
         const swept = await this.#fill(backend, signal);
+        while (performance.now() < this.#pausedUntil && !signal.aborted)
+          await this.#pauseEnded.wait(this.#pausedUntil - performance.now(), signal);
         this.#committing = backend.commit();
         await this.#committing;
         this.#audiences.onCommitted();
@@ -107,6 +116,14 @@ export class CommitLoop {
       deliveries.close();
       editor.close();
     }
+  }
+
+  /** Resolves once no commit is being written. The pause ends by itself, in case the caller has died. */
+  async #pause(ms: number): Promise<true> {
+    this.#pausedUntil = performance.now() + ms;
+    this.#pauseEnded.notify();
+    await this.committed();
+    return true;
   }
 
   /** Runs rounds until it is time to commit. Returns the result of a sweep that ended meanwhile. */

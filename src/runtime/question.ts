@@ -89,11 +89,15 @@ export const questionSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('undelivered'), ...selection, after: z.string(), limit }),
   z.object({ about: z.literal('resend'), ...selection }),
   z.object({ about: z.literal('destinations') }),
+  /** For a backup: no commit is to begin for this long. 0 ends a pause. */
+  z.object({ about: z.literal('pause'), ms: z.int().min(0) }),
 ]);
 
 export type Question = z.infer<typeof questionSchema>;
 export type AdoptQuestion = Extract<Question, { about: 'adopt' }>;
 export type StoreQuestion = Exclude<Question, AdoptQuestion>;
+/** What a partition answers without its commit loop. */
+export type StateQuestion = Exclude<StoreQuestion, { about: 'pause' }>;
 export type MembersQuestion = Extract<Question, { about: 'members' }>;
 
 export type PersonQuestion = Extract<
@@ -155,6 +159,7 @@ interface Answers {
   resend: number;
   destinations: Record<string, DestinationStatus>;
   closure: true;
+  pause: true;
 }
 
 export type Answer<Asked extends Question> = Answers[Asked['about']];

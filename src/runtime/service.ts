@@ -8,6 +8,8 @@ import type { Holdings, Metrics } from '../metrics/metrics.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { Models } from '../models/model.js';
 import type { AudienceQueries } from './audiences.js';
+import type { Block } from './backup/parts.js';
+import type { BackupOptions } from './backup/take-backup.js';
 import type { DeadLetter, Refused, Resent } from './dead-letter.js';
 import type { MemberPage, MembersQuery } from './members.js';
 import type { Adopted, Found } from './question.js';
@@ -75,6 +77,8 @@ export interface Service {
    */
   transitions(after: string | undefined, signal: AbortSignal): AsyncIterable<TransitionPage>;
   deadLetters(): AsyncIterable<DeadLetter>;
+  /** A consistent copy of the whole deployment. Take one at a time. */
+  backup(options: BackupOptions): AsyncIterable<Block>;
   /** On Kafka, answers another instance. Undefined if the signature does not hold. */
   answerPeer?(request: Signed): Promise<Signed | undefined>;
   /** Rejects if the service cannot go on; resolves once it has been stopped. */

@@ -11,13 +11,17 @@ import { describeUnknownAttributes, unknownSegments } from '../models/definition
 import { refuseLostPins } from '../models/learner.js';
 import { Models } from '../models/model.js';
 import { readSnapshot } from '../store/level-snapshot.js';
-import { upgradeModel } from '../store/migrations/messages.js';
 import { openState, PROGRESS_KEYS } from '../store/migrations/partition.js';
-import { checkRecord, formatOf, textFormat } from '../store/record-format.js';
+import { checkRecord } from '../store/record-format.js';
 import { RowStore } from '../store/row-store.js';
+import {
+  MODEL_PREFIX,
+  modelIn,
+  refuseUnfinishedRestore,
+  statePath,
+} from './embedded/folder-layout.js';
 import { type Finding, fail, ok, warn } from './finding.js';
 
-const MODEL_PREFIX = 'm/';
 const CACHE_BYTES = 2 ** 22;
 
 export interface StoredState {
@@ -47,15 +51,12 @@ function rowsOver(records: ReadonlyMap<string, Buffer>): RowStore {
 }
 
 export async function readEmbeddedState(data: string): Promise<StoredState> {
-  const path = join(data, 'state');
+  refuseUnfinishedRestore(data);
+  const path = statePath(data);
   if (!existsSync(join(path, 'CURRENT'))) return noState();
   const records = await readSnapshot(path, [...PROGRESS_KEYS, ATTRIBUTES_KEY, MODEL_PREFIX]);
   for (const [key, bytes] of records) checkRecord(key, bytes, `A record in ${path}`);
-  const models = [...records]
-    .filter(([key]) => key.startsWith(MODEL_PREFIX))
-    .map(([key, bytes]) =>
-      upgradeModel(JSON.parse(textFormat.decode(key, bytes)), formatOf(bytes)),
-    );
+  const models = [...records].filter(([key]) => key.startsWith(MODEL_PREFIX)).map(modelIn);
   return {
     partitions: [records],
     models: Models.of(models),

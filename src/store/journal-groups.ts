@@ -10,6 +10,9 @@ export interface GroupedJournalSpec<Entry> extends EntrySpec<Entry> {
   defaultGroupOf(entry: Entry): string;
 }
 
+/** The prefix of the records that name the groups of a journal's entries. */
+export const groupPrefixOf = ({ name }: { name: string }): string => `${name}-group`;
+
 /**
  * Numbered entries, of which each group keeps its newest `capacity`, so that no group evicts another's.
  * An entry's group is stored in a small record of its own, so that opening need not read every entry.
@@ -28,7 +31,7 @@ export class GroupedJournal<Entry> {
     private last: number,
   ) {
     this.#entries = new JournalEntries(spec, disk);
-    this.#groupPrefix = `${spec.name}-group`;
+    this.#groupPrefix = groupPrefixOf(spec);
   }
 
   /** `last` is the highest number that has been used. Missing group records and index pages are built. */

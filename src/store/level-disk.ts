@@ -31,6 +31,13 @@ interface NativeBatch {
   _clear(): void;
 }
 
+type Snapshot = ReturnType<Level['snapshot']>;
+
+/** A store's contents at one moment. Later writes do not show in it. */
+export interface FrozenDisk extends Pick<Disk, 'get' | 'scan'> {
+  close(): Promise<void>;
+}
+
 /** One LevelDB. */
 export class LevelDisk implements Disk {
   readonly #scrubTimer: NodeJS.Timeout;
@@ -84,17 +91,36 @@ export class LevelDisk implements Disk {
     }
   }
 
-  async scan({ prefix, after, before, limit }: Range): Promise<[string, Buffer][]> {
+  async scan(
+    { prefix, after, before, limit }: Range,
+    snapshot?: Snapshot,
+  ): Promise<[string, Buffer][]> {
     const start = after === undefined ? { gte: Buffer.from(prefix) } : { gt: Buffer.from(after) };
     const lt =
       before === undefined ? Buffer.concat([Buffer.from(prefix), AFTER_ALL]) : Buffer.from(before);
-    const options = { ...start, lt, limit, keyEncoding: 'buffer', highWaterMarkBytes: 1 << 20 };
+    const options = {
+      ...start,
+      lt,
+      limit,
+      snapshot,
+      keyEncoding: 'buffer',
+      highWaterMarkBytes: 1 << 20,
+    };
     try {
       const entries = await this.level.iterator<Buffer, Buffer>(options).all();
       return entries.map(([key, value]) => [key.toString(), value]);
     } catch (error) {
       throw explain(error, this.path);
     }
+  }
+
+  freeze(): FrozenDisk {
+    const snapshot = this.level.snapshot();
+    return {
+      get: (key) => this.level.getSync(key, { snapshot }),
+      scan: (range) => this.scan(range, snapshot),
+      close: () => snapshot.close(),
+    };
   }
 
   async write(changes: Iterable<Change>, sync: boolean): Promise<void> {

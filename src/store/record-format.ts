@@ -55,6 +55,19 @@ export interface RecordFormat<Value> {
 
 const out = new ByteWriter();
 
+function finishRecord(key: string): Buffer {
+  const bytes = out.finish();
+  bytes[0] = FORMAT;
+  sealRecord(hashText(key), bytes);
+  return bytes;
+}
+
+/** The stored record of a row with this body. */
+export function recordOfBody(key: string, body: Span): Buffer {
+  out.begin(FRAME_BYTES).span(body);
+  return finishRecord(key);
+}
+
 /**
  * Avro stores no field names, so a schema never changes. Fields that have been `added` stand behind
  * it in the order of their addition, and a record that ends before them has their defaults.
@@ -69,10 +82,7 @@ export function avroFormat<Value>(
     encode(key, value) {
       out.begin(FRAME_BYTES).avro(type, value);
       for (const addedType of addedTypes) out.avro(addedType, value);
-      const bytes = out.finish();
-      bytes[0] = FORMAT;
-      sealRecord(hashText(key), bytes);
-      return bytes;
+      return finishRecord(key);
     },
     decode(key, bytes, where = 'A stored record') {
       checkRecord(key, bytes, where);

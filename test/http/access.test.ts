@@ -83,6 +83,7 @@ const RULES = {
   'GET /movement/{segmentation}/customers': [200, READERS],
   'GET /metrics': [200, [...READERS, 'metrics']],
   'POST /segments/{segmentation}/adopt': [409, MARKETERS],
+  'POST /backup': [200, ['full']],
   'POST /closure': [409, ['full']],
   'GET /destinations': [200, READERS],
   'GET /destinations/{name}/undelivered': [404, READERS],

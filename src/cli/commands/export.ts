@@ -1,11 +1,10 @@
-import { createWriteStream } from 'node:fs';
-import { rename, rm, stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
-import { codeOf, Fault, UsageError } from '../../base/errors.js';
+import { Fault, UsageError } from '../../base/errors.js';
 import { printable, quote } from '../../events/refusal.js';
 import type { ShoalClient } from '../../http/client.js';
 import type { MembersQuery } from '../../runtime/members.js';
 import { clientOf } from '../destination.js';
+import { writeWhole } from '../write-whole.js';
 
 interface ExportFlags {
   url: string;
@@ -47,27 +46,11 @@ async function* asJsonLines(pages: AsyncIterable<object[]>): Pieces {
   }
 }
 
-/** An export that breaks off leaves no half of a list, and does not cost the last whole one. */
-async function writeWhole(pieces: Pieces, path: string): Promise<void> {
-  const existing = await stat(path).catch(() => undefined);
-  // A pipe or a device must be written to, not replaced.
-  const draft = existing && !existing.isFile() ? path : `${path}.${process.pid}.part`;
-  try {
-    await pipeline(pieces, createWriteStream(draft, { mode: existing?.mode }));
-    if (draft !== path) await rename(draft, path);
-  } catch (error) {
-    if (draft !== path) await rm(draft, { force: true }).catch(() => undefined);
-    throw error instanceof Fault
-      ? error
-      : new Fault(`Cannot write ${path}: ${codeOf(error)}. Check --out.`);
-  }
-}
-
 export async function exportMembers(flags: ExportFlags): Promise<void> {
   const client = clientOf(flags.url);
   const list = { segment: await segmentOf(flags, client), audience: flags.audience };
   const pieces =
     flags.format === 'csv' ? client.membersAsCsv(list) : asJsonLines(client.members(list));
   if (flags.out === undefined) await pipeline(pieces, process.stdout, { end: false });
-  else await writeWhole(pieces, flags.out);
+  else await writeWhole(pieces, flags.out, { advice: 'Check --out.' });
 }

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { count } from '../../base/count-text.js';
+import { counted } from '../../base/count-text.js';
 import { UsageError } from '../../base/errors.js';
 import { clientOf } from '../destination.js';
 import { twoDecimals } from '../table.js';
@@ -11,9 +11,6 @@ interface UndoFlags {
   to?: string;
   dryRun?: boolean;
 }
-
-const counted = (number: number, noun: string): string =>
-  `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
 
 export async function undo(name: string | undefined, { url, ...flags }: UndoFlags): Promise<void> {
   const given = [flags.source, flags.from, flags.to].filter((each) => each !== undefined);

@@ -48,13 +48,13 @@ function readPaged(from: ByteReader, { id, names }: ColdRows): Journey {
   return journey;
 }
 
-const PAGE: PageLayout<Journey> = {
+export const JOURNEY_PAGE: PageLayout<Journey> = {
   table: TABLES.journeys,
   write: (out, journeys, owner) => out.list(journeys, (_, each) => writePaged(out, each, owner)),
   read: (from, owner) => from.list(() => readPaged(from, owner)),
 };
 
-export const JOURNEYS = new PagedSets(PAGE, ({ itemId }) => hashText(itemId), {
+export const JOURNEYS = new PagedSets(JOURNEY_PAGE, ({ itemId }) => hashText(itemId), {
   inline: 0,
   perPage: 8,
 });

@@ -44,7 +44,7 @@ function readSummary(from: ByteReader, { dictionary }: ColdRows): Summary {
   return { firstDay, lastDay, firstSaleDay, categories };
 }
 
-const ROW: PageLayout<Summary> = {
+export const SUMMARY_ROW: PageLayout<Summary> = {
   table: TABLES.summaries,
   write: (out, all, owner) => out.list(all, (_, each) => writeSummary(out, each, owner)),
   read: (from, owner) => from.list(() => readSummary(from, owner)),
@@ -95,7 +95,7 @@ export function addSummaries(sum: Summary, others: readonly Summary[]): Summary 
 /** Stores a page's summary, and those above it. New pages must come in their order. */
 export function setSummary(cold: ColdRows, page: number, ofPage: Summary): void {
   for (let level = 0, node = page, summary = ofPage; ; level++) {
-    const row = cold.change(ROW, rowOf(level, node));
+    const row = cold.change(SUMMARY_ROW, rowOf(level, node));
     row[node % FAN_OUT] = summary;
     if (row.length < FAN_OUT) return;
     summary = addSummaries(emptySummary(), row);
@@ -113,7 +113,7 @@ function rootsOf(pages: number): [level: number, node: number][] {
 
 /** The fewest summaries that cover all pages. */
 export const topSummaries = (cold: ColdRows, pages: number): Summary[] =>
-  rootsOf(pages).flatMap(([level, node]) => cold.read(ROW, rowOf(level, node)));
+  rootsOf(pages).flatMap(([level, node]) => cold.read(SUMMARY_ROW, rowOf(level, node)));
 
 /** In ascending order. `isWanted` must hold for a summary if it holds for any below it. */
 export function pagesWhere(
@@ -122,7 +122,7 @@ export function pagesWhere(
   isWanted: (summary: Summary) => boolean,
 ): number[] {
   const search = (level: number, first: number): number[] =>
-    cold.read(ROW, rowOf(level, first)).flatMap((summary, i) => {
+    cold.read(SUMMARY_ROW, rowOf(level, first)).flatMap((summary, i) => {
       if (!isWanted(summary)) return [];
       return level === 0 ? first + i : search(level - 1, (first + i) * FAN_OUT);
     });
@@ -131,5 +131,6 @@ export function pagesWhere(
 
 export function clearSummaries(cold: ColdRows, pages: number): void {
   for (let level = 0, count = pages; count > 0; level++, count = Math.floor(count / FAN_OUT))
-    for (let node = 0; node < count; node += FAN_OUT) cold.replace(ROW, rowOf(level, node), []);
+    for (let node = 0; node < count; node += FAN_OUT)
+      cold.replace(SUMMARY_ROW, rowOf(level, node), []);
 }

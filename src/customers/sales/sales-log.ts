@@ -23,7 +23,7 @@ import { indexPage, type PageRun, SALES_INDEX } from './sales-index.js';
 /** The tail becomes a page at about this size, which is eight receipts of four lines. */
 const PAGE_BYTES = 448;
 
-const PAGE: PageLayout<Sale> = {
+export const SALES_PAGE: PageLayout<Sale> = {
   table: TABLES.sales,
   write: (out, sales, { dictionary }) =>
     out.list(sales, (_, sale) => writeSale(out, sale, dictionary)),
@@ -137,7 +137,7 @@ export class SalesLog {
   /** Says that the caller has changed an entry of this log in place. Its ids must stay as they are. */
   update({ page }: Sale): void {
     if (page === TAIL) return;
-    this.cold.change(PAGE, page);
+    this.cold.change(SALES_PAGE, page);
     this.#unsummarised ??= new Set();
     this.#unsummarised.add(page);
   }
@@ -219,9 +219,19 @@ export class SalesLog {
     this.#unsummarised = undefined;
   }
 
+  /** The same log, for a partition with another dictionary. The caller copies the pages. */
+  copyFor(cold: ColdRows): SalesLog {
+    const { newest, firstSaleDay, hasCarried } = this;
+    const copy = Object.assign(new SalesLog(cold), { newest, firstSaleDay, hasCarried });
+    copy.#pages = this.#pages;
+    copy.#index = this.#index;
+    copy.#tail = this.#openTail();
+    return copy;
+  }
+
   /** Deletes every row. The log must not be used afterwards. */
   clear(): void {
-    for (let page = 0; page < this.#pages; page++) this.cold.replace(PAGE, page, []);
+    for (let page = 0; page < this.#pages; page++) this.cold.replace(SALES_PAGE, page, []);
     clearSummaries(this.cold, this.#pages);
     SALES_INDEX.clear(this.cold, this.#index);
   }
@@ -241,7 +251,7 @@ export class SalesLog {
   }
 
   #read(page: number): Sale[] {
-    const sales = this.cold.read(PAGE, page);
+    const sales = this.cold.read(SALES_PAGE, page);
     for (const sale of sales) sale.page = page;
     return sales;
   }
@@ -260,7 +270,7 @@ export class SalesLog {
   #seal(): void {
     const page = this.#pages++;
     const sales = this.#openTail();
-    this.cold.replace(PAGE, page, sales);
+    this.cold.replace(SALES_PAGE, page, sales);
     for (const sale of sales) {
       sale.page = page;
       indexPage(this.cold, this.#index, sale.order.hash, page);

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { Damage, Fault, Unavailable } from '../../base/errors.js';
 import { preciseNow, Thread, transfer } from '../../base/thread.js';
 import { wallNow } from '../../base/wall-clock.js';
@@ -9,6 +10,8 @@ import { refuseUnknownSource, Source } from '../../ingest/sources/source.js';
 import type { Holdings } from '../../metrics/metrics.js';
 import { Models } from '../../models/model.js';
 import { AudienceQueries } from '../audiences.js';
+import type { Block } from '../backup/parts.js';
+import type { BackupOptions } from '../backup/take-backup.js';
 import { confirmClosure } from '../closure.js';
 import { type DeadLetter, headersIn, type Refused, type Resent } from '../dead-letter.js';
 import { deliver } from '../deliver.js';
@@ -196,6 +199,18 @@ export class EmbeddedService implements Service {
       for (const { value, ...letter } of page.letters)
         yield { ...letter, value: value && Buffer.from(value) };
       ({ after, upTo } = page);
+    }
+  }
+
+  async *backup(options: BackupOptions): AsyncIterable<Block> {
+    const { remote } = this.#thread;
+    const id = randomUUID();
+    const next = (): Promise<Block | undefined> =>
+      this.#unlessStopping(remote.nextOfBackup(id, options));
+    try {
+      for (let block = await next(); block; block = await next()) yield block;
+    } finally {
+      await remote.endBackup(id).catch(() => undefined);
     }
   }
 

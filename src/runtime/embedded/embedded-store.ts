@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { cacheBytesOf } from '../../config/cache-size.js';
 import type { Config } from '../../config/schema.js';
 import type { PartitionState } from '../../engine/partition-state.js';
@@ -11,11 +10,18 @@ import type { Change } from '../../store/disk.js';
 import { Journal } from '../../store/journal.js';
 import { GroupedJournal } from '../../store/journal-groups.js';
 import { LevelDisk } from '../../store/level-disk.js';
-import { upgradeModel } from '../../store/migrations/messages.js';
 import { openState, STORED_PREFIXES } from '../../store/migrations/partition.js';
-import { formatOf, integerFormat, textFormat } from '../../store/record-format.js';
+import { integerFormat } from '../../store/record-format.js';
 import { RowStore } from '../../store/row-store.js';
 import type { DeadLetter, Refused } from '../dead-letter.js';
+import {
+  DEAD_LETTER_COUNT,
+  MODEL_PREFIX,
+  modelIn,
+  modelRecord,
+  refuseUnfinishedRestore,
+  statePath,
+} from './folder-layout.js';
 import { DEAD_LETTERS, TRANSITIONS } from './journals.js';
 import { customersOfLetter } from './letter-customers.js';
 import type { StoredLetter } from './letter-format.js';
@@ -24,7 +30,6 @@ import { evictedLetters, letterGroup } from './letter-groups.js';
 const DEAD_LETTER_BYTES = 65_536;
 /** A source's message, such as a shop's whole order, is far larger than an event. */
 const SOURCE_LETTER_BYTES = 2 ** 20;
-const DEAD_LETTER_COUNT = 'dead-letters';
 const PAGE = 500;
 
 /** What one round has made, beside rows. */
@@ -57,7 +62,8 @@ export class EmbeddedStore {
     const folder = await DataFolder.open(config.data, 'embedded');
     let disk: LevelDisk | undefined;
     try {
-      disk = await LevelDisk.open(join(folder.path, 'state'));
+      refuseUnfinishedRestore(folder.path);
+      disk = await LevelDisk.open(statePath(folder.path));
       const rows = new RowStore(disk, cacheBytesOf(config));
       await rows.warm(STORED_PREFIXES);
       const state = openState(rows, settings);
@@ -74,11 +80,7 @@ export class EmbeddedStore {
         await GroupedJournal.open(DEAD_LETTERS, disk, lastDeadLetter),
         lastDeadLetter,
       );
-      for (const [key, bytes] of await disk.scan({ prefix: 'm/' })) {
-        store.models.adopt(
-          upgradeModel(JSON.parse(textFormat.decode(key, bytes)), formatOf(bytes)),
-        );
-      }
+      for (const row of await disk.scan({ prefix: MODEL_PREFIX })) store.models.adopt(modelIn(row));
       return store;
     } catch (error) {
       await disk?.close();
@@ -120,11 +122,7 @@ export class EmbeddedStore {
 
   /** A model labels nobody before it is durable. */
   async publish(models: readonly Model[]): Promise<void> {
-    const changes = models.map((model): Change => {
-      const key = `m/${model.name}`;
-      return [key, textFormat.encode(key, JSON.stringify(model))];
-    });
-    if (changes.length > 0) await this.disk.write(changes, true);
+    if (models.length > 0) await this.disk.write(models.map(modelRecord), true);
     for (const model of models) this.models.adopt(model);
   }
 

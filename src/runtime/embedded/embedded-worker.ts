@@ -12,6 +12,8 @@ import type { Fitted } from '../../models/learner.js';
 import type { Model } from '../../models/model.js';
 import { upgradePartition } from '../../store/migrations/partition.js';
 import { storedAudiences } from '../audience-editor.js';
+import type { Block } from '../backup/parts.js';
+import type { BackupOptions } from '../backup/take-backup.js';
 import { CommitLoop } from '../commit-loop.js';
 import type { Refused } from '../dead-letter.js';
 import { logOf } from '../partition-host.js';
@@ -20,6 +22,8 @@ import { SavedAudiences } from '../saved-audiences.js';
 import type { Context } from '../service.js';
 import { EmbeddedStore } from './embedded-store.js';
 import { type EmbeddedHost, FolderBackend, noNews } from './folder-backend.js';
+import { backUpStore } from './folder-backup.js';
+import { takeInbox } from './inbox.js';
 
 export class EmbeddedWorker {
   /** These three are there once `open` has ended. */
@@ -27,6 +31,7 @@ export class EmbeddedWorker {
   #loop!: CommitLoop;
   #backend!: FolderBackend;
   readonly #stopped = new AbortController();
+  readonly #backups = new Map<string, AsyncIterator<Block>>();
   #isStopping = false;
 
   constructor(
@@ -39,7 +44,7 @@ export class EmbeddedWorker {
     const { config, destinationSecrets, host } = this;
     const settings = toSettings(config);
     this.#store = await EmbeddedStore.open(config, settings);
-    const { state, models, lastTransition } = this.#store;
+    const { state, models } = this.#store;
     const savedAudiences = new SavedAudiences(config, settings);
     for (const saved of storedAudiences(state.rows)) savedAudiences.adopt(saved);
     const audiences = savedAudiences.inEffect;
@@ -55,8 +60,9 @@ export class EmbeddedWorker {
     const context = { settings, savedAudiences, destinationSecrets, host };
     this.#loop = new CommitLoop(0, partition, context, () => config.sweep.cpuShare);
     this.#backend = new FolderBackend(this.#store, partition, settings.calendar, host);
+    await takeInbox(this.#store, partition, this.#backend);
     await this.#loop.start();
-    return { models: models.all(), lastTransition };
+    return { models: models.all(), lastTransition: this.#store.lastTransition };
   }
 
   /** Ends after `stop`, once the requests that are waiting have been served. */
@@ -122,6 +128,19 @@ export class EmbeddedWorker {
     upTo: number | undefined,
   ): ReturnType<EmbeddedStore['readDeadLetters']> {
     return this.#store.readDeadLetters(after, upTo);
+  }
+
+  /** The first call with an id begins a backup. Undefined after its last block. */
+  async nextOfBackup(id: string, options: BackupOptions): Promise<Block | undefined> {
+    const blocks =
+      this.#backups.get(id) ?? backUpStore(this.#store.disk, options)[Symbol.asyncIterator]();
+    this.#backups.set(id, blocks);
+    return (await blocks.next()).value;
+  }
+
+  async endBackup(id: string): Promise<void> {
+    await this.#backups.get(id)?.return?.();
+    this.#backups.delete(id);
   }
 
   #endIfServed(): void {

@@ -130,7 +130,8 @@ export class FolderBackend implements Backend {
       if (entry.refusal) return false;
       const event = parseJsonEvent(entry.value, this.calendar);
       if (event instanceof Refusal) entry.refusal = event;
-      else this.#batch.push(event);
+      else
+        this.#batch.push(entry.address ? { ...event, ...entry.address, isAddressed: true } : event);
       return !entry.refusal;
     });
   }

@@ -1,4 +1,5 @@
 import type { Refusal } from '../../events/refusal.js';
+import type { Forwarded } from '../backup/parts.js';
 import { ROUND_BYTES } from '../commit-loop.js';
 import type { Resent } from '../dead-letter.js';
 
@@ -10,6 +11,8 @@ export interface Entry extends Resent {
   refusal?: Refusal;
   /** The source whose message was mapped to this event. */
   sender?: string;
+  /** Only for an event that a backup of Kafka had in flight. */
+  address?: Forwarded['address'];
 }
 
 interface Request {

@@ -2,6 +2,7 @@ import { Fault } from '../../base/errors.js';
 import { Decoder } from '../../ingest/records/decoder.js';
 import type { Brokers } from '../../kafka/brokers.js';
 import { withLink } from '../../kafka/link.js';
+import { PartitionReader } from '../../kafka/partition-reader.js';
 import { TopicAdmin } from '../../kafka/topic-admin.js';
 import { missingRequests } from '../../kafka/versions.js';
 import type { Context } from '../service.js';
@@ -10,7 +11,9 @@ import type { Deployment } from './deployment.js';
 import type { Health } from './health.js';
 import { Lag } from './lag.js';
 import { encoderOf, registerFor } from './output/encoder.js';
-import { ensureTopics } from './topics.js';
+import { refuseUnfinishedRestore } from './partition/checkpoint.js';
+import { readCheckpoint } from './read-state.js';
+import { ensureTopics, topicNames } from './topics.js';
 
 /**
  * Puts the topics and schemas in place. It waits for whatever is down, but not for a broker that
@@ -29,6 +32,14 @@ export async function connect(
       const admin = await TopicAdmin.connect(link);
       const missing = await missingRequests(link);
       if (missing.length > 0) throw new Fault(`${brokers} ${missing.join(' It ')}`);
+      const names = topicNames(kafka);
+      // A partition would find this too, but only after a killed restore's last transaction has timed out.
+      if ((await admin.list()).includes(names.changelog)) {
+        const checkpoint = await readCheckpoint(
+          new PartitionReader(link, names.changelog, 0),
+        ).catch(() => undefined);
+        if (checkpoint) refuseUnfinishedRestore(checkpoint, names);
+      }
       return ensureTopics(admin, context.config, (text) => context.log.warn(text));
     }).catch((error) => {
       throw brokers.explain(error);

@@ -1,4 +1,6 @@
 import { setMaxListeners } from 'node:events';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, Unavailable } from '../../base/errors.js';
 import { isLoading } from '../../engine/history-load.js';
@@ -11,6 +13,8 @@ import type { Holdings } from '../../metrics/metrics.js';
 import { Models } from '../../models/model.js';
 import { DataFolder } from '../../store/data-folder.js';
 import { AudienceQueries } from '../audiences.js';
+import type { Block } from '../backup/parts.js';
+import type { BackupOptions } from '../backup/take-backup.js';
 import { confirmClosure } from '../closure.js';
 import type { DeadLetter, Refused, Resent } from '../dead-letter.js';
 import { findPerson } from '../find-person.js';
@@ -19,6 +23,7 @@ import type { Adopted, Found } from '../question.js';
 import { SalesQueries } from '../sales.js';
 import { type StateSample, sampleOf } from '../sample.js';
 import type { Context, Service, Signed, TransitionPage } from '../service.js';
+import { backUpKafka } from './backup/kafka-backup.js';
 import { connect } from './connect.js';
 import { brokersOf } from './credentials.js';
 import type { Deployment } from './deployment.js';
@@ -33,6 +38,9 @@ import { KafkaClient } from './kafka-client.js';
 import { followTopic } from './transition-feed.js';
 
 const MODEL_WAIT_MS = 5_000;
+
+/** Where a backup keeps its temporary copy of the state. */
+const workPathOf = ({ config }: Context): string => join(config.data, 'backup-in-progress');
 
 /** How an instance is reached by the others. */
 export interface Peering {
@@ -169,6 +177,14 @@ export class KafkaService implements Service {
     }
   }
 
+  async *backup(options: BackupOptions): AsyncIterable<Block> {
+    const { context } = this;
+    yield* backUpKafka(
+      { ...context, workPath: workPathOf(context), running: this.#whenRunning().router },
+      options,
+    );
+  }
+
   answerPeer(request: Signed): Promise<Signed | undefined> {
     return this.#channel.receive(request, async (partition, question) =>
       this.#whenRunning().router.answer(partition, question),
@@ -195,6 +211,8 @@ export class KafkaService implements Service {
 
   async #run(peering: Peering | undefined): Promise<void> {
     const { signal } = this.#stop;
+    // A backup that was killed has left personal data there.
+    await rm(workPathOf(this.context), { recursive: true, force: true });
     const url = peering && (await unlessAborted(signal, peering.url).catch(() => undefined));
     while (!signal.aborted) {
       const deployment = await connect(this.context, this.brokers, this.#health, signal);

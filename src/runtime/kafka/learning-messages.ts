@@ -107,8 +107,10 @@ export function reportMessage(report: ClusterMessage): Message {
   return { key, value: textFormat.encode(key, JSON.stringify(report)) };
 }
 
+type ModelEncoding = Pick<Deployment, 'encodeModel' | 'topics'>;
+
 /** Recommendations and signatures grow with a shop's products, so they are cut to fit one message. */
-function encodeToFit(model: Model, { encodeModel, topics }: Deployment): Buffer | string {
+function encodeToFit(model: Model, { encodeModel, topics }: ModelEncoding): Buffer | string {
   const { recommendations, signatures } = model;
   let value = encodeModel(model);
   if (!recommendations && !signatures) return value;
@@ -122,10 +124,10 @@ function encodeToFit(model: Model, { encodeModel, topics }: Deployment): Buffer 
   return value;
 }
 
-export function modelMessage(model: Model, deployment: Deployment): Message {
+export function modelMessage(model: Model, encoding: ModelEncoding): Message {
   return {
     key: model.name,
-    value: encodeToFit(model, deployment),
+    value: encodeToFit(model, encoding),
     headers: { [FORMAT_HEADER]: String(FORMAT) },
   };
 }

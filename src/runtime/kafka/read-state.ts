@@ -1,4 +1,4 @@
-// Reads what `shoal doctor` needs of a deployment's state. It joins no group and fences nobody.
+// Reads a few records of a deployment's state, as `shoal doctor` needs them. It joins no group and fences nobody.
 
 import { Decoder } from '../../ingest/records/decoder.js';
 import type { Registry } from '../../ingest/records/registry.js';
@@ -10,7 +10,13 @@ import { PROGRESS_KEYS } from '../../store/migrations/partition.js';
 import { checkRecord } from '../../store/record-format.js';
 import type { StoredState } from '../state-checkup.js';
 import { newestByKey, readModels, readReport } from './learning-messages.js';
-import { CHECKPOINT_KEY, checkpointFormat, refuseOtherInput } from './partition/checkpoint.js';
+import {
+  CHECKPOINT_KEY,
+  type Checkpoint,
+  checkpointFormat,
+  refuseOtherInput,
+  refuseUnfinishedRestore,
+} from './partition/checkpoint.js';
 import type { TopicNames } from './topics.js';
 
 /** Every commit ends with the counters and the checkpoint, so the end of a changelog mostly has both. */
@@ -19,7 +25,7 @@ const TAIL_GROWTH = 32;
 const WANTED_KEYS = [CHECKPOINT_KEY, ...PROGRESS_KEYS];
 
 /** The newest committed message of each key. It does not wait for a transaction that is open. */
-async function readNewest(
+export async function readNewest(
   reader: PartitionReader,
   keys?: readonly string[],
 ): Promise<ReturnType<typeof newestByKey>> {
@@ -33,27 +39,50 @@ async function readNewest(
   }
 }
 
+/** The newest records of these keys, from as little of the changelog's end as `isEnough` allows. */
+async function readTail(
+  reader: PartitionReader,
+  keys: readonly string[],
+  isEnough: (records: Map<string, Buffer>) => boolean,
+): Promise<Map<string, Buffer>> {
+  const end = await reader.endOffset();
+  for (let tail = FIRST_TAIL; ; tail *= TAIL_GROWTH) {
+    reader.position = tail < end ? end - tail : undefined;
+    const found = await readNewest(reader, keys).catch((error) => {
+      if (error instanceof OutOfRange) return [];
+      throw error;
+    });
+    const records = new Map(found.map(({ key, value }) => [String(key), value]));
+    if (tail < end && !isEnough(records)) continue;
+    for (const [key, bytes] of records)
+      checkRecord(key, bytes, `${reader.topic} partition ${reader.partition}`);
+    return records;
+  }
+}
+
+function checkpointIn(records: Map<string, Buffer>): Checkpoint | undefined {
+  const record = records.get(CHECKPOINT_KEY);
+  return record && checkpointFormat.decode(CHECKPOINT_KEY, record);
+}
+
+/** The last that was committed. It does not wait for a transaction that is open. */
+export const readCheckpoint = async (changelog: PartitionReader): Promise<Checkpoint | undefined> =>
+  checkpointIn(await readTail(changelog, [CHECKPOINT_KEY], ({ size }) => size > 0));
+
 async function readCounters(
   link: Link,
   names: TopicNames,
   partition: number,
 ): Promise<Map<string, Buffer>> {
-  const reader = new PartitionReader(link, names.changelog, partition);
-  const end = await reader.endOffset();
-  for (let tail = FIRST_TAIL; ; tail *= TAIL_GROWTH) {
-    reader.position = tail < end ? end - tail : undefined;
-    const found = await readNewest(reader, WANTED_KEYS).catch((error) => {
-      if (error instanceof OutOfRange) return [];
-      throw error;
-    });
-    const records = new Map(found.map(({ key, value }) => [String(key), value]));
-    const checkpoint = records.get(CHECKPOINT_KEY);
-    if (tail < end && !(checkpoint && records.size > 1)) continue;
-    for (const [key, bytes] of records)
-      checkRecord(key, bytes, `${names.changelog} partition ${partition}`);
-    if (checkpoint) refuseOtherInput(checkpointFormat.decode(CHECKPOINT_KEY, checkpoint), names);
-    return records;
-  }
+  const records = await readTail(
+    new PartitionReader(link, names.changelog, partition),
+    WANTED_KEYS,
+    (found) => found.has(CHECKPOINT_KEY) && found.size > 1,
+  );
+  const checkpoint = checkpointIn(records);
+  if (checkpoint) refuseUnfinishedRestore(checkpoint, names);
+  if (checkpoint) refuseOtherInput(checkpoint, names);
+  return records;
 }
 
 /** `existing` lists the topics that there are. Throws what `serve` would for a checkpoint or a format. */

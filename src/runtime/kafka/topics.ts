@@ -130,18 +130,24 @@ export async function ensureInput(admin: TopicAdmin, config: Config['kafka']): P
   return admin.partitionsOf(name);
 }
 
-/** Creates the topics that are missing, and checks them all. */
+export const tombstoneMsOf = (changelog: TopicState['settings'] | undefined): number =>
+  Number(changelog?.['delete.retention.ms'] ?? USUAL_TOMBSTONE_MS);
+
+/** Creates the topics that are missing, and checks them all. A new state has as many partitions as the input, or `newPartitions`. */
 export async function ensureTopics(
   admin: TopicAdmin,
   all: Config,
   warn: (text: string) => void,
+  newPartitions?: number,
 ): Promise<Topics> {
   const config = all.kafka;
   const inputPartitions = await ensureInput(admin, config);
   const existing = await admin.list();
   const names = topicNames(config);
   const hasState = existing.includes(names.changelog);
-  const partitions = hasState ? await admin.partitionsOf(names.changelog) : inputPartitions;
+  const partitions = hasState
+    ? await admin.partitionsOf(names.changelog)
+    : (newPartitions ?? inputPartitions);
   refuseGrownInput({ ...names, partitions }, inputPartitions, config);
 
   const wanted = wantedTopics(names, partitions, inputPartitions);
@@ -169,9 +175,7 @@ export async function ensureTopics(
     partitions,
     inputPartitions,
     sourcePartitions,
-    tombstoneMs: Number(
-      settings.get(names.changelog)?.['delete.retention.ms'] ?? USUAL_TOMBSTONE_MS,
-    ),
+    tombstoneMs: tombstoneMsOf(settings.get(names.changelog)),
     modelBytes: limitOf(names.models),
     sampleBytes: limitOf(names.samples),
     inputBytes: limitOf(names.input),

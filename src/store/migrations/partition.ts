@@ -4,7 +4,7 @@ import type { Log } from '../../base/log.js';
 import { RowKey } from '../../customers/row-key.js';
 import type { Partition } from '../../engine/partition.js';
 import { PartitionState, STATE_PREFIXES } from '../../engine/partition-state.js';
-import { PROGRESS_KEY } from '../../engine/progress.js';
+import { PROGRESS_KEY, type Progress } from '../../engine/progress.js';
 import { rebuildSlice, shortfallsOf } from '../../engine/rebuild.js';
 import type { Event } from '../../events/event.js';
 import { EventBatch } from '../../events/event-batch.js';
@@ -48,6 +48,12 @@ export function openState(rows: RowStore, settings: Settings, catalog?: Catalog)
     putJson(rows, PROGRESS_KEY, { ...upgradeProgress(progress), convertedUpTo: stored ? 0 : null });
   return new PartitionState(rows, settings, catalog);
 }
+
+/** Whether a partition with these stored counters has all its rows in the present format. */
+export const isUpgraded = (progress: Progress): boolean =>
+  [progress.convertedUpTo, progress.countedUpTo, progress.spelledUpTo].every(
+    (next) => next === null,
+  );
 
 /** Converts the rows that an earlier format or other settings left. It must finish before the partition takes events. */
 export async function upgradePartition(partition: Partition, host: UpgradeHost): Promise<void> {

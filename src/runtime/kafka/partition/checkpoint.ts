@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { UsageError } from '../../../base/errors.js';
+import { Fault, UsageError } from '../../../base/errors.js';
 import { array, avroFormat, record } from '../../../store/record-format.js';
 import type { TopicNames } from '../topics.js';
 
@@ -18,6 +18,8 @@ export interface Checkpoint {
   sourcePositions: { topic: string; partition: number; offset: number }[];
   /** The ids of the topics that were read, and of the changelog. Empty if the brokers give no ids. */
   topicIds: { topic: string; id: string }[];
+  /** Set until a restore from a backup has finished: which restore it is, and how many steps it has written. */
+  restore: { id: string; steps: number } | null;
 }
 
 export const checkpointFormat = avroFormat<Checkpoint>(
@@ -43,6 +45,12 @@ export const checkpointFormat = avroFormat<Checkpoint>(
     }),
     defaults: () => ({ topicIds: [] }),
   },
+  {
+    schema: record('Restoring', {
+      restore: ['null', record('Restore', { id: 'string', steps: 'long' })],
+    }),
+    defaults: () => ({ restore: null }),
+  },
 );
 
 export function firstCheckpoint(inputTopic: string): Checkpoint {
@@ -53,6 +61,7 @@ export function firstCheckpoint(inputTopic: string): Checkpoint {
     forwardedUpTo: [],
     sourcePositions: [],
     topicIds: [],
+    restore: null,
   };
 }
 
@@ -65,6 +74,16 @@ export function refuseOtherInput(
     `The state in ${changelog} was read from ${inputTopic}, and its offsets mean nothing in ${input}. Set kafka.inputTopic back, or choose a new kafka.prefix.`,
   );
 }
+
+export function refuseUnfinishedRestore({ restore }: Checkpoint, { changelog }: TopicNames): void {
+  if (!restore) return;
+  throw new Fault(
+    `A restore into ${changelog} has not finished, so the state there is incomplete. Wait for it, or run the same "shoal restore" again.`,
+  );
+}
+
+export const transactionalIdOf = (prefix: string, partition: number): string =>
+  `${prefix}.partition-${partition}`;
 
 /** The folder of a partition's local store. */
 export const replicaName = (partition: number): string => `partition-${partition}`;

@@ -4,18 +4,14 @@ import { EventBatch } from '../../../events/event-batch.js';
 import type { Link } from '../../../kafka/link.js';
 import type { FetchedMessage } from '../../../kafka/message.js';
 import type { GroupOffset } from '../../../kafka/writers.js';
-import {
-  isRepeatedForward,
-  OLD_ORIGIN_HEADER,
-} from '../../../store/migrations/format-2-forwards.js';
-import { upgradeStep } from '../../../store/migrations/format-2-merges.js';
 import { ROUND_BYTES } from '../../commit-loop.js';
-import { fromForwarded, type Input } from '../relay-messages.js';
+import type { Input } from '../relay-messages.js';
 import { readTopics } from '../topics.js';
 import type { Checkpoint } from './checkpoint.js';
 import { InputBatch } from './input-batch.js';
 import { InputPartition } from './input-partition.js';
 import { MessageReader } from './message-reader.js';
+import { readForwarded } from './read-forwarded.js';
 import { ReadProgress } from './read-progress.js';
 import type { TaskContext } from './task-context.js';
 import { checkTopicId } from './topic-ids.js';
@@ -142,7 +138,10 @@ export class Intake {
     const { input, forwarded } = this.context.topics;
     if (topic === forwarded)
       return this.#reader.readEvents(
-        messages.flatMap((message) => this.#unlessRepeated(message) ?? []),
+        messages.flatMap(
+          (message) =>
+            readForwarded(message, this.checkpoint, this.context.settings.calendar) ?? [],
+        ),
         into,
       );
     if (topic !== input) return this.#reader.readTopic(topic, partition, messages, into);
@@ -169,15 +168,5 @@ export class Intake {
       this.checkpoint.positions.push({ isForwarded: topic === forwarded, partition, offset });
     else this.checkpoint.sourcePositions.push({ topic, partition, offset });
     return true;
-  }
-
-  #unlessRepeated(message: FetchedMessage): Input | undefined {
-    const input = fromForwarded(message);
-    if (input?.address?.merge)
-      input.address.merge = upgradeStep(input.address.merge, this.context.settings.calendar);
-    // What has an address or a source's topic was always written in a transaction, and so comes once.
-    if (!input || input.address || input.topic) return input;
-    const isOld = message.headers?.[OLD_ORIGIN_HEADER] !== undefined;
-    return isRepeatedForward(this.checkpoint.forwardedUpTo, input, isOld) ? undefined : input;
   }
 }

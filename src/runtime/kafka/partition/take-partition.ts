@@ -3,7 +3,12 @@ import { Damage, messageOf } from '../../../base/errors.js';
 import { Link } from '../../../kafka/link.js';
 import { lookUpTopicId } from '../../../kafka/topic-id.js';
 import { TransactionWriter } from '../../../kafka/writers.js';
-import { firstCheckpoint, refuseOtherInput } from './checkpoint.js';
+import {
+  firstCheckpoint,
+  refuseOtherInput,
+  refuseUnfinishedRestore,
+  transactionalIdOf,
+} from './checkpoint.js';
 import type { Taken } from './partition-task.js';
 import { Replica } from './replica.js';
 import type { TaskContext } from './task-context.js';
@@ -28,11 +33,12 @@ export async function withPartition(
     // 1. Fence first: an earlier owner could still append to the changelog while we read it.
     const transactions = await TransactionWriter.fence(
       link,
-      `${config.kafka.prefix}.partition-${index}`,
+      transactionalIdOf(config.kafka.prefix, index),
     );
     // 2. Restore the local store up to the last commit.
     replica = await Replica.open(context, index);
     const checkpoint = (await replica.restore(link, signal)) ?? firstCheckpoint(topics.input);
+    refuseUnfinishedRestore(checkpoint, topics);
     refuseOtherInput(checkpoint, topics);
     const changelogId = await lookUpTopicId(link, topics.changelog);
     if (changelogId && adoptChangelogId(checkpoint, topics.changelog, changelogId)) {

@@ -1,0 +1,10 @@
+import { counted } from '../base/count-text.js';
+import { formatTime } from '../events/calendar.js';
+import type { Header } from '../runtime/backup/parts.js';
+
+/** Such as "1,204 customers as of 2024-03-01T12:00:00.000Z". */
+export const contentsText = ({ hasOnlyErasures, customers, takenAt }: Header): string =>
+  `${hasOnlyErasures ? 'the list of erasures' : counted(customers, 'customer')} as of ${formatTime(takenAt)}`;
+
+export const unreadText = ({ unread }: Header): string =>
+  `About ${counted(unread, 'message')} in Kafka had not been read when the backup was taken. Only a service on the same topics will read them.`;

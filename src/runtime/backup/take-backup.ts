@@ -1,0 +1,171 @@
+// Turns a consistent snapshot of a deployment, from either runtime, into the parts of a backup.
+import { customerIdIn } from '../../audiences/outbox/rows.js';
+import { Fault, Unavailable } from '../../base/errors.js';
+import { hashText } from '../../base/hashing.js';
+import { sumOf } from '../../base/sum.js';
+import { hexOf, RowKey, TABLES } from '../../customers/row-key.js';
+import { needsRebuild } from '../../engine/fold-settings.js';
+import { ERASURES_PREFIX, erasureKeyOf } from '../../engine/partition-state.js';
+import { PROGRESS_KEY, type Progress } from '../../engine/progress.js';
+import type { Model } from '../../models/model.js';
+import type { Range } from '../../store/disk.js';
+import { isUpgraded } from '../../store/migrations/partition.js';
+import { checkRecord, FORMAT } from '../../store/record-format.js';
+import { HASHES } from '../../store/row-store.js';
+import type { Header, Part, StoredRow } from './parts.js';
+import { bodyOf, textOfKey } from './record-map.js';
+import { PARTITION_ROWS, ROW_PREFIXES, TABLES_BY_PREFIX } from './row-kinds.js';
+
+const SLICE_BYTES = 2 ** 20;
+const FIRST_SPAN = 2 ** 16;
+const MOST_GROWTH = 4;
+/** It sorts after the rest of any key that follows a prefix. */
+const LAST_CHARACTER = '\uffff';
+
+export interface BackupOptions {
+  hasOnlyErasures: boolean;
+}
+
+/** All partitions of a deployment as of one moment. */
+export interface Snapshot extends Pick<Header, 'runtime' | 'partitions' | 'topics' | 'unread'> {
+  takenAt: number;
+  /** The prefixes of the runtime's own records among the rows. */
+  ownPrefixes: readonly string[];
+  /** The rows of all partitions, in the order of their keys. */
+  scan(range: Range): Promise<StoredRow[]>;
+  has(partition: number, key: string): boolean;
+  models(): Promise<Model[]>;
+  /** What the runtime keeps beside the rows. */
+  messages(): AsyncIterable<Part<'forwarded' | 'transitions' | 'letters'>>;
+}
+
+async function checked(snapshot: Snapshot, range: Range): Promise<StoredRow[]> {
+  const rows = await snapshot.scan(range);
+  for (const { key, record } of rows) checkRecord(key, record, 'A stored record');
+  return rows;
+}
+
+/** The key may hold a customer's id, so only its start is named. */
+const unknownRow = (key: string): Fault =>
+  new Fault(
+    `The state has a row of an unknown kind, whose key starts with ${JSON.stringify(key.slice(0, 2))}. If an earlier release stored it, run "shoal serve" once to upgrade it.`,
+  );
+
+/** Visits one row of each kind. */
+async function refuseUnknownRows(snapshot: Snapshot): Promise<void> {
+  const known = [...ROW_PREFIXES, ...snapshot.ownPrefixes];
+  for (let after: string | undefined; ; ) {
+    const [row] = await snapshot.scan({ prefix: '', after, limit: 1 });
+    if (!row) return;
+    const prefix = known.find((each) => row.key.startsWith(each));
+    if (prefix === undefined) throw unknownRow(row.key);
+    after = prefix + LAST_CHARACTER;
+  }
+}
+
+/** Restored partitions share their customers out anew, so all rows must be in the same form. */
+function refuseChangeUnderWay(all: readonly Progress[]): void {
+  const used = all.filter(({ customers }) => customers > 0);
+  const isRebuilding = ({ rebuild, foldSettings }: Progress): boolean =>
+    Boolean(rebuild) || needsRebuild(foldSettings, used[0].foldSettings);
+  if (all.every(isUpgraded) && !used.some(isRebuilding)) return;
+  throw new Unavailable(
+    'The state is being upgraded, or rebuilt for a new time zone or event filter. Let "shoal serve" finish that, and back up then',
+  );
+}
+
+/**
+ * The rows under these prefixes, for one range of hashes after another. Hashes are spread evenly, so
+ * the size of one slice tells how wide the next may be.
+ */
+async function* slicesOf(
+  snapshot: Snapshot,
+  prefixes: readonly string[],
+): AsyncIterable<{ rows: StoredRow[]; share: number }> {
+  for (let from = 0, span = FIRST_SPAN; from < HASHES; ) {
+    const to = Math.min(HASHES, from + span);
+    let rows: StoredRow[] = [];
+    for (const prefix of prefixes) {
+      const before = to < HASHES ? prefix + hexOf(to) : undefined;
+      rows = rows.concat(await checked(snapshot, { prefix, after: prefix + hexOf(from), before }));
+    }
+    if (rows.length > 0) yield { rows, share: to / HASHES };
+    const bytes = sumOf(rows, ({ key, record }) => key.length + record.length);
+    span = Math.ceil(span * Math.min(MOST_GROWTH, SLICE_BYTES / bytes));
+    from = to;
+  }
+}
+
+async function* noticesOf(snapshot: Snapshot): AsyncIterable<Part<'notices'>> {
+  const rowKey = new RowKey();
+  const isNotice = ({ partition, key }: StoredRow): boolean => {
+    const id = customerIdIn(key);
+    return (
+      snapshot.has(partition, textOfKey(erasureKeyOf(id))) &&
+      !snapshot.has(partition, textOfKey(rowKey.ofCustomer(id, hashText(id))))
+    );
+  };
+  for await (const { rows } of slicesOf(snapshot, [String.fromCharCode(TABLES.outbox)]))
+    yield { kind: 'notices', body: rows.filter(isNotice) };
+}
+
+async function* partitionRowsOf(snapshot: Snapshot): AsyncIterable<Part<'partition'>> {
+  for (const [prefix, rest] of PARTITION_ROWS) {
+    const rows = await checked(snapshot, { prefix });
+    const unknown = rows.find(({ key }) => !rest.test(key.slice(prefix.length)));
+    if (unknown) throw unknownRow(unknown.key);
+    yield { kind: 'partition', body: rows };
+  }
+}
+
+export async function* partsOf(
+  snapshot: Snapshot,
+  { hasOnlyErasures }: BackupOptions,
+): AsyncIterable<Part> {
+  const { takenAt, runtime, partitions, topics, unread } = snapshot;
+  const progress = (await checked(snapshot, { prefix: PROGRESS_KEY })).map(
+    ({ record }): Progress => JSON.parse(bodyOf(record).text()),
+  );
+  if (!hasOnlyErasures) {
+    refuseChangeUnderWay(progress);
+    await refuseUnknownRows(snapshot);
+  }
+  const customers = sumOf(progress, (each) => each.customers);
+  yield {
+    kind: 'header',
+    body: {
+      format: FORMAT,
+      takenAt,
+      runtime,
+      partitions,
+      customers,
+      hasOnlyErasures,
+      topics,
+      unread,
+    },
+  };
+  for await (const { rows } of slicesOf(snapshot, [ERASURES_PREFIX]))
+    yield { kind: 'erasures', body: rows };
+  yield* noticesOf(snapshot);
+  if (hasOnlyErasures) return;
+  yield* partitionRowsOf(snapshot);
+  yield { kind: 'models', body: await snapshot.models() };
+  for await (const { rows, share } of slicesOf(snapshot, [...TABLES_BY_PREFIX.keys()])) {
+    yield { kind: 'rows', body: rows };
+    yield { kind: 'progress', body: { stage: 'Copying the customers', share } };
+  }
+  yield* snapshot.messages();
+}
+
+/** Groups items into lists of about a slice's size. */
+export async function* inSlices<Item>(items: AsyncIterable<Item>): AsyncIterable<Item[]> {
+  let [slice, bytes]: [Item[], number] = [[], 0];
+  for await (const item of items) {
+    slice.push(item);
+    bytes += JSON.stringify(item).length;
+    if (bytes < SLICE_BYTES) continue;
+    yield slice;
+    [slice, bytes] = [[], 0];
+  }
+  if (slice.length > 0) yield slice;
+}

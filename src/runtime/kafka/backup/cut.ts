@@ -1,0 +1,107 @@
+// Finds a moment at which the copy of the changelog is consistent across all partitions.
+//
+// A partition's transaction holds its rows, how far it has read, and the events that it forwards to
+// others: strays, steps of merges and versions of orders. If partitions were copied as of different
+// moments, such an event could be in neither partition's state, or in both. So:
+//
+//   1. copy every partition's changelog to its end
+//   2. note the ends of the forwarded topic, and check that no transaction is open in it
+//   3. check that no changelog has grown since step 1
+//
+// If both checks pass, the transactions in the copy are exactly those whose forwarded events lie before
+// the noted ends. The events from a partition's checkpoint up to those ends are the ones in flight.
+// Compaction cannot have removed a row either, since it removes one only for a later one, which was copied.
+//
+// A busy deployment would never pass, so its partitions are asked to pause their commits meanwhile. The
+// pause only makes the checks likely to pass: if a partition moves or resumes early, they are repeated.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Unavailable } from '../../../base/errors.js';
+import { endOffsets } from '../../../kafka/end-offsets.js';
+import type { Link } from '../../../kafka/link.js';
+import { PartitionReader } from '../../../kafka/partition-reader.js';
+import type { Partitions } from '../../question.js';
+import type { TopicNames } from '../topics.js';
+import type { ChangelogCopy } from './changelog-copy.js';
+
+/** The longest that a partition stays paused. It is resumed as soon as the checks have passed. */
+const PAUSE_MS = 5_000;
+/** The brokers mark a transaction as committed a few milliseconds after they have answered its producer. */
+const [CHECKS_PER_PAUSE, CHECK_MS] = [4, 25];
+const RETRY_MS = 1_000;
+/** Long enough for the partitions of a dead instance to be taken over. */
+const PATIENCE_MS = 120_000;
+
+/** By partition, where two topics ended at the moment of the copy. */
+export interface Cut {
+  forwarded: number[];
+  deadLetters: number[];
+}
+
+export class CutFinder {
+  readonly #readers: Record<keyof Cut, PartitionReader[]>;
+
+  constructor(
+    private readonly link: Link,
+    private readonly names: TopicNames,
+    private readonly count: number,
+    private readonly copy: ChangelogCopy,
+    /** Undefined if the deployment is stopped. */
+    private readonly running: Partitions | undefined,
+  ) {
+    const readersOf = (topic: string): PartitionReader[] =>
+      Array.from({ length: count }, (_, i) => new PartitionReader(link, topic, i));
+    this.#readers = {
+      forwarded: readersOf(names.forwarded),
+      deadLetters: readersOf(names.deadLetters),
+    };
+  }
+
+  /** Yields before each attempt, and returns the cut. The copy should have nearly caught up. */
+  async *find(): AsyncGenerator<undefined, Cut> {
+    // The connections are opened before anything is paused.
+    await Promise.all([this.#endsOf('forwarded'), this.#endsOf('deadLetters')]);
+    for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; ) {
+      yield;
+      const cut = await this.#attempt();
+      if (cut) return cut;
+      await sleep(RETRY_MS);
+    }
+    throw new Unavailable(
+      this.running
+        ? 'The partitions did not all pause for the backup. Check that every instance is ready and can reach the others, and try again'
+        : `${this.names.changelog} is being written to. Back up a running service with --url. If it was killed, start it and stop it again, which ends its open transactions`,
+    );
+  }
+
+  async #attempt(): Promise<Cut | undefined> {
+    try {
+      await this.#pause(PAUSE_MS);
+      for (let check = 0; check < CHECKS_PER_PAUSE; check++) {
+        for await (const _ of this.copy.catchUp());
+        const stable = await endOffsets(this.link, this.names.forwarded, this.count);
+        const [forwarded, deadLetters] = await Promise.all([
+          this.#endsOf('forwarded'),
+          this.#endsOf('deadLetters'),
+        ]);
+        if (forwarded.every((end, i) => end === stable[i]) && (await this.copy.isCurrent()))
+          return { forwarded, deadLetters };
+        await sleep(CHECK_MS);
+      }
+      return undefined;
+    } finally {
+      await this.#pause(0);
+    }
+  }
+
+  /** A partition that cannot be asked is probably moving, and then it is not committing either. */
+  async #pause(ms: number): Promise<void> {
+    const { running } = this;
+    if (!running) return;
+    const ask = (_: unknown, i: number): Promise<true> => running.ask(i, { about: 'pause', ms });
+    await Promise.allSettled(Array.from({ length: this.count }, ask));
+  }
+
+  #endsOf(topic: keyof Cut): Promise<number[]> {
+    return Promise.all(this.#readers[topic].map((reader) => reader.endOffset()));
+  }
+}

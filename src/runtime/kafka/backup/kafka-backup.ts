@@ -1,0 +1,204 @@
+// Backs up a deployment on Kafka from its topics, so one process can do it for all instances.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Fault, messageOf, Unavailable, UsageError } from '../../../base/errors.js';
+import { wallNow } from '../../../base/wall-clock.js';
+import type { Config } from '../../../config/schema.js';
+import { TABLES } from '../../../customers/row-key.js';
+import { ERASURES_PREFIX } from '../../../engine/partition-state.js';
+import { PROGRESS_KEY } from '../../../engine/progress.js';
+import { Decoder } from '../../../ingest/records/decoder.js';
+import { Link } from '../../../kafka/link.js';
+import { PartitionReader } from '../../../kafka/partition-reader.js';
+import { TopicAdmin } from '../../../kafka/topic-admin.js';
+import type { Settings } from '../../../models/definitions/settings.js';
+import { type Block, type Part, packAll } from '../../backup/parts.js';
+import { type BackupOptions, inSlices, partsOf, type Snapshot } from '../../backup/take-backup.js';
+import type { Partitions } from '../../question.js';
+import { brokersOf, registryOf } from '../credentials.js';
+import { readModels } from '../learning-messages.js';
+import {
+  CHECKPOINT_KEY,
+  type Checkpoint,
+  refuseUnfinishedRestore,
+} from '../partition/checkpoint.js';
+import { readNewest } from '../read-state.js';
+import { sourcePartitionsOf, type TopicNames, tombstoneMsOf, topicNames } from '../topics.js';
+import { ChangelogCopy } from './changelog-copy.js';
+import { type Cut, CutFinder } from './cut.js';
+import { forwardedUpTo, lettersUpTo } from './messages.js';
+import { readTopicsIn, unreadIn } from './read-topics.js';
+
+const REPORT_MS = 500;
+/** The copy has nearly caught up once a round takes no longer than this. */
+const SHORT_ROUND_MS = 250;
+/** How long a running service is given to read the events that were sent before the backup began. */
+const [BACKLOG_WAIT_MS, BACKLOG_POLL_MS] = [30_000, 100];
+
+/** What a list of erasures is made from. A customer's row shows that an erased id has returned. */
+const ERASURE_PREFIXES = [
+  ...[ERASURES_PREFIX, PROGRESS_KEY, CHECKPOINT_KEY],
+  ...String.fromCharCode(TABLES.outbox, TABLES.customers),
+];
+
+export interface KafkaSource {
+  config: Config;
+  settings: Settings;
+  /** Where the temporary copy of the state goes. */
+  workPath: string;
+  /** Undefined if the deployment is stopped. */
+  running: Partitions | undefined;
+}
+
+/** Formats 1 and 2 forwarded events before they committed, and only these marks keep out the repeats. */
+function refuseOldForwards(checkpoints: readonly Checkpoint[]): void {
+  const positions = checkpoints
+    .flatMap((each) => each.positions)
+    .filter((each) => !each.isForwarded);
+  const isAhead = (mark: Checkpoint['forwardedUpTo'][number]): boolean =>
+    mark.offset >= (positions.find(({ partition }) => partition === mark.partition)?.offset ?? 0);
+  if (checkpoints.some((each) => each.forwardedUpTo.some(isAhead)))
+    throw new Unavailable('Shoal is still reading the input that an earlier release had begun');
+}
+
+class KafkaBackup {
+  readonly #decoder: Decoder;
+  #reportedAt = Number.NEGATIVE_INFINITY;
+
+  constructor(
+    private readonly source: KafkaSource,
+    private readonly link: Link,
+    private readonly names: TopicNames,
+    private readonly count: number,
+    private readonly copy: ChangelogCopy,
+  ) {
+    this.#decoder = new Decoder(registryOf(source.config.kafka));
+  }
+
+  async *parts(admin: TopicAdmin, options: BackupOptions): AsyncIterable<Part> {
+    const { source, link, names, count, copy } = this;
+    const startedAt = performance.now();
+    const tombstoneMs = tombstoneMsOf((await admin.describe(names.changelog)).settings);
+    const inputEnds = await this.#inputEnds(admin);
+    const unread = (): number => unreadIn(readTopicsIn(this.#checkpoints()), inputEnds);
+
+    for (
+      let lastMs = Number.POSITIVE_INFINITY, stage = 'Reading the changelog';
+      ;
+      stage = 'Catching up'
+    ) {
+      const roundAt = performance.now();
+      for await (const share of copy.catchUp()) yield* this.#report(stage, share);
+      const tookMs = performance.now() - roundAt;
+      const isShrinking = tookMs > SHORT_ROUND_MS && tookMs < lastMs;
+      const isAwaited = source.running && roundAt - startedAt < BACKLOG_WAIT_MS && unread() > 0;
+      if (!isShrinking && !isAwaited) break;
+      if (!isShrinking) await sleep(BACKLOG_POLL_MS);
+      lastMs = tookMs;
+    }
+    // Each erasure stands by itself, so a list of them needs no common moment.
+    let cut: Cut = { forwarded: [], deadLetters: [] };
+    if (!options.hasOnlyErasures) {
+      const attempts = new CutFinder(link, names, count, copy, source.running).find();
+      let attempt = await attempts.next();
+      for (; !attempt.done; attempt = await attempts.next()) yield* this.#report('Catching up', 1);
+      cut = attempt.value;
+      refuseOldForwards(this.#checkpoints());
+    }
+    if (performance.now() - startedAt >= tombstoneMs) {
+      throw new Fault(
+        `Reading ${names.changelog} took longer than its delete.retention.ms, so deleted rows may have been missed. Raise that setting.`,
+      );
+    }
+    for (const checkpoint of this.#checkpoints()) refuseUnfinishedRestore(checkpoint, names);
+    // They are read after the cut, so no label is of a later version than the backup has.
+    const messages = options.hasOnlyErasures
+      ? []
+      : await readNewest(new PartitionReader(link, names.models, 0));
+    const snapshot: Snapshot = {
+      runtime: 'kafka',
+      partitions: count,
+      takenAt: wallNow(),
+      topics: readTopicsIn(this.#checkpoints()),
+      unread: unread(),
+      ownPrefixes: [CHECKPOINT_KEY],
+      scan: (range) => copy.scan(range),
+      has: (partition, key) => copy.has(partition, key),
+      models: () => readModels(messages, { decoder: this.#decoder, topics: names }),
+      messages: () => this.#messagesUpTo(cut),
+    };
+    yield* partsOf(snapshot, options);
+  }
+
+  #checkpoints(): Checkpoint[] {
+    return this.copy.checkpoints().filter((each) => each !== undefined);
+  }
+
+  async #inputEnds(admin: TopicAdmin): Promise<Map<string, Map<number, number>>> {
+    const existing = await admin.list();
+    const topics = [
+      this.names.input,
+      ...(await sourcePartitionsOf(admin, this.source.config)).keys(),
+    ];
+    const ends = new Map<string, Map<number, number>>();
+    for (const topic of topics)
+      if (existing.includes(topic)) ends.set(topic, await admin.endsOf(topic));
+    return ends;
+  }
+
+  /** These parts also keep the connection from falling silent. */
+  *#report(stage: string, share: number): Iterable<Part> {
+    if (performance.now() - this.#reportedAt < REPORT_MS) return;
+    this.#reportedAt = performance.now();
+    yield { kind: 'progress', body: { stage, share } };
+  }
+
+  async *#messagesUpTo(cut: Cut): ReturnType<Snapshot['messages']> {
+    const { link, names, source } = this;
+    for (const [index, checkpoint] of this.copy.checkpoints().entries()) {
+      const from = checkpoint?.positions.find(({ isForwarded }) => isForwarded)?.offset;
+      const inFlight = forwardedUpTo(
+        new PartitionReader(link, names.forwarded, index, from),
+        cut.forwarded[index],
+        checkpoint ?? { forwardedUpTo: [] },
+        this.#decoder,
+        source.settings.calendar,
+      );
+      for await (const body of inSlices(inFlight)) yield { kind: 'forwarded', body };
+    }
+    for (const [index, end] of cut.deadLetters.entries()) {
+      const letters = lettersUpTo(new PartitionReader(link, names.deadLetters, index), end);
+      for await (const body of inSlices(letters)) yield { kind: 'letters', body };
+    }
+  }
+}
+
+export async function* backUpKafka(
+  source: KafkaSource,
+  options: BackupOptions,
+): AsyncIterable<Block> {
+  const { kafka } = source.config;
+  const [brokers, names] = [brokersOf(kafka), topicNames(kafka)];
+  const isWanted = (key: string): boolean =>
+    !options.hasOnlyErasures || ERASURE_PREFIXES.some((prefix) => key.startsWith(prefix));
+  const link = new Link(brokers);
+  let copy: ChangelogCopy | undefined;
+  try {
+    const admin = await TopicAdmin.connect(link);
+    if (!(await admin.list()).includes(names.changelog))
+      throw new UsageError(
+        `There is no topic ${names.changelog}. Check --brokers and kafka.prefix.`,
+      );
+    const count = await admin.partitionsOf(names.changelog);
+    copy = await ChangelogCopy.open(link, names.changelog, count, source.workPath, isWanted);
+    yield* packAll(new KafkaBackup(source, link, names, count, copy).parts(admin, options));
+  } catch (error) {
+    if (error instanceof UsageError || error instanceof Unavailable) throw error;
+    const explained = brokers.explain(error);
+    throw explained instanceof Fault
+      ? explained
+      : new Unavailable(`Cannot read the state from ${brokers}: ${messageOf(explained)}`);
+  } finally {
+    link.cut();
+    await copy?.destroy();
+  }
+}

@@ -1,0 +1,99 @@
+// How far the input and the sources' topics have been read: from the checkpoints into a backup, and
+// from a backup into the checkpoints of any number of partitions.
+import { UsageError } from '../../../base/errors.js';
+import type { Link } from '../../../kafka/link.js';
+import type { TopicAdmin } from '../../../kafka/topic-admin.js';
+import { lookUpTopicId } from '../../../kafka/topic-id.js';
+import type { ReadTopic } from '../../backup/parts.js';
+import { type Checkpoint, firstCheckpoint } from '../partition/checkpoint.js';
+
+/** What to do with a backup's offsets in a topic that has the same name, but is another one. */
+export type OffsetChoice = 'keep' | 'discard';
+
+export function readTopicsIn(checkpoints: readonly Checkpoint[]): ReadTopic[] {
+  const topics = new Map<string, ReadTopic>();
+  for (const { inputTopic, positions, sourcePositions, topicIds } of checkpoints) {
+    const ofInput = positions.flatMap((each) =>
+      each.isForwarded ? [] : { ...each, topic: inputTopic },
+    );
+    for (const { topic, partition, offset } of [...ofInput, ...sourcePositions]) {
+      const read = topics.get(topic) ?? {
+        topic,
+        id: null,
+        isInput: topic === inputTopic,
+        positions: [],
+      };
+      topics.set(topic, read);
+      read.id ??= topicIds.find((each) => each.topic === topic)?.id ?? null;
+      read.positions.push({ partition, offset });
+    }
+  }
+  return [...topics.values()];
+}
+
+/** About how many messages lie between the positions and these ends. Markers of transactions count too. */
+export function unreadIn(
+  read: readonly ReadTopic[],
+  ends: ReadonlyMap<string, ReadonlyMap<number, number>>,
+): number {
+  let unread = 0;
+  for (const [topic, byPartition] of ends) {
+    const positions = read.find((each) => each.topic === topic)?.positions;
+    for (const [partition, end] of byPartition)
+      unread += Math.max(
+        0,
+        end - (positions?.find((each) => each.partition === partition)?.offset ?? 0),
+      );
+  }
+  return unread;
+}
+
+/** The topics of a backup that are on these brokers, and in which its offsets mean the same. */
+export async function findTopics(
+  link: Link,
+  admin: TopicAdmin,
+  topics: readonly ReadTopic[],
+  choice: OffsetChoice | undefined,
+): Promise<ReadTopic[]> {
+  const existing = await admin.list();
+  const found: ReadTopic[] = [];
+  for (const read of topics.filter(({ topic }) => existing.includes(topic))) {
+    const [id, ends] = [await lookUpTopicId(link, read.topic), await admin.endsOf(read.topic)];
+    const reaches = read.positions.every(
+      ({ partition, offset }) => offset <= (ends.get(partition) ?? -1),
+    );
+    const isSame = id && read.id ? id === read.id : reaches;
+    const isEmpty = [...ends.values()].every((end) => end === 0);
+    if (!isSame && (choice === 'discard' || (isEmpty && choice === undefined))) continue;
+    if (!isSame && choice === undefined) {
+      throw new UsageError(
+        `${read.topic} is not the topic of that name which the backup had read. If it is a copy with the same offsets, pass --offsets keep. If it holds only later events, pass --offsets discard to read it from its start.`,
+      );
+    }
+    if (!reaches) {
+      throw new UsageError(
+        `${read.topic} ends before the offsets up to which the backup had read it. Send the events since the backup to a topic with another name.`,
+      );
+    }
+    found.push({ ...read, id: id ?? null });
+  }
+  return found;
+}
+
+/** Partition i of a topic is read by the state's partition i modulo their number, as in intake.ts. */
+export function checkpointFor(
+  index: number,
+  partitions: number,
+  input: string,
+  topics: readonly ReadTopic[],
+): Checkpoint {
+  const checkpoint = firstCheckpoint(input);
+  for (const { topic, id, positions } of topics) {
+    if (id !== null) checkpoint.topicIds.push({ topic, id });
+    for (const each of positions.filter(({ partition }) => partition % partitions === index)) {
+      if (topic === input) checkpoint.positions.push({ ...each, isForwarded: false });
+      else checkpoint.sourcePositions.push({ ...each, topic });
+    }
+  }
+  return checkpoint;
+}

@@ -1,0 +1,23 @@
+import type { Calendar } from '../../../events/calendar.js';
+import type { FetchedMessage } from '../../../kafka/message.js';
+import {
+  isRepeatedForward,
+  OLD_ORIGIN_HEADER,
+} from '../../../store/migrations/format-2-forwards.js';
+import { upgradeStep } from '../../../store/migrations/format-2-merges.js';
+import { fromForwarded, type Input } from '../relay-messages.js';
+import type { Checkpoint } from './checkpoint.js';
+
+/** A message of the forwarded topic, in the present format. Undefined if it is a repeat, or not Shoal's. */
+export function readForwarded(
+  message: FetchedMessage,
+  { forwardedUpTo }: Pick<Checkpoint, 'forwardedUpTo'>,
+  calendar: Calendar,
+): Input | undefined {
+  const input = fromForwarded(message);
+  if (input?.address?.merge) input.address.merge = upgradeStep(input.address.merge, calendar);
+  // What has an address or a source's topic was always written in a transaction, and so comes once.
+  if (!input || input.address || input.topic) return input;
+  const isOld = message.headers?.[OLD_ORIGIN_HEADER] !== undefined;
+  return isRepeatedForward(forwardedUpTo, input, isOld) ? undefined : input;
+}
