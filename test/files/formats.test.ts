@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import { zipSync } from 'fflate';
+import { unzipSync, zipSync } from 'fflate';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
 import { Calendar } from '../../src/events/calendar.js';
@@ -297,4 +297,25 @@ test.each([
   [gzipSync(gzipSync('a')), 'is packed twice'],
 ])('unreadable file %# is named for what it is', async (content, message) => {
   await expect(read(content)).rejects.toThrow(message);
+});
+
+test('a workbook with one damaged digit is refused by its checksum', async () => {
+  const saved = unzipSync(workbook({ Sales: [HEADER, ['ann', '2024-03-01', 1234.5]] }));
+  const bytes = Buffer.from(zipSync(saved, { level: 0 }));
+  expect((await read(bytes)).sales).toEqual(['ann 2024-03-01 1234.5']);
+  bytes.write('9', bytes.indexOf('1234.5'));
+  await expect(read(bytes)).rejects.toThrow(/the archive is damaged/);
+});
+
+test('a Parquet page that claims a billion nulls is refused at once', async () => {
+  const columnData = [
+    { name: 'customer', type: 'STRING', data: ['ann', 'bob'] },
+    { name: 'date', type: 'STRING', data: ['2024-03-01', '2024-03-02'] },
+    { name: 'amount', type: 'DOUBLE', data: [1.5, 2.5], nullable: true },
+  ];
+  const bytes = parquet({ columnData, codec: 'UNCOMPRESSED' });
+  const amounts = bytes.indexOf(Buffer.from(Float64Array.of(1.5, 2.5).buffer));
+  // The page's definition levels are the two bytes before its values.
+  bytes.set([0xfe, 0xff, 0xff, 0xff, 0x07, 0], amounts - 2);
+  await expect(read(bytes)).rejects.toThrow(/Cannot read .* as Parquet/);
 });

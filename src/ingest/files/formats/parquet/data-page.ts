@@ -30,13 +30,15 @@ function withNulls(places: Int32Array, levels: ArrayLike<number> = []): Int32Arr
 }
 
 /** A page that holds its own values. One that repeats the value before it is left out. */
-export function readOwnValues({ header, bytes, decoder }: DataPage): {
-  values: DecodedArray;
-  places: Int32Array;
-} {
+export function readOwnValues(page: DataPage): { values: DecodedArray; places: Int32Array } {
+  const { header, decoder } = page;
   const { data_page_header: first, uncompressed_page_size: size } = header;
+  const bytes = first ? unpack(page.bytes, size, decoder) : page.bytes;
+  // hyparquet believes the length of any run, so one damaged byte could make it fill the memory.
+  const { rows, levels } = levelsOf({ header, bytes, decoder });
+  levels?.checkLength(rows);
   const { definitionLevels, dataPage: values } = first
-    ? readDataPage(unpack(bytes, size, decoder), first, decoder)
+    ? readDataPage(bytes, first, decoder)
     : readDataPageV2(bytes, header, decoder);
   const places = new Int32Array(values.length);
   let count = 0;
@@ -48,37 +50,38 @@ export function readOwnValues({ header, bytes, decoder }: DataPage): {
   return { values: values.slice(0, count), places: withNulls(places, definitionLevels) };
 }
 
-/** Version 1 compresses its levels with its values, and puts their length first. Version 2 does neither. */
-function sectionsOf(
-  { header, bytes, decoder }: DataPage,
-  hasLevels: boolean,
-): { rows: number; levels: Uint8Array; indexes: Uint8Array } {
+/**
+ * A page's definition levels, and the offset after them. Version 1 compresses its levels with its values,
+ * so its `bytes` must be unpacked, and puts their length first. Version 2 does neither.
+ */
+function levelsOf({ header, bytes, decoder }: DataPage): {
+  rows: number;
+  levels: HybridRuns | undefined;
+  end: number;
+} {
   const { data_page_header: first, data_page_header_v2: second } = header;
-  if (second) {
-    const start = second.repetition_levels_byte_length;
-    const end = start + second.definition_levels_byte_length;
-    const size = header.uncompressed_page_size - end;
-    const stored = bytes.subarray(end);
-    const indexes =
-      second.is_compressed === false || !size ? stored : unpack(stored, size, decoder);
-    return { rows: second.num_values, levels: bytes.subarray(start, end), indexes };
-  }
-  const page = unpack(bytes, header.uncompressed_page_size, decoder);
-  const end = hasLevels ? 4 + new DataView(page.buffer, page.byteOffset).getUint32(0, true) : 0;
-  return {
-    rows: first?.num_values ?? 0,
-    levels: page.subarray(4, end),
-    indexes: page.subarray(end),
-  };
+  const rows = (first ?? second)?.num_values ?? 0;
+  const isRequired = decoder.element.repetition_type === 'REQUIRED';
+  if (isRequired && !second) return { rows, levels: undefined, end: 0 };
+  const start = second ? second.repetition_levels_byte_length : 4;
+  const length = second
+    ? second.definition_levels_byte_length
+    : new DataView(bytes.buffer, bytes.byteOffset).getUint32(0, true);
+  const end = start + length;
+  const levels = isRequired ? undefined : new HybridRuns(bytes.subarray(start, end), 1);
+  return { rows, levels, end };
 }
 
 /** A page's places in the column's dictionary, a block of rows at a time. */
 export function* dictionaryPlacesOf(page: DataPage): Iterable<Int32Array> {
-  const hasLevels = page.decoder.element.repetition_type !== 'REQUIRED';
-  const sections = sectionsOf(page, hasLevels);
-  const levelRuns = hasLevels ? new HybridRuns(sections.levels, 1) : undefined;
-  const indexRuns = new HybridRuns(sections.indexes.subarray(1), sections.indexes[0] ?? 0);
-  for (let left = sections.rows; left > 0; left -= BLOCK_ROWS) {
+  const { header, decoder } = page;
+  const { data_page_header_v2: second, uncompressed_page_size: size } = header;
+  const bytes = second ? page.bytes : unpack(page.bytes, size, decoder);
+  const { rows: count, levels: levelRuns, end } = levelsOf({ header, bytes, decoder });
+  const isPacked = second && second.is_compressed !== false && size > end;
+  const indexes = isPacked ? unpack(bytes.subarray(end), size - end, decoder) : bytes.subarray(end);
+  const indexRuns = new HybridRuns(indexes.subarray(1), indexes[0] ?? 0);
+  for (let left = count; left > 0; left -= BLOCK_ROWS) {
     const rows = Math.min(left, BLOCK_ROWS);
     const levels = levelRuns?.take(rows);
     const filled = levels?.includes(0) ? levels.filter(Boolean).length : rows;

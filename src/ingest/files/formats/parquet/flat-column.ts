@@ -4,7 +4,7 @@ import type { ColumnMetaData, DecodedArray, SchemaElement } from 'hyparquet';
 import { parquetHeader, readPage } from 'hyparquet/src/column.js';
 import { convert } from 'hyparquet/src/convert.js';
 import { getSchemaPath } from 'hyparquet/src/schema.js';
-import type { ColumnDecoder } from 'hyparquet/src/types.js';
+import type { ColumnDecoder, PageHeader } from 'hyparquet/src/types.js';
 import { dictionaryPlacesOf, NULL, readOwnValues, usesDictionary } from './data-page.js';
 import { DECODING, lengthOf } from './decoding.js';
 
@@ -17,6 +17,8 @@ interface Values<Form> {
 }
 
 const UNCONVERTED = -1;
+/** A page of up to this size is harmless, whatever the footer says of its column. */
+const SMALL_PAGE_BYTES = 2 ** 26;
 
 const valuesOf = <Form>(raw: DecodedArray): Values<Form> => ({
   raw,
@@ -30,11 +32,27 @@ interface Block<Form> {
   places: Int32Array;
 }
 
-function* blocksOf<Form>(chunk: ArrayBuffer, decoder: ColumnDecoder): Iterator<Block<Form>, never> {
+/** The limits on a file's size were checked against its footer, so no page may exceed what that says. */
+function checkSize(header: PageHeader, chunk: ColumnMetaData): void {
+  const { data_page_header, data_page_header_v2, dictionary_page_header } = header;
+  const values = (data_page_header ?? data_page_header_v2 ?? dictionary_page_header)?.num_values;
+  const mostValues = dictionary_page_header ? 8 * header.uncompressed_page_size : chunk.num_values;
+  const isTooLarge =
+    header.uncompressed_page_size >
+    Math.max(Number(chunk.total_uncompressed_size), SMALL_PAGE_BYTES);
+  if (isTooLarge || (values ?? 0) > mostValues) throw new Error('a page is larger than its column');
+}
+
+function* blocksOf<Form>(
+  chunk: ArrayBuffer,
+  metadata: ColumnMetaData,
+  decoder: ColumnDecoder,
+): Iterator<Block<Form>, never> {
   const reader = { view: new DataView(chunk), offset: 0 };
   let dictionary = valuesOf<Form>([]);
   while (reader.offset < chunk.byteLength) {
     const header = parquetHeader(reader);
+    checkSize(header, metadata);
     if (header.type === 'DICTIONARY_PAGE') {
       dictionary = valuesOf(readPage(reader, header, decoder, undefined, undefined, 0).data ?? []);
       continue;
@@ -70,7 +88,7 @@ export class FlatColumn<Form> {
     const schemaPath = getSchemaPath(schema, pathInSchema);
     const { element } = schemaPath[schemaPath.length - 1];
     this.#decoder = { pathInSchema, schemaPath, element, type, codec, ...DECODING };
-    this.#blocks = blocksOf(bytes, this.#decoder);
+    this.#blocks = blocksOf(bytes, chunk, this.#decoder);
     this.#null = formOf(null);
   }
 

@@ -38,6 +38,15 @@ export class HybridRuns {
     return values;
   }
 
+  /** Throws unless the runs hold `count` values. Only a bit-packed run may be padded beyond them. */
+  checkLength(count: number): void {
+    let total = 0;
+    for (; total < count; total += this.#left) this.#beginRun();
+    const isCutOff = this.#reader.offset > this.bytes.length;
+    if (total > count && (this.#repeated !== undefined || isCutOff))
+      throw new Error('a page has more values than it says');
+  }
+
   #beginRun(): void {
     const reader = this.#reader;
     const header = readVarInt(reader);

@@ -1,15 +1,25 @@
-import { asyncBufferFromFile, parquetMetadataAsync, parquetSchema } from 'hyparquet';
+import {
+  type AsyncBuffer,
+  asyncBufferFromFile,
+  parquetMetadataAsync,
+  parquetSchema,
+} from 'hyparquet';
 import { Fault } from '../../../../base/errors.js';
 import { quoteCell } from '../../../../base/quote-cell.js';
 import type { Reading } from '../../reading.js';
 import { cannotRead, checkExpansion, type Source } from '../file-bytes.js';
 import { cellOf, type RecordRow, type Records } from '../records.js';
 import { cursorOverCells } from '../row.js';
-import { cellBatchesOf } from './cell-batches.js';
+import { cellBatchesOf, type ParquetFile } from './cell-batches.js';
 import { convertersOf, isFlat } from './decoding.js';
 
 /** A page is unpacked whole, and runs of one value take no room in the file. */
 const MAX_GROUP_CELLS = 200_000_000;
+
+async function footerOf(file: AsyncBuffer): Promise<Omit<ParquetFile, 'file'>> {
+  const metadata = await parquetMetadataAsync(file);
+  return { metadata, names: parquetSchema(metadata).children.map(({ element }) => element.name) };
+}
 
 export async function parquetRecords(source: Source, reading: Reading): Promise<Records> {
   const { name } = source;
@@ -17,7 +27,7 @@ export async function parquetRecords(source: Source, reading: Reading): Promise<
     throw cannotRead(`${name} as Parquet`, error);
   };
   const file = await asyncBufferFromFile(source.path).catch(fail);
-  const metadata = await parquetMetadataAsync(file).catch(fail);
+  const { metadata, names } = await footerOf(file).catch(fail);
   for (const { columns, num_rows: rows } of metadata.row_groups) {
     const bytes = columns.reduce((sum, c) => sum + Number(c.meta_data?.total_uncompressed_size), 0);
     checkExpansion(name, source.size, bytes, reading.maxExpansion);
@@ -28,7 +38,6 @@ export async function parquetRecords(source: Source, reading: Reading): Promise<
   }
   const total = Number(metadata.num_rows);
   checkExpansion(name, source.size, total, reading.maxExpansion);
-  const names = parquetSchema(metadata).children.map(({ element }) => element.name);
   const converters = convertersOf(metadata.schema, names);
 
   async function* batchesOf<Form>(

@@ -19,6 +19,8 @@ export interface XmlListener {
 const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
 
 export class Archive {
+  readonly #verified = new Set<string>();
+
   private constructor(
     private readonly source: Source,
     private readonly entries: Map<string, Entry>,
@@ -68,11 +70,11 @@ export class Archive {
       text = '';
       sinceClose = 0;
     });
-    const zip = await openPromise(this.source.path, OPTIONS);
+    await this.#verify(path);
     try {
       const decoder = new TextDecoder();
       let done = 0;
-      for await (const chunk of await zip.openReadStreamPromise(entry)) {
+      for await (const chunk of this.bytesOf(path)) {
         sinceClose += chunk.length;
         if (sinceClose > MAX_ROW_LENGTH) throw new Error('a cell in it does not end');
         parser.write(decoder.decode(chunk, { stream: true }));
@@ -82,8 +84,6 @@ export class Archive {
       parser.close();
     } catch (error) {
       throw cannotRead(`${this.source.name} as a workbook`, error);
-    } finally {
-      zip.close();
     }
   }
 
@@ -119,5 +119,12 @@ export class Archive {
   async read(path: string | undefined, listener: XmlListener): Promise<void> {
     if (path === undefined || !this.has(path)) return;
     for await (const _ of this.stream(path, listener));
+  }
+
+  /** Checks an entry's checksum before any of its rows is used, since a damaged digit is still a number. */
+  async #verify(path: string): Promise<void> {
+    if (this.#verified.has(path)) return;
+    for await (const _ of this.bytesOf(path));
+    this.#verified.add(path);
   }
 }
