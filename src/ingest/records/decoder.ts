@@ -3,7 +3,7 @@ import type { Calendar } from '../../events/calendar.js';
 import type { Event } from '../../events/event.js';
 import { parseJsonEvent, refuseSize } from '../../events/json-event.js';
 import { parseEvent } from '../../events/parse-event.js';
-import { printable, Refusal } from '../../events/refusal.js';
+import { printable, Refusal, shortened } from '../../events/refusal.js';
 import type { Headers } from '../../kafka/message.js';
 import { parseBody } from '../sources/message.js';
 import type { Registry, SchemaId, Schemas } from './registry.js';
@@ -122,7 +122,7 @@ export class BatchDecoder {
         typeof id === 'number' ? WIRE_HEADER_BYTES : GUID_HEADER_BYTES,
       );
     } catch (error) {
-      const reason = `the message is not ${format.name} of schema ${id}: ${printable(messageOf(error))}`;
+      const reason = `the message is not ${format.name} of schema ${id}: ${shortened(messageOf(error))}`;
       return new Refusal('unreadable', reason);
     }
   }
@@ -170,7 +170,7 @@ export class Decoder {
       const name = { AVRO: 'Avro', PROTOBUF: 'Protobuf' }[kind] ?? kind;
       return new Refusal(
         'schema',
-        printable(`schema ${id} is not valid ${name}: ${messageOf(error)}`),
+        `schema ${id} is not valid ${printable(name)}: ${shortened(messageOf(error))}`,
       );
     }
   }
