@@ -6,7 +6,8 @@ import { toWireEvent } from '../../src/events/json-event.js';
 import { TestEngine } from '../support/engine.js';
 import * as exported from '../support/exports.js';
 import { tempFile } from '../support/shoal.js';
-import * as webhooks from '../support/webhooks.js';
+import * as webhooks from '../support/webhook-bodies.js';
+import { reader } from '../support/webhooks.js';
 import { readPaths } from './read.js';
 
 const { plain, shopify } = exported;
@@ -101,7 +102,7 @@ test('a later export cancels an order, and a copy of the earlier one does not br
   expect(await after(send(placed), send(voided), send(placed))).toEqual({});
 });
 
-const { reader, shopifyOrder, shopifyRefund, wooOrder, stripeEvent, squareEvent } = webhooks;
+const { shopifyOrder, shopifyRefund, wooOrder, stripeEvent, squareEvent } = webhooks;
 const LATER = '2024-03-04T10:00:00Z';
 
 test.each([

@@ -7,6 +7,14 @@ test.each([
   ['record-batches', 4_000],
   ['rows', 4_000],
   ['mappings', 3_000],
+  ['presets', 3_000],
+  ['protobuf', 3_000],
+  ['conditions', 500],
+  ['json-files', 300],
+  ['parquet', 300],
+  ['spreadsheets', 150],
+  ['lz4-sizes', 3_000],
+  ['leveldb-logs', 500],
 ])(
   'damaged %s: a clear refusal or the right value, in bounded time and memory',
   async (target, cases) => {

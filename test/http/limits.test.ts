@@ -4,7 +4,8 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { Uploads } from '../../src/http/uploads.js';
 import { serveHere, shoppers, TIERS } from '../support/api.js';
 import { until } from '../support/shoal.js';
-import { signed, wooOrder } from '../support/webhooks.js';
+import { wooOrder } from '../support/webhook-bodies.js';
+import { signed } from '../support/webhooks.js';
 
 const MIB = 2 ** 20;
 const padded = (id, bytes) => JSON.stringify(shoppers(1, id)).padEnd(bytes);

@@ -10,9 +10,10 @@ import Stripe from 'stripe';
 import { afterEach, expect, test, vi } from 'vitest';
 import { Api, bearer, serveHere, TIERS } from '../support/api.js';
 import { configFile, launch, run, serve, tempFile } from '../support/shoal.js';
-import * as made from '../support/webhooks.js';
+import * as made from '../support/webhook-bodies.js';
+import { signed } from '../support/webhooks.js';
 
-const { receipt, STREET, shopifyOrder, signed, TILL } = made;
+const { receipt, STREET, shopifyOrder, TILL } = made;
 const SECRET = 'whsec_7d1f';
 const SQUARE_URL = 'https://shop.example/sources/s';
 

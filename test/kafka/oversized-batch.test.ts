@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { TestDeployment } from '../support/kafka.js';
 import { purchase } from '../support/sales.js';
 import { until } from '../support/shoal.js';
-import { receipt, TILL } from '../support/webhooks.js';
+import { receipt, TILL } from '../support/webhook-bodies.js';
 
 test('an oversized batch is one dead letter on an input or source topic, and a fault on our own', async (context) => {
   const kafka = new TestDeployment(context, { partitions: 1 });

@@ -6,11 +6,11 @@ import {
   receipt,
   STREET,
   shopifyOrder,
-  signed,
   squareEvent,
   stripeEvent,
   TILL,
-} from '../support/webhooks.js';
+} from '../support/webhook-bodies.js';
+import { signed } from '../support/webhooks.js';
 
 const NOON = '2024-03-01T12:00:00Z';
 /** With no id that could hide a repeat. */

@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { consentOf } from '../../src/customers/consent.js';
 import { AudienceEngine } from '../audiences/engine.js';
-import { reader, shopifyOrder, wooOrder } from '../support/webhooks.js';
+import { shopifyOrder, wooOrder } from '../support/webhook-bodies.js';
+import { reader } from '../support/webhooks.js';
 import { expectInAnyOrder, mapper } from './deliveries.js';
 
 const ANN = 'ann@example.com';

@@ -5,9 +5,10 @@ import { Formula } from '../../src/ingest/sources/formula.js';
 import { Message, parseBody } from '../../src/ingest/sources/message.js';
 import { PRESETS } from '../../src/ingest/sources/presets/all.js';
 import { tempFile } from '../support/shoal.js';
-import * as made from '../support/webhooks.js';
+import * as made from '../support/webhook-bodies.js';
+import { reader } from '../support/webhooks.js';
 
-const { reader, receipt, TILL } = made;
+const { receipt, TILL } = made;
 
 const BODY = {
   who: { mail: ' Ann@Example.com', phone: '' },

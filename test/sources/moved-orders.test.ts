@@ -5,7 +5,8 @@ import { Cluster } from '../support/cluster.js';
 import { TestEngine } from '../support/engine.js';
 import { only } from '../support/examples.js';
 import { noonOf } from '../support/steady.js';
-import { reader, shopifyOrder, wooOrder } from '../support/webhooks.js';
+import { shopifyOrder, wooOrder } from '../support/webhook-bodies.js';
+import { reader } from '../support/webhooks.js';
 
 const CONFIG = { segmentations: only({}), expense: false };
 const LATER = '2024-03-04T10:00:00Z';

@@ -3,13 +3,13 @@ import { describe, expect, test } from 'vitest';
 import { salesPageOf } from '../../src/engine/sales-list.js';
 import { TestEngine } from '../support/engine.js';
 import {
-  reader,
   shopifyOrder,
   shopifyRefund,
   squareEvent,
   stripeEvent,
   wooOrder,
-} from '../support/webhooks.js';
+} from '../support/webhook-bodies.js';
+import { reader } from '../support/webhooks.js';
 import { CONFIG, clusterAfter, expectInAnyOrder, featuresOf, mapper } from './deliveries.js';
 
 const onDay = (day) => `2024-03-${String(day).padStart(2, '0')}T10:00:00.000Z`;

@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import {
-  reader,
   STREET,
   shopifyOrder,
   shopifyRefund,
   squareEvent,
   stripeEvent,
   wooOrder,
-} from '../support/webhooks.js';
+} from '../support/webhook-bodies.js';
+import { reader } from '../support/webhooks.js';
 
 const TEN = '2024-03-01T10:00:00.000Z';
 

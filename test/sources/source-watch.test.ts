@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { configFile, run, serve, tempFolder } from '../support/shoal.js';
-import { receipt, TILL } from '../support/webhooks.js';
+import { receipt, TILL } from '../support/webhook-bodies.js';
 
 test('the log and doctor name a source that counts for nobody, until it counts or is changed', async () => {
   const sources = { open: TILL, nameless: TILL, guests: TILL, few: TILL };

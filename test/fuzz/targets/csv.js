@@ -1,27 +1,10 @@
 // A few lines of a file are damaged. Each of the others is read as it was written, or is named as rejected.
 import assert from 'node:assert/strict';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { Fault, UsageError } from '../../../dist/base/errors.js';
-import { readInputFiles } from '../../../dist/cli/input-files.js';
-import { configSchema } from '../../../dist/config/schema.js';
 import { Refusal } from '../../../dist/events/refusal.js';
-import { rowsOf } from '../../../dist/ingest/files/row-batch.js';
 import { below, mutate, oneOf } from '../mutate.js';
+import { readFile } from '../read-file.js';
 
 const WORDS = ['"', '""', ',', ';', '\t', '\n', '\r', '.', '-', 'e9', '\ufeff', ' ', '€', '\0'];
-const config = configSchema.parse({});
-const folder = mkdtempSync(join(tmpdir(), 'shoal-fuzz-'));
-process.on('exit', () => rmSync(folder, { recursive: true }));
-
-async function read(bytes) {
-  const [file, rows] = [join(folder, 'sales.csv'), []];
-  writeFileSync(file, bytes);
-  for await (const batch of readInputFiles([file], {}, config, { print() {} }))
-    rows.push(...rowsOf(batch));
-  return rows;
-}
 
 export async function attempt(random) {
   const [delimiter, end] = [oneOf(random, [',', ';', '\t']), oneOf(random, ['\n', '\r\n'])];
@@ -40,17 +23,9 @@ export async function attempt(random) {
     isDamaged ? mutate(text, random, WORDS) : text,
   );
   const header = ['customer', 'date', 'note', 'amount'].join(delimiter);
-  let rows;
-  try {
-    rows = await read(
-      Buffer.concat(
-        [header, ...lines].flatMap((line) => [line, end].map((part) => Buffer.from(part))),
-      ),
-    );
-  } catch (error) {
-    if (error instanceof Fault || error instanceof UsageError) return 'refused';
-    throw error;
-  }
+  const parts = [header, ...lines].flatMap((line) => [Buffer.from(line), Buffer.from(end)]);
+  const rows = await readFile('sales.csv', Buffer.concat(parts));
+  if (!rows) return 'refused';
   for (const { text, customerId, time, cents } of sales.filter(({ isDamaged }) => !isDamaged)) {
     const event = rows.find((row) => row.text.includes(text))?.event;
     assert.ok(event, `${text} is lost`);

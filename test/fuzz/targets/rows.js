@@ -5,6 +5,7 @@ import { Damage } from '../../../dist/base/errors.js';
 import { configSchema } from '../../../dist/config/schema.js';
 import { toSettings } from '../../../dist/config/to-settings.js';
 import { readCustomer } from '../../../dist/customers/customer-layout.js';
+import { ID_AT } from '../../../dist/customers/row-key.js';
 import { Shop } from '../../../dist/demo/shop.js';
 import { Partition } from '../../../dist/engine/partition.js';
 import { PartitionState } from '../../../dist/engine/partition-state.js';
@@ -31,15 +32,25 @@ new Partition({ index: 0, count: 1, settings, state, models: new Models() }, NOW
   { transition() {}, expense() {} },
 );
 const ROWS = state.rows.changes().filter(([, record]) => record);
+const PAGES = new Map(ROWS.map(([key, record]) => [String(key), record]));
 const HOT_ROWS = ROWS.filter(([key]) => String(key).startsWith('C'));
 
 export function attempt(random) {
   const [key, record] = oneOf(random, ROWS);
   const damaged = mutate(record, random);
   if (!damaged.equals(record)) assert.throws(() => checkRecord(key, damaged, 'A row'), Damage);
-  const body = mutate(oneOf(random, HOT_ROWS)[1].subarray(FRAME_BYTES), random);
+  const damage = (bytes) => new ByteReader(random() < 0.5 ? mutate(bytes, random) : bytes);
+  const [hotKey, hotRow] = oneOf(random, HOT_ROWS);
+  // The pages of the sales log, their summaries and their index are damaged as they are read.
+  const get = (pageKey) => {
+    const page = PAGES.get(pageKey.bytes.toString(undefined, 0, pageKey.length));
+    return page && damage(page.subarray(FRAME_BYTES));
+  };
   try {
-    readCustomer(new ByteReader(body), state.create('c1'));
+    const customer = state.create(String(hotKey).slice(ID_AT), { get, put() {} });
+    const { sales } = readCustomer(damage(hotRow.subarray(FRAME_BYTES)), customer);
+    for (const { order } of sales.all().slice(0, 20)) sales.ofOrder(order);
+    sales.summary();
     return 'read';
   } catch (error) {
     assert.ok(error instanceof RangeError, error.stack);
