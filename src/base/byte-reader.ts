@@ -1,4 +1,4 @@
-/** The text of some UTF-8. For a short id in ASCII, this is quicker than a call into Node. */
+/** Decodes UTF-8. For ASCII of up to 12 bytes, this is faster than `Buffer.toString`. */
 export function textAt(bytes: Buffer, start: number, end: number): string {
   let bits = end - start > 12 || start + 12 > bytes.length ? 128 : 0;
   for (let i = start; i < end && bits < 128; i++) bits |= bytes[i];
@@ -11,10 +11,10 @@ export function textAt(bytes: Buffer, start: number, end: number): string {
   ).slice(0, end - start);
 }
 
-/** Names recur in every record, so each is made into a string once. */
+/** A direct-mapped cache of decoded strings, for names that recur in every record. */
 const NAMES = new Array<string>(4_096).fill('');
 
-/** The text of some UTF-8 that is likely to come again. */
+/** Like `textAt`, but caches the string. Use it for text that is likely to recur. */
 export function nameAt(bytes: Buffer, start: number, end: number): string {
   let hash = 0;
   for (let i = start; i < end; i++) hash = (31 * hash + bytes[i]) | 0;
@@ -24,7 +24,7 @@ export function nameAt(bytes: Buffer, start: number, end: number): string {
   while (same < known.length && known.charCodeAt(same) === bytes[start + same]) same++;
   if (same === end - start && same === known.length) return known;
   const name = bytes.toString(undefined, start, end);
-  // Beyond ASCII, a character is not its byte.
+  // Cache only ASCII, because the lookup above compares character codes with bytes.
   if (Buffer.byteLength(name) === name.length) NAMES[slot] = name;
   return name;
 }
@@ -33,7 +33,7 @@ export function nameAt(bytes: Buffer, start: number, end: number): string {
 export class ByteReader {
   #view: DataView | undefined;
 
-  /** Whoever has a `view` of these bytes saves the making of one. */
+  /** A caller that already has a `view` of these bytes can pass it, to save an allocation. */
   constructor(
     readonly bytes: Buffer,
     public position = 0,
@@ -88,12 +88,12 @@ export class ByteReader {
     return textAt(this.bytes, start, this.position);
   }
 
-  /** A text that many records share. */
+  /** Like `text`, but cached, for strings that many records share. */
   name(): string {
     return nameAt(this.bytes, this.skipText(), this.position);
   }
 
-  /** Any 32 bits, in four bytes. */
+  /** A little-endian 32-bit integer. */
   word(): number {
     return this.view.getInt32(this.skip(4), true);
   }
@@ -105,7 +105,7 @@ export class ByteReader {
     return view.getUint32(at, true) + 2 ** 32 * view.getUint16(at + 4, true);
   }
 
-  /** How many items follow. Each takes a byte at least. */
+  /** Reads a list's length. Each item takes at least a byte, which bounds a valid length. */
   count(): number {
     const count = this.unsigned();
     if (count > this.remaining) throw new RangeError('a list runs past the end of its record');
@@ -118,7 +118,7 @@ export class ByteReader {
     return items;
   }
 
-  /** A view, not a copy. */
+  /** The next `length` bytes, as a view and not a copy. */
   take(length: number): Buffer {
     return this.bytes.subarray(this.skip(length), this.position);
   }
@@ -128,13 +128,13 @@ export class ByteReader {
     return length < 0 ? null : this.take(length);
   }
 
-  /** Returns the position that it left. */
+  /** Advances by `length` bytes, and returns the previous position. */
   skip(length: number): number {
     this.position += length;
     return this.position - length;
   }
 
-  /** Returns where the text's bytes start. */
+  /** Skips a length-prefixed string, and returns the position where its bytes start. */
   skipText(): number {
     const length = this.signed();
     if (!(length >= 0 && length <= this.remaining))

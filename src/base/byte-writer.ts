@@ -3,10 +3,10 @@ import { copySpan, type Span } from './span.js';
 import { putSigned, putUnsigned, VARINT_BYTES } from './varint.js';
 
 const SLAB_BYTES = 1 << 16;
-/** Up to this length, a loop is quicker than a call into Node. */
+/** Up to this length, a JavaScript loop is faster than `Buffer.write`. */
 const SHORT_TEXT = 40;
 
-/** `into` must have room for three bytes a character. Returns how many it took. */
+/** Returns the number of bytes written. `into` must have room for three bytes per character. */
 export function writeUtf8(text: string, into: Buffer, at: number): number {
   if (text.length > SHORT_TEXT) return into.write(text, at);
   let bits = 0;
@@ -18,22 +18,26 @@ export function writeUtf8(text: string, into: Buffer, at: number): number {
   return bits < 128 ? text.length : into.write(text, at);
 }
 
-/** Bytes that many values share, ready to be copied four at a time. */
+/**
+ * A pre-encoded byte sequence that many values share, stored so as to copy four bytes at a time.
+ */
 export interface Phrase {
   words: Int32Array;
   length: number;
 }
 
-/** `into` must have room for three bytes more than the phrase. Returns where that ends. */
+/** Copies a phrase, and returns its end position. `into` needs three spare bytes after that. */
 export function putPhrase(into: DataView, at: number, { words, length }: Phrase): number {
   for (let i = 0; i < words.length; i++) into.setInt32(at + 4 * i, words[i], true);
   return at + length;
 }
 
 /**
- * Writes values one after another into a slab, so that few cost an allocation and none a copy.
- * `signed`, `double` and `text` are Avro's long, double and string. As a span it is the value so far,
- * which the next `begin` overwrites unless it is finished.
+ * Encodes values one after another into a shared slab, so that most values need no allocation or
+ * copy. `signed`, `double` and `text` write Avro's long, double and string.
+ *
+ * The writer is also a `Span` over the current value. The next `begin` overwrites that value,
+ * unless `finish` was called.
  */
 export class ByteWriter implements Span {
   bytes: Buffer;
@@ -46,7 +50,7 @@ export class ByteWriter implements Span {
     this.view = new DataView(this.bytes.buffer);
   }
 
-  /** Starts a value, behind room for a header that the caller fills in the end. */
+  /** Starts a value, and reserves space for a header that the caller fills in afterwards. */
   begin(headerBytes: number): this {
     this.end = this.start;
     this.end = this.reserve(headerBytes) + headerBytes;
@@ -59,7 +63,7 @@ export class ByteWriter implements Span {
     return bytes;
   }
 
-  /** Ends the value, and gives a copy of it. */
+  /** Ends the current value, and returns a copy of it. */
   toPhrase(): Phrase {
     const { length } = this;
     this.word(0);
@@ -67,17 +71,17 @@ export class ByteWriter implements Span {
     return { words: Int32Array.from({ length: Math.ceil(length / 4) }, wordAt), length };
   }
 
-  /** Of the value so far. */
+  /** The length of the current value. */
   get length(): number {
     return this.end - this.start;
   }
 
   /**
-   * For a caller that fills `bytes` itself, from the place that this returns, and then sets `end`.
-   * It may replace `bytes` and `view`.
+   * Ensures room for `length` more bytes, and returns the position to write them at. The caller
+   * fills `bytes` and then sets `end`. This call may replace `bytes` and `view`.
    */
   reserve(length: number): number {
-    if (this.end + length > this.bytes.length) this.#moveOn(length);
+    if (this.end + length > this.bytes.length) this.#startNewSlab(length);
     return this.end;
   }
 
@@ -130,7 +134,7 @@ export class ByteWriter implements Span {
   text(text: string): void {
     const start = this.reserve(VARINT_BYTES + 3 * text.length);
     const { bytes } = this;
-    // Most text is ASCII, whose length in bytes need not be asked for first.
+    // Assume ASCII, whose byte length is known, and rewrite the string if that was wrong.
     let at = putUnsigned(bytes, start, 2 * text.length);
     const length = writeUtf8(text, bytes, at);
     if (length !== text.length) {
@@ -140,7 +144,7 @@ export class ByteWriter implements Span {
     this.end = at + length;
   }
 
-  /** With no length before it. */
+  /** Writes a string with no length prefix. */
   utf8(text: string): void {
     const at = this.reserve(3 * text.length);
     this.end = at + writeUtf8(text, this.bytes, at);
@@ -156,7 +160,7 @@ export class ByteWriter implements Span {
     this.end = end;
   }
 
-  #moveOn(length: number): void {
+  #startNewSlab(length: number): void {
     const begun = this.end - this.start;
     const slab = Buffer.allocUnsafeSlow(Math.max(this.slabBytes, 2 * begun + length));
     this.bytes.copy(slab, 0, this.start, this.end);

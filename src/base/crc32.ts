@@ -1,5 +1,5 @@
-// zlib's CRC-32, eight bytes at a step (Kounavis and Berry, 2005). For a row of 200 bytes, making a
-// Buffer and calling into Node cost more than this loop does.
+// zlib's CRC-32, computed by slicing-by-8 (Kounavis and Berry, 2005). For a row of 200 bytes,
+// allocating a Buffer and calling into Node cost more than this loop does.
 import type { Span } from './span.js';
 
 const POLYNOMIAL = 0xedb88320;

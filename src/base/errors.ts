@@ -1,26 +1,28 @@
 /** A wrong flag or config. The command exits with status 2. */
 export class UsageError extends Error {
   readonly code: string = 'SHOAL_USAGE';
-  /** What to run in place of the command with these arguments. */
+  /** Given the command's arguments, returns advice on what to run instead. */
   adviceFor?(args: readonly string[]): string | undefined;
 }
 
-/** A failure that retrying cannot mend. Its message names the cause and the remedy. */
+/** A failure that a retry cannot fix. Its message names the cause and the remedy. */
 export class Fault extends Error {
   readonly code: string = 'SHOAL_FAULT';
 }
 
-/** Stored bytes are not what was written. */
+/** Stored data is corrupt. */
 export class Damage extends Fault {
   override readonly code = 'SHOAL_DAMAGE';
 }
 
-/** The service cannot answer now, but may soon. */
+/** A temporary failure: the service cannot answer now, and the caller may retry. */
 export class Unavailable extends Error {
   readonly code: string = 'SHOAL_UNAVAILABLE';
 }
 
-/** Between threads an error keeps only its code, by which it gets its class back. */
+/**
+ * An error loses its class when it crosses threads. This table restores the class from the code.
+ */
 export const ERRORS_BY_CODE = new Map(
   [UsageError, Fault, Damage, Unavailable].map((kind) => [new kind().code, kind]),
 );

@@ -28,7 +28,7 @@ export function hashUtf8(bytes: Buffer, start: number, end: number, seed = FNV_S
   return bits < 128 ? mix(hash) : hashText(bytes.toString(undefined, start, end), seed);
 }
 
-/** 64 bits that stand for an id, as two signed halves. */
+/** A 64-bit hash of an id, as two signed 32-bit halves. */
 export interface Fingerprint {
   hash: number;
   check: number;

@@ -1,12 +1,18 @@
 import { type Fingerprint, mix } from './hashing.js';
 
 const FIRST_SLOTS = 1 << 10;
-/** The fingerprint's two halves, and whether the slot is taken. */
+/** The cells before a slot's fields: the fingerprint's two halves, and an "occupied" flag. */
 const HEAD = 3;
 
-/** A few integers for each of millions of fingerprints, where a `Map` would take ten times the room. */
+/**
+ * An open-addressing hash table from fingerprints to a few integer fields. It is for millions of
+ * entries, where a `Map` would take ten times the memory.
+ */
 export class KeyTable {
-  /** An entry's fields start at its place here. Places hold until the next `add`. */
+  /**
+   * `find` and `add` return the index of an entry's first field in this array. An index is valid
+   * until the next `add`.
+   */
   cells: Int32Array;
   size = 0;
   readonly #stride: number;
@@ -17,13 +23,16 @@ export class KeyTable {
     this.cells = new Int32Array(FIRST_SLOTS * this.#stride);
   }
 
-  /** -1 if it has none. */
+  /** The entry's index in `cells`, or -1 if the key is absent. */
   find({ hash, check }: Fingerprint): number {
     const at = this.#slotOf(hash, check);
     return this.cells[at + 2] === 0 ? -1 : at + HEAD;
   }
 
-  /** As `find`, for pairs of a hash and a check. It first touches every slot, so that the cache misses overlap. */
+  /**
+   * A batched `find` over (hash, check) pairs. It first prefetches every slot, so that the CPU
+   * cache misses overlap.
+   */
   findAll(prints: Int32Array): Int32Array {
     const { cells } = this;
     const places = new Int32Array(prints.length / 2);
@@ -36,7 +45,7 @@ export class KeyTable {
     return places;
   }
 
-  /** The fields of a new entry are 0. */
+  /** Finds or inserts an entry, and returns its index in `cells`. A new entry's fields are 0. */
   add({ hash, check }: Fingerprint): number {
     if (4 * this.size * this.#stride > 3 * this.cells.length) this.#grow();
     const at = this.#slotOf(hash, check);
@@ -55,7 +64,10 @@ export class KeyTable {
       if (cells[at + 2] === 1) yield [{ hash: cells[at], check: cells[at + 1] }, at + HEAD];
   }
 
-  /** The size is mixed in, or copying one table into a smaller one would fill a few slots' runs. */
+  /**
+   * The table's size is mixed into the hash. Otherwise, copying a table into a smaller one in slot
+   * order would cluster the keys into long probe sequences.
+   */
   #firstSlotOf(hash: number): number {
     return mix(hash + this.#slots) & (this.#slots - 1);
   }

@@ -1,4 +1,4 @@
-/** First in, first out. An array's own `shift` copies the rest once it is long. */
+/** A FIFO queue made of two stacks. `Array.shift` copies all other items once an array is long. */
 export class Queue<Item> {
   #coming: Item[] = [];
   #going: Item[] = [];

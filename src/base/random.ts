@@ -25,7 +25,7 @@ export function drawIndex(weights: ArrayLike<number>, total: number, random: Ran
   return last;
 }
 
-/** Up to `count` rows, drawn without replacement (Knuth's selection sampling). */
+/** Up to `count` row indexes, drawn without replacement (Knuth's selection sampling). */
 export function drawRows(total: number, count: number, random: Random): number[] {
   const drawn: number[] = [];
   for (let i = 0; i < total; i++) {

@@ -1,6 +1,6 @@
 const MOST_REMEMBERED = 20_000;
 
-/** Keeps a pure function's results for texts that come again, such as the headers and the statuses of a file. */
+/** Memoizes a pure function of recurring strings, such as a file's headers and statuses. */
 export function remembering<Result>(compute: (text: string) => Result): (text: string) => Result {
   const results = new Map<string, Result>();
   return (text) => {

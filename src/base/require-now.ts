@@ -1,6 +1,6 @@
 /**
- * Loads a CommonJS package when it is first needed. An `import` would have every thread of every
- * command parse it twice at its start.
+ * Loads a CommonJS package on first use. With a static `import`, every thread of every command
+ * would parse the package twice at startup.
  */
 export function requireNow<Module>(name: string): Module {
   return process.getBuiltinModule('node:module').createRequire(import.meta.url)(name);

@@ -1,11 +1,14 @@
-/** Some bytes where they lie. A Buffer made for each would cost more than copying them does. */
+/**
+ * A range of bytes in an existing buffer. Allocating a Buffer for each range would cost more than
+ * copying the bytes.
+ */
 export interface Span {
   readonly view: DataView;
   readonly start: number;
   readonly end: number;
 }
 
-/** Returns where the copy ends. */
+/** Copies a span to position `at`, and returns the position after the copy. */
 export function copySpan({ view, start, end }: Span, into: DataView, at: number): number {
   const shift = at - start;
   let i = start;

@@ -1,6 +1,6 @@
-/** So many characters and a place fit in the whole numbers of a double. */
+/** Five 7-bit characters and an 18-bit index fit in the 53 integer bits of a double. */
 const KEY_CHARACTERS = 5;
-const PLACES = 2 ** 18;
+const MAX_TEXTS = 2 ** 18;
 const FEW = 12;
 
 function sharedLength(texts: readonly string[]): number {
@@ -14,7 +14,10 @@ function sharedLength(texts: readonly string[]): number {
   return length;
 }
 
-/** A number that is never lower for a later text. Beyond ASCII, texts tie. */
+/**
+ * A numeric sort key from the characters at `start`. A later string never has a lower key. Strings
+ * that first differ at a non-ASCII character may get equal keys.
+ */
 function keyOf(text: string, start: number): number {
   let key = 0;
   for (let at = start, code = 0; at < start + KEY_CHARACTERS; at++) {
@@ -25,23 +28,23 @@ function keyOf(text: string, start: number): number {
 }
 
 /**
- * The places of some texts, in the order of the texts, and of their places where they are equal.
- * Numbers sort several times quicker than texts, so only those that tie as numbers are compared.
+ * A stable argsort: the indexes of `texts` in sorted order. Numbers sort several times faster than
+ * strings, so this sorts numeric keys, and compares strings only where the keys tie.
  */
 export function textOrder(texts: readonly string[]): number[] {
   const byText = (a: number, b: number): number =>
     texts[a] < texts[b] ? -1 : Number(texts[a] !== texts[b]);
-  if (texts.length < FEW || texts.length > PLACES) return texts.map((_, i) => i).sort(byText);
+  if (texts.length < FEW || texts.length > MAX_TEXTS) return texts.map((_, i) => i).sort(byText);
   const start = sharedLength(texts);
   const keys = new Float64Array(texts.length);
-  for (let i = 0; i < keys.length; i++) keys[i] = keyOf(texts[i], start) * PLACES + i;
+  for (let i = 0; i < keys.length; i++) keys[i] = keyOf(texts[i], start) * MAX_TEXTS + i;
   keys.sort();
   const order: number[] = [];
   for (let i = 0, tieAt = 0, isMixed = false; i < keys.length; i++) {
-    const floor = Math.floor(keys[i] / PLACES) * PLACES;
+    const floor = Math.floor(keys[i] / MAX_TEXTS) * MAX_TEXTS;
     order.push((keys[i] - floor) | 0);
     isMixed ||= i > tieAt && texts[order[i]] !== texts[order[tieAt]];
-    if (i + 1 < keys.length && keys[i + 1] < floor + PLACES) continue;
+    if (i + 1 < keys.length && keys[i + 1] < floor + MAX_TEXTS) continue;
     if (isMixed) for (const place of order.splice(tieAt).sort(byText)) order.push(place);
     tieAt = i + 1;
     isMixed = false;

@@ -1,4 +1,4 @@
-// Calls between the main thread and a worker, in both directions. Messages keep their order.
+// Remote procedure calls between the main thread and a worker, in both directions and in order.
 import { type MessagePort, Worker, type WorkerOptions } from 'node:worker_threads';
 import { codeOf, ERRORS_BY_CODE, Fault, messageOf } from './errors.js';
 
@@ -16,7 +16,7 @@ type Message =
 
 const transfers = new WeakMap<object, ArrayBuffer[]>();
 
-/** Marks an argument or a result whose buffers are to be handed over, not copied. */
+/** Marks an argument or a result whose buffers are to be transferred, not copied. */
 export function transfer<Value extends object>(value: Value, buffers: ArrayBufferLike[]): Value {
   transfers.set(value, buffers as ArrayBuffer[]);
   return value;
@@ -26,7 +26,7 @@ const buffersOf = (values: unknown[]): ArrayBuffer[] =>
   values.flatMap((value) => transfers.get(value as object) ?? []);
 
 function failureOf(thrown: unknown): Failure {
-  // An aggregate says nothing by itself.
+  // An aggregate error has no useful message, so report its first member.
   const error = (thrown as { errors?: unknown[] } | undefined)?.errors?.[0] ?? thrown;
   const { name = 'Error', stack } = error instanceof Error ? error : {};
   return { code: codeOf(error), name, message: messageOf(error), stack };
@@ -72,7 +72,7 @@ class Channel<Api> {
     });
   }
 
-  /** Fails every call, those under way too. */
+  /** Rejects all pending and future calls. */
   close(error: Error): void {
     this.#end ??= error;
     for (const { reject } of this.#waiting.values()) reject(this.#end);
@@ -86,19 +86,22 @@ class Channel<Api> {
       this.port.postMessage({ id, method, args }, buffersOf(args));
       this.#waiting.set(id, { resolve, reject });
     });
-    // A caller that only tells need not wait to hear that the thread has ended.
+    // Callers may ignore the result, so a dead thread must not cause an unhandled rejection.
     answer.catch(() => undefined);
     return answer;
   }
 }
 
 export interface ThreadOptions extends Pick<WorkerOptions, 'resourceLimits'> {
-  /** Such as `runtime/learner-worker`. Its `start(data, host)` returns the object to serve. */
+  /**
+   * The worker's module, such as `runtime/learner-worker`. The module exports `start(data, host)`,
+   * which returns the object whose methods `remote` calls.
+   */
   module: string;
   data: unknown;
-  /** What the worker may call. */
+  /** The object whose methods the worker may call. */
   host?: object;
-  /** Ends the sentence that says that the thread has died. */
+  /** A sentence that is appended to the "worker thread has died" error. */
   consequence: string;
 }
 
@@ -135,5 +138,5 @@ export async function serveModule(
   channel.serve(start(data, channel.remote));
 }
 
-/** Epoch milliseconds that never go back, and are the same in every thread. */
+/** Epoch milliseconds from a monotonic clock, comparable between threads. */
 export const preciseNow = (): number => performance.timeOrigin + performance.now();

@@ -1,17 +1,17 @@
-// Numbers of 7 bits to a byte, as Avro and Kafka write them. A loop that makes room once and keeps
-// its place in a variable does less than one that asks a `ByteWriter` for each.
+// Variable-length integers, as Avro and Kafka write them. A hot loop that reserves space once and
+// calls these functions is faster than one that calls a `ByteWriter` for each number.
 
-/** No number takes more: a sum of money may pass 2^53, but not 2^112. */
+/** The maximum length of a varint. A sum of money may exceed 2^53, but not 2^112. */
 export const VARINT_BYTES = 16;
 
-/** Any whole number from 0 up. Returns where it ends. */
+/** Writes a non-negative integer, and returns the position after it. */
 export function putUnsigned(into: Buffer, at: number, value: number): number {
   if (value >= 128) return putLonger(into, at, value);
   into[at] = value;
   return at + 1;
 }
 
-/** Up to 2^52 either way. */
+/** Writes a zigzag varint. The value's magnitude may be up to 2^52. */
 export const putSigned = (into: Buffer, at: number, value: number): number =>
   putUnsigned(into, at, value < 0 ? -2 * value - 1 : 2 * value);
 

@@ -6,7 +6,10 @@ export class Wakeup {
     for (const wake of this.#sleepers) wake();
   }
 
-  /** Resolves at the next `notify`, on `signal`, or after `ms`. With 0 it still lets I/O be served. */
+  /**
+   * Resolves at the next `notify`, when `signal` aborts, or after `ms`. A wait of 0 still yields to
+   * the event loop, so that I/O can run.
+   */
   wait(ms: number, signal?: AbortSignal): Promise<void> {
     return new Promise((resolve) => {
       if (ms <= 0 || signal?.aborted) {

@@ -1,5 +1,5 @@
-// The time of day as a service sees it. It is the system's, plus an offset that tests raise to pass
-// a timeout or an outage without waiting for it. Worker threads inherit the offset and share it.
+// The service's wall clock: the system time plus an offset. Tests raise the offset to simulate a
+// timeout or an outage without waiting. All worker threads share the offset.
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 
 const KEY = 'shoal.wallClockOffset';

@@ -5,7 +5,10 @@ import type { CustomerRow } from './customer.js';
 const EMAIL = /^[^\s@]{1,64}@[^\s@.]+(\.[^\s@.]+)+$/;
 /** E.164. A number without its country code could be anybody's, or a loyalty card. */
 const PHONE = /^\+[1-9]\d{6,14}$/;
-/** Matched against the letters of a name. It excludes other people's, such as `referrer_email`. */
+/**
+ * Matches an attribute name, without its separators, that holds the customer's own address. It
+ * excludes other people's addresses, such as `referrer_email`.
+ */
 const ADDRESS_ATTRIBUTE =
   /^(customer|contact|billing|primary)?(e?mail(address)?|(phone|telephone|mobile|mobilephone)(number)?)$/i;
 
@@ -15,12 +18,15 @@ export const isEmail = (address: string): boolean => address.includes('@');
 export function asAddress(text: string): string | undefined {
   const trimmed = text.trim();
   if (isEmail(trimmed)) return EMAIL.test(trimmed) ? trimmed.toLowerCase() : undefined;
-  // "+44 (0)20" shows the zero that is dialled only from within the country.
+  // In "+44 (0)20", the (0) is a trunk prefix, which is not part of the international number.
   const phone = trimmed.replace(/\(0\)|[\s().-]/g, '');
   return PHONE.test(phone) ? phone : undefined;
 }
 
-/** The id if it is an address. Otherwise one among the attributes or the merged ids, e-mail first. */
+/**
+ * The customer's id, if that is an address. Otherwise an address from their attributes or merged
+ * ids, preferring e-mail to phone.
+ */
 export function addressOf(customer: CustomerRow): string | undefined {
   const own = asAddress(customer.id);
   if (own) return own;

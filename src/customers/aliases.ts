@@ -1,4 +1,4 @@
-// A person keeps the list of their other ids, so that an erasure can find each of them.
+// The cold row that lists a customer's merged ids, so that an erasure can find every alias.
 import type { PageLayout } from './cold-rows.js';
 import type { CustomerRow } from './customer.js';
 import { TABLES } from './row-key.js';

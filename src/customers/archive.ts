@@ -13,7 +13,7 @@ import {
 import { TABLES } from './row-key.js';
 
 const DAYS_PER_PAGE = 128;
-/** Each event filter of a customer has this many page numbers to itself. */
+/** Each of a customer's ledgers (one per view) has its own range of this many page numbers. */
 export const PAGES_PER_VIEW = 2 ** 24;
 
 const PAGE: PageLayout<LedgerDay> = {
@@ -25,11 +25,17 @@ const PAGE: PageLayout<LedgerDay> = {
 const fadingOver = (days: number): number => Math.exp((-Math.LN2 * days) / 90);
 const FADINGS = Float64Array.from({ length: 1_024 }, (_, days) => fadingOver(days));
 
-/** What is left of an amount that halves every 90 days. Its cube halves every 30. */
+/**
+ * The exponential decay factor after `days`, with a half-life of 90 days. Its cube is the factor
+ * for a half-life of 30 days.
+ */
 export const fadingOf = (days: number): number =>
   days < FADINGS.length ? FADINGS[days] : fadingOver(days);
 
-/** The logs of gaps are whole multiples of this, so that their sum owes nothing to its order. */
+/**
+ * The log of a gap between buying days is stored as an integer multiple of this unit, so that sums
+ * are exact in any order.
+ */
 export const LOG_GAP_UNIT = 2 ** -14;
 const logGapOver = (days: number): number => Math.round(Math.log(days) / LOG_GAP_UNIT);
 const LOG_GAPS = Int32Array.from({ length: 1_024 }, (_, days) => logGapOver(days));
@@ -37,7 +43,7 @@ const LOG_GAPS = Int32Array.from({ length: 1_024 }, (_, days) => logGapOver(days
 export const logGapOf = (days: number): number =>
   days < LOG_GAPS.length ? LOG_GAPS[days] : logGapOver(days);
 
-/** Some buying days up to `sums.day`, summed as the archive sums its own. */
+/** Aggregates over the buying days up to `sums.day`. See `Archive` for the fields. */
 export interface BuyingSums {
   sums: Pick<LedgerDay, 'day' | 'spent'>;
   buyingDays: number;
@@ -49,17 +55,17 @@ export interface BuyingSums {
   logGaps: number;
 }
 
-/** The older days of a ledger: their sums, and the way to their pages. */
+/** The older days of a ledger. The days are stored in cold pages, and their aggregates here. */
 export class Archive implements BuyingSums {
-  /** Its `day` is the last day that is archived. */
+  /** The sums of all archived days. `sums.day` is the last archived day. */
   sums: LedgerDay;
   firstDay: number;
-  /** How many days had a sale. The next three mean nothing while it is 0. */
+  /** How many days had a sale. The next three fields are meaningless while this is 0. */
   buyingDays = 0;
   firstBuyingDay = 0;
   lastBuyingDay = 0;
   firstSpent = 0;
-  /** All spend, faded to the last day. */
+  /** Total spend, decayed to the last archived day with half-lives of 30 and 90 days. */
   faded30 = 0;
   faded90 = 0;
   /** A cache for `keptSumsOf`. It may cover later days than the archive does. */
@@ -69,7 +75,7 @@ export class Archive implements BuyingSums {
 
   constructor(
     private readonly cold: ColdRows,
-    /** 0 for the customer's own ledger, or else one more than the place among their filtered ones. */
+    /** 0 for the customer's main ledger, or else 1 + the index among their filtered ledgers. */
     private readonly view: number,
     day: number,
   ) {
@@ -77,7 +83,7 @@ export class Archive implements BuyingSums {
     this.firstDay = day;
   }
 
-  /** The sum of the logs of the gaps between its buying days. */
+  /** The sum of the logs of the gaps between archived buying days, in `LOG_GAP_UNIT`s. */
   get logGaps(): number {
     this.#logGaps ??= this.between(this.firstDay, this.sums.day)
       .filter(({ lines }) => lines > 0)
@@ -96,7 +102,10 @@ export class Archive implements BuyingSums {
     this.#count(change, entry);
   }
 
-  /** Sets these days. It reads the other pages only if a day has begun or ceased to be a buying day. */
+  /**
+   * Overwrites these days. Other pages are read only if a day has become, or is no longer, a buying
+   * day.
+   */
   replace(days: readonly LedgerDay[]): void {
     let isReshaped = false;
     for (const entry of days) {
@@ -115,7 +124,7 @@ export class Archive implements BuyingSums {
     for (const entry of this.between(this.firstDay, this.sums.day)) this.#count(entry, entry);
   }
 
-  /** `entry` is the day that `change` has been added to. */
+  /** Updates the aggregates. `entry` is the day's totals, which already include `change`. */
   #count(change: LedgerDay, entry: LedgerDay): void {
     const { day, spent } = change;
     if (entry.lines === change.lines && change.lines > 0) {
@@ -140,7 +149,7 @@ export class Archive implements BuyingSums {
       gap > 0 && this.#logGaps !== undefined ? this.#logGaps + logGapOf(gap) : undefined;
   }
 
-  /** Both days are included. It reads only the pages that they span. */
+  /** The archived days from `from` to `to`, inclusive. Reads only the pages in that range. */
   between(from: number, to: number): LedgerDay[] {
     const days: LedgerDay[] = [];
     if (from > this.sums.day || to < this.firstDay) return days;
@@ -156,7 +165,7 @@ export class Archive implements BuyingSums {
       this.cold.replace(PAGE, page, []);
   }
 
-  /** West of Greenwich, the first hours of 1970 fall on day -1. */
+  /** Adds 1 to the day because, west of Greenwich, the first hours of 1970 fall on day -1. */
   #pageOf(day: number): number {
     return this.view * PAGES_PER_VIEW + Math.floor((day + 1) / DAYS_PER_PAGE);
   }

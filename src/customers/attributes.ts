@@ -30,7 +30,10 @@ function put(customer: Attributes, name: string, value: AttributeValue, time: nu
   );
 }
 
-/** For the attributes of a sale, such as a box that was ticked at the till. Returns whether they had a statement. */
+/**
+ * Applies marketing consent from a sale's attributes, such as a box that was ticked at the till.
+ * Returns whether the attributes said anything about consent.
+ */
 export function foldConsent(
   customer: Attributes,
   attributes: Event['attributes'],
@@ -47,8 +50,9 @@ function setConsent(customer: Attributes, statement: Statement | undefined): voi
 }
 
 /**
- * A tie in time goes to the greater text, so that arrival order decides nothing. The rows of a
- * table all have one time, so with `isFromTable` the later row wins a tie.
+ * Sets or removes an attribute, unless a later value is stored. On equal times the greater JSON
+ * text wins, so that arrival order does not matter. The rows of a table all have one time, so with
+ * `isFromTable` the later row wins instead.
  */
 export function setAttribute(
   customer: Attributes,
@@ -62,23 +66,27 @@ export function setAttribute(
     setConsent(customer, consent === undefined ? undefined : { value: consent, time });
     return;
   }
-  const held = versionOf(customer, name);
-  if (held && time < held.time) return;
-  const isTie = held?.time === time && !isFromTable;
-  if (isTie && JSON.stringify(value) <= JSON.stringify(held.value ?? null)) return;
+  const stored = versionOf(customer, name);
+  if (stored && time < stored.time) return;
+  const isTie = stored?.time === time && !isFromTable;
+  if (isTie && JSON.stringify(value) <= JSON.stringify(stored.value ?? null)) return;
   if (value !== null) {
     put(customer, name, value, time);
     return;
   }
   const { attributes, removedAttributes: removed } = customer;
-  if (held?.value !== undefined) customer.attributes = attributes.filter((each) => each !== held);
+  if (stored?.value !== undefined)
+    customer.attributes = attributes.filter((each) => each !== stored);
   findOrInsert(removed, 'name', name, () => ({ name, time })).time = time;
   if (removed.length <= LIMITS.attributes) return;
   const oldest = removed.reduce((first, each) => (each.time < first.time ? each : first));
   removed.splice(removed.indexOf(oldest), 1);
 }
 
-/** `savedAt` is that of a row of a customer table, and takes the place of `time`. */
+/**
+ * Applies a profile's attributes. `savedAt` is set for a row of a customer table, and replaces
+ * `time`.
+ */
 export function foldProfile(
   customer: Attributes,
   attributes: Event['attributes'],
@@ -93,13 +101,16 @@ export function foldProfile(
   }
 }
 
-/** Whether the customer already has exactly what a row of a table that was saved at this time says. */
+/**
+ * Whether the customer already has every value in this row of a customer table, with the same
+ * `savedAt`.
+ */
 export function hasRow(customer: Attributes, row: Event['attributes'], savedAt: number): boolean {
   const statement = statementIn(row, UNDATED, savedAt);
   if (statement && supersedes(statement, customer)) return false;
   return (row ?? []).every(([name, value]) => {
     if (isConsentName(name)) return true;
-    const held = versionOf(customer, name);
-    return held?.time === savedAt && (held.value ?? null) === value;
+    const stored = versionOf(customer, name);
+    return stored?.time === savedAt && (stored.value ?? null) === value;
   });
 }

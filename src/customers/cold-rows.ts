@@ -8,7 +8,7 @@ import type { LabelNames } from './label.js';
 import { RowKey, type Rows } from './row-key.js';
 import type { View } from './sales/sale.js';
 
-/** What is asked of the product table. */
+/** The part of the product table that customer code needs. */
 export interface ProductLookup {
   attributeOf(itemId: string | undefined, name: string): AttributeValue | undefined;
   nameOf(itemId: string): string | undefined;
@@ -20,9 +20,12 @@ export interface ProductLookup {
 export interface Shared {
   names: LabelNames;
   dictionary: Dictionary;
-  /** The first is of the customer's own totals, and the others are of event filters and of conditions on products. */
+  /**
+   * The first view is the customer's overall totals. The others are for event filters and for
+   * conditions on products.
+   */
   views: readonly View[];
-  /** The filters of those views. */
+  /** The set of the filters in `views`. */
   filters: ReadonlySet<View['filter']>;
   catalog: ProductLookup;
 }
@@ -48,8 +51,8 @@ const key = new RowKey();
 const out = new ByteWriter();
 
 /**
- * What one customer has beyond the hot row, which says which pages there are. So all of a customer
- * can be read, erased or moved with no search.
+ * Reads, caches and writes one customer's cold rows. The hot row records which pages exist, so a
+ * whole customer can be read, erased or moved without a range scan.
  */
 export class ColdRows implements Shared {
   readonly hash: number;
@@ -77,19 +80,19 @@ export class ColdRows implements Shared {
     return this.shared.catalog;
   }
 
-  /** Empty if there is no such page. */
+  /** A page's entries. Empty if there is no such page. */
   read<Entry>(layout: PageLayout<Entry>, page: number): Entry[] {
     return this.#page(layout, page).entries as Entry[];
   }
 
-  /** As `read`, for entries that the caller changes in place. */
+  /** Like `read`, but marks the page as dirty, so that the caller may modify the entries. */
   change<Entry>(layout: PageLayout<Entry>, page: number): Entry[] {
     const open = this.#page(layout, page);
     open.isChanged = true;
     return open.entries as Entry[];
   }
 
-  /** Sets a page's entries without reading those that it had. */
+  /** Overwrites a page without reading it first. */
   replace<Entry>(layout: PageLayout<Entry>, page: number, entries: Entry[]): void {
     this.#open ??= new Map();
     this.#open.set(nameOf(layout, page), {

@@ -1,6 +1,6 @@
-// Marketing consent. It is stored as an attribute, but has its own rule for which statement counts:
-// the latest by its own date, and on a tie the refusal. A refusal with no date is as of when Shoal was
-// told of it. A consent with no date is older than every refusal.
+// Marketing consent. It is stored as an attribute, but has its own rule for conflicting statements:
+// the one with the latest date wins, and a refusal wins a tie. An undated refusal is dated when
+// Shoal received it. An undated consent counts as older than every refusal.
 import { find } from '../base/sorted.js';
 import { wallNow } from '../base/wall-clock.js';
 import { Calendar } from '../events/calendar.js';
@@ -10,7 +10,10 @@ import { parseIsoTime } from '../events/time.js';
 import type { Customer } from './customer.js';
 
 export const MARKETING_CONSENT = 'marketingConsent';
-/** In a profile, the date of its `marketingConsent` if that is not the event's time. 0 means unknown. It is not stored. */
+/**
+ * The profile attribute that dates `marketingConsent`, if that date differs from the event's time.
+ * 0 means unknown. This attribute is not stored.
+ */
 export const MARKETING_CONSENT_AT = 'marketingConsentAt';
 
 export interface Statement {
@@ -25,7 +28,7 @@ const NO =
   /^(false|f|no|n|off|0(\.0)?|(un|not|non|never)subscribed?|opt(ed)?out|declined|denied|refused|revoked|withdrawn|pending|cleaned|suppressed|transactional|invalid|redacted)$/;
 const SILENT = /^(|unknown|notset|unspecified)$/;
 
-/** A smaller number is not epoch milliseconds. */
+/** A smaller number is assumed not to be epoch milliseconds, and counts as no date. */
 const EARLIEST_DATE = Date.UTC(1974, 0);
 const UTC = new Calendar();
 
@@ -49,21 +52,24 @@ export function consentIn(value: AttributeValue | null): boolean | undefined {
 }
 
 /** Earlier releases stored the attribute as it was sent, so it may be text or a number. */
-function heldStatement({ attributes }: Held): Statement | undefined {
+function storedStatement({ attributes }: Held): Statement | undefined {
   const held = find(attributes, 'name', MARKETING_CONSENT);
   const value = held && consentIn(held.value);
   return held && value !== undefined ? { value, time: held.time } : undefined;
 }
 
 /** Whether the customer has agreed to marketing. Undefined if they have not said. */
-export const consentOf = (customer: Held): boolean | undefined => heldStatement(customer)?.value;
+export const consentOf = (customer: Held): boolean | undefined => storedStatement(customer)?.value;
 
-/** Whether the customer has an attribute that describes them. Consent does not, and no model learns from it unasked. */
+/**
+ * Whether the customer has any attribute other than marketing consent. Models do not learn from
+ * consent unless the config asks for that.
+ */
 export const isDescribed = ({ attributes }: Held): boolean =>
   attributes.some(({ name }) => name !== MARKETING_CONSENT);
 
 export function supersedes(statement: Statement, customer: Held): boolean {
-  const held = heldStatement(customer);
+  const held = storedStatement(customer);
   if (!held) return true;
   return statement.time === held.time ? held.value && !statement.value : statement.time > held.time;
 }
@@ -73,7 +79,10 @@ function dateIn(value: AttributeValue | null): number {
   return typeof time === 'number' && time >= EARLIEST_DATE ? Math.floor(time) : UNDATED;
 }
 
-/** The statement in a profile's attributes, if there is one. `savedAt` is that of a row of a table. */
+/**
+ * The consent statement in a profile's attributes, if there is one. `savedAt` is set for a row of a
+ * customer table.
+ */
 export function statementIn(
   attributes: Event['attributes'] = [],
   eventTime: number,
@@ -84,8 +93,8 @@ export function statementIn(
   if (value === undefined) return undefined;
   const ownDate = given(MARKETING_CONSENT_AT);
   const date = ownDate === undefined ? eventTime : dateIn(ownDate);
-  const toldAt = savedAt || eventTime || wallNow();
-  if (date === UNDATED) return { value, time: value ? UNDATED : toldAt };
-  // A statement that is dated in the future would outrank every other until then.
-  return { value, time: Math.min(date, toldAt) };
+  const receivedAt = savedAt || eventTime || wallNow();
+  if (date === UNDATED) return { value, time: value ? UNDATED : receivedAt };
+  // Cap the date, because a statement dated in the future would override all others until then.
+  return { value, time: Math.min(date, receivedAt) };
 }

@@ -6,17 +6,17 @@
 //   labels
 //   SALES        the head and the tail of the log: see sales-log.ts
 //   MEMBERSHIPS  for each audience: see membership.ts
-//   EVENT_IDS    a set, and when its last id is forgotten (4 bytes)
+//   EVENT_IDS    a set, and when its last id expires (4 bytes)
 //   ATTRIBUTES   for each: name, value, time (6 bytes)
 //   JOURNEYS     a set
-//   STEPS        the log's pages, and its oldest step (6 bytes)
+//   STEPS        the step log's page count, and the time of its oldest step (6 bytes)
 //   UNPAGED      no bytes: `hasUnpagedSales`
 //   FILTERED     for each event filter: its text, and its totals
 //   ERASED       the time of an earlier erasure (6 bytes)
 //   PROFILE      the profile's number
-//   OTHER_IDS    how many
+//   OTHER_IDS    the number of merged ids
 //   PUBLISHED    a list of signed numbers
-//   HELD         no bytes: a load of history holds the customer
+//   HELD         no bytes: `isHeld`, set during a load of history
 //   REMOVED      for each removed attribute: name, time (6 bytes)
 //   EPOCH        the product epoch of the totals
 //   DROPPED      `droppedEntries`
@@ -178,7 +178,7 @@ export function writeCustomer(out: ByteWriter, customer: CustomerRow): void {
   if (parts & DROPPED) out.unsigned(customer.droppedEntries);
 }
 
-/** `customer` must be new. */
+/** Decodes a hot row into `customer`, which must come straight from `newCustomer`. */
 export function readCustomer(from: ByteReader, customer: CustomerRow): CustomerRow {
   const { cold } = customer;
   const parts = from.unsigned();

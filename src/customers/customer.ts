@@ -15,48 +15,62 @@ export interface Purchases extends Ledger {
   categories: Category[];
 }
 
-/** All that features and labels are made of. */
+/** The customer state from which features and labels are computed. */
 export interface Customer extends Purchases {
   id: string;
-  /** For each segmentation's own event filter, the totals of the lines that pass it. Their order numbers their cold rows. */
+  /**
+   * For each segmentation's event filter and each condition on products, the totals of the lines
+   * that pass it. An entry's index determines the page numbers of its cold rows.
+   */
   filtered: (Purchases & { filter: string })[];
   /** Sorted by name. */
   attributes: { name: string; value: AttributeValue; time: number }[];
   labels: Label[];
 }
 
-/** A customer's hot row, unpacked for as long as one batch works on it. Its size is bounded. */
+/** A customer's hot row, decoded while one batch works on it. Its size is bounded. */
 export interface CustomerRow extends Customer {
   cold: ColdRows;
-  /** The truth about their sales. The totals are a cache of it. */
+  /** The source of truth for the customer's sales. The totals are a cache of this log. */
   sales: SalesLog;
   /** The tombstones of attributes, sorted by name. Only the newest `LIMITS.attributes` are kept. */
   removedAttributes: { name: string; time: number }[];
   eventIds: Paged<RememberedId>;
-  /** When the last of those is forgotten. */
+  /** When the last of `eventIds` expires, as `secondOf` gives it. */
   eventIdsUntil: number;
   journeys: Paged<Journey>;
-  /** Whether the sales log may have steps that the pages of `journeys` lack. */
+  /** Whether the sales log may have purchases that are not yet in the pages of `journeys`. */
   hasUnpagedSales: boolean;
-  /** How many rows the log of browsing steps has, and the time of its oldest step. */
+  /** The number of pages in the log of browsing steps, and the time of its oldest step. */
   stepPages: number;
   oldestStep: number;
-  /** The time of an earlier erasure; events up to it stay out. */
+  /** The time of an earlier erasure of this id. Events dated up to that time are ignored. */
   erasedAt: number | null;
-  /** The place, among its partition's, of the last profile that brought a true expense. */
+  /**
+   * The sequence number, within the partition, of the customer's last profile that supplied the
+   * expense model's target. The sampler uses it to prefer recent profiles.
+   */
   profileNumber: number;
   /** How many ids have been merged into this one. */
   otherIds: number;
   memberships: Membership[];
-  /** The highest `entries` of a membership that has been dropped. New ones count on from it, so no id of a change recurs. */
+  /**
+   * The highest `entries` of any deleted membership. New memberships count on from this number, so
+   * that the id of an audience change is never reused.
+   */
   droppedEntries: number;
-  /** Figures of their last record, kept only while records wait for a change. */
+  /**
+   * The figures of the last published record (see engine/record-change.ts). Null if records are
+   * republished daily, since nothing is compared then.
+   */
   published: number[] | null;
-  /** Whether a load of history has changed them, and has not yet announced that. */
+  /** Whether a load of history has changed the customer, and the changes are not yet announced. */
   isHeld: boolean;
   /** The partition's product epoch when the totals were computed: see engine/product-epoch.ts. */
   productEpoch: number;
-  /** Whether the totals were recomputed when the row was read, so that it has to be saved. This is not stored. */
+  /**
+   * Whether the totals were recomputed when the row was read, so that it must be saved. Not stored.
+   */
   isRecomputed: boolean;
 }
 
@@ -91,7 +105,7 @@ export function newCustomer(id: string, rows: Rows, shared: Shared): CustomerRow
   };
 }
 
-/** Adds empty totals if the customer has none for this filter. */
+/** The customer's totals for a filter. Creates empty totals if there are none. */
 export function filteredOf({ filtered }: CustomerRow, filter: string): Purchases {
   const known = filtered.find((each) => each.filter === filter);
   return (
@@ -99,7 +113,7 @@ export function filteredOf({ filtered }: CustomerRow, filter: string): Purchases
   );
 }
 
-/** Deletes their cold rows too. */
+/** Empties the totals, and deletes their cold rows. */
 export function clearTotals(customer: CustomerRow): void {
   for (const { archive } of [customer, ...customer.filtered]) archive?.clear();
   Object.assign(customer, { ledger: [], archive: null, categories: [], filtered: [] });
@@ -112,7 +126,7 @@ export function clearSales(customer: CustomerRow): void {
   customer.sales = new SalesLog(customer.cold);
 }
 
-/** Plain data, with every day in its ledgers, that can leave the partition. */
+/** A plain copy with the archived days loaded into its ledgers, for use outside the partition. */
 export function detach(customer: Customer): Customer {
   const whole = (purchases: Purchases): Purchases => ({
     ledger: wholeLedger(purchases),

@@ -4,24 +4,24 @@ import { fingerprintOf, fingerprintOfText } from '../base/hashing.js';
 import { KeyTable } from '../base/key-table.js';
 import { ABSENT, type EventBatch } from '../events/event-batch.js';
 
-/** About 10 MB of memory. Further texts are written out wherever they occur. */
-const MOST_TEXTS = 2 ** 17;
-/** The codes for no text, and for a text that the dictionary does not have. */
+/** About 10 MB of memory. Once the dictionary is full, new strings are written inline in rows. */
+const MAX_TEXTS = 2 ** 17;
+/** The reserved codes: for an absent string, and for one that is not in the dictionary. */
 const NO_TEXT = 0;
 export const UNLISTED = 1;
 const FIRST_CODE = 2;
 
-/** By line of a batch: a code, and the dictionary's text for it, if it has one. */
+/** For each line of a batch: its code, and its string if the dictionary has it. */
 export interface CodedColumn {
   codes: Int32Array;
   texts: (string | undefined)[];
 }
 
-/** Numbers the texts that many rows of a partition share: items, categories, origins and filters. */
+/** Dictionary encoding for a partition's recurring strings: items, categories, origins, filters. */
 export class Dictionary {
-  /** By fingerprint, so that a batch's texts can be found without making strings of them. */
+  /** Codes by fingerprint, so that a batch's strings can be looked up without decoding them. */
   readonly #codes = new KeyTable(1);
-  /** The codes that have been asked for by string: categories, origins and filters. */
+  /** A cache of the codes that were looked up by string: categories, origins and filters. */
   readonly #asked = new Map<string | undefined, number>([[undefined, NO_TEXT]]);
   readonly texts: string[] = [];
 
@@ -35,7 +35,10 @@ export class Dictionary {
     if (written !== code) this.#asked.set(text, written);
   }
 
-  /** Writes a text whose code may be known already. An unlisted text is added if there is room. Returns its code. */
+  /**
+   * Writes a string's code, and returns the code. Pass `UNLISTED` as `known` if the code is not
+   * known: the string is then looked up, and added if the dictionary has room.
+   */
   writeCode(out: ByteWriter, known: number, text: string | undefined): number {
     const code = known !== UNLISTED ? known : text === undefined ? NO_TEXT : this.#add(text);
     out.unsigned(code);
@@ -47,7 +50,7 @@ export class Dictionary {
     return this.readAfter(from.unsigned(), from);
   }
 
-  /** For a caller that has read the code itself. */
+  /** Like `read`, for a caller that has already read the code. */
   readAfter(code: number, from: ByteReader): string | undefined {
     return code === UNLISTED ? from.text() : this.textOf(code);
   }
@@ -60,8 +63,8 @@ export class Dictionary {
   }
 
   /**
-   * Looks up a column of a batch's lines. A search among many products misses the CPU's cache, so they
-   * are all hashed first and then searched together, which lets the waits for memory overlap.
+   * Looks up a column of a batch's lines. With many products, each lookup misses the CPU cache, so
+   * the strings are hashed first and then looked up together, which overlaps the memory latency.
    */
   lookUp(batch: EventBatch, column: Int32Array): CodedColumn {
     const count = batch.lineStarts[batch.count];
@@ -82,16 +85,16 @@ export class Dictionary {
     return { codes, texts };
   }
 
-  /** False only if no row has the text. */
+  /** Whether any row may contain this string. Always true once the dictionary is full. */
   mayHave(text: string): boolean {
-    return this.texts.length === MOST_TEXTS || this.#codes.find(fingerprintOfText(text)) >= 0;
+    return this.texts.length === MAX_TEXTS || this.#codes.find(fingerprintOfText(text)) >= 0;
   }
 
   #add(text: string): number {
     const print = fingerprintOfText(text);
     const known = this.#codes.find(print);
     if (known >= 0) return this.#codes.cells[known];
-    if (this.texts.length === MOST_TEXTS) return UNLISTED;
+    if (this.texts.length === MAX_TEXTS) return UNLISTED;
     const at = this.#codes.add(print);
     this.#codes.cells[at] = FIRST_CODE + this.texts.push(text) - 1;
     return this.#codes.cells[at];

@@ -1,5 +1,6 @@
-// All that one id has done, as plain data that another customer can take over. It may cross to
-// another partition, and come in several parts, which must keep their order.
+// One piece of the state that a merge moves from the previous id to the surviving customer. It is
+// plain data, because it may cross partitions. The state may be sent in several parts, which must
+// stay in order.
 import { addOtherIds, otherIdsOf } from './aliases.js';
 import { setAttribute } from './attributes.js';
 import type { Customer, CustomerRow } from './customer.js';
@@ -21,7 +22,7 @@ export type Holding =
   | [kind: 'browsing', itemId: string, steps: Steps]
   | [kind: 'sale', sale: Sale];
 
-/** In characters of JSON. A part must fit one Kafka message. */
+/** The maximum size of a part, in characters of JSON. A part must fit in one Kafka message. */
 const PART_LENGTH = 200_000;
 
 function* holdingsOf(customer: CustomerRow): Iterable<Holding> {
@@ -35,7 +36,10 @@ function* holdingsOf(customer: CustomerRow): Iterable<Holding> {
   for (const sale of customer.sales.all()) yield ['sale', sale];
 }
 
-/** The ids are in the first part. An id that has done nothing hands over only itself. */
+/**
+ * Splits an id's state into parts. The first part starts with the list of ids. For an id with no
+ * customer, that list is the whole handover.
+ */
 export function handoverOf(id: string, customer: CustomerRow | undefined): Holding[][] {
   const parts: Holding[][] = [[['ids', [id, ...(customer ? otherIdsOf(customer) : [])]]]];
   let length = 0;
@@ -58,8 +62,8 @@ export const salesIn = (holdings: readonly Holding[]): Sale[] =>
   holdings.flatMap((holding) => (holding[0] === 'sale' ? holding[1] : []));
 
 /**
- * Adds holdings to a customer. The two sales logs are joined, so an order or an event id that both ids
- * have counts once. `second` is the wall time, as `secondOf` gives it.
+ * Merges another id's state into a customer. The two sales logs are joined, so an order or an event
+ * id that both ids have counts once. `second` is the wall time, as `secondOf` gives it.
  */
 export function takeOver(
   customer: CustomerRow,

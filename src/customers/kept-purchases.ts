@@ -1,5 +1,6 @@
-// What a customer bought and kept, which is all that the forecast takes as evidence of buying.
-// The ledger has each refund on its own day. Here it comes off the purchase that it most likely undoes.
+// The purchases that a customer kept, which are the forecast's only evidence of buying. The ledger
+// records a refund on the refund's own day. This module instead subtracts it from the purchase that
+// it most likely reverses.
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 import { type BuyingSums, fadingOf, logGapOf } from './archive.js';
@@ -7,11 +8,15 @@ import type { LedgerDay } from './ledger-day.js';
 
 export type BuyingDay = Pick<LedgerDay, 'day' | 'lines' | 'spent'>;
 
-/** An equal amount further back than this is more likely a coincidence of prices. */
+/** A purchase of the same amount that is older than this is probably a coincidence of prices. */
 const RETURN_DAYS = 90;
 
-/** The place of the latest recent day of exactly this amount, else of the latest that covers it, else the last. */
-function placeOfRefund(kept: readonly BuyingDay[], day: number, amount: number): number {
+/**
+ * The index of the buying day that a refund most likely reverses: the latest day within
+ * `RETURN_DAYS` with exactly this amount, or else the latest with at least this amount, or else the
+ * latest with any spend. -1 if there is none.
+ */
+function indexOfRefundedDay(kept: readonly BuyingDay[], day: number, amount: number): number {
   for (let i = kept.length - 1; i >= 0 && day - kept[i].day <= RETURN_DAYS; i--)
     if (kept[i].spent === amount) return i;
   const covering = kept.findLastIndex(({ spent }) => spent >= amount);
@@ -19,8 +24,8 @@ function placeOfRefund(kept: readonly BuyingDay[], day: number, amount: number):
 }
 
 /**
- * The buying days up to `today`, each less its refunds up to then. A day that was refunded in full is
- * left out. A refund beyond all earlier purchases is ignored.
+ * The buying days up to `today`, each net of the refunds up to `today`. A day that was refunded in
+ * full is left out. A refund that exceeds all earlier purchases has its excess ignored.
  */
 export function keptDaysOf(ledger: readonly LedgerDay[], today: number): BuyingDay[] {
   const kept: BuyingDay[] = [];
@@ -28,7 +33,7 @@ export function keptDaysOf(ledger: readonly LedgerDay[], today: number): BuyingD
     if (day > today) break;
     if (lines > 0) kept.push({ day, lines, spent });
     for (let left = refunded; left > 0; ) {
-      const place = placeOfRefund(kept, day, left);
+      const place = indexOfRefundedDay(kept, day, left);
       if (place < 0) break;
       const taken = Math.min(left, kept[place].spent);
       left -= taken;
@@ -50,7 +55,7 @@ const emptySums = (): BuyingSums => ({
   logGaps: 0,
 });
 
-/** The day must be later than those that are summed. Amounts are faded to `sums.day`. */
+/** Adds a day, which must be later than those already summed, and decays the sums to that day. */
 export function addBuyingDay(into: BuyingSums, { day, lines, spent }: BuyingDay): void {
   const fading = into.buyingDays > 0 ? fadingOf(day - into.sums.day) : 0;
   into.faded30 = into.faded30 * fading ** 3 + spent;

@@ -7,7 +7,7 @@ export interface Label {
   id: number;
   name: string;
   since: number;
-  /** The id of the segment before this one. */
+  /** The id of the previous segment. */
   left: number | null;
   modelVersion: number;
 }
@@ -18,7 +18,7 @@ export function labelIn(labels: readonly Label[], segmentation: string): Label |
   return undefined;
 }
 
-/** Numbers the names that a partition's labels have had, so that a row holds none of them. */
+/** Dictionary encoding for a partition's label names, so that rows store only small codes. */
 export class LabelNames {
   readonly all: [segmentation: string, name: string][] = [];
   /** By segmentation, then by name. */
@@ -59,7 +59,9 @@ export class LabelNames {
     return labels;
   }
 
-  /** Any other name, such as an audience's or an offer's, is numbered as a label of no segmentation. */
+  /**
+   * Encodes any other name, such as an audience's or an offer's, as a label of the segmentation ''.
+   */
   codeOfName(name: string): number {
     return this.#codeOf('', name);
   }

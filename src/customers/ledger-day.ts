@@ -11,7 +11,7 @@ export interface LedgerDay {
   lines: number;
   items: number;
   spent: number;
-  /** Those of the orders with a line on promotion. */
+  /** How many of `orders` have a line on promotion. */
   promotionOrders: number;
   promotionSpent: number;
   refunded: number;
@@ -59,21 +59,23 @@ export function differenceOf(entry: LedgerDay, old: LedgerDay): LedgerDay {
   return change;
 }
 
-/** Adds the day if it is not there. Most sales are of the last day, or of a later one. */
+/**
+ * Finds or inserts a day's entry. Most sales fall on the last day or later, so that is tried first.
+ */
 export function entryOn(days: LedgerDay[], day: number): LedgerDay {
   if (days.length === 0 || days[days.length - 1].day < day) days.push(emptyDay(day));
   const last = days[days.length - 1];
   return last.day === day ? last : findOrInsert(days, 'day', day, emptyDay);
 }
 
-/** An empty day is removed, as if it had never been. */
+/** Overwrites a day's entry, or removes it if the new entry is empty. */
 export function replaceDay(days: LedgerDay[], entry: LedgerDay): void {
   const at = days.indexOf(entryOn(days, entry.day));
   if (isEmptyDay(entry)) days.splice(at, 1);
   else days[at] = entry;
 }
 
-/** The day is written as its distance from `after`. */
+/** The day number is delta-encoded against `after`. */
 export function writeDay(out: ByteWriter, entry: LedgerDay, after = 0): void {
   const isPlain = entry.promotionOrders + entry.promotionSpent + entry.refunded === 0;
   let at = out.reserve(5 * VARINT_BYTES);

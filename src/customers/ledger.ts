@@ -1,5 +1,5 @@
-// A customer's purchases by day. The hot row holds the last few days and the sums of all the rest,
-// so an event and its features cost the same after ten years as after one.
+// A customer's daily totals. The hot row holds the last few days and the sums of all the rest, so
+// the cost of an event and its features does not grow with the customer's history.
 import { find } from '../base/sorted.js';
 import { Archive, type BuyingSums } from './archive.js';
 import type { ColdRows } from './cold-rows.js';
@@ -12,8 +12,8 @@ export interface Ledger {
   archive: Archive | null;
 }
 
-/** With more days than the first, the hot row is cut back to the second. */
-const [MOST_RECENT_DAYS, KEPT_DAYS] = [16, 4];
+/** When the hot row has more than `MAX_RECENT_DAYS`, all but the last `KEPT_DAYS` are archived. */
+const [MAX_RECENT_DAYS, KEPT_DAYS] = [16, 4];
 
 function dropStaleKept(archive: Archive | null, { day, refunded }: LedgerDay): void {
   if (archive?.kept && (refunded > 0 || day <= archive.kept.sums.day)) archive.kept = undefined;
@@ -33,29 +33,30 @@ export function replaceDays({ ledger, archive }: Ledger, days: readonly LedgerDa
 }
 
 /** Moves days to the archive if the hot row has too many. */
-export function trimLedger(held: Ledger, cold: ColdRows, view: number): void {
-  const { ledger } = held;
-  if (ledger.length <= MOST_RECENT_DAYS) return;
-  held.archive ??= new Archive(cold, view, ledger[0].day);
+export function trimLedger(totals: Ledger, cold: ColdRows, view: number): void {
+  const { ledger } = totals;
+  if (ledger.length <= MAX_RECENT_DAYS) return;
+  totals.archive ??= new Archive(cold, view, ledger[0].day);
   for (const entry of ledger.splice(0, ledger.length - KEPT_DAYS)) {
-    const { kept } = held.archive;
+    const { kept } = totals.archive;
     if (kept && entry.day > kept.sums.day) addBuyingDay(kept, entry);
-    held.archive.add(entry);
+    totals.archive.add(entry);
   }
 }
 
 /**
- * The purchases that were kept, summed up to the last refund or the archive's end, whichever is later.
- * Undefined without a refund. Only a change up to that day, or a new refund, reads the archive's pages.
+ * The sums of the kept purchases (see kept-purchases.ts), up to the last refund or the archive's
+ * end, whichever is later. Undefined if there is no refund. The result is cached in the archive,
+ * whose pages are read again only after a new refund or a change on or before that day.
  */
-export function keptSumsOf(held: Ledger): BuyingSums | undefined {
-  const { ledger, archive } = held;
+export function keptSumsOf(totals: Ledger): BuyingSums | undefined {
+  const { ledger, archive } = totals;
   if (archive?.kept) return archive.kept;
   let last = ledger.length - 1;
   while (last >= 0 && ledger[last].refunded === 0) last--;
   if (last < 0 && !archive?.sums.refunded) return undefined;
   const upTo = last >= 0 ? ledger[last].day : (archive as Archive).sums.day;
-  const kept = sumKeptDays(wholeLedger(held), upTo);
+  const kept = sumKeptDays(wholeLedger(totals), upTo);
   if (archive) archive.kept = kept;
   return kept;
 }
@@ -70,13 +71,13 @@ export function lastBuyingDayOf({ ledger, archive }: Ledger): number | undefined
   return archive?.buyingDays ? archive.lastBuyingDay : undefined;
 }
 
-export function hasSaleOn(held: Ledger, day: number): boolean {
-  const last = lastBuyingDayOf(held);
+export function hasSaleOn(totals: Ledger, day: number): boolean {
+  const last = lastBuyingDayOf(totals);
   if (last === undefined || day >= last) return day === last;
-  return (ledgerOn(held, day)?.lines ?? 0) > 0;
+  return (ledgerOn(totals, day)?.lines ?? 0) > 0;
 }
 
-/** All that was spent, less all that was refunded. */
+/** Total spend, net of refunds. */
 export function netOf({ ledger, archive }: Ledger): number {
   let net = archive ? archive.sums.spent - archive.sums.refunded : 0;
   for (let i = 0; i < ledger.length; i++) net += ledger[i].spent - ledger[i].refunded;

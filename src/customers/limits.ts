@@ -1,4 +1,4 @@
-// The limits on what one customer may have.
+// Enforces the limits on one customer's attributes and categories.
 import { find } from '../base/sorted.js';
 import { type Event, isSold } from '../events/event.js';
 import { LIMITS } from '../events/limits.js';
@@ -7,7 +7,7 @@ import { isConsentName } from './consent.js';
 import type { Customer, CustomerRow } from './customer.js';
 import type { Sale } from './sales/sale.js';
 
-/** Refuses a profile that would take a customer past the limit on attributes. Consent is always taken. */
+/** Refuses a profile that would take a customer past the limit on attributes. Consent is exempt. */
 export function refuseAttributes(
   customer: Pick<Customer, 'attributes'>,
   attributes: Event['attributes'] = [],
@@ -43,7 +43,7 @@ function refuseNames(
   holder = 'customer',
 ): Refusal | undefined {
   const added = new Set(names.filter((name) => !find(held, 'name', name)));
-  // A merge may have taken a customer past the limit.
+  // A merge may have put a customer over the limit, so an event that adds no name always passes.
   if (added.size === 0 || held.length + added.size <= LIMITS[limit]) return undefined;
   return new Refusal(
     'limit',

@@ -1,21 +1,22 @@
-// Where a customer stands with each audience. It is part of the hot row.
+// A customer's state in each audience. It is part of the hot row.
 import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 import { MS_PER_DAY } from '../events/calendar.js';
 import type { LabelNames } from './label.js';
 
 /**
- * The states, whose numbers are stored. In all but `OUT`, the customer matches the condition.
+ * The membership states, whose numbers are stored. In all but `OUT`, the customer matches the
+ * condition.
  * - `SKIPPED`: they already matched when the audience was added or changed, so they do not enter.
- * - `HELD`: they have entered, and are in the control group.
+ * - `HELD`: they have entered, and are held out in the control group.
  * - `ANNOUNCED`: they have entered, and are announced and listed.
  * - `WAITING`: something keeps them out for now, such as a cooldown or a lack of consent.
  */
 export const [OUT, SKIPPED, HELD, ANNOUNCED, WAITING] = [0, 1, 2, 3, 4];
 
-/** One customer's part in a measurement: what they spend after their first entry under it. */
+/** One customer's observation in a measurement: what they spend after first entering under it. */
 export interface Trial {
-  /** The `measurement` of the audience at that entry. */
+  /** The audience's `measurement` when the customer entered. */
   measurement: string;
   /** The time of the entry, and its day. */
   since: number;
@@ -31,14 +32,17 @@ export interface Trial {
   /** Net of refunds, in ten-thousandths. */
   spent: number;
   lines: number;
-  /** The parts of those two that the log holds only as daily totals. */
+  /** The parts of `spent` and `lines` whose sales the log now holds only as daily totals. */
   summedSpent: number;
   summedLines: number;
 }
 
 export const endOf = ({ since, days }: Trial): number => since + days * MS_PER_DAY;
 
-/** A sale goes by its own time, so a later edit of the order that caused the entry does not count. */
+/**
+ * Whether a sale at `time` falls in the trial's window. Callers pass the sale's own time, so a
+ * later edit of the order that caused the entry does not count.
+ */
 export const covers = (trial: Trial, time: number): boolean =>
   time > trial.since && time <= endOf(trial);
 
@@ -47,11 +51,11 @@ export interface Membership {
   state: number;
   /** 32 uniform bits, which decide who is held out. They are stored so that a merge can keep them. */
   draw: number;
-  /** Of the last entry. */
+  /** The time of the last entry. */
   enteredAt: number | null;
-  /** The number of the last entry, which is part of its id. */
+  /** How many times the customer has entered. It is part of the id of each audience change. */
   entries: number;
-  /** These two are of the entry that was announced last. The destinations' names are joined by commas. */
+  /** The offer and the comma-separated destinations of the last announced entry. */
   offer: string | null;
   sentTo: string | null;
   /** At most one for each measurement, oldest first. */
@@ -151,15 +155,16 @@ export function readMembership(from: ByteReader, names: LabelNames): Membership 
   if (parts & HAS_OFFER) own.offer = names.nameOf(from.unsigned());
   if (parts & HAS_SENT_TO) own.sentTo = names.nameOf(from.unsigned());
   const count = from.count();
-  // A first push would make room for 17.
+  // Use a literal, because the first `push` to an empty array makes V8 allocate 17 slots.
   if (count > 0) own.trials = [readTrial(from, own, names)];
   while (own.trials.length < count) own.trials.push(readTrial(from, own, names));
   return own;
 }
 
 /**
- * Takes over another id's membership. If either id was held out, the person is. The later entry starts
- * the cooldown, and the earlier one is measured. The other id's entry was announced under that id, and has ended.
+ * Merges another id's membership into a customer's. If either id was held out, the merged customer
+ * is. The later entry starts the cooldown, and the earlier one is measured. An `ANNOUNCED` state is
+ * not inherited: that entry was announced under the other id, and has ended.
  */
 export function joinMembership(all: Membership[], other: Membership): void {
   const own =
@@ -169,7 +174,7 @@ export function joinMembership(all: Membership[], other: Membership): void {
   own.draw = Math.min(own.draw, other.draw);
   if (other.enteredAt !== null) {
     own.enteredAt = Math.max(own.enteredAt ?? 0, other.enteredAt);
-    // The ids of changes depend on the customer id, so the other id's count does not matter.
+    // Change ids include the customer id, so the other id's count of entries cannot collide.
     own.entries ||= 1;
   }
   own.trials = [...own.trials, ...other.trials]

@@ -2,10 +2,10 @@
 // reads and writes one small page however large the set is. Linear hashing: Litwin, 1980.
 import type { ColdRows, PageLayout } from './cold-rows.js';
 
-/** What the hot row holds of a set. */
+/** The part of a set that the hot row stores. */
 export interface Paged<Entry> {
   size: number;
-  /** With none, the entries are `inline`. */
+  /** The number of cold pages. With 0, the entries are in `inline`. */
   pages: number;
   inline: Entry[];
 }
@@ -22,20 +22,20 @@ function pageFor({ pages }: Paged<unknown>, hash: number): number {
   return page < pages ? page : page - half;
 }
 
-/** One kind of set. Its limits and its hash are part of the stored format. */
+/** The operations on one kind of set. The limits and the hash are part of the storage format. */
 export class PagedSets<Entry> {
   constructor(
     private readonly layout: PageLayout<Entry>,
     private readonly hashOf: (entry: Entry) => number,
-    private readonly most: { inline: number; perPage: number },
+    private readonly limits: { inline: number; perPage: number },
   ) {}
 
-  /** The entries among which one of this hash would be. */
+  /** The entries in the bucket for this hash. */
   near(cold: ColdRows, set: Paged<Entry>, hash: number): Entry[] {
     return set.pages === 0 ? set.inline : cold.read(this.layout, pageFor(set, hash));
   }
 
-  /** As `near`, for entries that the caller changes in place. */
+  /** Like `near`, but marks the bucket as dirty, so that the caller may modify the entries. */
   change(cold: ColdRows, set: Paged<Entry>, hash: number): Entry[] {
     return set.pages === 0 ? set.inline : cold.change(this.layout, pageFor(set, hash));
   }
@@ -43,11 +43,11 @@ export class PagedSets<Entry> {
   add(cold: ColdRows, set: Paged<Entry>, entry: Entry): void {
     this.change(cold, set, this.hashOf(entry)).push(entry);
     set.size++;
-    if (set.pages === 0 && set.size > this.most.inline) {
+    if (set.pages === 0 && set.size > this.limits.inline) {
       set.pages = 1;
       cold.replace(this.layout, 0, set.inline.splice(0));
     }
-    if (set.pages > 0 && set.size > set.pages * this.most.perPage) this.#split(cold, set);
+    if (set.pages > 0 && set.size > set.pages * this.limits.perPage) this.#split(cold, set);
   }
 
   all(cold: ColdRows, set: Paged<Entry>): Entry[] {
@@ -57,28 +57,28 @@ export class PagedSets<Entry> {
     return entries;
   }
 
-  /** Deletes the entries that match, among those that are `near` a hash. */
+  /** Deletes the matching entries in the bucket for this hash. */
   dropNear(
     cold: ColdRows,
     set: Paged<Entry>,
     hash: number,
-    isOver: (entry: Entry) => boolean,
+    shouldDrop: (entry: Entry) => boolean,
   ): void {
-    if (!this.near(cold, set, hash).some(isOver)) return;
+    if (!this.near(cold, set, hash).some(shouldDrop)) return;
     const entries = this.change(cold, set, hash);
     const kept = entries.splice(0).filter((entry) => {
-      if (isOver(entry)) set.size--;
-      return !isOver(entry);
+      if (shouldDrop(entry)) set.size--;
+      return !shouldDrop(entry);
     });
     entries.push(...kept);
   }
 
-  /** Deletes every entry that matches, and gives up pages if few are left. */
-  drop(cold: ColdRows, set: Paged<Entry>, isOver: (entry: Entry) => boolean): void {
-    // A page's own number is a hash that leads to it.
+  /** Deletes every matching entry, and shrinks the set if it is now mostly empty. */
+  drop(cold: ColdRows, set: Paged<Entry>, shouldDrop: (entry: Entry) => boolean): void {
+    // A page's number, used as a hash, maps to that page.
     for (let page = 0; page < Math.max(1, set.pages); page++)
-      this.dropNear(cold, set, page, isOver);
-    if (4 * set.size > (set.pages - 1) * this.most.perPage || set.pages === 0) return;
+      this.dropNear(cold, set, page, shouldDrop);
+    if (4 * set.size > (set.pages - 1) * this.limits.perPage || set.pages === 0) return;
     const kept = this.all(cold, set);
     this.clear(cold, set);
     for (const entry of kept) this.add(cold, set, entry);

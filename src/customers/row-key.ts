@@ -1,5 +1,5 @@
-// A customer's rows have the keys TABLE HASH ID, and for a cold row then /PAGE, as in C5f0c11aaann
-// and L5f0c11aaann/154. The hash of the id puts customers in a random order that never changes.
+// A customer's row keys are TABLE HASH ID, followed by /PAGE for a cold row, as in C5f0c11aaann and
+// L5f0c11aaann/154. The hash of the id puts customers in a random but stable order.
 import type { ByteReader } from '../base/byte-reader.js';
 import { writeUtf8 } from '../base/byte-writer.js';
 import { hashUtf8 } from '../base/hashing.js';
@@ -37,7 +37,7 @@ const IS_HISTORY = Array.from({ length: 256 }, (_, table) => HISTORY_TABLES.incl
 
 export const isHistoryTable = (table: number): boolean => IS_HISTORY[table];
 
-/** Where the id starts. */
+/** The offset of the customer id in a key. */
 export const ID_AT = 9;
 
 const HEX = Buffer.from('0123456789abcdef');
@@ -45,11 +45,11 @@ const [SLASH, ZERO] = [code('/'), code('0')];
 
 export const hexOf = (hash: number): string => hash.toString(16).padStart(8, '0');
 
-/** A key as bytes. One is filled again and again. */
+/** A reusable buffer for a row key. Each `of…` method overwrites the previous key. */
 export class RowKey {
   bytes = Buffer.allocUnsafeSlow(2_048);
   length = 0;
-  /** For a hot row, the hash of the id. */
+  /** The hash of the customer id for a hot row, and of the whole key for any other row. */
   hash = 0;
 
   ofCustomer(id: string, hash: number, table = TABLES.customers): this {
@@ -73,7 +73,7 @@ export class RowKey {
     return this;
   }
 
-  /** Any key at all, as it is stored. */
+  /** Sets the key from its stored form, for a row of any kind. */
   of(key: Buffer | string): this {
     if (3 * key.length > this.bytes.length) this.bytes = Buffer.allocUnsafeSlow(3 * key.length);
     const { bytes } = this;

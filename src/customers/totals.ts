@@ -5,12 +5,12 @@ import { emptyDay, type LedgerDay } from './ledger-day.js';
 /** Which of a customer's days count, and which of them were days of a promotion. */
 export interface Period {
   today: number;
-  /** The last this many days, today among them; all history if undefined. */
+  /** The window's length in days, including today. Undefined means all history. */
   windowDays?: number;
   promotions?: readonly { from: number; to: number }[];
 }
 
-/** All that can be said of some purchases, in the order of `totalsOf`. */
+/** The names of the numbers that `totalsOf` returns, in order. */
 export const TOTALS = [
   'recencyDays',
   'frequency',
@@ -47,7 +47,10 @@ function add(entry: LedgerDay, isPromotion: boolean): void {
   sums.promotionSpent += isPromotion ? entry.spent : entry.promotionSpent;
 }
 
-/** Of the days from `from` on; it holds until the next call. Archived days are read only where a window or a promotion needs them. */
+/**
+ * Sums the days from `from` on. The result is reused: it is valid until the next call. Archived
+ * pages are read only if the window or a promotion needs them.
+ */
 function sumsOf({ ledger, archive }: Ledger, from: number, promotions: Spans): LedgerDay {
   sums.orders = sums.lines = sums.items = sums.spent = 0;
   sums.refunded = sums.promotionOrders = sums.promotionSpent = 0;
@@ -69,12 +72,15 @@ function sumsOf({ ledger, archive }: Ledger, from: number, promotions: Spans): L
   return sums;
 }
 
-/** A list of numbers takes less memory than an object. What needs a purchase is NaN without one. */
-export function totalsOf(held: Ledger, period: Period): number[] {
+/**
+ * Returns the numbers named in `TOTALS`, as an array because that takes less memory than an object.
+ * A number that needs a purchase, such as recency, is NaN if there is none.
+ */
+export function totalsOf(purchases: Ledger, period: Period): number[] {
   const { today, windowDays = Number.POSITIVE_INFINITY, promotions = NO_SPANS } = period;
-  const { ledger, archive } = held;
+  const { ledger, archive } = purchases;
   const { orders, lines, items, spent, refunded, promotionOrders, promotionSpent } = sumsOf(
-    held,
+    purchases,
     today - windowDays + 1,
     promotions,
   );
@@ -101,7 +107,10 @@ export function totalsOf(held: Ledger, period: Period): number[] {
   ];
 }
 
-/** The days since the last purchase ÷ the mean gap between buying days. Undefined before a second one. */
+/**
+ * The days since the last purchase ÷ the mean gap between buying days. Undefined with fewer than
+ * two buying days.
+ */
 export function overdueOf({ ledger, archive }: Ledger, today: number): number | undefined {
   let days = archive?.buyingDays ?? 0;
   let [first, last] = [archive?.firstBuyingDay ?? 0, archive?.lastBuyingDay ?? 0];

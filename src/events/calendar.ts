@@ -1,6 +1,6 @@
 export const MS_PER_DAY = 86_400_000;
 
-// Zones change their offset on a quarter of an hour, so one look-up serves that long.
+// UTC offsets change only on a quarter of an hour, so they are cached in 15-minute slots.
 const MS_PER_SLOT = 900_000;
 const MAX_CACHED_SLOTS = 200_000;
 const OFFSET = /GMT(?:([+-])(\d\d):(\d\d)(?::(\d\d))?)?/;
@@ -24,12 +24,13 @@ export class Calendar {
     return Math.floor((time + this.#offsetAt(time)) / MS_PER_DAY);
   }
 
-  /** The instant at which this zone's clocks show `reading`, given as if it were UTC. */
+  /** Converts a local time, given as epoch milliseconds as if it were UTC, to the real instant. */
   instantOf(reading: number): number {
     if (!this.#format) return reading;
     const before = this.#offsetAt(reading - MS_PER_DAY);
     const after = this.#offsetAt(reading + MS_PER_DAY);
-    // A repeated hour is read as its first pass, and a skipped one as if clocks had not moved.
+    // Around a daylight-saving change, an ambiguous time is read as its first occurrence, and a
+    // nonexistent time is read with the offset from before the change.
     const isAfterChange =
       this.#offsetAt(reading - before) !== before && this.#offsetAt(reading - after) === after;
     return reading - (isAfterChange ? after : before);
@@ -50,19 +51,19 @@ export class Calendar {
   }
 }
 
-/** Every record holds several dates, so the texts of so many days in a row are kept. */
-const KEPT_DAYS = 4_096;
-const dayTexts = new Array<string>(KEPT_DAYS).fill('');
-/** For each: the day, and its text with a `T` as three words. */
-const dayWords = new Int32Array(4 * KEPT_DAYS).fill(-(2 ** 31));
+/** The size of a direct-mapped cache of formatted days. Every customer record has several dates. */
+const CACHED_DAYS = 4_096;
+const dayTexts = new Array<string>(CACHED_DAYS).fill('');
+/** Four integers per cache slot: the day number, then the bytes of `YYYY-MM-DDT`. */
+const dayWords = new Int32Array(4 * CACHED_DAYS).fill(-(2 ** 31));
 
 function slotOf(day: number): number {
-  const slot = day & (KEPT_DAYS - 1);
-  if (dayWords[4 * slot] !== day) keepDay(day, slot);
+  const slot = day & (CACHED_DAYS - 1);
+  if (dayWords[4 * slot] !== day) cacheDay(day, slot);
   return slot;
 }
 
-function keepDay(day: number, slot: number): void {
+function cacheDay(day: number, slot: number): void {
   dayTexts[slot] = new Date(day * MS_PER_DAY).toISOString().slice(0, 10);
   const bytes = Buffer.from(`${dayTexts[slot]}T\0`);
   dayWords.set([day, bytes.readInt32LE(0), bytes.readInt32LE(4), bytes.readInt32LE(8)], 4 * slot);
@@ -73,11 +74,11 @@ export const formatDay = (day: number): string => dayTexts[slotOf(day)];
 
 export const TIME_BYTES = 24;
 
-/** The two digits of 0 to 99, the first in the low byte. */
+/** The two ASCII digits of each number from 0 to 99, with the first digit in the low byte. */
 const PAIRS = Int32Array.from({ length: 100 }, (_, n) => 0x3030 | (n / 10) | ((n % 10) << 8));
 const [COLON, POINT, ZERO, ZULU] = Buffer.from(':.0Z');
 
-/** Epoch milliseconds in ISO 8601, as `TIME_BYTES` of ASCII. `toISOString` is slow. */
+/** Writes epoch milliseconds as ISO 8601, in `TIME_BYTES` of ASCII. `toISOString` is slow. */
 export function putTime(into: DataView, at: number, time: number): void {
   const day = Math.floor(time / MS_PER_DAY);
   const words = 4 * slotOf(day);

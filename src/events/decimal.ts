@@ -25,7 +25,7 @@ function round({ digits, exponent }: Exact): number {
   return Number((digits + (digits < 0n ? -unit : unit) / 2n) / unit);
 }
 
-/** The usual case, with no allocation: up to 11 digits before the point and 4 after it. */
+/** Parses the usual case without allocating: up to 11 digits before the point and 4 after it. */
 function parseShort(text: string): number | undefined {
   const start = text.charCodeAt(0) === 45 ? 1 : 0;
   let value = 0;
@@ -49,7 +49,7 @@ function parseShort(text: string): number | undefined {
 /** Reads a decimal as ten-thousandths, rounding half away from zero. */
 export function parseDecimal(value: string | number): number | undefined {
   if (typeof value === 'number') {
-    // A double that is the nearest to a short decimal is that decimal, and need not be printed.
+    // If the number has at most four decimals, scale it without converting it to a string.
     const scaled = Math.round(value * SCALE);
     if (scaled / SCALE === value && Math.abs(scaled) < 1e15) return scaled + 0;
   }
@@ -76,7 +76,10 @@ export function toUnits(tenThousandths: number): number {
   return tenThousandths / SCALE;
 }
 
-/** Whole parts of `total` in proportion to the weights, or alike if those are all 0. They add up to it. */
+/**
+ * Splits `total` into integers in proportion to the weights, or evenly if the weights sum to 0. The
+ * parts add up to exactly `total`: 10 over [1, 1, 1] gives [3, 4, 3].
+ */
 export function spread(total: number, weights: readonly number[]): number[] {
   const whole = weights.reduce((sum, weight) => sum + weight, 0);
   if (whole === total) return [...weights];

@@ -1,4 +1,4 @@
 const ADDRESS = /^[^\s@]+@[^\s@]+$/;
 
-/** An e-mail address in lower case, and any other id as it is. */
+/** Lower-cases an e-mail address, and returns any other id unchanged. */
 export const inLowerCase = (id: string): string => (ADDRESS.test(id) ? id.toLowerCase() : id);

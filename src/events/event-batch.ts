@@ -11,16 +11,16 @@ import {
   type ShopOrder,
 } from './event.js';
 
-/** In the place of a text that the event does not have. */
+/** The value of a text column for an event that lacks the field. */
 export const ABSENT = -1;
 
-/** In the place of a time that the event does not have. */
+/** The value of a time column for an event that lacks the field. */
 export const NEVER = -1;
 
 /** An event's type, as the column `types` holds it. */
 export const typeCodeOf = (type: EventType): number => EVENT_TYPES.indexOf(type);
 
-/** In the column `history`, where news is 0. */
+/** The values of the column `history`. A live event has 0. */
 export const HISTORIC = 1;
 export const ENDS_HISTORY = 2;
 
@@ -32,7 +32,7 @@ const [CANCELLED, PARTIAL, CALL] = [1, 2, 16];
 
 const ORDER = typeCodeOf('order');
 
-/** The columns with one value for each event, by whether that is the place of a text. */
+/** The columns with one value per event. A text column holds offsets into `bytes`. */
 export const TEXT_COLUMNS = [
   'customers',
   'ids',
@@ -64,8 +64,8 @@ function longer(column: Column, length: number): Column {
 }
 
 /**
- * Validated events, by column. Every reader fills one, and the engine takes nothing else. A text is
- * a place in `bytes`, where its length in two bytes stands before its UTF-8.
+ * A columnar batch of validated events. Every decoder fills one, and it is the engine's only input.
+ * A text column holds offsets into `bytes`, where each string is a two-byte length and then UTF-8.
  */
 export class EventBatch {
   count = 0;
@@ -77,35 +77,35 @@ export class EventBatch {
   currencies = new Int32Array(16);
   origins = new Int32Array(16);
   orderKeys = new Int32Array(16);
-  /** Only `push` sets it: to a run on files, all is history. */
+  /** Only `push` sets this column, because a run on files treats every event as history. */
   history = new Uint8Array(16);
   flags = new Uint8Array(16);
-  /** How many rows of a file the event stands for. */
+  /** How many rows of a file the event was built from. */
   rows = new Int32Array(16);
-  /** When the file of an order or of a customer table's row was saved, or `NEVER`. */
+  /** For an order or a row of a customer table: when its file was saved. Otherwise `NEVER`. */
   savedTimes = new Float64Array(16);
-  /** These four are the rest of an order's version, and mean nothing for other events. */
+  /** The next four columns are fields of an `OrderVersion`, and are unused for other events. */
   updateTimes = new Float64Array(16);
   orderAmounts = new Float64Array(16);
   orderRefunds = new Float64Array(16);
   digests = new Int32Array(16);
   /** The lines of event `i` are those from `lineStarts[i]` up to `lineStarts[i + 1]`. */
   lineStarts = new Int32Array(17);
-  /** By event. Few have any. */
+  /** Fields that few events have, keyed by the event's index. */
   attributes = new Map<number, NonNullable<Event['attributes']>>();
   merges = new Map<number, MergeStep>();
   shopOrders = new Map<number, ShopOrder>();
 
   items = new Int32Array(16);
   categories = new Int32Array(16);
-  /** In ten-thousandths, as the amounts are. */
+  /** Quantities and amounts are in ten-thousandths. */
   quantities = new Float64Array(16);
   amounts = new Float64Array(16);
   promotions = new Uint8Array(16);
 
   bytes = Buffer.allocUnsafeSlow(1_024);
   byteCount = 0;
-  /** A view of `bytes`, and which `bytes` that was. */
+  /** A cached view of `bytes`. `#viewed` detects that `bytes` has been reallocated. */
   #view = new DataView(this.bytes.buffer);
   #viewed = this.bytes;
 
@@ -115,12 +115,12 @@ export class EventBatch {
     return batch;
   }
 
-  /** A batch that has come from another thread, which leaves it only its fields. */
+  /** Restores the methods of a batch that was cloned from another thread. */
   static revive(fields: EventBatch): EventBatch {
     return Object.assign(new EventBatch(), fields, { bytes: Buffer.from(fields.bytes.buffer) });
   }
 
-  /** What can be handed to another thread without a copy. */
+  /** The buffers to transfer when the batch is posted to another thread. */
   get buffers(): ArrayBuffer[] {
     return Object.values(this).flatMap((field) =>
       ArrayBuffer.isView(field) ? (field.buffer as ArrayBuffer) : [],
@@ -163,7 +163,10 @@ export class EventBatch {
       this.addLine(this.addText(itemId), this.addText(category), quantity, amount, promotion);
   }
 
-  /** Copies one event of another batch, for a run on files, which has no use for its origin or its key. */
+  /**
+   * Copies one event from another batch, except its origin, order key, history flag and
+   * `ShopOrder`. Only runs on files use this, and they do not need those fields.
+   */
   append(from: EventBatch, event: number): void {
     const index = this.count;
     const [merge, attributes] = [from.mergeOf(event), from.attributesOf(event)];
@@ -189,7 +192,7 @@ export class EventBatch {
     this.appendLines(from, event);
   }
 
-  /** Copies the lines of another batch's event to the last event. */
+  /** Appends the lines of an event in another batch to this batch's last event. */
   appendLines(from: EventBatch, index: number): void {
     for (let line = from.lineStarts[index]; line < from.lineStarts[index + 1]; line++) {
       this.addLine(
@@ -202,7 +205,7 @@ export class EventBatch {
     }
   }
 
-  /** Its lines are those that are added next. */
+  /** Starts an event. The `addLine` calls that follow add its lines. */
   addEvent(type: number, time: number, customer: number, id: number, order: number): void {
     const index = this.count++;
     if (index === this.types.length) {
@@ -237,14 +240,14 @@ export class EventBatch {
     this.promotions[line] = promotion ? 1 : 0;
   }
 
-  /** Returns the text's place. */
+  /** Stores a string in `bytes`, and returns its offset. */
   addText(text: string | undefined): number {
     if (text === undefined) return ABSENT;
     const start = this.#reserve(3 * text.length);
     return this.#close(writeUtf8(text, this.bytes, start));
   }
 
-  /** As `addText`, of UTF-8, or of code units that are all ASCII. */
+  /** Like `addText`, for UTF-8 bytes, or for UTF-16 code units that are all ASCII. */
   addBytes(source: Uint8Array | Uint16Array, from: number, to: number): number {
     const shift = this.#reserve(to - from) - from;
     const { bytes } = this;
@@ -252,7 +255,7 @@ export class EventBatch {
     return this.#close(to - from);
   }
 
-  /** As `addBytes`, four at a time. The source must go on for three bytes past `to`. */
+  /** Like `addBytes`, but copies four bytes at a time. `source` needs three bytes after `to`. */
   addPadded(source: DataView, from: number, to: number): number {
     const shift = this.#reserve(to - from + 3) - from;
     if (this.#viewed !== this.bytes) {
@@ -277,7 +280,7 @@ export class EventBatch {
     return textAt(this.bytes, this.startOf(text), this.endOf(text));
   }
 
-  /** As `textAt`, for a text that many events share. */
+  /** Like `textAt`, but cached, for strings that many events share. */
   nameAt(text: number): string | undefined {
     if (text === ABSENT) return undefined;
     return nameAt(this.bytes, this.startOf(text), this.endOf(text));
@@ -287,7 +290,7 @@ export class EventBatch {
     return fingerprintOf(this.bytes, this.startOf(text), this.endOf(text));
   }
 
-  /** Whether two places hold the same text. */
+  /** Whether the strings at two offsets are equal. */
   isSame(a: number, b: number): boolean {
     if (a === b || a === ABSENT || b === ABSENT) return a === b;
     const { bytes } = this;
@@ -380,7 +383,7 @@ export class EventBatch {
       : this.addBytes(from.bytes, from.startOf(text), from.endOf(text));
   }
 
-  /** Returns where the next text's bytes start. */
+  /** Ensures room for a string of `length` bytes, and returns where to write them. */
   #reserve(length: number): number {
     const start = this.byteCount + LENGTH_BYTES;
     if (start + length > this.bytes.length) {

@@ -1,4 +1,5 @@
-// The event on the wire, for its type and for the OpenAPI document. parse-event.ts validates it.
+// The wire format of an event. This schema only provides the TypeScript type and the OpenAPI
+// document; parse-event.ts does the validation.
 import { z } from 'zod';
 import { EVENT_TYPES, PART_KINDS } from './event.js';
 import { LIMITS } from './limits.js';
@@ -16,7 +17,7 @@ const lineSchema = z.object({
   promotion: flag,
 });
 
-/** A null field is absent. Unknown fields, and those of other types, are ignored. */
+/** Null means absent. Unknown fields, and fields for other event types, are ignored. */
 export const eventSchema = z.object({
   id,
   customerId: id,

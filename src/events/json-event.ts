@@ -43,7 +43,7 @@ export function parseJsonEvent(bytes: Buffer, calendar: Calendar): Event | Refus
   return parseJsonValue(value, calendar);
 }
 
-/** What `parseJsonEvent` makes of JSON of an allowed size, for whoever has parsed it already. */
+/** The rest of `parseJsonEvent`, for a caller that has already checked the size and parsed. */
 export function parseJsonValue(value: unknown, calendar: Calendar): Event | Refusal {
   if (nestsDeeper(value, LIMITS.nesting)) {
     return new Refusal(

@@ -1,7 +1,10 @@
 import { MS_PER_DAY } from './calendar.js';
 import { Refusal } from './refusal.js';
 
-/** Well above what shops send; they bound the cost of one event and the size of one customer. */
+/**
+ * Limits that bound the cost of one event and the size of one customer. They are well above what
+ * shops send.
+ */
 export const LIMITS = {
   /** The payments, disputes and failed refunds of one order. */
   orderParts: 256,
@@ -18,7 +21,10 @@ export const LIMITS = {
   products: 2_000_000,
 } as const;
 
-/** One till with a wrong date must not age every customer. */
+/**
+ * Refuses a time more than a day ahead of the wall clock. One till with a wrong date must not
+ * advance the stream clock, which would make every customer look inactive.
+ */
 export function refuseFuture(time: number, wallTime: number, field = 'time'): Refusal | undefined {
   if (time <= wallTime + MS_PER_DAY) return undefined;
   return new Refusal(

@@ -8,7 +8,7 @@ const EVENTS_SOURCE = 'events';
 
 export const sourceOrigin = (name: string): string => `source/${name}`;
 
-/** Of an event that names no origin. */
+/** The origin of an event that does not name one. */
 export const EVENTS_ORIGIN = sourceOrigin(EVENTS_SOURCE);
 
 export const importOrigin = (name: string, startedAt: number): string =>

@@ -1,4 +1,4 @@
-// The one validation of events, whichever format they came in.
+// Validates events. Every wire format goes through this module.
 import type { Calendar } from './calendar.js';
 import { SCALE } from './decimal.js';
 import {
@@ -43,7 +43,7 @@ export function parseEvent(value: unknown, calendar: Calendar): Event | Refusal 
 function toCustomer(wire: Unchecked, type: EventType): string | undefined {
   const customerId = toId('customerId', wire.customerId);
   if (customerId !== undefined) return customerId;
-  // Counting these as anonymous would lose every sale of that sender without a word.
+  // Treating a misspelt key as anonymous would silently lose all of that sender's customers.
   const key = Object.keys(wire).find((k) => k !== 'customerId' && MISSPELT_CUSTOMER.test(k));
   if (key) throw invalid(`${key} must be spelt customerId`);
   if (type === 'erase' || type === 'merge') throw invalid(`${type} needs a customerId`);
@@ -70,7 +70,7 @@ function toEvent(wire: Unchecked, calendar: Calendar): Event {
     orderId: toId('orderId', wire.orderId),
     lines: type === 'order' ? orderLinesOf(wire) : toLines(wire),
     attributes: type === 'profile' ? toAttributes(wire) : usableOf(wire.attributes),
-    // An erasure must not wait for a rate.
+    // An erasure must not be refused because its currency has no exchange rate.
     currency: type === 'erase' ? undefined : currency,
     order: undefined,
     historic,
@@ -134,7 +134,10 @@ function isAttributeValue(value: unknown): boolean {
   return typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
 }
 
-/** A sale is not refused for attributes that only a filter might read. */
+/**
+ * Keeps the valid attributes and drops the others. A sale is not refused because of attributes that
+ * only an event filter might read.
+ */
 function usableOf(attributes: unknown): Event['attributes'] {
   if (typeof attributes !== 'object' || attributes === null) return undefined;
   return Object.entries(attributes).filter(([, value]) => isAttributeValue(value));

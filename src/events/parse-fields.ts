@@ -1,4 +1,5 @@
-// The single fields of an event. Each takes any value, and throws a `Refusal` that names its field.
+// Parsers for the single fields of an event. Each accepts any value, and throws a `Refusal` that
+// names the field if the value is invalid.
 import { remembering } from '../base/remembering.js';
 import type { Calendar } from './calendar.js';
 import { parseDecimal, SCALE } from './decimal.js';
@@ -18,12 +19,15 @@ export const invalid = (reason: string): Refusal => new Refusal('invalid', reaso
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** The limit counts characters, and some take two code units. */
+/** The limit counts code points, and some of those take two UTF-16 code units. */
 const isShort = (text: string): boolean =>
   text.length <= LIMITS.idLength ||
   (text.length <= 2 * LIMITS.idLength && [...text].length <= LIMITS.idLength);
 
-/** Tills often send ids as numbers. Past 2^53 JSON has already lost digits, so those are refused. */
+/**
+ * Accepts a string or an integer, because tills often send ids as numbers. Integers above 2^53 are
+ * refused, because JSON parsing has already lost digits.
+ */
 export function toName(field: string, value: unknown): string | undefined {
   if (value === null || value === undefined || value === '') return undefined;
   const text = Number.isSafeInteger(value) ? String(value) : value;
@@ -97,7 +101,10 @@ function toListedLine(value: unknown, index: number): Line {
   }
 }
 
-/** The event's `lines`, or else one line of its own fields. With `hasTotal`, `amount` may stand beside `lines`. */
+/**
+ * The event's `lines`, or else one line made from its top-level fields. With `hasTotal`, the event
+ * may have both `lines` and a top-level `amount`.
+ */
 export function toLines(wire: Unchecked, hasTotal = false): Line[] {
   const { lines, itemId, category, quantity, amount, promotion } = wire;
   if (lines != null && !Array.isArray(lines)) throw invalid('lines must be an array of lines');
@@ -116,7 +123,7 @@ export function toLines(wire: Unchecked, hasTotal = false): Line[] {
 
 const currencyOf = remembering((code) => code.trim().toUpperCase() || undefined);
 
-/** Whether it is a known code matters only where there are rates, so that is not checked here. */
+/** Does not check that the code is known, because that matters only if rates are configured. */
 export function toCurrency(code: unknown): string | undefined {
   if (code != null && typeof code !== 'string')
     throw invalid('currency must be a code such as EUR');

@@ -24,9 +24,12 @@ function moneyOf(field: 'amount' | 'refunded', wire: Unchecked): number | undefi
 const withSign = (line: Line): Line =>
   line.quantity < 0 ? { ...line, amount: 0 - Math.abs(line.amount) } : line;
 
-/** They add up to what was paid. One with a negative amount is a discount, and is spread too. */
+/**
+ * An order's lines, scaled so that they add up to the amount paid. A line with a negative amount is
+ * a discount: it is removed, and spread over the other lines.
+ */
 export function orderLinesOf(wire: Unchecked): Line[] {
-  // The lines of a partial order are as those of a purchase, and a negative one is a refund.
+  // A partial order's lines are read like a purchase's: a negative line is a refund.
   if (toFlag('partial', wire.partial)) return toLines(wire).map(withSign);
   const paid = moneyOf('amount', wire);
   const all = toLines(wire, true);
@@ -47,7 +50,7 @@ export function orderLinesOf(wire: Unchecked): Line[] {
 }
 
 function digestOf({ time, currency = '', lines, attributes }: Event): number {
-  // A number of up to 53 bits, in two halves.
+  // Mixes an integer of up to 53 bits into the hash, in two halves.
   const withNumber = (hash: number, value: number): number =>
     mix(mix(hash ^ value) ^ (value / 2 ** 32));
   let hash = withNumber(
@@ -78,7 +81,7 @@ export function orderVersionOf(wire: Unchecked, event: Event, calendar: Calendar
   });
 }
 
-/** Adds what follows from the event's lines. */
+/** Completes a version with the amount and the digest, which are computed from the event. */
 export function versionOf(
   event: Event,
   {
@@ -92,7 +95,8 @@ export function versionOf(
 ): OrderVersion {
   let amount = 0;
   for (const line of event.lines) amount += Math.max(0, line.amount);
-  // Parts of one export that differ only in this must both stand.
+  // Two partial versions from one export may differ only in whether they are cancelled. Their
+  // digests must differ, so that both are kept.
   const digest =
     digestOf(isCall ? { ...event, time: 0 } : event) ^ (isPartial ? Number(isCancelled) : 0);
   return { updatedAt, isCancelled, isPartial, isCall, refunded, amount, digest, exportedAt };

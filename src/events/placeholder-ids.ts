@@ -1,4 +1,4 @@
-// What programs and tills write in place of an id that they do not have. Many people share such an id.
+// Placeholders that programs and tills write when they have no id. Many people share such an id.
 import { quote, Refusal } from './refusal.js';
 
 const MISSING =
@@ -17,14 +17,17 @@ export const meansGuest = (id: string): boolean =>
   GUEST.test(id) ||
   (id.length === ANONYMISED_ADDRESS.length && id.toLowerCase() === ANONYMISED_ADDRESS);
 
-/** Whether a customer id names nobody in particular. Quotes and spaces around it are ignored. */
+/** Whether a customer id is a placeholder. Quotes and spaces around it are ignored. */
 export function isPlaceholderId(id: unknown): boolean {
   if (typeof id !== 'string') return id === 0 || id === -1 || typeof id === 'boolean';
   const bare = id.trim().replace(/^(["'])(.*)\1$/, '$2');
   return bare === '' || bare === '0' || meansMissing(bare) || meansGuest(bare);
 }
 
-/** A merge cannot be undone, and one with a placeholder would make one person of all who share it. */
+/**
+ * Refuses a merge with a placeholder id. It would join everyone who shares the placeholder into one
+ * customer, and a merge cannot be undone.
+ */
 export function refusePlaceholders(customerId: string, previousId: string): Refusal | undefined {
   const placeholder = [customerId, previousId].find(isPlaceholderId);
   if (placeholder === undefined) return undefined;

@@ -3,11 +3,11 @@ import type { EventBatch } from './event-batch.js';
 import { LIMITS } from './limits.js';
 import { quote, Refusal } from './refusal.js';
 
-/** Half away from zero, as amounts are read. */
+/** Multiplies, and rounds half away from zero as `parseDecimal` does. */
 const times = (amount: number, rate: number): number =>
   Math.sign(amount) * Math.round(Math.abs(amount) * rate) + 0;
 
-/** What one unit of each currency counts as in the base. */
+/** Exchange rates: the value of one unit of each currency in the base currency. */
 export class Rates {
   readonly #rates: Map<string, number>;
 
@@ -47,12 +47,15 @@ export class Rates {
     return new Refusal('limit', `amount in ${this.base} is beyond the limit of ${LIMITS.amount}`);
   }
 
-  /** For a currency that has a rate. None means the base. */
+  /** Converts an amount. The currency must have a rate; undefined means the base currency. */
   inBase(amount: number, currency: string | undefined): number {
     return times(amount, this.#rates.get(currency ?? this.base) as number);
   }
 
-  /** Turns the amounts of an event's lines into the base. An order's go on adding up to its total. */
+  /**
+   * Converts an event's line amounts to the base currency, in place. A whole order's total is
+   * converted and then spread over its lines, so that they still add up to the total.
+   */
   convert(batch: EventBatch, event: number): void {
     const currency = batch.nameAt(batch.currencies[event]);
     if (currency === undefined || currency === this.base) return;

@@ -9,7 +9,7 @@ export const REFUSAL_CODES = [
 
 export type RefusalCode = (typeof REFUSAL_CODES)[number];
 
-/** Why an event was not taken. It is returned, not thrown: bad input is routine on a stream. */
+/** Why an event was rejected. It is returned, not thrown: bad input is routine on a stream. */
 export class Refusal {
   constructor(
     /** The kind of fault, for counting and grouping. */

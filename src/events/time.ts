@@ -10,7 +10,7 @@ export function isPlausibleTime(time: number): boolean {
   return time >= 0 && time < YEAR_10000;
 }
 
-/** The number in some digits. */
+/** Parses the decimal digits from `start` up to `end`. */
 function digitsAt(text: string, start: number, end: number): number {
   let value = 0;
   for (let i = start; i < end; i++) value = 10 * value + text.charCodeAt(i) - 48;
@@ -20,7 +20,10 @@ function digitsAt(text: string, start: number, end: number): number {
 const isDigitAt = (text: string, at: number): boolean =>
   at < text.length && text[at] >= '0' && text[at] <= '9';
 
-/** Of a zone such as `Z`, `UTC`, `+02`, `+0200` or `+02:00`, which starts at `at`. */
+/**
+ * The UTC offset in milliseconds of a zone such as `Z`, `UTC`, `+02`, `+0200` or `+02:00`, which
+ * starts at `at`. Undefined if the offset is out of range.
+ */
 function offsetAt(text: string, at: number): number | undefined {
   if (text[at] !== '+' && text[at] !== '-') return 0;
   const hours = digitsAt(text, at + 1, at + 3);
@@ -30,9 +33,10 @@ function offsetAt(text: string, at: number): number | undefined {
 }
 
 /**
- * Reads ISO 8601 as epoch milliseconds; with no zone it is in the calendar's. `Date.parse` will
- * not do: it uses the machine's zone, and takes 30 February for a day in March. The pattern checks
- * the form, and the fields are then read in place, since capturing them takes three times as long.
+ * Parses ISO 8601 to epoch milliseconds. A time with no zone is in the calendar's zone.
+ * `Date.parse` is unsuitable: it uses the machine's zone, and reads 30 February as a day in March.
+ * The pattern only checks the syntax, and the fields are then read in place, because capture groups
+ * take three times as long.
  */
 export function parseIsoTime(text: string, calendar: Calendar): number | undefined {
   if (!ISO.test(text)) return undefined;

@@ -6,7 +6,7 @@ import { lz4Exceeds } from './lz4-size.js';
 
 export type Compression = 'lz4' | 'gzip' | 'none';
 
-/** Their numbers in a record batch's attributes. */
+/** The codec ids, as stored in a record batch's attributes. */
 export const CODECS = { gzip: 1, lz4: 3 };
 
 /**
@@ -15,22 +15,22 @@ export const CODECS = { gzip: 1, lz4: 3 };
  */
 export const MAX_BATCH_BYTES = 32 * 2 ** 20;
 
-/** A batch holds more than `MAX_BATCH_BYTES`. */
+/** Thrown when a batch decompresses to more than `MAX_BATCH_BYTES`. */
 export class TooLarge extends Error {}
 
 function refuse(): never {
   throw new TooLarge(`the batch decompresses to more than ${MAX_BATCH_BYTES} bytes`);
 }
 
-/** Below this, the trip to Node's thread pool costs more than the work. */
+/** Smaller input is gunzipped synchronously, because using Node's thread pool would cost more. */
 const SMALL_GZIP_BYTES = 4_096;
 
-/** Java frames snappy in blocks behind this mark; librdkafka sends one bare block. */
-const XERIAL_MARK = Buffer.from('\x82SNAPPY\0', 'latin1');
+/** The Java client frames snappy blocks after this magic; librdkafka sends one unframed block. */
+const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
 const XERIAL_HEADER_BYTES = 16;
 
 function snappyBlocksOf(bytes: Buffer): Buffer[] {
-  if (!bytes.subarray(0, XERIAL_MARK.length).equals(XERIAL_MARK)) return [bytes];
+  if (!bytes.subarray(0, XERIAL_MAGIC.length).equals(XERIAL_MAGIC)) return [bytes];
   const blocks: Buffer[] = [];
   for (let at = XERIAL_HEADER_BYTES; at < bytes.length; at += 4 + bytes.readUInt32BE(at))
     blocks.push(bytes.subarray(at + 4, at + 4 + bytes.readUInt32BE(at)));
@@ -60,7 +60,7 @@ async function ungzip(bytes: Buffer): Promise<Buffer> {
 
 const EVENT_HUBS = /\.servicebus\.(windows\.net|usgovcloudapi\.net|chinacloudapi\.cn):/i;
 
-/** Event Hubs takes no lz4. */
+/** The configured codec. The default is lz4, or gzip on Azure Event Hubs, which rejects lz4. */
 export function compressionOf({
   compression,
   brokers = [],
@@ -76,7 +76,10 @@ export async function compress(codec: keyof typeof CODECS, bytes: Buffer): Promi
   return (await import('lz4-napi')).compressFrame(bytes);
 }
 
-/** `codec` is the number in a record batch's attributes. Throws `TooLarge` before it passes the limit. */
+/**
+ * `codec` is the id in a record batch's attributes. Throws `TooLarge` rather than decompress more
+ * than `MAX_BATCH_BYTES`.
+ */
 export async function decompress(codec: number, bytes: Buffer): Promise<Buffer> {
   switch (codec) {
     case 0:

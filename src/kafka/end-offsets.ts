@@ -1,7 +1,7 @@
 import { createCluster } from './internals.js';
 import type { Link } from './link.js';
 
-/** By partition, the offset before which every transaction has ended. */
+/** Each partition's last stable offset: every transaction before that offset has ended. */
 export async function endOffsets(link: Link, topic: string, count: number): Promise<number[]> {
   const cluster = createCluster(link.kafka);
   await cluster.connect();

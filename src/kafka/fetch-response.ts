@@ -14,7 +14,7 @@ const APPEND_TIME = 1 << 3;
 const TRANSACTIONAL = 1 << 4;
 const CONTROL = 1 << 5;
 const ABORT_MARKER = 0;
-/** Counted from behind a batch's length. */
+/** Where a batch's records start, counted from the end of its length field. */
 const RECORDS_AT = 49;
 /** Once a response has been decompressed to this size, its other batches are left for the next fetch. */
 const MAX_EXPANDED_BYTES = 2 * 2 ** 20;
@@ -57,7 +57,7 @@ export function decodeFetchResponse(bytes: Buffer): FetchResponse {
   };
   const failure = reader.int16();
   reader.skip(4); // session id
-  // A client that is over its quota gets an answer with no topics.
+  // A client that is over its quota gets a response with no topics.
   if (failure !== 0 || reader.int32() === 0) return { ...none, errorCode: failure };
   reader.skip(reader.int16()); // topic name
   reader.skip(8); // count of partitions, partition index
@@ -73,7 +73,10 @@ export function decodeFetchResponse(bytes: Buffer): FetchResponse {
   return { errorCode, clientSideThrottleTime, highWatermark, lastStableOffset, aborted, batches };
 }
 
-/** The committed messages from offset `from` on. They end before an oversized batch; if it is the first, it is thrown. */
+/**
+ * The committed messages from offset `from` on. They stop before an oversized batch. If that batch
+ * is the first, this throws `OversizedBatch`.
+ */
 export async function committedMessages(
   response: FetchResponse,
   from: number,
@@ -85,7 +88,7 @@ export async function committedMessages(
   for (let expanded = 0; reader.remaining >= 12 && expanded < MAX_EXPANDED_BYTES; ) {
     const baseOffset = reader.int64();
     const length = reader.int32();
-    // The broker cuts the last batch short to fit the size asked for.
+    // The broker truncates the last batch to fit the fetch size.
     if (reader.remaining < length) break;
     const { attributes, lastOffsetDelta, producerId, timestamp, count, body } = readBatch(
       reader.take(Math.max(0, length)),
@@ -128,7 +131,7 @@ interface Batch {
   body: Buffer;
 }
 
-/** Undefined if the batch is too large. */
+/** Decompresses a batch's records. Returns undefined if they exceed the size limit. */
 async function expand(codec: number, body: Buffer, offset: number): Promise<Buffer | undefined> {
   try {
     return await decompress(codec, body);

@@ -5,7 +5,7 @@ import { Link } from './link.js';
 const { MemberAssignment, MemberMetadata } = kafkajs.AssignerProtocol;
 const REQUEST_MS = 3_000;
 
-/** Who has which partition, as the group's coordinator knows it. Members join with their URL. */
+/** Looks up partition owners from the group coordinator. Each member's metadata holds its URL. */
 export class GroupDirectory {
   #connection: { link: Link; admin: Admin } | undefined;
 
@@ -15,7 +15,7 @@ export class GroupDirectory {
     private readonly topic: string,
   ) {}
 
-  /** Each partition's owner. Empty during a rebalance. */
+  /** The URL of each partition's owner. Empty during a rebalance. */
   async read(): Promise<Map<number, string>> {
     const link = this.#connection?.link ?? new Link(this.brokers, REQUEST_MS);
     this.#connection ??= { link, admin: link.kafka.admin() };
@@ -37,7 +37,7 @@ export class GroupDirectory {
     }
   }
 
-  /** The next `read` connects afresh. */
+  /** Closes the connection. The next `read` reconnects. */
   close(): void {
     this.#connection?.link.cut();
     this.#connection = undefined;

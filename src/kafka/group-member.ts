@@ -7,7 +7,10 @@ import { unlessAborted, withLink } from './link.js';
 import { assignSticky, type Member } from './sticky-assignment.js';
 
 const { MemberAssignment, MemberMetadata } = kafkajs.AssignerProtocol;
-/** Kafka admits no member with another protocol name, so two formats are never at work in one group. */
+/**
+ * Kafka rejects a member whose protocol name differs from the group's, so instances with different
+ * storage formats can never run in one group.
+ */
 const PROTOCOL = `shoal-format-${FORMAT}`;
 const HEARTBEAT_MS = 500;
 const LEAVE_MS = 3_000;
@@ -19,11 +22,11 @@ export interface GroupOptions {
   partitions: number;
   sessionTimeoutMs: number;
   claims(): Omit<Member, 'id'> & { url?: string };
-  /** Before joining again. Until `onAssigned`, any partition may be another's. */
+  /** Called when a rebalance starts. Until `onAssigned`, any partition may have a new owner. */
   onRebalancing(): void;
-  /** At every join, with all the partitions that this member now has. */
+  /** Called after every join, with this member's full assignment. */
   onAssigned(partitions: number[]): void;
-  /** The coordinator has just confirmed that the assignment holds. */
+  /** Called after each successful heartbeat, which confirms that the assignment is still valid. */
   onConfirmed(): void;
 }
 
@@ -59,7 +62,7 @@ function stickyAssigner({ topic, partitions, claims }: GroupOptions): PartitionA
  */
 export async function beGroupMember(options: GroupOptions, signal: AbortSignal): Promise<void> {
   const { brokers, groupId, topic, sessionTimeoutMs } = options;
-  // A join is answered only when the slowest member has rejoined or timed out.
+  // The coordinator answers a JoinGroup only when the slowest member has rejoined or timed out.
   const requestTimeout = 2 * sessionTimeoutMs + 10_000;
 
   await withLink(

@@ -1,4 +1,4 @@
-// What Shoal uses of kafkajs' private parts. It is pinned, and no longer changes.
+// The kafkajs internals that Shoal uses. kafkajs is pinned, and no longer changes.
 import { createRequire } from 'node:module';
 import type { Cluster, Kafka } from 'kafkajs';
 import { LRUCache } from 'lru-cache';
@@ -13,17 +13,20 @@ const createRetry = require('kafkajs/src/retry');
 
 const ALL_REPLICAS = -1;
 const PRODUCE_TIMEOUT_MS = 30_000;
-/** For the fields before a batch, and as much for the headers that `repairs.ts` puts before those. */
-const ROOM = 1_024;
-/** kafkajs would ask where the coordinators are four times in every transaction. */
-const COORDINATOR_MS = 1_000;
+/**
+ * Bytes reserved for a Produce request's fields before the batch. As many again are reserved in
+ * front of those, for the request headers that `repairs.ts` writes in place.
+ */
+const HEADROOM_BYTES = 1_024;
+/** How long a coordinator lookup is cached. kafkajs would do four in every transaction. */
+const COORDINATOR_TTL_MS = 1_000;
 
 interface Response<Decoded> {
   decode(bytes: Buffer): Decoded | Promise<Decoded>;
   parse(decoded: Decoded): Decoded | Promise<Decoded>;
 }
 
-/** A connection to one broker that takes any request and lets the caller decode the answer. */
+/** A connection to one broker that sends any request and lets the caller decode the response. */
 export interface RawBroker {
   heartbeat(request: object): Promise<unknown>;
   listOffsets(request: object): Promise<{ responses: { partitions: { offset: string }[] }[] }>;
@@ -34,14 +37,14 @@ export interface RawBroker {
 }
 
 /**
- * The last version that only a leader answers. A follower serves version 11 too, so a reader would
- * never learn that the leader has moved, and would stall when that follower fell behind.
+ * Fetch v10 is the last version that only the leader serves. Followers also serve v11, so a reader
+ * would never learn that leadership has moved, and would stall if that follower fell behind.
  */
 export const fetchRequestV10: (
   options: object,
 ) => unknown = require('kafkajs/src/protocol/requests/fetch/v10/request');
 
-/** kafkajs stops at version 6. The response to this one has each partition's leader epoch. */
+/** Metadata v7 returns each partition's leader epoch. kafkajs supports only versions up to 6. */
 export function metadataRequestV7(topic: string): unknown {
   // Do not create the topic.
   const encode = async (): Promise<unknown> =>
@@ -52,19 +55,19 @@ export function metadataRequestV7(topic: string): unknown {
 export const brokerOf = async (cluster: Cluster, nodeId: number): Promise<RawBroker> =>
   (await cluster.findBroker({ nodeId: String(nodeId) })) as unknown as RawBroker;
 
-/** A broker that is connected already, or else the first that accepts a connection. */
+/** A broker that is already connected, or else the first that accepts a connection. */
 export const anyBroker = (cluster: Cluster): Promise<RawBroker> =>
   Reflect.get(cluster, 'brokerPool').findConnectedBroker();
 
-/** This version can ask what the client may do with a topic. */
+/** Metadata v8 can return the operations that the client is authorized to perform on a topic. */
 export function metadataRequestV8(topic: string): unknown {
-  // Do not create the topic; leave out the cluster's operations; give the topic's.
+  // The flags: do not create the topic, omit the cluster's operations, include the topic's.
   const encode = async (): Promise<unknown> =>
     new Encoder().writeArray([topic]).writeBoolean(false).writeBoolean(false).writeBoolean(true);
   return { apiKey: 3, apiVersion: 8, apiName: 'Metadata', encode };
 }
 
-/** The response to this version has the topic's id. It is a flexible version, which kafkajs does not know. */
+/** Metadata v10 returns the topic's id. It is a flexible version, which kafkajs cannot encode. */
 export function metadataRequestV10(topic: string): unknown {
   const NO_TAGGED_FIELDS = 0;
   const encode = async (): Promise<unknown> =>
@@ -88,9 +91,9 @@ export function produceV7(
   batch: Buffer,
   transactionalId?: string,
 ): Promise<number> {
-  return withBuffer(batch.length + 2 * ROOM, async (buffer) => {
+  return withBuffer(batch.length + 2 * HEADROOM_BYTES, async (buffer) => {
     const encode = async (): Promise<unknown> =>
-      Object.assign(new Encoder(), { buf: buffer.subarray(ROOM) })
+      Object.assign(new Encoder(), { buf: buffer.subarray(HEADROOM_BYTES) })
         .writeString(transactionalId ?? null)
         .writeInt16(ALL_REPLICAS)
         .writeInt32(PRODUCE_TIMEOUT_MS)
@@ -114,7 +117,7 @@ export const retrierOf = (
   attempt: (bail: (error: unknown) => void, retries: number) => Promise<Result>,
 ) => Promise<Result>) => createRetry(Reflect.get(cluster, 'retry'));
 
-/** kafkajs' side of the transaction protocol. */
+/** kafkajs' implementation of the transaction protocol (its `eosManager`). */
 export interface TransactionManager {
   initProducerId(): Promise<void>;
   getProducerId(): string;
@@ -132,7 +135,7 @@ export function createTransactionManager(
   transactionalId: string | undefined,
   transactionTimeout: number,
 ): TransactionManager {
-  const found = new LRUCache<string, object>({ max: 2, ttl: COORDINATOR_MS });
+  const found = new LRUCache<string, object>({ max: 2, ttl: COORDINATOR_TTL_MS });
   const find = cluster.findGroupCoordinator.bind(cluster);
   Reflect.set(cluster, 'findGroupCoordinator', async (query: { groupId: string }) => {
     const key = JSON.stringify(query);
@@ -156,7 +159,7 @@ export function createTransactionManager(
 export const protocolError: (code: number) => Error =
   require('kafkajs/src/protocol/error').createErrorFromCode;
 
-/** Metadata and connections, with the client's own settings. */
+/** Creates a kafkajs `Cluster` (metadata cache and connection pool) with the client's settings. */
 export function createCluster(kafka: Kafka): Cluster {
   const name = 'private:Kafka:createCluster';
   const symbol = Object.getOwnPropertySymbols(kafka).find(

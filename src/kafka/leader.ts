@@ -1,5 +1,5 @@
-// Finds a partition's leader together with its leader epoch (KIP-320). The epoch rises with every
-// election, and a broker refuses a fetch whose epoch is not its own.
+// Finds a partition's leader together with its leader epoch (KIP-320). The epoch increases with
+// every election, and a broker rejects a fetch whose epoch differs from the broker's own.
 import type { Cluster } from 'kafkajs';
 import { ByteReader } from '../base/byte-reader.js';
 import {

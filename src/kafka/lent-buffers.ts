@@ -1,19 +1,21 @@
-const [LEAST_BYTES, BUFFER_BYTES] = [2 ** 15, 2 ** 20];
-const MOST_KEPT = 8;
+const [MIN_POOLED_BYTES, BUFFER_BYTES] = [2 ** 15, 2 ** 20];
+const MAX_POOL_SIZE = 8;
 
-const spare: Buffer[] = [];
+const pool: Buffer[] = [];
 
 /**
- * Lends memory for a batch on its way. Fresh memory costs a page fault every 4 KB, and V8 a full
- * collection every 64 MB. After a failure a socket may still be reading it, so it is not used again.
+ * Lends `use` a pooled buffer of at least `length` bytes, for a batch that is being sent. Pooling
+ * avoids the cost of new buffers: a page fault every 4 KB, and a full V8 collection every 64 MB. If
+ * `use` fails, a socket may still be reading the buffer, so the buffer does not return to the pool.
  */
 export async function withBuffer<Result>(
   length: number,
   use: (buffer: Buffer) => Promise<Result>,
 ): Promise<Result> {
-  if (length < LEAST_BYTES || length > BUFFER_BYTES) return use(Buffer.allocUnsafeSlow(length));
-  const buffer = spare.pop() ?? Buffer.allocUnsafeSlow(BUFFER_BYTES);
+  if (length < MIN_POOLED_BYTES || length > BUFFER_BYTES)
+    return use(Buffer.allocUnsafeSlow(length));
+  const buffer = pool.pop() ?? Buffer.allocUnsafeSlow(BUFFER_BYTES);
   const result = await use(buffer);
-  if (spare.length < MOST_KEPT) spare.push(buffer);
+  if (pool.length < MAX_POOL_SIZE) pool.push(buffer);
   return result;
 }

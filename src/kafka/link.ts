@@ -5,8 +5,8 @@ import kafkajs, { type Kafka } from 'kafkajs';
 import type { Brokers } from './brokers.js';
 
 /**
- * A kafkajs client that can be cut off at once. kafkajs itself waits for every request under way
- * before it disconnects, and retries on new sockets behind the caller's back.
+ * A kafkajs client whose sockets can all be closed immediately, with `cut`. kafkajs' own disconnect
+ * waits for every in-flight request, and kafkajs retries on new sockets without telling the caller.
  */
 export class Link {
   readonly kafka: Kafka;
@@ -21,12 +21,13 @@ export class Link {
       brokers: [...brokers.addresses],
       sasl: brokers.sasl(),
       clientId: 'shoal',
-      // What matters reaches our own log as an error that was thrown.
+      // Failures that matter are thrown, and so reach Shoal's own log.
       logLevel: kafkajs.logLevel.NOTHING,
       connectionTimeout: 10_000,
       requestTimeout,
-      // Each transaction first meets CONCURRENT_TRANSACTIONS for a few milliseconds, while the one
-      // before it is being marked. The default would wait 300. All tries take about 3 seconds.
+      // Each transaction first gets CONCURRENT_TRANSACTIONS for a few milliseconds, while the
+      // broker writes the previous transaction's markers. kafkajs' default backoff would wait 300
+      // ms. These retries take about 3 seconds in total.
       retry: { initialRetryTime: 3, multiplier: 1.6, maxRetryTime: 500, retries: 15 },
       socketFactory: ({ host, port, onConnect }) => this.#connect(host, port, onConnect),
     });
@@ -40,7 +41,7 @@ export class Link {
   #connect(host: string, port: number, onConnect: () => void): Socket {
     if (this.#isCut) throw new Error('the connection was closed');
     const secureContext = this.brokers.tls;
-    // Proxies route by the server's name, which may not be an address.
+    // Proxies route by the TLS server name (SNI), which must not be an IP address.
     const servername = isIP(host) ? undefined : host;
     const socket = secureContext
       ? connectSecurely({ host, port, servername, secureContext }, onConnect)
@@ -51,7 +52,7 @@ export class Link {
   }
 }
 
-/** Runs `use` with a link that is cut when it ends, or as soon as `signal` aborts. */
+/** Runs `use` with a new link, and closes the link when `use` ends or `signal` aborts. */
 export async function withLink<Result>(
   brokers: Brokers,
   signal: AbortSignal | undefined,

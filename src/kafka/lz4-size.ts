@@ -12,7 +12,7 @@ interface Block {
   bytes: Buffer;
   isCompressed: boolean;
   /** The decoder refuses a block that expands to more than its frame's maximum. */
-  mostBytes: number;
+  maxBytes: number;
 }
 
 function* blocksOf(frames: Buffer): Generator<Block> {
@@ -26,11 +26,11 @@ function* blocksOf(frames: Buffer): Generator<Block> {
     }
     if (magic !== MAGIC) throw new Error('it is not an LZ4 frame');
     const [flags, descriptor] = reader.take(2);
-    const mostBytes = 2 ** (8 + 2 * ((descriptor >> 4) & 7));
+    const maxBytes = 2 ** (8 + 2 * ((descriptor >> 4) & 7));
     reader.skip((flags & CONTENT_SIZE ? 8 : 0) + (flags & DICTIONARY_ID ? 4 : 0) + 1);
     for (let header = uint32(); header !== 0; header = uint32()) {
       const bytes = reader.take(header % UNCOMPRESSED);
-      yield { bytes, isCompressed: header < UNCOMPRESSED, mostBytes };
+      yield { bytes, isCompressed: header < UNCOMPRESSED, maxBytes };
       if (flags & BLOCK_CHECKSUM) reader.skip(4);
     }
     if (flags & CONTENT_CHECKSUM) reader.skip(4);
@@ -64,8 +64,7 @@ export function lz4Exceeds(frames: Buffer, limit: number): boolean {
       total += block.isCompressed ? sizeOf(block) : block.bytes.length;
     return total > limit;
   };
-  // The headers alone clear an ordinary batch, so its contents are not walked.
-  return (
-    exceedsBy(({ mostBytes }) => mostBytes) && exceedsBy(({ bytes }) => decompressedSize(bytes))
-  );
+  // The block headers give an upper bound that an ordinary batch passes, so the blocks' contents
+  // are scanned only for a batch that may be too large.
+  return exceedsBy(({ maxBytes }) => maxBytes) && exceedsBy(({ bytes }) => decompressedSize(bytes));
 }

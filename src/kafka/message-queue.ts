@@ -1,11 +1,11 @@
 import { ByteReader } from '../base/byte-reader.js';
 import type { FetchedMessage, Headers } from './message.js';
 
-/** What a batch's records count from. */
+/** The base offset and timestamp to which a batch's records add their deltas. */
 export interface BatchBase {
   offset: number;
   timestamp: number;
-  /** The broker's time then holds for them all. */
+  /** Whether the topic uses LogAppendTime. Every record then has the batch's timestamp. */
   isAppendTime: boolean;
 }
 
@@ -16,14 +16,20 @@ interface Batch {
   reread: NonNullable<FetchedMessage['reread']>;
 }
 
-/** A header may have any name. V8 keeps an object with no prototype at all in a slower form. */
+/**
+ * The prototype of header objects. It is empty, so a header may have any name, even `__proto__`.
+ * `Object.create(null)` would do that too, but V8 stores such objects in a slower form.
+ */
 const NO_HEADERS = Object.freeze(Object.create(null));
 
 const FROM_ZERO: BatchBase = { offset: 0, timestamp: 0, isAppendTime: false };
 
-/** The messages of one fetch. They stay bytes until they are taken, so that objects die young. */
+/**
+ * The messages of one fetch. Each is decoded only when it is taken, so that its objects are
+ * short-lived and cheap to garbage-collect.
+ */
 export class MessageQueue {
-  /** The offset after these messages and any markers behind them. */
+  /** The offset after these messages and any transaction markers that follow them. */
   end: number;
   #position: number;
   readonly #batches: Batch[] = [];
@@ -38,7 +44,7 @@ export class MessageQueue {
     return this.#current === this.#batches.length;
   }
 
-  /** The offset from which nothing has been taken. */
+  /** The next offset to take. */
   get position(): number {
     return this.isEmpty ? this.end : this.#position;
   }
@@ -49,15 +55,15 @@ export class MessageQueue {
     this.#batches.push({ records, base, left: count, reread });
   }
 
-  /** Takes messages until they come to so many bytes. */
-  take(mostBytes = Number.POSITIVE_INFINITY): FetchedMessage[] {
+  /** Takes messages until their encoded size reaches `maxBytes`, or the queue is empty. */
+  take(maxBytes = Number.POSITIVE_INFINITY): FetchedMessage[] {
     const messages: FetchedMessage[] = [];
-    for (let bytes = 0; bytes < mostBytes && !this.isEmpty; ) {
+    for (let bytes = 0; bytes < maxBytes && !this.isEmpty; ) {
       const batch = this.#batches[this.#current];
       const start = batch.records.position;
       const message = readRecord(batch.records, batch.base, batch.reread);
       if (--batch.left === 0) this.#current++;
-      // A fetch starts with a whole batch, wherever in it the offset lies.
+      // The broker returns whole batches, so the first may start before the requested offset.
       if (message.offset < this.#position) continue;
       this.#position = message.offset + 1;
       messages.push(message);
@@ -83,7 +89,7 @@ export function readRecord(
   let headers: Headers | undefined;
   for (let left = reader.signed(); left > 0; left--) {
     headers ??= Object.create(NO_HEADERS) as Headers;
-    // kafkajs cannot send a null header on, so it becomes an empty one.
+    // kafkajs cannot produce a null header value, so null becomes an empty string.
     headers[reader.name()] = reader.varBytes() ?? '';
   }
   if (reader.position !== end || reader.remaining < 0)

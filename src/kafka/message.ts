@@ -10,20 +10,20 @@ export interface Message {
 
 export interface FetchedMessage extends Message {
   offset: number;
-  /** Not above 0 if the producer gave none. */
+  /** Zero or negative if the producer set no timestamp. */
   timestamp: number;
   key: Buffer | null;
   value: Buffer | null;
-  /** `reread(at)` gives the message again, for a reader who would rather not keep it. */
+  /** `reread(at)` decodes the message again, so that a caller need not keep this object. */
   reread?: (at: number) => FetchedMessage;
   at?: number;
 }
 
-/** As the wire has it: -1 for null. */
+/** The length in bytes as Kafka's protocol encodes it: -1 for null. */
 export const lengthOf = (bytes: Buffer | string | null): number =>
   typeof bytes === 'string' ? Buffer.byteLength(bytes) : (bytes?.length ?? -1);
 
-/** At most this much goes with a key and a value. */
+/** An upper bound on the bytes that a record takes besides its key, value and headers. */
 export const RECORD_OVERHEAD = 32;
 
 /** An upper bound on a message's size on the wire. */
@@ -34,7 +34,7 @@ export function sizeOf({ key, value, headers }: Message): number {
   return size;
 }
 
-/** Where Java's default partitioner puts this key, and so where the customer's state lives. */
+/** The partition that holds a customer's state: the one that Java's default partitioner picks. */
 export function homePartition(customerId: string, partitions: number): number {
   return (murmur2(customerId) & 0x7fffffff) % partitions;
 }

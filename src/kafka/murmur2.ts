@@ -1,4 +1,4 @@
-// The hash of Java's default partitioner. kafkajs' own works in BigInt, which is slow.
+// The hash of Java's default partitioner. kafkajs' implementation uses BigInt, which is slow.
 import { writeUtf8 } from '../base/byte-writer.js';
 
 const SEED = 0x9747b28c;

@@ -18,18 +18,21 @@ const FETCH_BYTES = 512 * 1024;
 const BYTES_AT_ONCE = 2 ** 18;
 const [OFFSET_OUT_OF_RANGE, FENCED_LEADER_EPOCH] = [1, 74];
 const [READ_UNCOMMITTED, READ_COMMITTED] = [0, 1];
-/** In place of a timestamp, these ask for the end and the start of a partition. */
+/** ListOffsets' special timestamps for the end and the start of a partition. */
 const [LATEST, EARLIEST] = [-1, -2];
-/** Enough for a leader to move; a longer outage is the caller's to report. */
+/** Enough attempts to outlast a leader change. The caller reports a longer outage. */
 const ATTEMPTS = 4;
-/** A leader that is cut off from its cluster answers with no error, so a long silence is checked. */
+/**
+ * The leader is looked up again after this long without new data, because a leader that is cut off
+ * from its cluster keeps returning empty fetches with no error.
+ */
 const SILENCE_MS = 30_000;
 
 export interface Fetched<Messages = FetchedMessage[]> {
   messages: Messages;
-  /** The offset after these messages and any markers behind them. */
+  /** The offset after these messages and any transaction markers that follow them. */
   next: number;
-  /** Whether nothing more was there to be read. */
+  /** Whether the fetch reached the last stable offset. */
   isAtEnd: boolean;
 }
 
@@ -61,9 +64,9 @@ export class PartitionReader {
   readonly #cluster: Cluster;
   #highWatermark = -1;
   #hasLookedUp = false;
-  /** Undefined when it has to be looked up, as after an error. */
+  /** The cached leader. Undefined when it must be looked up, as after an error. */
   #leader: Leader | undefined;
-  /** When the leader last gave something new, or was looked up. */
+  /** When the leader last returned new data, or was looked up. */
   #confirmedAt = performance.now();
 
   constructor(
@@ -72,7 +75,9 @@ export class PartitionReader {
     readonly partition: number,
     /** The next offset to read; the earliest if not given. */
     public position?: number,
-    /** Gets the topic's id, if it has one, whenever the leader is looked up. It throws to prevent the fetch. */
+    /**
+     * Called with the topic's id, if it has one, at each leader lookup. Throw to stop the fetch.
+     */
     private readonly checkTopicId?: (id: string) => void,
   ) {
     this.#cluster = createCluster(link.kafka);
@@ -88,7 +93,7 @@ export class PartitionReader {
     return { ...fetched, messages: fetched.messages.take() };
   }
 
-  /** The same, for a caller that takes a few messages at a time. */
+  /** Like `read`, but returns a queue from which the caller can decode a few messages at a time. */
   async queue(waitMs: number): Promise<Fetched<MessageQueue>> {
     for (let attempt = 1; ; attempt++) {
       try {
@@ -102,7 +107,7 @@ export class PartitionReader {
     }
   }
 
-  /** Reads all that had been written when it began, waiting for open transactions to end. */
+  /** Reads up to the high watermark of the first fetch, waiting for open transactions to end. */
   async *readToEnd(): AsyncIterable<FetchedMessage[]> {
     for (let end = -1, waitMs = 0; ; waitMs = 500) {
       const { messages, next } = await this.queue(waitMs);
@@ -122,7 +127,7 @@ export class PartitionReader {
     const cluster = this.#cluster;
     await cluster.connect();
     if (this.#leader && performance.now() - this.#confirmedAt <= SILENCE_MS) return this.#leader;
-    // kafkajs' own metadata has the brokers' addresses.
+    // Refresh kafkajs' metadata too, because the brokers' addresses come from there.
     await cluster.addMultipleTargetTopics([this.topic]);
     if (this.#hasLookedUp) await cluster.refreshMetadata();
     this.#hasLookedUp = true;
@@ -144,7 +149,10 @@ export class PartitionReader {
     }
   }
 
-  /** A deposed leader's log may end before the position, so only the current leader's answer is believed. */
+  /**
+   * A deposed leader's log may end before `position`, so OFFSET_OUT_OF_RANGE is trusted only after
+   * the in-sync replicas confirm the leader. If there is a newer leader, the fetch is retried.
+   */
   async #explainOutOfRange(leader: Leader, position: number): Promise<Error> {
     const current = await confirmLeader(this.#cluster, this, leader);
     if (current === leader)

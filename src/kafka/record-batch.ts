@@ -1,5 +1,5 @@
-// Writes record batches straight into one buffer. kafkajs makes several buffers for every record.
-// The layout is in Kafka's documentation, under "Message Format".
+// Writes record batches straight into one buffer, whereas kafkajs allocates several buffers for
+// every record. The layout is in Kafka's documentation, under "Message Format".
 import { crc32c } from '@node-rs/crc32';
 import { ByteWriter } from '../base/byte-writer.js';
 import { copySpan, type Span } from '../base/span.js';
@@ -7,7 +7,7 @@ import { putSigned } from '../base/varint.js';
 import { CODECS, type Compression, compress, MAX_BATCH_BYTES } from './compression.js';
 import { lengthOf, type Message, RECORD_OVERHEAD } from './message.js';
 
-/** Under the broker's default limit on a batch. */
+/** The size at which a new batch starts. It is below the broker's default `message.max.bytes`. */
 const BATCH_BYTES = 900_000;
 export const BATCH_HEADER_BYTES = 61;
 const LENGTH_AT = 8;
@@ -16,10 +16,10 @@ const ATTRIBUTES_AT = 21;
 const TRANSACTIONAL = 1 << 4;
 /** The lengths whose varints take two bytes. */
 const [TWO_BYTES_FROM, TWO_BYTES_BELOW] = [64, 8_192];
-/** More than this is given back after use: it was for something rare, such as a large erasure. */
+/** `clear` releases a larger buffer. Only rare work, such as a large erasure, needs one. */
 const KEPT_BYTES = 12 * 2 ** 20;
 
-/** Who writes a batch. With an id of -1, the broker does not look for repeats. */
+/** The producer that writes a batch. With an id of -1, the broker does not deduplicate. */
 export interface Author {
   producerId: bigint;
   epoch: number;
@@ -46,10 +46,10 @@ function writeField(into: Buffer, start: number, bytes: Bytes): number {
   return at + Math.max(0, length);
 }
 
-/** Messages for one partition, as batches that lack only their headers. */
+/** Messages for one partition, encoded as record batches. `seal` fills in a batch's header. */
 export class RecordBatches {
   length = 0;
-  /** It is filled and emptied over and over, since fresh memory costs a page fault every 4 KB. */
+  /** Reused after `clear`, because new memory costs a page fault every 4 KB. */
   #room = new ByteWriter(0);
   #batches: Batch[] = [];
   #valueAt = 0;
@@ -60,7 +60,7 @@ export class RecordBatches {
     return batches;
   }
 
-  /** Before compression. */
+  /** The size of all batches, before compression. */
   get byteLength(): number {
     return this.#batches.at(-1)?.end ?? 0;
   }
@@ -83,15 +83,16 @@ export class RecordBatches {
   }
 
   /**
-   * For a value that is written where it will stay, as every event's records and transitions are.
-   * The caller adds it to the writer that this returns, and then calls `endValue`.
+   * Starts a message whose value is encoded in place, with no copy, as customer records and
+   * transitions are. The caller writes the value to the returned writer, and then calls `endValue`.
    */
   beginValue(key: string): ByteWriter {
     const room = this.#room;
     const { end, count } = this.#batchFor(0);
     room.end = end;
     room.reserve(RECORD_OVERHEAD);
-    // Both lengths are guessed to take two bytes.
+    // Assume that the record's length and the value's length each take a two-byte varint. If that
+    // is wrong, `endValue` encodes the record again.
     room.view.setInt32(end, 0);
     room.end = putSigned(room.bytes, end + 4, count);
     room.text(key);
@@ -118,7 +119,7 @@ export class RecordBatches {
     this.length++;
   }
 
-  /** The way of every event's rows. */
+  /** Adds a message without allocating. This is the hot path for changelog rows. */
   pushSpans(key: Span, value: Span | null): void {
     const keyLength = key.end - key.start;
     const valueLength = value ? value.end - value.start : -1;
@@ -131,7 +132,7 @@ export class RecordBatches {
     batch.end = at + 1;
   }
 
-  /** One batch, ready to send. It is a view, which holds until the next `clear`. */
+  /** Fills in one batch's header and checksum. Returns a view that is valid until `clear`. */
   seal(index: number, author: Author, sequence: number): Buffer {
     const { start, end, count } = this.#batches[index];
     const batch = this.#room.bytes.subarray(start, end);
@@ -156,7 +157,7 @@ export class RecordBatches {
     this.length = 0;
   }
 
-  /** The last batch, or a new one if a record of this size would not fit in that. */
+  /** The last batch, or a new one if a record of this size would not fit in the last. */
   #batchFor(size: number): Batch {
     const last = this.#batches.length > 0 ? this.#batches[this.#batches.length - 1] : undefined;
     const fits =
@@ -170,7 +171,7 @@ export class RecordBatches {
     return batch;
   }
 
-  /** Writes what stands before a record's key, and makes room for `size` bytes after that. */
+  /** Writes a record's fields up to its key, and reserves `size` bytes for the rest. */
   #beginRecord(size: number): Batch {
     const batch = this.#batchFor(size);
     this.#room.end = batch.end;
@@ -185,7 +186,10 @@ export class RecordBatches {
   }
 }
 
-/** The same batch with its records compressed, on a thread of Node's pool. It is put in `room`, if it fits. */
+/**
+ * Compresses a batch's records on Node's thread pool. The result is written to `room` if it fits,
+ * and otherwise to a new buffer.
+ */
 export async function compressBatch(
   batch: Buffer,
   codec: Compression = 'none',

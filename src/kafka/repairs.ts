@@ -1,17 +1,18 @@
-// Patches for faults of kafkajs, applied once, before any client is made.
+// Patches for kafkajs bugs. They are applied once, before any client is created.
 import { createRequire } from 'node:module';
 
 const require = createRequire(import.meta.url);
 
-// With nothing queued, kafkajs still checks each connection's queue every millisecond, for ever.
+// kafkajs polls each connection's request queue every millisecond, even when it is empty.
 const queue = require('kafkajs/src/network/requestQueue').prototype;
 const scheduleCheck = queue.scheduleCheckPendingRequests;
 queue.scheduleCheckPendingRequests = function (this: { pending: unknown[] }): void {
   if (this.pending.length > 0) scheduleCheck.call(this);
 };
 
-// kafkajs often asks for every topic's metadata, and fails if any partition lacks a leader, so that
-// somebody else's topic could stop Shoal. A partition that Shoal needs fails when it is used.
+// kafkajs often requests every topic's metadata, and fails if any partition has no leader, so an
+// unrelated topic could stop Shoal. This patch ignores partition errors in metadata. A leaderless
+// partition that Shoal needs still fails when it is used.
 const metadata = require('kafkajs/src/protocol/requests/metadata');
 const metadataProtocol = metadata.protocol;
 metadata.protocol = (version: object) => (options: object) => {
@@ -27,7 +28,7 @@ metadata.protocol = (version: object) => (options: object) => {
   return { request, response: { ...response, parse } };
 };
 
-// kafkajs drops the broker's own words on why it will not create a topic.
+// kafkajs drops the broker's error message from a CreateTopics response. This patch keeps it.
 const createTopics = require('kafkajs/src/protocol/requests/createTopics');
 const createProtocol = createTopics.protocol;
 createTopics.protocol = (version: object) => (options: object) => {
@@ -45,9 +46,10 @@ createTopics.protocol = (version: object) => (options: object) => {
   return { request, response: { ...response, parse } };
 };
 
-// To put its two headers before a request, kafkajs copies the request twice into larger buffers. With
-// this patch, a request that has left room before itself is not copied; kafkajs' own buffers start at
-// byte 0 and take the usual way. On the Kafka benchmark it lowers peak memory by 11% (670 MB against 750).
+// To prepend its two headers, kafkajs copies a request twice into larger buffers. With this patch,
+// the headers are written in place if the request's buffer has free space in front (see
+// `produceV7`). kafkajs' own buffers start at byte 0, and are copied as before. On the Kafka
+// benchmark this lowers peak memory by 11% (670 MB against 750).
 type Encoder = { buf: Buffer; offset: number };
 const encoder = require('kafkajs/src/protocol/encoder').prototype;
 const { writeEncoder } = encoder;

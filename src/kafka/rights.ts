@@ -1,24 +1,27 @@
-// Asks the brokers what this client may do, by requests that change nothing. Listing the ACLs
-// would need a right on the cluster, and would leave the reckoning of wildcards and groups to us.
+// Checks this client's permissions with requests that change nothing. Listing the ACLs instead
+// would need a cluster permission, and Shoal would have to evaluate wildcards and groups itself.
 import { isDenied } from './brokers.js';
 import { createCluster, metadataRequestV8, type RawBroker } from './internals.js';
 import type { Link } from './link.js';
 
-/** Kafka's codes for them, which are also their bits in an answer. */
+/** Kafka's ACL operation codes, which are also the bit positions in a Metadata response. */
 const OPERATIONS = { Read: 3, Write: 4, DescribeConfigs: 10 };
 
 export type Operation = keyof typeof OPERATIONS;
 
 /** Reads the operations out of a Metadata v8 response about one topic. */
 function decodeOperations(bytes: Buffer): { operations: Operation[] } {
-  // The response ends with the topic's operations and the cluster's. Those of a topic that may not
-  // even be described are the lowest integer, in which none of our bits is set.
+  // The response ends with two bit fields: the topic's authorized operations, then the cluster's.
+  // Without Describe on the topic, its field is -2^31, which has none of these bits set.
   const bits = bytes.readInt32BE(bytes.length - 8);
   const all = Object.keys(OPERATIONS) as Operation[];
   return { operations: all.filter((name) => bits & (1 << OPERATIONS[name])) };
 }
 
-/** A broker checks the right first, so any other refusal of a made-up request means "allowed". */
+/**
+ * A broker authorizes a request before it validates it, so any other protocol error from a
+ * deliberately invalid request means that the client has the permission.
+ */
 async function isAllowed(request: Promise<unknown>): Promise<boolean> {
   try {
     await request;
@@ -42,7 +45,7 @@ export class Rights {
     );
   }
 
-  /** The topic need not exist. */
+  /** The operations that the client may perform on a topic. The topic need not exist. */
   async onTopic(topic: string): Promise<Operation[]> {
     const { operations } = await this.broker.connectionPool.send({
       request: metadataRequestV8(topic),
@@ -51,12 +54,15 @@ export class Rights {
     return operations;
   }
 
-  /** A heartbeat from a member that the group does not have. */
+  /** Probes with a heartbeat from a member id that is not in the group. */
   mayReadGroup(groupId: string): Promise<boolean> {
     return isAllowed(this.broker.heartbeat({ groupId, groupGenerationId: -1, memberId: 'doctor' }));
   }
 
-  /** From a producer id that nobody has. Asking for a real one would fence a running instance. */
+  /**
+   * Probes with an EndTxn from an invalid producer id. InitProducerId would fence a running
+   * instance.
+   */
   mayWriteTransactions(transactionalId: string): Promise<boolean> {
     const abort = { transactionalId, producerId: '-2', producerEpoch: 0, transactionResult: false };
     return isAllowed(this.broker.endTxn(abort));

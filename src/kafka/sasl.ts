@@ -4,7 +4,7 @@ export const TOKEN_REFUSED = 'SHOAL_TOKEN_REFUSED';
 
 interface TokenLogin {
   mechanism: 'oauthbearer' | 'aws-msk-iam';
-  /** Gives one that is still good. */
+  /** Returns a token that has not expired. */
   token(): Promise<string>;
   extensions?: Record<string, string>;
 }
@@ -16,7 +16,7 @@ export type Login =
 const refused = (words: string): Error =>
   Object.assign(new Error(words), { code: TOKEN_REFUSED, retriable: false });
 
-/** The client's first message of RFC 7628, behind its length. */
+/** The initial client response of RFC 7628, prefixed with its length. */
 function firstMessage(token: string, extensions: Record<string, string> = {}): Buffer {
   const pairs = Object.entries({ auth: `Bearer ${token}`, ...extensions });
   const text = `n,,\x01${pairs.map((pair) => `${pair.join('=')}\x01`).join('')}\x01`;
@@ -25,7 +25,10 @@ function firstMessage(token: string, extensions: Record<string, string> = {}): B
   return bytes;
 }
 
-/** A broker refuses a token by a message, not by an error code, and kafkajs' own login takes that for a yes. */
+/**
+ * Replaces kafkajs' OAUTHBEARER login. A broker rejects a token with a message, not an error code,
+ * and kafkajs mistakes that for success.
+ */
 function tokenLogin({ token, extensions }: TokenLogin): Mechanism['authenticationProvider'] {
   return ({ saslAuthenticate }) => ({
     async authenticate() {
@@ -36,7 +39,7 @@ function tokenLogin({ token, extensions }: TokenLogin): Mechanism['authenticatio
       }).catch((error) => {
         throw error.type === 'SASL_AUTHENTICATION_FAILED' ? refused(error.message) : error;
       });
-      // Amazon MSK greets with a message too, but only a refusal has a status.
+      // Amazon MSK also sends a message on success, but only a rejection has a `status`.
       if (/"status"\s*:/.test(String(answer))) throw refused(String(answer));
     },
   });

@@ -20,7 +20,7 @@ export interface ProduceBatch<Messages = Message[] | RecordBatches> {
   topic: string;
   partition: number;
   messages: Messages;
-  /** Only for Shoal's own topics, since not every subscriber's client reads it. */
+  /** Set only for Shoal's internal topics, because some consumers' clients cannot decompress. */
   compression?: Compression;
 }
 
@@ -30,7 +30,7 @@ interface Failure extends Error {
   port?: number;
 }
 
-/** The messages of a sealed batch that is not compressed, in two parts. */
+/** Splits the messages of a sealed, uncompressed batch into two halves. */
 function halvesOf(batch: Buffer, count: number): Message[][] {
   const records = new ByteReader(batch.subarray(BATCH_HEADER_BYTES));
   const messages = Array.from({ length: count }, () => readRecord(records));
@@ -38,21 +38,21 @@ function halvesOf(batch: Buffer, count: number): Message[][] {
 }
 
 /**
- * Sends record batches over kafkajs' connections. A request is for one partition, and is retried as
- * the same bytes: kafkajs' own can lose or repeat messages when one that spans brokers is retried.
- * A batch that is too large for its topic is halved until it fits.
+ * Produces record batches over kafkajs' connections. Each request covers one partition, and a retry
+ * resends the same bytes. kafkajs' own producer can lose or duplicate messages when it retries a
+ * send that spans brokers. A batch that is too large for its topic is halved until it fits.
  */
 export class Sender {
   readonly cluster: Cluster;
   readonly #sequences = new Map<string, number>();
-  /** By topic, the size of the smallest batch that it has refused. */
+  /** For each topic, the size of the smallest batch that the broker has rejected as too large. */
   readonly #refusedBytes = new Map<string, number>();
 
   constructor(link: Link) {
     this.cluster = createCluster(link.kafka);
   }
 
-  /** Tries again, with fresh metadata, after every error that Kafka calls passing. */
+  /** Runs `attempt`, and retries it with refreshed metadata after each retriable error. */
   persist<Result>(topics: string[], attempt: () => Promise<Result>): Promise<Result> {
     const { cluster } = this;
     return retrierOf(cluster)(async (bail, retries) => {
@@ -70,7 +70,7 @@ export class Sender {
     });
   }
 
-  /** They must be for different partitions. Returns the offset of each one's last message. */
+  /** Each entry of `all` must be for a different partition. Returns each entry's last offset. */
   send(all: readonly ProduceBatch[], author: Author, transactionalId?: string): Promise<number[]> {
     return Promise.all(all.map((target) => this.#sendInOrder(target, author, transactionalId)));
   }
@@ -110,7 +110,10 @@ export class Sender {
     return lastOffset;
   }
 
-  /** Undefined if the batch is too large. The broker has then used up none of its sequence numbers. */
+  /**
+   * Returns the batch's base offset, or undefined if the batch is too large. A rejected batch
+   * consumes no sequence numbers.
+   */
   async #produceIfFits(
     target: ProduceBatch,
     batch: Buffer,

@@ -1,14 +1,14 @@
 export interface Member {
   id: string;
-  /** The partitions that it is working on. */
+  /** The partitions currently assigned to the member. */
   owned: number[];
-  /** The partitions of which its disk holds a copy. */
+  /** The partitions whose state the member has on its local disk. */
   stored: number[];
 }
 
 /**
- * Shares the partitions out evenly, and moves as few as it can: a member keeps what it owns, then
- * gets what it has on disk, and only then what it would have to restore from the start.
+ * Assigns the partitions evenly, and moves as few as possible. A member first keeps what it owns,
+ * then gets partitions that it has on disk, and only then those that need a full restore.
  */
 export function assignSticky(
   members: readonly Member[],
@@ -25,14 +25,14 @@ export function assignSticky(
   const storedByNewcomer = new Set(
     members.flatMap(({ owned, stored }) => (owned.length === 0 ? stored : [])),
   );
-  // One that must give some up gives those that a returning member still has on its disk.
+  // A member over its quota first gives up the partitions that a rejoining member has on disk.
   const owned = (member: Member): number[] =>
     member.owned.toSorted(
       (a, b) => Number(storedByNewcomer.has(a)) - Number(storedByNewcomer.has(b)),
     );
-  for (const wishesOf of [owned, (member: Member) => member.stored, () => [...free]]) {
+  for (const preferencesOf of [owned, (member: Member) => member.stored, () => [...free]]) {
     for (const { member, quota, given } of shares) {
-      for (const partition of wishesOf(member)) {
+      for (const partition of preferencesOf(member)) {
         if (given.length < quota && free.delete(partition)) given.push(partition);
       }
     }

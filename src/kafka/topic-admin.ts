@@ -12,7 +12,7 @@ export interface NewTopic extends TopicState {
   replicas: number;
 }
 
-/** Looks at topics and creates them. */
+/** Describes and creates topics. */
 export class TopicAdmin {
   private constructor(private readonly admin: Admin) {}
 
@@ -58,7 +58,7 @@ export class TopicAdmin {
     return { partitions: await this.partitionsOf(name), settings: Object.fromEntries(entries) };
   }
 
-  /** Another instance may be creating the same topics at the same time, which is no error. */
+  /** Tolerates topics that already exist, because another instance may be creating them too. */
   async create(topics: readonly NewTopic[], validateOnly = false): Promise<void> {
     await this.admin.createTopics({
       // On KRaft, kafkajs can fail while it waits for leaders.

@@ -60,7 +60,7 @@ export async function findTopicId(cluster: Cluster, topic: string): Promise<stri
   return id;
 }
 
-/** The same, on a connection that is opened for this one request. */
+/** Like `findTopicId`, but opens a connection for this one request. */
 export async function lookUpTopicId(link: Link, topic: string): Promise<string | undefined> {
   const cluster = createCluster(link.kafka);
   await cluster.connect();

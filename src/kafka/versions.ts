@@ -2,7 +2,7 @@ import type { Cluster } from 'kafkajs';
 import { createCluster } from './internals.js';
 import type { Link } from './link.js';
 
-/** The requests that Shoal cannot do without: what for, the key, and the version if only one will do. */
+/** The Kafka APIs that Shoal requires. `version` is given where Shoal needs exactly that one. */
 const NEEDED: [purpose: string, name: string, key: number, version?: number][] = [
   ['writing', 'Produce', 0, 7],
   ['reading', 'Fetch', 1, 10],
@@ -29,7 +29,10 @@ function includes(offered: Offered, key: number, version?: number): boolean {
 export const offersVersion = (cluster: Cluster, key: number, version: number): boolean =>
   includes(offeredBy(cluster), key, version);
 
-/** A sentence without its subject for each purpose that these cannot serve. */
+/**
+ * One message for each purpose whose APIs are not all offered. Each starts with "does not offer",
+ * and the caller prepends the broker's name.
+ */
 export function lacksOf(offered: Offered): string[] {
   const lacking = new Map<string, string[]>();
   for (const [purpose, name, key, version] of NEEDED) {
@@ -42,7 +45,10 @@ export function lacksOf(offered: Offered): string[] {
   );
 }
 
-/** A service that only speaks Kafka's protocol may lack some, and would just hang up on them. */
+/**
+ * Checks the broker's APIs. A Kafka-compatible service may lack some, and would just close the
+ * connection when it got such a request.
+ */
 export async function missingRequests(link: Link): Promise<string[]> {
   const cluster = createCluster(link.kafka);
   await cluster.connect();

@@ -5,10 +5,13 @@ import type { Link } from './link.js';
 import type { Author } from './record-batch.js';
 import { type ProduceBatch, Sender } from './sender.js';
 
-/** Erasing a huge customer is one long transaction. A dead owner's is ended by the next one's fence. */
+/**
+ * The timeout is long because erasing a huge customer is one transaction. A crashed owner's open
+ * transaction does not wait for it: the next owner aborts that transaction by fencing.
+ */
 const TRANSACTION_TIMEOUT_MS = 600_000;
 
-const NOBODY: Author = { producerId: -1n, epoch: -1, isTransactional: false };
+const NO_PRODUCER_ID: Author = { producerId: -1n, epoch: -1, isTransactional: false };
 
 export interface GroupOffset {
   topic: string;
@@ -16,8 +19,8 @@ export interface GroupOffset {
   offset: number;
 }
 
-/** Asks the brokers for a producer id, which shuts out earlier holders of a transactional id. */
-async function enrol(
+/** Gets a producer id, which fences earlier producers with the same transactional id. */
+async function initProducer(
   sender: Sender,
   transactionalId?: string,
 ): Promise<{ manager: TransactionManager; author: Author }> {
@@ -37,24 +40,27 @@ async function enrol(
   return { manager, author };
 }
 
-/** Writes in order and at least once. After an error it is spent. */
+/**
+ * A non-transactional producer. It writes in order and at least once, or idempotently with
+ * `exactlyOnce`. Discard it after an error.
+ */
 export class Writer {
   readonly #sender: Sender;
   #author: Author | undefined;
 
   constructor(link: Link, exactlyOnce = false) {
     this.#sender = new Sender(link);
-    this.#author = exactlyOnce ? undefined : NOBODY;
+    this.#author = exactlyOnce ? undefined : NO_PRODUCER_ID;
   }
 
   async send(batches: readonly ProduceBatch[]): Promise<void> {
     if (batches.length === 0) return;
-    this.#author ??= (await enrol(this.#sender)).author;
+    this.#author ??= (await initProducer(this.#sender)).author;
     await this.#sender.send(batches, this.#author);
   }
 }
 
-/** Writes all or nothing. After any error it is spent, since the outcome may be unknown. */
+/** A transactional producer. Discard it after any error, because the outcome may be unknown. */
 export class TransactionWriter {
   private constructor(
     private readonly sender: Sender,
@@ -63,14 +69,17 @@ export class TransactionWriter {
     private readonly author: Author,
   ) {}
 
-  /** Ends any transaction left open under this id, and shuts out every earlier holder of it. */
+  /** Ends any open transaction with this id, and fences every earlier producer that used the id. */
   static async fence(link: Link, transactionalId: string): Promise<TransactionWriter> {
     const sender = new Sender(link);
-    const { manager, author } = await enrol(sender, transactionalId);
+    const { manager, author } = await initProducer(sender, transactionalId);
     return new TransactionWriter(sender, transactionalId, manager, author);
   }
 
-  /** Returns the offset of the last message. */
+  /**
+   * Writes the batches and the group's offsets in one transaction. Returns the offset of the last
+   * message in the last non-empty batch, or -1 if there is none.
+   */
   async commit(
     batches: readonly ProduceBatch[],
     group?: { id: string; offsets: readonly GroupOffset[] },

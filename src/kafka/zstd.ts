@@ -20,15 +20,18 @@ const BLOCK_HEADER_BYTES = 3;
 const RUN_BLOCK = 1;
 const COMPRESSED_BLOCK = 2;
 const MAX_BLOCK_BYTES = 128 * 1024;
-/** About two seconds of shifting windows. Only thousands of tiny blocks in a wide window need more. */
-const MOST_SHIFTED_BYTES = 2 ** 34;
+/**
+ * A limit on the bytes that fzstd may copy to shift its window: about two seconds of work. Only
+ * thousands of tiny blocks in a wide window exceed it.
+ */
+const MAX_SHIFTED_BYTES = 2 ** 34;
 
 interface Frame {
   bytes: Buffer;
-  /** The content size in its header, or 0 if it states none. */
+  /** The content size in the frame's header, or 0 if the header has none. */
   statedBytes: number;
-  /** An upper bound on its content, from the blocks' headers. */
-  mostBytes: number;
+  /** An upper bound on the content size, from the block headers. */
+  maxBytes: number;
   blocks: number;
 }
 
@@ -44,17 +47,17 @@ function readFrame(bytes: Buffer): Frame {
   const sizeAt = WINDOW_AT + (isSingle ? 0 : 1) + DICTIONARY_ID_BYTES[descriptor & 3];
   let at = sizeAt + Math.max(isSingle ? 1 : 0, CONTENT_SIZE_BYTES[descriptor >> 6]);
   const statedBytes = statedSize(bytes.subarray(sizeAt, at));
-  let [mostBytes, blocks] = [0, 0];
+  let [maxBytes, blocks] = [0, 0];
   for (let isLast = false; !isLast; blocks++) {
     const header = bytes.readUIntLE(at, BLOCK_HEADER_BYTES);
     const type = (header >> 1) & 3;
     const size = header >> 3;
     isLast = (header & 1) === 1;
-    mostBytes += type === COMPRESSED_BLOCK ? MAX_BLOCK_BYTES : size;
+    maxBytes += type === COMPRESSED_BLOCK ? MAX_BLOCK_BYTES : size;
     at += BLOCK_HEADER_BYTES + (type === RUN_BLOCK ? 1 : size);
   }
   const end = at + (descriptor & CHECKSUM ? 4 : 0);
-  return { bytes: bytes.subarray(0, end), statedBytes, mostBytes, blocks };
+  return { bytes: bytes.subarray(0, end), statedBytes, maxBytes, blocks };
 }
 
 function* framesOf(bytes: Buffer): Generator<Frame> {
@@ -94,9 +97,9 @@ export function unzstd(bytes: Buffer, limit: number, refuse: () => never): Buffe
       add(decompress(frame.bytes));
       continue;
     }
-    const { copy, windowBytes } = narrowed(frame, Math.min(frame.mostBytes, limit));
+    const { copy, windowBytes } = narrowed(frame, Math.min(frame.maxBytes, limit));
     shifted += frame.blocks * windowBytes;
-    if (shifted > MOST_SHIFTED_BYTES) refuse();
+    if (shifted > MAX_SHIFTED_BYTES) refuse();
     new Decompress(add).push(copy, true);
   }
   return Buffer.concat(parts);

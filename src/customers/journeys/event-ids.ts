@@ -1,4 +1,5 @@
-// The ids of a customer's events that are not in the sales log. Each is forgotten after a while.
+// The fingerprint of an event id, kept to detect duplicates until it expires. These are for events
+// whose ids are not kept in the sales log.
 import type { ByteReader } from '../../base/byte-reader.js';
 import type { ByteWriter } from '../../base/byte-writer.js';
 import { type Fingerprint, isSamePrint } from '../../base/hashing.js';
@@ -7,7 +8,7 @@ import { PagedSets } from '../paged-set.js';
 import { TABLES } from '../row-key.js';
 
 export interface RememberedId extends Fingerprint {
-  /** When it is forgotten, as `secondOf` gives it. */
+  /** When the id expires, as `secondOf` gives it. */
   value: number;
 }
 
@@ -37,17 +38,17 @@ export function readIds(from: ByteReader): RememberedId[] {
   return ids;
 }
 
-/** Most customers have fewer than 16, which then cost no row of their own. */
+/** Most customers have fewer than 16 ids, which are stored inline in the hot row. */
 export const EVENT_IDS = new PagedSets<RememberedId>(
   { table: TABLES.eventIds, write: writeIds, read: readIds },
   ({ hash }) => hash,
   { inline: 16, perPage: 16 },
 );
 
-/** Counted from 2080, 32 bits of seconds reach from 2012 to 2148. */
+/** With an epoch of 2080, a signed 32-bit count of seconds covers 2012 to 2148. */
 const EPOCH_SECONDS = Date.UTC(2080, 0) / 1000;
 
-/** A wall time, in 32 bits. */
+/** Converts a wall time to 32-bit seconds since `EPOCH_SECONDS`. */
 export const secondOf = (wallTime: number): number =>
   Math.max(1 - 2 ** 31, Math.min(2 ** 31 - 1, Math.ceil(wallTime / 1000) - EPOCH_SECONDS)) | 0;
 
@@ -57,7 +58,7 @@ export function hasSeen({ cold, eventIds }: CustomerRow, id: Fingerprint, now: n
   return false;
 }
 
-/** For an id that has not been seen. The times are of `secondOf`. */
+/** Stores an id for which `hasSeen` is false. `now` and `until` come from `secondOf`. */
 export function remember(customer: CustomerRow, id: Fingerprint, now: number, until: number): void {
   const { cold, eventIds } = customer;
   EVENT_IDS.dropNear(cold, eventIds, id.hash, ({ value }) => value < now);
@@ -69,7 +70,10 @@ export function forget({ cold, eventIds }: CustomerRow, id: Fingerprint): void {
   EVENT_IDS.dropNear(cold, eventIds, id.hash, (each) => isSamePrint(each, id));
 }
 
-/** New ids push expired ones out. This is for a customer who sends no more. */
+/**
+ * Deletes the ids if all have expired, and returns whether it did. `remember` evicts expired ids as
+ * new ones arrive, so this is for customers who have stopped sending events.
+ */
 export function forgetExpired(customer: CustomerRow, now: number): boolean {
   const { cold, eventIds } = customer;
   if (eventIds.size + eventIds.pages === 0 || customer.eventIdsUntil >= now) return false;

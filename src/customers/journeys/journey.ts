@@ -1,6 +1,6 @@
 import type { Label } from '../label.js';
 
-/** Steps with one item, none further from the next than `journeys.idleDays`. */
+/** A session of steps with one item. No gap between steps exceeds `journeys.idleDays`. */
 export interface Steps {
   first: number;
   last: number;
@@ -17,11 +17,12 @@ export interface Journey extends Steps {
   customerId: string;
   itemId: string;
   labels: Label[];
-  /** The journey before this one, which a late step may yet join to it. */
+  /** The previous session with this item. A late step may still bridge the gap and join the two. */
   earlier: Steps | null;
   /**
-   * Once it has a step from the sales log: the sessions of its other steps, from which it is made
-   * again when a sale is corrected. Until then it is null, and those are `earlier` and the journey itself.
+   * The sessions of the journey's browsing steps alone, from which the journey is rebuilt when a
+   * sale is corrected. Null until the journey has a purchase from the sales log: until then, the
+   * browsing sessions are just `earlier` and the journey itself.
    */
   browsing: Steps[] | null;
 }
@@ -67,13 +68,17 @@ export function newJourney(
 export const journeyOfSteps = (customerId: string, itemId: string, steps: Steps): Journey =>
   Object.assign(newJourney(customerId, itemId, VIEW, 0, 0), stepsOf(steps));
 
-/** Whether its only steps were sales that have been cancelled or undone. */
+/** Whether a journey is empty, because its only steps were sales that were cancelled or undone. */
 export const isVoid = ({ views, favorites, carts, purchases }: Steps): boolean =>
   views + favorites + carts + purchases <= 0;
 
-const MOST_STEPS = 8;
+const MAX_STEPS = 8;
 
-/** Most journeys are a step or two at one moment. Those with the same steps get the same number. */
+/**
+ * A small integer that identifies a journey's step counts, for use as a cache key. Most journeys
+ * are a step or two at one instant. Undefined for a journey with a duration or with 8 or more
+ * steps.
+ */
 export function shapeOf({
   first,
   last,
@@ -82,15 +87,15 @@ export function shapeOf({
   carts,
   purchases,
 }: Journey): number | undefined {
-  if (first !== last || views + favorites + carts + purchases >= MOST_STEPS) return undefined;
-  return ((purchases * MOST_STEPS + carts) * MOST_STEPS + favorites) * MOST_STEPS + views;
+  if (first !== last || views + favorites + carts + purchases >= MAX_STEPS) return undefined;
+  return ((purchases * MAX_STEPS + carts) * MAX_STEPS + favorites) * MAX_STEPS + views;
 }
 
 export function stepsOf({ first, last, views, favorites, carts, purchases, spent }: Steps): Steps {
   return { first, last, views, favorites, carts, purchases, spent };
 }
 
-/** Adds `more` to `steps`, unless they lie too far apart. */
+/** Merges `more` into `steps` and returns true, unless they are more than `idleMs` apart. */
 function joined(steps: Steps, more: Steps, idleMs: number): boolean {
   if (more.first - steps.last > idleMs || steps.first - more.last > idleMs) return false;
   steps.first = Math.min(steps.first, more.first);
@@ -119,13 +124,13 @@ export function browsingOf(journey: Journey): Steps[] {
   return browsing ?? (earlier ? [{ ...earlier }, stepsOf(journey)] : [stepsOf(journey)]);
 }
 
-/** Browsing that no step can join any more is dropped. */
+/** Sets `journey.browsing`, dropping the sessions that ended before the previous journey began. */
 function keepBrowsing(journey: Journey, parts: Steps[], idleMs: number): void {
   const { first } = journey.earlier ?? journey;
   journey.browsing = sessionsOf(parts, idleMs).filter(({ last }) => last >= first);
 }
 
-/** Adds one step, which is a journey of the same item. */
+/** Adds one step, which is given as a one-step journey with the same item. */
 export function addStep(journey: Journey, step: Journey, idleMs: number): void {
   const browsing =
     (journey.browsing ?? step.browsing) && browsingOf(journey).concat(browsingOf(step));
@@ -133,7 +138,7 @@ export function addStep(journey: Journey, step: Journey, idleMs: number): void {
   if (browsing) keepBrowsing(journey, browsing, idleMs);
 }
 
-/** The last journey that these parts make. Each part is one session of the same item. */
+/** Merges sessions with one item into journeys, and returns the latest journey. */
 export function journeyOf(parts: readonly Journey[], idleMs: number): Journey {
   if (parts.length === 1) return parts[0];
   const [last, earlier = null] = sessionsOf(parts, idleMs).reverse();

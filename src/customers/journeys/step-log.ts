@@ -7,11 +7,11 @@ import type { CustomerRow } from '../customer.js';
 import { TABLES } from '../row-key.js';
 import { type Journey, journeyOfSteps, newJourney, type Steps } from './journey.js';
 
-/** In the place of a step's kind: the counts of several steps follow. */
+/** Written instead of a step's kind, to say that the counts of several steps follow. */
 export const SEVERAL = 4;
-/** A page of the log is added to until it is this long. */
+/** Later batches append to the log's last page until it reaches this size. */
 const OPEN_PAGE_BYTES = 256;
-const MOST_PAGE_BYTES = 16_384;
+const MAX_PAGE_BYTES = 16_384;
 
 export function writeSteps(out: ByteWriter, steps: Steps): void {
   out.time(steps.first);
@@ -56,7 +56,9 @@ class StepLog {
     out.time(time);
   }
 
-  /** `lastStep` is that of their journey, which a later sale may have prolonged. */
+  /**
+   * Appends a session. `lastStep` is the end of its journey, which a later sale may have extended.
+   */
   addSteps(customer: CustomerRow, itemId: string, steps: Steps, lastStep = steps.last): void {
     const out = this.#next(customer, lastStep);
     out.text(itemId);
@@ -64,7 +66,7 @@ class StepLog {
     writeSteps(out, steps);
   }
 
-  /** To be called before the customer is saved, or their log is read. */
+  /** Writes the buffered page. Call it before the customer is saved or their log is read. */
   flush(): void {
     if (!this.#owner) return;
     const page = this.#out;
@@ -75,7 +77,7 @@ class StepLog {
 
   #next(customer: CustomerRow, time: number): ByteWriter {
     const out = this.#out;
-    if (out.length >= MOST_PAGE_BYTES) this.flush();
+    if (out.length >= MAX_PAGE_BYTES) this.flush();
     if (customer.stepPages === 0 || time < customer.oldestStep) customer.oldestStep = time;
     if (this.#owner) return out;
     this.#owner = customer;
@@ -90,10 +92,13 @@ class StepLog {
   }
 }
 
-/** One for the thread. Whoever adds to it flushes it before the next turn of the event loop. */
+/**
+ * One shared writer per thread. A caller that appends must flush before it yields to the event
+ * loop.
+ */
 export const STEP_LOG = new StepLog();
 
-/** Each entry of the log as a journey of its own. `isWanted` sees `hashOfItem`. */
+/** Reads each log entry as a separate journey. `isWanted` filters the entries by `hashOfItem`. */
 export function readStepLog(
   customer: CustomerRow,
   isWanted?: (hash: number) => boolean,

@@ -1,5 +1,5 @@
-// A migration carries old sales over as daily totals. If their export is sent again, its rows must
-// not count twice, and yet they are kept for their items: see the layers in sale.ts.
+// A migration carries old sales over as daily totals. If the same export is imported again, its
+// rows must not count twice, but they are still stored for their items. See the layers in sale.ts.
 import { sumOf } from '../../base/sum.js';
 import { isImport } from '../../events/origin.js';
 import type { CustomerRow } from '../customer.js';
@@ -32,7 +32,7 @@ interface CarriedTimes {
   upgradedUpTo: number | null;
 }
 
-/** Moves a sale of an import to the `RESENT` layer, if the carried totals have counted it. */
+/** Moves an imported sale to the `RESENT` layer, if the carried totals already include it. */
 export function placeIfResent(
   log: SalesLog,
   sale: Sale,
@@ -44,11 +44,12 @@ export function placeIfResent(
   if (counted) {
     if (!sale.version && !isInCarriedTime) return;
     sale.layer = RESENT;
-    // The time zone has changed since the order was carried over.
+    // If the sale's day has no carried totals, the time zone has changed since the migration.
     if (carriedOn(log, sale.day, 'lines') <= 0) sale.day = counted.day;
     return;
   }
-  // Format 2 knew every order that it had an id of. Format 1 may have read another column, or none.
+  // No carried order has this id. Format 2 stored every order id that it read, but format 1 may
+  // have read another column, or none. So the sale may still be in its day's carried totals.
   const isOldEnough = sale.version ? sale.time <= (upgradedUpTo ?? -1) : isInCarriedTime;
   const hasOwnVersion = entries.some(({ layer, version }) => layer === OWN && version);
   if (isOldEnough && !hasOwnVersion && mayBeInDayTotals(log, sale)) sale.layer = RESENT;
@@ -62,8 +63,8 @@ function mayBeInDayTotals(log: SalesLog, sale: Sale): boolean {
 }
 
 /**
- * After a merge: an export may have been sent again under one id while the totals that counted it
- * were still under the other.
+ * Runs `placeIfResent` over a whole log after a merge. An export may have been imported again under
+ * one id while the carried totals that include it were still under the other id.
  */
 export function placeAllResent(customer: CustomerRow, times: CarriedTimes): void {
   const log = customer.sales;

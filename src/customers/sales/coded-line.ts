@@ -3,7 +3,7 @@ import { Line } from '../../events/event.js';
 import type { EventBatch } from '../../events/event-batch.js';
 import { type CodedColumn, type Dictionary, UNLISTED } from '../dictionary.js';
 
-/** A line that remembers its item's code, so that writing it needs no search. */
+/** A line that caches its item's dictionary code, so that writing it needs no lookup. */
 export class CodedLine extends Line {
   #dictionary: Dictionary | undefined;
   #itemCode = UNLISTED;
@@ -21,7 +21,10 @@ export class CodedLine extends Line {
   }
 }
 
-/** Makes the lines of a batch's events. It looks their items and categories up by column, and makes a string only of a new one. */
+/**
+ * Builds the `Line`s of a batch's events. It looks up the item and category columns in the
+ * dictionary all at once, and decodes only the strings that are not there.
+ */
 export class BatchLines {
   #items: CodedColumn | undefined;
   #categories: CodedColumn | undefined;

@@ -1,5 +1,6 @@
-// A sale may be stored under other order ids than it has now: formats 1 and 2 stored each payment of a
-// Square sale as an order of its own. A version that names those ids replaces their orders.
+// A sale may be stored under order ids other than its current one: formats 1 and 2 stored each
+// payment of a Square sale as a separate order. A version that lists those former ids replaces
+// their orders.
 import { fingerprintOfText } from '../../base/hashing.js';
 import { sumOf } from '../../base/sum.js';
 import type { CustomerRow } from '../customer.js';
@@ -8,7 +9,10 @@ import { ignored, type Recorded, recordSale } from './record-sale.js';
 import { isCounted, newSale, type Sale, sellsSomething } from './sale.js';
 import type { SalesLog } from './sales-log.js';
 
-/** It has the origins of the new version, so that an undo of that brings the former order back. */
+/**
+ * A version that cancels a former order. It has the new version's origins, so undoing the new
+ * version also restores the former order.
+ */
 function cancellationOf(former: Sale, orderId: string, { origins }: Sale): Sale {
   const { time, day, order, version } = former;
   const updatedAt = Math.max(version?.updatedAt ?? time, version?.exportedAt ?? 0) + 1;
@@ -22,17 +26,17 @@ function cancellationOf(former: Sale, orderId: string, { origins }: Sale): Sale 
   };
 }
 
-/** Why the former orders stay in effect, if they do. */
+/** Why the new version cannot replace the former orders, or undefined if it can. */
 function obstacleIn(
   log: SalesLog,
   former: readonly Sale[],
   { version }: Sale,
 ): Obstacle | undefined {
-  // Daily totals cannot be taken apart, so the sale stays where it has been counted.
+  // Daily totals cannot be split into sales, so the sale stays counted in those totals.
   if (former.some(({ type }) => type === 'totals')) return 'summed';
   const isLater = (each: Sale): boolean =>
     each.version !== undefined && version !== undefined && supersedes(each.version, version);
-  // An export gives a refund as a row of its own, and a webhook that lacks the refund is from before it.
+  // An export gives a refund as a separate row. A webhook with no refund must predate that row.
   const lacksRefunds = version?.refunded === 0 && version.exportedAt === undefined;
   const hasRefundRow = ({ order }: Sale): boolean =>
     log.ofOrder(order).some((each) => isCounted(each) && !sellsSomething(each));
@@ -62,7 +66,7 @@ export function recordInPlaceOf(
     sale,
   );
   if (obstacle) {
-    // An erasure finds the record of the order's owner by this key.
+    // Store the order key, because an erasure needs it to find the order's owner record.
     found[0].former.orderKey ??= sale.orderKey;
     log.update(found[0].former);
     return ignored(obstacle, true);

@@ -1,13 +1,16 @@
-// Which entries of an order are in effect. Usually that is its latest version. A file of lines may hold
-// only a part of an order, or only a refund of it, and such parts are in effect side by side.
+// Decides which of an order's log entries are in effect. Usually that is the latest version. A file
+// of lines may hold only part of an order, or only a refund, and several such partial versions can
+// be in effect together.
 import { hashText, mix } from '../../base/hashing.js';
 import { isSold, type OrderVersion } from '../../events/event.js';
 import { isImport } from '../../events/origin.js';
 import { OWN, RESENT, type Sale, sellsSomething } from './sale.js';
 
 /**
- * Why an entry does not take effect: a later version is stored; its order id or event id is that
- * of a purchase, which never changes; or only daily totals are kept of its order.
+ * Why an entry does not take effect.
+ * - `older`: a later version is stored.
+ * - `purchased`: its order id or event id belongs to a purchase, and purchases are immutable.
+ * - `summed`: its order is stored only as daily totals.
  */
 export type Obstacle = 'older' | 'purchased' | 'summed';
 
@@ -15,14 +18,18 @@ type Versioned = Sale & { version: OrderVersion };
 
 const isVersion = (sale: Sale): sale is Versioned => sale.version !== undefined;
 
-/** The later wins; on a tie a cancellation, then the greater refund, then the greater amount. */
+/**
+ * Whether version `a` replaces `b`. The later version wins. A tie goes to a cancellation, then to
+ * the greater refund, then to the greater amount, then to the greater digest.
+ */
 export function supersedes(a: OrderVersion, b: OrderVersion): boolean {
   const cancelled = Number(a.isCancelled) - Number(b.isCancelled);
   // A tracking call fires again when its page is reloaded, which must not undo a cancellation.
   if (cancelled !== 0 && (a.isCall || b.isCall)) return cancelled > 0;
   const refunded = a.refunded - b.refunded;
-  // An export's `updatedAt` is only the newest time in it. A refund shows which is later, and
-  // between two exports so may a cancellation, or the files' own times.
+  // An export's `updatedAt` is only the newest time in its rows, so other evidence comes first. The
+  // version with the greater refund is the later one. Between two exports, a cancellation and the
+  // files' save times are evidence too.
   let known = 0;
   if (a.exportedAt === undefined || b.exportedAt === undefined) {
     if (a.exportedAt !== b.exportedAt) known = refunded;
@@ -35,7 +42,7 @@ export function supersedes(a: OrderVersion, b: OrderVersion): boolean {
 const isSameExport = (a: OrderVersion, b: OrderVersion): boolean =>
   a.exportedAt !== undefined && a.exportedAt === b.exportedAt && a.updatedAt === b.updatedAt;
 
-/** Whether two versions say the same, whenever they were made. */
+/** Whether two versions have the same content, ignoring when they were updated. */
 export const isSameContent = (
   { version: a, time }: Sale,
   { version: b, time: other }: Sale,
@@ -49,13 +56,14 @@ export const isSameContent = (
   a.isPartial === b.isPartial;
 
 /**
- * A tracking call is dated when it fires, so its order has the date of the earliest version. This
- * dates a new call by the version in effect. If the new call is the earlier one, it is given that
- * version's contents, and so takes its place.
+ * A tracking call is dated when it fires, so its order should keep the date of the earliest
+ * version. If the stored version is earlier, `next` takes that date. If `next` is earlier but would
+ * not supersede a stored call, it takes that call's contents and a later `updatedAt`, so that it
+ * replaces the call and only the date changes.
  */
-export function keepFirstDate(next: Sale, held: readonly Sale[]): void {
+export function keepFirstDate(next: Sale, stored: readonly Sale[]): void {
   if (!next.version?.isCall) return;
-  const versions = held.filter(isVersion).filter(sellsSomething);
+  const versions = stored.filter(isVersion).filter(sellsSomething);
   if (versions.length === 0) return;
   const [{ time, day, version, lines, refunded, attributes }] = versions.sort(
     (a, b) => a.time - b.time,
@@ -67,7 +75,7 @@ export function keepFirstDate(next: Sale, held: readonly Sale[]): void {
   }
 }
 
-/** A hash of each line's day and item. */
+/** A hash of each line's day and item, and of whether the line is a sale or a refund. */
 function keysOf({ keys, lines, day, totals }: Sale): number[] {
   if (totals) return keys ?? [];
   return lines.map((line) => {
@@ -79,7 +87,10 @@ function keysOf({ keys, lines, day, totals }: Sale): number[] {
 const writtenAt = ({ time, version }: Sale): number =>
   version ? Math.max(version.updatedAt, version.exportedAt ?? 0) : time;
 
-/** `send --replace` makes its rows the whole order, in the place of all that was written before. */
+/**
+ * Whether `a` overrides `b` because of `send --replace`, which makes its rows the whole order and
+ * replaces everything written earlier.
+ */
 const overrides = (a: Sale, b: Sale): boolean =>
   a.replaces &&
   isVersion(a) &&
@@ -88,30 +99,34 @@ const overrides = (a: Sale, b: Sale): boolean =>
   writtenAt(b) < a.version.updatedAt &&
   sellsSomething(a) === sellsSomething(b);
 
-/** Whether a purchase, or the trace that is left of a summed sale, keeps a version out. */
-function blocks(held: Sale, next: Sale): boolean {
-  if (isVersion(held) || !isVersion(next)) return false;
-  const areBothSales = sellsSomething(held) && sellsSomething(next);
-  if (held.type !== 'totals') return areBothSales;
+/**
+ * Whether `stored` keeps the version `next` from taking effect, because `stored` is a purchase or
+ * the id-only trace of a sale that was summed into daily totals.
+ */
+function blocks(stored: Sale, next: Sale): boolean {
+  if (isVersion(stored) || !isVersion(next)) return false;
+  const areBothSales = sellsSomething(stored) && sellsSomething(next);
+  if (stored.type !== 'totals') return areBothSales;
   // The rest of an order may come in the same import, after its first part has been summed.
-  if (next.origins.some((origin) => isImport(origin) && held.origins.includes(origin)))
+  if (next.origins.some((origin) => isImport(origin) && stored.origins.includes(origin)))
     return false;
-  if (held.layer !== OWN) return areBothSales && (next.layer !== RESENT || held.layer === RESENT);
-  return areBothSales || held.day === next.day;
+  if (stored.layer !== OWN)
+    return areBothSales && (next.layer !== RESENT || stored.layer === RESENT);
+  return areBothSales || stored.day === next.day;
 }
 
-function displacedVersions(next: Versioned, held: readonly Versioned[]): Sale[] | 'older' {
+function displacedVersions(next: Versioned, stored: readonly Versioned[]): Sale[] | 'older' {
   const { version } = next;
-  const whole = held.find((each) => !each.version.isPartial);
+  const whole = stored.find((each) => !each.version.isPartial);
   if (!version.isPartial)
-    return whole && !supersedes(version, whole.version) ? 'older' : held.filter(sellsSomething);
-  // A shop's own version of the whole order is worth more than some of its lines.
+    return whole && !supersedes(version, whole.version) ? 'older' : stored.filter(sellsSomething);
+  // A whole order from the shop platform always beats a partial version from a file.
   if (whole && sellsSomething(next))
     return whole.version.exportedAt !== undefined && supersedes(version, whole.version)
       ? [whole]
       : 'older';
   const keys = new Set(keysOf(next));
-  const rivals = held.filter(
+  const rivals = stored.filter(
     (each) =>
       each.version.isPartial &&
       (!isSameExport(each.version, version) || each.version.digest === version.digest) &&
@@ -120,15 +135,15 @@ function displacedVersions(next: Versioned, held: readonly Versioned[]): Sale[] 
   return rivals.every((each) => supersedes(version, each.version)) ? rivals : 'older';
 }
 
-/** The entries in effect that a new one takes the place of, or the reason why they stay. */
-export function displacedBy(next: Sale, held: readonly Sale[]): Sale[] | Obstacle {
-  if (held.some((each) => overrides(each, next))) return 'older';
-  if (!isVersion(next)) return held.filter((each) => blocks(next, each));
-  const others = held.filter((each) => !overrides(next, each));
+/** The entries in effect that `next` replaces, or the reason why `next` cannot take effect. */
+export function displacedBy(next: Sale, stored: readonly Sale[]): Sale[] | Obstacle {
+  if (stored.some((each) => overrides(each, next))) return 'older';
+  if (!isVersion(next)) return stored.filter((each) => blocks(next, each));
+  const others = stored.filter((each) => !overrides(next, each));
   const blocker = others.find((each) => blocks(each, next));
   if (blocker) return blocker.type === 'totals' ? 'summed' : 'purchased';
   const displaced = displacedVersions(next, others.filter(isVersion));
   return displaced === 'older'
     ? displaced
-    : held.filter((each) => overrides(next, each)).concat(displaced);
+    : stored.filter((each) => overrides(next, each)).concat(displaced);
 }

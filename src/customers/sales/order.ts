@@ -1,5 +1,5 @@
-// What an order comes to, given its purchases, versions and refunds. Every total is a sum of these
-// results, whether a sale is added to it or it is rebuilt from the log.
+// Computes an order's totals from its purchases, versions and refunds. Every customer total is a
+// sum of these results, whether it is updated incrementally or rebuilt from the log.
 import { sumOf } from '../../base/sum.js';
 import { isSold } from '../../events/event.js';
 import { addInto, emptyDay, type LedgerDay } from '../ledger-day.js';
@@ -23,7 +23,10 @@ export const EVERY_LINE: View = {
   hasProductIn: undefined,
 };
 
-/** What one entry says by itself. The lines that pass a filter bring their share of the order's refund. */
+/**
+ * The totals of one entry by itself, in one view. With a filter, the order's refund is prorated by
+ * the spend on the lines that pass.
+ */
 export function sumsOf(sale: Sale, { filter, passes }: View, customerId: string): LedgerDay {
   const sums = emptyDay(sale.day);
   if (!isCounted(sale)) return sums;
@@ -46,7 +49,8 @@ export function sumsOf(sale: Sale, { filter, passes }: View, customerId: string)
     sums.promotionOrders = 1;
     sums.promotionSpent += line.amount;
   }
-  // A refund that formats 1 and 2 did not read must not change a total when its export is sent again.
+  // Skip the refund of a resent sale: formats 1 and 2 did not read it, and importing the same
+  // export again must not change a total.
   if (sale.refunded > 0 && sums.lines > 0 && sale.layer !== RESENT)
     sums.refunded += Math.round(sale.refunded * (paid === 0 ? 1 : sums.spent / paid));
   return sums;
@@ -67,7 +71,11 @@ export function foldOrder(stored: readonly Sale[], view: View, customerId: strin
   return all;
 }
 
-/** A refund seldom repeats what was bought. It is shared among the order's lines of its item, or if it names none, among all. */
+/**
+ * A refund rarely repeats the details of what was bought, so a condition on products cannot be
+ * tested on it directly. Each refund line is instead prorated over the order's lines with the same
+ * item, or over all its lines if it names no item or category.
+ */
 function shareRefunds(
   entries: readonly Sale[],
   all: LedgerDay[],
@@ -93,7 +101,10 @@ function shareRefunds(
   }
 }
 
-/** An order counts on the day of its earliest line, and as a promotion if any of its lines was one. */
+/**
+ * Counts an order once: on the day of its earliest line, and as a promotion order if any line was
+ * on promotion.
+ */
 function countOnce(entries: readonly Sale[], all: LedgerDay[]): void {
   const firsts: (LedgerDay | undefined)[] = [];
   for (const [i, sums] of all.entries()) {
@@ -110,22 +121,23 @@ function countOnce(entries: readonly Sale[], all: LedgerDay[]): void {
   if (own && (firsts[CARRIED] ?? firsts[RESENT])) own.orders = own.promotionOrders = 0;
 }
 
-/** By entry, how much of its refund counts. `whole` has each entry's sums with no filter. */
+/** How much of each entry's refund counts. `whole` has each entry's unfiltered sums. */
 function allowedRefunds(entries: readonly Sale[], whole: readonly LedgerDay[]): number[] {
   const allowed = whole.map(({ refunded }) => refunded);
   const places = [...entries.keys()].filter((i) => !entries[i].isReplaced);
 
-  // An export may give a refund both in the order's own field and as rows, so the greater counts.
+  // An export may give a refund both in the order's own field and as rows. Only the greater counts.
   const main = places.find((i) => entries[i].version?.isPartial === false);
   const rows = places.filter((i) => entries[i].version?.isPartial);
   if (main !== undefined)
     for (const i of allowed[main] >= sumOf(rows, (i) => allowed[i]) ? rows : [main]) allowed[i] = 0;
 
-  // Refunds never exceed the order. That needs its amount, which daily totals do not keep.
+  // Cap the refunds at the order's amount, unless that is unknown because the order was summed.
   const sales = places.filter((i) => sellsSomething(entries[i]));
   if (sales.length === 0 || sales.some((i) => entries[i].type === 'totals')) return allowed;
   const saleTimes = new Set(sales.filter((i) => isCounted(entries[i])).map((i) => entries[i].time));
-  // A return on the receipt of a sale is an exchange, and may be of something that was bought earlier.
+  // A return on a sale's own receipt is an exchange. It may be for an earlier order, so it is not
+  // capped.
   const isExchange = (i: number): boolean =>
     i !== main &&
     entries[i].type !== 'refund' &&
@@ -141,7 +153,7 @@ function allowedRefunds(entries: readonly Sale[], whole: readonly LedgerDay[]): 
   return allowed;
 }
 
-/** By time, and then by content, so that the order of arrival decides nothing. */
+/** Orders refunds by time and then by content, so that arrival order does not matter. */
 function compareRefunds(a: Sale, b: Sale): number {
   const textOf = ({ type, lines }: Sale): string => JSON.stringify([type, lines]);
   return a.time - b.time || (textOf(a) < textOf(b) ? -1 : 1);

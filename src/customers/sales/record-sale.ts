@@ -23,14 +23,16 @@ export interface Recorded {
   verdict: Verdict;
   /** The entries that are no longer in effect. */
   displaced: readonly Sale[];
-  /** Whether the log has changed. Even a repeat changes it if it comes from another origin. */
+  /** Whether the log has changed. Even a duplicate changes it, if it adds a new origin. */
   isChanged: boolean;
-  /** 1 if the order has begun to count in the customer's frequency, and -1 if it has ceased to. */
+  /**
+   * The change in the customer's order count: 1 if the order now counts, -1 if it no longer does.
+   */
   orders: number;
 }
 
-/** Of an entry that more imports have sent, the first and the newest are kept. */
-const MOST_ORIGINS = 8;
+/** If more imports than this send one entry, it keeps its first origin and the newest others. */
+const MAX_ORIGINS = 8;
 
 const NEW: Recorded = { verdict: 'new', displaced: [], isChanged: true, orders: 0 };
 const NEW_ORDER: Recorded = { ...NEW, orders: 1 };
@@ -47,14 +49,14 @@ const hasOriginsOf = (a: Sale, b: Sale): boolean =>
 
 function joinedOrigins(earlier: Sale, later: Sale): string[] {
   const all = [...new Set([...earlier.origins, ...later.origins])];
-  return all.toSpliced(1, Math.max(0, all.length - MOST_ORIGINS));
+  return all.toSpliced(1, Math.max(0, all.length - MAX_ORIGINS));
 }
 
-/** Returns whether `held` has changed. */
-function noteOrigins(log: SalesLog, held: Sale, repeat: Sale): boolean {
-  if (hasOriginsOf(held, repeat)) return false;
-  held.origins = joinedOrigins(held, repeat);
-  log.update(held);
+/** Adds a duplicate's origins to the stored entry. Returns whether that entry changed. */
+function noteOrigins(log: SalesLog, stored: Sale, repeat: Sale): boolean {
+  if (hasOriginsOf(stored, repeat)) return false;
+  stored.origins = joinedOrigins(stored, repeat);
+  log.update(stored);
   return true;
 }
 
@@ -64,7 +66,7 @@ function kindOf(sale: Sale): number {
   return !sale.totals && sale.lines.every((line) => isSold(sale.type, line)) ? PLAIN : REFUNDED;
 }
 
-/** Whether, in every view, earlier entries already count the order as this one would. */
+/** Whether earlier entries of the order already supply its order count, in every view. */
 function isOrderCounted({ id, sales, cold }: CustomerRow, sale: Sale): boolean {
   return cold.views.every((view) => {
     const { orders, promotionOrders } = sumsOf(sale, view, id);
@@ -76,11 +78,11 @@ function isOrderCounted({ id, sales, cold }: CustomerRow, sale: Sale): boolean {
   });
 }
 
-/** The log keeps the `sale` object. */
+/** The log takes ownership of `sale`, and may modify it. */
 export function recordSale(customer: CustomerRow, sale: Sale): Recorded {
   const log = customer.sales;
-  const twin = sale.id && log.withId(sale.id).find(({ isReplaced }) => !isReplaced);
-  if (twin) return recordUnderSameId(customer, sale, twin);
+  const existing = sale.id && log.withId(sale.id).find(({ isReplaced }) => !isReplaced);
+  if (existing) return recordUnderSameId(customer, sale, existing);
   const latest = log.findInOrder(sale.order);
   sale.orderKind = Math.max(kindOf(sale), latest?.orderKind ?? PLAIN);
   const wasSold = latest !== undefined && isOrderSold(log, sale);
@@ -98,16 +100,17 @@ export function recordSale(customer: CustomerRow, sale: Sale): Recorded {
   return !wasSold && isSoldInEffect(sale) ? NEW_ORDER : NEW;
 }
 
-function recordUnderSameId(customer: CustomerRow, sale: Sale, twin: Sale): Recorded {
+function recordUnderSameId(customer: CustomerRow, sale: Sale, existing: Sale): Recorded {
   const log = customer.sales;
-  if (twin.type === 'totals') return ignored('summed');
+  if (existing.type === 'totals') return ignored('summed');
   const contentOf = ({ type, time, order, lines, refunded }: Sale): string =>
     JSON.stringify([type, time, order, lines, refunded]);
-  if (contentOf(twin) === contentOf(sale)) return ignored('repeated', noteOrigins(log, twin, sale));
+  if (contentOf(existing) === contentOf(sale))
+    return ignored('repeated', noteOrigins(log, existing, sale));
   if (!sale.replaces) return ignored('purchased');
-  retire(log, twin);
+  retire(log, existing);
   const { displaced } = recordSale(customer, sale);
-  return { verdict: 'replaced', displaced: [twin, ...displaced], isChanged: true, orders: 0 };
+  return { verdict: 'replaced', displaced: [existing, ...displaced], isChanged: true, orders: 0 };
 }
 
 function retire(log: SalesLog, sale: Sale): void {
@@ -116,7 +119,10 @@ function retire(log: SalesLog, sale: Sale): void {
   log.invalidate(sale);
 }
 
-/** Whether `old` could never take effect again, since an undo that removes `later` removes it too. */
+/**
+ * Whether `old` can never take effect again: `later` replaces it, and any undo that removes `later`
+ * also removes `old`.
+ */
 function isObsolete(old: Sale, later: Sale): boolean {
   if (!old.version || !later.version || !hasOriginsOf(later, old)) return false;
   const displaced = displacedBy(later, [old]);
@@ -125,24 +131,26 @@ function isObsolete(old: Sale, later: Sale): boolean {
 
 function recordAmongVersions(log: SalesLog, sale: Sale): Recorded {
   const all = log.ofOrder(sale.order);
-  const held = all.filter(({ isReplaced }) => !isReplaced);
-  keepFirstDate(sale, held);
-  const outcome = displacedBy(sale, held);
+  const stored = all.filter(({ isReplaced }) => !isReplaced);
+  keepFirstDate(sale, stored);
+  const outcome = displacedBy(sale, stored);
   const [obstacle, displaced] = typeof outcome === 'string' ? [outcome, []] : [undefined, outcome];
-  const twin = (obstacle ? [...held, ...all] : displaced).find((each) => isSameContent(each, sale));
-  if (twin && displaced.length <= 1) {
-    const isChanged = noteRepeat(log, twin, sale, !obstacle);
-    return ignored((twin.isReplaced && obstacle) || 'repeated', isChanged);
+  const existing = (obstacle ? [...stored, ...all] : displaced).find((each) =>
+    isSameContent(each, sale),
+  );
+  if (existing && displaced.length <= 1) {
+    const isChanged = noteRepeat(log, existing, sale, !obstacle);
+    return ignored((existing.isReplaced && obstacle) || 'repeated', isChanged);
   }
   if (obstacle && all.some((each) => isObsolete(sale, each))) return ignored(obstacle);
 
-  if (twin) sale.origins = joinedOrigins(twin, sale);
+  if (existing) sale.origins = joinedOrigins(existing, sale);
   for (const each of displaced) retire(log, each);
   for (const each of all.filter((old) => old.isReplaced && isObsolete(old, sale))) {
     sale.orderKey ??= each.orderKey;
     log.remove(each);
   }
-  // An edit stays in the journeys that the order was in, however late it comes.
+  // An edit inherits `isLate`, so it stays in the order's journeys however late it arrives.
   sale.isLate = displaced.find(({ time }) => time === sale.time)?.isLate ?? sale.isLate;
   sale.isReplaced = obstacle !== undefined;
   log.append(sale);
@@ -156,18 +164,21 @@ function recordAmongVersions(log: SalesLog, sale: Sale): Recorded {
   };
 }
 
-/** A repeat gives the stored version its origin, its date if that is later, and the lines that a migration lacked. */
-function noteRepeat(log: SalesLog, twin: Sale, sale: Sale, isLater: boolean): boolean {
-  const hasOrigin = noteOrigins(log, twin, sale);
-  if (!isLater && !twin.totals && (twin.orderKey || !sale.orderKey)) return hasOrigin;
-  if (isLater) Object.assign(twin, { version: sale.version, replaces: sale.replaces });
-  twin.orderKey ??= sale.orderKey;
-  if (twin.totals) {
+/**
+ * Updates a stored version from a duplicate: adds its origin, takes its `updatedAt` if that is
+ * later, and fills in the lines that a migrated order lacks. Returns whether anything changed.
+ */
+function noteRepeat(log: SalesLog, existing: Sale, sale: Sale, isLater: boolean): boolean {
+  const hasOrigin = noteOrigins(log, existing, sale);
+  if (!isLater && !existing.totals && (existing.orderKey || !sale.orderKey)) return hasOrigin;
+  if (isLater) Object.assign(existing, { version: sale.version, replaces: sale.replaces });
+  existing.orderKey ??= sale.orderKey;
+  if (existing.totals) {
     const { orderId, lines, totals, refunded, attributes } = sale;
-    Object.assign(twin, { orderId, lines, totals, refunded, attributes });
-    log.invalidate(twin);
+    Object.assign(existing, { orderId, lines, totals, refunded, attributes });
+    log.invalidate(existing);
   }
-  log.update(twin);
+  log.update(existing);
   return true;
 }
 

@@ -1,4 +1,5 @@
-// Changes to a whole log: for an undo, a new time zone or event filter, and `sales.keepDays`.
+// Rewrites of a whole sales log: for an undo, a new time zone or event filter, and
+// `sales.keepDays`.
 import { MS_PER_DAY } from '../../events/calendar.js';
 import { type CustomerRow, clearSales } from '../customer.js';
 import { addInto, emptyDay, isEmptyDay } from '../ledger-day.js';
@@ -16,7 +17,7 @@ import {
 } from './sale.js';
 import { keepingTrials, measureTrials, ordersOf, rebuildTotals } from './totals-cache.js';
 
-/** Makes the log, and all totals, what they would be had only these entries come, in this order. */
+/** Replaces the log by replaying these entries in order, and rebuilds all totals. */
 export function rewriteLog(customer: CustomerRow, sales: readonly Sale[]): void {
   clearSales(customer);
   for (const sale of sales) recordSale(customer, { ...sale, isReplaced: false });
@@ -25,13 +26,15 @@ export function rewriteLog(customer: CustomerRow, sales: readonly Sale[]): void 
   customer.hasUnpagedSales = true;
 }
 
-/** An entry of totals for a day. Its time only places it for `shoal undo`. */
+/**
+ * A new entry for a day's totals. Its time (noon UTC) is used only by `shoal undo`'s time range.
+ */
 export function totalsOn(day: number, layer: number, origins: readonly string[]): Sale {
   const sale = newSale('totals', Math.max(0, (day + 0.5) * MS_PER_DAY), day);
   return Object.assign(sale, { totals: [], layer, origins });
 }
 
-/** Adds them if the entry has none for this view. */
+/** The entry's totals for a view. Creates empty totals if there are none. */
 export function totalsFor(sale: Sale, filter: View['filter']): Totals {
   const totals = totalsIn(sale, filter) ?? { filter, sums: emptyDay(sale.day), categories: [] };
   if (!sale.totals?.includes(totals)) sale.totals?.push(totals);
@@ -45,8 +48,9 @@ export function addSpend({ categories }: Totals, name: string, spent: number): v
 }
 
 /**
- * Turns the orders that ended before a day into daily totals. Of each entry only the fingerprints of
- * its ids stay, so that it is not counted again. Returns whether there were any.
+ * Collapses the orders that ended before day `before` into daily totals. Each entry leaves a trace
+ * with the fingerprints of its ids, so that a duplicate is still detected. Returns whether any
+ * order was collapsed.
  */
 export function sumOldSales(customer: CustomerRow, before: number): boolean {
   const { id, sales: log, cold } = customer;

@@ -27,7 +27,7 @@ const [KIND_SHIFT, LAYER_SHIFT] = [2, 8];
 const [ORDER_ID, ID, ORIGINS, LATE] = [1 << 4, 1 << 5, 1 << 6, 1 << 7];
 const [ORDER_PRINT, TOTALS, ORDER_KEY, ATTRIBUTES] = [1 << 10, 1 << 11, 1 << 12, 1 << 13];
 const [REPLACES, REPLACED, UNPRICED] = [1 << 14, 1 << 15, 1 << 16];
-/** The shape of a line. */
+/** The bits of a line's shape byte. */
 const [PROMOTION, SINGLE, WHOLE, CENTS] = [1, 2, 4, 8];
 const CENT = SCALE / 100;
 /** The flags of a version. */
@@ -123,7 +123,7 @@ function readTotals(from: ByteReader, day: number, texts: Dictionary): Totals {
 const paidFor = (lines: readonly Line[]): number =>
   lines.reduce((sum, { amount }) => sum + Math.max(0, amount), 0);
 
-/** The amounts in the order's own currency are written only where they differ from those in the base. */
+/** Writes the amounts in the order's own currency only if they differ from the base currency's. */
 function writeVersion(out: ByteWriter, sale: Sale, version: OrderVersion): void {
   const { updatedAt, exportedAt, amount, refunded } = version;
   const isConverted = amount !== paidFor(sale.lines) || refunded !== sale.refunded;

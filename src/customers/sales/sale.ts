@@ -7,13 +7,14 @@ import type { LedgerDay } from '../ledger-day.js';
 export const SALE_TYPES = ['purchase', 'refund', 'order', 'totals'] as const;
 
 /**
- * Formats 1 and 2 kept only daily totals, which a migration stores in the `CARRIED` layer. An import
- * may bring the same sales again, as the `RESENT` layer. Of these two layers only one counts for a day.
+ * The layers of the log. Ordinary sales are `OWN`. Formats 1 and 2 kept only daily totals, which a
+ * migration stores as `CARRIED`. If an import brings the same sales again, they are stored as
+ * `RESENT`. For each day, only one of `CARRIED` and `RESENT` counts.
  */
 export const [OWN, CARRIED, RESENT] = [0, 1, 2];
 export const LAYERS = 3;
 
-/** What an order has had so far: only sold lines of purchases, refunds too, or versions. */
+/** The kinds of order: only purchases, purchases with refunds, or an order with versions. */
 export const [PLAIN, REFUNDED, VERSIONED] = [0, 1, 2];
 
 export interface Category {
@@ -33,27 +34,29 @@ export interface Sale {
   time: number;
   /** In the shop's time zone. */
   day: number;
-  /** The fingerprint of the order id, or `orderOfDay`. Entries with the same one are one order. */
+  /** The fingerprint of the order id, or `orderOfDay`. Entries that share it form one order. */
   order: Fingerprint;
   orderId: string | undefined;
   /** The fingerprint of the event id. */
   id: Fingerprint | undefined;
   orderKey: string | undefined;
-  /** The imports and sources that have sent it. It stays until all of them are undone. */
+  /**
+   * The imports and sources that sent the entry. It is removed only when all of them are undone.
+   */
   origins: readonly string[];
-  /** Only those that an event filter reads. */
+  /** Only the attributes that an event filter reads are stored. */
   attributes: Event['attributes'];
   /** Amounts are in the base currency. */
   lines: Line[];
-  /** In the place of lines, for sales from before a migration or beyond `sales.keepDays`. */
+  /** Set instead of `lines`, for sales from before a migration or older than `sales.keepDays`. */
   totals: Totals[] | undefined;
   version: OrderVersion | undefined;
   /** The version's `refunded`, in the base currency. */
   refunded: number;
-  /** For a partial version without lines, what `keysOf` would have found. */
+  /** For a partial version whose lines were not stored: the result of `keysOf` on those lines. */
   keys: number[] | undefined;
   layer: number;
-  /** `PLAIN`, `REFUNDED` or `VERSIONED`, of this entry and the earlier ones of its order. */
+  /** `PLAIN`, `REFUNDED` or `VERSIONED`: the order's kind, counting this entry and earlier ones. */
   orderKind: number;
   /** Whether it came too late to be a step of a journey. */
   isLate: boolean;
@@ -61,7 +64,7 @@ export interface Sale {
   isUnpriced: boolean;
   /** Whether it was sent with `--replace`. */
   replaces: boolean;
-  /** Whether another entry is in effect in its place. It is kept in case that one is undone. */
+  /** Whether another entry has superseded this one. It is kept in case that entry is undone. */
   isReplaced: boolean;
   /** The page that holds it, or `TAIL`. This is not stored. */
   page: number;
@@ -69,7 +72,7 @@ export interface Sale {
 
 export const TAIL = -1;
 
-/** The lines that one set of totals is made of. */
+/** Selects the lines that count toward one set of totals. */
 export interface View {
   /** A segmentation's event filter, or null for the customer's own totals. */
   filter: string | null;
@@ -81,7 +84,7 @@ export interface View {
   hasProductIn: ((lines: readonly Line[]) => boolean) | undefined;
 }
 
-/** Purchases without an order id make one order a day. */
+/** The `order` of sales with no order id, which count as one order per day. */
 export const orderOfDay = (day: number): Fingerprint => ({ hash: mix(day) | 0, check: 0 });
 
 export const hasOrderId = ({ order }: Sale): boolean => order.check !== 0;
@@ -124,17 +127,17 @@ export const isCounted = (sale: Sale): boolean => !sale.isReplaced && !sale.vers
 export const totalsIn = ({ totals }: Sale, filter: View['filter']): Totals | undefined =>
   totals?.find((each) => each.filter === filter);
 
-/** Whether something was sold in it, even if that is cancelled. Otherwise it holds only refunds. */
+/** Whether the entry sold anything, even if that was cancelled. If not, it holds only refunds. */
 export function sellsSomething(sale: Sale): boolean {
   const { type, version, lines, totals } = sale;
   if (version && !version.isPartial) return true;
   if (!totals) return lines.some((line) => isSold(type, line));
-  // Of a summed order with an id, only the trace of a sale has totals.
+  // In the id-only trace of a summed order, a sale has totals and a refund has none.
   if (!version && hasOrderId(sale)) return totals.length > 0;
   return version?.isCancelled || totals.some(({ sums }) => sums.orders > 0);
 }
 
-/** Shows `add` what the entry has spent on each category, in one view. */
+/** Calls `add` with the entry's spend on each category, in one view. */
 export function visitCategories(
   sale: Sale,
   { filter, passes, categoryOf }: View,

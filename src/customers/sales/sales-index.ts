@@ -1,5 +1,5 @@
-// Finds the pages of a sales log that hold an event id or an order. A key is 32 bits of the id's
-// fingerprint, so the caller compares the whole fingerprint with what it finds on the page.
+// An index from event ids and orders to the pages of a sales log. A key is only 32 bits of the id's
+// fingerprint, so the caller must check the whole fingerprint on the page.
 import type { ByteReader } from '../../base/byte-reader.js';
 import type { ByteWriter } from '../../base/byte-writer.js';
 import type { ColdRows } from '../cold-rows.js';

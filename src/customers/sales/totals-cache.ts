@@ -1,5 +1,6 @@
-// The totals in a customer's row are a cache of their sales log: the ledger of days, spend by category,
-// the same for each event filter, and what each trial has measured. Nothing here subtracts.
+// The totals in a customer's row are a cache of their sales log: the daily ledger, spend by
+// category, both again for each event filter, and each trial's spend. No code here subtracts a
+// sale: a correction recomputes the affected totals from the log.
 import { type CustomerRow, clearTotals, filteredOf, type Purchases } from '../customer.js';
 import { addToLedger, replaceDays } from '../ledger.js';
 import { addInto, emptyDay, isEmptyDay, type LedgerDay } from '../ledger-day.js';
@@ -38,7 +39,10 @@ function addSpend(categories: Category[], name: string, spent: number): void {
   categories[low] = { name, spent };
 }
 
-/** For a sale that changes what no other entry comes to. */
+/**
+ * Adds a sale to the totals incrementally. Valid only if the sale does not change the totals of any
+ * other entry.
+ */
 export function addToTotals(customer: CustomerRow, sale: Sale, isNewOrder: boolean): void {
   const { id, cold, memberships } = customer;
   for (const view of cold.views) {
@@ -74,7 +78,10 @@ export function ordersOf(log: SalesLog, sales: readonly Sale[]): Sale[][] {
   return orders;
 }
 
-/** Applies the corrections that the log has had. It reads only the pages of the days that they concern. */
+/**
+ * Recomputes the totals that corrections have invalidated. It reads only the log pages for the
+ * affected days.
+ */
 export function rebuildTotals(customer: CustomerRow): void {
   const { id, sales: log, cold } = customer;
   if (!log.stale) return;
@@ -100,7 +107,7 @@ export function rebuildTotals(customer: CustomerRow): void {
     if (hasDayIn(...daysOf(trial))) measureTrial(customer, trial);
 }
 
-/** What these orders come to on each of these days. */
+/** The totals of these orders on each of these days. */
 function daysIn(
   view: View,
   orders: readonly Sale[][],
@@ -116,7 +123,7 @@ function daysIn(
   return [...byDay.values()].map(dayOfLayers);
 }
 
-/** The totals of a view that the customer does not keep. It reads the whole log. */
+/** Computes the totals of a view that the customer's row does not cache. Reads the whole log. */
 export function purchasesFromLog({ id, sales: log }: CustomerRow, view: View): Purchases {
   const sales = log.all();
   const days = [...new Set(sales.map(({ day }) => day))].sort((a, b) => a - b);
@@ -124,7 +131,7 @@ export function purchasesFromLog({ id, sales: log }: CustomerRow, view: View): P
   return { ledger, archive: null, categories: [] };
 }
 
-/** For when the products or the views have changed. The log's own pages stay as they are. */
+/** Recomputes all totals after the products or the views have changed. The log is not rewritten. */
 export function recomputeTotals(customer: CustomerRow): void {
   clearTotals(customer);
   customer.sales.invalidateAll();
@@ -132,7 +139,10 @@ export function recomputeTotals(customer: CustomerRow): void {
   customer.filtered = customer.filtered.filter(({ ledger }) => ledger.length > 0);
 }
 
-/** Carried totals stay in effect, unless the sales that were sent again are more than they hold. */
+/**
+ * Adds up a day's layers. The carried totals count, unless the resent sales have more lines and at
+ * least as much spend.
+ */
 function dayOfLayers([own, carried, resent]: LedgerDay[]): LedgerDay {
   const old = resent.lines > carried.lines && resent.spent >= carried.spent ? resent : carried;
   old.refunded = Math.max(carried.refunded, resent.refunded);
@@ -153,7 +163,7 @@ function categoriesOfLayers(layers: Summary['categories']): Category[] {
 const trialsOf = ({ memberships }: CustomerRow): Trial[] =>
   memberships.flatMap(({ trials }) => trials);
 
-/** With two days to spare, since the time zone may have changed since the trial began. */
+/** The trial's days, with a margin of two on each side in case the time zone has changed. */
 const daysOf = ({ day, days }: Trial): [first: number, last: number] => [day - 2, day + days + 2];
 
 function measureTrial({ id, sales: log, cold }: CustomerRow, trial: Trial): void {
@@ -167,7 +177,11 @@ export function measureTrials(customer: CustomerRow): void {
   for (const trial of trialsOf(customer)) measureTrial(customer, trial);
 }
 
-/** For a change that turns single sales into daily totals, which have no times. No trial's result changes. */
+/**
+ * Runs a change that collapses sales into daily totals, and preserves each trial's result. Daily
+ * totals have no times, so a trial cannot be measured from them. What the trial would lose is saved
+ * in its `summedSpent` and `summedLines`.
+ */
 export function keepingTrials(customer: CustomerRow, change: () => void): void {
   const trials = trialsOf(customer);
   const before = trials.map((trial) => ({ ...trial }));

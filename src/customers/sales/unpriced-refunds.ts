@@ -1,10 +1,13 @@
-// A refund may name items and quantities but no money. It is priced each time its order is folded,
-// so it may arrive before the order, and it follows the order's edits.
+// A refund may name items and quantities but no amount. It is priced each time its order is folded,
+// so it may arrive before the order, and its value follows edits of the order.
 import { sumOf } from '../../base/sum.js';
 import { isSold, Line } from '../../events/event.js';
 import { isCounted, type Sale } from './sale.js';
 
-/** Each item is worth its share of what was paid for it. An item that the order lacks is worth nothing. */
+/**
+ * Prices a refund line pro rata from what was paid for its item. An item that is not in the order
+ * is worth 0.
+ */
 function priced(line: Line, sold: readonly Line[]): Line {
   const bought = sold.filter(({ itemId }) => itemId !== undefined && itemId === line.itemId);
   const quantity = sumOf(bought, (each) => each.quantity);
@@ -15,7 +18,7 @@ function priced(line: Line, sold: readonly Line[]): Line {
   return new Line(line.itemId, line.category ?? category, line.quantity, amount, promotion);
 }
 
-/** An order's entries, with a priced copy in the place of each unpriced refund. */
+/** An order's entries, with each unpriced refund replaced by a priced copy. */
 export function withPrices(entries: readonly Sale[]): readonly Sale[] {
   if (entries.length === 1 || !entries.some(({ isUnpriced }) => isUnpriced)) return entries;
   const sold = entries
