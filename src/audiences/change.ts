@@ -14,13 +14,14 @@ export interface AudienceChange {
   data?: Record<string, unknown>;
   /** On an entry into an audience that has `recommend`. */
   items?: { itemId: string; name: string | null }[];
-  /** On an exit, unless the customer has merely stopped matching. */
+  /** The reason for an exit. Absent if the customer simply stopped matching. */
   cause?: 'erased' | 'optedOut' | 'merged' | 'heldOut' | 'ended' | 'removed';
 }
 
 /**
- * The id says what the change is, such as "the second entry of this customer into this audience", and
- * not when or where it was made. So a change that is announced again after a restore keeps its id.
+ * A deterministic id for a change. It depends on what the change is, such as "this customer's
+ * second entry into this audience", and not on when or where it was made. A change that is
+ * announced again after a restore therefore keeps its id.
  */
 export function changeIdOf(
   { id, erasedAt }: CustomerRow,

@@ -1,5 +1,6 @@
-// What a partition stores about each audience: the last sweep's tally, each day's size, and the design of
-// each measurement. They are rows of their own, so they cost a commit nothing until they change.
+// What a partition stores about each audience: the last sweep's tally, each day's size, and the
+// design of each measurement. They are separate rows, so a commit writes them only when they
+// change.
 import { ByteWriter } from '../base/byte-writer.js';
 import { RowKey, type Rows } from '../customers/row-key.js';
 import type { Audience } from '../models/definitions/audience.js';
@@ -18,9 +19,9 @@ export interface StoredDesign extends Design {
 
 export interface StoredCounts {
   tally: AudienceTally;
-  /** Its members at the last sweep of each day, oldest first. */
+  /** The number of members at the last sweep of each day, oldest first. */
   sizes: [day: number, members: number][];
-  /** The present one is last. */
+  /** The current design is last. */
   designs: StoredDesign[];
 }
 
@@ -68,7 +69,10 @@ export const designOf = ({
   ),
 });
 
-/** Before anyone enters under this design, so that its results can be read after the audience has changed. */
+/**
+ * Stores the design before anyone enters under it, so that its results can still be read after the
+ * audience has changed.
+ */
 export function saveDesign(rows: Rows, audience: Audience): void {
   const name = keysOf(audience.name).designs;
   const others = (read<StoredDesign[]>(rows, name) ?? []).filter(
@@ -85,7 +89,7 @@ export function saveCounts(rows: Rows, day: number, tallies: Record<string, Audi
       write(rows, keys.sizes, undefined);
       write(rows, keys.tally, undefined);
     } else if (last && last.day !== day) {
-      // A later day than today's is of the wall clock, from before any event had a date.
+      // Drop days after today. They came from the wall clock, before any event had a date.
       const sizes = [...(read<StoredCounts['sizes']>(rows, keys.sizes) ?? []), [last.day, members]];
       write(
         rows,

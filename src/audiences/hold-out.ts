@@ -1,5 +1,6 @@
-// How customers are divided between the control group and the offers. Both go by a hash, so they are the
-// same on every instance and in every run, and unrelated between audiences. Neither can ever change.
+// Assigns customers to the control group and the offers. Both assignments use a hash, so they are
+// the same on every instance and in every run, and independent between audiences. The hashes must
+// never change.
 import { fingerprintOfText } from '../base/hashing.js';
 import type { Audience } from '../models/definitions/audience.js';
 

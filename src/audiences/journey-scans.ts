@@ -1,13 +1,17 @@
-// A condition that calls journeys() scans all of a customer's open journeys. That is cheap for a person,
-// but not for a walk-in card with 50,000 of them. Such a customer's events only ask for a scan, and
-// the scans are spaced in proportion to their cost. Their entries and exits are exact, but come later.
+// A condition that calls journeys() scans all of a customer's open journeys. That is cheap for a
+// person, but not for a shared walk-in card with 50,000 of them. Such a customer's events only
+// schedule a scan, after a delay in proportion to its cost. Their entries and exits are still
+// exact, but come later.
 import type { CustomerRow } from '../customers/customer.js';
 
 /** A customer with at most this many journeys is scanned at every event. */
-const MOST_JOURNEYS_AT_ONCE = 256;
+const MAX_JOURNEYS_AT_ONCE = 256;
 /** About how many steps one page of the step log holds. */
 const STEPS_PER_PAGE = 16;
-/** The wait for a scan: 10 seconds for 50,000 journeys, about a hundred times what the scan takes. */
+/**
+ * The delay before a scan: 10 seconds for 50,000 journeys, about a hundred times what the scan
+ * takes.
+ */
 const WAIT_MS_PER_JOURNEY = 0.2;
 
 /** The scans that are waiting. They are kept in memory only, since a partition's first sweep scans everyone. */
@@ -18,7 +22,7 @@ export class JourneyScans {
   /** Returns whether the customer has too many journeys to scan now. If so, a scan is scheduled. */
   defer({ id, journeys, stepPages }: CustomerRow, wallTime: number): boolean {
     const size = journeys.size + STEPS_PER_PAGE * stepPages;
-    if (size <= MOST_JOURNEYS_AT_ONCE) return false;
+    if (size <= MAX_JOURNEYS_AT_ONCE) return false;
     if (!this.#due.has(id)) this.#due.set(id, wallTime + WAIT_MS_PER_JOURNEY * size);
     return true;
   }

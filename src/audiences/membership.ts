@@ -19,7 +19,10 @@ import { barOf, type Now, obstacleOf } from './obstacles.js';
 import type { Prospect } from './prospect.js';
 import { isTrialOf, runningTrialOf, startTrial } from './trial.js';
 
-/** One moment at which memberships are updated: the stream clock, and the watermark with its day. */
+/**
+ * The context for membership updates at one moment: the stream clock, the watermark and its day,
+ * and the callback that announces changes.
+ */
 export interface Turn extends Now {
   time: number;
   day: number;
@@ -35,14 +38,18 @@ export interface Turn extends Now {
 }
 
 /**
- * What an update may do with a customer who matches.
+ * What an update does with a customer who newly matches.
  * - `open`: they enter.
- * - `settling`: the audience is new or changed, or history made them match. They are skipped, unless they were already waiting.
- * - `silent`: they are skipped likewise, and nobody enters.
+ * - `settling`: they are skipped, because the audience is new or changed, or history made them
+ *   match. A customer who was already waiting can still enter.
+ * - `silent`: they are skipped, and waiting customers do not enter either.
  */
 export type Mode = 'open' | 'settling' | 'silent';
 
-/** Announces the end of an entry that was announced, so that the two always alternate. */
+/**
+ * Sets a membership's state. Leaving `ANNOUNCED` announces an exit, so that entries and exits
+ * always alternate.
+ */
 export function moveTo(
   state: number,
   own: Membership,
@@ -96,7 +103,10 @@ export function updateMembership(
   return own.state !== before;
 }
 
-/** For a member who still matches. The hold-out may have changed, or a merge may have brought another draw. */
+/**
+ * Re-checks a member who still matches. They may have opted out, the audience may have ended,
+ * `holdout` may have changed, or a merge may have changed their draw.
+ */
 function review(audience: Audience, own: Membership, customer: CustomerRow, turn: Turn): void {
   const bar = barOf(audience, customer, turn.contact, turn);
   if (bar) moveTo(WAITING, own, customer, turn, bar);
@@ -119,8 +129,8 @@ function enter(audience: Audience, own: Membership, prospect: Prospect, turn: Tu
 }
 
 /**
- * The membership of a customer who may be listed, and handed their offer. It does not wait for a sweep
- * to end a membership that no longer holds.
+ * The customer's membership, if they may be listed and given their offer now. It re-checks consent,
+ * dates and the hold-out, and so is right even before a sweep has ended the membership.
  */
 export function listedIn(
   audience: Audience,

@@ -1,5 +1,5 @@
-// What keeps a customer who matches an audience out of it. None of it depends on who is held out, so
-// the control group and the treated are chosen alike, and the lift is not biased.
+// What keeps a matching customer out of an audience. No obstacle depends on who is held out, so the
+// control and treated groups are selected in the same way, and the lift is unbiased.
 import { consentOf } from '../customers/consent.js';
 import type { CustomerRow } from '../customers/customer.js';
 import { membershipIn } from '../customers/membership.js';
@@ -7,12 +7,14 @@ import type { Audience, Contact } from '../models/definitions/audience.js';
 
 export interface Obstacle {
   kind: 'optedOut' | 'ended' | 'paused' | 'notStarted' | 'coolingDown' | 'capped';
-  /** For the last two: the entry that began the wait, and when the wait ends. */
+  /**
+   * For `coolingDown` and `capped`: the time of the entry that began the wait, and when it ends.
+   */
   since?: number;
   until?: number;
 }
 
-/** An audience's dates go by the stream clock's day, and waits go by the watermark. */
+/** An audience's dates use the stream clock's day. Cooldowns and contact caps use the watermark. */
 export interface Now {
   today: number;
   watermark: number;
@@ -23,7 +25,7 @@ type Rules = Pick<Audience, 'name' | 'cooldownMs' | 'firstDay' | 'lastDay' | 'is
 export const mayContact = (customer: CustomerRow, { requiresConsent }: Contact): boolean =>
   consentOf(customer) ?? !requiresConsent;
 
-/** What ends a membership, as well as preventing one. */
+/** The obstacles that also end an existing membership, and do not just prevent a new one. */
 export function barOf(
   { lastDay }: Rules,
   customer: CustomerRow,
@@ -34,7 +36,7 @@ export function barOf(
   return mayContact(customer, contact) ? undefined : 'optedOut';
 }
 
-/** Of any audience, whether the customer was told or held out. */
+/** The time of the last entry into any audience, whether the customer was announced or held out. */
 function lastEntryOf({ memberships }: CustomerRow): number {
   let last = Number.NEGATIVE_INFINITY;
   for (const { enteredAt } of memberships)

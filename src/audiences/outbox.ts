@@ -1,5 +1,5 @@
-// The messages that wait for destinations. They are rows of the partition, so they are committed
-// with their cause, and move with the partition.
+// A transactional outbox for messages to destinations. The messages are rows of the partition, so
+// they are committed atomically with their cause, and move with the partition.
 import { addressOf, asAddress } from '../customers/address.js';
 import type { CustomerRow } from '../customers/customer.js';
 import type { Rows } from '../customers/row-key.js';
@@ -33,7 +33,7 @@ export class Outbox {
   readonly touched = new Set<string>();
   readonly #destinations: Map<string, Destination>;
 
-  /** `counts.outboxRows` is committed with the rows, and spares a search where nothing waits. */
+  /** `counts.outboxRows` is committed with the rows. While it is 0, lookups are skipped. */
   constructor(
     private readonly rows: Rows,
     private readonly counts: { outboxRows: number },
@@ -63,7 +63,10 @@ export class Outbox {
     if (change.cause === 'optedOut') this.withdrawEntries(customerId, wallTime);
   }
 
-  /** For a customer who has opted out. The exit of an entry that may have arrived is still sent. */
+  /**
+   * Drops the waiting entries of a customer who has opted out. If an entry may already have been
+   * delivered, its exit is still sent.
+   */
   withdrawEntries(customerId: string, wallTime: number): void {
     if (!this.#waitingChanges(customerId).some(({ messages }) => messages.some(isEntry))) return;
     this.edit(customerId, ({ changes }, sent) => {
@@ -75,7 +78,7 @@ export class Outbox {
     });
   }
 
-  /** Sends the entries that still wait to the customer's present address, if that is a new one. */
+  /** Redirects the customer's unsent entries to their current address, if that has changed. */
   readdress(customer: CustomerRow, wallTime: number): void {
     if (this.counts.outboxRows === 0 || asAddress(customer.id)) return;
     const needsAddress = (line: Line): boolean =>
@@ -95,7 +98,10 @@ export class Outbox {
     });
   }
 
-  /** Replaces all that waits by notices of the erasure. Once they are delivered, no row has the id. */
+  /**
+   * Replaces the customer's waiting messages with erasure notices. Once those are delivered, no
+   * outbox row contains the id.
+   */
   erase(erasure: Erasure): void {
     this.edit(erasure.customerId, (waiting, sent) => {
       if (isEmpty(waiting) && isEmpty(sent)) return;
@@ -107,7 +113,10 @@ export class Outbox {
     });
   }
 
-  /** Lines that are left with no messages are removed. Only a row that has changed is written. */
+  /**
+   * Edits a customer's two outbox rows. Empty queues are removed, and only changed rows are
+   * written.
+   */
   edit(customerId: string, change: (waiting: Waiting, sent: Sent) => void): void {
     const [waitingRow, sentRow] = [
       openWaiting(this.rows, customerId),
@@ -137,7 +146,8 @@ function addEntry(
   customer: CustomerRow,
   wallTime: number,
 ): void {
-  // An exit that has been delivered need not be remembered: this entry brings the notice of an erasure.
+  // Forget the delivered exits. They were kept so that an erasure would reach this destination, and
+  // the new entry now ensures that.
   if (!lineFor(changes, name))
     sent.entries = sent.entries.filter((each) => each.destination !== name || !each.hasLeft);
   const address = needsAddress ? addressOf(customer) : undefined;
@@ -166,9 +176,10 @@ function addExit(
 }
 
 /**
- * For a destination that is not in the config. A change is kept only behind changes of its audience
- * that are kept already, so that resending those leaves the destination with the customer's true
- * membership. An exit and an entry that are both kept this way cancel out, which bounds the row.
+ * Queues a change for a destination that is no longer in the config. The change is kept only if
+ * changes for the same audience are already queued, so that resending them leaves the destination
+ * with the customer's true membership. An exit and an entry that are both kept this way cancel out,
+ * which bounds the row's size.
  */
 function addBehindKept(line: Line<ChangeMessage> | undefined, change: ChangeMessage): void {
   const last = line?.messages.findLast(({ audience }) => audience === change.audience);

@@ -1,9 +1,12 @@
-// What starting an audience would do now.
+// The types for previewing who would enter an audience if it started now.
 import type { Plan } from './results/result.js';
 
 /** The settings of an audience that decide who would enter it. */
 export interface Draft {
-  /** Decides who is held out. If there is an audience of this name, its members and cooldowns count. */
+  /**
+   * The name decides who is held out. If an audience has this name already, its members and
+   * cooldowns are taken into account.
+   */
   name: string;
   when: string;
   holdout: number;
@@ -30,7 +33,7 @@ export interface Preview extends Record<Outcome, number> {
   matches: number;
   /** Whether the counts are scaled up from a sample. */
   isEstimate: boolean;
-  /** A few of those who would be told. */
+  /** A few of the customers in `told`, whose entries would be announced. */
   examples: {
     customerId: string;
     recencyDays: number | null;

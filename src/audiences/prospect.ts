@@ -11,16 +11,22 @@ import type { Settings } from '../models/definitions/settings.js';
 import type { CustomerSubject } from '../models/definitions/subject.js';
 import type { Models } from '../models/model.js';
 
-/** Whose pace counts as if they had been known for this long at least. */
-const LEAST_TENURE_DAYS = 30;
+/** A customer's spend per day is computed over at least this many days. */
+const MIN_TENURE_DAYS = 30;
 
-/** What all audiences ask of one customer. Forecasts and journeys are worked out only if one does ask. */
+/**
+ * One customer, as audience conditions see them. Forecasts and journeys are computed only if a
+ * condition reads them.
+ */
 export class Prospect implements Candidate {
   readonly labels: readonly Label[];
   readonly mayHaveBrowsed: boolean;
-  /** The first time at which an answer may change with no event. */
+  /** The earliest time at which a condition's result may change without an event. */
   nextChange = Number.POSITIVE_INFINITY;
-  /** All the customer's. A caller that has labelled them, and not stored that, gives its own. */
+  /**
+   * The customer's journeys, loaded on demand. A caller that has labelled them without storing the
+   * labels sets this itself.
+   */
   journeys: Journey[] | undefined;
   readonly #own: Variables | undefined;
   #open: Journey[] | undefined;
@@ -52,7 +58,7 @@ export class Prospect implements Candidate {
     }
   };
 
-  /** Those whom `customers.filter` or `customers.limits` leave out match nothing. */
+  /** A customer who is excluded by `customers.filter` or `customers.limits` matches no audience. */
   matches({ when, openMs }: Pick<Audience, 'when' | 'openMs'>): boolean {
     this.#openMs = openMs;
     return this.#own !== undefined && when.holds(this);
@@ -73,14 +79,12 @@ export class Prospect implements Candidate {
     this.nextChange = Math.min(this.nextChange, time);
   }
 
-  /** By the forecast, or before there is one, by the customer's pace so far. */
+  /** The expected spend from the forecast or, until there is one, from the spend per day so far. */
   expectedSpendIn(days: number): number {
     const { spend } = this.#predicted();
     if (spend) return (spend.amount * days) / spend.horizonDays;
     const totals = this.subject.totals();
-    return (
-      (Math.max(0, totals[MONETARY]) * days) / Math.max(LEAST_TENURE_DAYS, totals[TENURE] || 0)
-    );
+    return (Math.max(0, totals[MONETARY]) * days) / Math.max(MIN_TENURE_DAYS, totals[TENURE] || 0);
   }
 
   #predicted(): Predictions {

@@ -26,25 +26,25 @@ export interface EarlierResult
   extends Result,
     Pick<StoredDesign, 'when' | 'holdout' | 'measureDays'> {}
 
-/** Its `Result` is that of the present measurement. */
+/** The inherited `Result` is that of the current measurement. */
 export interface AudienceSummary extends AudienceCounts, Result {
   source: 'config' | 'saved';
   state: (typeof AUDIENCE_STATES)[number];
   /** Why a saved audience no longer fits the config, and so is paused. */
   problem: string | null;
-  /** False until the counts and the list are of the present settings. */
+  /** False until the counts and the member list reflect the current settings. */
   isApplied: boolean;
   when: string;
-  /** While this is not empty, the audience takes nobody in. */
+  /** Nobody enters the audience until this is empty. */
   waitingFor: UnknownName[];
   holdout: number;
   measureDays: number;
-  /** The segmentation that `segments` is by. */
+  /** The segmentation by which `segments` is broken down. */
   reportBy: string | null;
   /** Newest first. */
   earlier: EarlierResult[];
   sizes: { day: string; members: number }[];
-  /** Null if it is delivered nowhere. */
+  /** Null if the audience has no destination. */
   delivery: Delivery | null;
 }
 

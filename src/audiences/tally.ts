@@ -12,7 +12,10 @@ import {
   sumMeasurements,
 } from './results/measurement.js';
 
-/** Of the customers who match an audience. Each is counted once, except that `members` includes `heldOut`. */
+/**
+ * The counts of customers who match an audience. Each customer is in one count, except that
+ * `members` includes `heldOut`.
+ */
 const COUNTS = [
   'members',
   'heldOut',
@@ -36,7 +39,7 @@ export interface AudienceTally {
   measurements: Record<string, Measurement>;
 }
 
-/** By name. All that a run on files can say of its audiences. */
+/** Sizes by audience name. A run on files reports nothing else about its audiences. */
 export type AudienceSizes = Record<string, Pick<AudienceCounts, 'members' | 'heldOut'>>;
 
 export const noSizes = (audiences: readonly Audience[]): AudienceSizes =>

@@ -1,9 +1,9 @@
-/** Timers fire together, up to this late. */
+/** Timers are grouped into slots of this length, so one may fire up to this late. */
 const SLOT_MS = 2_000;
 
 /**
- * The customers to be looked at again at some stream time, such as when a cart has been left for long
- * enough. They are held in memory only: a partition's first sweep sets them all anew.
+ * The customers to re-evaluate at some stream time, such as when a cart has been abandoned for long
+ * enough. Timers are kept only in memory: a partition's first sweep sets them all again.
  */
 export class Timers {
   readonly #slots = new Map<number, Set<string>>();
@@ -19,15 +19,15 @@ export class Timers {
     return this.#first * SLOT_MS <= now;
   }
 
-  /** Takes up to `most` of those that are due. */
-  take(now: number, most: number): string[] {
+  /** Removes and returns up to `limit` customers whose timers are due. */
+  take(now: number, limit: number): string[] {
     const due: string[] = [];
     if (!this.isDue(now)) return due;
     this.#first = Number.POSITIVE_INFINITY;
     for (const [slot, ids] of this.#slots) {
-      for (const id of slot * SLOT_MS <= now && due.length < most ? ids : []) {
+      for (const id of slot * SLOT_MS <= now && due.length < limit ? ids : []) {
         ids.delete(id);
-        if (due.push(id) === most) break;
+        if (due.push(id) === limit) break;
       }
       if (ids.size === 0) this.#slots.delete(slot);
       else this.#first = Math.min(this.#first, slot);

@@ -1,4 +1,5 @@
-// A trial measures what a customer spends after their first entry. sales/totals-cache.ts adds that up.
+// A trial measures what a customer spends after their first entry. customers/sales/totals-cache.ts
+// computes that spend.
 import { labelIn } from '../customers/label.js';
 import { endOf, type Membership, type Trial } from '../customers/membership.js';
 import type { Audience } from '../models/definitions/audience.js';
@@ -10,7 +11,10 @@ export const KEPT_MEASUREMENTS = 10;
 /** Amounts are stored in ten-thousandths. */
 export const toParts = (amount: number): number => Math.round(amount * 10_000);
 
-/** A trial whose condition is unknown has no hash in its `measurement`, and is taken to have the present one. */
+/**
+ * Whether a trial belongs to the audience's current measurement. A trial whose condition is unknown
+ * has no hash at the end of its `measurement`, and is assumed to have the current condition.
+ */
 export const isTrialOf = ({ measurement }: Audience, trial: Trial): boolean =>
   measurement.startsWith(trial.measurement);
 
@@ -18,8 +22,8 @@ export const runningTrialOf = ({ trials }: Membership, time: number): Trial | un
   trials.find((trial) => endOf(trial) > time);
 
 /**
- * Call it at each entry, once `own.offer` is set. A customer is measured once for each measurement, and in
- * one at a time, since their spend cannot be credited to two.
+ * Call this at each entry, once `own.offer` is set. A customer gets at most one trial per
+ * measurement, and only one running trial at a time, because their spend cannot be credited to two.
  */
 export function startTrial(
   audience: Audience,

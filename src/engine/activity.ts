@@ -1,12 +1,14 @@
 import { type Activity, noActivity, type Sample } from '../models/sample.js';
 import type { Transition } from './records.js';
 
-/** Samples this many days of trade apart are of a bulk load, or of a backlog after an outage. */
+/**
+ * A gap of this many trading days between samples means a bulk load, or a backlog after an outage.
+ */
 export const BULK_DAYS = 7;
 
 /**
- * Counts what the learner cannot see in a sample's rows. The counts run on from when the partition
- * was taken, since a learner that has fallen behind skips samples.
+ * Counts segment moves and skipped days, which the learner cannot see in a sample's rows. The
+ * counts are cumulative since the partition was assigned, because a lagging learner skips samples.
  */
 export class ActivityCounter {
   readonly #counts = new Map<string, Activity>();
@@ -28,7 +30,7 @@ export class ActivityCounter {
   stamp(samples: readonly Sample[], tradingDays: number, day: number): void {
     const gap = tradingDays - this.sampledDays;
     this.sampledDays = tradingDays;
-    // A load goes on until days come one by one again.
+    // A bulk load lasts until consecutive samples are only one trading day apart again.
     if (gap > 0) this.#isInBulk = gap >= (this.#isInBulk ? 2 : BULK_DAYS);
     if (this.#isInBulk) this.#skippedDays += gap;
     for (const sample of samples) {

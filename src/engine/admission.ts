@@ -10,7 +10,10 @@ import { linesPassing } from '../models/definitions/event-filter.js';
 import type { Settings } from '../models/definitions/settings.js';
 import type { Progress } from './progress.js';
 
-/** What becomes of an event. `erased`: it predates its customer's erasure. One that is passed on counts where it ends. */
+/**
+ * The outcome of an event. `erased` means that it predates its customer's erasure. `passed on`
+ * means that it was forwarded, and is counted at its final destination.
+ */
 export const OUTCOMES = [
   'applied',
   'anonymous',
@@ -27,21 +30,26 @@ const [ERASE, ORDER, MERGE, PRODUCT] = (['erase', 'order', 'merge', 'product'] a
   typeCodeOf,
 );
 
-/** What became of the events of a batch. */
+/** The outcomes of a batch's events. */
 export interface Verdicts {
-  /** By event, an index of `OUTCOMES`. */
+  /** For each event, an index into `OUTCOMES`. */
   outcomes: Uint8Array;
   refusals: Map<number, Refusal>;
-  /** Steps that came too late for any journey. Their events count for all else. */
+  /**
+   * How many steps arrived too late to join a journey. Their events still count everywhere else.
+   */
   lateSteps: number;
-  /** Versions of orders whose id belongs to purchases. */
+  /** How many order versions were ignored because their order id belongs to purchases. */
   ignoredOrders: number;
-  /** Orders that began to count in a customer's frequency, and orders that ceased to. */
+  /**
+   * How many orders began to count toward a customer's frequency, and how many stopped counting.
+   */
   sales: { added: number; removed: number };
   /**
-   * What is for other partitions, to be delivered once and in this order: a retry must not overtake
-   * the handover that holds its id. A number is an event of the batch whose `customers` and `merge`
-   * have been rewritten, and the rest are new steps of merges.
+   * The events to forward to other partitions. They must be delivered exactly once and in this
+   * order, so that a duplicate event cannot overtake the handover that carries its id. A number is
+   * the index of an event in the batch, whose `customers` and `merge` have been rewritten. An
+   * object is a new step of a merge.
    */
   passedOn: (number | Event)[];
 }
@@ -51,15 +59,18 @@ export const eventsPassedOn = (batch: EventBatch, { passedOn }: Verdicts): Event
 
 type EventSpan = Pick<Progress, 'newest' | 'oldest' | 'tradingDays'>;
 
-/** An erasure, a merge or a product is dated when it is asked for, so it says nothing of how far a replay has come. */
+/**
+ * Whether an event advances the stream clock. Erasures, merges and products do not: they are dated
+ * when they are requested, so they say nothing about how far a replay has progressed.
+ */
 export const movesClock = (time: number, typeCode: number): boolean =>
   time !== UNDATED && typeCode !== ERASE && typeCode !== MERGE && typeCode !== PRODUCT;
 
-/** A product has no customer, and yet counts. */
+/** Whether an event lacks a customer. A product event never has one, and is not anonymous. */
 export const isAnonymous = (batch: EventBatch, event: number): boolean =>
   batch.customers[event] === ABSENT && batch.types[event] !== PRODUCT;
 
-/** Why an event is refused whatever its customer's state, if it is. */
+/** The stateless checks: returns a refusal if the event is invalid regardless of its customer. */
 export function refuseAtOnce(
   batch: EventBatch,
   event: number,
@@ -77,14 +88,17 @@ export function refuseAtOnce(
     (merge?.step === 'find'
       ? refusePlaceholders(batch.textAt(batch.customers[event]) as string, merge.previousId)
       : undefined) ??
-    // A version from the future would outrank every true one.
+    // A version dated in the future would supersede every real one.
     (isOrder ? refuseFuture(batch.updateTimes[event], wallTime, 'updatedAt') : undefined) ??
     (savedAt === NEVER ? undefined : refuseFuture(savedAt, wallTime, 'exportedAt')) ??
     (batch.currencies[event] === ABSENT ? undefined : rates?.refuse(batch, event))
   );
 }
 
-/** All that can be said of a batch without looking at any customer. It turns the amounts into the base currency. */
+/**
+ * The first pass over a batch, which reads no customer state. It refuses and filters events, finds
+ * their days and the batch's time span, and converts amounts to the base currency in place.
+ */
 export class Admission implements Verdicts {
   readonly outcomes: Uint8Array;
   readonly refusals = new Map<number, Refusal>();
@@ -92,16 +106,16 @@ export class Admission implements Verdicts {
   ignoredOrders = 0;
   readonly sales = { added: 0, removed: 0 };
   readonly passedOn: Verdicts['passedOn'] = [];
-  /** The product events, which have no customer. */
+  /** The indexes of the product events. */
   readonly products: number[] = [];
   readonly days: Int32Array;
-  /** 1 for an event that came more than `journeys.idleDays` behind the newest before it. */
+  /** 1 for an event that is more than `journeys.idleDays` older than the newest event before it. */
   readonly isLate: Uint8Array;
-  /** By line, 1 for those that pass `events.filter`. Undefined if there is none. */
+  /** For each line, 1 if it passes `events.filter`. Undefined if there is no filter. */
   readonly lines: Uint8Array | undefined;
-  /** By event, what became of the sales of imports. */
+  /** The verdict on each imported sale, by event index. */
   readonly imported = new Map<number, Verdict>();
-  /** With this batch. */
+  /** The partition's span of event times, including this batch. */
   readonly span: EventSpan;
   /** The newest time among the batch's live events. History moves the clock only when its load ends. */
   readonly newestLive: number | undefined;
@@ -113,7 +127,10 @@ export class Admission implements Verdicts {
     readonly rates: Rates | undefined,
     before: EventSpan,
     wallTime: number,
-    /** The time that no event may be a day ahead of. A replay's wall clock is set to the past. */
+    /**
+     * Events more than a day ahead of this time are refused. It differs from `wallTime` in a
+     * replay, whose wall clock is set to the past.
+     */
     realTime: number,
   ) {
     const { calendar, eventFilter, journeyIdleMs } = settings;
@@ -134,7 +151,7 @@ export class Admission implements Verdicts {
         continue;
       }
       if (batch.currencies[event] !== ABSENT) rates?.convert(batch, event);
-      // Even a repeat moves the clock, or today would depend on which of two came first.
+      // Duplicates advance the clock too. Otherwise the date would depend on which copy came first.
       const isOnClock = movesClock(time, batch.types[event]);
       this.days[event] = calendar.dayOf(time);
       if (isOnClock && (oldest === null || time < oldest)) oldest = time;
@@ -151,7 +168,7 @@ export class Admission implements Verdicts {
     this.span = { newest: newest === UNDATED ? null : newest, oldest, tradingDays };
     this.newestLive = newestLive === UNDATED ? undefined : newestLive;
     this.lines = eventFilter && linesPassing(batch, this.days, eventFilter, catalog);
-    // A version of an order that is filtered out still replaces the one before it.
+    // An order version is applied even if no line passes, because it must replace the previous one.
     for (let event = 0; this.lines && event < count; event++)
       if (
         outcomes[event] === APPLIED &&

@@ -1,4 +1,4 @@
-// Makes the message for each entry and exit, and hands it to the outbox and the partition's outputs.
+// Builds the message for each audience entry and exit, and passes it to the outbox and the outputs.
 import { type AudienceChange, changeIdOf } from '../audiences/change.js';
 import type { Turn } from '../audiences/membership.js';
 import type { Outbox } from '../audiences/outbox.js';

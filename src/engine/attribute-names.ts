@@ -1,5 +1,5 @@
-// The names of the attributes that the deployment has seen, and which of them are still arriving.
-// Partitions tell each other theirs, so all come to know the same names.
+// Tracks the attribute names that the deployment has seen, and which of them are still arriving.
+// Partitions exchange their lists, so that all converge on the same names.
 
 import { MARKETING_CONSENT } from '../customers/consent.js';
 import type { Customer } from '../customers/customer.js';
@@ -11,12 +11,12 @@ import { APPLIED } from './admission.js';
 import { ATTRIBUTES_KEY } from './partition-state.js';
 
 /** Beyond this many, only the names that the config needs are added. */
-const MOST_NAMES = 1_000;
+const MAX_NAMES = 1_000;
 /** A table counts as complete once none of its rows has come for this long. */
 const ARRIVAL_MS = 5_000;
 const [PROFILE, PRODUCT] = (['profile', 'product'] as const).map(typeCodeOf);
 
-/** As it is stored, and as partitions report it. */
+/** The form in which the names are stored, and reported to other partitions. */
 export interface AttributeNews {
   names: string[];
   /** The needed attributes that are new, or whose table is being sent. */
@@ -34,10 +34,13 @@ export const joinAttributeNews = (parts: readonly AttributeNews[]): AttributeNew
 export class AttributeNames {
   /** Rises whenever `news` changes. */
   revision = 0;
-  /** The attributes that conditions need. */
+  /** The attributes that the configured conditions read. */
   needed: ReadonlySet<string> = new Set();
   readonly #known: Set<string>;
-  /** By name, the wall time at which it last arrived here. A restart renews it. */
+  /**
+   * For each arriving name, the wall time at which it last arrived here. A restart resets it to
+   * now.
+   */
   readonly #arrivedAt: Map<string, number>;
   #heard: AttributeNews | undefined;
   #savedRevision = 0;
@@ -59,18 +62,18 @@ export class AttributeNames {
     return { names: [...this.#known], arriving: [...this.#arrivedAt.keys()] };
   }
 
-  /** Whether a customer who lacks this attribute may only be further down its table. */
+  /** Whether the attribute is still arriving, so that a customer who lacks it may yet get it. */
   isArriving(name: string): boolean {
     return this.#arrivedAt.has(name) || this.#heard?.arriving.includes(name) === true;
   }
 
-  /** Before the batch is folded. */
+  /** Records a batch's attribute names. Call it before the batch is folded. */
   noteBatch(batch: EventBatch, outcomes: Uint8Array, wallTime: number): void {
     for (const [event, attributes] of batch.attributes) {
       const isProduct = batch.types[event] === PRODUCT;
       if ((!isProduct && batch.types[event] !== PROFILE) || outcomes[event] !== APPLIED) continue;
       const isFromTable = batch.savedTimeOf(event) !== undefined;
-      // A row with an empty cell says too that its table is still coming.
+      // Any row shows that its table is still arriving, even if the needed cell is empty.
       if (isFromTable) this.#prolong(wallTime);
       for (const [own, value] of attributes) {
         const name = isProduct ? OF_PRODUCT + own : own;
@@ -85,13 +88,16 @@ export class AttributeNames {
     this.#save();
   }
 
-  /** For a stored customer, whose attributes may have come before names were kept, or beyond the limit. */
+  /**
+   * Records a stored customer's attribute names. They may be missing from the list because they
+   * predate it, or because the list was full.
+   */
   noteCustomer({ attributes }: Customer): void {
     for (const { name } of attributes) this.#add(name);
     this.#save();
   }
 
-  /** Takes in what all partitions have reported. */
+  /** Merges in the names that all partitions have reported. */
   hear(news: AttributeNews, wallTime: number): void {
     if (news === this.#heard) return;
     this.#heard = news;
@@ -100,11 +106,15 @@ export class AttributeNames {
     this.#save();
   }
 
-  /** Between batches. With `mayHaveMore`, as in a backlog or a load of history, no arrival ends. */
+  /**
+   * Ends the arrivals that have gone quiet. Call it between batches. With `mayHaveMore`, as in a
+   * backlog or a load of history, no arrival ends.
+   */
   advance(mayHaveMore: boolean, wallTime: number): void {
     if (mayHaveMore) this.#prolong(wallTime);
     for (const [name, time] of this.#arrivedAt) {
-      // A wall clock that was set back must not hold anyone up.
+      // Use the absolute difference, so that a wall clock that was set back cannot prolong the
+      // wait.
       if (Math.abs(wallTime - time) < ARRIVAL_MS) continue;
       this.#arrivedAt.delete(name);
       this.revision++;
@@ -114,7 +124,7 @@ export class AttributeNames {
 
   /** Returns whether the name is new. */
   #add(name: string): boolean {
-    if (this.#known.has(name) || (this.#known.size >= MOST_NAMES && !this.needed.has(name)))
+    if (this.#known.has(name) || (this.#known.size >= MAX_NAMES && !this.needed.has(name)))
       return false;
     this.#known.add(name);
     this.revision++;

@@ -1,5 +1,5 @@
-// Decides whom an audience may take in, given the data that has come. Without it, `not opted_out`
-// would match everyone until the table of opt-outs is in.
+// Keeps customers out of an audience until the data that its condition reads has arrived. Without
+// this, `not opted_out` would match everyone until the table of opt-outs was loaded.
 import { find } from '../base/sorted.js';
 import { MARKETING_CONSENT } from '../customers/consent.js';
 import type { Customer } from '../customers/customer.js';
@@ -15,7 +15,10 @@ import type { Models } from '../models/model.js';
 import type { AttributeNames } from './attribute-names.js';
 
 export class AudienceGate {
-  /** The attributes that decide who enters. Consent is one, though an audience does not wait for it. */
+  /**
+   * The attributes that decide who enters. They include consent, although an audience does not wait
+   * for that attribute to exist.
+   */
   readonly #attributes: readonly string[];
   readonly #needs: Need[];
   #awaited: UnknownName[] = [];
@@ -31,7 +34,10 @@ export class AudienceGate {
     this.#attributes = [MARKETING_CONSENT, ...this.#needs.flatMap(({ attributes }) => attributes)];
   }
 
-  /** What the audience is waiting for. It takes nobody in until this is empty. */
+  /**
+   * The attributes and segments that the audience is waiting for. Nobody enters until this is
+   * empty.
+   */
   get awaited(): readonly UnknownName[] {
     const { audience, settings, models, names } = this;
     if (this.#checkedAt === names.revision + models.revision) return this.#awaited;
@@ -48,12 +54,14 @@ export class AudienceGate {
     return this.awaited.some(({ kind }) => kind === 'attribute');
   }
 
-  /** Whether the audience waits, or one of its attributes is arriving. */
+  /** Whether the audience is waiting, or one of its attributes is still arriving. */
   get isRestricted(): boolean {
     return this.awaited.length > 0 || this.#attributes.some((name) => this.names.isArriving(name));
   }
 
-  /** Whether the customer lacks an attribute that is arriving, so that their row may be still to come. */
+  /**
+   * Whether the customer lacks an attribute that is still arriving, so that their row may yet come.
+   */
   expectsRowOf({ attributes }: Customer): boolean {
     return this.#attributes.some(
       (name) => this.names.isArriving(name) && !find(attributes, 'name', name),

@@ -4,16 +4,19 @@ import { saveDesign } from '../audiences/counts-rows.js';
 import { type Audience, anyReadsJourneys, byPriority } from '../models/definitions/audience.js';
 import type { PartitionState } from './partition-state.js';
 
-/** One period during which an audience is unsettled. A sweep can only end a period that began before it did. */
+/**
+ * One period during which an audience is unsettled. It is compared by identity, so that a sweep can
+ * only end a period that began before the sweep did.
+ */
 export interface Unsettled {
   name: string;
   signature: string;
 }
 
 export class AudienceRoster {
-  /** The highest priority first. */
+  /** Sorted by priority, highest first. */
   all: readonly Audience[] = [];
-  /** Those that do not call `journeys()`. */
+  /** The audiences whose conditions do not call `journeys()`. */
   withoutJourneys: readonly Audience[] = [];
   #byName = new Map<string, Audience>();
   readonly #unsettled = new Map<string, Unsettled>();
@@ -50,7 +53,7 @@ export class AudienceRoster {
     this.#store();
   }
 
-  /** Treats an audience as changed: those who match at the next sweep are skipped. */
+  /** Treats an audience as changed, so that customers who match at the next sweep are skipped. */
   unsettle(audience: Audience): void {
     if (this.#add(audience)) this.#store();
   }

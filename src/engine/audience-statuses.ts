@@ -12,7 +12,7 @@ export function isApplied(partition: Partition, audience: Audience): boolean {
   return isCounted(partition, audience, stored[audience.name]);
 }
 
-/** What a partition has committed of each of its audiences. */
+/** The committed status of each audience in one partition. */
 export function statusesOf(partition: Partition, wallTime: number): Record<string, AudienceStatus> {
   const { audiences, state } = partition;
   const { today } = audiences.nowOf(partition.now(wallTime));

@@ -26,17 +26,22 @@ import type { PartitionState } from './partition-state.js';
 import { dayFor, subjectOf } from './records.js';
 import type { Moment } from './stream-clock.js';
 
-/** Each day's sweep sets timers anew, so none need look further ahead. */
+/** Timers are set at most this far ahead. Each day's sweep sets them again. */
 const TIMER_REACH_MS = 2 * MS_PER_DAY;
 const TIMERS_AT_ONCE = 256;
-/** An audience that is put back within this long of someone's entry still has their cooldown and trials. */
+/**
+ * A removed audience's memberships are kept for this long after their last entry, so that cooldowns
+ * and trials survive if the audience is added back.
+ */
 const KEPT_AFTER_REMOVAL_MS = 90 * MS_PER_DAY;
 
 /**
- * Why a customer is looked at. With `news` they can enter an audience that is unsettled, and with
- * `sweep` or `timer` they cannot. At the end of a `load` of history they cannot enter one
- * that starts flows either. With `silent` they enter none: after an undo, for example, the corrected sales
- * are often about to be sent.
+ * Why a customer's memberships are being updated, which limits the audiences that they can enter.
+ * - `news`: an event changed them. They can enter any audience, even an unsettled one.
+ * - `sweep` and `timer`: they cannot enter an unsettled audience.
+ * - `load`: a load of history has ended. They also cannot enter an audience that starts flows.
+ * - `silent`: they enter none. After an undo, for example, corrected sales are often about to
+ *   follow.
  */
 type Reason = 'news' | 'load' | 'timer' | 'sweep' | 'silent';
 
@@ -46,12 +51,15 @@ export class AudienceUpdater {
   readonly outbox: Outbox;
   readonly sync: DestinationSync;
   readonly attributeNames: AttributeNames;
-  /** Rises when everyone must be looked at again, because an audience has changed or admits those it turned away. */
+  /**
+   * Incremented when every customer must be evaluated again, because an audience has changed or its
+   * gate has opened.
+   */
   revision = 0;
-  /** As the last sweep counted them. */
+  /** The type mismatches in conditions, as the last sweep counted them. */
   mismatches: Mismatches = {};
   #gates = new Map<string, AudienceGate>();
-  /** The gates that have turned someone away, each with whether the whole audience was waiting. */
+  /** The gates that have kept someone out. The value is whether the whole audience was waiting. */
   readonly #closed = new Map<AudienceGate, boolean>();
   readonly #timers = new Timers();
   readonly #scans = new JourneyScans();
@@ -68,7 +76,7 @@ export class AudienceUpdater {
     this.attributeNames = new AttributeNames(state.rows, wallTime);
   }
 
-  /** Those of the config and the saved ones, the highest priority first. */
+  /** The audiences from the config and the saved ones, highest priority first. */
   get all(): readonly Audience[] {
     return this.roster.all;
   }
@@ -93,12 +101,15 @@ export class AudienceUpdater {
     this.revision++;
   }
 
-  /** What an audience is waiting for before it takes anyone in. */
+  /** The attributes and segments that an audience is waiting for before anyone can enter. */
   awaitedBy(audience: Audience): readonly UnknownName[] {
     return this.#gateOf(audience).awaited;
   }
 
-  /** Between batches. `mayHaveMore` says that rows of a table may lie in unread input. */
+  /**
+   * Opens the gates whose data has arrived. Call it between batches. `mayHaveMore` says that unread
+   * input may hold more rows of a table.
+   */
   advance(mayHaveMore: boolean, wallTime: number): void {
     this.attributeNames.advance(mayHaveMore, wallTime);
     for (const [gate, wasWaiting] of this.#closed) {
@@ -108,7 +119,10 @@ export class AudienceUpdater {
     }
   }
 
-  /** What a sweep that starts now can settle. A model that is still to come would bring everyone in at once. */
+  /**
+   * The unsettled audiences that a sweep starting now can settle. An audience that waits for data
+   * or a model is left out, because everyone would otherwise enter at once when that arrived.
+   */
   settleable(): Unsettled[] {
     const { models, settings } = this;
     const active = models.active(settings.segmentations).map((each) => each.segmentation.name);
@@ -126,14 +140,14 @@ export class AudienceUpdater {
     return { today: this.settings.calendar.dayOf(time), watermark };
   }
 
-  /** For all that is done as of one moment. */
+  /** Builds the context for all membership updates that happen at one moment. */
   turnAt(now: Moment, wallTime: number, outputs: Outputs): Turn {
     const { settings, models, roster, outbox } = this;
     const announce = announcerAt(now, wallTime, outputs, { settings, models, roster, outbox });
     return { ...now, ...this.nowOf(now), wallTime, contact: settings.contact, announce };
   }
 
-  /** To ask a condition of someone, with nothing changed. */
+  /** A read-only view of a customer, on which conditions can be evaluated. */
   prospectOf(
     customer: CustomerRow,
     now: Moment,
@@ -147,7 +161,10 @@ export class AudienceUpdater {
     return new Prospect(customer, subject, time, settings, models);
   }
 
-  /** Returns whether the row has changed. The labels must be up to date. */
+  /**
+   * Updates a customer's memberships, and returns whether the row has changed. The labels must be
+   * up to date.
+   */
   update(customer: CustomerRow, subject: CustomerSubject, turn: Turn, reason: Reason): boolean {
     const mayDefer = reason === 'news' || reason === 'timer';
     const isDeferred = mayDefer && this.readsJourneys && this.#scans.defer(customer, turn.wallTime);
@@ -156,7 +173,10 @@ export class AudienceUpdater {
     return this.#update(this.roster.withoutJourneys, customer, subject, turn, reason) || hasLeft;
   }
 
-  /** Ends the memberships of a customer who may not be contacted, even while their other changes wait. */
+  /**
+   * Ends the memberships of a customer who may not be contacted, even while other updates are
+   * deferred.
+   */
   enforceConsent(customer: CustomerRow, turn: Turn): boolean {
     if (customer.memberships.length === 0 || mayContact(customer, turn.contact)) return false;
     const entered = customer.memberships.filter(hasEntered);
@@ -165,8 +185,9 @@ export class AudienceUpdater {
   }
 
   /**
-   * Before events are folded: a customer who matched an unsettled audience until now is skipped. With
-   * `isAfterLoad`, so is one whom a load of history has made match an audience that starts flows.
+   * Marks a customer as skipped in each unsettled audience that they already match. Call it before
+   * their events are folded. With `isAfterLoad`, it does the same for audiences that start flows,
+   * because a load of history made the customer match those.
    */
   noteExisting(customer: CustomerRow, turn: Turn, isAfterLoad = false): boolean {
     const { roster } = this;
@@ -178,8 +199,8 @@ export class AudienceUpdater {
   }
 
   /**
-   * Ends the memberships of audiences that no longer exist, and gives a measurement to the trials that
-   * lack one. Returns whether the row has changed.
+   * Ends the memberships of audiences that no longer exist, and completes the `measurement` of
+   * trials that lack its hash (see `isTrialOf`). Returns whether the row has changed.
    */
   tidy(customer: CustomerRow, turn: Turn): boolean {
     const keptFrom = turn.time - Math.max(KEPT_AFTER_REMOVAL_MS, turn.contact.minMs);
@@ -202,7 +223,7 @@ export class AudienceUpdater {
     return isChanged;
   }
 
-  /** For an id that has been erased, or has become an alias. */
+  /** Ends all memberships of an id that has been erased, or has become an alias. */
   release(customer: CustomerRow, turn: Turn, cause: 'erased' | 'merged'): void {
     for (const own of customer.memberships) moveTo(OUT, own, customer, turn, cause);
   }
@@ -211,7 +232,10 @@ export class AudienceUpdater {
     return this.#timers.isDue(time) || this.#scans.next(wallTime) !== undefined;
   }
 
-  /** Looks at some of the customers whose timers are due. Returns how many have changed. */
+  /**
+   * Updates up to `TIMERS_AT_ONCE` customers whose timers are due, and runs one deferred journey
+   * scan. Returns how many customers have changed.
+   */
   fireTimers(turn: Turn): number {
     const due = this.#timers.take(turn.watermark, TIMERS_AT_ONCE);
     let changed = due.filter((id) =>
@@ -229,7 +253,9 @@ export class AudienceUpdater {
     return changed;
   }
 
-  /** Returns whether `update` has changed the customer, who is then saved. */
+  /**
+   * Runs `update` on a stored customer. If that changes the customer, saves them and returns true.
+   */
   #revisit(
     id: string,
     turn: Turn,
@@ -246,13 +272,16 @@ export class AudienceUpdater {
     return this.#gates.get(name) as AudienceGate;
   }
 
-  /** An entry also needs the customer's own row, if a table with one of its attributes is arriving. */
+  /**
+   * Whether the audience's gate is open. An entry must also wait for the customer's own row, if a
+   * table with one of the audience's attributes is still arriving.
+   */
   #admits(audience: Audience, customer: CustomerRow, isEntry: boolean): boolean {
     const gate = this.#gateOf(audience);
     const isWaiting = gate.awaited.length > 0;
     if (!isWaiting && !(isEntry && gate.expectsRowOf(customer))) return true;
     if (isWaiting || !this.#closed.has(gate)) this.#closed.set(gate, isWaiting);
-    // Those who match when the wait ends are skipped, as they are when an audience is added.
+    // Customers who match when the wait ends are skipped, as they are when an audience is added.
     if (gate.awaitsAttribute) this.roster.unsettle(audience);
     return false;
   }

@@ -8,7 +8,7 @@ import type { Progress } from './progress.js';
 const MONEY_TYPES = (['purchase', 'refund', 'order'] as const).map(typeCodeOf);
 
 export class BaseCurrency {
-  /** Undefined until there is a base. */
+  /** Undefined until there is a base currency. */
   rates: Rates | undefined;
 
   constructor(
@@ -20,7 +20,10 @@ export class BaseCurrency {
       settings.rates ?? (progress.currency === null ? undefined : new Rates(progress.currency, {}));
   }
 
-  /** The currency that this batch would make the base, if there is none yet. A misspelt code is not taken. */
+  /**
+   * The currency that this batch would make the base, if there is none yet. Unknown codes are
+   * skipped.
+   */
   candidateIn(batch: EventBatch): string | undefined {
     if (this.rates) return undefined;
     for (let event = 0; event < batch.count; event++) {
@@ -35,13 +38,14 @@ export class BaseCurrency {
     return undefined;
   }
 
-  /** Does nothing if there is a base already. */
+  /** Sets the base currency, unless there is one already. */
   adopt(currency: string | undefined): void {
     if (this.rates || currency === undefined) return;
     const { progress } = this;
     this.rates = new Rates(currency, {});
     progress.currency = currency;
-    // Totals from before this sale may be in any currency, so the config can still name another base.
+    // Record the currency only if nothing is stored yet. Earlier totals may be in any currency, so
+    // the config must remain free to name another base.
     if (progress.customers === 0) progress.foldSettings.currency = currency;
   }
 }

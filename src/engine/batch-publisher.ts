@@ -10,7 +10,10 @@ import { type Labelled, type Outputs, publishRecords } from './outputs.js';
 import { reviewJourneys } from './review-journeys.js';
 import type { Swept } from './sweep.js';
 
-/** Labels the customers that a batch has changed, makes their records and updates their audiences. */
+/**
+ * Labels the customers that a batch has changed, publishes their records and updates their
+ * audiences.
+ */
 export class BatchPublisher {
   readonly #turn: Turn;
 
@@ -19,18 +22,19 @@ export class BatchPublisher {
     private readonly labeller: Labeller,
     private readonly outputs: Outputs,
     wallTime: number,
-    /** Whether nobody is to enter an audience, and no exit is to be announced. */
+    /** If true, nobody enters an audience, and exits are not announced. */
     private readonly isSilent = false,
   ) {
     this.#turn = parts.audiences.turnAt(labeller.now, wallTime, outputs);
     if (isSilent) this.#turn.announce = () => undefined;
   }
 
-  /** Sees a stored customer before their events are folded. */
+  /** Called for each stored customer before their events are folded. */
   prepare(folded: Folded, customer: CustomerRow, isHistoric: boolean): void {
     const isReleased = customer.isHeld && !isHistoric;
     if (isReleased) {
-      // What history changed is announced as historic, and what the live event changes as live.
+      // A live event releases a held customer. First announce the load's changes as historic, so
+      // that only the event's own changes are announced as live.
       const { labeller } = this;
       const { settings, state } = this.parts;
       labeller.labelCustomer(customer, labeller.subjectOf(customer), 'load');
@@ -43,7 +47,7 @@ export class BatchPublisher {
       folded.isChanged = true;
   }
 
-  /** For live events. */
+  /** Labels and publishes the customers that live events have changed. */
   publish(all: readonly Folded[]): void {
     const { labeller, outputs } = this;
     const { audiences, models, settings } = this.parts;
@@ -71,7 +75,10 @@ export class BatchPublisher {
     }
   }
 
-  /** For historic events: holds the customers whom they changed. Returns how many were not held before. */
+  /**
+   * Marks the customers that historic events have changed as held, to be announced when the load
+   * ends. Returns how many were not held before.
+   */
   hold(all: readonly Folded[]): number {
     let newlyHeld = 0;
     for (const folded of all) {
@@ -107,7 +114,10 @@ export class BatchPublisher {
     }
   }
 
-  /** The learner sees this value only after a later sweep, so it is a fair test of the model. */
+  /**
+   * Reports the expense model's prediction beside the true value. The learner sees that value only
+   * after a later sweep, so this is an out-of-sample test.
+   */
   #testExpense(subject: CustomerSubject): void {
     const { models, settings } = this.parts;
     const model = expenseModelOf(models, settings);

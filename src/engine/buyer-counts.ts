@@ -1,7 +1,7 @@
 // How many customers bought on each recent day, and which days had implausibly few of them.
 // Buyers are counted rather than events, so repeats, edits and the lines of one receipt count once.
 
-/** By day number. Days without a buyer are absent. */
+/** The number of buyers by day number. Days without a buyer are absent. */
 export type BuyerCounts = Record<number, number>;
 
 /** A day is compared with the same weekday in this many weeks before the gap. */
@@ -10,10 +10,16 @@ const WEEKS = 4;
 export const KEPT_DAYS = 7 * (WEEKS + 1);
 /** A day with at most this share of its usual buyers counts as empty. */
 const EMPTY_SHARE = 0.1;
-/** Empty days in a row are a gap once this many buyers are missing: by chance, 6 times in a million. */
+/**
+ * Consecutive empty days are a gap once this many expected buyers are missing. That happens by
+ * chance 6 times in a million.
+ */
 const GAP_BUYERS = 12;
-/** A gap was a closure once it is followed by as many trading days as it lasted, or by this many. */
-const MOST_NORMAL_DAYS = 3;
+/**
+ * A gap is accepted as a closure once it is followed by as many normal days as it lasted, or by
+ * this many, whichever is fewer.
+ */
+const MAX_NORMAL_DAYS = 3;
 
 export function sumBuyerCounts(parts: readonly BuyerCounts[]): BuyerCounts {
   const sums: BuyerCounts = {};
@@ -56,7 +62,8 @@ export function findGaps(counts: BuyerCounts, from: number, today: number): GapS
   let missing = 0;
   let normalDays = 0;
   for (let day = from; day < today; day++) {
-    // The second lowest: the shop must have traded on this weekday in three of the four weeks.
+    // Expect the second-lowest count, which is above 0 only if the shop traded on this weekday in
+    // three of the four weeks.
     const expected = sameWeekdays(counts, day, start)[1];
     const buyers = counts[day] ?? 0;
     if (expected > 0 && buyers <= EMPTY_SHARE * expected) {
@@ -67,7 +74,7 @@ export function findGaps(counts: BuyerCounts, from: number, today: number): GapS
     }
     if (expected === 0 && run.length > 0) continue;
     if (missing >= GAP_BUYERS) {
-      if (++normalDays < Math.min(MOST_NORMAL_DAYS, run.length)) continue;
+      if (++normalDays < Math.min(MAX_NORMAL_DAYS, run.length)) continue;
       emptyDays.push(...run);
     }
     [start, run, missing] = [day + 1, [], 0];

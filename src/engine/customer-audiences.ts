@@ -1,4 +1,4 @@
-// Where one customer stands with each audience: for a support agent, and for a till.
+// One customer's status in each audience, for a support agent or a till.
 import { listedIn } from '../audiences/membership.js';
 import { type Now, type Obstacle, obstacleOf } from '../audiences/obstacles.js';
 import { consentOf } from '../customers/consent.js';
@@ -19,7 +19,9 @@ export const STATUSES = ['member', 'heldOut', 'coolingDown', 'capped', 'optedOut
 
 export interface AudienceStanding {
   status: (typeof STATUSES)[number];
-  /** The time of their entry, or of the entry that they are waiting after. */
+  /**
+   * The time of the entry. For `coolingDown` and `capped`, that of the entry that began the wait.
+   */
   since: string | null;
   offer: string | null;
   reason: string;
@@ -27,7 +29,9 @@ export interface AudienceStanding {
 
 export interface CustomerAudiences {
   audiences: Record<string, AudienceStanding>;
-  /** The audiences that they match, but that skipped them or take nobody in at present. */
+  /**
+   * The audiences that the customer matches but has not entered, for example because of a pause.
+   */
   notEntered: Record<string, { reason: string }>;
 }
 
@@ -65,7 +69,7 @@ function reasonOf(
   }
 }
 
-function standingOf(
+function statusOf(
   audience: Audience,
   own: Membership,
   customer: CustomerRow,
@@ -107,14 +111,17 @@ export function audiencesOf(
   for (const audience of partition.audiences.all) {
     const own = membershipIn(customer.memberships, audience.name);
     if (!own || own.state === OUT) continue;
-    const standing = standingOf(audience, own, customer, partition.settings, now);
-    if ('status' in standing) found.audiences[audience.name] = standing;
-    else found.notEntered[audience.name] = standing;
+    const result = statusOf(audience, own, customer, partition.settings, now);
+    if ('status' in result) found.audiences[audience.name] = result;
+    else found.notEntered[audience.name] = result;
   }
   return found;
 }
 
-/** Undefined if the customer is not listed. `data` is null if their offer has since been withdrawn. */
+/**
+ * The customer's offer in an audience, or undefined if they are not listed in it. `data` is null if
+ * the offer has since been withdrawn.
+ */
 export function offerIn(
   audience: Audience,
   customer: CustomerRow,

@@ -1,4 +1,4 @@
-// All that a partition stores of one customer, for a data request.
+// Everything that a partition stores about one customer, for a data subject access request.
 
 import { sentOf, type Traits } from '../audiences/outbox/rows.js';
 import { otherIdsOf } from '../customers/aliases.js';
@@ -37,7 +37,7 @@ export interface CustomerData extends CustomerRecord {
   otherIds: string[];
   attributes: Record<string, AttributeValue>;
   sales: ListedSale[];
-  /** What `sales` is made of, with refunds and replaced versions. */
+  /** The log entries behind `sales`, including refunds and replaced versions. */
   salesLog: ListedEntry[];
   dailyTotals: DailyTotal[];
   journeys: JourneyRecord[];
@@ -46,7 +46,10 @@ export interface CustomerData extends CustomerRecord {
   destinations: { destination: string; address?: string; audience?: string; traits?: Traits }[];
 }
 
-/** What a support agent needs of a customer. Unlike `CustomerData`, its size does not grow with their history. */
+/**
+ * A customer summary for a support agent. Unlike `CustomerData`, it does not grow with their
+ * history.
+ */
 export interface CustomerProfile extends CustomerAudiences {
   record: CustomerRecord;
   reasons: Reasons;

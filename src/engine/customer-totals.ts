@@ -3,11 +3,11 @@ import { LINES, MONETARY, RECENCY } from '../customers/totals.js';
 /** Sums over all customers, whether or not they are in a segment. */
 export interface CustomerTotals {
   customers: number;
-  /** Those who have ever bought. */
+  /** Customers who have ever bought. */
   buyers: number;
-  /** Those who have bought within `customers.windowDays`. Without that setting, all buyers. */
+  /** Customers who have bought within `customers.windowDays`. Without that setting, all buyers. */
   recentBuyers: number;
-  /** The sum of `monetary`, so after refunds and within that window. */
+  /** The sum of `monetary`, so it is net of refunds and limited to that window. */
   revenue: number;
 }
 
@@ -35,11 +35,14 @@ export function sumTotals(parts: readonly CustomerTotals[]): CustomerTotals {
   return { ...total, revenue: Number(total.revenue.toFixed(4)) };
 }
 
-/** Trade moves the totals by far less than this share in a few seconds. A load of files or an undo moves them more. */
-const MUCH = 0.02;
+/**
+ * Live sales change the totals by far less than this share in a few seconds. An import or an undo
+ * changes them by more.
+ */
+const LARGE_CHANGE = 0.02;
 
 export function differMuch(a = noTotals(), b = noTotals()): boolean {
   return (['customers', 'revenue'] as const).some(
-    (figure) => Math.abs(a[figure] - b[figure]) > MUCH * Math.abs(a[figure]),
+    (figure) => Math.abs(a[figure] - b[figure]) > LARGE_CHANGE * Math.abs(a[figure]),
   );
 }

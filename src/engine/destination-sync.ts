@@ -1,5 +1,4 @@
-// Keeps what the destinations are sent in step with each customer: their segments and predictions,
-// their address and their consent.
+// Keeps the destinations in sync with each customer's segments, predictions, address and consent.
 
 import { mayContact } from '../audiences/obstacles.js';
 import type { Erasure } from '../audiences/outbox/erasure.js';
@@ -18,24 +17,30 @@ import type { Models } from '../models/model.js';
 import { AMOUNT_SHARE, CHANCE_STEP } from './record-change.js';
 
 const BUY_PROBABILITY = 'buy_probability';
-/** Without it, the forecast of a lapsed customer would be sent at every cent that it loses. */
-const LEAST_AMOUNT_STEP = 0.5;
+/**
+ * The smallest change of an amount that is sent. Without it, a lapsed customer's forecast would be
+ * sent each time it lost a cent.
+ */
+const MIN_AMOUNT_STEP = 0.5;
 
 function hasMoved(key: string, before: Traits[string], now: Traits[string] | undefined): boolean {
   if (typeof before !== 'number' || typeof now !== 'number') return before !== now;
   const step =
     key === BUY_PROBABILITY
       ? CHANCE_STEP / 1_000
-      : Math.max(LEAST_AMOUNT_STEP, AMOUNT_SHARE * Math.abs(before));
+      : Math.max(MIN_AMOUNT_STEP, AMOUNT_SHARE * Math.abs(before));
   return Math.abs(now - before) > step;
 }
 
-/** A profile is compared with the last one that was queued, so that small steps add up. */
-function isNews(before: SentProfile | undefined, now: SentProfile | undefined): boolean {
+/**
+ * `before` is the last profile that was queued, so that small changes accumulate until they are
+ * sent.
+ */
+function hasChanged(before: SentProfile | undefined, now: SentProfile | undefined): boolean {
   if (!before || !now) return before !== now;
   return (
     before.address !== now.address ||
-    // The id that was merged in has had its traits removed, perhaps at this very address.
+    // A merge removes the merged id's traits, possibly at this same address, so resend the profile.
     before.otherIds !== now.otherIds ||
     Object.keys(before.traits).length !== Object.keys(now.traits).length ||
     Object.entries(before.traits).some(([key, value]) => hasMoved(key, value, now.traits[key]))
@@ -43,12 +48,16 @@ function isNews(before: SentProfile | undefined, now: SentProfile | undefined): 
 }
 
 export class DestinationSync {
-  /** Whether any destination wants traits. If none does, an event costs nothing here while no message waits. */
+  /**
+   * Whether any destination wants traits. If none does, and no message is waiting, events cost
+   * nothing here.
+   */
   readonly #isWanted: boolean;
   readonly #destinations: Destination[];
   /**
-   * The customers whose traits the next sweep compares, which keeps that work within the sweep's share
-   * of the CPU. It need not be stored, since the first sweep after a start compares everyone's.
+   * The customers whose traits the next sweep compares. Deferring that work keeps it within the
+   * sweep's CPU budget. The set is not stored, because the first sweep after a start compares
+   * everyone.
    */
   readonly #changed = new Set<string>();
 
@@ -64,7 +73,7 @@ export class DestinationSync {
     );
   }
 
-  /** After events have changed a customer, and their memberships are up to date. */
+  /** Call this after events have changed a customer and their memberships have been updated. */
   onChanged(customer: CustomerRow, wallTime: number): void {
     if (mayContact(customer, this.settings.contact)) {
       this.outbox.readdress(customer, wallTime);
@@ -77,8 +86,8 @@ export class DestinationSync {
   }
 
   /**
-   * For each customer whom a sweep has labelled. `mayHaveMoved` says that their traits can have changed
-   * without an event: by time, a model or the config.
+   * Call this for each customer that a sweep has labelled. `mayHaveMoved` says that time, a model
+   * or the config may have changed their traits without an event.
    */
   onSwept(
     customer: CustomerRow,
@@ -93,7 +102,9 @@ export class DestinationSync {
     else this.removeTraits(customer.id, wallTime);
   }
 
-  /** For a customer who has opted out, or an id that is no longer a customer. */
+  /**
+   * Unsets the traits of a customer who has opted out, or of an id that is no longer a customer.
+   */
   removeTraits(customerId: string, wallTime: number): void {
     this.#changed.delete(customerId);
     if (this.#destinations.length > 0) this.#queue(customerId, wallTime, () => undefined);
@@ -135,7 +146,7 @@ export class DestinationSync {
     for (const destination of this.#destinations) {
       const isOwn = (each: SentProfile): boolean => each.destination === destination.name;
       const [before, now] = [profiles.find(isOwn), profileFor(destination)];
-      if (!isNews(before, now)) continue;
+      if (!hasChanged(before, now)) continue;
       this.outbox.edit(customerId, (waiting, sent) => {
         const line = openLine(waiting.profiles, destination.name, wallTime);
         if (before) queueProfile(line, before.address, before.traits, {});

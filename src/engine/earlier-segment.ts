@@ -1,4 +1,5 @@
-// A customer's earlier segment is today's model, applied to their purchases as they stood on that day.
+// Computes a customer's earlier segment by applying today's model to their purchases up to that
+// day.
 import type { Customer, Purchases } from '../customers/customer.js';
 import { labelIn } from '../customers/label.js';
 import type { Segmentation } from '../models/definitions/segmentation.js';
@@ -23,7 +24,9 @@ export function undatedNamesOf({ features, derived, rules }: Segmentation): stri
 export const hasHistory = (segmentation: Segmentation): boolean =>
   segmentation.subject === 'customer' && undatedNamesOf(segmentation).length === 0;
 
-/** Undefined for a buyer whose first purchase was later. */
+/**
+ * The customer with only their purchases up to `day`. Undefined if their first purchase was later.
+ */
 function rewind(customer: Customer, day: number): Customer | undefined {
   if (customer.ledger[0]?.day > day) return undefined;
   if (!((customer.ledger.at(-1)?.day ?? day) > day)) return customer;

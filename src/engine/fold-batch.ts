@@ -24,7 +24,7 @@ import type { PartitionState } from './partition-state.js';
 
 const [REFUND, PROFILE, ERASE] = (['refund', 'profile', 'erase'] as const).map(typeCodeOf);
 const STEPS: Record<string, number> = { view: VIEW, favorite: FAVORITE, cart: CART };
-/** By type code: the kind of a browsing step, and whether it is a sale. */
+/** Indexed by type code: the kind of browsing step, and whether the type is a sale. */
 const STEP_KINDS = EVENT_TYPES.map((type) => STEPS[type]);
 const IS_SALE = EVENT_TYPES.map(isSaleType);
 
@@ -33,13 +33,13 @@ export interface FoldParts {
   settings: Settings;
   imports: Imports;
   merges: MergeFold;
-  /** Whether each live step needs its journey at once, to label it. */
+  /** Whether journeys are labelled, so that each live step must update its journey immediately. */
   labelsJourneys: boolean;
   /** The partition's newest event time before this batch. */
   newest: number | null;
 }
 
-/** Folds the events of one batch, a customer at a time. It leaves each for the caller to save. */
+/** Folds the events of one batch, one customer at a time. The caller saves each customer. */
 export class BatchFold {
   readonly #journeys: JourneyFold;
   readonly #sales: SaleFold;
@@ -68,7 +68,10 @@ export class BatchFold {
     );
   }
 
-  /** `onFound` sees a stored customer before any event is folded. */
+  /**
+   * Folds the chain of events that starts at `first`. If the customer is already stored, `onFound`
+   * is called before any event is folded.
+   */
   foldCustomer(
     first: number,
     next: Int32Array,
@@ -98,7 +101,8 @@ export class BatchFold {
       const time = batch.times[event];
       const merge = batch.mergeOf(event);
       const savedAt = batch.types[event] === PROFILE ? batch.savedTimeOf(event) : undefined;
-      // A table does not bring an erased customer back, but it does apply to one who has returned.
+      // A row of a customer table does not recreate an erased customer. It does apply to one who
+      // has returned since, if the file was saved after the erasure.
       const asOf = (folded.customer && savedAt) ?? time;
       const joinsSpellings = merge?.step === 'claim' && merge.isUpgrade;
       if (
@@ -123,7 +127,7 @@ export class BatchFold {
       } else if (merge) this.#merge(folded, event, merge, erasedAt);
       else if (IS_SALE[batch.types[event]]) this.#foldSale(folded, event, erasedAt);
       else this.#foldOther(folded, event, erasedAt, savedAt);
-      // The merge or the erasure that this is a step of has been counted.
+      // This is a later step of a merge or an erasure that has already been counted.
       if (merge && merge.step !== 'find' && merge.step !== 'claim')
         this.admission.outcomes[event] = PASSED_ON;
     }
@@ -136,7 +140,7 @@ export class BatchFold {
     const customer = folded.customer ?? this.parts.state.create(folded.id);
     const { batch } = this;
     if (this.#sales.fold(folded, customer, event)) {
-      this.#enrol(folded, customer, erasedAt);
+      this.#register(folded, customer, erasedAt);
       this.#noteTarget(folded, customer, batch.types[event] !== REFUND, undefined);
     }
     const attributes = folded.customer && batch.attributesOf(event);
@@ -144,7 +148,7 @@ export class BatchFold {
       folded.hasApplied = folded.hasNews = folded.isChanged = true;
   }
 
-  /** For a profile, or a step of browsing. */
+  /** Folds a profile or a browsing event. */
   #foldOther(folded: Folded, event: number, erasedAt: number | null, savedAt?: number): void {
     const { batch, admission } = this;
     const { state } = this.parts;
@@ -163,7 +167,7 @@ export class BatchFold {
       admission.refuse(event, refusal);
       return;
     }
-    this.#enrol(folded, customer, erasedAt);
+    this.#register(folded, customer, erasedAt);
     if (id) remember(customer, id, now, isProfile ? until : this.#browsingIdsUntil);
     folded.isChanged ||= isProfile || id !== undefined;
     if (isProfile) {
@@ -176,7 +180,9 @@ export class BatchFold {
     }
   }
 
-  /** Notes that an event has brought the customer's true expense, if it has. */
+  /**
+   * If the event supplies the expense model's target, records that the customer has a new value.
+   */
   #noteTarget(
     folded: Folded,
     customer: CustomerRow,
@@ -189,7 +195,7 @@ export class BatchFold {
     if (!settings.expense.isObserved) customer.profileNumber = ++state.progress.profiles;
   }
 
-  #enrol(folded: Folded, customer: CustomerRow, erasedAt: number | null): void {
+  #register(folded: Folded, customer: CustomerRow, erasedAt: number | null): void {
     folded.hasApplied = true;
     if (folded.customer) return;
     customer.erasedAt = erasedAt;
@@ -211,7 +217,10 @@ export class BatchFold {
     }
   }
 
-  /** The person's audiences waited for the other id's hold-outs and cooldowns, and are now updated. */
+  /**
+   * The customer's audience updates were waiting for the other id's hold-outs and cooldowns. Let
+   * them proceed.
+   */
   #finishMerge(folded: Folded): void {
     this.parts.state.countPendingMerge(folded.id, -1);
     if (folded.customer) folded.hasApplied = folded.hasNews = folded.isChanged = true;
@@ -220,8 +229,8 @@ export class BatchFold {
   #takeOver(folded: Folded, holdings: readonly Holding[], erasedAt: number | null): void {
     const { state, imports } = this.parts;
     const customer = folded.customer ?? state.create(folded.id);
-    this.#enrol(folded, customer, erasedAt);
-    // An import may have been undone while these were on their way.
+    this.#register(folded, customer, erasedAt);
+    // An import may have been undone while this handover was in transit.
     const kept = holdings.filter(
       (holding) =>
         holding[0] !== 'sale' || !holding[1].origins.every((each) => imports.isUndone(each)),

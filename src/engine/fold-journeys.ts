@@ -14,11 +14,14 @@ import { ABSENT, type EventBatch } from '../events/event-batch.js';
 import type { Admission } from './admission.js';
 import type { Folded } from './folded.js';
 
-/** Adds the steps of one batch to journeys, and notes in `folded` those that are to be labelled. */
+/** Adds one batch's steps to journeys, and records in `folded` the journeys that need labelling. */
 export class JourneyFold {
-  /** Whether each step needs its journey at once, to label it. Otherwise it only goes to a log. */
+  /**
+   * Whether each step updates its journey immediately, so that the journey can be labelled.
+   * Otherwise steps are only appended to the step log.
+   */
   isPaged = false;
-  /** No step that is still accepted can join a journey that ended before this. */
+  /** A journey that ended before this time is final: no step that is still accepted can join it. */
   readonly #from: number;
 
   constructor(
@@ -54,7 +57,7 @@ export class JourneyFold {
       size !== customer.journeys.size;
   }
 
-  /** For a sale that the log has just taken, in the place of `displaced`. */
+  /** Updates journeys for a sale that the log has just accepted. The sale replaces `displaced`. */
   addSale(folded: Folded, customer: CustomerRow, sale: Sale, displaced: readonly Sale[]): void {
     if (sale.isLate && displaced.length === 0) {
       this.admission.lateSteps += stepsOfSale(customer, { ...sale, isLate: false }).length;
@@ -74,7 +77,9 @@ export class JourneyFold {
     }
   }
 
-  /** After a merge, any of the customer's journeys that are open at this time may have changed. */
+  /**
+   * Rebuilds the journeys that are open at `time`, because a merge may have changed any of them.
+   */
   addTakeover(folded: Folded, customer: CustomerRow, time: number): void {
     if (!this.isPaged) return;
     const open = journeysOf(customer, this.idleMs, time - this.idleMs);

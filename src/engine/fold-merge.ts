@@ -1,15 +1,17 @@
-// The two ids of a merge may be in any two partitions, so it goes in steps, each an event for one id:
+// The two ids of a merge may be in different partitions, so a merge takes several steps. Each step
+// is an event addressed to one id:
 //
-//   find        follows aliases from `customerId` to the person
-//   claim       at `previousId`: unless it is someone's already, it becomes an alias, and sends
-//   hand over   all that it held, which follows aliases to the person, who takes it over
-//   finish      tells the person's partition that the claim is over, whether or not it succeeded.
-//               Until then the person enters no audience, since the other id may be held out
-//   unlink      from an erased person to each of their other ids
+// - `find` follows aliases from `customerId` to the surviving customer, here called the person.
+// - `claim` goes to `previousId`. Unless that id is already an alias, it becomes one, and hands
+//   over.
+// - `hand over` carries the previous id's state. It follows aliases to the person, who absorbs it.
+// - `finish` tells the person's partition that the claim has ended, whether or not it succeeded.
+//   Until then the person enters no audience, because the other id may be held out.
+// - `unlink` goes from an erased person to each of their other ids.
 //
-// Every other event for an alias is passed on to the id that it stands for. An e-mail address with
-// capitals is an alias of its lower case without being stored as one. It still goes to its own partition
-// first, because formats 1 and 2 may have stored a customer or an erasure under that spelling.
+// Any other event for an alias is forwarded to the alias's target. An e-mail address with capitals
+// is an implicit alias of its lower-case form. Its events still go to its own partition first,
+// because formats 1 and 2 may have stored a customer or an erasure under that spelling.
 
 import type { CustomerRow } from '../customers/customer.js';
 import { type Holding, handoverOf, idsIn, salesIn } from '../customers/handover.js';
@@ -38,7 +40,10 @@ function meets(customer: CustomerRow | undefined, condition: MergeCondition, day
   return carriedOn(customer.sales, day, 'lines') > 0;
 }
 
-/** Admission has converted the lines of an order to the base currency, but not its total. */
+/**
+ * Converts an order's lines back to its own currency, so that it can be forwarded. Admission has
+ * converted the lines to the base currency, but not the total.
+ */
 function inOwnCurrency(version: Event): Event {
   const { lines, order } = version;
   if (!order || order.isPartial) return version;
@@ -52,9 +57,9 @@ function inOwnCurrency(version: Event): Event {
 
 /** Follows the aliases and merges of one batch. */
 export class MergeFold {
-  /** Events that are now for another id of this partition, to be folded next. */
+  /** The events that were redirected to another id in this partition, to be folded next. */
   readonly redirected: number[] = [];
-  /** New steps, for any partition. */
+  /** New merge steps, which may be for any partition. */
   readonly steps: Event[] = [];
 
   constructor(
@@ -62,11 +67,14 @@ export class MergeFold {
     private readonly admission: Admission,
     private readonly state: PartitionState,
     private readonly isLocal: (id: string) => boolean,
-    /** Whether the partition keeps audiences, whose entries wait for the end of a merge. */
+    /** Whether the partition has audiences, whose entries must wait until a merge ends. */
     private readonly hasAudiences: boolean,
   ) {}
 
-  /** Before anything is folded: takes the events that have come to this partition for their order's key. */
+  /**
+   * Handles the events that were routed to this partition by their order key (see order-owners.ts).
+   * Call it before anything is folded.
+   */
   routeOrders(): void {
     const { batch, admission } = this;
     const { outcomes } = admission;
@@ -97,20 +105,24 @@ export class MergeFold {
     }
   }
 
-  /** The id that an id with no customer stands for, if any. */
+  /** The target of a stored or implicit alias, or undefined if `id` is not an alias. */
   aliasOf(id: string): string | undefined {
     const person = this.state.aliasOf(id) ?? inLowerCase(id);
     return person === id ? undefined : person;
   }
 
-  /** For an event of an alias. Returns false if it is to be folded under this id after all. */
+  /**
+   * Forwards an event for the alias `id` to `person`. Returns false if the event must instead be
+   * folded under `id`.
+   */
   passOn(event: number, id: string, person: string): boolean {
     const merge = this.batch.mergeOf(event);
-    if (merge?.step === 'unlink' || (merge?.step === 'hand over' && endsCircle(merge.trail, id))) {
+    if (merge?.step === 'unlink' || (merge?.step === 'hand over' && breaksCycle(merge.trail, id))) {
       if (this.state.aliasOf(id) !== undefined) this.state.setAlias(id, null);
       return false;
     }
-    // An alias is someone's already. A claim goes on only to another spelling of the same address.
+    // An id that is already an alias cannot be claimed. The claim is forwarded only if the target
+    // is another spelling of the same address.
     if (
       merge?.step === 'claim' &&
       (person === merge.person || inLowerCase(person) !== inLowerCase(id))
@@ -124,8 +136,9 @@ export class MergeFold {
   }
 
   /**
-   * For an upgrade's claim on an id that is already a customer or an alias. If the claimant is only
-   * another spelling of that id, it is the claimant who is merged. Returns whether that is so.
+   * Handles an upgrade's claim on an id that is already a customer or an alias. If the claimant is
+   * just another spelling of that id, the merge is reversed, so that the claimant is merged into
+   * `id`. Returns whether it was reversed.
    */
   turnBack(event: number, id: string, { person }: Step<'claim'>, erasedAt: number | null): boolean {
     if (person === id || inLowerCase(person) !== id) return false;
@@ -135,7 +148,9 @@ export class MergeFold {
     return true;
   }
 
-  /** Nothing of the person changes yet, since the claim may fail. */
+  /**
+   * Sends a claim to the previous id. The person is not changed yet, because the claim may fail.
+   */
   find(
     event: number,
     id: string,
@@ -165,7 +180,7 @@ export class MergeFold {
     });
   }
 
-  /** Returns whether `id` has become an alias. Its rows are then the caller's to delete. */
+  /** Returns whether `id` has become an alias. If so, the caller must delete its rows. */
   claim(
     event: number,
     id: string,
@@ -202,7 +217,10 @@ export class MergeFold {
     return true;
   }
 
-  /** For an erased person: erases their other ids, and the records of whose their orders are. */
+  /**
+   * Queues the steps that erase an erased person's other ids, and the owner records of their
+   * orders.
+   */
   unlink(person: string, ids: readonly string[], sales: readonly Sale[], time: number): void {
     for (const id of ids)
       this.steps.push({ ...newMerge(id, time, { step: 'unlink' }), type: 'erase' });
@@ -210,7 +228,10 @@ export class MergeFold {
     for (const step of forgettingSteps(keys, [person, ...ids], time)) this.steps.push(step);
   }
 
-  /** For an event that an erasure keeps out. If a handover was under way, its ids are erased too. */
+  /**
+   * Cleans up after an event that is dropped because of an erasure. If it is a handover, the ids
+   * that it carries are erased too.
+   */
   keepOut(event: number, id: string, erasedAt: number): void {
     const { batch } = this;
     const merge = batch.mergeOf(event);
@@ -245,8 +266,11 @@ export class MergeFold {
   }
 }
 
-/** Two merges at once, in two partitions, can close a circle. Its least id becomes a person again. */
-function endsCircle(trail: readonly string[], id: string): boolean {
+/**
+ * Concurrent merges in two partitions can form a cycle of aliases. Returns whether `id` is the
+ * smallest id in such a cycle, and so must become a customer again.
+ */
+function breaksCycle(trail: readonly string[], id: string): boolean {
   const start = trail.indexOf(id);
   return start >= 0 && trail.slice(start).every((other) => id <= other);
 }

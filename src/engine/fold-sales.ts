@@ -19,7 +19,7 @@ import type { Folded } from './folded.js';
 import type { Imports } from './imports.js';
 import type { Progress } from './progress.js';
 
-/** The wall time, and that until which a new event id is remembered, as `secondOf` gives them. */
+/** The wall time, and the expiry time for new event ids, both as `secondOf` gives them. */
 export interface IdTimes {
   now: number;
   until: number;
@@ -27,7 +27,10 @@ export interface IdTimes {
 
 /** Puts the purchases, refunds and orders of one batch into their customers' logs. */
 export class SaleFold {
-  /** Of the present customer: pairs of a day that they have an event on, and 1 if they had bought on it before. */
+  /**
+   * For the current customer, flattened pairs: a day on which they have an event in this batch, and
+   * 1 if they had already bought on that day.
+   */
   readonly #days: number[] = [];
 
   constructor(
@@ -61,7 +64,7 @@ export class SaleFold {
     const isTaken = verdict === 'new' || verdict === 'replaced';
     const isNews = isTaken && sale.layer !== RESENT;
     folded.isChanged ||= isChanged;
-    // Sales that are sent again for carried totals may turn out to be more than those.
+    // A resent sale can change the record too, if the resent sales exceed the carried totals.
     folded.hasNews ||= isTaken;
     if (isImported) admission.imported.set(event, isTaken && !isNews ? 'summed' : verdict);
     if (isNews) this.journeys.addSale(folded, customer, sale, displaced);
@@ -72,7 +75,10 @@ export class SaleFold {
     return isNews;
   }
 
-  /** After a customer's last event: applies the corrections, and counts each day's buyers. */
+  /**
+   * Call this after a customer's last event. It applies corrections, and counts each day's new
+   * buyers.
+   */
   finish(customer: CustomerRow | undefined): void {
     const days = this.#days;
     const { buyers } = this.progress;
@@ -89,7 +95,8 @@ export class SaleFold {
     const isSeen = id !== undefined && hasSeen(customer, id, now);
     if (isSeen && sale.layer !== RESENT && !sale.replaces && customer.sales.withId(id).length === 0)
       return ignored('repeated');
-    // The log drops a version once a later one has come, and with it its id. An import must stay undoable.
+    // The log drops a superseded version together with its event id, so remember that id
+    // separately. Not for imports, whose rows must be accepted again after an undo.
     const isRemembered = id && version && !isSeen && !isImport(sale.origins[0]);
     if (isRemembered) remember(customer, id, now, until);
     this.#noteDay(customer, day);

@@ -25,7 +25,10 @@ export function foldSettingsOf(settings: Settings): FoldSettings {
   };
 }
 
-/** Throws if the stored sales lack something that these settings need. */
+/**
+ * Throws if the stored sales cannot support these settings: another base currency, or a filter on
+ * an attribute that was not stored.
+ */
 export function refuseChange(stored: FoldSettings, settings: Settings): void {
   const { eventFilter, segmentFilters, rates } = settings;
   const added = [
@@ -46,17 +49,17 @@ export function refuseChange(stored: FoldSettings, settings: Settings): void {
   );
 }
 
-/** A walk that makes every customer's totals again from their sales. */
+/** The progress of a pass that recomputes every customer's totals from their sales log. */
 export interface Rebuild {
   /** The hash of the next customer. */
   next: number;
-  /** The settings that the totals had before it. */
+  /** The settings that the totals had before the rebuild. */
   from: FoldSettings;
   /** How many customers so far have daily totals, to which a new setting cannot be applied. */
   summed: number;
 }
 
-/** Whether totals that were made with one set of settings differ from those of the other. */
+/** Whether changing the settings from `a` to `b` changes the totals. */
 export const needsRebuild = (a: FoldSettings, b: FoldSettings): boolean =>
   a.timeZone !== b.timeZone ||
   a.eventFilter !== b.eventFilter ||

@@ -1,23 +1,27 @@
 import type { CustomerRow } from '../customers/customer.js';
 import type { Journey } from '../customers/journeys/journey.js';
 
-/** What one customer's events in a batch came to. */
+/** The result of folding one customer's events in a batch. */
 export interface Folded {
   id: string;
-  /** Undefined if there is no such customer, or no longer. */
+  /** Undefined if the customer does not exist, or was just erased or merged away. */
   customer: CustomerRow | undefined;
   wasErased: boolean;
   /** The row that an erasure or a merge has deleted. */
   deleted: CustomerRow | undefined;
   /** Whether any event was applied, and not dropped as a repeat or refused. */
   hasApplied: boolean;
-  /** Whether the record may have changed. Browsing alone leaves it as it is. */
+  /**
+   * Whether the customer's published record may have changed. Browsing alone does not change it.
+   */
   hasNews: boolean;
-  /** Whether the hot row has. */
+  /** Whether the hot row has changed, and must be saved. */
   isChanged: boolean;
-  /** Whether a true expense has arrived. */
+  /** Whether an event has supplied the expense model's target. */
   isValued: boolean;
   journeys: Set<Journey> | undefined;
-  /** If the id has become an alias: of whom, and all that held labels under it. */
+  /**
+   * Set if the id has become an alias: its target, and the customer and journeys that had labels.
+   */
   merged: { into: string; members: (CustomerRow | Journey)[] } | undefined;
 }

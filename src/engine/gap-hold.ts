@@ -1,26 +1,30 @@
-// Missing sales look exactly like customers who have gone quiet. So when the shop's own rate makes a
-// stretch without sales implausible, time is held until the sales arrive, trade has been normal again
-// for some days, or a person confirms that the shop was closed.
+// Missing sales look exactly like customers who have gone quiet. So if a stretch without sales is
+// implausible at the shop's usual rate, the watermark is held. The hold ends when the sales arrive,
+// when trade has been normal again for some days, or when a person confirms that the shop was
+// closed.
 import { sumOf } from '../base/sum.js';
 import { MS_PER_DAY } from '../events/calendar.js';
 import { type BuyerCounts, findGaps, usualBuyers } from './buyer-counts.js';
 
 /** A hold ends only after no sale for the gap has arrived for this long, since more may follow. */
 const QUIET_MS = 10_000;
-/** A gap that is filled to this share of the usual buyers waits `QUIET_MS`. */
+/** Once a gap has at least this share of its usual buyers, the wait is `QUIET_MS`. */
 const FILLED_SHARE = 0.9;
-/** The wait doubles for each further step that is missing: 4 minutes at two thirds, 43 at half. */
+/**
+ * The wait doubles for each further share of this size that is missing. It is about 4 minutes if
+ * two thirds of the usual buyers have arrived, and 43 minutes if half have.
+ */
 const SHARE_STEP = 0.05;
 
 /** Committed with the rows. */
 export interface GapProgress {
-  /** The days before this one are accepted as complete. Null until there is a date. */
+  /** The days before this one are accepted as complete. Null until an event has had a date. */
   checkedUpTo: number | null;
   /** The days that were empty when they were first checked. Time is held while there are any. */
   emptyDays: number[];
 }
 
-/** A gap, as operators are told of it. */
+/** A gap, as it is reported to operators. */
 export interface Gap {
   firstDay: number;
   lastDay: number;
@@ -35,7 +39,7 @@ export class GapHold {
 
   constructor(
     private readonly progress: GapProgress,
-    /** Of the whole deployment. Undefined until every partition has reported its own. */
+    /** The buyer counts of the whole deployment. Undefined until every partition has reported. */
     public counts: BuyerCounts | undefined,
   ) {}
 
@@ -53,7 +57,10 @@ export class GapHold {
     };
   }
 
-  /** Whether time may advance to `today`. It starts no hold, since a batch may be half folded. */
+  /**
+   * Whether the watermark may advance to `today`. This never starts a hold, because a batch may be
+   * only partly folded; `review` does that.
+   */
   allows(today: number): boolean {
     const { progress, counts } = this;
     if (this.isHeld) return false;
@@ -89,7 +96,7 @@ export class GapHold {
     if (!found.hasGap) this.#end();
   }
 
-  /** Takes the days before this one as complete, whatever their sales. */
+  /** Accepts the days before this one as complete, regardless of their sales. */
   acceptUpTo(day: number): void {
     const { progress } = this;
     progress.checkedUpTo = Math.max(progress.checkedUpTo ?? day, day);
@@ -112,7 +119,10 @@ export class GapHold {
     };
   }
 
-  /** The less of the usual trade has arrived, the likelier it is that another till's is to come. */
+  /**
+   * How long to wait for more sales. The fewer have arrived, the more likely it is that another
+   * till has yet to send its own.
+   */
   #quietMsFor(filledDays: readonly number[]): number {
     const { buyers, usualBuyers } = this.#totalsOf(filledDays);
     const shortfall = usualBuyers > 0 ? Math.max(0, FILLED_SHARE - buyers / usualBuyers) : 0;

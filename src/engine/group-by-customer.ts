@@ -10,19 +10,21 @@ import { APPLIED } from './admission.js';
 
 export const NO_EVENT = -1;
 
-/** They hold until the next are made. */
+/**
+ * A batch's events grouped by customer. The arrays are reused: they are valid until the next call.
+ */
 export interface Groups {
-  /** Each customer's first event, in the order in which they came. */
+  /** The index of each customer's first event, in arrival order. */
   firsts: number[];
-  /** Of their ids. */
+  /** The hash of each customer's id, parallel to `firsts`. */
   hashes: Uint32Array;
-  /** By event, the same customer's next. */
+  /** For each event, the index of the same customer's next event, or `NO_EVENT`. */
   next: Int32Array;
 }
 
 const FIRST_SLOTS = 256;
 
-/** A batch of a file takes megabytes of these, so they are used again. */
+/** These arrays are reused, because a batch from a file needs megabytes of them. */
 let [next, lasts, hashes, table] = columnsFor(0);
 
 function columnsFor(events: number): [Int32Array, Int32Array, Uint32Array, Int32Array] {
@@ -35,10 +37,12 @@ function columnsFor(events: number): [Int32Array, Int32Array, Uint32Array, Int32
   ];
 }
 
-/** The low bits may be what chose this partition. */
+/**
+ * Skips the hash's low bits, which may have chosen the partition and so be the same for all ids.
+ */
 const slotOf = (hash: number, mask: number): number => (hash >>> 7) & mask;
 
-/** Makes `table` a hash table of so many customers' places in `firsts`. */
+/** Rebuilds `table`, a hash table from customers to their indexes in `firsts`. */
 function index(customers: number, mask: number): void {
   table.fill(NO_EVENT, 0, mask + 1);
   for (let group = 0; group < customers; group++) {
@@ -49,8 +53,8 @@ function index(customers: number, mask: number): void {
 }
 
 /**
- * Chains the admitted events by customer, so that a row is unpacked and packed once a batch. With
- * `some`, only those events.
+ * Links the admitted events into one list per customer, so that each row is decoded and encoded
+ * once per batch. With `some`, only those events are grouped.
  */
 export function groupByCustomer(
   batch: EventBatch,
@@ -68,7 +72,7 @@ export function groupByCustomer(
     next[event] = NO_EVENT;
     const id = customers[event];
     if (outcomes[event] !== APPLIED || id === ABSENT) continue;
-    // The lines of a receipt follow each other, as do the events of a batch that has been sorted.
+    // Skip the lookup for a run of one customer's events, as in a receipt or a sorted batch.
     if (id !== last) {
       last = id;
       const hash = hashUtf8(bytes, batch.startOf(id), batch.endOf(id));

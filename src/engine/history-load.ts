@@ -1,11 +1,12 @@
-// A load of history holds the customers whom it changes, and announces them once, when it ends. It
-// belongs to the whole deployment, so the partitions coordinate through the statuses that they report.
+// A load of history holds the customers that it changes, and announces them once, when it ends. A
+// load spans the whole deployment, so the partitions coordinate through the statuses that they
+// report. The phases are:
 //
-//   folding     historic events are folded, and their customers are held
-//   folded      no more are coming to this partition. Once that is true of all, a bulk load is
-//               sampled and the learner refits every model
-//   labelling   a sweep labels and releases the held customers
-//   over
+// - `folding`: historic events are folded, and their customers are held.
+// - `folded`: this partition expects no more. Once all partitions are here, a bulk load is sampled
+//   and the learner refits every model.
+// - `labelling`: a sweep labels and releases the held customers.
+// - `over`: no load is under way.
 import { sumOf } from '../base/sum.js';
 import type { Fitted } from '../models/learner.js';
 import type { Models } from '../models/model.js';
@@ -17,7 +18,7 @@ const BULK_SHARE = 0.05;
 
 /** A partition's part in a load. It is committed with the rows, and reported to the other partitions. */
 export interface LoadStatus {
-  /** Rises with each load, and when a folded load continues, which invalidates its samples. */
+  /** Incremented for each load, and when a folded load resumes, which invalidates its samples. */
   number: number;
   phase: 'folding' | 'folded' | 'labelling' | 'over';
   /** Whether the newest historic event here had `endsHistory`. */
@@ -29,9 +30,9 @@ export interface LoadStatus {
   newest: number | null;
 }
 
-/** What a partition hears from the rest of the deployment. */
+/** The state of a load in the rest of the deployment. */
 export interface LoadNews {
-  /** Of each other partition; undefined if it has not reported one. */
+  /** The status of each other partition, or undefined for one that has not reported. */
   others: readonly (LoadStatus | undefined)[];
   fitted: Fitted | undefined;
 }
@@ -48,7 +49,7 @@ export const NO_LOAD: LoadStatus = {
 export const isLoading = (status: LoadStatus | undefined): boolean =>
   status !== undefined && status.phase !== 'over';
 
-/** One partition's way through a load. */
+/** The state machine for one partition's part in a load. */
 export class HistoryLoad {
   #news: LoadNews = { others: [], fitted: undefined };
   /** The wall time of the last change by a historic event, or of `endsHistory`. A restart resets it. */
@@ -81,7 +82,7 @@ export class HistoryLoad {
     return changed > 0 && changed >= BULK_SHARE * sumOf(all, (each) => each.customers);
   }
 
-  /** Whether labels wait for the refit. Sweeps and timers pause meanwhile. */
+  /** Whether labelling is waiting for the refit. Sweeps and timers pause meanwhile. */
   get isRefitting(): boolean {
     return this.status.phase === 'folded' && this.isBulk;
   }
@@ -96,7 +97,10 @@ export class HistoryLoad {
     return times.length > 0 ? Math.max(...times) : undefined;
   }
 
-  /** For historic events that changed a customer or ended the history. Repeats do not prolong a load. */
+  /**
+   * Call this for historic events that changed a customer or had `endsHistory`. Duplicates do not
+   * prolong a load.
+   */
   noteEvents(newlyHeld: number, endsHistory: boolean, wallTime: number): void {
     const { status } = this;
     if (status.phase !== 'folding')
@@ -106,7 +110,10 @@ export class HistoryLoad {
     this.#busyAt = wallTime;
   }
 
-  /** With a backlog, more history may lie in the unread input. */
+  /**
+   * Advances the phase. With a backlog the load stays in `folding`, because the unread input may
+   * hold more history.
+   */
   advance(news: LoadNews, hasBacklog: boolean, wallTime: number): void {
     const { status } = this;
     this.#news = news;
@@ -133,7 +140,7 @@ export class HistoryLoad {
     this.#sampled = this.status.number;
   }
 
-  /** The counts stay, since a slower partition still decides by them. */
+  /** Ends the load but keeps its counts, because a slower partition still reads them. */
   end(): void {
     Object.assign(this.status, { phase: 'over', isSaidDone: false });
   }

@@ -1,7 +1,7 @@
-// What a deployment says of its imports, and of an undo.
+// The API's summaries of imports, and of an undo.
 import type { RowCounts } from './row-counts.js';
 
-/** All runs of `shoal send` under one name that have not been undone, or all that have. */
+/** The runs of `shoal send` under one name. Undone runs are summarized apart from the others. */
 export interface ImportSummary {
   name: string;
   sentAt: string;
@@ -10,13 +10,16 @@ export interface ImportSummary {
   to: string | null;
   rows: RowCounts;
   money: number;
-  /** The money of the sales that name no customer. These are not stored, so a repeat counts again. */
+  /** The amount of the anonymous sales. They are not stored, so a duplicate is counted again. */
   anonymous: number;
   isUndone: boolean;
 }
 
 export interface UndoResult {
-  /** If false, the same request is to be made again, and the counts are of the partitions that have ended. */
+  /**
+   * If false, repeat the same request. The counts then cover only the partitions that have
+   * finished.
+   */
   isDone: boolean;
   customers: number;
   sales: number;

@@ -1,4 +1,4 @@
-// What became of the rows of each run of `shoal send`, in one partition.
+// The outcomes of the rows of each run of `shoal send`, in one partition.
 import { sumOf } from '../base/sum.js';
 import type { Rows } from '../customers/row-key.js';
 import { type Event, isSold } from '../events/event.js';
@@ -11,14 +11,16 @@ import { ROW_FATES, type RowCounts } from './row-counts.js';
 
 export interface ImportTally {
   origin: string;
-  /** Rises with each import of the partition. */
+  /** A sequence number within the partition. */
   number: number;
   rows: RowCounts;
-  /** The rows that took effect: their money in ten-thousandths, and the times of the first and the last. */
+  /**
+   * For the rows that took effect: their total in ten-thousandths, and the first and last times.
+   */
   money: number;
   from: number | null;
   to: number | null;
-  /** The money of its sales that name no customer. Absent if there were none. */
+  /** The total of the import's anonymous sales. Absent if there were none. */
   anonymous?: number;
   isUndone: boolean;
 }
@@ -53,7 +55,7 @@ export class Imports {
   /** Oldest first. */
   readonly #byOrigin: Map<string, ImportTally>;
   #next: number;
-  /** Those that have changed since `takeChanged` was last called. */
+  /** The tallies that have changed since `takeChanged` was last called. */
   readonly #changed = new Set<ImportTally>();
 
   constructor(private readonly rows: Rows) {
@@ -62,7 +64,7 @@ export class Imports {
     this.#next = (all.at(-1)?.number ?? -1) + 1;
   }
 
-  /** All, or those of one origin. */
+  /** The tallies of all imports, or only of `origin`. */
   list(origin?: string): ImportTally[] {
     if (origin === undefined) return [...this.#byOrigin.values()];
     return [this.#byOrigin.get(origin) ?? []].flat();
@@ -78,7 +80,7 @@ export class Imports {
     return this.#byOrigin.get(origin)?.isUndone === true;
   }
 
-  /** From now on its sales stay out, since some may still be on their way. */
+  /** Marks an import as undone, so that any of its sales that are still in transit are ignored. */
   markUndone(origin: string): void {
     const tally = this.#tallyOf(origin);
     tally.isUndone = true;
@@ -96,7 +98,10 @@ export class Imports {
     this.#save(tally);
   }
 
-  /** After the batch has been folded. An event that is passed on is counted where it ends. */
+  /**
+   * Counts a batch's rows, after it has been folded. A forwarded event is counted at its
+   * destination.
+   */
   count(batch: EventBatch, admission: Admission): void {
     const changed = new Set<ImportTally>();
     for (let event = 0; event < batch.count; event++) {

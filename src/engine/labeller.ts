@@ -17,12 +17,19 @@ import { type Cause, dayFor, subjectOf, type Transition } from './records.js';
 import type { Moment } from './stream-clock.js';
 import type { SweepStats } from './sweep-stats.js';
 
-/** For this long, going back to the last segment takes an event or a wide margin. */
+/**
+ * For this long after a move, returning to the previous segment needs an event or a wide margin.
+ */
 const HOLD_BACK_DAYS = 10;
-/** A move by a model that is replaced this soon, as in a bulk load, is not worth holding on to. */
+/**
+ * `HOLD_BACK_DAYS` does not apply to a move whose model is replaced within this time, as happens in
+ * a bulk load.
+ */
 const HASTY_MS = MS_PER_DAY / 24;
 
-/** Why someone is looked at. `load`: a load of history has changed them, and now announces that. */
+/**
+ * Why a customer is being labelled. `load` means that a load of history is announcing its changes.
+ */
 export type Trigger = 'event' | 'sweep' | 'load';
 
 type Member = Customer | Journey;
@@ -42,7 +49,7 @@ export class Labeller {
     readonly now: Moment,
     /** The day as of which everyone was last labelled. */
     private readonly sweptDay: number | null = null,
-    /** The transition's id is for this to fill in. */
+    /** Called for each transition. The callback must fill in the transition's id. */
     private readonly announce?: (transition: Transition) => void,
   ) {
     const of = (kind: Segmentation['subject']): ActiveSegmentation[] =>
@@ -73,8 +80,8 @@ export class Labeller {
     let known = 0;
     for (const active of this.#ofCustomers) {
       const { segmentation } = active;
-      const held = labelIn(customer.labels, segmentation.name);
-      const current = held && this.#currentOf(held, active, trigger, this.now.day);
+      const previous = labelIn(customer.labels, segmentation.name);
+      const current = previous && this.#currentOf(previous, active, trigger, this.now.day);
       const assignment = assignSubject(active, subject, current);
       if (assignment) {
         known++;
@@ -85,8 +92,8 @@ export class Labeller {
           assignment,
         );
       }
-      if (held?.id === assignment?.id && held?.name === assignment?.name) continue;
-      this.#move(customer, active, held, assignment, trigger);
+      if (previous?.id === assignment?.id && previous?.name === assignment?.name) continue;
+      this.#move(customer, active, previous, assignment, trigger);
       isChanged = true;
     }
     return (
@@ -110,7 +117,10 @@ export class Labeller {
     }
   }
 
-  /** Journeys do not age, so they cannot waver on a border, and hysteresis would only bias them. */
+  /**
+   * Labels a journey, and returns whether a label changed. There is no hysteresis: journeys do not
+   * age, so they cannot oscillate at a border, and hysteresis would only bias them.
+   */
   labelJourney(journey: Journey, trigger: Trigger, stats?: SweepStats): boolean {
     const isOver = isVoid(journey);
     const shape = isOver ? undefined : shapeOf(journey);
@@ -128,9 +138,9 @@ export class Labeller {
         known++;
         stats?.onLabelled(name, journey.customerId, toUnits(journey.spent), assignment);
       }
-      const held = labelIn(journey.labels, name);
-      if (held?.id === assignment?.id && held?.name === assignment?.name) continue;
-      this.#move(journey, active, held, assignment, trigger);
+      const previous = labelIn(journey.labels, name);
+      if (previous?.id === assignment?.id && previous?.name === assignment?.name) continue;
+      this.#move(journey, active, previous, assignment, trigger);
       isChanged = true;
     }
     return (
@@ -141,11 +151,11 @@ export class Labeller {
   /** Announces that an id which is no longer a customer, or one of its journeys, leaves its segments. */
   release(member: Member, mergedInto: string | undefined, trigger: Trigger): void {
     const cause = trigger === 'load' ? 'model' : 'event';
-    for (const held of member.labels)
-      this.#announce(member, held, held.name, null, cause, trigger, mergedInto);
+    for (const previous of member.labels)
+      this.#announce(member, previous, previous.name, null, cause, trigger, mergedInto);
   }
 
-  /** Takes away the labels of segmentations that the config no longer has. */
+  /** Removes the labels of segmentations that are no longer in the config. */
   #retire(member: Member, kind: Segmentation['subject'], trigger: Trigger): boolean {
     const isWanted = ({ segmentation }: Label): boolean =>
       this.settings.segmentations.some(
@@ -153,13 +163,22 @@ export class Labeller {
       );
     const retired = member.labels.filter((label) => !isWanted(label));
     member.labels = member.labels.filter(isWanted);
-    for (const held of retired) this.#announce(member, held, held.name, null, 'model', trigger);
+    for (const previous of retired)
+      this.#announce(member, previous, previous.name, null, 'model', trigger);
     return retired.length > 0;
   }
 
-  /** The hold runs out with a day, not within one, so that a move which it frees is put down to time. */
-  #currentOf(held: Label, active: ActiveSegmentation, trigger: Trigger, day: number): CurrentLabel {
-    const { id, left, since, modelVersion } = held;
+  /**
+   * The label to apply hysteresis to. The hold-back is counted in whole days, so that a move that
+   * happens when it expires gets the cause `time`.
+   */
+  #currentOf(
+    previous: Label,
+    active: ActiveSegmentation,
+    trigger: Trigger,
+    day: number,
+  ): CurrentLabel {
+    const { id, left, since, modelVersion } = previous;
     if (trigger !== 'sweep' || left === null) return { id, justLeft: undefined };
     const wasHasty = this.now.time - since <= HASTY_MS && modelVersion !== active.version;
     const isHeldBack = !wasHasty && day - this.settings.calendar.dayOf(since) <= HOLD_BACK_DAYS;
@@ -169,7 +188,7 @@ export class Labeller {
   #move(
     member: Member,
     active: ActiveSegmentation,
-    held: Label | undefined,
+    previous: Label | undefined,
     to: Assignment | undefined,
     trigger: Trigger,
   ): void {
@@ -177,26 +196,29 @@ export class Labeller {
       segmentation: active.segmentation.name,
       id: to.id,
       name: to.name,
-      since: held?.name === to.name ? held.since : this.now.time,
-      left: held?.id === to.id ? held.left : (held?.id ?? null),
+      since: previous?.name === to.name ? previous.since : this.now.time,
+      left: previous?.id === to.id ? previous.left : (previous?.id ?? null),
       modelVersion: active.version,
     };
     const { labels } = member;
-    if (!next) labels.splice(labels.indexOf(held as Label), 1);
-    // A first push would make room for 17.
+    if (!next) labels.splice(labels.indexOf(previous as Label), 1);
+    // Use a literal, because the first `push` to an empty array makes V8 allocate 17 slots.
     else if (labels.length === 0) member.labels = [next];
-    else labels[held ? labels.indexOf(held) : labels.length] = next;
-    if (!this.announce || held?.name === next?.name) return;
-    const cause = this.#causeOf(member, active, held, to, trigger);
-    const label = (next ?? held) as Label;
-    this.#announce(member, label, held?.name ?? null, next?.name ?? null, cause, trigger);
+    else labels[previous ? labels.indexOf(previous) : labels.length] = next;
+    if (!this.announce || previous?.name === next?.name) return;
+    const cause = this.#causeOf(member, active, previous, to, trigger);
+    const label = (next ?? previous) as Label;
+    this.#announce(member, label, previous?.name ?? null, next?.name ?? null, cause, trigger);
   }
 
-  /** It was the model if this model would have done the same before the time had passed. */
+  /**
+   * In a sweep, the cause is `model` if the current model would have made the same move as of the
+   * last swept day, and otherwise `time`.
+   */
   #causeOf(
     member: Member,
     active: ActiveSegmentation,
-    held: Label | undefined,
+    previous: Label | undefined,
     now: Assignment | undefined,
     trigger: Trigger,
   ): Cause {
@@ -205,7 +227,8 @@ export class Labeller {
     if (day === this.now.day) return 'model';
     const isJourney = 'itemId' in member;
     const subject = isJourney ? journeySubject(member, day) : subjectOf(member, day, this.settings);
-    const current = held && !isJourney ? this.#currentOf(held, active, trigger, day) : undefined;
+    const current =
+      previous && !isJourney ? this.#currentOf(previous, active, trigger, day) : undefined;
     const then = assignSubject(active, subject, current);
     const isFirstModel = !current && then !== undefined;
     return isFirstModel || then?.id === now?.id ? 'model' : 'time';

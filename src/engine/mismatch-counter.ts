@@ -1,5 +1,5 @@
-// Counts the customers for whom a condition meets text where it needs a number or a flag, such as
-// "5+" in `household_size >= 3`. Such a comparison is false, which the user must be told.
+// Counts the customers for whom a condition finds text where it needs a number or a boolean, such
+// as "5+" in `household_size >= 3`. Such a comparison is false, and the user must be warned.
 import type { Prospect } from '../audiences/prospect.js';
 import type { Audience } from '../models/definitions/audience.js';
 import {
@@ -38,7 +38,7 @@ export function sumMismatches(parts: readonly Mismatches[]): Mismatches {
   return sums;
 }
 
-/** For one walk over the customers. */
+/** Counts mismatches during one pass over the customers. */
 export class MismatchCounter {
   readonly counts: Mismatches = {};
   readonly #checks: Check[];
@@ -80,8 +80,8 @@ export class MismatchCounter {
   }
 
   /**
-   * After the customer has been labelled and matched: only the expressions that have ever met a
-   * mismatch are evaluated again, so clean data costs nothing.
+   * Call this after the customer has been labelled and matched. Only settings whose expressions
+   * have ever had a mismatch are evaluated again, so clean data costs nothing.
    */
   add(subject: CustomerSubject, prospectOf: () => Prospect): void {
     for (const { setting, expressions, evaluate } of this.#checks) {

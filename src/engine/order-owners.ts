@@ -1,6 +1,7 @@
-// An order from a shop platform or a database belongs to the shop: its e-mail address can change, and
-// its deletion names no customer. So each version first goes to the partition of its `orderKey`, which
-// records whose the order is. If that changes, the last owner is sent a cancellation.
+// An order from a shop platform or a database can change customer: its e-mail address can be
+// edited, and its deletion names no customer. So each version first goes to the partition of its
+// `orderKey`, which records the order's owner. If the owner changes, the previous owner is sent a
+// cancellation.
 import { ByteWriter } from '../base/byte-writer.js';
 import { hashText } from '../base/hashing.js';
 import { RowKey, type Rows, TABLES } from '../customers/row-key.js';
@@ -12,25 +13,31 @@ import { versionOf } from '../events/parse-order.js';
 import { Refusal } from '../events/refusal.js';
 import { addPart, forgetParts } from './order-parts.js';
 
-/** Of the latest version. An order that is deleted, or is nobody's, has an empty `customerId`. */
+/**
+ * The owner record, from the latest version. A deleted or anonymous order has an empty
+ * `customerId`.
+ */
 interface Owner {
   customerId: string;
   orderId: string;
   time: number;
-  /** As the source gave it. */
+  /** The `updatedAt` that the source gave. */
   updatedAt: number;
   /** The `updatedAt` that the customer's partition was given, which rises with each new version. */
   sentAt: number;
-  /** 0 if it is unknown. */
+  /** The position in the database's log, or 0 if unknown. */
   logPosition: number;
   isSnapshot: boolean;
 }
 
 /** What is to be sent to customers' partitions for an event. */
 export interface Routed {
-  /** The event itself, unless it had to be changed. Undefined if there is no whole order yet. */
+  /**
+   * The version to apply: the event itself, unless it had to be changed. Undefined while the order
+   * has no payment yet.
+   */
   version: Event | undefined;
-  /** For the last owner. */
+  /** A cancellation for the previous owner. */
   cancellation?: Event;
 }
 
@@ -101,8 +108,9 @@ function cancellationOf(
 }
 
 /**
- * Between changes that are close in time, the position in the database's log decides. Between others
- * the time does, because a failover or a restore starts the positions anew. On a tie, `next` is the newer.
+ * Orders two changes. If they are close in time, the position in the database's log decides.
+ * Otherwise the time decides, because a failover or a restore resets the positions. On a tie,
+ * `next` is the newer.
  */
 function isOlder(next: Owner, last: Owner): boolean {
   const [byTime, byLog] = [next.updatedAt - last.updatedAt, next.logPosition - last.logPosition];
@@ -127,7 +135,8 @@ function recordOwner(rows: Rows, version: Event, isNewest: boolean): Routed | 'o
   const last = ownerOf(rows, orderKey);
   const isSame = last?.customerId === customerId && last.orderId === orderId;
   if (last && !isNewest && isOlder(next, last)) return isSame && !isLogged ? { version } : 'older';
-  // The customer's log compares versions by time alone. One millisecond is left free for a cancellation.
+  // The customer's log compares versions only by time, so make `sentAt` increase. Adding 2 leaves
+  // one millisecond free for a cancellation.
   if (last && (isNewest || isLogged || !isSame || last.sentAt > last.updatedAt))
     next.sentAt = Math.max(updatedAt, last.sentAt + 2);
   setOwner(rows, orderKey, next);
@@ -137,12 +146,13 @@ function recordOwner(rows: Rows, version: Event, isNewest: boolean): Routed | 'o
       next.sentAt === updatedAt
         ? version
         : { ...version, order: { ...order, updatedAt: next.sentAt } },
-    // Just before the new version, which must win if the two ids are one person.
+    // Dated just before the new version, which must win if the two ids are merged into one
+    // customer.
     cancellation: isMoved ? cancellationOf(last, next.sentAt - 1, version) : undefined,
   };
 }
 
-/** Records a version or a part of an order. `older` means that a later one has made it void. */
+/** Records a version or a part of an order. Returns `older` if a later one has superseded it. */
 export function routeOrder(rows: Rows, event: Event): Routed | Refusal | 'older' {
   const isPart = event.shopOrder?.part !== undefined;
   const version = isPart ? addPart(rows, event) : event;
@@ -150,10 +160,13 @@ export function routeOrder(rows: Rows, event: Event): Routed | Refusal | 'older'
   return version ? recordOwner(rows, version, isPart) : { version };
 }
 
-/** The owner is recorded as the source spelt them, which may not be how the customer is stored. */
+/**
+ * Hashes the lower-case id, because the owner record has the source's spelling, and the customer
+ * may be stored under another.
+ */
 const hashOfId = (id: string): number => hashText(inLowerCase(id));
 
-/** The steps that delete the records which say that these sales belong to one of these ids. */
+/** The steps that delete these orders' owner records, if the owner is one of `ids`. */
 export function forgettingSteps(
   keys: Iterable<Sale['orderKey']>,
   ids: string[],

@@ -1,6 +1,6 @@
-// A payment service reports an order in parts: each tender, a lost dispute, a refund that has failed.
-// The last two name no customer, and any of them may come first. So the partition of the order's key
-// stores the parts, and adds them up to a whole version of the order whenever one changes.
+// A payment service reports an order in parts: each payment, a lost dispute, a failed refund. The
+// last two name no customer, and the parts may arrive in any order. So the partition of the order's
+// key stores the parts, and builds a whole version of the order whenever one changes.
 import { ByteWriter } from '../base/byte-writer.js';
 import { hashText } from '../base/hashing.js';
 import { sumOf } from '../base/sum.js';
@@ -11,7 +11,7 @@ import { LIMITS } from '../events/limits.js';
 import { versionOf } from '../events/parse-order.js';
 import { Refusal } from '../events/refusal.js';
 
-/** Stored as JSON. Only the payment that decides whose the order is keeps its `customerId`. */
+/** Stored as JSON. Only the payment that determines the order's owner keeps its `customerId`. */
 type Part = NonNullable<ShopOrder['part']> &
   Pick<Event, 'customerId' | 'orderId' | 'time' | 'lines' | 'currency' | 'attributes'> & {
     version: OrderVersion;
@@ -29,21 +29,24 @@ const out = new ByteWriter();
 const keyOf = (orderKey: string): RowKey =>
   key.ofPage(orderKey, hashText(orderKey), TABLES.orderOwners, 1);
 
-function isNews(next: Part, held: Part): boolean {
-  const [a, b] = [next.version, held.version];
-  // Several webhooks report one failure, and the first has its time.
+function isNewer(next: Part, existing: Part): boolean {
+  const [a, b] = [next.version, existing.version];
+  // Several webhooks report the same failure. The earliest has the time of the failure.
   if (next.kind === 'failed refund') return a.updatedAt < b.updatedAt;
   if (supersedes(a, b)) return true;
-  return !supersedes(b, a) && next.customerId !== undefined && held.customerId === undefined;
+  return !supersedes(b, a) && next.customerId !== undefined && existing.customerId === undefined;
 }
 
-/** A payment's `refunded` includes a refund from the time it was made until it failed. */
+/**
+ * Whether a payment's `refunded` includes a refund that later failed. It does if the payment was
+ * updated between the refund and its failure.
+ */
 function includes({ version: payment }: Part, { time: madeAt, version: failure }: Part): boolean {
   const isDated = madeAt < failure.updatedAt;
   return payment.updatedAt <= failure.updatedAt && (!isDated || madeAt <= payment.updatedAt);
 }
 
-/** The tenders of a sale pay for the same items, so their lines are joined. */
+/** The payments of a split-tender sale are for the same items, so their lines are merged. */
 function joinedLines(payments: readonly Part[]): Line[] {
   const lines = payments[0].lines.map(
     (each) => new Line(each.itemId, each.category, each.quantity, each.amount, each.promotion),
@@ -56,7 +59,9 @@ function joinedLines(payments: readonly Part[]): Line[] {
   return lines;
 }
 
-/** `parts` are in the order of their times, and `cause` is the event that changed one. */
+/**
+ * Builds the whole order. `parts` are sorted by time, and `cause` is the event that changed one.
+ */
 function wholeOf(parts: readonly Part[], cause: Event): Event | undefined {
   const ofKind = (wanted: Part['kind']): Part[] => parts.filter(({ kind }) => kind === wanted);
   const amountOf = ({ version }: Part): number => version.amount;
@@ -99,13 +104,13 @@ export function addPart(rows: Rows, event: Event): Event | Refusal | 'older' | u
     formerIds: event.shopOrder?.formerIds,
   } as Part;
   const stored: Part[] = JSON.parse(rows.get(keyOf(orderKey))?.text() ?? '[]');
-  const held = stored.find(({ id, kind }) => id === next.id && kind === next.kind);
-  if (held && !isNews(next, held)) return 'older';
-  if (!held && stored.length >= LIMITS.orderParts) return TOO_MANY_PARTS;
-  const parts = [...stored.filter((part) => part !== held), next].sort(
+  const existing = stored.find(({ id, kind }) => id === next.id && kind === next.kind);
+  if (existing && !isNewer(next, existing)) return 'older';
+  if (!existing && stored.length >= LIMITS.orderParts) return TOO_MANY_PARTS;
+  const parts = [...stored.filter((part) => part !== existing), next].sort(
     (a, b) => a.time - b.time || (a.id < b.id ? -1 : 1),
   );
-  // An erasure finds this row through the owner's sales, so it must name nobody else.
+  // An erasure finds this row only through the owner's sales, so the row must name nobody else.
   const owner = parts.find((part) => part.kind === 'payment' && part.customerId !== undefined);
   for (const part of parts) if (part !== owner) part.customerId = undefined;
   out.begin(0).text(JSON.stringify(parts));

@@ -9,35 +9,37 @@ import { figuresOf, hasMoved } from './record-change.js';
 import { type Standing, standingOf, type Transition } from './records.js';
 import type { Moment } from './stream-clock.js';
 
-/** What a partition makes, in order. A runtime commits it with the state that it came from. */
+/** Receives a partition's outputs, in order. A runtime commits them atomically with the state. */
 export interface Outputs {
-  /** Without it, no records are made. */
+  /** If this is absent, customer records are not built. */
   record?(standing: Standing): void;
   tombstone(customerId: string): void;
-  /** An id has become an alias. Unlike an erased one, it is not to be forgotten. */
+  /** An id has become an alias. Unlike an erasure, this does not require its data to be deleted. */
   merged?(previousId: string, into: string): void;
-  /** An undo has left nothing of a customer. */
+  /** An undo has removed all of a customer's data. */
   removed?(customerId: string): void;
-  /** A step that a sweep has made for another partition. */
+  /** Forwards a step that a sweep has produced for another partition. */
   passOn?(step: Event): void;
-  /** A product has changed, and the other partitions must hear of it. */
+  /** A product has changed, and must be shared with the other partitions. */
   product?(product: Product): void;
   transition(transition: Transition): void;
   audienceChange?(change: AudienceChange): void;
-  /** A true expense has just arrived, and this is what the model had made of the profile. */
+  /**
+   * A true expense has just arrived. `predicted` is the model's prediction for the same customer.
+   */
   expense(actual: number, predicted: number): void;
 }
 
 export interface Labelled {
   customer: CustomerRow;
   subject: CustomerSubject;
-  /** Whether nothing has happened to them but a new day or a new model. */
+  /** Whether the only change is a new day or a new model. */
   hasOnlyAged?: boolean;
 }
 
 /**
- * All the forecasts first, and then all the writing: each loop runs quicker alone. Returns the
- * customers whose rows it has changed.
+ * Builds and publishes records, and returns the customers whose rows this has changed. All records
+ * are built before any is written, because two separate loops run faster than one.
  */
 export function publishRecords(
   all: readonly Labelled[],

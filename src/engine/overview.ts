@@ -26,7 +26,7 @@ import type { Report } from './sweep-stats.js';
 
 export type ProposalSummary = Omit<Proposal, 'clusters'>;
 
-/** The three measures are null for rules, which have no centres. */
+/** `inertia` and the two silhouettes are null for a segmentation by rules, which has no centres. */
 export interface SegmentationSummary extends Profiles {
   /** A segment has a signature where its members' sales name items or categories. */
   segments: (SegmentProfile & { signature?: Signature })[];
@@ -40,25 +40,27 @@ export interface SegmentationSummary extends Profiles {
   /** For RFM scores, the quintile borders of each feature. */
   cuts?: Record<string, number[]>;
   betterK?: number;
-  /** These two are a service's. Once it has settled, its ids and names are fixed. */
+  /**
+   * Only a service sets `state` and `proposal`. A settled segmentation's ids and names are fixed.
+   */
   state?: 'forming' | 'settled';
   proposal?: ProposalSummary | null;
 }
 
 export interface ExpenseSummary {
-  /** Held out, of the model in use. */
+  /** The R² of the model in use, on held-out data. */
   r2: number;
   model: 'elastic-net' | 'boosted-trees';
   elasticNetR2: number;
   boostedTreesR2: number;
-  /** The elastic net's, for one standard deviation of each input. */
+  /** The elastic net's intercept, and its coefficients per standard deviation of each input. */
   intercept: number;
   coefficients: Record<string, number>;
   residuals: Record<string, number>;
 }
 
 export interface GapSummary extends Pick<Gap, 'buyers' | 'usualBuyers'> {
-  /** Its first and last calendar days. */
+  /** The gap's first and last calendar days. */
   from: string;
   to: string;
 }
@@ -78,7 +80,7 @@ export interface Overview<Summary = SegmentationSummary> {
   totals?: CustomerTotals;
   /** In a service, the base currency, or null until there is one. */
   currency?: string | null;
-  /** In a service, whether a load of history is holding the customers whom it has changed. */
+  /** In a service, whether a load of history is under way. */
   loading?: boolean;
   /** In a service, the gap in sales for which time is held, or null. */
   gap?: GapSummary | null;

@@ -39,7 +39,9 @@ export const IMPORTS_PREFIX = 'imports/';
 export const SAVED_AUDIENCES_PREFIX = 'saved-audiences/';
 export const ERASURES_PREFIX = 'e/';
 
-/** The keys of the rows that a partition keeps in memory if they fit, those that it needs most first. */
+/**
+ * The key prefixes of the rows that a partition keeps in memory if they fit, most important first.
+ */
 export const STATE_PREFIXES = [
   PROGRESS_KEY,
   NAMES_KEY,
@@ -57,7 +59,7 @@ export const STATE_PREFIXES = [
 const key = new RowKey();
 const out = new ByteWriter();
 
-/** All that a partition remembers. The runtime decides when it becomes durable. */
+/** All of a partition's state. The runtime decides when it becomes durable. */
 export class PartitionState {
   readonly progress: Progress;
   readonly catalog: Catalog;
@@ -71,7 +73,10 @@ export class PartitionState {
   constructor(
     readonly rows: RowStore,
     private readonly settings: Settings,
-    /** That of a thread whose partitions share one. Without it, this partition's own products fill the catalog. */
+    /**
+     * A catalog that the thread's partitions share. Without it, the partition builds a catalog from
+     * its own products.
+     */
     sharedCatalog?: Catalog,
   ) {
     const foldSettings = foldSettingsOf(settings);
@@ -106,7 +111,10 @@ export class PartitionState {
     return this.#epoch.current();
   }
 
-  /** Gives each of their conditions on products a view. A row's totals are recomputed when it is next read. */
+  /**
+   * Creates a view for each condition on products in these expressions. A row's totals are
+   * recomputed when it is next read.
+   */
   setAudienceConditions(expressions: readonly Expression[]): void {
     const calls = expressions.flatMap(({ productCalls }) => productCalls);
     const conditions = distinctConditions([
@@ -120,13 +128,13 @@ export class PartitionState {
     this.#epoch.setFilters(ofProducts.map(({ filter }) => filter).join('\n'));
   }
 
-  /** For a partition whose catalog is its own, before anything else is read. */
+  /** Fills the partition's own catalog. Call it before anything else is read. */
   async loadProducts(): Promise<void> {
     for (const rowKey of await this.rows.keysOf(TABLES.products))
       this.catalog.set(storedProduct(this.rows, rowKey));
   }
 
-  /** Returns the product if the event has changed it. A shared catalog hears of it from the runtime. */
+  /** Returns the product if the event has changed it. The runtime updates a shared catalog. */
   storeProduct(batch: EventBatch, event: number): Product | Refusal | undefined {
     const product = foldProduct(this.rows, batch, event, this.catalog.size);
     if (this.#isCatalogOwn && product && !(product instanceof Refusal)) this.catalog.set(product);
@@ -146,7 +154,9 @@ export class PartitionState {
     return row && this.#read(row, customer);
   }
 
-  /** Visits about `count` customers, those whose hashes come next. Returns where that ended. */
+  /**
+   * Visits about `count` customers, in hash order from `from`. Returns the hash to continue from.
+   */
   async scan(
     from: number,
     count: number,
@@ -166,7 +176,7 @@ export class PartitionState {
     return Math.min(HASHES, from + span);
   }
 
-  /** Of every customer, in no useful order. */
+  /** The ids of all customers, in no particular order. */
   async ids(): Promise<string[]> {
     const ids: string[] = [];
     for (let from = 0; from < HASHES; from += HASHES / 64)
@@ -203,7 +213,7 @@ export class PartitionState {
     return rows.get(key.ofPage(id, hashText(id), TABLES.aliases, 0))?.text();
   }
 
-  /** Makes an alias of an id that is none, or with null ends one. */
+  /** Makes `id`, which must not be an alias yet, an alias of `person`. Null removes the alias. */
   setAlias(id: string, person: string | null): void {
     if (person !== null) out.begin(0).text(person);
     this.rows.put(key.ofPage(id, hashText(id), TABLES.aliases, 0), person === null ? null : out);
@@ -236,8 +246,9 @@ export class PartitionState {
   }
 
   /**
-   * Adds the counters to the changed rows, and returns whether there is anything to commit. The
-   * ticking of the clock alone is no change, unless `force` says that there will be a commit anyway.
+   * Adds the counters to the changed rows, and returns whether there is anything to commit. A
+   * change of the clock alone does not count, unless `force` says that there will be a commit
+   * anyway.
    */
   prepareCommit(force: boolean): boolean {
     this.#epoch.current();
@@ -265,7 +276,9 @@ export class PartitionState {
 
 const pendingKeyOf = (id: string): RowKey => key.ofPage(id, hashText(id), TABLES.aliases, 1);
 
-/** The mark that keeps older events out must not itself name the customer. */
+/**
+ * The key of an erasure's tombstone. It is a hash, because it must not name the erased customer.
+ */
 export function erasureKeyOf(id: string): RowKey {
   const name = digest('sha256', id, 'base64url');
   return key.of(`${ERASURES_PREFIX}${hexOf(hashText(name))}/${name.length}:${name}`);

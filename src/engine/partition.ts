@@ -38,7 +38,10 @@ import { type SweepResult, SweepSchedule } from './sweep-schedule.js';
 import { Undos } from './undo.js';
 import { type InputKind, Watermark } from './watermark.js';
 
-/** So many go through a stage before the next begins, which keeps its code in the CPU's cache. */
+/**
+ * Each stage runs for this many customers before the next begins, to keep its code in the CPU
+ * cache.
+ */
 const STAGE_CUSTOMERS = 64;
 
 const ignore = (): void => undefined;
@@ -54,17 +57,18 @@ export interface PartitionOptions {
   settings: Settings;
   state: PartitionState;
   models: Models;
-  /** By default those of the config. */
+  /** Defaults to the audiences in the config. */
   audiences?: readonly Audience[];
-  /** Whether an id is this partition's. By default every id is. */
+  /** Whether an id belongs to this partition. By default every id does. */
   isLocal?(id: string): boolean;
   /** By default `single`. */
   input?: InputKind;
 }
 
 /**
- * The engine for one share of the customers, on files, embedded and on Kafka alike. A runtime hands
- * it batches of events and turns for the sweep, and commits its state together with its outputs.
+ * The engine for one partition of the customers, shared by all three runtimes. A runtime passes it
+ * batches of events, calls `sweep` between batches, and commits its state together with its
+ * outputs.
  */
 export class Partition {
   readonly settings: Settings;
@@ -76,7 +80,7 @@ export class Partition {
   readonly imports: Imports;
   readonly undos: Undos;
   readonly #input: InputKind;
-  /** Its place among the deployment's partitions. */
+  /** This partition's index, and the deployment's number of partitions. */
   readonly share: { index: number; count: number };
   readonly #isLocal: (id: string) => boolean;
   readonly #activity: ActivityCounter;
@@ -106,12 +110,12 @@ export class Partition {
     this.undos = new Undos(this.#parts, this.imports);
   }
 
-  /** Until an event with a date has come, it is the wall clock's. */
+  /** The partition's current time. Until an event has had a date, this is the wall clock. */
   now(wallTime: number): Moment {
     return this.watermark.read(wallTime);
   }
 
-  /** Between batches: moves a load of history on, and starts or ends the hold for a gap in sales. */
+  /** Call this between batches. It advances a load of history, and starts or ends a gap's hold. */
   advance(news: LoadNews, hasBacklog: boolean, wallTime: number): void {
     const { load, watermark } = this;
     load.advance(news, hasBacklog, wallTime);
@@ -121,11 +125,11 @@ export class Partition {
     watermark.review(wallTime);
   }
 
-  /** Without outputs it only folds, and leaves labels for a later sweep. */
+  /** Applies a batch. Without `outputs` it only folds, and leaves labelling to a later sweep. */
   apply(batch: EventBatch, wallTime: number, outputs?: Outputs): Verdicts {
     const { state } = this;
     const { progress } = state;
-    // 1. Judge each event by itself, and move the clock.
+    // 1. Run the stateless checks on each event, and advance the clock.
     if (this.#input === 'single') this.currency.adopt(this.currency.candidateIn(batch));
     const { settings, imports } = this;
     const { newest } = progress;
@@ -170,7 +174,7 @@ export class Partition {
           wallTime,
         );
       foldEvents(run);
-      // 5. Pass the events of aliases on, and take the next steps of merges.
+      // 5. Fold the events that aliases redirected, and take the next steps of merges.
       while (merges.redirected.length > 0) foldEvents(merges.redirected.splice(0));
       for (const step of merges.steps.splice(0))
         admission.passedOn.push(...this.#take(step, wallTime, outputs, admission.sales));
@@ -207,14 +211,16 @@ export class Partition {
     return journeysOf(customer, idleMs, time - idleMs);
   }
 
-  /** Looks at some of those whom the mere passing of time may have brought into an audience. */
+  /**
+   * Updates some of the customers who may have entered or left an audience because time has passed.
+   */
   fireTimers(wallTime: number, outputs: Outputs): void {
     if (!this.hasDueTimers(wallTime)) return;
     const turn = this.audiences.turnAt(this.#labeller(wallTime, outputs).now, wallTime, outputs);
     this.#schedule.noteChanges(this.audiences.fireTimers(turn));
   }
 
-  /** None fire during the refit after a bulk load, which ends with a look at everyone. */
+  /** No timer fires during the refit after a bulk load, because a full sweep follows the refit. */
   hasDueTimers(wallTime: number): boolean {
     return (
       !this.load.isRefitting && this.audiences.hasDueTimers(this.now(wallTime).watermark, wallTime)
@@ -229,7 +235,10 @@ export class Partition {
     return this.undos.isDue || this.#schedule.isAwaited;
   }
 
-  /** Walks the next slice of an undo, or else of the sweep. The sweep's last slice gives its result. */
+  /**
+   * Runs the next slice of an undo if one is due, or else of the sweep. Returns the sweep's result
+   * after its last slice.
+   */
   async sweep(
     wallTime: number,
     outputs: Outputs,
@@ -276,7 +285,8 @@ export class Partition {
       const group = firsts.slice(at, at + STAGE_CUSTOMERS);
       this.state.rows.expect(hashes, at, at + group.length);
       const all = group.map((first) => fold.foldCustomer(first, next, onFound));
-      // 3. Label them, make their records and update their audiences. History holds them instead.
+      // 3. Label them, publish their records and update their audiences. For historic events, only
+      //    mark them as held.
       if (!isHistoric) publisher?.publish(all);
       else if (publisher) {
         const newlyHeld = publisher.hold(all);
@@ -291,7 +301,10 @@ export class Partition {
     }
   }
 
-  /** Takes a step of a merge as far as this partition can. Returns those that are left for others, and adds to `sales`. */
+  /**
+   * Applies a merge step as far as this partition can. Returns the steps to forward to other
+   * partitions, and adds the changes in order counts to `sales`.
+   */
   #take(
     step: Event,
     wallTime: number,

@@ -34,20 +34,20 @@ export interface Progress {
   pendingMerges: number;
   /** The sequence number of the last transition. */
   transitions: number;
-  /** By audience, the signature under which everyone has been looked at. */
+  /** For each audience, the signature under which all customers have been evaluated. */
   audiences: Record<string, string>;
   outboxRows: number;
-  /** How many profiles have brought a true expense. */
+  /** How many profiles have supplied the expense model's target. */
   profiles: number;
   /** The day as of which the last whole sweep labelled everyone. */
   sweptDay: number | null;
   /** What every customer's published record already reflects: the day and the forecast. */
   published: string;
   load: LoadStatus;
-  /** What the totals are made with: see product-epoch.ts. */
+  /** The product table and conditions that the totals were computed with: see product-epoch.ts. */
   products: { epoch: number; digest: number; filters: string };
   rebuild: Rebuild | null;
-  /** Those under way, and the last few that have ended. */
+  /** The undos under way, and the last few that have ended. */
   undos: Undo[];
   /** Set by a migration: sales up to this time are in the carried totals. */
   carriedUpTo: number | null;

@@ -3,15 +3,24 @@ import { RECOMMENDATIONS } from '../models/model.js';
 import type { Origin, Sample } from '../models/sample.js';
 import { PurchaseSampler } from '../products/recommendations/purchase-sample.js';
 
-/** The sample of purchases, over all partitions. */
-const MOST = { customers: 8_192, lines: 1_600_000 };
+/** The size limits of the sample of purchases, summed over all partitions. */
+const LIMITS = { customers: 8_192, lines: 1_600_000 };
 const MIN_PARTITION_CUSTOMERS = 32;
-/** The rest between two samples, for each line that they read: about 40 times the fit that follows. */
+/**
+ * The pause between two samples, per line read. It is about 40 times as long as the fit that
+ * follows.
+ */
 const REST_MS_PER_LINE = 0.2;
-/** With no events to delay, the rest is this much shorter, so that models soon catch up with a backfill. */
+/**
+ * While no events are arriving, the pause shrinks by this factor, so that the models soon catch up
+ * with a backfill.
+ */
 const QUIET_REST_SHARE = 0.025;
 
-/** Decides which sweeps read sales logs for the learner. Those cost far more than the hot rows. */
+/**
+ * Decides which sweeps sample the sales logs for the learner. Reading a log costs far more than
+ * reading a hot row.
+ */
 export class PurchaseSchedule {
   #isStale = false;
   #drawnAt = 0;
@@ -19,7 +28,7 @@ export class PurchaseSchedule {
 
   constructor(private readonly partitions: number) {}
 
-  /** The day, the labels or a good part of the sales have changed. */
+  /** Call this when the day, the labels or a significant share of the sales have changed. */
   noteChange(): void {
     this.#isStale = true;
   }
@@ -29,12 +38,14 @@ export class PurchaseSchedule {
     return this.#isStale && Math.abs(wallTime - this.#drawnAt) >= restMs;
   }
 
-  /** A sweep visits customers in the order of their hashes, so the first are a uniform sample. */
+  /**
+   * A sweep visits customers in hash order, so the first ones that it visits are a uniform sample.
+   */
   start(today: number): PurchaseSampler {
     this.#isStale = false;
     return new PurchaseSampler(today, {
-      customers: Math.max(MIN_PARTITION_CUSTOMERS, MOST.customers / this.partitions),
-      lines: MOST.lines / this.partitions,
+      customers: Math.max(MIN_PARTITION_CUSTOMERS, LIMITS.customers / this.partitions),
+      lines: LIMITS.lines / this.partitions,
     });
   }
 

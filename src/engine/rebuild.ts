@@ -1,5 +1,6 @@
-// A new time zone or event filter changes what sales come to, so every customer's totals are made again
-// from their log before the partition takes events. The next sweep then announces those who have moved.
+// A new time zone or event filter changes the totals, so every customer's totals are recomputed
+// from their log before the partition accepts events. The next sweep announces who has changed
+// segment.
 import { rewriteLog } from '../customers/sales/rewrite-log.js';
 import { hasOrderId, OWN, orderOfDay, type Sale } from '../customers/sales/sale.js';
 import { HASHES } from '../store/row-store.js';
@@ -28,7 +29,7 @@ export async function rebuildSlice(
   if (rebuild.next === HASHES) Object.assign(state.progress, { rebuild: null, published: '' });
 }
 
-/** What a finished rebuild could not take into account. */
+/** Warnings about the data to which a finished rebuild could not apply the new settings. */
 export function* shortfallsOf(
   { from, summed }: Rebuild,
   { settings }: Partition,

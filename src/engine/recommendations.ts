@@ -21,7 +21,7 @@ export function recommendationsOf(
   return { again: suggested.again.map(named), new: suggested.new.map(named) };
 }
 
-/** One list, which takes an item to buy again and a new one in turn. */
+/** A single list that alternates between items to buy again and new items. */
 export function bestItemsOf(
   customer: CustomerRow,
   day: number,

@@ -1,14 +1,16 @@
-// Whether a quiet customer's record is worth publishing again. It is held against the last one that
-// went out, and not against yesterday's, so that small steps add up.
+// Decides whether an inactive customer's record has changed enough to publish again. It is compared
+// with the last published record, not with yesterday's, so that small changes accumulate.
 import type { Standing } from './records.js';
 
-/** An amount must move by this share, and a chance by these thousandths. */
+/**
+ * An amount must change by more than this share, and a probability by more than these thousandths.
+ */
 export const [AMOUNT_SHARE, CHANCE_STEP] = [0.1, 20];
-const [MISSING, MOST_CENTS] = [-1, 2 ** 50];
+const [MISSING, MAX_CENTS] = [-1, 2 ** 50];
 
-const cents = (amount: number): number => Math.min(MOST_CENTS, Math.round(100 * Math.abs(amount)));
+const cents = (amount: number): number => Math.min(MAX_CENTS, Math.round(100 * Math.abs(amount)));
 
-/** Whole numbers, as the row holds them. */
+/** The record's figures as integers, in the form that the hot row stores. */
 export function figuresOf({ scores, predictions }: Standing): number[] {
   const { spend, buyProbability, expense } = predictions;
   return [

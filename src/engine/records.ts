@@ -22,7 +22,7 @@ export interface CustomerRecord {
   predictions: Predictions;
 }
 
-/** A record with its labels as the row holds them. Only what is published as JSON needs more. */
+/** A customer record with its labels in stored form. Only JSON output needs them converted. */
 export interface Standing extends Omit<CustomerRecord, 'segments'> {
   labels: readonly Label[];
 }
@@ -41,9 +41,11 @@ export interface Transition {
   cause: Cause;
   time: string;
   modelVersion: number;
-  /** Whether it ends a load of history, and so stands for all that happened in it. */
+  /**
+   * Whether the transition ends a load of history, and so summarizes all changes during the load.
+   */
   historic: boolean;
-  /** Set when an id leaves its segments for having been merged into this one. */
+  /** Set when an id leaves its segments because of a merge: the id that it was merged into. */
   mergedInto?: string;
 }
 
@@ -72,8 +74,8 @@ export function subjectOf(customer: Customer, today: number, settings: Settings)
 }
 
 /**
- * The day as of which a customer is judged: the watermark's, or that of their own last sale if it is
- * later. A sale proves that its day has come, whatever other sales are missing.
+ * The day as of which a customer is evaluated: the watermark's day, or that of their own last sale
+ * if it is later. A sale proves that its day has begun, even if other sales are missing.
  */
 export function dayFor(customer: Customer, now: Moment, { calendar }: Settings): number {
   const lastSale = now.watermark < now.time ? lastBuyingDayOf(customer) : undefined;
@@ -112,15 +114,16 @@ export function reasonsOf(
   const subject = subjectOf(customer, today, settings);
   const reasons = models.active(settings.segmentations).flatMap((active) => {
     const { segmentation, assigner } = active;
-    const held = customer.labels.find((label) => label.segmentation === segmentation.name);
+    const stored = customer.labels.find((label) => label.segmentation === segmentation.name);
     const assignment =
-      held && assignSubject(active, subject, { id: held.id, justLeft: held.left ?? undefined });
-    if (!held || !assignment) return [];
-    const isCurrent = assignment.id === held.id;
+      stored &&
+      assignSubject(active, subject, { id: stored.id, justLeft: stored.left ?? undefined });
+    if (!stored || !assignment) return [];
+    const isCurrent = assignment.id === stored.id;
     const reason = isCurrent
       ? reasonFor(segmentation, assigner, assignment, subject)
       : `About to move to ${assignment.name}, at the next sweep.`;
-    return [[segmentation.name, { name: held.name, reason }]];
+    return [[segmentation.name, { name: stored.name, reason }]];
   });
   return Object.fromEntries(reasons);
 }

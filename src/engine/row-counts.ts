@@ -1,4 +1,4 @@
-// What can become of a row that is imported.
+// The possible outcomes of an imported row.
 import { sum } from '../base/sum.js';
 
 /** The first two take effect. `other` rows are anonymous, filtered, refused, or from before an erasure. */

@@ -1,4 +1,4 @@
-// A customer's sales as they are published: one item for each order, and for each sale that has no order id.
+// A customer's sales as the API lists them: one item per order, and one per sale with no order id.
 import { sumOf } from '../base/sum.js';
 import type { CustomerRow } from '../customers/customer.js';
 import { EVERY_LINE, foldOrder } from '../customers/sales/order.js';
@@ -32,7 +32,7 @@ export interface ListedSale {
 
 export interface SalesPage {
   sales: ListedSale[];
-  /** The cursor of the next page: a time, and how many sales of that time have been given. */
+  /** The cursor for the next page: a time, and how many sales with that time have been returned. */
   next: string | null;
 }
 
@@ -91,7 +91,7 @@ function listedSale({ first, entries }: Item, customer: CustomerRow): ListedSale
   };
 }
 
-/** Newest first. It reads back only as far as the page needs. */
+/** One page of sales, newest first. Reads only as far back in the log as the page needs. */
 export function salesPageOf(customer: CustomerRow, limit: number, cursor?: string): SalesPage {
   const { sales: log } = customer;
   const [before, given] = cursor?.split('.').map(Number) ?? [log.newest, 0];
@@ -104,7 +104,7 @@ export function salesPageOf(customer: CustomerRow, limit: number, cursor?: strin
       .flatMap(itemsOf)
       .filter(({ first }) => first.time <= before && first.day >= firstDay);
   }
-  // Sales of one time must stand in the same order on every page.
+  // Sales with equal times must sort the same way on every page.
   items
     .reverse()
     .sort(({ first: a }, { first: b }) => b.time - a.time || b.order.hash - a.order.hash);
@@ -134,7 +134,7 @@ export function entriesOf(all: readonly Sale[]): ListedEntry[] {
     }));
 }
 
-/** The days of which no single sales are stored. */
+/** The days that are stored only as daily totals. */
 export function dailyTotalsOf(all: readonly Sale[]): DailyTotal[] {
   return all.flatMap((sale) => {
     const totals = sale.type === 'totals' ? totalsIn(sale, null) : undefined;

@@ -15,16 +15,19 @@ import { type Origin, type Sample, sampleColumns, spendSignature } from '../mode
 import { SampleRows } from '../models/sample-rows.js';
 import type { Moment } from './stream-clock.js';
 
-/** Purchases alone make no journey worth telling apart, unless the config has its own idea of one. */
+/**
+ * Whether journeys are worth segmenting. With purchases alone they are not, unless the config has a
+ * journey segmentation that does not need browsing.
+ */
 export const usesJourneys = ({ segmentations }: Settings, hasBrowsing: boolean): boolean =>
   hasBrowsing || segmentations.some(({ subject, needs }) => subject === 'journey' && !needs);
 
-/** One model's sample from one partition. Its first rows are a uniform sample too. */
+/** One model's sample from one partition. Any prefix of its rows is also a uniform sample. */
 export class Draw {
   readonly rows: SampleRows;
-  /** Of the numbers of rows. */
+  /** Holds the indexes in `rows` of the sampled rows. */
   readonly panel: Panel<number>;
-  /** By row. */
+  /** Indexed by row. */
   readonly #customerIds: string[] = [];
   readonly #itemIds: string[] = [];
 
@@ -41,7 +44,7 @@ export class Draw {
     return this.rows.presenceIn(this.panel.rows());
   }
 
-  /** Whose each row is. */
+  /** The customer and the item of each sampled row. */
   get keys(): string[] {
     return this.panel.rows().map((row) => `${this.#customerIds[row]}\0${this.#itemIds[row]}`);
   }
@@ -53,7 +56,7 @@ export class Draw {
     this.panel.offer(hash, row);
   }
 
-  /** A sample of expenses says how old each row is, which is its place. */
+  /** If `columns` has `AGE`, as for expenses, it is filled with each row's relative position. */
   frameOf(columns: readonly string[]): Frame {
     const frame = this.rows.frameOf(this.panel.rows(), columns);
     const age = columns.indexOf(AGE);
@@ -63,16 +66,19 @@ export class Draw {
   }
 }
 
-/** Draws each model's sample from one partition. Features are extracted only for those it may keep. */
+/**
+ * Draws each model's sample from one partition. Features are extracted only for customers whose
+ * hash could get them into the sample.
+ */
 export class Sampler {
   readonly draws = new Map<string, Draw>();
   readonly #ofCustomers: { segmentation: Segmentation; draw: Draw }[] = [];
   readonly #ofJourneys: { segmentation: Segmentation; draw: Draw }[] = [];
 
-  /** `most` is how many rows each model gets. With no `journeys`, none are looked at. */
+  /** `sizes` is how many rows each model gets. With `journeys: 0`, journeys are not read. */
   constructor(
     private readonly settings: Settings,
-    most: { customers: number; journeys: number },
+    sizes: { customers: number; journeys: number },
   ) {
     const { segmentations, forecastsSpend, expense } = settings;
     for (const segmentation of segmentations.filter(({ method }) => method !== 'rules')) {
@@ -80,15 +86,15 @@ export class Sampler {
       const draw = new Draw(
         signature,
         features,
-        subject === 'customer' ? most.customers : most.journeys,
+        subject === 'customer' ? sizes.customers : sizes.journeys,
       );
       this.draws.set(name, draw);
       if (subject === 'customer') this.#ofCustomers.push({ segmentation, draw });
-      else if (most.journeys > 0) this.#ofJourneys.push({ segmentation, draw });
+      else if (sizes.journeys > 0) this.#ofJourneys.push({ segmentation, draw });
     }
     if (forecastsSpend)
-      this.draws.set(SPEND, new Draw(spendSignature(settings), SPEND_COLUMNS, most.customers));
-    if (expense) this.draws.set(EXPENSE, new Draw(expense.signature, [], most.customers));
+      this.draws.set(SPEND, new Draw(spendSignature(settings), SPEND_COLUMNS, sizes.customers));
+    if (expense) this.draws.set(EXPENSE, new Draw(expense.signature, [], sizes.customers));
   }
 
   offer(customer: CustomerRow, subject: CustomerSubject, now: Moment): void {
@@ -101,7 +107,7 @@ export class Sampler {
     if (this.#ofJourneys.length > 0) this.#offerJourneys(customer, now);
   }
 
-  /** For the learner of a service. */
+  /** The samples in the form that a service sends to its learner. */
   samples(origin: Origin): Sample[] {
     return [...this.draws].map(([model, draw]) => {
       const { signature, panel, presence } = draw;
@@ -122,7 +128,8 @@ export class Sampler {
   #offerExpense(customer: CustomerRow, subject: CustomerSubject): void {
     const { expense } = this.settings;
     const draw = this.draws.get(EXPENSE);
-    // A value that came with a profile is best when new. Observed spend is then at its least complete.
+    // If the target comes with profiles, sample the newest. If it is observed spend, sample
+    // uniformly, because the newest customers' spend is the least complete.
     const rank = expense?.isObserved ? customer.cold.hash : -customer.profileNumber;
     const found = draw?.panel.wants(rank) ? expenseCaseOf(expense, subject) : undefined;
     if (!draw || found?.target === undefined) return;

@@ -1,6 +1,6 @@
 /**
- * The newest event time seen, never past the wall clock. It ticks on while no events come, and stands
- * still while Shoal is stopped.
+ * The newest event time seen, capped at the wall clock. It keeps advancing while no events arrive,
+ * and stands still while Shoal is stopped.
  */
 export class StreamClock {
   #now: number | null;
@@ -20,7 +20,7 @@ export class StreamClock {
     return this.#now;
   }
 
-  /** Moves forward to `time` if that is later, and returns now. */
+  /** Advances the clock to `time` if that is later, and returns the clock's time. */
   observe(time: number, wallTime: number): number {
     this.#now = Math.max(this.read(wallTime) ?? 0, Math.min(time, wallTime));
     return this.#now;
@@ -31,7 +31,10 @@ export class StreamClock {
 export interface Moment {
   /** The stream clock. Outputs are dated by it. */
   time: number;
-  /** The time up to which sales are known to be complete, and its day. Customers are judged as of it. */
+  /**
+   * The time up to which sales are known to be complete, and its day. Customers are evaluated as of
+   * this time.
+   */
   watermark: number;
   day: number;
   /** False while no event has had a date, and the wall clock is used instead. */

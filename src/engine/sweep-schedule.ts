@@ -9,17 +9,19 @@ import type { Moment } from './stream-clock.js';
 import { Sweep, type Swept } from './sweep.js';
 import { type Report, SweepStats } from './sweep-stats.js';
 
-/** The learner's sample, over all partitions. */
+/** The size of the learner's sample, summed over all partitions. */
 const SAMPLE_ROWS = 8_192;
 const MIN_PARTITION_SAMPLE_ROWS = 32;
-/** Events for this share of the customers are worth a new sample before the day is over. */
+/** A new sample is drawn within the day once the events number this share of the customers. */
 const RESAMPLE_SHARE = 0.02;
 const MIN_REST_MS = 250;
-/** A sweep that would only freshen the counts waits this many times as long as the last took. */
+/**
+ * A sweep that would only refresh the counts waits this many times as long as the last sweep took.
+ */
 const RECOUNT_REST_FACTOR = 4;
 
 export interface SweepResult {
-  /** The sweep that samples a load of history labels nobody, and so counts nothing. */
+  /** Undefined for the sweep that samples a load of history, which labels and counts nobody. */
   report: Report | undefined;
   samples: Sample[];
 }
@@ -29,9 +31,11 @@ interface Running {
   day: number;
   published: string;
   startedAt: number;
-  /** The number of the load of history that it samples, if it only samples. */
+  /** For a sweep that only samples a load of history: that load's number. */
   sampledLoad: number | undefined;
-  /** The audiences for which it finds every customer who already matches. */
+  /**
+   * The unsettled audiences that this sweep settles, by finding every customer who already matches.
+   */
   settles: Unsettled[];
 }
 
@@ -48,11 +52,11 @@ export class SweepSchedule {
     private readonly partition: number,
     private readonly partitions: number,
     private readonly swept: Swept,
-    /** A replay learns no recommendations, and has none. */
+    /** Undefined on files, where sweeps do not sample purchases for recommendations. */
     private readonly purchases: PurchaseSchedule | undefined,
   ) {}
 
-  /** Whether labels wait for it: it is a day's first, or it ends a load. */
+  /** Whether labels are waiting for the sweep, because it is the day's first or it ends a load. */
   get isAwaited(): boolean {
     const { load, state } = this.swept;
     if (load.isRefitting || load.status.phase === 'labelling') return true;
@@ -64,7 +68,7 @@ export class SweepSchedule {
     this.#unsampled += count;
   }
 
-  /** Something has changed that is to be counted, and is worth no sample. */
+  /** Records changes that make the counts stale, but do not call for a new sample. */
   noteChanges(count: number): void {
     this.#uncounted += count;
   }
@@ -111,7 +115,8 @@ export class SweepSchedule {
     const { load, audiences, state, settings } = this.swept;
     const { progress } = state;
     const { stats } = sweep.plan;
-    // A refit waits for every partition's samples, so one that may not learn sends empty ones.
+    // A refit waits for every partition's samples, so a partition that must not sample sends empty
+    // ones.
     const sampler =
       sweep.plan.sampler ??
       (stats ? undefined : new Sampler(settings, { customers: 1, journeys: 0 }));
@@ -122,7 +127,7 @@ export class SweepSchedule {
     const sampledLoad = stats ? null : progress.load.number;
     const origin = { partition, now: isDated ? time : 0, oldest, load: sampledLoad };
     const samples = sampler?.samples(origin) ?? [];
-    // It goes first, so that the learner has it when the others complete the samples of a load.
+    // The purchases go first, so that the learner has them when the last sample of a load arrives.
     if (sweep.plan.purchases && this.purchases)
       samples.unshift(this.purchases.finish(sweep.plan.purchases, origin, wallTime));
     if (!stats) {
@@ -142,7 +147,10 @@ export class SweepSchedule {
     };
   }
 
-  /** Rises with anything, apart from the day, for which everyone must be looked at again. */
+  /**
+   * Increases with every change, other than a new day, for which all customers must be
+   * re-evaluated.
+   */
   get #revision(): number {
     const { models, audiences, state } = this.swept;
     return models.revision + audiences.revision + state.productEpoch;

@@ -19,7 +19,7 @@ export interface Report {
   currency?: string;
   /** Absent until a sweep has ended. */
   totals?: CustomerTotals;
-  /** By segmentation. The sums are of the features named. */
+  /** The tallies of each segmentation. Their sums are for the named features. */
   tallies: Record<string, { features: readonly string[]; tallies: Tally[] }>;
 }
 
@@ -43,7 +43,8 @@ export class SweepStats {
     assignment: Assignment,
   ): void {
     const counted = this.#talliers.get(segmentation);
-    // A model that arrives in mid-sweep may have other features. It brings a sweep of its own.
+    // A model that arrives mid-sweep may have different features. Skip it: it triggers its own
+    // sweep.
     if (assignment.row.length === counted?.features.length)
       counted.tallier.add(customerId, revenue, assignment);
   }

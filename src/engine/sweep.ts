@@ -21,7 +21,10 @@ import type { SweepStats } from './sweep-stats.js';
 import type { Watermark } from './watermark.js';
 
 export const SLICE_CUSTOMERS = 256;
-/** While it samples purchases, a slice goes in steps of a few customers, and ends after so many lines for each of its customers. */
+/**
+ * While a sweep samples purchases, a slice is scanned `STEP_CUSTOMERS` at a time, and ends early
+ * once it has read `SLICE_LINES` lines per customer of a full slice.
+ */
 const [STEP_CUSTOMERS, SLICE_LINES] = [8, 32];
 
 /** The parts of a partition that a sweep works on. */
@@ -35,13 +38,15 @@ export interface Swept {
 }
 
 export interface SweepPlan {
-  /** Without them it labels nobody, and only samples. */
+  /** If undefined, the sweep labels nobody, and only samples. */
   stats: SweepStats | undefined;
   sampler: Sampler | undefined;
   purchases: PurchaseSampler | undefined;
   /** Publish every record, because the day, a forecast or the scores have changed. */
   republishes: boolean;
-  /** Ask every audience of everyone. A sweep that only counts again need ask of those whom it relabels. */
+  /**
+   * Evaluate every audience for every customer. Otherwise only relabelled customers are evaluated.
+   */
   reviews: boolean;
   audienceStats: AudienceStats;
   /** The number of the load of history whose held customers it releases, if any. */
@@ -50,7 +55,7 @@ export interface SweepPlan {
   isHistoric: boolean;
 }
 
-/** One walk over a partition's customers, a slice at a time, with events taken in between. */
+/** One pass over a partition's customers, a slice at a time, with events applied between slices. */
 export class Sweep {
   readonly mismatches: MismatchCounter;
   #next = 0;
@@ -66,7 +71,7 @@ export class Sweep {
     return this.#next === HASHES;
   }
 
-  /** Nothing else may change the state until this has ended. */
+  /** Sweeps one slice. Nothing else may change the state until the returned promise resolves. */
   async walkSlice(
     labeller: Labeller,
     outputs: Outputs,

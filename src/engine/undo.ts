@@ -1,5 +1,6 @@
-// `shoal undo`: a walk over a partition's customers that takes the sales of an import, or of a source in
-// some time, out of their logs. It goes a slice at a time between batches, and resumes after a restart.
+// `shoal undo`: a pass over a partition's customers that removes from their logs the sales of an
+// import, or of a source within a time range. It runs one slice at a time between batches, and
+// resumes after a restart.
 import type { Turn } from '../audiences/membership.js';
 import type { Prospect } from '../audiences/prospect.js';
 import { isTrialOf, toParts } from '../audiences/trial.js';
@@ -25,10 +26,10 @@ import { PROGRESS_KEY, type Progress } from './progress.js';
 import type { Swept } from './sweep.js';
 
 export interface UndoRequest {
-  /** Asking again with the same id starts nothing new. */
+  /** An idempotency key: repeating a request with the same id starts nothing new. */
   id: string;
   origins: string[];
-  /** Sales from the first time up to, but not including, the second. */
+  /** The time range of the sales: `from` is inclusive, and `to` is exclusive. */
   from: number;
   to: number;
   isDryRun: boolean;
@@ -36,9 +37,9 @@ export interface UndoRequest {
 
 export interface UndoCounts {
   customers: number;
-  /** The entries that are taken out. One that another import has sent too stays. */
+  /** How many log entries are removed. An entry that another import also sent is kept. */
   sales: number;
-  /** By how much the customers' monetary falls, in ten-thousandths. */
+  /** The total decrease in the customers' `monetary`, in ten-thousandths. */
   money: number;
 }
 
@@ -51,7 +52,7 @@ export interface Undo extends UndoRequest {
 const SLICE_CUSTOMERS = 64;
 const KEPT_UNDOS = 8;
 
-/** For a customer who exists only to be asked a question. */
+/** A store that discards writes, for temporary customers in dry runs and what-if checks. */
 const NO_ROWS: Rows = { get: () => undefined, put: () => undefined };
 
 const isOver = ({ next }: Undo): boolean => next === HASHES;
@@ -66,7 +67,7 @@ export class Undos {
     return !this.parts.state.progress.undos.every(isOver);
   }
 
-  /** Starts it if it is new. Returns its counts once its end has been committed. */
+  /** Starts the undo if it is new. Returns its counts once it has finished and been committed. */
   request(request: UndoRequest): UndoCounts | undefined {
     const { progress, rows } = this.parts.state;
     const isAsked = ({ id }: Undo): boolean => id === request.id;
@@ -81,7 +82,9 @@ export class Undos {
     return committed && isOver(committed) ? committed.counts : undefined;
   }
 
-  /** Returns the steps that are to be taken afterwards. */
+  /**
+   * Undoes the next slice. Returns steps that delete order owner records, for the caller to apply.
+   */
   async walkSlice(labeller: Labeller, outputs: Outputs, wallTime: number): Promise<Event[]> {
     const { state, load, audiences } = this.parts;
     const undo = state.progress.undos.find((each) => !isOver(each)) as Undo;
@@ -110,7 +113,8 @@ export class Undos {
       for (const step of forgettingSteps(keys, ids, wallTime)) steps.push(step);
       for (const { id } of removed) if (id) forget(customer, id);
       this.#reviewTrials(customer, kept, removed);
-      // As with history, the models are fitted again if enough customers have changed.
+      // Treat the undo as a load of history, so that the models are refitted if enough customers
+      // change.
       load.noteEvents(Number(!customer.isHeld), false, wallTime);
       this.#announce(customer, labeller, outputs, turn);
     });
@@ -119,7 +123,7 @@ export class Undos {
     return steps;
   }
 
-  /** An entry leaves the measurement if, without the undone sales, the customer did not match at the time. */
+  /** Drops each trial whose entry would not have happened without the undone sales. */
   #reviewTrials(customer: CustomerRow, kept: readonly Sale[], removed: readonly Sale[]): void {
     for (const own of customer.memberships) {
       const audience = this.parts.audiences.roster.named(own.audience);
@@ -128,14 +132,15 @@ export class Undos {
         if (!removed.some(({ time }) => time <= trial.since)) return true;
         const prospect = this.#prospectAt(trial, customer, kept);
         trial.expected = toParts(prospect.expectedSpendIn(trial.days));
-        // Neither an earlier condition nor one on journeys, which are not kept for long, can be asked again.
+        // The condition cannot be re-evaluated if it has changed since, or if it reads journeys,
+        // which are not kept for long. The trial then stays.
         const canAsk = isTrialOf(audience, trial) && !anyReadsJourneys([audience]);
         return !canAsk || prospect.matches(audience);
       });
     }
   }
 
-  /** The customer at the start of a trial, had there been only these sales. */
+  /** Reconstructs the customer at the start of a trial, from only these sales. */
   #prospectAt({ since, day }: Trial, customer: CustomerRow, sales: readonly Sale[]): Prospect {
     const { state, settings, models, audiences } = this.parts;
     const past = state.create(customer.id, NO_ROWS);
@@ -177,14 +182,16 @@ export class Undos {
   }
 }
 
-/** The sale itself if the undo does not concern it. */
+/** The sale without the undone origins. Returns the same object if the undo does not affect it. */
 function without({ origins, from, to }: Undo, sale: Sale): Sale {
   if (sale.time < from || sale.time >= to) return sale;
   const left = sale.origins.filter((origin) => !origins.includes(origin));
   return left.length < sale.origins.length ? { ...sale, origins: left } : sale;
 }
 
-/** Whether nothing is left of a customer. One who has entered an audience stays, for the cooldown's sake. */
+/**
+ * Whether a customer has no data left. One who has entered an audience is kept for the cooldown.
+ */
 const isBlank = (customer: CustomerRow): boolean =>
   customer.sales.isEmpty &&
   customer.attributes.length + customer.removedAttributes.length + customer.otherIds === 0 &&

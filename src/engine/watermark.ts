@@ -4,28 +4,40 @@ import { GapHold } from './gap-hold.js';
 import type { Progress } from './progress.js';
 import { type Moment, StreamClock } from './stream-clock.js';
 
-/** A sample of customers this far behind their newest sales would teach the learner nothing true. */
-const MOST_LEARNING_LAG_MS = 7 * MS_PER_DAY;
+/**
+ * No samples are drawn while the watermark lags the stream clock by this much, because they would
+ * mislead the learner.
+ */
+const MAX_LEARNING_LAG_MS = 7 * MS_PER_DAY;
 
 /**
- * `file`: every sale is known to be there. `single`: this partition reads the deployment's only input.
- * `partitioned`: the runtime says how far all inputs have been read, and how many buyers they had.
+ * Where a partition's input comes from.
+ * - `file`: all sales are known to be present.
+ * - `single`: this partition reads the deployment's only input.
+ * - `partitioned`: the runtime reports how far all inputs have been read, and their buyer counts.
  */
 export type InputKind = 'file' | 'single' | 'partitioned';
 
 /**
- * The event time up to which a partition's sales are known to be complete. Customers are judged as of
- * this time. It follows the stream clock, but stops at unread input and at a gap in the sales.
+ * The event time up to which a partition's sales are known to be complete. Customers are evaluated
+ * as of this time. It follows the stream clock, but stops at unread input and at a gap in the
+ * sales.
  */
 export class Watermark {
   /** The event time up to which all input has been read. */
   readUpTo: number;
-  /** The first day that the slowest partition has yet to check for gaps. It needs this partition's counts for that. */
+  /**
+   * The first day that the slowest partition has yet to check for gaps. This partition keeps the
+   * buyer counts that the check needs.
+   */
   slowestDay = Number.POSITIVE_INFINITY;
   /** Undefined for files, whose sales are complete. */
   readonly hold: GapHold | undefined;
   readonly #clock: StreamClock;
-  /** The day that the clock would have reached if Shoal had not been stopped. Checked once. */
+  /**
+   * The day that the clock would have reached if Shoal had not been stopped. The days up to it are
+   * checked for a gap once, and then this is cleared.
+   */
   #dayAfterOutage: number | undefined;
 
   constructor(
@@ -70,7 +82,10 @@ export class Watermark {
     return { time, watermark, day: calendar.dayOf(watermark), isDated: true };
   }
 
-  /** Between batches: starts or ends the hold for a gap, and drops the counts that it no longer needs. */
+  /**
+   * Call this between batches. It starts or ends a gap's hold, and drops buyer counts that are too
+   * old.
+   */
   review(wallTime: number): void {
     const { progress, calendar, hold } = this;
     const limit = Math.min(this.#clock.read(wallTime) ?? Number.NEGATIVE_INFINITY, this.readUpTo);
@@ -87,7 +102,10 @@ export class Watermark {
     dropDaysBefore(progress.buyers, Math.min(day, this.slowestDay) - KEPT_DAYS);
   }
 
-  /** A person says that the shop was, or will be, closed up to and including this day. */
+  /**
+   * Records a user's confirmation that the shop was, or will be, closed up to and including this
+   * day.
+   */
   confirmClosure(lastDay: number, wallTime: number): void {
     const gap = this.hold?.gap;
     // The clock stood still if Shoal was stopped during the closure.
@@ -100,7 +118,7 @@ export class Watermark {
   }
 
   mayLearn({ time, watermark }: Moment): boolean {
-    return !this.isHeld && time - watermark < MOST_LEARNING_LAG_MS;
+    return !this.isHeld && time - watermark < MAX_LEARNING_LAG_MS;
   }
 }
 

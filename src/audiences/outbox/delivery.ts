@@ -1,15 +1,17 @@
 import { sumOf } from '../../base/sum.js';
 import type { AudienceChange } from '../change.js';
 
-/** How delivery is going. A customer counts once for each of their lines of messages. */
+/** Delivery statistics. A customer counts once for each of their message queues (see `Line`). */
 export interface Delivery {
   waiting: number;
   givenUp: number;
-  /** Those whom the destination cannot identify. They are not among `givenUp`. */
+  /**
+   * The queues whose customer the destination cannot identify. They are not counted in `givenUp`.
+   */
   unidentified: number;
-  /** How long the oldest of those that wait has done so. */
+  /** The age of the oldest waiting queue. */
   oldestSeconds: number;
-  /** Why the last request failed; null if it did not. */
+  /** Why the last request failed, or null if it succeeded. */
   failure: string | null;
 }
 
@@ -25,9 +27,9 @@ export function sumDeliveries(parts: readonly Delivery[]): Delivery {
   };
 }
 
-/** What one partition, or all of them, know of one destination. */
+/** The status of one destination, in one partition or summed over all. */
 export interface DestinationStatus extends Delivery {
-  /** While it is, nothing is delivered or given up on. */
+  /** While the destination rejects Shoal's credentials, no message is delivered or given up on. */
   isLoginRefused: boolean;
 }
 
@@ -37,7 +39,7 @@ export const sumStatuses = (parts: readonly DestinationStatus[]): DestinationSta
   return { ...sum, failure: (refused ?? sum).failure, isLoginRefused: refused !== undefined };
 };
 
-/** By outcome, how many messages were tried. A message that is tried three times counts three times. */
+/** Delivery attempts by outcome. A message that is tried three times counts three times. */
 export type Attempts = Record<'delivered' | 'failed', number>;
 
 export interface DestinationSummary extends DestinationStatus {

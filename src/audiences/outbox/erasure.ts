@@ -9,8 +9,9 @@ export interface Erasure {
 }
 
 /**
- * Adds to `notices` what tells one destination of an erasure: an exit from each audience that it may
- * know the customer from, and the removal of their traits. It gets nothing if it has nothing.
+ * Adds to `notices` the messages that tell one destination of an erasure: an exit from each
+ * audience that it may know the customer from, and the removal of their traits. A destination that
+ * never received anything about the customer gets no message.
  */
 export function queueErasure(
   notices: Waiting,

@@ -1,4 +1,4 @@
-// The rules by which one line of messages changes.
+// Operations on a `Line`: one customer's queue of messages for one destination.
 import { hash } from 'node:crypto';
 import {
   type ChangeMessage,
@@ -13,14 +13,17 @@ import {
 export const messageIdOf = (...parts: unknown[]): string =>
   hash('sha256', JSON.stringify(parts)).slice(0, 32);
 
-/** Has a line tried again from now, whether or not it was given up on. */
+/** Restarts a queue's retries from now, whether or not it was given up on. */
 export function restart(line: Line, wallTime: number): void {
   line.since = wallTime;
   line.givenUp = null;
   line.isUnidentified = undefined;
 }
 
-/** The line to add a message to. One that was given up on is tried again, since its messages go first. */
+/**
+ * Finds or creates the queue to add a message to. A queue that was given up on is restarted,
+ * because its messages must be delivered before the new one.
+ */
 export function openLine<Of extends Message>(
   lines: Line<Of>[],
   destination: string,
@@ -38,7 +41,10 @@ function exitAfter({ messages }: Line<ChangeMessage>, entry: ChangeMessage) {
   return later.find(({ audience, change }) => audience === entry.audience && change === 'left');
 }
 
-/** The entries that the destination cannot have. No message behind the first has been tried. */
+/**
+ * The entries that the destination has certainly not received. Only a queue's first message is ever
+ * attempted.
+ */
 const unsentEntries = ({ messages }: Line<ChangeMessage>): ChangeMessage[] =>
   messages.filter(({ change, isUnsent }, i) => change === 'entered' && (isUnsent || i > 0));
 
@@ -50,23 +56,24 @@ function dropEntry(line: Line<ChangeMessage>, entry: ChangeMessage, sent: Sent):
   );
 }
 
-/** Drops each entry that the destination cannot have, together with its exit. */
+/** Drops each entry that the destination has certainly not received, together with its exit. */
 export function dropUnsentEntries(line: Line<ChangeMessage>, sent: Sent): void {
   for (const entry of unsentEntries(line)) dropEntry(line, entry, sent);
 }
 
-/** The same, but only where the customer has left again. */
+/** Like `dropUnsentEntries`, but only for entries whose exit is already queued. */
 export function dropEndedEntries(line: Line<ChangeMessage>, sent: Sent): void {
   for (const entry of unsentEntries(line)) if (exitAfter(line, entry)) dropEntry(line, entry, sent);
 }
 
-/** The entries that can and should go to `address` in place of the one that they have. */
+/** The unsent entries with no queued exit whose address differs from `address`. */
 export const misaddressed = (line: Line<ChangeMessage>, address: string): ChangeMessage[] =>
   unsentEntries(line).filter((entry) => entry.address !== address && !exitAfter(line, entry));
 
 /**
- * Queues the profile that `address` is to have in place of `before`. It replaces any that waits for
- * that address, which may or may not have arrived, so the keys of that one are unset too.
+ * Queues an update of the profile at `address` from the traits `before` to `set`. It replaces any
+ * update that is waiting for that address. That update may or may not have been delivered, so its
+ * keys are unset too, unless `set` has them.
  */
 export function queueProfile(
   line: Line<ProfileMessage>,

@@ -13,7 +13,7 @@ export interface Message extends Pick<AudienceChange, 'id' | 'cause'> {
 }
 
 export interface ChangeMessage extends Message, Omit<AudienceChange, 'customerId'> {
-  /** Set if it happened while its destination was not in the config. */
+  /** Set if the change happened while its destination was not in the config. */
   hadNoDestination?: true;
 }
 
@@ -22,9 +22,9 @@ export type Traits = Record<string, string | number>;
 
 export interface ProfileMessage extends Message {
   address: string;
-  /** All that the profile is to have. */
+  /** All the traits that the profile should have. */
   set: Traits;
-  /** The keys that it may have now, and is to lose. */
+  /** The keys to remove, which the profile may currently have. */
   unset: string[];
 }
 
@@ -36,15 +36,20 @@ export interface Messages {
 export type Kind = keyof Messages;
 export const KINDS: readonly Kind[] = ['changes', 'profiles'];
 
-/** One customer's messages of one kind for one destination, oldest first. Only the first is ever being sent. */
+/**
+ * A FIFO queue of one customer's messages of one kind for one destination. Only the first message
+ * is ever in flight.
+ */
 export interface Line<Of extends Message = Message> {
   destination: string;
   messages: Of[];
-  /** The wall time at which the first message began to wait, or was last asked to be sent again. */
+  /**
+   * The wall time at which the first message began to wait, or at which the queue was restarted.
+   */
   since: number;
-  /** Why it was given up on; null while it is being tried. */
+  /** Why delivery was given up on, or null while it is being retried. */
   givenUp: string | null;
-  /** Set if it was given up on because the destination cannot identify the customer. */
+  /** Set if delivery was given up on because the destination cannot identify the customer. */
   isUnidentified?: true;
 }
 
@@ -65,7 +70,7 @@ export interface SentProfile {
   otherIds: number;
 }
 
-/** What the destinations have, or will have once all that waits is delivered. */
+/** What the destinations have received, or will have once all waiting messages are delivered. */
 export interface Sent {
   entries: SentEntry[];
   profiles: SentProfile[];
@@ -92,7 +97,7 @@ export const lineFor = <Of extends Message>(
 const NOTHING_WAITS = JSON.stringify({ changes: [], profiles: [] } satisfies Waiting);
 const NOTHING_SENT = JSON.stringify({ entries: [], profiles: [] } satisfies Sent);
 
-/** A row that has been read in order to be changed. An empty row is not stored. */
+/** A row that has been read for editing. An empty row is deleted instead of stored. */
 class OpenRow<Row> {
   readonly value: Row;
   readonly #text: string;

@@ -1,4 +1,5 @@
-// Compares treated customers with the control group, with intervals that hold however often they are read.
+// Compares treated customers with the control group. The intervals are confidence sequences, which
+// stay valid however often they are read.
 
 import { sumOf } from '../../base/sum.js';
 import { roundPrediction } from '../../forecast/spend-forecast.js';
@@ -9,7 +10,9 @@ import { type Costs, type Estimate, profitOf } from './profit.js';
 import type { Comparison, Design, Group } from './result.js';
 import { sumSums } from './sums.js';
 
-/** The chance that any interval of one family of comparisons ever misses the truth. */
+/**
+ * The family-wise error rate: the probability that any interval in a family ever misses the truth.
+ */
 const ALPHA = 0.05;
 
 /** With fewer customers in either group, or fewer buyers in both together, there is no interval. */
@@ -24,10 +27,10 @@ export interface Terms {
   comparisons: number;
 }
 
-/** Each offer is a comparison, and so are several offers together. */
+/** Each offer is one comparison. With several offers, all of them together are one more. */
 export const comparisonsAmong = (offers: number): number => (offers > 1 ? offers + 1 : 1);
 
-/** How many standard errors an interval reaches to each side, for groups of these sizes. */
+/** An interval's half-width in standard errors, for groups of these sizes. */
 export const widthFor = (treated: number, control: number, comparisons: number): number =>
   sequenceWidth(1 / (1 / treated + 1 / control), ALPHA / comparisons);
 

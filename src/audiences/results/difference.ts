@@ -7,12 +7,12 @@ import type { Sums } from './sums.js';
 
 export interface Difference {
   estimate: number;
-  /** Of spend on the forecast, within the groups. */
+  /** The within-group regression slope of spend on the forecast. */
   slope: number;
   /** The variance of each group's adjusted mean, from that group alone. Their sum is Welch's variance. */
   treatedVariance: number;
   controlVariance: number;
-  /** The estimate's variance if both groups vary alike. */
+  /** The estimate's variance, assuming that both groups have equal variance. */
   pooledVariance: number;
 }
 

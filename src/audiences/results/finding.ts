@@ -1,4 +1,4 @@
-// What one comparison has proved, and how that is said to a marketer.
+// Classifies the significant result of one comparison, and words it for a marketer.
 
 import type { Comparison, Verdict } from './result.js';
 
@@ -56,7 +56,9 @@ export function provedText(subject: string, estimates: Estimates): string | null
   return `${subject} ${phrase} per customer${range}.`;
 }
 
-/** What an interval that includes 0 still allows, such as "a loss of 1.20 to a profit of 3.40 per customer". */
+/**
+ * Describes an interval that includes 0, such as "a loss of 1.20 to a profit of 3.40 per customer".
+ */
 export function rangeText(estimates: Estimates): string | null {
   const figure = figureOf(estimates);
   if (figure === null) return null;

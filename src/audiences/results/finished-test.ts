@@ -17,7 +17,7 @@ export interface FinishedTest {
 
 interface Money {
   margin: number | undefined;
-  /** For each customer who is not in the control group. */
+  /** The cost per customer who is not in the control group. */
   cost: number;
 }
 

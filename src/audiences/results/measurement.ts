@@ -89,7 +89,7 @@ export function sumMeasurements(parts: readonly Measurement[]): Measurement {
   return total;
 }
 
-/** All segments as one. */
+/** Merges all segments into one stratum. */
 export function wholeOf({ strata }: Measurement): Stratum {
   const whole = noStratum(null);
   for (const stratum of strata) addStratum(whole, stratum);

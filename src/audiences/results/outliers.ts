@@ -11,9 +11,9 @@ import { addOutcome, type Sums } from './sums.js';
 const CAP_MULTIPLE = 3;
 
 export interface CappedArm extends Arm {
-  /** Of all finished customers, with their spend capped. */
+  /** The sums over all finished customers, with their spend capped. */
   sums: Sums;
-  /** What they really spent. */
+  /** The total spend before capping. */
   spend: number;
 }
 

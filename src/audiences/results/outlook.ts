@@ -5,14 +5,14 @@ import { LEAST_BUYERS, LEAST_CUSTOMERS, widthFor } from './comparison.js';
 import type { Measurement } from './measurement.js';
 import type { Group } from './result.js';
 
-/** No day is given that is further off than this, counted from when today's entries finish. */
+/** How far the search for a verdict day goes, counted from when today's entries finish. */
 const HORIZON_DAYS = 365;
 
 /** How many more customers will have finished on each coming day. */
 export interface Schedule {
   today: number;
   finished: number;
-  /** Those who are being measured, by the day on which they finish, earliest first. */
+  /** The customers who are being measured, by the day on which they finish, earliest first. */
   finishing: { day: number; customers: number }[];
   /** The recent rate of entries; 0 if the audience is closed. */
   entriesPerDay: number;
@@ -63,7 +63,7 @@ function wouldDecide({ treated, control, shares, estimate, comparisons }: Progre
   return estimate.radius * shrinkage < Math.abs(estimate.value);
 }
 
-/** The day on which a verdict is likely. Null if none is in sight. */
+/** The day on which a verdict is likely, or null if none is expected. */
 export function verdictDay(progress: Progress, schedule: Schedule): number | null {
   const { today, finished, finishing, entriesPerDay, measureDays, isOpen } = schedule;
   let more = 0;

@@ -1,7 +1,7 @@
-// The smallest lift that a campaign would prove four times in five, from its customers' forecasts.
-// A customer's spend is modelled as a compound Poisson sum of orders whose rate is uncertain, so its
+// The minimum detectable lift of a campaign at 80% power, from its customers' forecasts. A
+// customer's spend is modelled as a compound Poisson sum of orders whose rate is uncertain, so its
 // variance has a term in forecast × average order and a term in the forecast squared. The lift is
-// taken to come as further orders, which add to the first term.
+// assumed to come as extra orders, which add to the first term.
 
 import { sumOf } from '../../base/sum.js';
 import { roundPrediction } from '../../forecast/spend-forecast.js';
@@ -36,7 +36,7 @@ export function addToPlan(sums: PlanSums, expected: number, averageOrder: number
   sums.xx += expected ** 2;
 }
 
-/** `customers` is how many would enter now, with those held out. */
+/** `customers` is how many would enter now, including those held out. */
 export function planOf(
   sums: PlanSums,
   customers: number,

@@ -1,5 +1,6 @@
-// Profit for each treated customer: the margin on the lift, less the mean cost of the offers.
-// A cost for each buyer makes that mean random, and correlated with spend; the variance allows for both.
+// Profit per treated customer: the margin on the lift, minus the mean cost of the offers.
+// `costPerBuyer` makes that mean random and correlated with spend, and the variance accounts for
+// both.
 
 import type { Design } from './result.js';
 import { type Sums, sumSums } from './sums.js';

@@ -41,7 +41,10 @@ function compareArms(arms: readonly CappedArm[], terms: Terms): SegmentResult {
   };
 }
 
-/** The segments are one family of comparisons, and each segment has its own cap. */
+/**
+ * Compares within each segment. The segments form one Bonferroni family, and each has its own
+ * outlier cap.
+ */
 function compareSegments({ strata }: Measurement, terms: Terms): Result['segments'] {
   const named = strata
     .flatMap((stratum) => (stratum.segment === null ? [] : { name: stratum.segment, stratum }))

@@ -15,7 +15,7 @@ export interface Group {
   spend: number;
 }
 
-/** What a treated customer spent beyond one who was held out, with its interval. */
+/** How much more a treated customer spent than a held-out one, on average, with its interval. */
 export interface Lift {
   spendPerCustomer: number;
   low: number;
@@ -30,9 +30,9 @@ export interface Profit {
 }
 
 export interface Comparison extends Group {
-  /** Null while there are too few customers or buyers, and with nobody held out. */
+  /** Null while there are too few customers or buyers, or if nobody is held out. */
   lift: Lift | null;
-  /** Null without a lift, and without `margin`. */
+  /** Null if there is no lift, or no `margin` in the config. */
   profit: Profit | null;
 }
 
@@ -66,11 +66,11 @@ export interface SegmentResult {
 }
 
 export interface Result {
-  /** Those who have entered, and whose `measureDays` are not yet over. */
+  /** How many customers have entered and are still within their `measureDays`. */
   measuring: number;
   treated: Group;
   control: Group;
-  /** These two are of all offers together. */
+  /** `lift` and `profit` are for all offers together. */
   lift: Lift | null;
   profit: Profit | null;
   offers: Record<string, Comparison & { verdict: Verdict }>;
@@ -91,12 +91,14 @@ export interface Result {
   lastEntry: string | null;
 }
 
-/** What a campaign that starts now could prove. */
+/** A power estimate for a campaign that would start now. */
 export interface Plan {
   /** What these customers are expected to spend in `measureDays` with no offer. */
   spendPerCustomer: number;
-  /** The smallest lift for each customer that would probably be proved. Null with too few customers. */
+  /**
+   * The smallest lift per customer that is detectable at 80% power. Null with too few customers.
+   */
   smallestLift: number | null;
-  /** How many days that would take. */
+  /** How many days the measurement would take. */
   days: number;
 }

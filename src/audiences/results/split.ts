@@ -1,5 +1,6 @@
-// Whether the groups have the sizes that the design planned. If they do not, customers were lost or
-// added in a way that depends on their group, and the groups cannot be compared.
+// The check for sample ratio mismatch: whether the groups have the planned sizes. If they do not,
+// customers were lost or added in a way that depends on their group, and the groups cannot be
+// compared.
 
 import { sumOf } from '../../base/sum.js';
 import { roundPrediction } from '../../forecast/spend-forecast.js';
@@ -7,7 +8,7 @@ import { followsShares } from '../../math/sample-ratio.js';
 import type { Arm, Stratum } from './measurement.js';
 import type { Design, Result } from './result.js';
 
-/** The chance that a sound measurement is ever flagged. */
+/** The probability that a valid measurement is ever flagged. */
 const ALPHA = 0.001;
 
 export function splitOf({ cells, largest }: Stratum, { holdout, offers }: Design): Result['split'] {

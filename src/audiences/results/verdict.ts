@@ -52,8 +52,9 @@ export function verdictOn(subject: string, state: ComparisonState, hasMore: bool
 export const offerSubject = (name: string): string => `The offer "${name}"`;
 
 /**
- * The kind is that of all offers together if that is proved. Otherwise it is a gain if any one offer
- * gained, and a loss if every offer lost. The text names each offer once any has a verdict.
+ * If the comparison of all offers together is significant, it decides the kind. Otherwise the kind
+ * is a gain if any offer gained, and a loss if every offer lost. Once any offer has a verdict, the
+ * text names each offer.
  */
 export function campaignVerdict(
   whole: ComparisonState,
