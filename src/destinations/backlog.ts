@@ -16,7 +16,10 @@ function addTo(delivery: Delivery, { state, since }: Summary, now: number): void
     delivery.oldestSeconds = Math.max(delivery.oldestSeconds, Math.round((now - since) / 1000));
 }
 
-/** An index in memory of one destination's committed lines of one kind, for counting and listing them. */
+/**
+ * An in-memory index of the committed queues of one kind for one destination, for counts and
+ * listings.
+ */
 export class Backlog {
   readonly #summaries = new Map<string, Summary>();
 
@@ -35,7 +38,9 @@ export class Backlog {
     this.#summaries.set(customerId, { state: givenUp ? stopped : 'waiting', since, audiences });
   }
 
-  /** The customers whose lines were given up on; with `audience`, those that have a change of it. */
+  /**
+   * The customers whose queues were given up on. With `audience`, only those with a change in it.
+   */
   stopped(audience?: string): string[] {
     const ids: string[] = [];
     for (const [id, { state, audiences }] of this.#summaries)

@@ -3,7 +3,7 @@ import { PRESETS } from './presets/all.js';
 import { HttpClient } from './presets/http-client.js';
 import type { Connection, Share } from './presets/preset.js';
 
-/** Nothing is sent until a method of the connection is called. */
+/** Creates a destination's connection. No request is made until one of its methods is called. */
 export function connect(
   { preset, url, clientId }: Destination,
   secret: string,

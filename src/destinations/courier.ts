@@ -7,29 +7,35 @@ import { backOff, Health, type HealthState } from './health.js';
 import { type Channel, type Parcel, RequestFailure } from './presets/preset.js';
 import { type Ending, isFirstIn, settleFirst } from './settle.js';
 
-/** Between two tries of one message. */
-const LONGEST_WAIT_MS = 600_000;
+/** The longest backoff between two attempts at one message. */
+const MAX_BACKOFF_MS = 600_000;
 /** A message that has failed this often is sent alone, in case it is what makes its batch fail. */
 const ALONE_AFTER = 2;
 
-/** Why a line was given up on. It is stored, and so keeps the destination disabled after a restart. */
+/**
+ * A reason for giving up on a queue. It is stored, and so keeps the destination disabled after a
+ * restart.
+ */
 export const GONE = 'the webhook is disabled, because it answered 410 Gone';
 const NO_ADDRESS = 'the customer has no e-mail address, and no phone number with a country code';
 
 /** What a courier needs of its partition. */
 export interface CourierHost<Of extends Message> {
-  /** As last committed. */
+  /** The customer's queue, as last committed. */
   lineOf(customerId: string): Line<Of> | undefined;
   /** Resolves once the edit is committed. */
   edit(customerId: string, change: (line: Line, sent: Sent) => void): Promise<void>;
   onHealth(state: HealthState, failure: string | null): void;
 }
 
-/** A customer who has messages to send. The ticket is in a queue, on its way, or resting before a retry. */
+/**
+ * A customer who has messages to send. A ticket is queued, in flight, or backing off before a
+ * retry.
+ */
 interface Ticket {
   customerId: string;
   failures: number;
-  /** The id of a message that is stored as tried, but is known not to have arrived. */
+  /** The id of a message that is stored as attempted, but is known not to have arrived. */
   unsentId?: string;
 }
 
@@ -40,20 +46,27 @@ interface Shipment<Of extends Message> extends Parcel<Of> {
 }
 
 /**
- * The delivery loop, for one kind of message from one partition to one destination. A customer has
- * one ticket, so their messages go in order, while customers go side by side.
+ * The delivery loop for one kind of message, from one partition to one destination. Each customer
+ * has at most one ticket, so their messages are sent in order, while different customers are sent
+ * concurrently.
  */
 export class Courier<Of extends Message> {
   readonly health: Health;
-  /** Since they were last taken. */
+  /** The attempts since `takeAttempts` last reset them. */
   attempts: Attempts = { delivered: 0, failed: 0 };
   readonly #ticketed = new Set<string>();
-  /** New tickets and retries take turns, so that messages which always fail cannot shut the others out. */
+  /**
+   * Separate queues for new tickets and for retries. They alternate, so that messages which always
+   * fail cannot starve the others.
+   */
   readonly #queues = [new Queue<Ticket>(), new Queue<Ticket>()];
-  /** For each address that is on its way, the tickets of other customers who share it. */
+  /**
+   * For each address with a message in flight, the waiting tickets of other customers at that
+   * address.
+   */
   readonly #behind = new Map<string, Ticket[]>();
   #turn = 0;
-  #underWay = 0;
+  #inFlight = 0;
   #pause: NodeJS.Timeout | undefined;
   #isSendDue = false;
   #isClosed = false;
@@ -66,14 +79,14 @@ export class Courier<Of extends Message> {
     this.health = new Health(channel.concurrency, host.onHealth);
   }
 
-  /** Takes note of a customer whose line has changed. `send` must follow. */
+  /** Queues a customer whose messages have changed. Call `send` afterwards. */
   refresh(customerId: string, line: Line | undefined): void {
     if (!line || line.givenUp || this.#ticketed.has(customerId)) return;
     this.#ticketed.add(customerId);
     this.#queues[0].push({ customerId, failures: 0 });
   }
 
-  /** Starts as many batches as the destination may be sent now. */
+  /** Starts as many batches as the circuit breaker allows now. */
   send(): void {
     clearTimeout(this.#pause);
     if (this.#isClosed) return;
@@ -82,7 +95,7 @@ export class Courier<Of extends Message> {
       this.#pause = setTimeout(() => this.send(), health.pauseMs).unref();
       return;
     }
-    while (this.#underWay < health.allowedConcurrency) {
+    while (this.#inFlight < health.allowedConcurrency) {
       this.#turn = 1 - this.#turn;
       const batch = this.#takeBatch(this.#turn) ?? this.#takeBatch(1 - this.#turn);
       if (!batch) return;
@@ -145,8 +158,9 @@ export class Courier<Of extends Message> {
   }
 
   async #deliver(batch: Shipment<Of>[]): Promise<void> {
-    this.#underWay++;
-    // That a message may have arrived must be durable before it can have.
+    this.#inFlight++;
+    // Commit that the messages were attempted before sending them, so that after a crash they are
+    // treated as possible duplicates.
     const unsent = batch.filter(({ message }) => message.isUnsent);
     if (unsent.length > 0) await Promise.all(unsent.map((each) => this.#markTried(each)));
     const failure = await this.channel.send(batch).then(
@@ -156,7 +170,7 @@ export class Courier<Of extends Message> {
           ? error
           : new RequestFailure('the request could not be made'),
     );
-    this.#underWay--;
+    this.#inFlight--;
     if (this.#isClosed) return;
     this.health.note(failure);
     for (const shipment of batch) {
@@ -182,7 +196,7 @@ export class Courier<Of extends Message> {
       this.#queues[1].push(ticket);
       return;
     }
-    // After a long stop of Shoal's own, everything is old, and one failure says nothing.
+    // Never give up at the first failure: after Shoal was stopped for long, every message is old.
     if (ticket.failures > 0 && wallNow() - since >= this.destination.giveUpMs) {
       void this.#end(customerId, message, { abandoned: failure.message });
       return;
@@ -191,10 +205,13 @@ export class Courier<Of extends Message> {
       this.#queues[1].push(ticket);
       this.#sendSoon();
     };
-    setTimeout(again, backOff(++ticket.failures, LONGEST_WAIT_MS)).unref();
+    setTimeout(again, backOff(++ticket.failures, MAX_BACKOFF_MS)).unref();
   }
 
-  /** The customer gets a new ticket, for their next message, only once this is committed. */
+  /**
+   * Records a message's outcome. The customer's next message is queued only after that is
+   * committed.
+   */
   async #end(customerId: string, message: Message, ending: Ending): Promise<void> {
     await this.host.edit(customerId, (line, sent) => {
       if (isFirstIn(line, message)) settleFirst(line, sent, ending, wallNow());
@@ -204,7 +221,7 @@ export class Courier<Of extends Message> {
     this.#sendSoon();
   }
 
-  /** Lets the tickets that are queued in the same turn of the event loop go as one batch. */
+  /** Defers `send`, so that tickets queued in the same turn of the event loop form one batch. */
   #sendSoon(): void {
     if (this.#isSendDue) return;
     this.#isSendDue = true;

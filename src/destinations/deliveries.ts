@@ -35,7 +35,10 @@ import { type Selection, undeliveredIn } from './undelivered.js';
 
 const REMOVED = 'the destination was removed from the config';
 
-/** One kind of message to one destination. It has no courier if the destination has left the config. */
+/**
+ * The deliveries of one kind of message to one destination. `courier` is absent if the destination
+ * is no longer in the config.
+ */
 interface Lane {
   destination: string;
   kind: Kind;
@@ -46,7 +49,10 @@ interface Lane {
 const failureIn = ({ courier }: Lane): string | null =>
   courier?.health.state === 'disabled' ? GONE : (courier?.health.failure ?? null);
 
-/** One partition's deliveries. They send only what has been committed, and run beside the events. */
+/**
+ * One partition's deliveries. They send only committed messages, concurrently with event
+ * processing.
+ */
 export class Deliveries {
   readonly edits: Edits;
   readonly #lanes: Lane[] = [];
@@ -77,7 +83,7 @@ export class Deliveries {
     }
   }
 
-  /** Those that have left the config count too, if messages were kept for them. */
+  /** Destinations that are no longer in the config count too, if messages were kept for them. */
   get hasDestinations(): boolean {
     return this.#lanes.length > 0;
   }
@@ -119,7 +125,10 @@ export class Deliveries {
     return all;
   }
 
-  /** For each audience that has undelivered changes, to the destinations that it has or had. */
+  /**
+   * The delivery status of each audience that has undelivered changes, over its current and former
+   * destinations.
+   */
   byAudience(): Map<string, Delivery> {
     const all = new Map<string, Delivery>();
     for (const lane of this.#lanes.filter(({ kind }) => kind === 'changes'))
@@ -143,7 +152,10 @@ export class Deliveries {
     return all;
   }
 
-  /** The messages that were given up on, of the first `limit` customers whose ids come after one. */
+  /**
+   * The messages that were given up on, for the first `limit` customers whose ids sort after
+   * `after`.
+   */
   undelivered(selection: Selection, after: string, limit: number): Undelivered[] {
     const { audience } = selection;
     const lanes = this.#lanesOf(selection);
@@ -181,7 +193,7 @@ export class Deliveries {
     return customers.size;
   }
 
-  /** What is on its way is cut off, and is sent again by the partition's next owner. */
+  /** Aborts the requests in flight. The partition's next owner sends them again. */
   close(): void {
     this.#closing.abort();
     for (const { courier } of this.#lanes) courier?.close();
@@ -189,8 +201,9 @@ export class Deliveries {
   }
 
   /**
-   * A line whose destination has left the config is given up on, so that a destination which is added
-   * much later is not sent old entries unasked. Notices of erasures are deleted, and the ids with them.
+   * Resumes a stored queue. If its destination is no longer in the config, the queue is given up
+   * on, so that a destination added much later does not get old entries automatically. Its erasure
+   * notices are deleted, so that the erased ids are not kept.
    */
   #resume(customerId: string, kind: Kind, { destination, givenUp, messages }: Line): void {
     const { courier } =

@@ -7,18 +7,21 @@ export interface Edit {
   customerId: string;
   destination: string;
   kind: Kind;
-  /** It is not called if the line has gone. */
+  /** Not called if the queue no longer exists. */
   change(line: Line, sent: Sent): void;
 }
 
-/** Edits of the outbox that wait for a round, since only a round may change rows. */
+/**
+ * Outbox edits that are waiting for the commit loop, because rows may change only within its
+ * rounds.
+ */
 export class Edits {
   readonly #waiting: [Edit, onCommitted: () => void][] = [];
   readonly #applied: (() => void)[] = [];
 
   constructor(
     private readonly outbox: Outbox,
-    /** Is told that there are edits for a round to apply. */
+    /** Called when there are edits for a round to apply. */
     private readonly onWork: () => void,
   ) {}
 

@@ -1,4 +1,4 @@
-// What the log says of destinations. It never names a customer, a URL or a secret.
+// Log messages about destinations. They never include a customer, a URL or a secret.
 import type { Log } from '../base/log.js';
 import { secretOfDestination } from '../config/secrets.js';
 import { audienceOfWebhook } from '../models/definitions/destination.js';

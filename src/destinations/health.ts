@@ -1,24 +1,29 @@
 import type { RequestFailure } from './presets/preset.js';
 
 const FIRST_WAIT_MS = 500;
-/** Between two probes of a destination that is down, or that refuses the login. */
+/**
+ * The longest wait between probes of a destination that is down, and the wait after a refused
+ * login.
+ */
 const [LONGEST_PROBE_MS, LOGIN_PROBE_MS] = [30_000, 60_000];
 /** After this many failures in a row, the destination is taken to be down. */
 const DOWN_AFTER = 12;
-/** For a destination that throttles, and does not say for how long. */
+/** The pause when a destination throttles without a Retry-After. */
 const THROTTLED_MS = 2_000;
 
-/** Doubles with each failure, and is spread by a fifth either way so that the retries do not come as one. */
-export const backOff = (failures: number, most: number): number =>
-  Math.min(most, FIRST_WAIT_MS * 2 ** (failures - 1)) * (0.8 + 0.4 * Math.random());
+/** Exponential backoff, with ±20% jitter so that retries do not all fire together. */
+export const backOff = (failures: number, maxMs: number): number =>
+  Math.min(maxMs, FIRST_WAIT_MS * 2 ** (failures - 1)) * (0.8 + 0.4 * Math.random());
 
 /** `disabled` follows a 410 Gone, and lasts until a resend. */
 export type HealthState = 'up' | 'down' | 'loginRefused' | 'disabled';
 
-/** A circuit breaker: from how the last requests went, it says when and how much may be sent. */
+/**
+ * A circuit breaker. From the latest requests' results, it decides when and how much may be sent.
+ */
 export class Health {
   state: HealthState = 'up';
-  /** Why the last request failed; null if it did not. */
+  /** Why the last request failed, or null if it succeeded. */
   failure: string | null = null;
   #failuresInARow = 0;
   #pausedUntil = 0;
@@ -51,7 +56,8 @@ export class Health {
       this.#pause(LOGIN_PROBE_MS);
     } else {
       this.#enter(probes > 0 ? 'down' : 'up');
-      // The requests that were under way when it went down fail together, and are no reason to wait longer.
+      // The requests that were in flight when the destination went down all fail together, so they
+      // do not count toward the backoff.
       const rounds = Math.max(1, probes - this.concurrency);
       this.#pause(failure?.pauseMs ?? (probes > 0 ? backOff(rounds, LONGEST_PROBE_MS) : 0));
     }
@@ -61,7 +67,7 @@ export class Health {
     this.#enter('disabled');
   }
 
-  /** Enables a disabled destination, and has a refused login tried at once. */
+  /** Re-enables a disabled destination, and ends the pause after a refused login. */
   retry(): void {
     if (this.state === 'loginRefused') this.#pausedUntil = 0;
     if (this.state !== 'disabled') return;

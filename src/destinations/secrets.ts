@@ -3,7 +3,7 @@ import { readSecret, secretOfAudience, secretOfDestination } from '../config/sec
 import { audienceOfWebhook, type Destination } from '../models/definitions/destination.js';
 import { PRESETS } from './presets/all.js';
 
-/** By destination. They are kept apart from the config, which may be printed. */
+/** The secret of each destination. Secrets are kept apart from the config, which may be printed. */
 export type DestinationSecrets = Record<string, string>;
 
 /** Gives a destination's secret, and the name by which the user knows it. */

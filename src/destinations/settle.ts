@@ -1,4 +1,4 @@
-// Writes what became of a message into its line.
+// Records a message's delivery outcome in its queue.
 import { dropEndedEntries, restart } from '../audiences/outbox/lines.js';
 import type { ChangeMessage, Line, Message, Sent } from '../audiences/outbox/rows.js';
 import { isChange } from './backlog.js';
@@ -7,13 +7,19 @@ import type { Outcome } from './presets/preset.js';
 /** `abandoned` is for a message that may or may not have arrived. */
 export type Ending = Outcome | { abandoned: string };
 
-/** An opt-out, an erasure, a new address or a newer profile can replace a message while it is sent. */
+/**
+ * Whether the message is still at the head of its queue. An opt-out, an erasure, a new address or a
+ * newer profile can replace it while it is in flight.
+ */
 export const isFirstIn = (line: Line | undefined, { id, address }: Message): line is Line =>
   line?.messages[0].id === id && line.messages[0].address === address;
 
 const isOfChanges = (line: Line): line is Line<ChangeMessage> => isChange(line.messages[0]);
 
-/** Whether the message only takes something away, which an unknown customer cannot have. */
+/**
+ * Whether the message only removes something. For a customer that the destination does not know,
+ * that counts as delivered.
+ */
 const isRemoval = (message: Message): boolean =>
   isChange(message)
     ? message.change === 'left'

@@ -1,4 +1,5 @@
-// The two tables that give a partition's names and texts the numbers that its rows hold.
+// Loads and saves a partition's two dictionaries: one for label names, and one for items,
+// categories, origins and filters.
 import { Dictionary } from '../customers/dictionary.js';
 import { LabelNames } from '../customers/label.js';
 import type { Rows } from '../customers/row-key.js';
@@ -6,7 +7,7 @@ import { getJson, getNumbered, putJson } from '../store/json-rows.js';
 
 export const NAMES_KEY = 'labels';
 export const DICTIONARY_PREFIX = 'names/';
-/** So many texts of the dictionary make one row. */
+/** How many dictionary strings are stored in one row. */
 const TEXTS_PER_ROW = 128;
 
 export class NameTables {

@@ -47,7 +47,10 @@ export class DataFolder {
     return this.lock.close();
   }
 
-  /** Before any row is written or upgraded, so that an older Shoal never opens a folder that is half done. */
+  /**
+   * Records the current format in the manifest. Call it before any row is written or upgraded, so
+   * that an older Shoal never opens a half-upgraded folder.
+   */
   async markFormat(): Promise<void> {
     const manifest: Manifest = { format: FORMAT, runtime: this.runtime };
     if (!this.#isMarked)
@@ -68,7 +71,10 @@ export class DataFolder {
   }
 }
 
-/** A manifest that cannot be read is written anew: every record carries its format too. */
+/**
+ * Returns undefined for an unreadable manifest, which is then rewritten. That is safe because every
+ * record also carries its format.
+ */
 async function readManifest(file: string): Promise<Manifest | undefined> {
   try {
     const manifest = JSON.parse(await readFile(file, 'utf8'));
@@ -79,7 +85,9 @@ async function readManifest(file: string): Promise<Manifest | undefined> {
   }
 }
 
-/** An empty LevelDB lends its lock, which the system frees however the process ends. */
+/**
+ * Locks the folder by opening an empty LevelDB. The OS releases that lock however the process ends.
+ */
 async function takeLock(path: string, isRetry = false): Promise<ClassicLevel> {
   const lock = new ClassicLevel(join(path, 'lock'));
   try {
@@ -92,7 +100,7 @@ async function takeLock(path: string, isRetry = false): Promise<ClassicLevel> {
       );
     }
     if (isRetry) throw explain(error, path);
-    // Nobody holds it, and there is nothing in it to lose.
+    // The lock database is broken but not locked. It holds no data, so recreate it.
     await rm(lock.location, { recursive: true, force: true }).catch(() => undefined);
     return takeLock(path, true);
   }

@@ -9,15 +9,18 @@ export interface Range {
   limit?: number;
 }
 
-/** Ordered bytes under keys of text. */
+/** An ordered key-value store. */
 export interface Disk {
   get(key: string): Buffer | undefined;
   scan(range: Range): Promise<[key: string, value: Buffer][]>;
-  /** All or nothing. With `sync` it also survives a power cut. The bytes are copied at once. */
+  /**
+   * Writes atomically. With `sync`, the write also survives a power cut. The bytes are copied
+   * before this returns, so the caller may reuse them.
+   */
   write(changes: Iterable<Change>, sync: boolean): Promise<void>;
 }
 
-/** For rows that stay in memory. */
+/** A disk that stores nothing, for rows that are kept only in memory. */
 export const NO_DISK: Disk = {
   get: () => undefined,
   scan: async () => [],

@@ -15,7 +15,10 @@ export const numberedKey = (prefix: string, number: number): string =>
 
 export const numberInKey = (key: string): number => Number(key.slice(key.lastIndexOf('/') + 1));
 
-/** A journal's numbered entries and their erasure index. The journal decides which entries are kept. */
+/**
+ * A journal's numbered entries and their erasure index. The journal decides which entries to keep.
+ * Methods with an `into` parameter append their writes to it, for the caller to commit.
+ */
 export class JournalEntries<Entry> {
   readonly index: JournalIndex;
 
@@ -68,7 +71,10 @@ export class JournalEntries<Entry> {
     this.index.remove(numbers, into);
   }
 
-  /** Loads a page of the index, or builds it from the entries if it is not stored. Pages must ascend. */
+  /**
+   * Loads a page of the index, or builds it from the entries if it is not stored. Pages must be
+   * loaded in ascending order.
+   */
   async loadIndexPage(page: number, oldest: number, into: Change[]): Promise<void> {
     if (this.index.load(page)) return;
     const first = Math.max(oldest, page * PAGE_ENTRIES);

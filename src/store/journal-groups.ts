@@ -14,15 +14,16 @@ export interface GroupedJournalSpec<Entry> extends EntrySpec<Entry> {
 export const groupPrefixOf = ({ name }: { name: string }): string => `${name}-group`;
 
 /**
- * Numbered entries, of which each group keeps its newest `capacity`, so that no group evicts another's.
- * An entry's group is stored in a small record of its own, so that opening need not read every entry.
+ * A journal in which each group keeps its newest `capacity` entries, so that one group cannot evict
+ * another's. Each entry's group is stored in a separate small record, so that opening the journal
+ * need not read every entry.
  */
 export class GroupedJournal<Entry> {
   readonly #entries: JournalEntries<Entry>;
   readonly #groupPrefix: string;
   /** The numbers of each group's entries, oldest first. */
   readonly #groups = new Map<string, Set<number>>();
-  /** How many entries each page of the index covers. A full page that covers none is deleted. */
+  /** How many live entries each index page covers. A completed page with none is deleted. */
   readonly #pageSizes = new Map<number, number>();
 
   private constructor(

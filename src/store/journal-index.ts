@@ -1,14 +1,14 @@
-// Finds a customer's entries in a journal without reading the journal. The index is divided into pages
-// of 256 consecutive entries. A page is a sorted array of postings, and a posting is 32 bits: 24 of a
-// customer id's hash, and 8 for the entry's place in the page. The index of 100,000 transitions
-// therefore takes 400 KB, and costs one more stored record for every 256 of them.
+// Finds a customer's entries in a journal without scanning it. The index is divided into pages of
+// 256 consecutive entries. A page is a sorted array of 32-bit postings: 24 bits of a customer id's
+// hash, and 8 for the entry's position in the page. The index of 100,000 transitions therefore
+// takes 400 KB, and costs one extra stored record per 256 entries.
 import { hashText, mix } from '../base/hashing.js';
 import type { Change, Disk } from './disk.js';
 import { avroFormat } from './record-format.js';
 
 export const PAGE_ENTRIES = 256;
 /** Bounds the memory for one entry. An entry that names more ids is a candidate for every customer. */
-const MOST_IDS = 2_048;
+const MAX_IDS = 2_048;
 const ANY_ID = '';
 
 const pageFormat = avroFormat<Buffer>('bytes');
@@ -28,7 +28,7 @@ function firstAtLeast(postings: ArrayLike<number>, least: number): number {
   return low;
 }
 
-/** Only full pages are stored. The journal adds the entries of any other page again when it opens. */
+/** Only full pages are stored. On opening, the journal rebuilds the last page from its entries. */
 export class JournalIndex {
   readonly #fullPages = new Map<number, Uint32Array>();
   #open: { page: number; postings: number[] } | undefined;
@@ -38,7 +38,7 @@ export class JournalIndex {
     private readonly disk: Disk,
   ) {}
 
-  /** Returns whether the page was stored. */
+  /** Loads a page, and returns false if it is not stored. */
   load(page: number): boolean {
     const key = this.#keyOf(page);
     const record = this.disk.get(key);
@@ -49,18 +49,24 @@ export class JournalIndex {
     return true;
   }
 
-  /** Numbers must ascend. The first number of a new page completes the page before it. */
+  /**
+   * Entries must be added in ascending order. The first entry of a new page stores the previous
+   * page.
+   */
   add(number: number, ids: readonly string[], into: Change[]): void {
     const page = pageOf(number);
     if (this.#open?.page !== page) {
       if (this.#open) this.#store(this.#open.page, this.#sortedOpenPage(), into);
       this.#open = { page, postings: [] };
     }
-    for (const id of ids.length > MOST_IDS ? [ANY_ID] : ids)
+    for (const id of ids.length > MAX_IDS ? [ANY_ID] : ids)
       this.#open.postings.push(baseOf(id) + (number % PAGE_ENTRIES));
   }
 
-  /** The numbers of all entries that name one of these ids, and rarely of another, by a hash collision. */
+  /**
+   * The numbers of all entries that name one of these ids. A hash collision may add a false
+   * positive.
+   */
   candidates(ids: Iterable<string>): Set<number> {
     const bases = [ANY_ID, ...ids].map(baseOf);
     const pages = [...this.#fullPages];

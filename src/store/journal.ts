@@ -54,7 +54,10 @@ export class Journal<Entry> {
     this.#entries.erase(customers, into);
   }
 
-  /** The index does not cover entries beyond the capacity, so none may stay on the disk. */
+  /**
+   * Deletes entries beyond the capacity. The index does not cover them, so an erasure would miss
+   * them.
+   */
   async #deleteExpired(): Promise<Change[]> {
     const range = { prefix: `${this.spec.name}/`, before: this.#entries.keyOf(this.#oldest) };
     return (await this.disk.scan(range)).map(([key]) => [key, null]);

@@ -5,7 +5,7 @@ import type { Change, Disk, Range } from './disk.js';
 import { scrubIfDue } from './scrub.js';
 import { breakSeal, refuseLostWrites, seal } from './seal.js';
 
-/** No UTF-8 string holds this byte, so it sorts after every key with the same prefix. */
+/** No UTF-8 string contains this byte, so it sorts after every key with the same prefix. */
 const AFTER_ALL = Buffer.from([0xff]);
 
 const MB = 2 ** 20;
@@ -14,7 +14,8 @@ const OPTIONS = {
   valueEncoding: 'buffer',
   maxFileSize: 8 * MB,
   blockSize: 16 * 1024,
-  // Rows are packed already. Unpacked blocks are also read in place, and so need no cache.
+  // Rows are compactly encoded already. LevelDB also reads uncompressed blocks in place, so they
+  // need no block cache.
   compression: false,
   cacheSize: MB,
 };
@@ -23,7 +24,9 @@ const SCRUB_CHECK_MS = 3_600_000;
 
 type Level = ClassicLevel<string, Buffer>;
 
-/** What abstract-level asks of a store's batch. Its own `put` around this doubles the cost. */
+/**
+ * The private batch interface of abstract-level. Going through its public `put` doubles the cost.
+ */
 interface NativeBatch {
   _put(key: string | Buffer, value: Buffer): void;
   _del(key: string | Buffer): void;
@@ -33,15 +36,17 @@ interface NativeBatch {
 
 type Snapshot = ReturnType<Level['snapshot']>;
 
-/** A store's contents at one moment. Later writes do not show in it. */
+/** A snapshot of a store. Later writes are not visible in it. */
 export interface FrozenDisk extends Pick<Disk, 'get' | 'scan'> {
   close(): Promise<void>;
 }
 
-/** One LevelDB. */
+/** A `Disk` backed by one LevelDB. */
 export class LevelDisk implements Disk {
   readonly #scrubTimer: NodeJS.Timeout;
-  /** A batch's memory is freed only when the garbage collector finds it, so it is used again. */
+  /**
+   * A pool of batches, because a batch's native memory is freed only when it is garbage-collected.
+   */
   readonly #spareBatches: NativeBatch[] = [];
 
   private constructor(
@@ -67,7 +72,7 @@ export class LevelDisk implements Disk {
     }
   }
 
-  /** For a store that can be rebuilt: a damaged one is emptied. */
+  /** Opens a store that is only a cache. If it is damaged, it is deleted and opened empty. */
   static async openOrRebuild(
     path: string,
     onDamage?: (damage: Damage) => void,
@@ -143,7 +148,7 @@ export class LevelDisk implements Disk {
     if (this.level.status !== 'open') return;
     clearInterval(this.#scrubTimer);
     await this.level.close();
-    // On a full disk the store stays unsealed, as after a crash.
+    // If the disk is full, the store stays unsealed, and is opened next time as if after a crash.
     await seal(this.path).catch(() => undefined);
   }
 

@@ -1,17 +1,18 @@
-// Reads a LevelDB without opening it. Opening would rewrite its files, and is refused while another
-// process holds it. Tables never change, so links to them and copies of the small files make a store
-// of its own in a temporary folder.
+// Reads a LevelDB without opening it. Opening would rewrite its files, and fails while another
+// process holds the lock. Table files are immutable, so symlinks to them plus copies of the small
+// files make a separate store in a temporary folder.
 import { copyFile, mkdtemp, readdir, rm, symlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { ClassicLevel } from 'classic-level';
 import { explain } from './level-disk.js';
 
-/** A running owner may compact the store while it is being copied. */
+/** A running service may compact the store during the copy, which fails that attempt. */
 const ATTEMPTS = 5;
 
 async function mirror(path: string, copy: string): Promise<void> {
-  // In this order, a compaction in between leaves a file missing, which fails the attempt, and is never a silent loss.
+  // Copy in this order, so that a concurrent compaction leaves a file missing and fails the
+  // attempt, instead of silently losing data.
   for (const pattern of [/\.log$/, /^(CURRENT$|MANIFEST-)/, /\.ldb$/])
     for (const name of (await readdir(path)).filter((each) => pattern.test(each)))
       await (name.endsWith('.ldb') ? symlink : copyFile)(resolve(path, name), join(copy, name));

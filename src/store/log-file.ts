@@ -19,11 +19,13 @@ interface Fragment {
 }
 
 export interface LogContents {
-  /** The length of the file's leading run of complete writes. */
+  /** The length of the prefix of the file that holds only complete writes. */
   intactBytes: number;
-  /** The payload of the first fragment of the last of those writes. */
+  /** The payload of the first fragment of the last complete write. */
   lastWrite: Buffer | undefined;
-  /** What follows them: nothing, one unfinished write, or damage with valid data after it. */
+  /**
+   * What follows the complete writes: nothing, one torn write, or damage with valid data after it.
+   */
   tail: 'none' | 'torn' | 'damaged';
 }
 
@@ -40,7 +42,10 @@ function fragmentAt(log: Buffer, start: number): Fragment | undefined {
   return { start, end, startsWrite: type <= FIRST, endsWrite: type === FULL || type === LAST };
 }
 
-/** Tries every position, since the length in a damaged header cannot be trusted. */
+/**
+ * Finds the valid fragments by trying every position, since a damaged header's length is
+ * unreliable.
+ */
 function* fragmentsFrom(log: Buffer, from: number): Generator<Fragment> {
   for (let at = from; at + HEADER_BYTES <= log.length; ) {
     const fragment = fragmentAt(log, at);
@@ -60,8 +65,9 @@ function hasUnwrittenSector(log: Buffer, from: number, to: number): boolean {
 }
 
 /**
- * The sectors of one large write may reach the disk in any order, so its later fragments may follow
- * a hole. The start of another write may not: it shows that the damaged one had been completed.
+ * Whether the damage at this position can be a torn last write. The sectors of one large write may
+ * reach the disk in any order, so its later fragments may follow a hole. But if another write
+ * starts after the damage, the damaged write had been completed.
  */
 function isTornAt(log: Buffer, damageAt: number): boolean {
   let end = damageAt;

@@ -8,31 +8,39 @@ import { FLAGS, NOWHERE, RowSlab } from './row-slab.js';
 
 export const HASHES = 2 ** 32;
 
-/** Shares of the slab: with more than the first it makes room, and keeps at most the second. */
+/**
+ * Fractions of the slab's capacity. Above `FULL`, rows are evicted until at most `KEPT` remains.
+ */
 const [FULL, KEPT] = [0.9, 0.65];
-/** The share of old versions at which the gaps are closed. */
+/** The slab is compacted once this fraction of it is old versions. */
 const GARBAGE = 0.2;
-const LEAST_GARBAGE_BYTES = 8 * 2 ** 20;
+const MIN_GARBAGE_BYTES = 8 * 2 ** 20;
 const WARM_ROWS = 4_096;
 const CHANGED = FLAGS.uncommitted | FLAGS.unwritten | FLAGS.unsealed;
 const CUSTOMERS = String.fromCharCode(TABLES.customers);
 
-/** Rows, with a way through the hot ones. */
+/** Rows that also support a scan over the customers' hot rows. */
 export interface RowView extends Rows {
-  /** Visits the customers whose hashes are from `from` up to `to`, all in one turn of the loop. */
+  /**
+   * Visits the customers whose hashes are from `from` up to `to`. All visits happen in one turn of
+   * the event loop.
+   */
   scan(from: number, to: number, visit: (id: string, row: ByteReader) => void): Promise<void>;
 }
 
 /**
- * A partition's rows: the newest in memory, over a disk that may be behind. The runtime commits what
- * has changed, and decides when the disk is to catch up.
+ * A partition's rows: a write-back cache in memory, over a disk that may lag behind. The runtime
+ * commits the changed rows, and decides when to flush them to the disk.
  */
 export class RowStore implements RowView {
-  /** Whether every row outside the history tables is in memory, so that one which is not there is known to be new. */
+  /**
+   * Whether every row outside the history tables is in memory, so that a cache miss needs no disk
+   * read.
+   */
   isWhole = true;
   /** Whether the disk lacks a committed change. */
   isAhead = false;
-  /** The rows as last committed, whatever has been done to them since. */
+  /** A read-only view of the rows as last committed, ignoring later changes. */
   readonly committed: RowView = {
     get: (key) => this.#get(key, true),
     scan: (from, to, visit) => this.#scan(from, to, visit, true),
@@ -46,12 +54,12 @@ export class RowStore implements RowView {
   #compactions = 0;
   #lookups = { hits: 0, misses: 0 };
   #changedBytes = 0;
-  /** About how many bytes of idle rows the disk has been given since the last compaction. */
+  /** About how many bytes of idle rows have been written to the disk since the last compaction. */
   #evictable = 0;
-  /** Until then no row of a history table can be on the disk alone. */
+  /** While this is false, no row of a history table can exist only on the disk. */
   #hasUsedDisk = false;
 
-  /** The disk must be empty, or `warm` must follow. */
+  /** Unless the disk is empty, call `warm` before using the store. */
   constructor(
     private readonly disk: Disk,
     cacheBytes: number,
@@ -59,12 +67,12 @@ export class RowStore implements RowView {
     this.#slab = new RowSlab(cacheBytes);
   }
 
-  /** About how much the next commit holds. */
+  /** About how many bytes the next commit will hold. */
   get changedBytes(): number {
     return this.#changedBytes;
   }
 
-  /** Whether `tidy` needs the disk to catch up first. */
+  /** Whether the rows must be flushed to the disk before `tidy` can free enough memory. */
   get isFull(): boolean {
     const { end, garbage, capacity } = this.#slab;
     return end > FULL * capacity && end - garbage > KEPT * capacity;
@@ -90,7 +98,9 @@ export class RowStore implements RowView {
     this.isWhole = true;
   }
 
-  /** Takes in a record that was committed elsewhere, and has been checked. */
+  /**
+   * Loads a record that is already committed, as from the changelog. The caller has verified it.
+   */
   restore(key: Buffer, record: Buffer | null): void {
     this.#load(this.#key.of(key), record, FLAGS.unwritten);
     this.isAhead = true;
@@ -100,7 +110,7 @@ export class RowStore implements RowView {
     return this.#get(key, false);
   }
 
-  /** Says that the rows with these hashes are about to be read. */
+  /** Prefetches into the CPU cache the index slots of rows that are about to be read. */
   expect(hashes: Uint32Array, from: number, to: number): void {
     this.#slab.prefetch(hashes, from, to);
   }
@@ -118,7 +128,7 @@ export class RowStore implements RowView {
     return this.#scan(from, to, visit, false);
   }
 
-  /** The keys of one table's rows, as last committed. It walks all of memory, so it is for a start. */
+  /** The committed keys of one table. This scans all of memory, so it is meant for startup. */
   async keysOf(table: number): Promise<string[]> {
     const slab = this.#slab;
     const stored = this.isWhole ? [] : await this.disk.scan({ prefix: String.fromCharCode(table) });
@@ -129,12 +139,15 @@ export class RowStore implements RowView {
     return [...keys].filter((key) => this.committed.get(this.#key.of(key)));
   }
 
-  /** Each row that has changed since the last commit, once. They are views, which hold until `tidy`. */
+  /**
+   * Each row that has changed since the last commit, once. The buffers are views, valid until
+   * `tidy`.
+   */
   changes(): Change[] {
     return this.#changed().map((place) => this.#changeAt(place));
   }
 
-  /** As `changes`, for a caller that copies each at once. */
+  /** Like `changes`, but without allocating. The spans are reused, so `visit` must copy them. */
   visitChanges(visit: (key: Span, record: Span | null) => void): void {
     const slab = this.#slab;
     const [key, record] = [0, 1].map(() => ({ view: slab.view, start: 0, end: 0 }));
@@ -146,7 +159,7 @@ export class RowStore implements RowView {
     }
   }
 
-  /** Says that the changes are durable, and whether that is on this store's own disk. */
+  /** Marks the changes as committed. `isWritten` says that they are also on this store's disk. */
   commit(isWritten: boolean): void {
     const slab = this.#slab;
     for (let place = this.#committedEnd; place < slab.end; place = slab.after(place)) {
@@ -159,8 +172,9 @@ export class RowStore implements RowView {
   }
 
   /**
-   * Between commits: of the next `rows` rows from a hash on, writes those that the disk lacks. They go
-   * in key order, which LevelDB takes best. Returns the hash to go on from.
+   * Writes the dirty rows among about `rows` rows from the hash `from` on, and returns the hash to
+   * continue from. Rows are written in key order, which is fastest for LevelDB. Call it only
+   * between commits.
    */
   async writeFrom(from: number, rows: number): Promise<number> {
     const slab = this.#slab;
@@ -174,19 +188,22 @@ export class RowStore implements RowView {
     return to;
   }
 
-  /** Between commits: gives back the room of old versions, and of old rows if memory is short. */
+  /**
+   * Compacts away old versions, and evicts the oldest rows if memory is short. Call it only between
+   * commits.
+   */
   tidy(): void {
     const slab = this.#slab;
     const { end, capacity } = slab;
     const garbage = slab.garbage + this.#evictable;
-    if (end <= FULL * capacity && garbage < Math.max(LEAST_GARBAGE_BYTES, end * GARBAGE)) return;
+    if (end <= FULL * capacity && garbage < Math.max(MIN_GARBAGE_BYTES, end * GARBAGE)) return;
     if (slab.compact(this.isFull ? KEPT * capacity : end)) this.isWhole = false;
     this.#committedEnd = slab.end;
     this.#compactions++;
     this.#evictable = 0;
   }
 
-  /** How often a stored customer was in memory, and how often not, since the last call. */
+  /** The cache hits and misses for stored customers since the last call. */
   takeLookups(): { hits: number; misses: number } {
     const lookups = this.#lookups;
     this.#lookups = { hits: 0, misses: 0 };
@@ -226,20 +243,23 @@ export class RowStore implements RowView {
       before: to < HASHES ? CUSTOMERS + hexOf(to) : undefined,
     };
     let stored: [string, Buffer][] = [];
-    // A row that was evicted during the read might be in neither place.
+    // Repeat the disk scan if a compaction ran meanwhile, because a row that was evicted then might
+    // be in neither the scan's result nor memory.
     for (let seen = -1; !this.isWhole && seen !== this.#compactions; ) {
       seen = this.#compactions;
       stored = await this.disk.scan(range);
     }
     const versionOf = (place: number): number => (isCommitted ? slab.committedOf(place) : place);
-    const unheld = stored.filter(([key]) => versionOf(slab.find(this.#key.of(key))) === NOWHERE);
+    const onlyOnDisk = stored.filter(
+      ([key]) => versionOf(slab.find(this.#key.of(key))) === NOWHERE,
+    );
     for (const newest of slab.between(from, to)) {
       const place = versionOf(newest);
       if (place === NOWHERE || slab.bytes[slab.keyAt(place)] !== TABLES.customers) continue;
       const row = this.#bodyAt(place);
       if (row) visit(textAt(slab.bytes, slab.keyAt(place) + ID_AT, slab.valueAt(place)), row);
     }
-    for (const [key, record] of unheld) {
+    for (const [key, record] of onlyOnDisk) {
       checkRecord(key, record, 'A stored record');
       visit(key.slice(ID_AT), new ByteReader(record, FRAME_BYTES));
     }
@@ -276,7 +296,7 @@ export class RowStore implements RowView {
     return this.#slab.has(place, FLAGS.uncommitted) && !this.#slab.has(place, FLAGS.replaced);
   }
 
-  /** Returns whether there is a record, and not a tombstone. */
+  /** Fills in a record's checksum, if it has none yet. Returns false for a tombstone. */
   #seal(place: number): boolean {
     const slab = this.#slab;
     if (slab.isTombstone(place)) return false;

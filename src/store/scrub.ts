@@ -8,7 +8,7 @@ import type { ClassicLevel } from 'classic-level';
 const EVERY_MS = 86_400_000;
 const STAMP = 'SCRUBBED';
 
-/** The store is compacted in parts, so that closing it never waits long. */
+/** The store is compacted in these key ranges, so that closing it never waits long. */
 const BOUNDS = [
   'A',
   ...[...'CDGIJLRSTUX'].flatMap((table) => [...'0123456789abcdef'].map((digit) => table + digit)),
@@ -16,7 +16,7 @@ const BOUNDS = [
 ];
 const END = '~';
 
-/** One store at a time: each holds a thread of Node's small pool. */
+/** Stores are scrubbed one at a time, because each scrub occupies a thread of Node's small pool. */
 let turn: Promise<unknown> = Promise.resolve();
 
 export function scrubIfDue(level: ClassicLevel<string, Buffer>): void {
@@ -25,9 +25,9 @@ export function scrubIfDue(level: ClassicLevel<string, Buffer>): void {
 }
 
 /**
- * A store's first table goes straight to the deepest level, with its deleted rows still in it, and
- * LevelDB rewrites a table there only to merge another into it. Deleting the two outermost keys, which
- * no row has, provides that other table.
+ * A store's first table file goes straight to the deepest level, with its deleted rows still in it,
+ * and LevelDB rewrites a table there only to merge another into it. Deleting the two outermost
+ * keys, which no row uses, creates that other table.
  */
 async function flushFirstTable(level: ClassicLevel<string, Buffer>): Promise<void> {
   if ((await level.approximateSize(BOUNDS[0], END)) > 0) return;
@@ -39,12 +39,13 @@ async function scrub(level: ClassicLevel<string, Buffer>): Promise<void> {
   const stamp = join(level.location, STAMP);
   const last = await stat(stamp).catch(() => undefined);
   if (last && Date.now() - last.mtimeMs < EVERY_MS) return;
-  // A new store has nothing to scrub, and only starts the day.
+  // A new store has nothing to scrub, and only gets its first timestamp.
   if (last) {
     await flushFirstTable(level);
     for (const [i, start] of BOUNDS.entries())
       await level.compactRange(start, BOUNDS[i + 1] ?? END);
   }
-  // In one step with the check: a store that has been closed may be in the middle of being deleted.
+  // Write synchronously after the check, because a closed store may be in the middle of being
+  // deleted.
   if (level.status === 'open') writeFileSync(stamp, '');
 }

@@ -1,6 +1,6 @@
 // classic-level reads without verifying LevelDB's checksums, so a damaged index or Bloom filter
-// would make a customer look new. A store is therefore sealed when it closes: the checksum of each
-// file is noted, and checked before the store opens again.
+// would make a customer look new. A store is therefore sealed when it closes: each file's checksum
+// is recorded, and is verified before the store opens again.
 import { createReadStream } from 'node:fs';
 import { readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -13,7 +13,10 @@ const SEAL = 'SEAL';
 const DAMAGE_NOTE = 'DAMAGED';
 
 interface Seal {
-  /** Once the store has been opened again, LevelDB may delete files, and rewrites its log. */
+  /**
+   * False once the store has been reopened, after which LevelDB may delete files and rewrite its
+   * log.
+   */
   isClosed: boolean;
   checksums: Record<string, number>;
 }
@@ -58,7 +61,7 @@ export async function seal(path: string): Promise<void> {
 /** Checks the files before the store opens. After a crash, it also removes an unfinished last write. */
 export async function breakSeal(path: string): Promise<void> {
   const names = await readdir(path);
-  // Without this file LevelDB would start afresh, and delete the tables as strays.
+  // Without this file LevelDB would create a new store, and delete the tables as obsolete.
   if (names.some(isTable) && !names.includes('CURRENT'))
     throw new Damage(`${path} has lost CURRENT`);
   const { isClosed, checksums } = await readSeal(path);
@@ -75,8 +78,9 @@ export async function breakSeal(path: string): Promise<void> {
 
 /**
  * Call this after the store has opened. If LevelDB could not read a part of its write-ahead log, it
- * has skipped that part and deleted the log. The only trace is a line in its info log, which the next
- * start replaces, so the line is kept in a note. It does not say whether the part had been acknowledged.
+ * has skipped that part and deleted the log. The only trace is a line in its info log, which the
+ * next start replaces, so the line is saved in a `DAMAGED` file. The line does not say whether the
+ * lost part had been acknowledged.
  */
 export async function refuseLostWrites(path: string): Promise<void> {
   const lost = /dropping \d+ bytes.*/.exec(await readText(path, 'LOG'))?.[0];

@@ -1,6 +1,6 @@
-// A crash can leave an unfinished write at the end of LevelDB's write-ahead log or of its manifest.
-// That write was never acknowledged, so it is cut off before the store opens. Damage anywhere else is
-// refused here, because LevelDB would skip it, sometimes with no report, and then delete the log.
+// A crash can leave a torn write at the end of LevelDB's write-ahead log or manifest. That write
+// was never acknowledged, so it is truncated before the store opens. Damage anywhere else is an
+// error here, because LevelDB would skip it, sometimes silently, and then delete the log.
 import { open, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ByteReader } from '../base/byte-reader.js';
@@ -42,7 +42,10 @@ async function cutTail({ file, intactBytes }: LogFile): Promise<void> {
   }
 }
 
-/** For a store that was not closed cleanly. `names` are its files. A refused store is left unchanged. */
+/**
+ * Truncates torn writes in a store that was not closed cleanly. `names` are its files. If this
+ * throws `Damage`, the store is left unchanged.
+ */
 export async function cutTornWrites(path: string, names: string[]): Promise<void> {
   if (!names.includes('CURRENT')) return;
   const logNames = names

@@ -1,15 +1,15 @@
 import { HASHES, type RowStore } from './row-store.js';
 
-/** The disk is at most about this far behind, which bounds what a restart has to replay. */
+/** The disk lags by at most about this long, which bounds what a restart must replay. */
 const BEHIND_MS = 30_000;
-/** With nothing else to do, it catches up sooner. */
+/** While the partition is idle, the disk is brought up to date after this long instead. */
 const IDLE_MS = 1_000;
-/** How long a commit waits for the disk goes by this. */
+/** The rows written per step. This bounds how long one step delays the next commit. */
 const STEP_ROWS = 4_096;
 
 /**
- * Brings a store's disk up to date, in passes over its rows. A row that changes a hundred times
- * between two passes is written once. `Mark` names a commit.
+ * Flushes a store's dirty rows to its disk, in incremental passes. A row that changes a hundred
+ * times between two passes is written once. A `Mark` identifies a commit.
  */
 export class WriteBehind<Mark> {
   #pass: { mark: Mark; next: number } | undefined;
@@ -17,7 +17,7 @@ export class WriteBehind<Mark> {
 
   constructor(
     private readonly store: RowStore,
-    /** The disk now has every row as of this commit, or newer. */
+    /** Called when the disk has every row as of this commit, or newer. */
     private readonly onWritten: (mark: Mark) => Promise<void>,
   ) {}
 
@@ -25,7 +25,10 @@ export class WriteBehind<Mark> {
     return this.#pass !== undefined;
   }
 
-  /** Between commits: does what is due, and makes room in memory. `mark` is the last commit's. */
+  /**
+   * Does any flushing that is due, and frees memory. Call it between commits, with the last one's
+   * mark.
+   */
   async step(mark: Mark, isIdle: boolean): Promise<void> {
     const { store } = this;
     const isDue = performance.now() - this.#writtenAt >= (isIdle ? IDLE_MS : BEHIND_MS);
@@ -34,7 +37,7 @@ export class WriteBehind<Mark> {
     store.tidy();
   }
 
-  /** Between commits: writes everything. */
+  /** Writes all dirty rows. Call it between commits. */
   async flush(mark: Mark): Promise<void> {
     this.store.isAhead ||= this.isWriting;
     this.#pass = undefined;

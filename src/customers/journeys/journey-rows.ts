@@ -1,6 +1,7 @@
-// A journey is made of browsing, which the step log holds, and of purchases, which the sales log holds.
-// While a segmentation labels journeys, they are kept whole in pages by item, where a step finds its
-// journey at once. Both ways give the same journeys.
+// A journey consists of browsing steps, from the step log, and purchases, from the sales log. While
+// a segmentation labels journeys, they are also materialized in pages hashed by item, so that a
+// step finds its journey with one lookup. Otherwise they are assembled from the logs on demand.
+// Both ways give the same journeys.
 import type { ByteReader } from '../../base/byte-reader.js';
 import type { ByteWriter } from '../../base/byte-writer.js';
 import { hashText } from '../../base/hashing.js';
@@ -59,28 +60,31 @@ export const JOURNEYS = new PagedSets(JOURNEY_PAGE, ({ itemId }) => hashText(ite
   perPage: 8,
 });
 
-/** Spreads a customer's journeys evenly, for sampling. */
+/** A hash of the customer and the item, for sampling journeys uniformly. */
 export const hashOfItem = ({ cold }: CustomerRow, itemId: string): number =>
   hashText(itemId, cold.hash);
 
-/** Whether the pages lack steps that one of the two logs has. */
+/** Whether the step log or the sales log has steps that are not yet in the journey pages. */
 export const hasUnpagedSteps = (customer: CustomerRow): boolean =>
   customer.stepPages > 0 || customer.hasUnpagedSales;
 
-/** The journey of an item in the pages, which the caller may change. */
+/**
+ * Finds an item's journey in the pages, and marks its page as dirty so that the caller may modify
+ * it.
+ */
 export function pagedJourney({ cold, journeys }: CustomerRow, itemId: string): Journey | undefined {
   return JOURNEYS.change(cold, journeys, hashText(itemId)).find((each) => each.itemId === itemId);
 }
 
 /** Adds one step to the customer's pages, and returns its journey. */
 export function addToJourney(customer: CustomerRow, step: Journey, idleMs: number): Journey {
-  const held = pagedJourney(customer, step.itemId);
-  if (held) addStep(held, step, idleMs);
+  const existing = pagedJourney(customer, step.itemId);
+  if (existing) addStep(existing, step, idleMs);
   else JOURNEYS.add(customer.cold, customer.journeys, step);
-  return held ?? step;
+  return existing ?? step;
 }
 
-/** The steps that an entry of the sales log makes, whether or not it is still in effect. */
+/** The purchase steps of a sales log entry, whether or not the entry has been replaced. */
 export function stepsOfSale({ id, cold }: CustomerRow, sale: Sale, isWanted?: Wanted): Journey[] {
   const steps: Journey[] = [];
   if (sale.isLate || sale.layer !== OWN || sale.version?.isCancelled) return steps;
@@ -106,8 +110,8 @@ function groupByItem(parts: Journey[], idleMs: number): Journey[] {
 }
 
 /**
- * Makes the journeys that did not end before `from`, in the order of their items, with the labels that
- * they have in `paged`. It reads the sales log backwards for as long as a purchase could be part of one.
+ * Assembles the journeys that did not end before `from`, sorted by item, with their labels from
+ * `paged`. It reads the sales log backwards until no earlier purchase could belong to one of them.
  */
 function assemble(
   customer: CustomerRow,
@@ -142,19 +146,29 @@ function assemble(
   }
 }
 
-/** A journey keeps its labels through a correction, but not once it has closed and begun again. */
+/**
+ * Copies labels from `paged`. A journey keeps its labels through a correction, but a new journey
+ * with the same item does not inherit them.
+ */
 function withLabels(journeys: Journey[], paged: readonly Journey[], idleMs: number): Journey[] {
   if (paged.length === 0) return journeys;
   const byItem = new Map(paged.map((each) => [each.itemId, each]));
   for (const journey of journeys) {
-    const held = byItem.get(journey.itemId);
-    if (held && journey.first <= held.last + idleMs && journey.last >= held.first - idleMs)
-      journey.labels = [...held.labels];
+    const existing = byItem.get(journey.itemId);
+    if (
+      existing &&
+      journey.first <= existing.last + idleMs &&
+      journey.last >= existing.first - idleMs
+    )
+      journey.labels = [...existing.labels];
   }
   return journeys;
 }
 
-/** Each item's last journey unless it ended before `from`, in the order of the items. `isWanted` sees `hashOfItem`. */
+/**
+ * Each item's latest journey, unless it ended before `from`, sorted by item. `isWanted` filters the
+ * journeys by `hashOfItem`.
+ */
 export function journeysOf(
   customer: CustomerRow,
   idleMs: number,
@@ -171,8 +185,9 @@ export function journeysOf(
 }
 
 /**
- * Makes the paged journeys of these items again, or all of them if the pages lack steps. Those that
- * ended before `from` are dropped. Returns those that no longer have any step, to end their labels.
+ * Rebuilds the paged journeys of these items, or all of them if the pages lack steps. Journeys that
+ * ended before `from` are dropped. Returns the journeys that no longer have any step, so that the
+ * caller can end their labels.
  */
 export function rebuildJourneys(
   customer: CustomerRow,
@@ -195,9 +210,9 @@ export function rebuildJourneys(
   );
   const gone = new Set(paged);
   for (const journey of rebuilt.filter(({ itemId }) => isWhole || items.has(itemId))) {
-    const held = pagedJourney(customer, journey.itemId);
-    // In place, since the caller may hold the journey to label it.
-    if (held) gone.delete(Object.assign(held, journey));
+    const existing = pagedJourney(customer, journey.itemId);
+    // Update in place, because the caller may hold a reference to the journey in order to label it.
+    if (existing) gone.delete(Object.assign(existing, journey));
     else JOURNEYS.add(cold, journeys, journey);
   }
   for (const journey of gone) {
@@ -209,7 +224,7 @@ export function rebuildJourneys(
   return [...gone].filter(({ last }) => last >= from);
 }
 
-/** Writes the step log again, with only the browsing of journeys that did not end before `from`. */
+/** Rewrites the step log, keeping only the browsing of journeys that did not end before `from`. */
 export function compactStepLog(customer: CustomerRow, idleMs: number, from: number): void {
   const journeys = journeysOf(customer, idleMs, from);
   clearStepLog(customer);

@@ -1,5 +1,6 @@
-// A summary of each page of a sales log, of each 8 pages, of each 64, and so on. A rebuild then finds
-// the pages of a day, and the spend on each category, by reading about one row for each level.
+// A tree of summaries over a sales log: one for each page, one for each 8 pages, one for each 64,
+// and so on. A rebuild can then find a day's pages, and the spend on each category, by reading
+// about one row per level.
 import type { ByteReader } from '../../base/byte-reader.js';
 import type { ByteWriter } from '../../base/byte-writer.js';
 import type { ColdRows, PageLayout } from '../cold-rows.js';
@@ -12,15 +13,15 @@ export const NO_DAY = 2 ** 22;
 export interface Summary {
   firstDay: number;
   lastDay: number;
-  /** The first day of an entry that is a single sale, and not totals. */
+  /** The first day with an individual sale, as opposed to daily totals. */
   firstSaleDay: number;
   /** Spend by category, at `LAYERS * view + layer`. */
   categories: (Map<string, number> | undefined)[];
 }
 
-/** A row holds the summaries of so many neighbours of one level. Once it is full, it has a summary on the next. */
+/** A row holds this many sibling summaries. A full row gets a summary on the next level up. */
 const FAN_OUT = 8;
-const MOST_LEVELS = 10;
+const MAX_LEVELS = 10;
 
 function writeSummary(out: ByteWriter, summary: Summary, { dictionary }: ColdRows): void {
   for (const day of [summary.firstDay, summary.lastDay, summary.firstSaleDay]) out.signed(day);
@@ -50,9 +51,9 @@ export const SUMMARY_ROW: PageLayout<Summary> = {
   read: (from, owner) => from.list(() => readSummary(from, owner)),
 };
 
-/** The row that holds the summary with this number on its level. */
+/** The page number of the row that holds a node's summary. */
 const rowOf = (level: number, node: number): number =>
-  MOST_LEVELS * Math.floor(node / FAN_OUT) + level;
+  MAX_LEVELS * Math.floor(node / FAN_OUT) + level;
 
 const emptySummary = (): Summary => ({
   firstDay: NO_DAY,
@@ -92,7 +93,7 @@ export function addSummaries(sum: Summary, others: readonly Summary[]): Summary 
   return sum;
 }
 
-/** Stores a page's summary, and those above it. New pages must come in their order. */
+/** Stores a page's summary, and updates its ancestors. New pages must be added in order. */
 export function setSummary(cold: ColdRows, page: number, ofPage: Summary): void {
   for (let level = 0, node = page, summary = ofPage; ; level++) {
     const row = cold.change(SUMMARY_ROW, rowOf(level, node));
@@ -103,7 +104,7 @@ export function setSummary(cold: ColdRows, page: number, ofPage: Summary): void 
   }
 }
 
-/** For each level, the number of the first summary that has none above it. The highest level comes first. */
+/** For each level, the first node that has no parent. The highest level comes first. */
 function rootsOf(pages: number): [level: number, node: number][] {
   const roots: [number, number][] = [];
   for (let level = 0, count = pages; count > 0; level++, count = Math.floor(count / FAN_OUT))
@@ -115,7 +116,10 @@ function rootsOf(pages: number): [level: number, node: number][] {
 export const topSummaries = (cold: ColdRows, pages: number): Summary[] =>
   rootsOf(pages).flatMap(([level, node]) => cold.read(SUMMARY_ROW, rowOf(level, node)));
 
-/** In ascending order. `isWanted` must hold for a summary if it holds for any below it. */
+/**
+ * The pages whose summaries pass `isWanted`, in ascending order. `isWanted` must be true of a
+ * summary whenever it is true of any of its descendants.
+ */
 export function pagesWhere(
   cold: ColdRows,
   pages: number,

@@ -1,5 +1,5 @@
-// A customer's sales, in the order in which they came. The newest are the tail, which is part of the
-// hot row. A full tail becomes a page, and is written again only if one of its entries is corrected.
+// A customer's sales, in arrival order. The newest are the tail, which is part of the hot row. A
+// full tail becomes a cold page, which is rewritten only if one of its entries is corrected.
 import { ByteReader } from '../../base/byte-reader.js';
 import type { ByteWriter } from '../../base/byte-writer.js';
 import { type Fingerprint, isSamePrint } from '../../base/hashing.js';
@@ -34,8 +34,8 @@ const likelyBytesOf = ({ lines, orderId, totals }: Sale): number =>
   20 + (orderId?.length ?? 0) + 7 * lines.length + 16 * (totals?.length ?? 0);
 
 /**
- * The tail as the hot row has it: two index keys for each entry, and then the entries. Most events
- * only add to it, and so never decode it.
+ * The tail in its encoded form: two index keys for each entry, and then the entries. Most events
+ * only append to the tail, and so never decode it.
  */
 interface StoredTail {
   bytes: Buffer;
@@ -57,15 +57,15 @@ export interface Stale {
 export class SalesLog {
   /** The latest time of any entry. */
   newest = 0;
-  /** No single sale is on an earlier day. */
+  /** No individual sale is on an earlier day than this. */
   firstSaleDay = NO_DAY;
-  /** Whether it has totals from a migration. */
+  /** Whether the log has totals that a migration carried over. */
   hasCarried = false;
   stale: Stale | undefined;
   #pages = 0;
   #index = emptySet<PageRun>();
   #stored: StoredTail | undefined;
-  /** The entries of the tail that follow those of `#stored`. */
+  /** The decoded entries of the tail. They follow those in `#stored`. */
   #tail: Sale[] = [];
   #tailBytes = 0;
   /** The pages whose summaries are out of date. */
@@ -77,7 +77,10 @@ export class SalesLog {
     return this.#pages + this.#tail.length === 0 && !this.#stored;
   }
 
-  /** The log refers to the row's bytes, so it is valid only until the next commit. */
+  /**
+   * Decodes the log's head. The log keeps a view of the row's bytes, so it is valid only until the
+   * next commit.
+   */
   read(from: ByteReader): void {
     const head = from.unsigned();
     this.#pages = head >>> 1;
@@ -97,7 +100,7 @@ export class SalesLog {
     this.#stored = { bytes: from.bytes, view: from.view, count, keysAt, start, end: from.position };
   }
 
-  /** After `summarise`. */
+  /** Call `summarise` first. */
   write(out: ByteWriter): void {
     const [stored, tail] = [this.#stored, this.#tail];
     out.unsigned(2 * this.#pages + Number(this.hasCarried));
@@ -134,7 +137,10 @@ export class SalesLog {
     if (this.#tailBytes >= PAGE_BYTES) this.#seal();
   }
 
-  /** Says that the caller has changed an entry of this log in place. Its ids must stay as they are. */
+  /**
+   * Marks an entry's page as dirty after the caller has modified the entry. Its ids must not
+   * change.
+   */
   update({ page }: Sale): void {
     if (page === TAIL) return;
     this.cold.change(SALES_PAGE, page);
@@ -149,14 +155,14 @@ export class SalesLog {
     this.update(sale);
   }
 
-  /** Says that the totals of this entry's day, and of its order's other days, must be rebuilt. */
+  /** Marks the totals of this entry's day, and of its order's other days, as stale. */
   invalidate({ day, order }: Sale): void {
     this.stale ??= { days: new Set(), orders: new Map() };
     this.stale.days.add(day);
     this.stale.orders.set(2 ** 21 * order.hash + (order.check >>> 11), order);
   }
 
-  /** Says that all totals, and the summaries of all pages, must be rebuilt. */
+  /** Marks all totals, and the summaries of all pages, as stale. */
   invalidateAll(): void {
     this.stale = { days: new Set(this.all().map(({ day }) => day)), orders: new Map() };
     this.#unsummarised = new Set(Array.from({ length: this.#pages }, (_, page) => page));
@@ -176,7 +182,7 @@ export class SalesLog {
     );
   }
 
-  /** Oldest first. */
+  /** All entries of an order, oldest first. */
   ofOrder(order: Fingerprint): Sale[] {
     const found: Sale[] = [];
     this.findInOrder(order, (sale) => found.push(sale) < 0);
@@ -190,7 +196,7 @@ export class SalesLog {
     return pages.flatMap((page) => this.#read(page)).concat(this.#openTail());
   }
 
-  /** Both days are included. */
+  /** The entries on the days from `from` to `to`, inclusive. */
   between(from: number, to: number): Sale[] {
     return this.where(({ firstDay, lastDay }) => firstDay <= to && lastDay >= from).filter(
       ({ day }) => day >= from && day <= to,
@@ -202,7 +208,7 @@ export class SalesLog {
     return pages.flat().concat(this.#openTail());
   }
 
-  /** Of the whole log. */
+  /** The summary of the whole log. */
   summary(): Summary {
     this.summarise();
     return addSummaries(
@@ -219,7 +225,7 @@ export class SalesLog {
     this.#unsummarised = undefined;
   }
 
-  /** The same log, for a partition with another dictionary. The caller copies the pages. */
+  /** A copy of the log for a partition with another dictionary. The caller must copy the pages. */
   copyFor(cold: ColdRows): SalesLog {
     const { newest, firstSaleDay, hasCarried } = this;
     const copy = Object.assign(new SalesLog(cold), { newest, firstSaleDay, hasCarried });

@@ -7,8 +7,8 @@ import { codeOf } from '../../base/errors.js';
 import { RequestFailure } from './preset.js';
 
 const TIMEOUT_MS = 15_000;
-const LONGEST_PAUSE_MS = 3_600_000;
-const LONGEST_ANSWER = 2 ** 23;
+const MAX_PAUSE_MS = 3_600_000;
+const MAX_BODY_LENGTH = 2 ** 23;
 
 export interface Request {
   method: 'GET' | 'POST' | 'PATCH';
@@ -22,7 +22,7 @@ export interface Request {
 
 export interface Answer {
   status: number;
-  /** What Retry-After asked for. */
+  /** The delay from the Retry-After header. */
   pauseMs: number | undefined;
   body: string;
 }
@@ -53,10 +53,13 @@ export function parse<Value>(answer: Answer, schema: z.ZodType<Value>): Value {
 function pauseOf(header: string | undefined): number | undefined {
   if (header === undefined) return undefined;
   const ms = /^\d+$/.test(header) ? 1000 * Number(header) : Date.parse(header) - Date.now();
-  return ms > 0 ? Math.min(LONGEST_PAUSE_MS, ms) : undefined;
+  return ms > 0 ? Math.min(MAX_PAUSE_MS, ms) : undefined;
 }
 
-/** Requests to one destination. It follows no redirect, so a secret goes nowhere else. */
+/**
+ * An HTTP client for one destination. It follows no redirects, so secrets cannot leak to another
+ * host.
+ */
 export class HttpClient {
   readonly #agent: Agent;
   readonly #request: typeof requestPlainly;
@@ -71,7 +74,7 @@ export class HttpClient {
     setMaxListeners(0, this.#closing.signal);
   }
 
-  /** Rejects with a `RequestFailure` if no whole answer comes. */
+  /** Rejects with a `RequestFailure` if no complete response arrives. */
   async send({ method, path, headers, body, ignoresBody }: Request): Promise<Answer> {
     this.#closing.signal.throwIfAborted();
     const url = path === undefined ? this.url : this.url.replace(/\/+$/, '') + path;
@@ -89,7 +92,7 @@ export class HttpClient {
         if (ignoresBody) resolve(answer);
         response.setEncoding('utf8').on('data', (text: string) => {
           answer.body += text;
-          if (answer.body.length > LONGEST_ANSWER) fail('its answer is too long');
+          if (answer.body.length > MAX_BODY_LENGTH) fail('its answer is too long');
         });
         response.on('error', onError).on('end', () => resolve(answer));
       };

@@ -1,9 +1,9 @@
 import type { Share } from './preset.js';
 
 /**
- * Shares a rate limit among the partitions of all instances, with no messages between them. The
- * clock is cut into slots of one request each, and the partitions own the slots in turn. Customers
- * are spread evenly over partitions, so a large backlog uses every slot.
+ * Shares a rate limit among the partitions of all instances, without coordination. Time is divided
+ * into slots of one request each, which the partitions own round-robin. Customers are spread evenly
+ * over partitions, so a large backlog uses every slot.
  */
 export class TimeSlots {
   readonly #roundMs: number;

@@ -1,8 +1,8 @@
-// Turns the values of Avro's logical types into what a JSON event would hold. No conversion throws,
-// since the field may be one that Shoal ignores: what cannot be read becomes NaN, which is refused
-// only in a field that Shoal reads.
+// Converts the values of Avro's logical types to what a JSON event would hold. No conversion
+// throws, because the field may be one that Shoal ignores. An unreadable value becomes NaN, which
+// is refused only in a field that Shoal reads.
 
-/** A number if a double holds it exactly, and otherwise its digits. */
+/** A number if a double holds the value exactly, and otherwise a string of digits. */
 export type Long = number | string;
 
 export interface TypeSchema {
@@ -16,7 +16,7 @@ const NUMBERS = new Set<unknown>(['int', 'long', 'float', 'double']);
 const millisOf = (time: Long, perMilli: number): number =>
   typeof time === 'number' ? Math.floor(time / perMilli) : Number(BigInt(time) / BigInt(perMilli));
 
-/** The text names no zone, so it is read in the configured one. */
+/** ISO 8601 with no zone, so that it is later parsed in the configured time zone. */
 function localTimeOf(millis: number): string | number {
   const date = new Date(millis);
   return Number.isNaN(date.getTime()) ? Number.NaN : date.toISOString().slice(0, -1);
@@ -40,6 +40,7 @@ export function conversionOf(schema: TypeSchema): ((value: never) => unknown) | 
   if (logicalType !== 'decimal') return NUMBERS.has(type) ? TIMES.get(logicalType) : undefined;
   if (type === 'bytes' || type === 'fixed')
     return (bytes: Buffer) => `${unscaledOf(bytes)}e-${scale}`;
-  // The writer may mean cents, and ignoring the scale would then multiply every amount by 100.
+  // A decimal on an integer is invalid, but is refused and not ignored: the writer may mean cents,
+  // and ignoring the scale would then multiply every amount by 100.
   return scale > 0 && (type === 'int' || type === 'long') ? () => Number.NaN : undefined;
 }

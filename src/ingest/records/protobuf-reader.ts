@@ -1,4 +1,4 @@
-// Reads Protobuf as the JSON of the same message would be, under the names of its `.proto`.
+// Decodes Protobuf into the equivalent JSON value, with the field names of its `.proto` file.
 import protobuf, { type Field, type Type } from 'protobufjs';
 import { ByteReader } from '../../base/byte-reader.js';
 import { decimalOf } from '../sources/values.js';
@@ -9,7 +9,10 @@ type Fields = Record<string, unknown>;
 const pad = (value: unknown, digits: number): string => String(value).padStart(digits, '0');
 const wrapped = ({ value }: Fields): unknown => value;
 
-/** By full name, those that stand for one value. Their fields are plain already. */
+/**
+ * Converters for the well-known message types that represent one value, by full name. They receive
+ * fields that are already converted.
+ */
 const SCALARS = new Map<string, (fields: Fields) => unknown>([
   [
     '.google.protobuf.Timestamp',
@@ -59,7 +62,8 @@ function plainField(field: Field, message: Fields): unknown {
     return Object.fromEntries(entries.map(([key, item]) => [key, plainItem(field, item)]));
   }
   if (Object.hasOwn(message, field.name) && value !== null) return plainItem(field, value);
-  // proto3 sends no zero. It is a value all the same, unless the field can tell that it is unset.
+  // proto3 omits zero values on the wire. An absent field is therefore its default, unless it
+  // tracks presence.
   const isUnset =
     field.resolvedType instanceof protobuf.Type ||
     (field.hasPresence && field.options?.default === undefined);
@@ -74,14 +78,20 @@ function plain(type: Type, message: Fields): unknown {
   return scalar ? scalar(fields) : fields;
 }
 
-/** The way to the message's type among those of its schema. A lone 0 is short for the first. */
+/**
+ * Reads Confluent's message indexes: the path to the message's type within its schema. A single 0
+ * is shorthand for the first message.
+ */
 function readIndexes(reader: ByteReader): number[] {
   const count = reader.signed();
   if (count < 0 || count > reader.remaining) throw new Error('invalid message indexes');
   return count === 0 ? [0] : Array.from({ length: count }, () => reader.signed());
 }
 
-/** `framing` is what follows the schema's id, in the header or in the value. */
+/**
+ * Returns a decoder. Its `framing` argument is the bytes after the schema id, which come from a
+ * header or from the value. Without `value`, the message follows the indexes in `framing`.
+ */
 export function protobufReader(
   schemas: readonly string[],
 ): (framing: Buffer, value?: Buffer) => unknown {

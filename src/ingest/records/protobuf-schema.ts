@@ -1,11 +1,14 @@
-// Builds the types of a Protobuf schema that someone else wrote. Confluent's registry gives it as
-// text, and some others as they were given it, which may be a descriptor in base64.
+// Builds the types of a producer's Protobuf schema. Confluent's registry returns a schema as text.
+// Some other registries return it as it was registered, which may be a descriptor in base64.
 import protobuf, { type NamespaceBase, type Root, type Type } from 'protobufjs';
 import descriptor from 'protobufjs/ext/descriptor.js';
 
 const { FileDescriptorProto } = descriptor;
 
-/** A registry knows these without a reference. protobufjs brings those of `google.protobuf`. */
+/**
+ * Types that a schema may import with no registry reference. protobufjs supplies the
+ * `google.protobuf` ones.
+ */
 const BUILT_IN = {
   'confluent.type.Decimal': 'bytes value = 1; uint32 precision = 2; int32 scale = 3;',
   'google.type.Decimal': 'string value = 1;',
@@ -29,7 +32,7 @@ interface FileDescriptor {
 export const messagesIn = ({ nestedArray }: NamespaceBase): Type[] =>
   nestedArray.filter((each) => each instanceof protobuf.Type);
 
-/** Returns its package. */
+/** Adds a schema to `root`, and returns its package name. */
 function addFile(root: Root, schema: string): string {
   if (!/^[\w+/]+={0,2}$/.test(schema))
     return protobuf.parse(schema, root, { keepCase: true }).package ?? '';
@@ -61,7 +64,7 @@ function allIn(space: NamespaceBase): Type[] {
   return [...messagesIn(space), ...inner.flatMap(allIn)];
 }
 
-/** The top messages of the last schema, in their order. It may use what the others define. */
+/** The top-level messages of the last schema, in order. It may use types that the others define. */
 export function messagesOf(schemas: readonly string[]): Type[] {
   const root = new protobuf.Root();
   const all = [...new Set(schemas)];
@@ -70,7 +73,7 @@ export function messagesOf(schemas: readonly string[]): Type[] {
   const name = addFile(root, all[all.length - 1]);
   const own = messagesIn(name ? root.define(name) : root).filter((type) => !referred.has(type));
   addBuiltIns(root);
-  // A field of some other built-in type is passed over, as an unknown one is.
+  // Drop fields whose type is some other built-in, so that they are skipped like unknown fields.
   for (const type of allIn(root))
     for (const field of type.fieldsArray)
       if (

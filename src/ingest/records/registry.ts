@@ -7,27 +7,29 @@ const TIMEOUT_MS = 5_000;
 const SCHEMA_NOT_FOUND = 40403;
 const INCOMPATIBLE = 409;
 const REFUSED = [401, 403];
-/** What a registry that is up, and knows who is asking, may say of a schema that it will not give. */
+/** The statuses with which a healthy registry, given valid credentials, may refuse one schema. */
 const WITHHELD = [400, 403, 404, 422];
-const MOST_REFERENCES = 1_000;
+const MAX_REFERENCES = 1_000;
 
 export interface RegistryAccess {
   login?: { username: string; password: string };
-  /** Gives a bearer token that is still good. */
+  /** Returns a bearer token that has not expired. */
   token?(): Promise<string>;
   headers?: Record<string, string>;
-  /** The authorities to trust, in PEM. */
+  /** The certificate authorities to trust, in PEM. */
   ca?: string;
 }
 
 /** A number, or a GUID. */
 export type SchemaId = number | string;
-/** A schema after those that it refers to, or why the registry has none to give. */
+/**
+ * A schema preceded by those that it references, or the reason why the registry did not return it.
+ */
 export type Schemas = SchemaInfo[] | string;
 
 const statusOf = (error: unknown): number => (error as { status?: number }).status ?? 0;
 
-/** A schema registry that speaks Confluent's API. Any error but a Fault is worth a retry. */
+/** A client for a registry with Confluent's API. Any error other than a `Fault` is retriable. */
 export class Registry {
   #connection: { token: string | undefined; client: Promise<SchemaRegistryClient> } | undefined;
 
@@ -64,7 +66,11 @@ export class Registry {
     }
   }
 
-  /** With a subject, the registry searches the other contexts too. It throws no Fault: a login may be mended. */
+  /**
+   * Fetches a schema and its references. With a subject, the registry also searches other contexts.
+   * This never throws a `Fault`, so that the caller retries: the credentials may be fixed
+   * meanwhile.
+   */
   async lookUp(id: SchemaId, subject?: string): Promise<Schemas> {
     if (typeof id === 'number' && id < 0) return `the registry has no schema ${id}`;
     try {
@@ -81,7 +87,8 @@ export class Registry {
     };
     let what = `schema ${id}`;
     try {
-      // Under another naming strategy the schema is not that subject's, and some registries then deny it.
+      // With another subject naming strategy the schema is not under this subject, and some
+      // registries then refuse it. So try again without the subject.
       const schema =
         typeof id === 'string'
           ? await client.getByGuid(id)
@@ -93,7 +100,8 @@ export class Registry {
       unlessWithheld(error);
       const isUnknown = (error as { errorCode?: number }).errorCode === SCHEMA_NOT_FOUND;
       if (isUnknown && what === `schema ${id}`) return `the registry has no schema ${id}`;
-      // A wrong URL or login gives these too. Only then is the list of subjects withheld as well.
+      // A wrong URL or login gives these statuses too. In that case listing the subjects also
+      // fails.
       if (!Array.isArray(await client.getAllSubjects())) throw new Error('it lists no subjects');
       return `the registry does not give ${what}: ${messageOf(error)} (status ${statusOf(error)})`;
     }
@@ -108,9 +116,9 @@ export class Registry {
     const context = /^:\.[^:]*:/.exec(schema.subject ?? '')?.[0] ?? '';
     const all: SchemaInfo[] = [];
     for (const { subject: named, version } of schema.references ?? []) {
-      // A reference that names no context is in that of its schema.
+      // A reference with no context is in the context of the schema that makes it.
       const subject = named.startsWith(':.') ? named : context + named;
-      if (seen.has(`${subject}/${version}`) || seen.size === MOST_REFERENCES) continue;
+      if (seen.has(`${subject}/${version}`) || seen.size === MAX_REFERENCES) continue;
       seen.add(`${subject}/${version}`);
       const referred = await client.getSchemaMetadata(subject, version, true);
       all.push(...(await this.#withReferences(client, referred, seen)));
@@ -147,7 +155,7 @@ export class Registry {
     return this.#connection.client;
   }
 
-  /** The package's root takes over a second and 100 MB to load; its REST client alone does not. */
+  /** Imports only the REST client. The package's root takes over a second and 100 MB to load. */
   async #clientWith(token: string | undefined): Promise<SchemaRegistryClient> {
     const { login, ca, headers } = this.#access;
     const { SchemaRegistryClient } = await import(

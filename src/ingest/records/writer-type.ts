@@ -1,11 +1,11 @@
-// Builds an avsc type for a schema that someone else wrote, so that its values come out as the
-// JSON event's would: timestamps as milliseconds, decimals as text, unions without a wrapper.
+// Builds an avsc type for a producer's schema, which decodes to the same values as a JSON event
+// has: timestamps as milliseconds, decimals as text, and unions without a wrapper.
 import { isUtf8 } from 'node:buffer';
 import avro from 'avsc';
 import { textAt } from '../../base/byte-reader.js';
 import { conversionOf, type Long, type TypeSchema } from './logical-types.js';
 
-/** avsc undoes the zigzag in a double, which is exact only below this. */
+/** avsc decodes zigzag in a double, which is exact only below this. */
 const EXACT_BELOW = 2 ** 52;
 const MAX_LONG_BYTES = 10;
 
@@ -20,7 +20,10 @@ interface Tap {
 const read = (type: avro.Type, tap: Tap): unknown =>
   (type as unknown as { _read(tap: Tap): unknown })._read(tap);
 
-/** avsc believes any count, so a few broken bytes could make it loop for hours. */
+/**
+ * Reads the blocks of an array or map. avsc trusts any count, so a few corrupt bytes could make it
+ * loop for hours.
+ */
 function readBlocks<Item>(tap: Tap, readItem: () => Item): Item[] {
   const items: Item[] = [];
   for (let count = tap.readLong(); count !== 0; count = tap.readLong()) {
@@ -48,7 +51,9 @@ class ExactLong extends avro.types.LongType {
   }
 }
 
-/** avsc would replace bytes that are no UTF-8, and two such ids would become one. */
+/**
+ * Rejects invalid UTF-8. avsc would substitute U+FFFD, and two different ids could become equal.
+ */
 function readString(tap: Tap): string {
   const length = tap.readLong();
   const start = tap.pos;
@@ -92,8 +97,8 @@ class BareUnion extends avro.types.WrappedUnionType {
 }
 
 /**
- * Compiles a reader for this record, with its unions written out. Each field then has a call of its
- * own, which V8 can inline, where avsc's readers share one.
+ * Generates a reader function for this record, with its unions unrolled. Each field then has its
+ * own call site, which V8 can inline, whereas avsc's readers share one.
  */
 function compile({ fields }: avro.types.RecordType): (tap: Tap) => unknown {
   const types: avro.Type[] = [];
@@ -111,7 +116,7 @@ function compile({ fields }: avro.types.RecordType): (tap: Tap) => unknown {
 }
 
 class CompiledRecord extends avro.types.RecordType {
-  /** avsc's constructor calls this, once the fields are there. */
+  /** avsc's constructor calls this after it has built the fields. */
   _createReader(): (tap: Tap) => unknown {
     return compile(this);
   }
@@ -119,7 +124,7 @@ class CompiledRecord extends avro.types.RecordType {
 
 type TypeClass = new (schema: avro.Schema, options: avro.ForSchemaOptions) => avro.Type;
 
-/** The types that have a reader of ours, or may need one for a logical type. */
+/** The types that have a custom reader, or may need one for a logical type. */
 const CLASSES = new Map<unknown, TypeClass>([
   ['record', CompiledRecord],
   ['array', BoundedArray],

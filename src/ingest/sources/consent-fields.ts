@@ -18,7 +18,7 @@ const CONSENT = [
 const REFUSAL = [
   '(email|marketing|emailmarketing)?(unsubscribed?|opt(ed)?out)((from|of)?(all)?(emails?|marketing))?',
   'donot(email|contact|market)',
-  // Mailchimp's export of unsubscribed contacts has no column but this one to say so.
+  // In Mailchimp's export of unsubscribed contacts, only this column shows that they unsubscribed.
   'unsubtime',
 ].join('|');
 const OWNER = '(meta|customer|buyer|preferences)?(is|has)?';
@@ -35,14 +35,17 @@ export function consentFieldOf(name: string): ConsentField | undefined {
   return key.length > 60 ? undefined : PATTERNS.find(([, pattern]) => pattern.test(key))?.[0];
 }
 
-/** Not having opted out is no consent, so a field of refusals can only say no. */
+/**
+ * The consent that a field's value states. Not having opted out is not consent, so a `refusal`
+ * field gives false or undefined, never true.
+ */
 export function answerIn(field: 'consent' | 'refusal', value: AttributeValue): boolean | undefined {
   if (field === 'consent') return consentIn(value);
   if (/^(un)?subscribed$/i.test(String(value))) return consentIn(value) && undefined;
   return meaningOf(value) === 'yes' || meaningOf(value) === 'unclear' ? false : undefined;
 }
 
-/** Where the fields of one message or row disagree, the refusal counts. */
+/** Combines the consent fields of one message or row. If they disagree, the refusal wins. */
 export const jointAnswer = (answers: readonly (boolean | undefined)[]): boolean | undefined =>
   answers.includes(false) ? false : answers.find(Boolean);
 

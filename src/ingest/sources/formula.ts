@@ -27,7 +27,9 @@ const BRIEF_LENGTH = 200;
 
 const patterns = new Map<unknown, RegExp>();
 
-/** A pattern may come from a message, so not all of them are kept. */
+/**
+ * Compiles and caches a pattern. The cache is bounded, because a pattern may come from a message.
+ */
 function patternOf(text: unknown): RegExp {
   const pattern = patterns.get(text) ?? new RegExp(String(text));
   if (patterns.size < 1_000) patterns.set(text, pattern);
@@ -67,14 +69,17 @@ const DIALECT: Dialect = {
             ),
           )
         : Number.NaN,
-    // Never called: `withSumsApart` has taken its place. It is here to be listed among the functions.
+    // Never called, because `withSumsApart` replaces each call. It is here so that it is listed.
     sum: () => Number.NaN,
   },
 };
 
 const isId = (value: unknown): boolean => !isAbsent(value) && !isPlaceholderId(value);
 
-/** For a customer id: `coalesce(userId, anonymousId)` passes over a `userId` of "undefined". */
+/**
+ * The dialect for customer ids, where placeholders count as absent. For example, `coalesce(userId,
+ * anonymousId)` skips a `userId` of "undefined".
+ */
 export const ID_DIALECT: Dialect = {
   ...DIALECT,
   functions: {
@@ -99,7 +104,10 @@ function pathReader(name: string): Read {
   return (item) => valueAt(item, keys) ?? valueAt(item, [name]);
 }
 
-/** filtrex works out arguments before a call, and those of `sum` must wait for each item. */
+/**
+ * Replaces each `sum(…)` call with a variable, and appends its arguments to `sums`. filtrex
+ * evaluates arguments eagerly, but those of `sum` must be evaluated once per item.
+ */
 function withSumsApart(text: string, sums: string[][]): string {
   const masked = text.replace(TEXTS, (each) => '"'.repeat(each.length));
   const call = SUM.exec(masked);
@@ -131,12 +139,12 @@ function sumReader([list, term, condition]: Formula[]): Read {
 }
 
 export class Formula {
-  /** The paths that it reads; of a sum, that of its list. */
+  /** The paths that the formula reads. For a sum, only the path of its list is included. */
   readonly paths: string[] = [];
   /** The names of the headers that it reads, in lower case. */
   readonly headers: string[] = [];
   readonly #read: Read;
-  /** The path, if the text is nothing else. */
+  /** Set if the whole formula is just one path. */
   readonly #lonePath: string | undefined;
 
   /** Throws an Error that says what is wrong with the text. */
@@ -176,13 +184,15 @@ export class Formula {
     return this.text.length > BRIEF_LENGTH ? (this.paths[0] ?? this.text) : this.text;
   }
 
-  /** Undefined if it has none. An Error if it could not be worked out. */
+  /** Returns undefined if the value is absent, and an `Error` if evaluation failed. */
   value(item: unknown, message: Message): unknown {
     const value = this.#read(item, message);
     return isAbsent(value) ? undefined : value;
   }
 
-  /** Whether it is a path alone, and the message has null there rather than nothing. */
+  /**
+   * Whether the formula is a single path whose value is an explicit null, as opposed to missing.
+   */
   isNull(item: unknown, message: Message): boolean {
     if (this.#lonePath === undefined) return false;
     const keys = this.#lonePath.split('.');
@@ -190,7 +200,7 @@ export class Formula {
     return isRecord(parent) && parent[keys[keys.length - 1]] === null;
   }
 
-  /** Throws what kept it from being worked out. */
+  /** Evaluates the formula as a condition. Throws if evaluation fails. */
   holds(item: unknown, message: Message): boolean {
     const value = this.#read(item, message);
     if (value instanceof Error) throw value;
@@ -201,10 +211,10 @@ export class Formula {
     return this.paths.map((path) => pathReader(path)(item, message));
   }
 
-  /** The paths that lead to nothing. */
+  /** The formula's paths that have no value in this message. */
   absentPaths(item: unknown, message: Message): string[] {
     const absent = this.paths.filter((path) => isAbsent(pathReader(path)(item, message)));
-    // Of a long formula, most paths are optional.
+    // In a long formula most paths are optional, so report only the first if that is absent.
     return absent.includes(this.brief) ? [this.brief] : absent;
   }
 }

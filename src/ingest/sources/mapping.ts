@@ -1,4 +1,4 @@
-// From a message to an event as a till would have sent it.
+// Maps a source's message to an event in Shoal's wire format.
 import type { WireEvent, WireLine } from '../../events/event-schema.js';
 import { LIMITS } from '../../events/limits.js';
 import { isPlaceholderId } from '../../events/placeholder-ids.js';
@@ -23,11 +23,11 @@ type LineField = (typeof LINE_FIELDS)[number];
 /** Each value is an expression. */
 export interface MapSpec extends Partial<Record<Field, string>> {
   lines?: { from?: string; when?: string } & Partial<Record<LineField, string>>;
-  /** By name, or one that gives them all. */
+  /** One expression per attribute name, or a single expression that returns an object. */
   attributes?: string | Record<string, string>;
 }
 
-/** What an envelope says of the fields that the mapping leaves out. */
+/** The values that an envelope supplies for fields that the mapping leaves out. */
 export type Defaults = Partial<
   Pick<WireEvent, 'id' | 'time' | 'updatedAt' | 'historic' | 'endsHistory'>
 >;
@@ -41,7 +41,7 @@ const FLAGS = new Map<unknown, boolean>([
   ...[true, 1, 'true', '1'].map((value) => [value, true] as const),
   ...[false, 0, 'false', '0'].map((value) => [value, false] as const),
 ]);
-/** The days from 1973 to 2100, as a database gives a date. */
+/** Whether a value is a database date: a count of days since 1970, for the years 1973 to 2100. */
 const isDayNumber = (value: unknown): value is number =>
   Number.isInteger(value) && (value as number) > 1_096 && (value as number) < 47_482;
 
@@ -79,13 +79,14 @@ class FieldReader {
     else [this.#wanted, this.#convert] = ['text or a whole number', (value) => value];
   }
 
-  /** `place` is that of the item in the message. */
+  /** `place` returns the item's path in the message, for errors. */
   read(item: unknown, message: Message, isNeeded: boolean, place?: () => string): unknown {
     const given = this.formula.value(item, message);
     const value = given === undefined || typeof given === 'object' ? given : this.#convert(given);
     if (value !== undefined && typeof value !== 'object' && !Number.isNaN(value)) return value;
     const absent = given === undefined ? this.formula.absentPaths(item, message) : [];
-    // Without what it reads, a field is absent. With it, a lack of any value is a mistake.
+    // If its inputs are absent, an optional field is just absent. If they are present but yield no
+    // value, the mapping may be wrong.
     if (absent.length > 0 && !isNeeded) return undefined;
     const at = place?.() ?? '';
     const where = `${at && `in ${at}, `}${this.formula.brief}`;
@@ -139,7 +140,10 @@ export class Mapping {
     ].filter((each) => each instanceof Formula);
   }
 
-  /** Throws a `Refusal`. Undefined for a profile that says nothing, and for a merge or an erasure of nobody. */
+  /**
+   * Maps a message, or throws a `Refusal`. Returns undefined for a profile with no attributes, and
+   * for a merge or an erasure of a placeholder id.
+   */
   eventOf(message: Message, defaults?: Defaults): WireEvent | undefined {
     const event: Record<string, unknown> = { ...defaults };
     for (const reader of this.#fields) {
@@ -152,7 +156,8 @@ export class Mapping {
     }
     if (this.#lines) event.lines = this.#linesOf(message, event);
     if (this.#attributes) event.attributes = this.#attributesOf(message, event.type === 'profile');
-    // Its versions tell repeats apart, and an id that they shared would keep all but the first out.
+    // Orders are deduplicated by version. If their versions shared an event id, all but the first
+    // would be dropped as duplicates.
     if (event.type === 'order') event.id = undefined;
     return event.type === 'profile' && !event.attributes ? undefined : (event as WireEvent);
   }
@@ -170,7 +175,10 @@ export class Mapping {
     return this.#fields.find((each) => each.field === field)?.formula.brief;
   }
 
-  /** A misspelt path must not make every sale worth 0. `event` has the fields before this one. */
+  /**
+   * Whether a field is required, given the fields that were read before it. `amount` is required so
+   * that a misspelt path does not make every sale worth 0.
+   */
   #needs(field: Field, { type, time, status, shoalUnpriced }: Record<string, unknown>): boolean {
     if (field === 'type') return true;
     if (field === 'time') return time === undefined;

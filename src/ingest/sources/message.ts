@@ -11,7 +11,7 @@ export class Message {
     readonly receivedAt: number,
     readonly headers: MessageHeaders = {},
     readonly key?: Buffer | string | null,
-    /** What was wrapped round the body. */
+    /** The envelope that wrapped the body, if any. */
     readonly envelope?: unknown,
   ) {}
 
@@ -32,13 +32,13 @@ const TEXT_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 const quotedIfWide = (token: string): string =>
   /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token;
 
-/** An integer beyond 2^53, such as a Shopify id, is kept as its digits. */
+/** Parses JSON. An integer beyond 2^53, such as a Shopify id, is returned as a string of digits. */
 export function parseBody(bytes: Buffer): unknown {
   if (!isUtf8(bytes)) return new Refusal('unreadable', 'the message is not valid UTF-8');
   const whole = bytes.toString();
   const text = whole.charCodeAt(0) === 0xfeff ? whole.slice(1) : whole;
   try {
-    // First as it is, since only valid JSON can be cut into tokens this simply.
+    // Parse it unchanged first, because `TEXT_OR_NUMBER` tokenizes only valid JSON correctly.
     const body = JSON.parse(text);
     return WIDE_INTEGER.test(text) ? JSON.parse(text.replace(TEXT_OR_NUMBER, quotedIfWide)) : body;
   } catch (error) {

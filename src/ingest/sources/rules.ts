@@ -4,7 +4,7 @@ import { Formula } from './formula.js';
 import { type Defaults, Mapping, type MapSpec } from './mapping.js';
 import type { Message } from './message.js';
 
-/** Each rule whose conditions all hold makes one event of a message. */
+/** A message produces one event for each rule whose conditions are all true. */
 export interface RuleSpec {
   when: string[];
   map: MapSpec;
@@ -42,14 +42,16 @@ export class Rules {
     return events;
   }
 
-  /** What any of the mappings makes of a field, whether or not its rule holds. */
+  /**
+   * The first value that any mapping gives for a field, whether or not its rule's conditions hold.
+   */
   peek(field: Parameters<Mapping['peek']>[0], message: Message): unknown {
     return this.#rules
       .map(({ mapping }) => mapping.peek(field, message))
       .find((value) => value !== undefined);
   }
 
-  /** How a field is mapped, for an error's sake. */
+  /** The expression that maps a field, for error messages. Undefined if the rules differ. */
   textOf(field: string): string | undefined {
     const texts = new Set(this.#rules.map(({ mapping }) => mapping.textOf(field)));
     return texts.size === 1 ? [...texts][0] : undefined;

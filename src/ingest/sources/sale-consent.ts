@@ -2,7 +2,10 @@ import { isConsentName, MARKETING_CONSENT } from '../../customers/consent.js';
 import { isSaleType } from '../../events/event.js';
 import type { WireEvent } from '../../events/event-schema.js';
 
-/** Only a profile's attributes are kept, so a sale that is mapped with `marketingConsent` is preceded by a profile. */
+/**
+ * Only a profile's attributes are stored, so a sale that is mapped with `marketingConsent` gets a
+ * profile event in front of it.
+ */
 export function withConsentFirst(event: WireEvent): WireEvent[] {
   const { type, customerId, time, historic, attributes } = event;
   if (!isSaleType(type) || customerId == null || attributes?.[MARKETING_CONSENT] == null)

@@ -1,6 +1,6 @@
 import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 
-/** A request to a source's route, before anything is made of it. */
+/** A raw request to a source's route, before it is parsed. */
 export interface Delivery {
   body: Buffer;
   header(name: string): string | undefined;
@@ -15,6 +15,8 @@ export const hmac = (
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
-/** Digests are of one length, so the time taken tells neither the secret's text nor its length. */
-export const isSame = (shown: unknown, wanted: string): boolean =>
-  typeof shown === 'string' && timingSafeEqual(digest(shown), digest(wanted));
+/**
+ * A constant-time comparison. It compares digests, so that timing does not leak the length either.
+ */
+export const isSame = (given: unknown, wanted: string): boolean =>
+  typeof given === 'string' && timingSafeEqual(digest(given), digest(wanted));

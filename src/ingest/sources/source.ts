@@ -32,13 +32,16 @@ export interface SourceSpec {
   testOrders?: boolean;
 }
 
-/** A valid event, and the JSON that says it. */
+/** A validated event, and its wire form. */
 export interface Mapped {
   event: Event;
   wire: WireEvent;
 }
 
-/** Whether a message's events name no customer. A deletion and a dispute never do, and need none. */
+/**
+ * Whether a message's events are all anonymous. Deletions and disputes do not count as anonymous:
+ * they never name a customer, and need none.
+ */
 export const isAnonymous = (mapped: readonly Mapped[]): boolean =>
   mapped.length > 0 &&
   mapped.every(
@@ -67,7 +70,10 @@ export function rulesOf({ preset: name, when, map = {}, testOrders }: SourceSpec
   }));
 }
 
-/** Only an order may have both a total and lines, so any other event's total goes into its lines. */
+/**
+ * Only an order may have both a total and lines, so any other event's total is spread over its
+ * lines.
+ */
 function withTotalSpread(wire: WireEvent): WireEvent {
   if (wire.type === 'order' || wire.amount == null || !wire.lines) return wire;
   const weights = wire.lines.map(({ amount }) => parseDecimal(amount ?? 0) ?? 0);
@@ -95,8 +101,8 @@ export class Source {
   }
 
   /**
-   * All of a message's events, or why none is taken. No events means that it is ignored.
-   * `fallbackId` is for those that the mapping gives no id.
+   * Maps a message to all of its events, or refuses it as a whole. An empty list means that the
+   * message is ignored. `fallbackId` is used for events that the mapping gives no id.
    */
   read(message: Message, wallTime: number, fallbackId?: string): Mapped[] | Refusal {
     try {
@@ -111,7 +117,7 @@ export class Source {
           return { wire, event: this.#checked(wire, wallTime) };
         });
     } catch (error) {
-      // Whatever a message holds, it must not stop those behind it.
+      // Turn any error into a refusal, so that one bad message cannot block the following ones.
       const { code, reason } =
         error instanceof Refusal
           ? error
@@ -134,7 +140,7 @@ export class Source {
     return batch.map((each) => (isRecord(each) ? { ...shared, ...each } : each));
   }
 
-  /** Whether what is made of a message can depend on this header. */
+  /** Whether the mapping of a message can depend on this header. */
   readsHeader(name: string): boolean {
     return (
       (this.spec.envelope === 'cloudevents' && isCloudEventHeader(name)) ||
@@ -142,7 +148,7 @@ export class Source {
     );
   }
 
-  /** Whom a refused message is probably of. */
+  /** The likely customer id of a refused message. */
   customerOf(message: Message): string | undefined {
     return this.#rules.peek('customerId', this.#reshaped(message))?.toString();
   }
@@ -176,17 +182,24 @@ export class Source {
     return body ? message.with(body, message.envelope) : message;
   }
 
-  /** An order of a platform or a database is found by its id alone, so it can move or be deleted. */
+  /**
+   * Gives an order from a platform or a database its `shoalOrderKey`, so that it can be found after
+   * its customer changes or when it is deleted.
+   */
   #keyed(event: WireEvent, id?: unknown): WireEvent {
     const shoalOrderKey = `${this.name}/${id ?? event.orderId}`;
     if (event.type !== 'order' || shoalOrderKey.length > LIMITS.idLength) return event;
-    // A deletion says nothing of how far the sales have come, so it must not move the clock.
+    // A deletion says nothing about how far the sales have progressed, so it must not advance the
+    // clock.
     const isDeletion =
       event.customerId == null && event.status === 'cancelled' && event.amount == null;
     return { ...event, shoalOrderKey, time: isDeletion ? UNDATED : event.time };
   }
 
-  /** The engine would refuse these too, but then only the event would be kept, and not the message. */
+  /**
+   * Validates a mapped event. The engine would refuse the same events, but its dead letter would
+   * hold only the event, and not the original message.
+   */
   #checked(wire: WireEvent, wallTime: number): Event {
     const event = parseEvent(wire, this.settings.calendar);
     const refusal =

@@ -4,17 +4,24 @@ import { MS_PER_DAY } from '../../events/calendar.js';
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?$/i;
 const BASE64 = /^(?:[\w+/]{4}){0,15}(?:[\w+/]{4}|[\w+/]{3}=|[\w+/]{2}==)$/;
 const ZONED = /^\d{4}-\d\d-\d\d[T ][\d:.]{5,20}(Z|[+-]\d\d:?\d\d)$/;
-/** 1973 in seconds. From then until 5138, the size of an epoch time tells its unit. */
-const LEAST_SECONDS = 1e8;
+/**
+ * 1973, in epoch seconds. From then until the year 5138, an epoch time's magnitude implies its
+ * unit.
+ */
+const MIN_SECONDS = 1e8;
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value) && !Buffer.isBuffer(value);
 
-/** Shops send "" for what they do not know, and Protobuf knows no other way to say it. */
+/**
+ * "" counts as absent: shops send it for unknown values, and it is Protobuf's default for a string.
+ */
 export const isAbsent = (value: unknown): boolean =>
   value === undefined || value === null || value === '' || Number.isNaN(value);
 
-/** Money mostly comes as text. */
+/**
+ * Converts a value to a number, or NaN. Numeric strings are accepted, because money is usually one.
+ */
 export function numberOf(value: unknown): number {
   if (typeof value === 'number' || typeof value === 'boolean') return Number(value);
   return typeof value === 'string' && value.length <= 64 && NUMBER.test(value)
@@ -22,7 +29,10 @@ export function numberOf(value: unknown): number {
     : Number.NaN;
 }
 
-/** The decimal whose digits are these bytes, big-endian, as Kafka Connect writes it. NaN if it is none. */
+/**
+ * Decodes a Kafka Connect decimal: a big-endian unscaled integer, as bytes or base64. NaN if
+ * invalid.
+ */
 export function decimalOf(digits: unknown, scale: unknown): string | number {
   if (typeof digits === 'number') return digits;
   const isText = typeof digits === 'string' && BASE64.test(digits);
@@ -33,20 +43,25 @@ export function decimalOf(digits: unknown, scale: unknown): string | number {
   return `${BigInt.asIntN(bytes.length * 8, BigInt(`0x0${bytes.toString('hex')}`))}e${exponent}`;
 }
 
-/** From epoch seconds, milliseconds, microseconds or nanoseconds. NaN for what is none of them. */
+/**
+ * Converts epoch seconds, milliseconds, microseconds or nanoseconds to milliseconds. NaN if the
+ * value is none of those.
+ */
 export function millisecondsOf(value: unknown): number {
   const time = numberOf(value);
-  if (!(time >= LEAST_SECONDS && time < LEAST_SECONDS * 1e12)) return Number.NaN;
-  if (time < LEAST_SECONDS * 1e3) return Math.round(time * 1e3);
-  if (time < LEAST_SECONDS * 1e6) return Math.floor(time);
-  return Math.floor(time < LEAST_SECONDS * 1e9 ? time / 1e3 : Math.round(time / 1e3) / 1e3);
+  if (!(time >= MIN_SECONDS && time < MIN_SECONDS * 1e12)) return Number.NaN;
+  if (time < MIN_SECONDS * 1e3) return Math.round(time * 1e3);
+  if (time < MIN_SECONDS * 1e6) return Math.floor(time);
+  return Math.floor(time < MIN_SECONDS * 1e9 ? time / 1e3 : Math.round(time / 1e3) / 1e3);
 }
 
 /** Epoch milliseconds, from an epoch number or from ISO 8601 with a zone. NaN for anything else. */
 export const epochOf = (time: unknown): number =>
   typeof time === 'string' && ZONED.test(time) ? Date.parse(time) : millisecondsOf(time);
 
-/** ISO 8601 with no zone, which is read in the configured one. */
+/**
+ * Formats a time as ISO 8601 with no zone, so that it is later parsed in the configured time zone.
+ */
 export function clockReadingOf(milliseconds: number): string | number {
   const date = new Date(milliseconds);
   return Number.isNaN(date.getTime()) ? Number.NaN : date.toISOString().slice(0, -1);
@@ -61,7 +76,10 @@ function step(value: unknown, key: string): unknown {
   return value.flatMap((item) => (isRecord(item) ? (step(item, key) ?? []) : []));
 }
 
-/** A number picks from a list. Any other key is looked up in each of its items, and gives a list. */
+/**
+ * Follows a path. On a list, a numeric key picks one item, and any other key is mapped over the
+ * items.
+ */
 export function valueAt(root: unknown, keys: readonly string[]): unknown {
   let value = root;
   for (let i = 0; i < keys.length; i++) value = step(value, keys[i]);

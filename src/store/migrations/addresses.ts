@@ -1,6 +1,7 @@
-// Formats 1 and 2 stored e-mail addresses as they were written. So that every spelling finds the same
-// customer, ann@example.com becomes an alias of whoever has the id Ann@Example.com. If both are
-// customers, they are merged under the lower case. See `turnBack` in engine/fold-merge.ts.
+// Formats 1 and 2 stored e-mail addresses with their original case. So that every spelling finds
+// the same customer, ann@example.com becomes an alias of the customer with the id Ann@Example.com.
+// If both ids are customers, they are merged under the lower-case id. See `turnBack` in
+// engine/fold-merge.ts.
 
 import { otherIdsOf } from '../../customers/aliases.js';
 import type { PartitionState } from '../../engine/partition-state.js';
@@ -17,7 +18,7 @@ export async function nextAddressMerges(state: PartitionState): Promise<Event[] 
   const merges: Event[] = [];
   const to = await state.scan(progress.spelledUpTo, SLICE_CUSTOMERS, (customer) => {
     const ids = [customer.id, ...otherIdsOf(customer)];
-    // The earliest time that counts, so that any later erasure of the customer keeps the merge out.
+    // Date the merge as early as possible, so that any later erasure of the customer cancels it.
     const time = (customer.erasedAt ?? UNDATED - 1) + 1;
     for (const previousId of new Set(ids.map(inLowerCase)))
       if (!ids.includes(previousId))

@@ -4,7 +4,10 @@ import { browsingOf, type Journey, journeyOf } from '../../customers/journeys/jo
 import { JOURNEYS } from '../../customers/journeys/journey-rows.js';
 import { STEP_LOG } from '../../customers/journeys/step-log.js';
 
-/** Each part is one session. One with -1 purchases takes back an earlier step of the same time and amount. */
+/**
+ * Stores a customer's old journeys. Each part is one session. A part with -1 purchases reverses an
+ * earlier purchase with the same time and amount.
+ */
 export function carryJourneys(
   customer: CustomerRow,
   parts: readonly Journey[],
@@ -21,7 +24,8 @@ export function carryJourneys(
   }
   for (const own of [...byItem.values()].filter(({ length }) => length > 0)) {
     const journey = journeyOf(own, idleMs);
-    // Labels belong to the journey that the pages had, and not to one that has begun since.
+    // Labels belong to the journey that was stored with them, not to a later one with the same
+    // item.
     if (
       journey.first >
       Math.max(...own.filter(({ labels }) => labels.length > 0).map(({ last }) => last))

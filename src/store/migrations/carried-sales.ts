@@ -32,7 +32,10 @@ export interface OldVersion {
   shares: OldShare[];
 }
 
-/** What format 2 had added for an order: of the whole version's refund and those that came apart, the greater. */
+/**
+ * The amounts that format 2 had counted for an order. If the order had both a refund in its whole
+ * version and separate refund rows, only the greater was counted.
+ */
 function countedShares(versions: readonly OldVersion[]): OldShare[] {
   const whole = versions.find(({ version }) => !version.isPartial);
   const parts = versions.filter((each) => each !== whole);
@@ -45,13 +48,19 @@ function countedShares(versions: readonly OldVersion[]): OldShare[] {
   return [...(unrefunded ?? []), ...parts.flatMap(({ shares }) => shares)];
 }
 
-/** Collects one customer's old totals. The days and categories include what the versions added. */
+/**
+ * Collects one customer's old totals. The input days and categories include the order versions'
+ * amounts, which `addOrder` subtracts again.
+ */
 export class CarriedSales {
   readonly #days = new Map<number, Sale>();
   readonly #orders: Sale[] = [];
   readonly #categories = totalsOn(0, CARRIED, ORIGINS);
 
-  /** Orders are counted by `addOrderId` and `addOrder`, so that one which two ids share counts once. */
+  /**
+   * Adds a day's totals except its order counts. `addOrderId` and `addOrder` count the orders, so
+   * that an order which two merged ids share counts once.
+   */
   addDay(filter: View['filter'], day: LedgerDay, sign = 1): void {
     const entry = this.#days.get(day.day) ?? totalsOn(day.day, CARRIED, ORIGINS);
     this.#days.set(day.day, entry);
@@ -73,7 +82,7 @@ export class CarriedSales {
     this.#orders.push(entry);
   }
 
-  /** For the versions of one order that were in effect. */
+  /** Adds one order, given the versions of it that were in effect. */
   addOrder(
     { hash, check }: Fingerprint,
     versions: readonly OldVersion[],
@@ -86,7 +95,8 @@ export class CarriedSales {
         categories,
       }));
       const entry = newSale('order', time, shares[0]?.change.day ?? dayOf(time), { hash, check });
-      // Its items are in the journeys that are carried over.
+      // `isLate` keeps the order out of journeys, because the carried journeys have its items
+      // already.
       this.#orders.push({ ...entry, version, keys, totals, origins: ORIGINS, isLate: true });
     }
     for (const { filter, change, categories } of countedShares(versions)) {
@@ -95,7 +105,9 @@ export class CarriedSales {
     }
   }
 
-  /** In the order of their days. Spend by category has no date, so it stands with the last day. */
+  /**
+   * The log entries, sorted by day. Spend by category has no date, so it is put on the last day.
+   */
   entries(): Sale[] {
     const hasSums = ({ totals = [] }: Sale): boolean =>
       totals.some(({ sums }) => SUM_FIELDS.some((field) => sums[field] !== 0));

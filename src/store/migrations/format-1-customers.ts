@@ -1,5 +1,5 @@
-// Rewrites format 1's customer rows in the present layout. Each old row is deleted in the commit that
-// writes its replacement, so an upgrade that is killed resumes with the old rows that remain.
+// Rewrites format 1's customer rows in the current layout. Each old row is deleted in the commit
+// that writes its replacement, so an interrupted upgrade resumes with the old rows that remain.
 import { ByteReader } from '../../base/byte-reader.js';
 import { Damage } from '../../base/errors.js';
 import { fingerprintOfText } from '../../base/hashing.js';
@@ -40,14 +40,14 @@ function addOrder(
 function addEventId(customer: CustomerRow, id: string, until: number): void {
   const value = secondOf(until);
   const { eventIds, eventIdsUntil } = customer;
-  const mark = { ...fingerprintOfText(id), value };
+  const remembered = { ...fingerprintOfText(id), value };
   customer.eventIdsUntil = eventIds.size > 0 ? Math.max(eventIdsUntil, value) : value;
-  // An id that had expired and came again may be there twice.
-  const twin = EVENT_IDS.change(customer.cold, eventIds, mark.hash).find(
-    ({ hash, check }) => hash === mark.hash && check === mark.check,
+  // An id that expired and then came again may be stored twice.
+  const existing = EVENT_IDS.change(customer.cold, eventIds, remembered.hash).find(
+    ({ hash, check }) => hash === remembered.hash && check === remembered.check,
   );
-  if (twin) twin.value = Math.max(twin.value, value);
-  else EVENT_IDS.add(customer.cold, eventIds, mark);
+  if (existing) existing.value = Math.max(existing.value, value);
+  else EVENT_IDS.add(customer.cold, eventIds, remembered);
 }
 
 function upgradeCustomer(customer: CustomerRow, [key, record]: OldRow): void {
@@ -72,7 +72,8 @@ function upgradeCustomer(customer: CustomerRow, [key, record]: OldRow): void {
 function upgradeOrder(customer: CustomerRow, row: OldRow): void {
   const { day, promotion } = oldOrderFormat.decode(...row);
   const { key } = splitKey(row[0]);
-  // An order of an event filter is under `s`, the filter's length, a colon and the filter.
+  // For an event filter's order, the key starts with `s`, the filter's length, a colon and the
+  // filter.
   const [head = '', length = 0] = /^s(\d+):/.exec(key) ?? [];
   const end = head.length + Number(length);
   const sales = new CarriedSales();
@@ -102,7 +103,9 @@ export function hasFormat1Rows({ rows }: PartitionState): boolean {
   return rows.get(new RowKey().of(OLD_PROGRESS_KEY)) !== undefined;
 }
 
-/** The disk must be up to date at the start. No label changes, so no transition is published. */
+/**
+ * Every committed row must already be on `disk`. No label changes, so no transition is published.
+ */
 export async function upgradeCustomers(
   state: PartitionState,
   disk: Disk,

@@ -35,7 +35,7 @@ function readNullable(from: ByteReader): number | null {
 }
 
 export interface OldPurchases extends Omit<Purchases, 'archive'> {
-  /** The first 32, each with twice the day after its own, plus 1 for a promotion. */
+  /** The first 32 orders. Each number is 2 × (day + 1), plus 1 for a promotion. */
   orders: [key: string, number: number][];
 }
 
@@ -57,7 +57,7 @@ const readLabel = (from: ByteReader): Label => ({
 interface OldCustomer extends Pick<Customer, 'id' | 'attributes' | 'labels'> {
   purchases: OldPurchases;
   scopes: [filter: string, OldPurchases][];
-  /** The first 32, each with the second at which it is forgotten. */
+  /** The first 32 event ids, each with its expiry in epoch seconds. */
   eventIds: [id: string, second: number][];
   moreEventIdsUntil: number;
   erasedAt: number | null;
@@ -128,10 +128,12 @@ const progressType = avro.Type.forSchema(
   }) as avro.Schema,
 );
 
-/** Format 1 took the time of an undated profile for a time in 1970. */
+/** Format 1 treated an undated profile as dated 1970, so an earlier clock means no date. */
 const FIRST_REAL_TIME = Date.UTC(1971, 0);
 
-/** Returns the partition's counters under their present names. The earliest event time is unknown. */
+/**
+ * Returns the partition's counters under their current names. The earliest event time is unknown.
+ */
 export function readOldProgress({ bytes, position }: ByteReader): object {
   const { basis, now: clock, idsPurgedAt: _, ...rest } = progressType.decode(bytes, position).value;
   const now = clock >= FIRST_REAL_TIME ? clock : null;

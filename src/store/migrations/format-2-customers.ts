@@ -1,6 +1,7 @@
-// Two walks over the customers. The first rewrites format 2's rows around a sales log. The second
-// supplies what formats 1 and 2 both lacked: each day's buyers, the names of attributes, and which
-// customers a load of history holds. Neither format read text such as "yes" as a flag.
+// Two passes over the customers. The first converts format 2's rows to use a sales log. The second
+// supplies what formats 1 and 2 both lacked: each day's buyer count, the attribute names, and which
+// customers a load of history holds. It also allows for neither format reading text such as "yes"
+// as a boolean.
 
 import { recordSale } from '../../customers/sales/record-sale.js';
 import { keepingTrials } from '../../customers/sales/totals-cache.js';
@@ -19,7 +20,7 @@ import { takeOldCustomer } from './format-2-rows.js';
 
 const SLICE_CUSTOMERS = 8_192;
 
-/** Adds the counters that formats 1 and 2 lack. A load that was under way starts its ending again. */
+/** Adds the counters that formats 1 and 2 lack. A load that was under way restarts at `folding`. */
 export function upgradeProgress(old: Partial<Progress>): Partial<Progress> {
   const { number = 0, phase = 'over' } = old.load ?? {};
   const load =
@@ -54,7 +55,7 @@ export async function convertNextCustomers({ state, settings }: Partition): Prom
   return true;
 }
 
-/** By attribute, the audiences that read it. */
+/** Returns a function that gives the audiences that read an attribute. */
 function readersOf(settings: Settings): (name: string) => Audience[] {
   const all = settings.audiences.map((audience) => ({
     audience,
@@ -66,7 +67,7 @@ function readersOf(settings: Settings): (name: string) => Audience[] {
   return (name) => all.filter(({ names }) => names.includes(name)).map(({ audience }) => audience);
 }
 
-/** Walks the next slice of customers. Returns false if there was none left. */
+/** Runs the second pass over the next slice of customers. Returns false if there was none left. */
 export async function countNextBuyers({ state, settings, audiences }: Partition): Promise<boolean> {
   const { progress } = state;
   const { countedUpTo, newest, buyers, load } = progress;
@@ -79,7 +80,8 @@ export async function countNextBuyers({ state, settings, audiences }: Partition)
     for (const { day, lines } of days)
       if (day >= firstDay && lines > 0) buyers[day] = (buyers[day] ?? 0) + 1;
     audiences.attributeNames.noteCustomer(customer);
-    // Those whom a flag in text now lets in already matched, and must not all be announced.
+    // A text attribute that now counts as a boolean may make existing customers match. Unsettle the
+    // audience, so that they are skipped and not all announced at once.
     for (const { name, value } of customer.attributes)
       if (typeof value === 'string' && flagOf(value) !== undefined)
         for (const audience of readers(name)) audiences.roster.unsettle(audience);
@@ -89,7 +91,7 @@ export async function countNextBuyers({ state, settings, audiences }: Partition)
     state.save(customer);
   });
   progress.countedUpTo = to < HASHES ? to : null;
-  // The stored days were complete, as far as anyone can tell now.
+  // Assume that the stored days had no gap in sales.
   if (progress.now !== null) progress.gaps.checkedUpTo = settings.calendar.dayOf(progress.now);
   return true;
 }

@@ -48,7 +48,7 @@ export function upgradeMembership({ trial, ...old }: OldMembership): Membership 
     measurement: `${holdout}/${trial.days}/`,
     offer: null,
     segment: null,
-    // Format 2 kept no single sales.
+    // Format 2 kept no individual sales, so the whole result counts as summed.
     summedSpent: trial.spent,
     summedLines: trial.lines,
   });

@@ -1,4 +1,4 @@
-// The steps of merges that format 2 had written to the forwarded topic, and that were not yet read.
+// Upgrades the merge steps that format 2 wrote to the forwarded topic and that are still unread.
 
 import type { Holding } from '../../customers/handover.js';
 import type { RememberedId } from '../../customers/journeys/event-ids.js';
@@ -48,7 +48,7 @@ function upgradeHoldings(old: readonly OldHolding[], calendar: Calendar): Holdin
   return holdings.concat(sales.entries().map((sale) => ['sale', sale]));
 }
 
-/** A step of the present format is returned as it is. */
+/** A step in the current format is returned unchanged. */
 export function upgradeStep(step: MergeStep, calendar: Calendar): MergeStep {
   if (step.step === 'hand over')
     return { ...step, holdings: upgradeHoldings(step.holdings as OldHolding[], calendar) };

@@ -1,4 +1,4 @@
-// Reads a customer as format 2 stored them, and deletes the cold rows that have since changed or gone.
+// Reads a customer in format 2, and deletes the cold rows whose layout has changed or was dropped.
 import type { ByteReader } from '../../base/byte-reader.js';
 import { PAGES_PER_VIEW } from '../../customers/archive.js';
 import type { ColdRows } from '../../customers/cold-rows.js';
@@ -25,14 +25,14 @@ const [EVENT_IDS, SCOPES, ATTRIBUTES, JOURNEYS, STEPS, ERASED, PROFILE] = [1, 2,
 const [ORDER_ROWS, OTHER_IDS, LOG_GAPS, MEMBERSHIPS, PUBLISHED] = [128, 256, 512, 1_024, 2_048];
 const [CANCELLED, PARTIAL, EXPORTED, RENAMED] = [1, 2, 4, 16];
 const [HAS_EARLIER, HAS_BASIS] = [1, 2];
-/** In the step log: the step that takes back an earlier step of an order. */
+/** The kind of step log entry that reverses an earlier purchase of an order. */
 const UNORDERED = 6;
 /** The key prefixes of the tables that only format 2 has. */
 export const OLD_TABLES = ['O', 'V', 'W'];
 const [ORDER_IDS_TABLE, VERSIONS_TABLE, VERSION_IDS_TABLE] = Buffer.from(OLD_TABLES.join(''));
 const DAYS_PER_PAGE = 128;
 
-/** The entries of the pages from `first` on. The pages are deleted. */
+/** Reads the entries of `count` pages from `first` on, and deletes those pages. */
 function takePages<Entry>(
   cold: ColdRows,
   table: number,
@@ -71,7 +71,7 @@ function takePurchases(
     const [first, last] = [from.signed(), readDay(from).day].map((day) =>
       Math.floor((day + 1) / DAYS_PER_PAGE),
     );
-    // The archive's own sums: four numbers and two doubles.
+    // Skip the archive's aggregates: four varints and two doubles.
     for (let i = 0; i < 4; i++) from.unsigned();
     from.skip(16);
     const pages: [number, number] = [firstPage + first, last - first + 1];
@@ -107,7 +107,9 @@ function readVersion(from: ByteReader, filters: View['filter'][]): OldVersion {
   return { version, time, keys, refundedLines, shares };
 }
 
-/** The labelled journey, and then each of its other sessions as a journey of its own. */
+/**
+ * Reads a paged journey, and returns each of its sessions as a separate journey with its labels.
+ */
 function readPagedJourney(from: ByteReader, { id, names }: ColdRows): Journey[] {
   const [itemId, last, labels, parts] = [
     from.text(),
@@ -120,7 +122,7 @@ function readPagedJourney(from: ByteReader, { id, names }: ColdRows): Journey[] 
   return sessions.map((steps) => ({ ...journeyOfSteps(id, itemId, steps), labels }));
 }
 
-/** A step that takes back another has -1 purchases. */
+/** A step that reverses an earlier purchase is returned with -1 purchases. */
 function readStepPage(from: ByteReader, id: string): Journey[] {
   const steps: Journey[] = [];
   for (const end = from.word() + from.position; from.position < end; ) {
@@ -141,7 +143,10 @@ function readStepPage(from: ByteReader, id: string): Journey[] {
   return steps;
 }
 
-/** Fills a new customer with all but their sales and journeys. Returns the sessions of their journeys. */
+/**
+ * Fills a new customer with everything except sales, which go to `sales`, and journeys, whose
+ * sessions are returned.
+ */
 export function takeOldCustomer(
   from: ByteReader,
   customer: CustomerRow,

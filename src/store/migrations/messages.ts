@@ -1,4 +1,5 @@
-// Models, samples, reports and transitions that formats 1 and 2 stored. Both formats marked these as format 1.
+// Upgrades the models, samples, reports and transitions that formats 1 and 2 stored. Both formats
+// tagged these records as format 1.
 import type { Transition } from '../../engine/records.js';
 import type { Adjustment, Forecaster } from '../../forecast/forecaster.js';
 import type { LearnedModel } from '../../forecast/learned.js';
@@ -39,10 +40,13 @@ export function upgradeModel(model: Model, format: number): Model {
   return { ...model, spend: { ...upgradeForecaster(model.spend), earlier } };
 }
 
-/** Old samples have another layout. They are skipped, since every partition draws new ones as it starts. */
+/**
+ * Old samples have another layout. They are skipped, because every partition draws new ones when it
+ * starts.
+ */
 export const isOldSample = (record: Buffer): boolean => formatOf(record) === 1;
 
-/** Old reports have no `kind`, and their status of a load is replaced by the next owner's own. */
+/** Old reports have no `kind`. Their load status is dropped, and the next owner reports its own. */
 export function upgradeReport<Report extends object>(report: Report, format: number): Report {
   if (format > 1) return report;
   return 'partition' in report

@@ -34,7 +34,10 @@ export interface UpgradeHost {
   flush?(): Promise<void>;
   /** Commits the changed rows, together with any steps that are to be forwarded. */
   commit(steps: Event[]): Promise<unknown>;
-  /** Whether the steps of merges are to be forwarded, so that their records are published when they are taken. */
+  /**
+   * Whether merge steps are forwarded through the runtime instead of being applied here, so that
+   * their records are published when they are applied.
+   */
   forwardsSteps?: boolean;
   log: Log;
 }
@@ -55,7 +58,10 @@ export const isUpgraded = (progress: Progress): boolean =>
     (next) => next === null,
   );
 
-/** Converts the rows that an earlier format or other settings left. It must finish before the partition takes events. */
+/**
+ * Converts rows that were written by an earlier format or with other settings. It must finish
+ * before the partition accepts events.
+ */
 export async function upgradePartition(partition: Partition, host: UpgradeHost): Promise<void> {
   const { state } = partition;
   if (hasFormat1Rows(state) || state.progress.countedUpTo !== null) {

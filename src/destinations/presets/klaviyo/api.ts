@@ -7,12 +7,15 @@ import { TimeSlots } from '../time-slots.js';
 
 const REVISION = '2026-07-15';
 const JSON_API = 'application/vnd.api+json';
-/** The limits are the whole account's, so some room is left for the shop's other tools. */
+/**
+ * Shoal uses only this share of each rate limit, which applies to the whole account and so to the
+ * shop's other tools too.
+ */
 const USED_SHARE = 0.8;
-/** A request may have 5 MB. */
+/** Below Klaviyo's limit of 5 MB per request. */
 const BULK_BYTES = 4_500_000;
-/** Fewer messages go one by one, which Klaviyo processes sooner. */
-const LEAST_IN_BULK = 20;
+/** Fewer messages than this are sent singly, which Klaviyo processes sooner. */
+const MIN_BULK_SIZE = 20;
 const SINGLES_AT_ONCE = 8;
 
 interface Operation {
@@ -43,11 +46,11 @@ const errorsSchema = z.object({
   errors: z.array(z.object({ source: z.object({ pointer: z.string().nullish() }).nullish() })),
 });
 
-/** The JSON pointers of the fields that an answer finds fault with. */
+/** The JSON pointers of the fields that an error response names. */
 const pointersOf = (answer: Answer): string[] =>
   tryParse(answer, errorsSchema)?.errors.flatMap(({ source }) => source?.pointer ?? []) ?? [];
 
-/** What the answer to a request for one message says of that message. */
+/** The outcome of a message, from the response to its single request. */
 export function outcomeOf(answer: Answer): Outcome {
   if (isSuccess(answer)) return 'delivered';
   const field = pointersOf(answer)[0]?.match(/\/([a-z_]+)\/?$/)?.[1];
@@ -56,18 +59,23 @@ export function outcomeOf(answer: Answer): Outcome {
   return { refused: `it answered ${answer.status}${field ? ` for the field ${field}` : ''}` };
 }
 
-/** The members of a refused bulk request that the answer blames. If it names none, all of them. */
+/**
+ * The members of a rejected bulk request that the response names, or all of them if it names none.
+ */
 export function blamedBy<Member>(answer: Answer, members: Member[]): Member[] {
   const indexes = pointersOf(answer).map((pointer) => pointer.match(/\/data\/(\d+)/)?.[1]);
   const blamed = members.filter((_, i) => indexes.includes(String(i)));
   return blamed.length > 0 ? blamed : members;
 }
 
-/** One identifier only: with two, Klaviyo may merge profiles, or refuse both for a fault in one. */
+/**
+ * Sends only one identifier. With two, Klaviyo may merge profiles, or reject both if one is
+ * invalid.
+ */
 export const identifierOf = (address = ''): Record<string, string> =>
   isEmail(address) ? { email: address } : { phone_number: address };
 
-export const isWorthBulk = ({ length }: Parcel[]): boolean => length >= LEAST_IN_BULK;
+export const isWorthBulk = ({ length }: Parcel[]): boolean => length >= MIN_BULK_SIZE;
 
 /** The first parcels that are still wanted and fit one bulk request, each with its resource. */
 export function packed<Of extends Parcel>(
@@ -86,7 +94,10 @@ export function packed<Of extends Parcel>(
   return { members, data };
 }
 
-/** Sends a few at a time. After a failure it starts no more, and rejects once those under way have ended. */
+/**
+ * Sends `SINGLES_AT_ONCE` at a time. After a failure it starts no more, and rejects once the
+ * requests in flight have ended.
+ */
 export async function oneByOne<Of>(parcels: Of[], send: (parcel: Of) => Promise<void>) {
   for (let at = 0; at < parcels.length; at += SINGLES_AT_ONCE) {
     const results = await Promise.allSettled(parcels.slice(at, at + SINGLES_AT_ONCE).map(send));
@@ -99,7 +110,7 @@ export class KlaviyoApi {
 
   constructor(private readonly options: ConnectionOptions) {}
 
-  /** Resolves when this partition may make one such request. */
+  /** Waits until the rate limit lets this partition make one request of this kind. */
   turnFor(name: OperationName): Promise<void> {
     const { http, share } = this.options;
     const slots =
@@ -108,7 +119,10 @@ export class KlaviyoApi {
     return http.wait(slots.take());
   }
 
-  /** Resolves if the request is taken, or is refused for its content. `suffix` follows the path. */
+  /**
+   * Resolves if the request is accepted, or is rejected for its content, and otherwise throws a
+   * `RequestFailure`. `suffix` is appended to the path.
+   */
   async call(name: OperationName, data?: object, suffix = ''): Promise<Answer> {
     const { http, secret } = this.options;
     const { method, path } = OPERATIONS[name];

@@ -1,5 +1,6 @@
-// Entries and exits as events. A repeated unique_id fails a whole bulk request, while the endpoint
-// for one event drops the repeat. So an event that may have arrived before is always sent alone.
+// Sends entries and exits as Klaviyo events. A duplicate unique_id fails a whole bulk request,
+// whereas the single-event endpoint just drops the duplicate. So an event that may already have
+// arrived is always sent singly.
 import type { ChangeMessage } from '../../../audiences/outbox/rows.js';
 import { type Answer, isSuccess } from '../http-client.js';
 import { type Parcel, RequestFailure } from '../preset.js';
@@ -21,19 +22,19 @@ const profileOf = ({ message }: Event) => ({
   data: { type: 'profile', attributes: identifierOf(message.address) },
 });
 
-/** It has no `time`, so Klaviyo dates it at its arrival, and a flow's delays count from then. */
+/** The event has no `time`, so Klaviyo dates it on arrival, and a flow's delays count from then. */
 function attributesOf({ message }: Event) {
   const { id, audience, change, time, offer, data, items, cause } = message;
   return {
     unique_id: id,
     metric: { data: { type: 'metric', attributes: { name: METRICS[change] } } },
     properties: { audience, offer, data, items, cause, changedAt: time },
-    // The filter of a running flow sees such an exit, but it starts no flow.
+    // A backfilled exit is visible to a running flow's filter, but triggers no flow.
     backfill: cause === 'optedOut' || undefined,
   };
 }
 
-/** Counts the events as repeats from now on, unless the answer proves that none was taken. */
+/** Marks the events as possible duplicates, unless the response proves that none was accepted. */
 async function attempt(events: Event[], request: Promise<Answer>): Promise<Answer> {
   const fresh = events.filter(({ isRepeat }) => !isRepeat);
   let mayHaveArrived = true;
@@ -56,7 +57,7 @@ async function sendOne(api: KlaviyoApi, event: Event): Promise<void> {
   event.settle(outcomeOf(await attempt([event], api.call('createEvent', data))));
 }
 
-/** Returns the events that must be sent alone, to learn what is wrong with each. */
+/** Returns the events that must be resent singly, to find out what is wrong with each. */
 async function sendInBulk(api: KlaviyoApi, events: Event[]): Promise<Event[]> {
   await api.turnFor('bulkCreateEvents');
   const { members, data } = packed(events, (event) => ({
@@ -77,7 +78,8 @@ async function sendInBulk(api: KlaviyoApi, events: Event[]): Promise<Event[]> {
 export async function sendEvents(api: KlaviyoApi, parcels: Event[]): Promise<void> {
   const [fresh, repeats]: Event[][] = [[], []];
   for (const parcel of parcels) {
-    // An event would create the profile again, if the shop has deleted it.
+    // Send nothing for an erasure, because an event would recreate a profile that the shop has
+    // deleted.
     if (parcel.message.cause === 'erased') parcel.settle('delivered');
     else (parcel.isRepeat ? repeats : fresh).push(parcel);
   }

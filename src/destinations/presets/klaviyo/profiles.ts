@@ -43,12 +43,15 @@ function resourceOf({ message }: Profile): object {
   return { type: 'profile', attributes, meta: metaOf(message) };
 }
 
-/** Looks the profile up first, since an upsert would create one that the shop has deleted. */
+/**
+ * Removes a profile's properties. It looks the profile up first, because an upsert would recreate
+ * one that the shop has deleted.
+ */
 async function clear(api: KlaviyoApi, { message, isWanted, settle }: Profile): Promise<void> {
   const [[field, address]] = Object.entries(identifierOf(message.address));
   const filter = encodeURIComponent(`equals(${field},${JSON.stringify(address)})`);
   const answer = await api.get('getProfiles', `?filter=${filter}`);
-  // No profile has an address that Klaviyo refuses to search for.
+  // If Klaviyo rejects the address in a search, no profile can have that address.
   const id = isSuccess(answer) ? parse(answer, foundSchema).data[0]?.id : undefined;
   if (id === undefined) return settle('delivered');
   await api.turnFor('updateProfile');
@@ -64,7 +67,10 @@ async function sendOne(api: KlaviyoApi, profile: Profile): Promise<void> {
     profile.settle(outcomeOf(await api.call('upsertProfile', resourceOf(profile))));
 }
 
-/** The members of a finished import that failed. If the errors do not name that many, all of them. */
+/**
+ * The profiles that failed in a finished import, or all of them if the errors name fewer than
+ * `count`.
+ */
 async function failedIn(api: KlaviyoApi, job: string, members: Profile[], count: number) {
   let payloads = '';
   for (let query: string | undefined = '?page%5Bsize%5D=100'; query; ) {

@@ -62,7 +62,8 @@ export class ShopifyApi {
     const body = JSON.stringify({ query, variables });
     const hadToken = this.#token !== undefined;
     let answer = await this.#post(body);
-    // A token can be revoked before it expires, while the client's secret still holds.
+    // Retry once with a new token: a token can be revoked early while the client secret is still
+    // valid.
     if (answer.status === 401 && hadToken) answer = await this.#post(body);
     const shopFault = SHOP_FAULTS[answer.status];
     if (shopFault) throw new RequestFailure(shopFault, 'login');
@@ -81,8 +82,9 @@ export class ShopifyApi {
   }
 
   /**
-   * All partitions draw on one bucket of points. Once it is half empty, each waits until its own share
-   * of the refill has paid for its last request. Returns that time.
+   * Paces requests against the one bucket of cost points that all partitions share. Once it is half
+   * empty, each partition waits until its share of the refill covers its last request. Returns that
+   * refill time in milliseconds.
    */
   #pace(cost: NonNullable<z.infer<typeof answerSchema>['extensions']>['cost']): number {
     const { maximumAvailable, currentlyAvailable, restoreRate } = cost.throttleStatus;
@@ -99,13 +101,15 @@ export class ShopifyApi {
     };
     const path = `/admin/api/${VERSION}/graphql.json`;
     const answer = await this.options.http.send({ method: 'POST', path, headers, body });
-    // A new token also has any scope that the app has been granted since.
+    // Drop the token. A new one also includes any scope that the app has been granted since.
     if (answer.status === 401 || answer.status === 403 || answer.body.includes('"ACCESS_DENIED"'))
       this.#token = undefined;
     return answer;
   }
 
-  /** By the client credentials grant. Without a client id, the secret is itself the token. */
+  /**
+   * Gets a token with the client credentials grant. Without a client id, the secret is the token.
+   */
   async #accessToken(): Promise<string> {
     const { http, clientId, secret } = this.options;
     if (clientId === undefined) return secret;

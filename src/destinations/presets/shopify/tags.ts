@@ -7,7 +7,10 @@ import type { ShopifyApi } from './api.js';
 
 const LONGEST_TAG = 255;
 
-/** Of the tags that are one of `stems`, or start with one and a colon, a customer is to have just `tags`. */
+/**
+ * The tags that a customer should have. Shoal manages the tags that equal one of `stems`, or start
+ * with one and a colon. Of those, any that is not in `tags` is removed.
+ */
 export interface Tagging {
   stems: string[];
   tags: string[];

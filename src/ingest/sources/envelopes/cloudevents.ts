@@ -1,4 +1,4 @@
-// CloudEvents 1.0, in structured and binary mode, by its bindings to HTTP and to Kafka.
+// Reads CloudEvents 1.0, in structured and binary mode, following its HTTP and Kafka bindings.
 import type { WireEvent } from '../../../events/event-schema.js';
 import { Refusal } from '../../../events/refusal.js';
 import { type Message, parseBody } from '../message.js';
@@ -11,7 +11,9 @@ const STRUCTURED_TYPE = /^\s*application\/cloudevents/i;
 export const isCloudEventHeader = (name: string): boolean =>
   CLOUD_EVENT_HEADER.test(name) || name.toLowerCase() === 'content-type';
 
-/** Only HTTP escapes them. */
+/**
+ * Only the HTTP binding (`ce-`) percent-encodes header values. The Kafka binding (`ce_`) does not.
+ */
 function attributeOf(header: string, text: string): string {
   try {
     return header[2] === '-' ? decodeURIComponent(text) : text;
@@ -35,7 +37,10 @@ function dataOf({ data, data_base64: encoded }: Record<string, unknown>): unknow
   return body;
 }
 
-/** The content type decides: a structured event may repeat its attributes in headers. */
+/**
+ * Whether the event is in binary mode. The content type is checked first, because a structured
+ * event may repeat its attributes in headers.
+ */
 export const isBinary = (message: Message): boolean =>
   !STRUCTURED_TYPE.test(message.header('content-type') ?? '') &&
   'specversion' in attributesIn(message);

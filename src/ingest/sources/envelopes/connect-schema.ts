@@ -1,10 +1,11 @@
-// The decimals of Kafka Connect. Its times are epoch numbers, which mappings read as they are.
+// Decodes Kafka Connect's decimals. Its times need no conversion: they are epoch numbers, which
+// mappings read directly.
 import { decimalOf, isRecord } from '../values.js';
 
 const DECIMAL = 'org.apache.kafka.connect.data.Decimal';
-const DEEPEST = 16;
+const MAX_DEPTH = 16;
 
-/** As much of the JSON converter's schema as is read. */
+/** The parts of the JSON converter's schema that Shoal reads. */
 interface Schema {
   name?: unknown;
   field?: unknown;
@@ -13,13 +14,13 @@ interface Schema {
   parameters?: { scale?: unknown };
 }
 
-/** Debezium's VariableScaleDecimal can be told without a schema. */
+/** Debezium's VariableScaleDecimal can be recognized without a schema. */
 const hasOwnScale = (value: Record<string, unknown>): boolean =>
   typeof value.scale === 'number' && 'value' in value && Object.keys(value).length === 2;
 
 /** A copy in which each decimal is text. */
 export function withDecimals(value: unknown, schema?: Schema | null, depth = 0): unknown {
-  if (value === null || depth > DEEPEST) return value;
+  if (value === null || depth > MAX_DEPTH) return value;
   if (schema?.name === DECIMAL) return decimalOf(value, schema.parameters?.scale);
   if (Array.isArray(value))
     return value.map((item) => withDecimals(item, schema?.items, depth + 1));

@@ -1,4 +1,5 @@
-// Debezium's change events. A change is the difference between the events of two versions of a row.
+// Reads Debezium's change events. The row's `before` and `after` images are each mapped to Shoal
+// events, and the difference between the two is applied.
 import type { Calendar } from '../../../events/calendar.js';
 import type { WireEvent } from '../../../events/event-schema.js';
 import { Refusal } from '../../../events/refusal.js';
@@ -10,7 +11,7 @@ import { withDecimals } from './connect-schema.js';
 import { logPositionOf } from './log-position.js';
 
 const ROW_CHANGES = new Set<unknown>(['c', 'u', 'd', 'r']);
-const FIXED = new Set<unknown>(['purchase', 'refund']);
+const IMMUTABLE = new Set<unknown>(['purchase', 'refund']);
 
 const orderOf = ({ type, orderId }: WireEvent): string | undefined =>
   type === 'order' ? String(orderId) : undefined;
@@ -23,7 +24,7 @@ function changeIn({ body }: Message): unknown {
 export class Debezium {
   constructor(private readonly calendar: Calendar) {}
 
-  /** `keyed` marks an order as one that is found by its id alone. */
+  /** `keyed` gives an order its `shoalOrderKey`, so that it is routed by order id. */
   read(message: Message, rules: Rules, keyed: (event: WireEvent) => WireEvent): WireEvent[] {
     const change = changeIn(message);
     if (change === null) return [];
@@ -37,10 +38,11 @@ export class Debezium {
       // MongoDB's connector gives a document as text.
       message.with(typeof row === 'string' ? parseBody(Buffer.from(row)) : row, change);
     const historic = change.op === 'r' || undefined;
-    // The database's time, since the clocks of a connector's workers differ. Some snapshots give 0.
+    // Prefer the database's time, because the clocks of a connector's workers differ. Some
+    // snapshots give 0.
     const changedAt = valueAt(change, ['source', 'ts_ms']) || change.ts_ms || message.receivedAt;
     const defaults = {
-      // The mapped event is validated like any other.
+      // The cast is safe because the mapped event is validated later.
       updatedAt: changedAt as WireEvent['updatedAt'],
       historic,
       endsHistory: historic && (valueAt(change, ['source', 'snapshot']) === 'last' || undefined),
@@ -63,13 +65,16 @@ export class Debezium {
   }
 }
 
-/** By default PostgreSQL gives only the key of an old row, with null, 0 or 1970 in the other columns. */
+/**
+ * Whether a `before` image is complete. By default PostgreSQL gives only the key, with null, 0 or
+ * 1970 in the other columns.
+ */
 function isWhole(row: Message, rules: Rules): boolean {
   const time = rules.peek('time', row);
   return isRecord(row.body) && time !== undefined && !String(time).startsWith('1970');
 }
 
-/** An old row that cannot be read has not been counted. */
+/** The events that a `before` image produced. A row that cannot be mapped was never counted. */
 function countedOf(row: Message, rules: Rules, defaults: object): WireEvent[] {
   try {
     return rules.eventsOf(row, defaults);
@@ -79,7 +84,10 @@ function countedOf(row: Message, rules: Rules, defaults: object): WireEvent[] {
   }
 }
 
-/** For a row that is deleted, or no longer meets `when`, and whose earlier version is not known. */
+/**
+ * Cancels the order of a row that was deleted or no longer meets `when`, if its `before` image is
+ * incomplete.
+ */
 function withdrawn(
   row: Message,
   op: string,
@@ -91,14 +99,17 @@ function withdrawn(
   const customerId = (op === 'd' && rules.peek('customerId', row)) || undefined;
   if (type === 'order' && orderId !== undefined)
     return [cancelled({ type, customerId, orderId, time: updatedAt, updatedAt } as WireEvent)];
-  if (op !== 'd' || (type !== undefined && type !== 'order' && !FIXED.has(type))) return [];
+  if (op !== 'd' || (type !== undefined && type !== 'order' && !IMMUTABLE.has(type))) return [];
   throw new Refusal(
     'invalid',
     'a deleted row can be found only if it is an order whose orderId is its primary key. Otherwise, on PostgreSQL, set REPLICA IDENTITY FULL on the table',
   );
 }
 
-/** An order that an earlier release stored has no record of its owner, but the old row names them. */
+/**
+ * Cancels an order under its previous customer, if the row's customer has changed. An order that an
+ * earlier release stored has no owner record, so the `before` image is the only source.
+ */
 function formerOwners(before: WireEvent[], after: WireEvent[], calendar: Calendar): WireEvent[] {
   return before.flatMap((old) => {
     const now = after.find((event) => old.type === 'order' && orderOf(event) === orderOf(old));
@@ -115,16 +126,16 @@ function cancelled({ type, customerId, orderId, time, updatedAt }: WireEvent): W
 
 function difference(before: WireEvent[], after: WireEvent[]): WireEvent[] {
   const textOf = (event: WireEvent): string => JSON.stringify({ ...event, updatedAt: undefined });
-  const fixed = before.filter(({ type }) => FIXED.has(type)).map(textOf);
+  const fixed = before.filter(({ type }) => IMMUTABLE.has(type)).map(textOf);
   if (!fixed.every((text) => after.some((event) => textOf(event) === text))) {
     const reason =
       'the row of a purchase or refund was changed or deleted, and only an order can be. Map type to "order"';
     throw new Refusal('invalid', reason);
   }
-  const standing = new Set(after.map(orderOf));
+  const remaining = new Set(after.map(orderOf));
   return [
     ...before
-      .filter((event) => event.type === 'order' && !standing.has(orderOf(event)))
+      .filter((event) => event.type === 'order' && !remaining.has(orderOf(event)))
       .map(cancelled),
     ...after.filter((event) => !fixed.includes(textOf(event))),
   ];

@@ -1,5 +1,6 @@
-// Each database writes a position in its log in its own way. Here they become one whole number of up to
-// 53 bits, which orders the changes of a row. Only changes that are close in time are compared.
+// Each database has its own format for a position in its log. This module packs any of them into
+// one integer of up to 53 bits, which orders a row's changes. Parts may wrap around, which is safe
+// enough because only changes that are close in time are compared.
 import { isRecord, numberOf } from '../values.js';
 
 /** A value and its width in bits. */
@@ -26,7 +27,7 @@ function positionOf(source: Record<string, unknown>): number {
   return numberOf(lsn ?? scn);
 }
 
-/** From the `source` of a change event. 0 if it gives no position. */
+/** The log position in a change event's `source`, or 0 if it has none. */
 export function logPositionOf(source: unknown): number {
   const position = isRecord(source) ? positionOf(source) : 0;
   return Number.isSafeInteger(position) && position > 0 ? position : 0;

@@ -7,9 +7,11 @@ export interface PresetRule {
   map: MapSpec;
   /** The fields that a source's own `map` may replace. By default, all. */
   takes?: (keyof MapSpec)[];
-  /** Neither the source's `when` nor the test flag keeps it out. */
+  /** If true, the rule applies regardless of the source's `when` and of the test flag. */
   isObligatory?: boolean;
-  /** The source's `when` does not keep it out, but the test flag does. */
+  /**
+   * If true, the rule applies regardless of the source's `when`. Test messages are still skipped.
+   */
   skipsOwnWhen?: boolean;
 }
 
@@ -33,7 +35,7 @@ interface ConsentSpec {
   customerId: string;
   value: string;
   time: string;
-  /** Whether `time` is only when the statement was passed on, so that a consent has no date. */
+  /** Whether `time` is only when the statement was relayed, so that a consent counts as undated. */
   isUndated?: boolean;
 }
 
@@ -50,7 +52,10 @@ export function consent({ when, customerId, value, time, isUndated }: ConsentSpe
   };
 }
 
-/** The same for a message that is no sale. The source's `when` is written for sales, and must not keep it out. */
+/**
+ * Like `consent`, for a message that is not a sale. It ignores the source's `when`, which is
+ * written for sales.
+ */
 export const consentAlone = (spec: ConsentSpec): PresetRule => ({
   ...consent(spec),
   skipsOwnWhen: true,
@@ -59,27 +64,32 @@ export const consentAlone = (spec: ConsentSpec): PresetRule => ({
 /** How to read one vendor's webhooks. To add one, write a file like these and list it in `all.ts`. */
 export interface Preset {
   rules: PresetRule[];
-  /** Whether an order's id is unique in the whole shop, and each version names its present customer. */
+  /**
+   * Whether order ids are unique in the whole shop, and each version names the current customer.
+   */
   hasShopOrders?: boolean;
   /** An expression for what identifies an order in every message, if `orderId` does not. */
   orderKey?: string;
   /** Whether formats 1 and 2 stored each payment of an order under the payment's own id. */
   hadOrderPerPayment?: boolean;
-  /** Gives a message the paths that an order has, so that one expression for `customerId` reads both. */
+  /**
+   * Reshapes a non-order message to have an order's paths, so that one `customerId` expression
+   * reads both.
+   */
   reshape?(body: Record<string, unknown>): Record<string, unknown>;
-  /** Holds for a message of the vendor's test mode. */
+  /** An expression that is true for a message from the vendor's test mode. */
   isTest?: string;
   /** Whether its signature covers the source's `url`. */
   needsUrl?: boolean;
-  /** Returns what is wrong with the signature, if anything is. */
+  /** Verifies the signature. Returns what is wrong with it, or undefined if it is valid. */
   check(
     delivery: Delivery,
     access: { secret: string; url?: string; now: number },
   ): string | undefined;
-  /** An unsigned request that only asks whether anyone is there. */
+  /** Whether the request is the vendor's unsigned ping. */
   isPing?(delivery: Delivery): boolean;
   /** The key under which a body lists its messages, if it has several. */
   batchKey?: string;
-  /** The fields of such a body that hold for each of its messages. */
+  /** The fields of such a body that apply to each of its messages. */
   batchFields?: string[];
 }

@@ -5,7 +5,10 @@ import { type Delivery, isSame } from '../signatures.js';
 import { valueAt } from '../values.js';
 import { consent, type Preset, type PresetRule } from './preset.js';
 
-/** Traits that say who someone is or where they live, which no segment needs. A flag such as `email_opt_out` is kept. */
+/**
+ * Matches traits that identify or locate a person. They are dropped, because no segment needs them.
+ * A boolean such as `email_opt_out` is kept.
+ */
 const PERSONAL =
   'mail|phone|mobile|address|street|zip|postal|postcode|card|iban|passw|token|avatar|website|^(first|last|full|user|middle|display)?[ _]?name$|^(id|ip|description)$';
 
@@ -13,8 +16,9 @@ const SAID_TIME = 'coalesce(timestamp, originalTimestamp)';
 /** How far the sender's clock is behind. */
 const SKEW = '($received - epochMs(sentAt))';
 /**
- * The specification's `receivedAt - (sentAt - originalTimestamp)`. A call with a `receivedAt` has
- * been corrected by Segment, and a skew of under a minute is taken for the delay of the network.
+ * Corrects clock skew as the specification does: `receivedAt - (sentAt - originalTimestamp)`. A
+ * call that has a `receivedAt` was already corrected by Segment, and a skew of under a minute is
+ * assumed to be network delay.
  */
 const TIME = `coalesce(if not has(receivedAt) and abs(${SKEW}) >= 60000 then epochMs(${SAID_TIME}) + ${SKEW} else null,
   timestamp, originalTimestamp, $received)`;
@@ -56,7 +60,7 @@ function tracked(event: string): string {
 
 const IS_SALE = `${tracked('order completed')} or ${tracked('order updated')} and has(${ORDER_ID})`;
 
-/** A refund that names only its order is of all of it. */
+/** A refund with no total and no products is a full refund. */
 const IS_FULL = `not has(${TOTAL}) and not has(properties.products)`;
 
 /** A partial refund may give only the products and their quantities. */
@@ -80,7 +84,10 @@ const merge = (call: string, previousId: string): PresetRule => ({
   takes: ['customerId', 'previousId', 'time', 'historic'],
 });
 
-/** By the library and its version, the key is a user name, or stands in the body or in each message. */
+/**
+ * Depending on the library and its version, the write key is the Basic user name, a field of the
+ * body, or a field of each message.
+ */
 function writeKeyOf({ body, header }: Delivery): unknown {
   const [, basic] = /^Basic +(\S+)$/i.exec(header('authorization') ?? '') ?? [];
   if (basic) return Buffer.from(basic, 'base64').toString().split(':')[0];
@@ -101,7 +108,7 @@ export const segment: Preset = {
       value: 'consentIn(traits)',
     }),
     consent({ time: TIME, when: IS_SALE, customerId: CUSTOMER, value: 'consentIn(properties)' }),
-    // These are a copy of what an earlier call said, so a consent among them has no date.
+    // `context.traits` is a copy of an earlier call's traits, so a consent in it has no date.
     consent({
       time: TIME,
       when: IS_SALE,

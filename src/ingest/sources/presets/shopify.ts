@@ -3,7 +3,9 @@ import { deletion, type Preset, type PresetRule } from './preset.js';
 import { consentRules, withCustomer } from './shopify-consent.js';
 
 const TOPIC = "'$headers.x-shopify-topic'";
-/** `orders/edited` and `refunds/create` hold only a part, and an `orders/updated` follows them. */
+/**
+ * `orders/edited` and `refunds/create` are ignored: they are partial, and `orders/updated` follows.
+ */
 const WHOLE_ORDERS = '^orders/(create|updated|paid|cancelled|fulfilled|partially_fulfilled)$';
 
 const IS_ORDER = `(if has(${TOPIC}) then ${TOPIC} ~= "${WHOLE_ORDERS}" else has(total_price))`;
@@ -16,13 +18,19 @@ const TRANSFERRED = `(coalesce(sum($.refunds.transactions, amount, kind == "refu
   * (if $.total_price_set.presentment_money.amount > 0 then $.total_price / $.total_price_set.presentment_money.amount else 1))`;
 const PAID_BACK = `(if $.financial_status == "refunded" and ${TRANSFERRED} == 0 then $.total_price else ${TRANSFERRED})`;
 
-/** `total_price` and `quantity` include all that was ever on the order. These two exclude what was removed or returned. */
+/**
+ * `total_price` and `quantity` include everything that was ever on the order. The `current_` fields
+ * exclude what was removed or returned.
+ */
 const CURRENT_TOTAL = 'coalesce($.current_total_price, $.total_price)';
 const CURRENT_QUANTITY = 'coalesce(current_quantity, quantity)';
 
 const LINE_AMOUNT = 'max(0, price * quantity - coalesce(sum(discount_allocations, amount), 0))';
 const CURRENT_LINE_AMOUNT = `(if ${CURRENT_QUANTITY} < quantity then ${LINE_AMOUNT} * ${CURRENT_QUANTITY} / quantity else ${LINE_AMOUNT})`;
-/** Whether all that left the order was paid back, rather than exchanged or edited out before payment. */
+/**
+ * Whether everything removed from the order was refunded, and not exchanged or edited out before
+ * payment.
+ */
 const IS_ONLY_REFUNDED = `$.total_price - ${CURRENT_TOTAL} <= ${PAID_BACK} + 0.01`;
 
 /** A gift card counts when it is spent, so it is taken out of the order that buys it. */
@@ -40,7 +48,7 @@ const REFUNDED = `min(${GOODS}, max(0, ${PAID_BACK} - (${GIFT_CARDS} - ${KEPT_GI
  */
 const AMOUNT = `min(${GOODS}, max(0, ${CURRENT_TOTAL} - ${KEPT_GIFT_CARDS}) + ${REFUNDED})`;
 
-/** The topic is not signed, so it is the body that must ask for an erasure. */
+/** The topic header is not signed, so an erasure is recognized by its body. */
 const erasure = (when: string, customerId: string, takes: PresetRule['takes']): PresetRule => ({
   when: `has(orders_to_redact) and ${when}`,
   map: { type: '"erase"', customerId, time: '$received' },
@@ -69,7 +77,8 @@ export const shopify: Preset = {
         updatedAt: 'updated_at',
         status: `if has(cancelled_at) or financial_status in ("voided", "expired") or ${IS_ONLY_GIFT_CARDS}
           then "cancelled" else "placed"`,
-        // A total that is no number is passed on as it is, so that the dead letter shows it.
+        // A total that is not a number is passed through unchanged, so that the dead letter shows
+        // it.
         amount: `if total_price >= 0 then ${AMOUNT} else total_price`,
         refunded: REFUNDED,
         currency: 'currency',
@@ -84,7 +93,8 @@ export const shopify: Preset = {
       },
     },
     deletion(`${TOPIC} == "orders/delete" and not has(total_price)`),
-    // Their orders may be under any of the three.
+    // The customer's orders may be under their e-mail address, phone number or id, so erase all
+    // three.
     erasure('has(customer)', 'coalesce(lower(trim(customer.email)), customer.phone, customer.id)', [
       'customerId',
     ]),

@@ -29,13 +29,14 @@ export const square: Preset = {
       map: {
         type: '"order"',
         customerId: `${PAYMENT}.customer_id`,
-        // Each tender of a sale is a payment. The export has the order's id as "Transaction ID".
+        // Each tender of a sale is a separate payment. Square's export calls the order id
+        // "Transaction ID".
         orderId: `coalesce(${PAYMENT}.order_id, ${PAYMENT}.id)`,
         shoalPartId: `${PAYMENT}.id`,
         shoalPartKind: '"payment"',
         time: `${PAYMENT}.created_at`,
         updatedAt: `${PAYMENT}.updated_at`,
-        // With the tip, as the export's "Total Collected" is.
+        // Includes the tip, as the export's "Total Collected" does.
         amount: `coalesce(${money('total_money')}, ${money('amount_money')})`,
         refunded: money('refunded_money'),
         currency: `coalesce(${PAYMENT}.total_money.currency, ${PAYMENT}.amount_money.currency)`,

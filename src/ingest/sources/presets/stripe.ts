@@ -1,17 +1,20 @@
 import { hmac, isSame } from '../signatures.js';
 import { consentAlone, type Preset, type PresetRule } from './preset.js';
 
-/** That of Stripe's own libraries. A retry is signed anew. */
+/** The same tolerance as in Stripe's own libraries. Stripe signs each retry with a new time. */
 const TOLERANCE_SECONDS = 300;
 
-/** Here Stripe's minor units are not those of ISO 4217. */
+/** For these currencies, Stripe's minor units differ from those of ISO 4217. */
 const UNIT = `if lower(data.object.currency) in ("isk", "ugx") then 2
   else if lower(data.object.currency) == "mga" then 0 else data.object.currency`;
 const money = (amount: string): string => `fromMinor(${amount}, ${UNIT})`;
 
 const CAPTURED = 'coalesce(data.object.amount_captured, data.object.amount)';
 const RELEASED = `(data.object.amount - ${CAPTURED})`;
-/** Before this version of the API, what a partial capture lets go counts as refunded. */
+/**
+ * Before API version 2025-03-31, `amount_refunded` includes the uncaptured part of a partial
+ * capture.
+ */
 const REFUNDED = `data.object.amount_refunded -
   (if api_version < "2025-03-31" and data.object.amount_refunded >= ${RELEASED} then ${RELEASED} else 0)`;
 
@@ -32,7 +35,8 @@ const adjustment = (kind: string, when: string, amount: string): PresetRule => (
     currency: 'data.object.currency',
   },
   takes: ['currency'],
-  // The source's `when` is written for charges. An adjustment of a charge that it left out has no effect.
+  // The source's `when` is written for charges. An adjustment to a charge that it excluded has no
+  // effect.
   skipsOwnWhen: true,
 });
 
@@ -43,7 +47,7 @@ export const stripe: Preset = {
       .map((each) => each.trim().split('='));
     const time = fields.find(([name]) => name === 't')?.[1];
     const wanted = hmac(secret, 'hex', `${time}.`, body);
-    // While a secret is being rolled there is a signature for each.
+    // While a secret is being rotated, the header has one signature for each secret.
     if (!fields.some(([name, value]) => name === 'v1' && isSame(value, wanted)))
       return 'Stripe-Signature is missing or wrong';
     return Math.abs(now / 1000 - Number(time)) <= TOLERANCE_SECONDS
@@ -61,11 +65,11 @@ export const stripe: Preset = {
       value: 'data.object.consent.promotions',
     }),
     {
-      // `paid` is true of a mere authorisation too.
+      // `paid` is not used, because it is also true of an uncaptured authorisation.
       when: `type ~= "^charge[.][a-z]+$" and data.object.status == "succeeded" and data.object.captured != false`,
       map: {
         type: '"order"',
-        // By default Checkout makes no Customer.
+        // By default, Checkout creates no Customer object, so fall back to the e-mail address.
         customerId: `coalesce(data.object.customer.id, data.object.customer,
           ${email('billing_details.email')}, ${email('receipt_email')})`,
         shoalPartId: 'data.object.id',

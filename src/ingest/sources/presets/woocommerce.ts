@@ -4,19 +4,22 @@ import { consent, deletion, type Preset } from './preset.js';
 
 const TOPIC = "'$headers.x-wc-webhook-topic'";
 /**
- * Not yet a sale. It is left out and not called cancelled, since its payment often comes within
- * the same second, and on a tie a cancellation would stand.
+ * Statuses of an order that is not yet a sale. Such a message is ignored, not treated as a
+ * cancellation: the payment often comes within the same second, and a cancellation would win the
+ * tie.
  */
 const UNPAID = '("pending", "checkout-draft", "draft", "auto-draft")';
 
 const IS_SALE = `(if has(${TOPIC}) then ${TOPIC} ~= "^order[.](created|updated|restored)$" else has(total)) and status not in ${UNPAID}`;
 
 const EMAIL = 'lower(trim(billing.email))';
-/** An anonymised order is nobody's. Anonymising also turns each digit of a phone number into 0. */
+/**
+ * An anonymised order has no customer. Anonymising also turns each digit of a phone number into 0.
+ */
 const CUSTOMER = `if ${EMAIL} == "${ANONYMISED_ADDRESS}" then null else coalesce(${EMAIL},
   if billing.phone ~= "[1-9]" then trim(billing.phone) else null, if customer_id > 0 then customer_id else null)`;
 
-/** The fields that end in `_gmt` name no zone. */
+/** The fields that end in `_gmt` are in UTC, but have no zone suffix. */
 const utc = (field: string): string =>
   `if ${field}_gmt ~= "T[0-9:.]+$" then concat(${field}_gmt, "Z") else coalesce(${field}_gmt, ${field})`;
 
