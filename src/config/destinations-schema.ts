@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { PRESETS } from '../destinations/presets/all.js';
+import { TRAITS } from '../destinations/presets/traits.js';
 import { secretOfDestination } from './secrets.js';
 
-const presets = Object.keys(PRESETS) as [string];
+const presets = Object.keys(TRAITS) as [string];
 const PRESET_SETTINGS = ['shop', 'clientId', 'segments', 'predictions'] as const;
 
 export const deliveryUrl = z
@@ -56,10 +56,10 @@ export type DestinationConfig = z.infer<typeof fieldsSchema>;
 
 /** What is wrong with a destination whose settings are each valid. */
 function* mistakesIn(own: DestinationConfig): Iterable<[path: string[], message: string]> {
-  const { settings, urlOf } = PRESETS[own.preset];
+  const { settings, urlOf } = TRAITS[own.preset];
   for (const key of PRESET_SETTINGS)
     if (own[key] !== undefined && !settings.includes(key)) {
-      const takers = presets.filter((name) => PRESETS[name].settings.includes(key));
+      const takers = presets.filter((name) => TRAITS[name].settings.includes(key));
       yield [[key], `is only for the preset ${takers.join(' or ')}`];
     }
   if (own.url === undefined && urlOf(own) === undefined)

@@ -1,4 +1,4 @@
-import { PRESETS } from '../destinations/presets/all.js';
+import { TRAITS } from '../destinations/presets/traits.js';
 import { MS_PER_DAY } from '../events/calendar.js';
 import { type Audience, Condition } from '../models/definitions/audience.js';
 import { dayNumber } from '../models/definitions/expression.js';
@@ -62,7 +62,7 @@ export function toAudience(
     isPaused: own.paused,
     problem: undefined,
     reportBy: own.reportBy ?? ['rfm', ...Object.keys(config.segmentations)].find(isOfCustomers),
-    startsFlows: own.sendTo.some((each) => PRESETS[config.destinations[each]?.preset]?.startsFlows),
+    startsFlows: own.sendTo.some((each) => TRAITS[config.destinations[each]?.preset]?.startsFlows),
     sendTo: [...new Set(own.sendTo)],
     openMs: Math.round(config.journeys.idleDays * MS_PER_DAY),
   };

@@ -1,4 +1,4 @@
-import { PRESETS } from '../destinations/presets/all.js';
+import { TRAITS } from '../destinations/presets/traits.js';
 import { MS_PER_DAY } from '../events/calendar.js';
 import { type Destination, webhookOf } from '../models/definitions/destination.js';
 import type { Segmentation } from '../models/definitions/segmentation.js';
@@ -6,7 +6,7 @@ import type { DestinationConfig } from './destinations-schema.js';
 import type { Config } from './schema.js';
 
 function toDestination(name: string, own: DestinationConfig, ofCustomers: string[]): Destination {
-  const { urlOf, needsAddress, tracksAttempts, syncsByDefault } = PRESETS[own.preset];
+  const { urlOf, needsAddress, tracksAttempts, syncsByDefault } = TRAITS[own.preset];
   return {
     name,
     preset: own.preset,

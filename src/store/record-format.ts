@@ -2,11 +2,12 @@
 // The same bytes go to LevelDB and to the changelog. The checksum is there because classic-level
 // reads without verifying LevelDB's own.
 import { crc32 } from 'node:zlib';
-import avro from 'avsc';
+import type avro from 'avsc';
 import { ByteWriter } from '../base/byte-writer.js';
 import { crc32OfSpan } from '../base/crc32.js';
 import { Damage, Fault } from '../base/errors.js';
 import { hashText, hashUtf8 } from '../base/hashing.js';
+import { requireNow } from '../base/require-now.js';
 import type { Span } from '../base/span.js';
 
 /** Every stored record carries this number, and a build refuses any that is higher than its own. */
@@ -76,16 +77,22 @@ export function avroFormat<Value>(
   schema: unknown,
   ...added: { schema: unknown; defaults(): Partial<Value> }[]
 ): RecordFormat<Value> {
-  const type = avro.Type.forSchema(schema as avro.Schema);
-  const addedTypes = added.map((each) => avro.Type.forSchema(each.schema as avro.Schema));
+  // Compiled on first use, since a run on files has none.
+  let types: avro.Type[] | undefined;
+  const typesOf = (): avro.Type[] =>
+    (types ??= [schema, ...added.map((each) => each.schema)].map((each) =>
+      requireNow<typeof avro>('avsc').Type.forSchema(each as avro.Schema),
+    ));
   return {
     encode(key, value) {
+      const [type, ...addedTypes] = typesOf();
       out.begin(FRAME_BYTES).avro(type, value);
       for (const addedType of addedTypes) out.avro(addedType, value);
       return finishRecord(key);
     },
     decode(key, bytes, where = 'A stored record') {
       checkRecord(key, bytes, where);
+      const [type, ...addedTypes] = typesOf();
       let { value, offset } = type.decode(bytes, FRAME_BYTES);
       for (const [i, addedType] of addedTypes.entries()) {
         const rest = offset < bytes.length ? addedType.decode(bytes, offset) : undefined;

@@ -29,6 +29,8 @@ const MOST_BUFFER_BYTES = 2 ** 31 - 1;
 /** It leaves room for a commit that goes over the capacity. */
 const MOST_CAPACITY = 1.75 * 2 ** 30;
 const FIRST_SLOTS = 256;
+/** Allocating a large buffer starts a full garbage collection, which a few rows are not worth. */
+const FIRST_BYTES = 2 ** 21;
 
 export class RowSlab {
   readonly capacity: number;
@@ -45,10 +47,9 @@ export class RowSlab {
   #shift = Math.clz32(FIRST_SLOTS - 1);
   #count = 0;
 
-  /** The system lends the memory only as it is filled. */
   constructor(capacity: number) {
     this.capacity = Math.ceil(Math.min(capacity, MOST_CAPACITY));
-    this.bytes = Buffer.allocUnsafeSlow(this.capacity);
+    this.bytes = Buffer.allocUnsafeSlow(Math.min(this.capacity, FIRST_BYTES));
     this.view = new DataView(this.bytes.buffer);
   }
 
@@ -242,7 +243,9 @@ export class RowSlab {
       throw new Fault(
         'One commit has changed more rows than fit in the 2 GiB that a partition may use.',
       );
-    const bytes = Buffer.allocUnsafeSlow(Math.min(MOST_BUFFER_BYTES, Math.ceil(1.25 * this.end)));
+    // The system lends the memory only as it is filled.
+    const length = Math.max(this.capacity, Math.ceil(1.25 * this.end));
+    const bytes = Buffer.allocUnsafeSlow(Math.min(MOST_BUFFER_BYTES, length));
     this.bytes.copy(bytes, 0, 0, filled);
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);

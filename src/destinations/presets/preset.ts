@@ -68,17 +68,6 @@ export interface ConnectionOptions {
 }
 
 export interface Preset {
-  /** The settings that it takes beside `url` and `giveUpHours`. */
-  settings: readonly ('shop' | 'clientId' | 'segments' | 'predictions')[];
-  /** The vendor's address, if the settings give one. */
-  urlOf(settings: { shop?: string }): string | undefined;
-  /** As in `Destination`. */
-  needsAddress: boolean;
-  tracksAttempts: boolean;
-  /** Whether it mails customers who enter, so that a load of history must make nobody enter. */
-  startsFlows?: boolean;
-  /** Whether it gets every segmentation and the predictions, unless the config says otherwise. */
-  syncsByDefault: boolean;
   secret: {
     /** Completes "The destination NAME needs". */
     need: string;

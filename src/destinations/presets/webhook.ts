@@ -39,11 +39,6 @@ export function changeOf(customerId: string, message: ChangeMessage): AudienceCh
 }
 
 export const webhook: Preset = {
-  settings: [],
-  urlOf: () => undefined,
-  needsAddress: false,
-  tracksAttempts: false,
-  syncsByDefault: false,
   secret: {
     need: 'a secret to sign with',
     advice: `Make one with: echo ${PREFIX}$(openssl rand -base64 32)`,

@@ -4,12 +4,6 @@ import { sendEvents } from './events.js';
 import { readOneProfile, sendProfiles } from './profiles.js';
 
 export const klaviyo: Preset = {
-  settings: ['segments', 'predictions'],
-  urlOf: () => 'https://a.klaviyo.com',
-  needsAddress: true,
-  tracksAttempts: true,
-  startsFlows: true,
-  syncsByDefault: true,
   secret: {
     need: 'a private API key',
     advice: 'Create one in Klaviyo, with full access to Events, Lists and Profiles.',

@@ -30,11 +30,6 @@ async function checkScopes(api: ShopifyApi): Promise<void> {
 }
 
 export const shopify: Preset = {
-  settings: ['shop', 'clientId', 'segments'],
-  urlOf: ({ shop }) => shop && `https://${shop.split('.')[0]}.myshopify.com`,
-  needsAddress: true,
-  tracksAttempts: false,
-  syncsByDefault: false,
   secret: {
     need: "its app's client secret",
     advice: "It is in Shopify's Dev Dashboard, under the app's settings.",
