@@ -4,8 +4,8 @@
 //
 //   const model = fitBgNbd(histories);
 //   expectedPurchases(model, { repeats: 2, lastRepeat: 30.43, age: 38.86 }, 39);
-import { logGamma } from './log-gamma.js';
-import { maximiseLikelihood } from './nelder-mead.js';
+import { maximiseLikelihood, type Objective } from './bfgs.js';
+import { digamma, logGamma } from './log-gamma.js';
 
 export interface BgNbd {
   r: number;
@@ -31,48 +31,107 @@ function logOddsLeft({ r, alpha, a, b }: BgNbd, history: PurchaseHistory): numbe
   return Math.log(a / (b + repeats - 1)) + (r + repeats) * silence;
 }
 
-/** The different values, and where each of `all` stands among them. */
-function indexed(all: readonly number[]): { values: number[]; places: Int32Array } {
-  const known = new Map([...new Set(all)].map((value, place) => [value, place]));
-  return {
-    values: [...known.keys()],
-    places: Int32Array.from(all, (each) => known.get(each) ?? 0),
-  };
+/** The different histories that have one number of repeats. Times are places in a list of all times. */
+interface Cohort {
+  /** Where each history stands in the lists, by its two times. */
+  places: Map<number, number>;
+  ages: number[];
+  lastRepeats: number[];
+  sizes: number[];
 }
 
-/** A fit asks for it hundreds of times, so each log is taken once for all who share its argument. */
-function logLikelihoodOf(histories: readonly PurchaseHistory[]): (model: BgNbd) => number {
-  const counts = indexed(histories.map(({ repeats }) => repeats));
-  const times = indexed(histories.flatMap(({ age, lastRepeat }) => [age, lastRepeat]));
-  return ({ r, alpha, a, b }) => {
-    const shared = r * Math.log(alpha) - logGamma(r) + logGamma(a + b) - logGamma(b);
-    const terms = counts.values.map(
-      (x) => shared + logGamma(r + x) + logGamma(b + x) - logGamma(a + b + x),
-    );
-    const leaving = counts.values.map((x) => Math.log(a / (b + x - 1)));
-    const logs = times.values.map((time) => Math.log(alpha + time));
-    let total = 0;
-    // Each factor is at most 2, and the log of many is taken at once.
-    let product = 1;
-    for (let i = 0; i < counts.places.length; i++) {
-      const place = counts.places[i];
-      const x = counts.values[place];
-      const logAge = logs[times.places[2 * i]];
-      total += terms[place] - (r + x) * logAge;
-      if (x === 0) continue;
-      const odds = leaving[place] + (r + x) * (logAge - logs[times.places[2 * i + 1]]);
-      total += (odds + Math.abs(odds)) / 2;
-      product *= 1 + Math.exp(-Math.abs(odds));
-      if (product < 1e300) continue;
-      total += Math.log(product);
-      product = 1;
+/** By their numbers of repeats. In whole days, many customers have the same history. */
+function cohortsOf(histories: readonly PurchaseHistory[]): {
+  cohorts: Map<number, Cohort>;
+  times: Float64Array;
+} {
+  const cohorts = new Map<number, Cohort>();
+  const times = new Map<number, number>();
+  const placeOf = (time: number): number => times.get(time) ?? times.set(time, times.size).size - 1;
+  for (const history of histories) {
+    let cohort = cohorts.get(history.repeats);
+    if (!cohort) {
+      cohort = { places: new Map(), ages: [], lastRepeats: [], sizes: [] };
+      cohorts.set(history.repeats, cohort);
     }
-    return total + Math.log(product);
+    const age = placeOf(history.age);
+    const lastRepeat = placeOf(history.lastRepeat);
+    const key = age * 2 * histories.length + lastRepeat;
+    const place = cohort.places.get(key);
+    if (place !== undefined) cohort.sizes[place]++;
+    else {
+      cohort.places.set(key, cohort.sizes.push(1) - 1);
+      cohort.ages.push(age);
+      cohort.lastRepeats.push(lastRepeat);
+    }
+  }
+  return { cohorts, times: Float64Array.from(times.keys()) };
+}
+
+/** Of r, alpha, a and b. A fit asks for it dozens of times, so each log is taken once for all who share its argument. */
+function logLikelihoodOf(histories: readonly PurchaseHistory[]): Objective {
+  const { cohorts, times } = cohortsOf(histories);
+  return ([r, alpha, a, b]) => {
+    const logs = times.map((time) => Math.log(alpha + time));
+    const shared = r * Math.log(alpha) - logGamma(r) + logGamma(a + b) - logGamma(b);
+    const [ofR, ofB, ofBoth] = [Math.log(alpha) - digamma(r), digamma(b), digamma(a + b)];
+    let value = 0;
+    const gradient = [0, 0, 0, 0];
+    for (const [x, cohort] of cohorts) {
+      const leaving = x > 0 ? Math.log(a / (b + x - 1)) : Number.NEGATIVE_INFINITY;
+      const sums = sumsOver(cohort, times, logs, alpha, r + x, leaving);
+      const { size, left } = sums;
+      const staying = ofBoth - digamma(a + b + x);
+      value +=
+        size * (shared + logGamma(r + x) + logGamma(b + x) - logGamma(a + b + x)) + sums.value;
+      gradient[0] += size * (ofR + digamma(r + x)) - sums.logExposure;
+      gradient[1] += (size * r) / alpha - (r + x) * sums.inverseExposure;
+      gradient[2] += size * staying + left / a;
+      gradient[3] += size * (staying + digamma(b + x) - ofB) - (x > 0 ? left / (b + x - 1) : 0);
+    }
+    return { value, gradient };
   };
 }
 
-export function bgNbdLogLikelihood(model: BgNbd, histories: readonly PurchaseHistory[]): number {
-  return logLikelihoodOf(histories)(model);
+/**
+ * The terms that depend on a customer's times. Their exposure is alpha plus their age or, if they
+ * have left, plus the time of their last purchase. `left` is how many are expected to have left.
+ */
+function sumsOver(
+  { ages, lastRepeats, sizes }: Cohort,
+  times: Float64Array,
+  logs: Float64Array,
+  alpha: number,
+  shape: number,
+  leaving: number,
+): Record<'size' | 'value' | 'left' | 'logExposure' | 'inverseExposure', number> {
+  let size = 0;
+  let value = 0;
+  let left = 0;
+  let logExposure = 0;
+  let inverseExposure = 0;
+  for (let i = 0; i < sizes.length; i++) {
+    const logAge = logs[ages[i]];
+    const silence = logAge - logs[lastRepeats[i]];
+    const logOdds = leaving + shape * silence;
+    const lesser = Math.exp(-Math.abs(logOdds));
+    const hasLeft = (logOdds > 0 ? 1 : lesser) / (1 + lesser);
+    size += sizes[i];
+    value += sizes[i] * (Math.max(logOdds, 0) + Math.log(1 + lesser) - shape * logAge);
+    left += sizes[i] * hasLeft;
+    logExposure += sizes[i] * (logAge - hasLeft * silence);
+    inverseExposure +=
+      sizes[i] *
+      ((1 - hasLeft) / (alpha + times[ages[i]]) + hasLeft / (alpha + times[lastRepeats[i]]));
+  }
+  return { size, value, left, logExposure, inverseExposure };
+}
+
+export function bgNbdLogLikelihood(
+  { r, alpha, a, b }: BgNbd,
+  histories: readonly PurchaseHistory[],
+): number {
+  return logLikelihoodOf(histories)([r, alpha, a, b]).value;
 }
 
 export function logLikelihoodOfOne(model: BgNbd, history: PurchaseHistory): number {
@@ -85,15 +144,15 @@ export function logLikelihoodOfOne(model: BgNbd, history: PurchaseHistory): numb
   return stayed + rate + logGamma(r + x) - logGamma(r) + silence;
 }
 
-/** A tolerance that halves the time of a fit, and leaves its probabilities right to about three digits. */
-export const ROUGH_FIT = 1e-7;
-
-export function fitBgNbd(histories: readonly PurchaseHistory[], tolerance?: number): BgNbd {
-  const toModel = ([r, alpha, a, b]: number[]): BgNbd => ({ r, alpha, a, b });
+export function fitBgNbd(histories: readonly PurchaseHistory[]): BgNbd {
   const meanAge = histories.reduce((sum, { age }) => sum + age, 0) / histories.length;
-  const logLikelihood = logLikelihoodOf(histories);
-  const mean = (at: number[]): number => logLikelihood(toModel(at)) / histories.length;
-  return toModel(maximiseLikelihood(mean, [1, meanAge || 1, 1, 3], tolerance));
+  const [r, alpha, a, b] = maximiseLikelihood(logLikelihoodOf(histories), histories.length, [
+    1,
+    meanAge || 1,
+    1,
+    3,
+  ]);
+  return { r, alpha, a, b };
 }
 
 function chanceActive(model: BgNbd, history: PurchaseHistory): number {

@@ -1,8 +1,8 @@
 // Finds out whether some customers have a rhythm, and fits the mixture of `rhythm.ts` if they do.
 import { drawIndex, drawRows, seededRandom } from '../base/random.js';
 import { sumOf } from '../base/sum.js';
+import { maximiseLikelihood, withGradient } from './bfgs.js';
 import { type BgNbd, fitBgNbd } from './bg-nbd.js';
-import { maximiseLikelihood } from './nelder-mead.js';
 import { kindsOf, logEvidence, Regular, type Rhythm, type TimedHistory } from './rhythm.js';
 
 /** From gaps that vary by 70% of their mean to those that vary by 10%. */
@@ -51,14 +51,15 @@ function regularitiesOf(
 
 const toRegulars = ([r, gap, a, b]: number[]): BgNbd => ({ r, alpha: r * gap, a, b });
 
-function fitRegulars(all: readonly Member[], start: number[]): BgNbd {
+/** The search starts from the last round's fit. */
+function fitRegulars(all: readonly Member[], typical: number[], { r, alpha, a, b }: BgNbd): BgNbd {
   const members = drawRows(all.length, MOST, seededRandom(1)).map((i) => all[i]);
-  const mean = (at: number[]): number => {
+  const logLikelihood = withGradient((at) => {
     const model = toRegulars(at);
-    const each = ({ k, history }: Member): number => new Regular(model, k, history).logLikelihood;
-    return sumOf(members, each) / members.length;
-  };
-  return toRegulars(maximiseLikelihood(mean, start, TOLERANCE));
+    return sumOf(members, ({ k, history }) => new Regular(model, k, history).logLikelihood);
+  });
+  const search = { start: [r, alpha / r, a, b], tolerance: TOLERANCE };
+  return toRegulars(maximiseLikelihood(logLikelihood, members.length, typical, search));
 }
 
 /** Draws each customer's kind, as likely as the model finds it. 0 is a random buyer. */
@@ -83,8 +84,8 @@ export function fitRhythm(all: readonly TimedHistory[], overall: BgNbd): Rhythm 
   if (!found) return null;
   const gap =
     sumOf(histories, (each) => each.lastRepeat) / sumOf(histories, (each) => each.repeats);
-  const start = [2, gap, 1, 10];
-  let rhythm: Rhythm = { purchases: overall, regular: toRegulars(start), ...found };
+  const typical = [2, gap, 1, 10];
+  let rhythm: Rhythm = { purchases: overall, regular: toRegulars(typical), ...found };
   for (let round = 0; round < ROUNDS; round++) {
     const kinds = drawKinds(rhythm, histories);
     const ks = rhythm.regularities.map(({ k }) => k);
@@ -95,7 +96,7 @@ export function fitRhythm(all: readonly TimedHistory[], overall: BgNbd): Rhythm 
     rhythm = {
       gain: found.gain,
       purchases: fitBgNbd(randomBuyers(histories, kinds)),
-      regular: fitRegulars(regulars, start),
+      regular: fitRegulars(regulars, typical, rhythm.regular),
       regularities: ks
         .map((k) => ({ k, share: sumOf(regulars, (each) => +(each.k === k)) / histories.length }))
         .filter(({ share }) => share >= LEAST_SHARE),

@@ -4,8 +4,8 @@
 //
 //   const model = fitGammaGamma(histories);
 //   expectedAmount(model, { count: 2, mean: 22.35 });
-import { logGamma } from './log-gamma.js';
-import { maximiseLikelihood } from './nelder-mead.js';
+import { maximiseLikelihood, type Objective } from './bfgs.js';
+import { digamma, logGamma } from './log-gamma.js';
 
 export interface GammaGamma {
   p: number;
@@ -18,8 +18,8 @@ export interface AmountHistory {
   mean: number;
 }
 
-/** A fit asks for it hundreds of times, so what the parameters do not touch is summed once. */
-function logLikelihoodOf(histories: readonly AmountHistory[]): (model: GammaGamma) => number {
+/** Of p, q − 1 and gamma. A fit asks for it dozens of times, so what they do not touch is summed once. */
+function logLikelihoodOf(histories: readonly AmountHistory[]): Objective {
   const byCount = new Map<number, number[]>();
   for (const { count, mean } of histories)
     byCount
@@ -31,40 +31,51 @@ function logLikelihoodOf(histories: readonly AmountHistory[]): (model: GammaGamm
     totals: Float64Array.from(means, (mean) => mean * count),
     logMeans: means.reduce((sum, mean) => sum + Math.log(mean), 0),
   }));
-  return ({ p, q, gamma }) => {
+  return ([p, excess, gamma]) => {
+    const q = 1 + excess;
     const shared = q * Math.log(gamma) - logGamma(q);
-    let total = 0;
+    const ofQ = Math.log(gamma) - digamma(q);
+    let value = 0;
+    const gradient = [0, 0, 0];
     for (const { count, totals, logMeans } of groups) {
-      const shape = p * count;
+      const [size, shape] = [totals.length, p * count];
+      const { logs, inverses } = sumsOver(totals, gamma);
       const each = shared + logGamma(shape + q) - logGamma(shape) + shape * Math.log(count);
-      total += totals.length * each + (shape - 1) * logMeans;
-      total -= (shape + q) * sumOfLogs(totals, gamma);
+      const ofBoth = size * digamma(shape + q) - logs;
+      value += size * each + (shape - 1) * logMeans - (shape + q) * logs;
+      gradient[0] += count * (ofBoth + size * (Math.log(count) - digamma(shape)) + logMeans);
+      gradient[1] += ofBoth + size * ofQ;
+      gradient[2] += (size * q) / gamma - (shape + q) * inverses;
     }
-    return total;
+    return { value, gradient };
   };
 }
 
 /** Of each value plus `shift`. The log of many factors is taken at once. */
-function sumOfLogs(values: Float64Array, shift: number): number {
-  let sum = 0;
+function sumsOver(values: Float64Array, shift: number): { logs: number; inverses: number } {
+  let logs = 0;
+  let inverses = 0;
   let product = 1;
   for (let i = 0; i < values.length; i++) {
+    inverses += 1 / (shift + values[i]);
     product *= shift + values[i];
     if (product < 1e200 && product > 1e-200) continue;
-    sum += Math.log(product);
+    logs += Math.log(product);
     product = 1;
   }
-  return sum + Math.log(product);
+  return { logs: logs + Math.log(product), inverses };
 }
 
 /** Every history needs a positive count and mean. */
 export function fitGammaGamma(histories: readonly AmountHistory[]): GammaGamma {
-  // The population's mean is finite only for q above 1.
-  const toModel = ([p, excess, gamma]: number[]): GammaGamma => ({ p, q: 1 + excess, gamma });
   const meanLog = histories.reduce((sum, { mean }) => sum + Math.log(mean), 0) / histories.length;
-  const logLikelihood = logLikelihoodOf(histories);
-  const mean = (at: number[]): number => logLikelihood(toModel(at)) / histories.length;
-  return toModel(maximiseLikelihood(mean, [2, 2, Math.exp(meanLog)]));
+  const [p, excess, gamma] = maximiseLikelihood(logLikelihoodOf(histories), histories.length, [
+    2,
+    2,
+    Math.exp(meanLog),
+  ]);
+  // The population's mean is finite only for q above 1.
+  return { p, q: 1 + excess, gamma };
 }
 
 export function expectedAmount({ p, q, gamma }: GammaGamma, history: AmountHistory): number {

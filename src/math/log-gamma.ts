@@ -23,3 +23,13 @@ function byStirling(x: number): number {
   const series = (1 / 12 - r * (1 / 360 - r * (1 / 1260 - r * (1 / 1680 - r / 1188)))) / z;
   return (z - 0.5) * Math.log(z) - z + Math.log(Math.sqrt(2 * Math.PI) / product) + series;
 }
+
+/** The derivative of ln Γ(x), for x > 0: that of the series above. */
+export function digamma(x: number): number {
+  let z = x;
+  let shift = 0;
+  for (; z < 10; z++) shift += 1 / z;
+  const r = 1 / (z * z);
+  const series = r * (1 / 12 - r * (1 / 120 - r * (1 / 252 - r * (1 / 240 - r / 132))));
+  return Math.log(z) - 0.5 / z - series - shift;
+}

@@ -5,10 +5,15 @@
 //   const panel = new Panel(1024);
 //   panel.offer(hashText(key), row);
 
+/** A 32-bit hash and a place below this fit in the whole numbers of a double. */
+const PLACES = 2 ** 21;
+
+/** Hashes are whole numbers of at most 32 bits, and the size is at most a million. */
 export class Panel<Row> {
   /** No row with this hash or a higher one can be among them. */
   cutOff = Number.POSITIVE_INFINITY;
-  #members: { hash: number; row: Row }[] = [];
+  #hashes: number[] = [];
+  #rows: Row[] = [];
   #isTrimmed = true;
 
   constructor(readonly size: number) {}
@@ -16,8 +21,8 @@ export class Panel<Row> {
   /** How many it is a sample of. Past its size, that is estimated from how small its 32-bit hashes are. */
   get population(): number {
     this.#trim();
-    const { length } = this.#members;
-    const hash = this.#members[length - 1]?.hash;
+    const { length } = this.#hashes;
+    const hash = this.#hashes[length - 1];
     return length < this.size || !(hash > 0) ? length : Math.round(((length - 1) * 2 ** 32) / hash);
   }
 
@@ -28,20 +33,31 @@ export class Panel<Row> {
   offer(hash: number, row: Row): void {
     if (!this.wants(hash)) return;
     this.#isTrimmed = false;
-    if (this.#members.push({ hash, row }) < 1.25 * this.size) return;
+    this.#hashes.push(hash);
+    if (this.#rows.push(row) < 1.25 * this.size) return;
     this.#trim();
-    this.cutOff = this.#members[this.size - 1].hash;
+    this.cutOff = this.#hashes[this.size - 1];
   }
 
   /** In the order of their hashes, so that any slice is itself a uniform sample. */
-  rows(): Row[] {
+  rows(): readonly Row[] {
     this.#trim();
-    return this.#members.map(({ row }) => row);
+    return this.#rows;
   }
 
   #trim(): void {
     if (this.#isTrimmed) return;
     this.#isTrimmed = true;
-    this.#members = this.#members.sort((a, b) => a.hash - b.hash).slice(0, this.size);
+    // Numbers in a typed array sort several times quicker than through a comparator.
+    const keys = new Float64Array(this.#hashes.length);
+    for (let i = 0; i < keys.length; i++) keys[i] = this.#hashes[i] * PLACES + i;
+    keys.sort();
+    const offered = this.#rows;
+    [this.#hashes, this.#rows] = [[], []];
+    for (let i = 0; i < Math.min(keys.length, this.size); i++) {
+      const hash = Math.floor(keys[i] / PLACES);
+      this.#hashes.push(hash);
+      this.#rows.push(offered[(keys[i] - hash * PLACES) | 0]);
+    }
   }
 }

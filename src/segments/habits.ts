@@ -3,13 +3,7 @@
 import { drawRows, seededRandom } from '../base/random.js';
 import { sumOf } from '../base/sum.js';
 import { buyingHistoryOf, daysSilent } from '../forecast/buying-history.js';
-import {
-  type BgNbd,
-  chanceOfPurchase,
-  fitBgNbd,
-  type PurchaseHistory,
-  ROUGH_FIT,
-} from '../math/bg-nbd.js';
+import { type BgNbd, chanceOfPurchase, fitBgNbd, type PurchaseHistory } from '../math/bg-nbd.js';
 import type { Frame } from '../math/frame.js';
 import { quantiles } from '../math/quantiles.js';
 import type { Observer } from '../models/definitions/observers.js';
@@ -68,10 +62,7 @@ export function habitsOf(pool: Frame, labels: Int32Array, count: number): (Habit
   if (all.length === 0) return groups.map(() => undefined);
   const model =
     MODELS.get(pool) ??
-    fitBgNbd(
-      drawRows(all.length, FIT_ROWS, seededRandom(0)).map((i) => all[i]),
-      ROUGH_FIT,
-    );
+    fitBgNbd(drawRows(all.length, FIT_ROWS, seededRandom(0)).map((i) => all[i]));
   MODELS.set(pool, model);
   const span = all.reduce((most, { age }) => Math.max(most, age), 0);
   return groups.map((members) => {

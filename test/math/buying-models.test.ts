@@ -1,8 +1,15 @@
 import { expect, test } from 'vitest';
-import { chanceOfPurchase, expectedPurchases, medianWait } from '../../src/math/bg-nbd.js';
-import { expectedAmount } from '../../src/math/gamma-gamma.js';
-import { logGamma } from '../../src/math/log-gamma.js';
-import { minimise } from '../../src/math/nelder-mead.js';
+import { seededRandom } from '../../src/base/random.js';
+import { maximiseLikelihood, minimise, withGradient } from '../../src/math/bfgs.js';
+import {
+  bgNbdLogLikelihood,
+  chanceOfPurchase,
+  expectedPurchases,
+  fitBgNbd,
+  medianWait,
+} from '../../src/math/bg-nbd.js';
+import { expectedAmount, fitGammaGamma } from '../../src/math/gamma-gamma.js';
+import { digamma, logGamma } from '../../src/math/log-gamma.js';
 import { auc } from '../../src/math/supervised/auc.js';
 import { fitGlm, LOGISTIC, POISSON } from '../../src/math/supervised/glm.js';
 
@@ -33,10 +40,82 @@ test('log-gamma agrees with factorials and with Γ(½)', () => {
   expect(logGamma(0.5)).toBeCloseTo(Math.log(Math.PI) / 2, 12);
 });
 
-test("Nelder-Mead finds the bottom of Rosenbrock's valley", () => {
-  const found = minimise(([x, y]) => (1 - x) ** 2 + 100 * (y - x * x) ** 2, [-1.2, 1]);
+test("BFGS finds the bottom of Rosenbrock's valley", () => {
+  const valley = ([x, y]) => ({
+    value: (1 - x) ** 2 + 100 * (y - x * x) ** 2,
+    gradient: [-2 * (1 - x) - 400 * x * (y - x * x), 200 * (y - x * x)],
+  });
+  const found = minimise(valley, [-1.2, 1]);
   expect(found).toEqual([expect.closeTo(1, 4), expect.closeTo(1, 4)]);
 });
+
+test("digamma agrees with the harmonic numbers and Euler's constant", () => {
+  const euler = 0.5772156649015329;
+  expect(digamma(1)).toBeCloseTo(-euler, 12);
+  expect(digamma(4)).toBeCloseTo(1 + 1 / 2 + 1 / 3 - euler, 12);
+  expect(digamma(0.5)).toBeCloseTo(-euler - 2 * Math.LN2, 12);
+});
+
+test('a likelihood without a maximum stops at the bound, and a search that starts there can leave it', () => {
+  const [bound] = maximiseLikelihood(
+    withGradient(([rate]) => Math.log(rate)),
+    1,
+    [2],
+  );
+  expect(Math.log(bound / 2)).toBeCloseTo(7, 4);
+  // Exponential waits with a mean of 4.
+  const waits = withGradient(([rate]) => Math.log(rate) - 4 * rate);
+  expect(maximiseLikelihood(waits, 1, [2], { start: [bound] })[0]).toBeCloseTo(1 / 4, 4);
+});
+
+test.each([1, 2, 3])(
+  'no nearby BG/NBD or Gamma-Gamma is likelier than the fit (seed %i)',
+  (seed) => {
+    const random = seededRandom(seed);
+    const exponential = () => -Math.log(1 - random());
+    const histories = Array.from({ length: 600 }, () => {
+      const [gap, leaving] = [20 / exponential(), random() ** 3];
+      const history = { repeats: 0, lastRepeat: 0, age: Math.floor(200 * random()) };
+      do {
+        const next = history.lastRepeat + Math.ceil(gap * exponential());
+        if (next > history.age) break;
+        Object.assign(history, { repeats: history.repeats + 1, lastRepeat: next });
+      } while (random() > leaving);
+      return history;
+    });
+    const amounts = histories.map(({ repeats }) => {
+      const orders = Array.from({ length: repeats + 1 }, exponential);
+      const level = 90 / (exponential() + exponential() + exponential());
+      return {
+        count: orders.length,
+        mean: (level * orders.reduce((a, b) => a + b)) / orders.length,
+      };
+    });
+    // Equation 1a of Fader and Hardie, "The Gamma-Gamma Model of Monetary Value" (2013).
+    const ofAmounts = ({ p, q, gamma }) =>
+      amounts.reduce(
+        (sum, { count: x, mean }) =>
+          sum +
+          logGamma(p * x + q) -
+          logGamma(p * x) -
+          logGamma(q) +
+          q * Math.log(gamma) +
+          (p * x - 1) * Math.log(mean) +
+          p * x * Math.log(x) -
+          (p * x + q) * Math.log(gamma + x * mean),
+        0,
+      );
+    for (const [fit, logLikelihood] of [
+      [fitBgNbd(histories), (model) => bgNbdLogLikelihood(model, histories)],
+      [fitGammaGamma(amounts), ofAmounts],
+    ])
+      for (const name of Object.keys(fit))
+        for (const factor of [0.999, 1.001])
+          expect(logLikelihood({ ...fit, [name]: factor * fit[name] })).toBeLessThan(
+            logLikelihood(fit),
+          );
+  },
+);
 
 test('the median wait is that of a Lomax distribution, cut off at the horizon', () => {
   // With shape 1 and scale 100, the chance of a purchase within t is t / (100 + t).

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { hashText } from '../../src/base/hashing.js';
 import { seededRandom } from '../../src/base/random.js';
+import { cellsOf } from '../../src/math/clustering/cells.js';
 import { assign, kMeans } from '../../src/math/clustering/k-means.js';
 import { matchClusters } from '../../src/math/clustering/match-clusters.js';
 import { MiniBatchKMeans } from '../../src/math/clustering/mini-batch-k-means.js';
@@ -36,6 +37,30 @@ test('k-means is finite and repeatable on any points', () => {
       expect(fit()).toEqual(fit());
     }),
   );
+});
+
+test('cells keep the number and the sum of the points, and are at least k if so many points differ', () => {
+  const value = fc.oneof(fc.nat(3), fc.nat(1e6), fc.constantFrom(1, 1 + Number.EPSILON));
+  const rows = fc.array(fc.tuple(value, fc.nat(9)), { minLength: 1, maxLength: 400, size: 'max' });
+  fc.assert(
+    fc.property(rows, fc.integer({ min: 1, max: 4 }), (all, k) => {
+      const { points, weights } = cellsOf(Points.of(2, all), k);
+      expect(weights.reduce((sum, weight) => sum + weight)).toBe(all.length);
+      expect(weights.reduce((sum, weight, i) => sum + weight * points.row(i)[0], 0)).toBeCloseTo(
+        all.reduce((sum, [x]) => sum + x, 0),
+        4,
+      );
+      const different = new Set(all.map(([x, y]) => `${Math.round(x)} ${y}`)).size;
+      expect(points.count).toBeGreaterThanOrEqual(Math.min(k, different));
+    }),
+  );
+});
+
+test('k-means finds a few distant points among thousands, and the optimum of the rest', () => {
+  const grid = Array.from({ length: 6_000 }, (_, i) => i / 6_000);
+  const { inertia } = kMeans(column(...grid, 50, 50, 50), 4, 5, seededRandom(1));
+  // Three equal parts of a uniform distribution, each with the variance (1/3)² ÷ 12.
+  expect(inertia / (6_000 / 108)).toBeCloseTo(1, 4);
 });
 
 test('without forgetting, a mini-batch centre is the mean of all its points', () => {

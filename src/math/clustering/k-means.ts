@@ -1,9 +1,11 @@
-// Batch k-means: Lloyd's iteration from several k-means++ starts, keeping the best.
+// Batch k-means: Lloyd's iteration from several k-means++ starts, keeping the best. The starts run on
+// a summary of the points, and the best one is then finished on the points themselves.
 //
 //   const { centres, labels, inertia } = kMeans(points, 5, 20, seededRandom(1));
 
 import { drawRows, type Random } from '../../base/random.js';
 import { Points } from '../points.js';
+import { cellsOf } from './cells.js';
 import { kMeansPlusPlus } from './k-means-plus-plus.js';
 import { lloyd } from './lloyd.js';
 import { nearestCentres } from './nearest-centres.js';
@@ -57,15 +59,29 @@ export function meansOf(points: Points, clustering: Grouping): Points {
   return new Points(width, means);
 }
 
-/** Gives fewer than `k` clusters when there are fewer different points. */
-export function kMeans(points: Points, k: number, starts: number, random: Random): Clustering {
-  const sample = points.pick(drawRows(points.count, MAX_ROWS_PER_START, random));
-  let best: Clustering | undefined;
+/** The roughly settled centres of the best of several starts. Fewer than `k` when there are fewer different points. */
+export function bestStart(points: Points, k: number, starts: number, random: Random): Points {
+  const cells = cellsOf(points.pick(drawRows(points.count, MAX_ROWS_PER_START, random)), k);
+  const labels = new Int32Array(cells.points.count);
+  let best: { centres: Points; inertia: number } | undefined;
   for (let i = 0; i < starts; i++) {
-    const start = kMeansPlusPlus(sample, k, random);
-    const found = assign(points, lloyd(sample, start, ROUGH_GAIN));
-    if (!best || found.inertia < best.inertia) best = found;
+    const centres = lloyd(
+      cells.points,
+      kMeansPlusPlus(cells, k, random),
+      ROUGH_GAIN,
+      cells.weights,
+    );
+    nearestCentres(cells.points, centres, labels);
+    let inertia = 0;
+    for (let cell = 0; cell < labels.length; cell++)
+      inertia += cells.weights[cell] * cells.points.distance(cell, centres, labels[cell]);
+    if (!best || inertia < best.inertia) best = { centres, inertia };
   }
   if (!best) throw new RangeError('k-means needs at least one start');
-  return assign(points, lloyd(points, best.centres, FINAL_GAIN));
+  return best.centres;
+}
+
+/** Gives fewer than `k` clusters when there are fewer different points. */
+export function kMeans(points: Points, k: number, starts: number, random: Random): Clustering {
+  return assign(points, lloyd(points, bestStart(points, k, starts, random), FINAL_GAIN));
 }

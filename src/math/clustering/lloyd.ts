@@ -2,7 +2,7 @@
 // is looked at again only once the centres have moved enough that its nearest might have changed.
 // The loops are plain because every refit and every choice of k spends its time here.
 //
-//   const centres = lloyd(points, kMeansPlusPlus(points, 5, random), 1e-4);
+//   const centres = lloyd(points, start, 1e-4);
 import { Points } from '../points.js';
 
 const MAX_ITERATIONS = 300;
@@ -23,6 +23,7 @@ class Iteration {
 
   constructor(
     private readonly points: Points,
+    private readonly weights: Float64Array,
     start: Points,
   ) {
     this.centres = new Points(start.width, start.values.slice());
@@ -40,7 +41,7 @@ class Iteration {
   /** Returns the inertia. */
   assignAll(): number {
     let inertia = 0;
-    for (let i = 0; i < this.points.count; i++) inertia += this.#assign(i);
+    for (let i = 0; i < this.points.count; i++) inertia += this.weights[i] * this.#assign(i);
     return inertia;
   }
 
@@ -113,24 +114,29 @@ class Iteration {
     this.#lower[i] = Math.sqrt(second);
     const held = this.#labels[i];
     if (held !== best) {
-      if (held >= 0) this.#count(i, held, -1);
-      this.#count(i, best, 1);
+      if (held >= 0) this.#count(i, held, -this.weights[i]);
+      this.#count(i, best, this.weights[i]);
       this.#labels[i] = best;
     }
     return least;
   }
 
-  #count(i: number, centre: number, sign: number): void {
+  #count(i: number, centre: number, weight: number): void {
     const { width, values } = this.points;
-    this.#sizes[centre] += sign;
+    this.#sizes[centre] += weight;
     for (let column = 0; column < width; column++)
-      this.#sums[centre * width + column] += sign * values[i * width + column];
+      this.#sums[centre * width + column] += weight * values[i * width + column];
   }
 }
 
 /** The centres, once a step lowers the inertia by no more than the share `leastGain`. */
-export function lloyd(points: Points, start: Points, leastGain: number): Points {
-  const iteration = new Iteration(points, start);
+export function lloyd(
+  points: Points,
+  start: Points,
+  leastGain: number,
+  weights: Float64Array = new Float64Array(points.count).fill(1),
+): Points {
+  const iteration = new Iteration(points, weights, start);
   // What points gain by changing centre is not taken off, so this errs on the high side.
   let inertia = iteration.assignAll();
   for (let i = 0; i < MAX_ITERATIONS; i++) {

@@ -7,7 +7,8 @@
 
 const MAX_STEPS = 30;
 const MAX_HALVINGS = 30;
-const TOLERANCE = 1e-7;
+/** For each example. Newton's method converges quadratically, so after a step that gains this, about 1e-8 is left. */
+const TOLERANCE = 1e-4;
 
 export interface Family {
   mean(term: number): number;

@@ -14,9 +14,9 @@
 import { drawRows, type Random } from '../../base/random.js';
 import {
   assign,
+  bestStart,
   type Clustering,
   inertiaOf,
-  kMeans,
   meansOf,
   sizesOf,
 } from '../../math/clustering/k-means.js';
@@ -212,7 +212,7 @@ export class Follower {
     const k = survey.present.segments.length;
     const known = this.#rival && survey.optimumFrom(embed(space, centresOf(this.#rival)));
     const rows = embedded.pick(drawRows(embedded.count, SEARCH_ROWS, this.random));
-    const { centres } = kMeans(rows, k, SEARCH_STARTS, this.random);
+    const centres = bestStart(rows, k, SEARCH_STARTS, this.random);
     if (centres.count !== k) return known;
     const fresh = survey.optimumFrom(centres);
     const margin = this.#isCrossing ? BETTER_DESTINATION : BETTER_RIVAL;
