@@ -10,12 +10,14 @@ export function quantiles(values: Float64Array, shares: readonly number[]): numb
   const known: number[] = [];
   for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) known.push(values[i]);
   const last = known.length - 1;
+  let before = 0;
   return shares.map((share) => {
     if (last < 0) return 0;
     const at = share * last;
     const rank = Math.floor(at);
     // This puts the value of that rank in its place, with the greater ones after it.
-    quickselect(known, rank, 0, last, ascending);
+    quickselect(known, rank, rank < before ? 0 : before, last, ascending);
+    before = rank;
     let above = known[Math.ceil(at)];
     for (let i = rank + 1; at > rank && i <= last; i++) above = Math.min(above, known[i]);
     return known[rank] + (at - rank) * (above - known[rank]);

@@ -80,11 +80,13 @@ test('Taobao gives the five kinds of journey', async (context) => {
   expect(
     journeys.find((row) => row.customer_id === '1' && row.item_id === '2087357'),
   ).toMatchObject({ duration_seconds: '29426', views: '2' });
-  expect(sizesOf(summary.segmentations.journey)).toEqual({
+  // Lloyd's iteration has two fixed points here, which differ by one journey.
+  const sizes = sizesOf(summary.segmentations.journey);
+  expect(sizes).toEqual({
     Hibernating: 54_054,
     Purchasing: 1_664,
-    Viewing: 2_680,
-    Collecting: 2_131,
+    Viewing: expect.toBeOneOf([2_679, 2_680]),
+    Collecting: 4_811 - sizes.Viewing,
     Hesitating: 3_459,
   });
 });

@@ -39,19 +39,19 @@ test('k-means is finite and repeatable on any points', () => {
   );
 });
 
-test('cells keep the number and the sum of the points, and are at least k if so many points differ', () => {
+test('cells keep the number and the sum of the points, and are as many as is asked if so many points differ', () => {
   const value = fc.oneof(fc.nat(3), fc.nat(1e6), fc.constantFrom(1, 1 + Number.EPSILON));
   const rows = fc.array(fc.tuple(value, fc.nat(9)), { minLength: 1, maxLength: 400, size: 'max' });
   fc.assert(
     fc.property(rows, fc.integer({ min: 1, max: 4 }), (all, k) => {
-      const { points, weights } = cellsOf(Points.of(2, all), k);
+      const { points, weights } = cellsOf(Points.of(2, all), k, 2 * k);
       expect(weights.reduce((sum, weight) => sum + weight)).toBe(all.length);
       expect(weights.reduce((sum, weight, i) => sum + weight * points.row(i)[0], 0)).toBeCloseTo(
         all.reduce((sum, [x]) => sum + x, 0),
         4,
       );
       const different = new Set(all.map(([x, y]) => `${Math.round(x)} ${y}`)).size;
-      expect(points.count).toBeGreaterThanOrEqual(Math.min(k, different));
+      expect(points.count).toBeGreaterThanOrEqual(Math.min(2 * k, different));
     }),
   );
 });

@@ -3,13 +3,11 @@
 // that keeps the boxes whole, the inertia is then exact up to a constant. Bradley, Fayyad and Reina,
 // "Scaling Clustering Algorithms to Large Databases" (1998), compress points in the same way.
 //
-//   const { points: means, weights } = cellsOf(points, 5);
+//   const { points: means, weights } = cellsOf(points, 5, 200);
 import { Points } from '../points.js';
 
 /** Cutting goes on until the cells hide no more than this share of the inertia of k cells. */
 const HIDDEN_INERTIA = 0.1;
-/** In one dimension, that share alone would leave too few borders to choose from. */
-const LEAST_CELLS_PER_CLUSTER = 32;
 
 export interface WeightedPoints {
   points: Points;
@@ -61,8 +59,8 @@ function partition({ width, values }: Points, rows: Int32Array, cell: Cell): num
   return middle;
 }
 
-/** Cells that are fine enough for `k` clusters. There must be at least one point. */
-export function cellsOf(points: Points, k: number): WeightedPoints {
+/** Cells that are fine enough for `k` clusters, and at least `fewest` if so many points differ. There must be a point. */
+export function cellsOf(points: Points, k: number, fewest: number): WeightedPoints {
   const rows = new Int32Array(points.count);
   for (let i = 0; i < rows.length; i++) rows[i] = i;
   const cells = [cellOf(points, rows, 0, rows.length)];
@@ -75,7 +73,7 @@ export function cellsOf(points: Points, k: number): WeightedPoints {
     if (length <= k) enough = HIDDEN_INERTIA * inertia * (length / k) ** (2 / points.width);
     if (
       !(inertia > 0 && inertia < Number.POSITIVE_INFINITY) ||
-      (inertia <= enough && length >= LEAST_CELLS_PER_CLUSTER * k)
+      (inertia <= enough && length >= fewest)
     )
       break;
     const least = (0.99 * inertia) / length;

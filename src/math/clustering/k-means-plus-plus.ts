@@ -1,7 +1,7 @@
 // Starting centres for k-means: each is drawn far from those before it, as the best of a few
 // draws. Arthur and Vassilvitskii, "k-means++: The Advantages of Careful Seeding" (2007).
 //
-//   const centres = kMeansPlusPlus(cellsOf(points, 5), 5, seededRandom(1));
+//   const centres = kMeansPlusPlus(cellsOf(points, 5, 200), 5, seededRandom(1));
 
 import { drawIndex, type Random } from '../../base/random.js';
 import { sum } from '../../base/sum.js';

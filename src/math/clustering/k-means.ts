@@ -1,11 +1,11 @@
 // Batch k-means: Lloyd's iteration from several k-means++ starts, keeping the best. The starts run on
-// a summary of the points, and the best one is then finished on the points themselves.
+// a summary of the points, and the best are then finished on the points themselves.
 //
 //   const { centres, labels, inertia } = kMeans(points, 5, 20, seededRandom(1));
 
 import { drawRows, type Random } from '../../base/random.js';
 import { Points } from '../points.js';
-import { cellsOf } from './cells.js';
+import { cellsOf, type WeightedPoints } from './cells.js';
 import { kMeansPlusPlus } from './k-means-plus-plus.js';
 import { lloyd } from './lloyd.js';
 import { nearestCentres } from './nearest-centres.js';
@@ -14,6 +14,12 @@ import { nearestCentres } from './nearest-centres.js';
 const ROUGH_GAIN = 3e-5;
 const FINAL_GAIN = 1e-10;
 const MAX_ROWS_PER_START = 30_000;
+/** For each cluster. Whoever asks for more starts wants closer optima told apart, which takes finer cells. */
+const [LEAST_CELLS, CELLS_PER_START] = [32, 5];
+/** Cells cannot rank optima whose inertias are within this ratio, so one start in so many may be tried on the points too. */
+const [CLOSE, STARTS_PER_FINALIST] = [1.01, 5];
+/** Two starts have found the same optimum if no cluster's size differs by more than this share of all points. */
+const SAME_SIZE = 0.01;
 
 export interface Grouping {
   centres: Points;
@@ -59,26 +65,49 @@ export function meansOf(points: Points, clustering: Grouping): Points {
   return new Points(width, means);
 }
 
+interface Start {
+  centres: Points;
+  inertia: number;
+  /** Of the clusters, in ascending order. */
+  sizes: Float64Array;
+}
+
+function tryStart(cells: WeightedPoints, k: number, random: Random): Start {
+  const { points, weights } = cells;
+  const centres = lloyd(points, kMeansPlusPlus(cells, k, random), ROUGH_GAIN, weights);
+  const { labels } = assign(points, centres);
+  const sizes = new Float64Array(k);
+  let inertia = 0;
+  for (let cell = 0; cell < labels.length; cell++) {
+    inertia += weights[cell] * points.distance(cell, centres, labels[cell]);
+    sizes[labels[cell]] += weights[cell];
+  }
+  return { centres, inertia, sizes: sizes.sort() };
+}
+
 /** The roughly settled centres of the best of several starts. Fewer than `k` when there are fewer different points. */
 export function bestStart(points: Points, k: number, starts: number, random: Random): Points {
-  const cells = cellsOf(points.pick(drawRows(points.count, MAX_ROWS_PER_START, random)), k);
-  const labels = new Int32Array(cells.points.count);
-  let best: { centres: Points; inertia: number } | undefined;
-  for (let i = 0; i < starts; i++) {
-    const centres = lloyd(
-      cells.points,
-      kMeansPlusPlus(cells, k, random),
-      ROUGH_GAIN,
-      cells.weights,
-    );
-    nearestCentres(cells.points, centres, labels);
-    let inertia = 0;
-    for (let cell = 0; cell < labels.length; cell++)
-      inertia += cells.weights[cell] * cells.points.distance(cell, centres, labels[cell]);
-    if (!best || inertia < best.inertia) best = { centres, inertia };
+  if (starts < 1) throw new RangeError('k-means needs at least one start');
+  const sample = points.pick(drawRows(points.count, MAX_ROWS_PER_START, random));
+  const cells = cellsOf(sample, k, k * Math.max(LEAST_CELLS, CELLS_PER_START * starts));
+  const [best, ...others] = Array.from({ length: starts }, () => tryStart(cells, k, random)).sort(
+    (a, b) => a.inertia - b.inertia,
+  );
+  const finalists = [best];
+  for (const next of others) {
+    if (
+      (finalists.length + 1) * STARTS_PER_FINALIST > starts ||
+      next.inertia > CLOSE * best.inertia
+    )
+      break;
+    const isLike = ({ sizes }: Start): boolean =>
+      sizes.every((size, i) => Math.abs(size - next.sizes[i]) <= SAME_SIZE * sample.count);
+    if (!finalists.some(isLike)) finalists.push(next);
   }
-  if (!best) throw new RangeError('k-means needs at least one start');
-  return best.centres;
+  if (finalists.length === 1) return best.centres;
+  return finalists
+    .map(({ centres }) => assign(points, lloyd(sample, centres, ROUGH_GAIN)))
+    .reduce((least, next) => (next.inertia < least.inertia ? next : least)).centres;
 }
 
 /** Gives fewer than `k` clusters when there are fewer different points. */
