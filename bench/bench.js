@@ -1,10 +1,10 @@
 // npm run bench -- [NAME…] [--runs N] [--scale X] [--sales DIR] [--against DIR] [--json FILE]
 //                  [--only NAME,…] [--peer-state heap|rocksdb] [--flink-state heap|rocksdb]
-// Each file of bench/suites is one suite. Those whose names start with "growth" run only when named.
+// Each file of bench/suites is one suite. `backup` and the "growth" suites run only when named.
 // A suite prints its tables, and returns `{ MEASURE: { CONTENDER: median } }` for --json.
 // --sales gives the forecast suite further data: a folder of CSV files of customer,date,amount.
 // --against adds another build of Shoal to the kafka suite: a checkout in which `npm ci` has run.
-// --only picks workloads, contenders or both, in the suites kafka, released and growth-kafka.
+// --only picks workloads, contenders or both, in the suites kafka, released, growth-kafka and backup.
 // --peer-state and --flink-state say where Kafka Streams and Flink keep their state in the kafka suite.
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
@@ -28,7 +28,7 @@ const suites = readdirSync(new URL('suites', import.meta.url)).map((file) =>
   file.replace('.js', ''),
 );
 const chosen =
-  positionals.length > 0 ? positionals : suites.filter((name) => !name.startsWith('growth'));
+  positionals.length > 0 ? positionals : suites.filter((name) => !/^(growth|backup)/.test(name));
 const [runs, scale] = [Number(values.runs), Number(values.scale)];
 if (chosen.some((name) => !suites.includes(name)) || !(runs >= 1 && scale > 0)) {
   console.error(

@@ -69,6 +69,11 @@ export class Watched {
     };
   }
 
+  /** The memory that it has now, less mapped files and without its children. */
+  ownMegabytesNow() {
+    return Number(/RssAnon:\s+(\d+)/.exec(proc(this.process.pid, 'status'))?.[1]) / 1024;
+  }
+
   /** The CPU time is that since an earlier `usage`, and the memory the peak so far. */
   usageSince(before) {
     const now = this.usage();

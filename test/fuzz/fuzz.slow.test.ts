@@ -15,6 +15,7 @@ test.each([
   ['spreadsheets', 150],
   ['lz4-sizes', 3_000],
   ['leveldb-logs', 500],
+  ['backups', 1_000],
 ])(
   'damaged %s: a clear refusal or the right value, in bounded time and memory',
   async (target, cases) => {
