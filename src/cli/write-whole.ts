@@ -1,5 +1,5 @@
 import { createWriteStream } from 'node:fs';
-import { rename, rm, stat } from 'node:fs/promises';
+import { realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { codeOf, Fault } from '../base/errors.js';
@@ -21,7 +21,9 @@ export async function writeWhole(
   const existing = await stat(path).catch(() => undefined);
   // A pipe or a device must be written to, not replaced.
   const isReplaced = !existing || existing.isFile();
-  const draft = isReplaced ? `${path}.${process.pid}.part` : path;
+  // A link stays, and the file that it points to is replaced.
+  const target = existing?.isFile() ? await realpath(path) : path;
+  const draft = isReplaced ? `${target}.${process.pid}.part` : path;
   try {
     if (isReplaced) await rm(draft, { force: true });
     const options = {
@@ -31,9 +33,9 @@ export async function writeWhole(
     };
     await pipeline(pieces, createWriteStream(draft, options));
     if (!isReplaced) return;
-    await rename(draft, path);
+    await rename(draft, target);
     // Some network file systems cannot sync a folder.
-    await syncFolder(dirname(path)).catch(() => undefined);
+    await syncFolder(dirname(target)).catch(() => undefined);
   } catch (error) {
     if (isReplaced) await rm(draft, { force: true }).catch(() => undefined);
     const isOfFile = error instanceof Error && 'syscall' in error;

@@ -219,3 +219,45 @@ test('every kind of row is known to the backup, and a row of another kind fails 
     disk.write([[key, null]]);
   }
 });
+
+test('an undo that is under way goes on in the new partitions', async () => {
+  const old = clusterOf(2);
+  const shoalOrigin = 'import/1/wrong';
+  const ids = Array.from({ length: 400 }, (_, i) => `c${i}`);
+  await old.send(
+    ids.flatMap((id) => [purchase(id, noonOn(1), 5), purchase(id, noonOn(2), 7, { shoalOrigin })]),
+  );
+  const request = { id: 'undo', origins: [shoalOrigin], from: 0, to: 1e15, isDryRun: false };
+  for (const [i, engine] of old.engines.entries()) {
+    engine.partition.undos.request(request);
+    await engine.sweep(1 + i);
+  }
+  const cluster = await restored(await backUp(old), 3);
+  const moneyOf = () => new Set(ids.map((id) => cluster.engineOf(id).record(id).features.monetary));
+  expect(moneyOf()).toEqual(new Set([5, 12]));
+  let sales = 0;
+  for (const engine of cluster.engines) {
+    await engine.settle();
+    sales += engine.partition.undos.request(request).sales;
+    expect(engine.partition.imports.isUndone(shoalOrigin)).toBe(true);
+    expect(engine.partition.load.status.phase).toBe('over');
+  }
+  expect([moneyOf(), sales]).toEqual([new Set([5]), ids.length]);
+  const tallies = cluster.engines.flatMap(({ partition }) => partition.imports.list());
+  expect(tallies.reduce((sum, { rows }) => sum + rows.new, 0)).toBe(ids.length);
+});
+
+test('totals that a change of a product has made out of date are still computed again', async () => {
+  const old = clusterOf(1);
+  const product = (day, category) => ({
+    type: 'product',
+    itemId: 'x',
+    time: noonOn(day),
+    category,
+  });
+  await old.engines[0].send(product(0, 'tea'), purchase('ann', noonOn(1), 5, { itemId: 'x' }));
+  await old.engines[0].send(product(2, 'cake'));
+  const [engine] = (await restored(await backUp(old), 1)).engines;
+  await engine.start();
+  expect(engine.customer('ann').categories).toEqual([{ name: 'cake', spent: 50_000 }]);
+});

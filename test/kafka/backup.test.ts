@@ -19,7 +19,7 @@ import { Receiver } from '../support/receiver.js';
 import { chunks, purchase, shopEvents } from '../support/sales.js';
 import { configFile, run, serve, start, tempFolder, until, withScript } from '../support/shoal.js';
 import { differences, recount } from '../support/verifier.js';
-import { receipt, TILL } from '../support/webhooks.js';
+import { receipt, TILL } from '../support/webhook-bodies.js';
 
 const pathOf = (name) => join(tempFolder(), name);
 const flagsOf = (kafka, config) => ['--config', configFile(kafka.configWith(config))];
@@ -206,6 +206,10 @@ test('a killed restore starts no service and can be finished, with the erasures 
     ...['forgotten', 'bob'].map((id) => purchase(id, noonOn(1))),
     { type: 'nap', customerId: 'bob' },
   ]);
+  await old.send([
+    { type: 'nap', customerId: 'earlier' },
+    { type: 'erase', customerId: 'earlier', time: noonOn(1) },
+  ]);
   const [file, list] = ['backup', 'list'].map(pathOf);
   await succeed('backup', file, '--url', running.url);
   await running.get('/customers/forgotten', { method: 'DELETE' });
@@ -269,4 +273,24 @@ test('offsets of a topic that was made again are used only when asked for', asyn
     );
     await shoal.stop();
   }
+});
+
+test('the topics of a killed deployment can be backed up, though a transaction is open', async (context) => {
+  const config = shopConfig();
+  const old = new TestDeployment(context, { partitions: 2 });
+  const killed = await old.serveProcess({ config, env: withScript('die-before-commit.js') });
+  await old.send([purchase('ann', noonOn(1))]);
+  await until(() => killed.customer('ann'));
+  await old.send(
+    ['bob', 'cat', 'dan', 'eve'].map((id) => purchase(id, noonOn(1))),
+    () => 'till',
+  );
+  await killed.exited;
+  const file = pathOf('backup');
+  const { stderr } = await run('backup', file, ...flagsOf(old, config));
+  expect(stderr).toContain('About 4 messages in Kafka had not been read');
+  const data = pathOf('data');
+  expect(await succeed('restore', file, '--data', data, ...flagsOf(old, config))).toContain(
+    'Restored 1 customer ',
+  );
 });

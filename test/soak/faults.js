@@ -2,9 +2,14 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { dataFiles, scribble } from '../support/damage.js';
-import { Shoal } from '../support/process.js';
+import { Shoal, until } from '../support/process.js';
+import { kafkaClient } from '../support/subscriber.js';
 
 export const SESSION_SECONDS = 5;
+
+const STATE_TOPICS = ['changelog', 'forwarded', 'models', 'shared', 'samples', 'reports'].map(
+  (name) => `shoal.${name}`,
+);
 
 const wipe = (data) => {
   rmSync(data, { recursive: true, force: true });
@@ -58,6 +63,32 @@ export class Fleet {
     Object.assign(this.proxy, { delay, losesAnswer });
   }
 
+  async #run(...args) {
+    const { status, stderr } = await new Shoal([...args, '--config', this.configFile]).exited;
+    if (status !== 0) throw new Error(`shoal ${args[0]} failed: ${stderr}`);
+  }
+
+  /**
+   * The first backup only pauses the instances, since restoring it would repeat announcements. The
+   * second is of what a kill leaves, with events unread and in flight, and replaces all stored state.
+   */
+  async #backUpAndRestore() {
+    const file = join(this.folder, 'backup.shoal');
+    await Promise.all(this.instances.map((shoal) => shoal.ready()));
+    await this.#run('backup', file, '--url', this.#pick().url);
+    const all = this.instances.splice(0);
+    await Promise.all(all.map((shoal) => shoal.stop('SIGKILL')));
+    await this.#run('backup', file);
+    const admin = kafkaClient(this.broker.address).admin();
+    await admin.deleteTopics({ topics: STATE_TOPICS });
+    await until(
+      async () => !(await admin.listTopics()).some((each) => STATE_TOPICS.includes(each)),
+    );
+    await admin.disconnect();
+    await this.#run('restore', file);
+    for (const { data } of all) this.start(data);
+  }
+
   faults = {
     'kill -9': () => this.#restart('SIGKILL'),
     'kill -9 of all': async () => {
@@ -101,6 +132,7 @@ export class Fleet {
       const end = Date.now() + 1_000 * (SESSION_SECONDS + 2);
       return this.#network({ delay: () => end - Date.now() }, SESSION_SECONDS + 2);
     },
+    'backup and restore': () => this.#backUpAndRestore(),
     'broker killed': async (sending) => {
       // The input must be known exactly, so none of it may be in doubt.
       await sending;

@@ -5,7 +5,7 @@ import { toSettings } from '../../config/to-settings.js';
 import { printable } from '../../events/refusal.js';
 import { readFrames, toFrames } from '../../runtime/backup/frames.js';
 import { type Header, unpack } from '../../runtime/backup/parts.js';
-import { contentsText, unreadText } from '../backup-text.js';
+import { contentsText, isOnKafka, unreadText } from '../backups.js';
 import { clientOf } from '../destination.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { ProgressLine } from '../progress-line.js';
@@ -20,16 +20,19 @@ interface BackupFlags extends ConfigFlags {
   erasuresOnly?: boolean;
 }
 
-async function bytesOf(file: string, flags: BackupFlags): Promise<AsyncIterable<Buffer>> {
+async function bytesOf(
+  file: string,
+  isPipe: boolean,
+  flags: BackupFlags,
+): Promise<AsyncIterable<Buffer>> {
   const options = { hasOnlyErasures: flags.erasuresOnly === true };
   if (flags.url !== undefined) return clientOf(flags.url).backup(options.hasOnlyErasures);
   const config = await configFrom(flags);
-  if (!config.kafka.brokers) {
+  if (!isOnKafka(config, flags)) {
     const { backUpFolder } = await import('../../runtime/embedded/folder-backup.js');
     return toFrames(backUpFolder(config.data, options));
   }
   const { backUpKafka } = await import('../../runtime/kafka/backup/kafka-backup.js');
-  const isPipe = (await stat(file).catch(() => undefined))?.isFile() === false;
   const workPath = resolve(`${isPipe ? 'shoal-backup' : file}.${process.pid}.work`);
   return toFrames(
     backUpKafka({ config, settings: toSettings(config), workPath, running: undefined }, options),
@@ -57,7 +60,8 @@ export async function backup(file: string, flags: BackupFlags): Promise<void> {
       yield* frame.pieces;
     }
   }
-  const source = await bytesOf(file, flags);
+  const isPipe = (await stat(file).catch(() => undefined))?.isFile() === false;
+  const source = await bytesOf(file, isPipe, flags);
   for (const name of SIGNALS) process.once(name, interrupt);
   try {
     await writeWhole(checked(source), file, {
@@ -74,8 +78,7 @@ export async function backup(file: string, flags: BackupFlags): Promise<void> {
   }
   if (!header) return;
   // The backup itself may be going to the standard output.
-  const print =
-    (await stat(file)).isFile() && !file.startsWith('/dev/') ? console.log : console.error;
+  const print = isPipe ? console.error : console.log;
   print(`Wrote ${contentsText(header)} to ${file} (${(bytes / 1e6).toFixed(1)} MB).`);
   if (header.unread > 0) console.error(unreadText(header));
 }

@@ -10,7 +10,7 @@ import type { Header } from '../../runtime/backup/parts.js';
 import { type RestoreTarget, restore } from '../../runtime/backup/restore.js';
 import type { KafkaRestore } from '../../runtime/kafka/backup/kafka-restore.js';
 import type { OffsetChoice } from '../../runtime/kafka/backup/read-topics.js';
-import { contentsText, unreadText } from '../backup-text.js';
+import { contentsText, isOnKafka, unreadText } from '../backups.js';
 import { type ConfigFlags, configFrom } from '../flags.js';
 import { ProgressLine } from '../progress-line.js';
 
@@ -47,7 +47,7 @@ async function openTarget(
 ): Promise<Opened> {
   const [{ header }] = files;
   const { partitions, offsets } = flags;
-  if (!config.kafka.brokers) {
+  if (!isOnKafka(config, flags)) {
     if (partitions !== undefined || offsets !== undefined)
       throw new UsageError('--partitions and --offsets are for Kafka: pass --brokers too.');
     const { FolderRestore } = await import('../../runtime/embedded/folder-restore.js');

@@ -22,6 +22,8 @@ const MOST_GROWTH = 4;
 /** It sorts after the rest of any key that follows a prefix. */
 const LAST_CHARACTER = '\uffff';
 
+const rowKey = new RowKey();
+
 export interface BackupOptions {
   hasOnlyErasures: boolean;
 }
@@ -70,7 +72,7 @@ function refuseChangeUnderWay(all: readonly Progress[]): void {
     Boolean(rebuild) || needsRebuild(foldSettings, used[0].foldSettings);
   if (all.every(isUpgraded) && !used.some(isRebuilding)) return;
   throw new Unavailable(
-    'The state is being upgraded, or rebuilt for a new time zone or event filter. Let "shoal serve" finish that, and back up then',
+    'The state has yet to be upgraded, or rebuilt for a new time zone or event filter. Let "shoal serve" finish that, and back up then. To keep the state of an earlier release, copy its folder',
   );
 }
 
@@ -84,11 +86,14 @@ async function* slicesOf(
 ): AsyncIterable<{ rows: StoredRow[]; share: number }> {
   for (let from = 0, span = FIRST_SPAN; from < HASHES; ) {
     const to = Math.min(HASHES, from + span);
-    let rows: StoredRow[] = [];
-    for (const prefix of prefixes) {
-      const before = to < HASHES ? prefix + hexOf(to) : undefined;
-      rows = rows.concat(await checked(snapshot, { prefix, after: prefix + hexOf(from), before }));
-    }
+    const rangeOf = (prefix: string): Range => ({
+      prefix,
+      after: prefix + hexOf(from),
+      before: to < HASHES ? prefix + hexOf(to) : undefined,
+    });
+    // All at once, since on a busy thread each wait lasts for a round of events.
+    const tables = await Promise.all(prefixes.map((prefix) => checked(snapshot, rangeOf(prefix))));
+    const rows = tables.flat();
     if (rows.length > 0) yield { rows, share: to / HASHES };
     const bytes = sumOf(rows, ({ key, record }) => key.length + record.length);
     span = Math.ceil(span * Math.min(MOST_GROWTH, SLICE_BYTES / bytes));
@@ -96,15 +101,14 @@ async function* slicesOf(
   }
 }
 
+/** Whether the id has been erased, and has not become a customer again. */
+export const isErased = (rows: Pick<Snapshot, 'has'>, partition: number, id: string): boolean =>
+  rows.has(partition, textOfKey(erasureKeyOf(id))) &&
+  !rows.has(partition, textOfKey(rowKey.ofCustomer(id, hashText(id))));
+
 async function* noticesOf(snapshot: Snapshot): AsyncIterable<Part<'notices'>> {
-  const rowKey = new RowKey();
-  const isNotice = ({ partition, key }: StoredRow): boolean => {
-    const id = customerIdIn(key);
-    return (
-      snapshot.has(partition, textOfKey(erasureKeyOf(id))) &&
-      !snapshot.has(partition, textOfKey(rowKey.ofCustomer(id, hashText(id))))
-    );
-  };
+  const isNotice = ({ partition, key }: StoredRow): boolean =>
+    isErased(snapshot, partition, customerIdIn(key));
   for await (const { rows } of slicesOf(snapshot, [String.fromCharCode(TABLES.outbox)]))
     yield { kind: 'notices', body: rows.filter(isNotice) };
 }

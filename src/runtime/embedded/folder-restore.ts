@@ -4,10 +4,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { UsageError } from '../../base/errors.js';
-import { hashText } from '../../base/hashing.js';
 import { syncFolder } from '../../base/sync-folder.js';
-import { RowKey } from '../../customers/row-key.js';
-import { erasureKeyOf } from '../../engine/partition-state.js';
 import { DataFolder } from '../../store/data-folder.js';
 import type { Change } from '../../store/disk.js';
 import { numberedKey } from '../../store/journal-entries.js';
@@ -15,7 +12,6 @@ import { GroupedJournal } from '../../store/journal-groups.js';
 import { LevelDisk } from '../../store/level-disk.js';
 import { integerFormat } from '../../store/record-format.js';
 import type { Header } from '../backup/parts.js';
-import { textOfKey } from '../backup/record-map.js';
 import type { RestoreTarget, Step } from '../backup/restore.js';
 import { isOfUnusedService } from '../backup/row-kinds.js';
 import {
@@ -28,7 +24,6 @@ import {
   statePath,
 } from './folder-layout.js';
 import { DEAD_LETTERS, TRANSITIONS } from './journals.js';
-import { customersOfLetter } from './letter-customers.js';
 import type { StoredLetter } from './letter-format.js';
 
 /** More rows than a service stores before its first event. */
@@ -95,7 +90,6 @@ export class FolderRestore implements RestoreTarget {
       changes.push([key, TRANSITIONS.format.encode(key, transition)]);
     }
     for (const { group, ...letter } of letters) {
-      if (this.#isOfErased(letter)) continue;
       const number = this.deadLetters.append(
         group ?? DEAD_LETTERS.defaultGroupOf(letter),
         letter,
@@ -119,13 +113,5 @@ export class FolderRestore implements RestoreTarget {
   async close(): Promise<void> {
     await this.disk.close();
     await this.folder.close();
-  }
-
-  /** Kafka keeps an erased customer's dead letters until they expire. Here they would never expire. */
-  #isOfErased(letter: StoredLetter): boolean {
-    const has = (key: RowKey): boolean => this.disk.get(textOfKey(key)) !== undefined;
-    const isErased = (id: string): boolean =>
-      has(erasureKeyOf(id)) && !has(new RowKey().ofCustomer(id, hashText(id)));
-    return this.header.runtime === 'kafka' && customersOfLetter(letter).some(isErased);
   }
 }

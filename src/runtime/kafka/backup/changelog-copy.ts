@@ -23,7 +23,7 @@ export class ChangelogCopy {
   private constructor(
     link: Link,
     topic: string,
-    partitions: number,
+    readonly partitions: number,
     private readonly disk: LevelDisk,
     private readonly isWanted: (key: string) => boolean,
   ) {
@@ -46,7 +46,7 @@ export class ChangelogCopy {
   }
 
   /** Copies what had been committed when it began, and yields the share that is done after each fetch. */
-  async *catchUp(): AsyncIterable<number> {
+  async *catchUp(): AsyncGenerator<number, void> {
     const ends = await this.#ends();
     for (let behind = this.#readers; behind.length > 0; ) {
       const some = behind.slice(0, READERS_AT_ONCE);

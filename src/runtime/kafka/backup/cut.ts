@@ -16,12 +16,14 @@
 // pause only makes the checks likely to pass: if a partition moves or resumes early, they are repeated.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Unavailable } from '../../../base/errors.js';
+import type { Config } from '../../../config/schema.js';
 import { endOffsets } from '../../../kafka/end-offsets.js';
 import type { Link } from '../../../kafka/link.js';
 import { PartitionReader } from '../../../kafka/partition-reader.js';
 import type { Partitions } from '../../question.js';
-import type { TopicNames } from '../topics.js';
+import { type TopicNames, topicNames } from '../topics.js';
 import type { ChangelogCopy } from './changelog-copy.js';
+import { fencePartitions, findInstance } from './group.js';
 
 /** The longest that a partition stays paused. It is resumed as soon as the checks have passed. */
 const PAUSE_MS = 5_000;
@@ -38,67 +40,75 @@ export interface Cut {
 }
 
 export class CutFinder {
+  readonly #names: TopicNames;
   readonly #readers: Record<keyof Cut, PartitionReader[]>;
 
   constructor(
     private readonly link: Link,
-    private readonly names: TopicNames,
-    private readonly count: number,
+    private readonly kafka: Config['kafka'],
     private readonly copy: ChangelogCopy,
     /** Undefined if the deployment is stopped. */
     private readonly running: Partitions | undefined,
   ) {
+    this.#names = topicNames(kafka);
     const readersOf = (topic: string): PartitionReader[] =>
-      Array.from({ length: count }, (_, i) => new PartitionReader(link, topic, i));
+      Array.from({ length: copy.partitions }, (_, i) => new PartitionReader(link, topic, i));
     this.#readers = {
-      forwarded: readersOf(names.forwarded),
-      deadLetters: readersOf(names.deadLetters),
+      forwarded: readersOf(this.#names.forwarded),
+      deadLetters: readersOf(this.#names.deadLetters),
     };
   }
 
-  /** Yields before each attempt, and returns the cut. The copy should have nearly caught up. */
-  async *find(): AsyncGenerator<undefined, Cut> {
+  /** Yields as `catchUp` does, and returns the cut. The copy should have nearly caught up. */
+  async *find(): AsyncGenerator<number, Cut> {
+    const { link, kafka, copy, running } = this;
     // The connections are opened before anything is paused.
     await Promise.all([this.#endsOf('forwarded'), this.#endsOf('deadLetters')]);
     for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; ) {
-      yield;
-      const cut = await this.#attempt();
+      const cut = yield* this.#attempt();
       if (cut) return cut;
+      // An instance that was killed has left its transactions open, and no other will end them.
+      if (!running && (await findInstance(kafka)) === undefined)
+        await fencePartitions(link, kafka.prefix, copy.partitions);
       await sleep(RETRY_MS);
     }
     throw new Unavailable(
-      this.running
+      running
         ? 'The partitions did not all pause for the backup. Check that every instance is ready and can reach the others, and try again'
-        : `${this.names.changelog} is being written to. Back up a running service with --url. If it was killed, start it and stop it again, which ends its open transactions`,
+        : `${this.#names.changelog} is being written to. Back up a running service with --url`,
     );
   }
 
-  async #attempt(): Promise<Cut | undefined> {
+  async *#attempt(): AsyncGenerator<number, Cut | undefined> {
+    const { link, copy } = this;
+    // While some partition cannot be asked, pausing the others would only hold up their events.
+    const pauses = await this.#pause(0);
     try {
-      await this.#pause(PAUSE_MS);
+      if (pauses) await this.#pause(PAUSE_MS);
       for (let check = 0; check < CHECKS_PER_PAUSE; check++) {
-        for await (const _ of this.copy.catchUp());
-        const stable = await endOffsets(this.link, this.names.forwarded, this.count);
+        yield* copy.catchUp();
+        const stable = await endOffsets(link, this.#names.forwarded, copy.partitions);
         const [forwarded, deadLetters] = await Promise.all([
           this.#endsOf('forwarded'),
           this.#endsOf('deadLetters'),
         ]);
-        if (forwarded.every((end, i) => end === stable[i]) && (await this.copy.isCurrent()))
+        if (forwarded.every((end, i) => end === stable[i]) && (await copy.isCurrent()))
           return { forwarded, deadLetters };
         await sleep(CHECK_MS);
       }
       return undefined;
     } finally {
-      await this.#pause(0);
+      if (pauses) await this.#pause(0);
     }
   }
 
-  /** A partition that cannot be asked is probably moving, and then it is not committing either. */
-  async #pause(ms: number): Promise<void> {
+  /** Returns whether every partition has answered. */
+  async #pause(ms: number): Promise<boolean> {
     const { running } = this;
-    if (!running) return;
+    if (!running) return false;
     const ask = (_: unknown, i: number): Promise<true> => running.ask(i, { about: 'pause', ms });
-    await Promise.allSettled(Array.from({ length: this.count }, ask));
+    const answers = await Promise.allSettled(Array.from({ length: running.count }, ask));
+    return answers.every(({ status }) => status === 'fulfilled');
   }
 
   #endsOf(topic: keyof Cut): Promise<number[]> {

@@ -8,17 +8,27 @@ import { ERASURES_PREFIX } from '../../../engine/partition-state.js';
 import { PROGRESS_KEY } from '../../../engine/progress.js';
 import { Decoder } from '../../../ingest/records/decoder.js';
 import { Link } from '../../../kafka/link.js';
+import { homePartition } from '../../../kafka/message.js';
 import { PartitionReader } from '../../../kafka/partition-reader.js';
 import { TopicAdmin } from '../../../kafka/topic-admin.js';
 import type { Settings } from '../../../models/definitions/settings.js';
 import { type Block, type Part, packAll } from '../../backup/parts.js';
-import { type BackupOptions, inSlices, partsOf, type Snapshot } from '../../backup/take-backup.js';
+import {
+  type BackupOptions,
+  inSlices,
+  isErased,
+  partsOf,
+  type Snapshot,
+} from '../../backup/take-backup.js';
+import type { DeadLetter } from '../../dead-letter.js';
+import { customersOfLetter } from '../../embedded/letter-customers.js';
 import type { Partitions } from '../../question.js';
 import { brokersOf, registryOf } from '../credentials.js';
 import { readModels } from '../learning-messages.js';
 import {
   CHECKPOINT_KEY,
   type Checkpoint,
+  refuseOtherInput,
   refuseUnfinishedRestore,
 } from '../partition/checkpoint.js';
 import { readNewest } from '../read-state.js';
@@ -26,13 +36,15 @@ import { sourcePartitionsOf, type TopicNames, tombstoneMsOf, topicNames } from '
 import { ChangelogCopy } from './changelog-copy.js';
 import { type Cut, CutFinder } from './cut.js';
 import { forwardedUpTo, lettersUpTo } from './messages.js';
-import { readTopicsIn, unreadIn } from './read-topics.js';
+import { type Ends, readTopicsIn, unreadIn } from './read-topics.js';
 
 const REPORT_MS = 500;
 /** The copy has nearly caught up once a round takes no longer than this. */
 const SHORT_ROUND_MS = 250;
 /** How long a running service is given to read the events that were sent before the backup began. */
 const [BACKLOG_WAIT_MS, BACKLOG_POLL_MS] = [30_000, 100];
+/** An erasure may be forwarded to its id's partition, from there to the person, and on to their other ids. */
+const HOPS = 3;
 
 /** What a list of erasures is made from. A customer's row shows that an erased id has returned. */
 const ERASURE_PREFIXES = [
@@ -62,64 +74,44 @@ function refuseOldForwards(checkpoints: readonly Checkpoint[]): void {
 
 class KafkaBackup {
   readonly #decoder: Decoder;
-  #reportedAt = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly source: KafkaSource,
     private readonly link: Link,
+    private readonly admin: TopicAdmin,
     private readonly names: TopicNames,
-    private readonly count: number,
     private readonly copy: ChangelogCopy,
   ) {
     this.#decoder = new Decoder(registryOf(source.config.kafka));
   }
 
-  async *parts(admin: TopicAdmin, options: BackupOptions): AsyncIterable<Part> {
-    const { source, link, names, count, copy } = this;
+  async *parts(options: BackupOptions): AsyncIterable<Part> {
+    const { source, link, admin, names, copy } = this;
     const startedAt = performance.now();
     const tombstoneMs = tombstoneMsOf((await admin.describe(names.changelog)).settings);
-    const inputEnds = await this.#inputEnds(admin);
-    const unread = (): number => unreadIn(readTopicsIn(this.#checkpoints()), inputEnds);
-
-    for (
-      let lastMs = Number.POSITIVE_INFINITY, stage = 'Reading the changelog';
-      ;
-      stage = 'Catching up'
-    ) {
-      const roundAt = performance.now();
-      for await (const share of copy.catchUp()) yield* this.#report(stage, share);
-      const tookMs = performance.now() - roundAt;
-      const isShrinking = tookMs > SHORT_ROUND_MS && tookMs < lastMs;
-      const isAwaited = source.running && roundAt - startedAt < BACKLOG_WAIT_MS && unread() > 0;
-      if (!isShrinking && !isAwaited) break;
-      if (!isShrinking) await sleep(BACKLOG_POLL_MS);
-      lastMs = tookMs;
+    const sources = await sourcePartitionsOf(admin, source.config);
+    const inputEnds = await this.#endsOf([names.input, ...sources.keys()]);
+    yield* this.#reporting('Reading the changelog', copy.catchUp());
+    for (const checkpoint of this.#checkpoints()) {
+      refuseUnfinishedRestore(checkpoint, names);
+      refuseOtherInput(checkpoint, names);
     }
-    // Each erasure stands by itself, so a list of them needs no common moment.
-    let cut: Cut = { forwarded: [], deadLetters: [] };
-    if (!options.hasOnlyErasures) {
-      const attempts = new CutFinder(link, names, count, copy, source.running).find();
-      let attempt = await attempts.next();
-      for (; !attempt.done; attempt = await attempts.next()) yield* this.#report('Catching up', 1);
-      cut = attempt.value;
-      refuseOldForwards(this.#checkpoints());
-    }
+    const cut = yield* this.#reporting('Catching up', this.#finishCopy(inputEnds, options));
     if (performance.now() - startedAt >= tombstoneMs) {
       throw new Fault(
         `Reading ${names.changelog} took longer than its delete.retention.ms, so deleted rows may have been missed. Raise that setting.`,
       );
     }
-    for (const checkpoint of this.#checkpoints()) refuseUnfinishedRestore(checkpoint, names);
     // They are read after the cut, so no label is of a later version than the backup has.
     const messages = options.hasOnlyErasures
       ? []
       : await readNewest(new PartitionReader(link, names.models, 0));
     const snapshot: Snapshot = {
       runtime: 'kafka',
-      partitions: count,
+      partitions: copy.partitions,
       takenAt: wallNow(),
       topics: readTopicsIn(this.#checkpoints()),
-      unread: unread(),
+      unread: unreadIn(this.#checkpoints(), inputEnds, names.forwarded),
       ownPrefixes: [CHECKPOINT_KEY],
       scan: (range) => copy.scan(range),
       has: (partition, key) => copy.has(partition, key),
@@ -133,24 +125,65 @@ class KafkaBackup {
     return this.copy.checkpoints().filter((each) => each !== undefined);
   }
 
-  async #inputEnds(admin: TopicAdmin): Promise<Map<string, Map<number, number>>> {
-    const existing = await admin.list();
-    const topics = [
-      this.names.input,
-      ...(await sourcePartitionsOf(admin, this.source.config)).keys(),
-    ];
+  async #endsOf(topics: readonly string[]): Promise<Ends> {
+    const existing = await this.admin.list();
     const ends = new Map<string, Map<number, number>>();
     for (const topic of topics)
-      if (existing.includes(topic)) ends.set(topic, await admin.endsOf(topic));
+      if (existing.includes(topic)) ends.set(topic, await this.admin.endsOf(topic));
     return ends;
   }
 
-  /** These parts also keep the connection from falling silent. */
-  *#report(stage: string, share: number): Iterable<Part> {
-    if (performance.now() - this.#reportedAt < REPORT_MS) return;
-    this.#reportedAt = performance.now();
-    yield { kind: 'progress', body: { stage, share } };
+  /** Brings the copy to the moment of the backup. What had been sent when the backup began is in it, if it is read soon enough. */
+  async *#finishCopy(inputEnds: Ends, options: BackupOptions): AsyncGenerator<number, Cut> {
+    const { source, link, names, copy } = this;
+    const deadline = performance.now() + BACKLOG_WAIT_MS;
+    for (let hop = 0; source.running && hop <= HOPS; hop++) {
+      const ends = hop === 0 ? inputEnds : await this.#endsOf([names.forwarded]);
+      while (
+        unreadIn(this.#checkpoints(), ends, names.forwarded) > 0 &&
+        performance.now() < deadline
+      ) {
+        await sleep(BACKLOG_POLL_MS);
+        yield* copy.catchUp();
+      }
+    }
+    // Each erasure stands by itself, so a list of them needs no common moment.
+    if (options.hasOnlyErasures) return { forwarded: [], deadLetters: [] };
+    // What is left is copied while commits are paused, so it should be little.
+    for (let lastMs = Number.POSITIVE_INFINITY, isShrinking = true; isShrinking; ) {
+      const startedAt = performance.now();
+      yield* copy.catchUp();
+      const tookMs = performance.now() - startedAt;
+      [isShrinking, lastMs] = [tookMs > SHORT_ROUND_MS && tookMs < lastMs, tookMs];
+    }
+    const cut = yield* new CutFinder(link, source.config.kafka, copy, source.running).find();
+    refuseOldForwards(this.#checkpoints());
+    return cut;
   }
+
+  /** Turns some of the shares that `work` yields into parts, which also keep the connection from falling silent. */
+  async *#reporting<Result>(
+    stage: string,
+    work: AsyncIterator<number, Result>,
+  ): AsyncGenerator<Part, Result> {
+    try {
+      for (let reportedAt = Number.NEGATIVE_INFINITY; ; ) {
+        const step = await work.next();
+        if (step.done) return step.value;
+        if (performance.now() - reportedAt < REPORT_MS) continue;
+        reportedAt = performance.now();
+        yield { kind: 'progress', body: { stage, share: step.value } };
+      }
+    } finally {
+      await work.return?.();
+    }
+  }
+
+  /** Kafka keeps an erased customer's dead letters until they expire, but a backup may be kept for longer. */
+  #isOfErased = (letter: DeadLetter): boolean =>
+    customersOfLetter(letter).some((id) =>
+      isErased(this.copy, homePartition(id, this.copy.partitions), id),
+    );
 
   async *#messagesUpTo(cut: Cut): ReturnType<Snapshot['messages']> {
     const { link, names, source } = this;
@@ -166,7 +199,11 @@ class KafkaBackup {
       for await (const body of inSlices(inFlight)) yield { kind: 'forwarded', body };
     }
     for (const [index, end] of cut.deadLetters.entries()) {
-      const letters = lettersUpTo(new PartitionReader(link, names.deadLetters, index), end);
+      const letters = lettersUpTo(
+        new PartitionReader(link, names.deadLetters, index),
+        end,
+        this.#isOfErased,
+      );
       for await (const body of inSlices(letters)) yield { kind: 'letters', body };
     }
   }
@@ -190,7 +227,7 @@ export async function* backUpKafka(
       );
     const count = await admin.partitionsOf(names.changelog);
     copy = await ChangelogCopy.open(link, names.changelog, count, source.workPath, isWanted);
-    yield* packAll(new KafkaBackup(source, link, names, count, copy).parts(admin, options));
+    yield* packAll(new KafkaBackup(source, link, admin, names, copy).parts(options));
   } catch (error) {
     if (error instanceof UsageError || error instanceof Unavailable) throw error;
     const explained = brokers.explain(error);

@@ -1,12 +1,12 @@
 // Restores into Kafka, one transaction for each step. Until the last one, every partition's checkpoint
 // says that a restore is under way, which keeps a service from starting. It also says how many steps
 // are done, so the same restore can be run again after a kill, and writes nothing twice.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Fault, messageOf, UsageError } from '../../../base/errors.js';
 import type { Config } from '../../../config/schema.js';
 import { Refusal, type RefusalCode } from '../../../events/refusal.js';
 import type { Brokers } from '../../../kafka/brokers.js';
 import { compressionOf } from '../../../kafka/compression.js';
-import { GroupDirectory } from '../../../kafka/group-directory.js';
 import { Link } from '../../../kafka/link.js';
 import { homePartition, type Message } from '../../../kafka/message.js';
 import { PartitionReader } from '../../../kafka/partition-reader.js';
@@ -19,16 +19,12 @@ import { isOfUnusedService } from '../../backup/row-kinds.js';
 import { brokersOf, registryOf } from '../credentials.js';
 import { modelMessage } from '../learning-messages.js';
 import { type Encode, encoderFor } from '../output/encoder.js';
-import {
-  CHECKPOINT_KEY,
-  type Checkpoint,
-  checkpointFormat,
-  transactionalIdOf,
-} from '../partition/checkpoint.js';
+import { CHECKPOINT_KEY, type Checkpoint, checkpointFormat } from '../partition/checkpoint.js';
 import { audienceMessage, productMessage } from '../partition/shared-reader.js';
 import { readCheckpoint } from '../read-state.js';
 import { toDeadLetter, toForwarded, toMessage } from '../relay-messages.js';
 import { ensureTopics, type TopicNames, type Topics, topicNames } from '../topics.js';
+import { fencePartitions, findInstance } from './group.js';
 import { checkpointFor, findTopics, type OffsetChoice } from './read-topics.js';
 
 export interface KafkaRestoreOptions {
@@ -39,6 +35,8 @@ export interface KafkaRestoreOptions {
   offsets: OffsetChoice | undefined;
   warn(text: string): void;
 }
+
+const [PATIENCE_MS, RETRY_MS] = [60_000, 500];
 
 const STATE_TOPICS = ['changelog', 'forwarded', 'models', 'shared', 'samples', 'reports'] as const;
 
@@ -78,14 +76,25 @@ async function refuseUsed(link: Link, admin: TopicAdmin, names: TopicNames): Pro
       );
 }
 
-async function refuseRunning(brokers: Brokers, { kafka }: Config): Promise<void> {
-  const groupId = kafka.groupId ?? kafka.prefix;
-  const directory = new GroupDirectory(brokers, groupId, topicNames(kafka).input);
-  const [url] = (await directory.read().finally(() => directory.close())).values();
+async function refuseRunning(kafka: Config['kafka']): Promise<void> {
+  const url = await findInstance(kafka);
   if (url !== undefined)
-    throw new UsageError(
-      `An instance of the group ${groupId} is running at ${url}. Stop it first.`,
-    );
+    throw new UsageError(`An instance of this deployment is running at ${url}. Stop it first.`);
+}
+
+/** A new cluster needs some seconds before its first transaction, and a new topic before it has leaders. */
+async function withPatience<Result>(
+  brokers: Brokers,
+  attempt: () => Promise<Result>,
+): Promise<Result> {
+  for (const deadline = performance.now() + PATIENCE_MS; ; await sleep(RETRY_MS)) {
+    try {
+      return await attempt();
+    } catch (error) {
+      const isLasting = error instanceof UsageError || brokers.explain(error) instanceof Fault;
+      if (isLasting || performance.now() > deadline) throw error;
+    }
+  }
 }
 
 /** Kafka cannot divide a topic's partition, so the state has at most as many as the input. */
@@ -128,48 +137,62 @@ export class KafkaRestore implements RestoreTarget {
     header: Header,
     options: KafkaRestoreOptions,
   ): Promise<KafkaRestore> {
-    const { kafka } = config;
-    const { id, partitions, offsets, warn } = options;
-    const [brokers, names] = [brokersOf(kafka), topicNames(kafka)];
+    const brokers = brokersOf(config.kafka);
     const link = new Link(brokers);
     try {
-      const admin = await TopicAdmin.connect(link);
-      // This ends the transaction that a killed restore may have left open.
-      const writer = await TransactionWriter.fence(link, `${kafka.prefix}.restore`);
-      const hasChangelog = (await admin.list()).includes(names.changelog);
-      const reader = new PartitionReader(link, names.changelog, 0);
-      const begun = hasChangelog ? (await readCheckpoint(reader))?.restore : undefined;
-      if (begun && begun.id !== id) {
-        throw new UsageError(
-          `${names.changelog} holds an unfinished restore of another backup, or with other erasures. Run that one again to finish it. Or else: ${remedyFor(names)}`,
-        );
-      }
-      if (!begun) await refuseUsed(link, admin, names);
-      if (!begun && hasChangelog) await refuseRunning(brokers, config);
-      if (partitions !== undefined) await refuseOtherCount(admin, names, partitions);
-      const resumed = await findTopics(link, admin, header.topics, offsets);
-      const encodeModel = await encoderFor(names.models, 'model', registryOf(kafka));
-      const wanted = { ...config, kafka: { ...kafka, partitions: partitions ?? kafka.partitions } };
-      const topics = await ensureTopics(admin, wanted, warn, partitions);
-      const restore = new KafkaRestore(
-        brokers,
-        link,
-        writer,
-        config,
-        topics,
-        encodeModel,
-        resumed,
-        begun ?? { id, steps: 0 },
+      // Brokers that cannot be reached at all are reported at once.
+      await TopicAdmin.connect(link);
+      return await withPatience(brokers, () =>
+        KafkaRestore.#claim(brokers, link, config, header, options),
       );
-      await restore.#commit([], restore.begun);
-      // An instance that was just starting must not write over the restored rows.
-      for (let index = 0; index < topics.partitions; index++)
-        await TransactionWriter.fence(link, transactionalIdOf(kafka.prefix, index));
-      return restore;
     } catch (error) {
       link.cut();
       throw explain(error, brokers);
     }
+  }
+
+  /** Checks that the deployment is empty, creates its topics, and marks it as being restored. It may be repeated. */
+  static async #claim(
+    brokers: Brokers,
+    link: Link,
+    config: Config,
+    header: Header,
+    { id, partitions, offsets, warn }: KafkaRestoreOptions,
+  ): Promise<KafkaRestore> {
+    const { kafka } = config;
+    const names = topicNames(kafka);
+    const admin = await TopicAdmin.connect(link);
+    // This ends the transaction that a killed restore may have left open.
+    const writer = await TransactionWriter.fence(link, `${kafka.prefix}.restore`);
+    const hasChangelog = (await admin.list()).includes(names.changelog);
+    const reader = new PartitionReader(link, names.changelog, 0);
+    const begun = hasChangelog ? (await readCheckpoint(reader))?.restore : undefined;
+    if (begun && begun.id !== id) {
+      throw new UsageError(
+        `${names.changelog} holds an unfinished restore of another backup, or with other erasures. Run that one again to finish it. Or else: ${remedyFor(names)}`,
+      );
+    }
+    if (!begun) await refuseUsed(link, admin, names);
+    if (!begun && hasChangelog) await refuseRunning(kafka);
+    if (partitions !== undefined) await refuseOtherCount(admin, names, partitions);
+    const resumed = await findTopics(link, admin, header.topics, offsets);
+    const encodeModel = await encoderFor(names.models, 'model', registryOf(kafka));
+    const wanted = { ...config, kafka: { ...kafka, partitions: partitions ?? kafka.partitions } };
+    const topics = await ensureTopics(admin, wanted, warn, partitions);
+    const restore = new KafkaRestore(
+      brokers,
+      link,
+      writer,
+      config,
+      topics,
+      encodeModel,
+      resumed,
+      begun ?? { id, steps: 0 },
+    );
+    await restore.#commit([], restore.begun);
+    // An instance that was just starting must not write over the restored rows.
+    await fencePartitions(link, kafka.prefix, topics.partitions);
+    return restore;
   }
 
   get partitions(): number {
@@ -253,5 +276,8 @@ function explain(error: unknown, brokers: Brokers): Error {
   if (error instanceof UsageError) return error;
   const explained = brokers.explain(error);
   if (explained instanceof Fault) return explained;
-  return new Fault(`${brokers} failed: ${messageOf(explained)}. Run the restore again.`);
+  return new Fault(
+    `${brokers} failed: ${messageOf(explained)}. Check --brokers, and run the restore again.`,
+    { cause: error },
+  );
 }

@@ -8,6 +8,7 @@ import type { Decoder } from '../../../ingest/records/decoder.js';
 import type { FetchedMessage } from '../../../kafka/message.js';
 import type { PartitionReader } from '../../../kafka/partition-reader.js';
 import type { Forwarded, Letter } from '../../backup/parts.js';
+import type { DeadLetter } from '../../dead-letter.js';
 import type { Checkpoint } from '../partition/checkpoint.js';
 import { readForwarded } from '../partition/read-forwarded.js';
 import { fromDeadLetter } from '../relay-messages.js';
@@ -44,10 +45,14 @@ export async function* forwardedUpTo(
   }
 }
 
-export async function* lettersUpTo(reader: PartitionReader, end: number): AsyncIterable<Letter> {
+export async function* lettersUpTo(
+  reader: PartitionReader,
+  end: number,
+  isLeftOut: (letter: DeadLetter) => boolean,
+): AsyncIterable<Letter> {
   for await (const messages of readUpTo(reader, end))
-    for (const message of messages) {
-      const { position: _, value, ...letter } = fromDeadLetter(message, reader.topic);
-      yield { ...letter, value: value?.toString('base64') ?? null };
+    for (const letter of messages.map((message) => fromDeadLetter(message, reader.topic))) {
+      const { position: _, value, ...rest } = letter;
+      if (!isLeftOut(letter)) yield { ...rest, value: value?.toString('base64') ?? null };
     }
 }

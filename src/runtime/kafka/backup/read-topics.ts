@@ -31,20 +31,25 @@ export function readTopicsIn(checkpoints: readonly Checkpoint[]): ReadTopic[] {
   return [...topics.values()];
 }
 
-/** About how many messages lie between the positions and these ends. Markers of transactions count too. */
+/** By topic and partition, the offset after the last message. */
+export type Ends = ReadonlyMap<string, ReadonlyMap<number, number>>;
+
+/** About how many messages lie between the checkpoints and these ends. Markers of transactions count too. */
 export function unreadIn(
-  read: readonly ReadTopic[],
-  ends: ReadonlyMap<string, ReadonlyMap<number, number>>,
+  checkpoints: readonly Checkpoint[],
+  ends: Ends,
+  forwarded: string,
 ): number {
+  const positions = checkpoints.flatMap(({ inputTopic, positions, sourcePositions }) => [
+    ...positions.map((each) => ({ ...each, topic: each.isForwarded ? forwarded : inputTopic })),
+    ...sourcePositions,
+  ]);
   let unread = 0;
-  for (const [topic, byPartition] of ends) {
-    const positions = read.find((each) => each.topic === topic)?.positions;
-    for (const [partition, end] of byPartition)
-      unread += Math.max(
-        0,
-        end - (positions?.find((each) => each.partition === partition)?.offset ?? 0),
-      );
-  }
+  for (const [topic, byPartition] of ends)
+    for (const [partition, end] of byPartition) {
+      const read = positions.find((each) => each.topic === topic && each.partition === partition);
+      unread += Math.max(0, end - (read?.offset ?? 0));
+    }
   return unread;
 }
 
