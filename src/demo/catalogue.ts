@@ -5,7 +5,7 @@ import { logNormal } from './chance.js';
 /** Each product group, with its usual price. */
 const GROUPS = { coffee: 9, tea: 6, pantry: 5, kitchen: 28, garden: 22, gifts: 16 };
 const ITEMS_PER_GROUP = 30;
-/** Trade by month, and by weekday from Sunday. */
+/** Relative sales volume by month, and by weekday starting from Sunday. */
 const MONTHS = [0.8, 0.8, 0.9, 0.95, 1, 0.95, 0.9, 0.85, 1, 1.1, 1.4, 1.7];
 const WEEKDAYS = [0.8, 0.9, 0.9, 0.95, 1, 1.15, 1.3];
 
@@ -32,7 +32,7 @@ export function seasonOf(day: number): number {
   return MONTHS[date.getUTCMonth()] * WEEKDAYS[date.getUTCDay()];
 }
 
-/** The share taken off every price: there is a sale in one week of six. */
+/** The discount on every price that day: there is a sale in one week out of six. */
 export function discountOn(day: number): number {
   return Math.floor(day / 7) % 6 === 0 ? 0.2 : 0;
 }

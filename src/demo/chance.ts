@@ -5,7 +5,7 @@ export function logNormal(median: number, spread: number, random: Random): numbe
   return median * Math.exp(spread * normal);
 }
 
-/** The number of arrivals in one unit of time, at this mean rate. */
+/** Draws from a Poisson distribution with this mean. */
 export function poisson(mean: number, random: Random): number {
   let count = -1;
   for (let time = 0; time <= mean; count++) time -= Math.log(1 - random());

@@ -16,8 +16,8 @@ interface Recipient {
 }
 
 /**
- * Offers that bring some of their holders back for an order. The rest of the shop's trade is what
- * it would have been without them, so these orders are exactly the promotion's effect.
+ * Simulates offers that bring some recipients back for an order. The shop's other sales are
+ * unaffected, so these orders are exactly the promotion's true effect.
  */
 export class Promotion {
   readonly #random: Random;
@@ -30,7 +30,7 @@ export class Promotion {
     seed: number,
     private readonly shop: Shop,
   ) {
-    // Not the shop's own numbers over again.
+    // Use a different random sequence from the shop's.
     this.#random = seededRandom(~seed);
   }
 
@@ -38,7 +38,10 @@ export class Promotion {
     return this.#changeIds.size;
   }
 
-  /** Sends the offer of an entry. A webhook may bring one twice. */
+  /**
+   * Sends the offer for an audience entry. Duplicates are ignored, because a webhook may deliver
+   * twice.
+   */
   take({ id, customerId, change, time, offer }: AudienceChange): void {
     if (change !== 'entered' || !offer || this.#changeIds.has(id)) return;
     this.#changeIds.add(id);
@@ -62,7 +65,10 @@ export class Promotion {
     return [...usual, ...due].sort((a, b) => a.time - b.time);
   }
 
-  /** The mean extra spend of an offer's first so many recipients, in the days after each one's entry. */
+  /**
+   * The mean extra spend of an offer's first `customers` recipients, in the `days` after each one's
+   * entry.
+   */
   trueEffect(offer: string, customers: number, days: number): number {
     const first = [...this.#recipients.values()]
       .filter((each) => each.offer === offer)

@@ -17,7 +17,7 @@ export class Shop {
   readonly #random: Random;
   readonly shelves: Product[][];
   #shoppers: Shopper[] = [];
-  /** Including those dated on later days: refunds, and second looks. */
+  /** The events not yet emitted, including those on later days: refunds and repeat views. */
   #planned: ShopEvent[] = [];
   #counts = { shoppers: 0, orders: 0, events: 0 };
 
@@ -86,7 +86,10 @@ export class Shop {
     }
   }
 
-  /** Returns whether the shopper stays. A guest has no customer id. */
+  /**
+   * Places an order, and returns whether the shopper remains a customer. A guest has no customer
+   * id.
+   */
   #buy(shopper: Shopper, customerId: string | undefined): boolean {
     const random = this.#random;
     const time = this.#openingTime();

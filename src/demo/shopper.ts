@@ -15,7 +15,7 @@ const SHARES = KINDS.map(({ share }) => share);
 export interface Shopper {
   id: string;
   ordersPerDay: number;
-  /** After each order. */
+  /** The probability of churning after each order. */
   chanceToLeave: number;
   linesPerOrder: number;
   favouriteShelf: Product[];

@@ -1,7 +1,10 @@
 export const WIN_BACK = 'win-back';
 export const MARGIN = 0.4;
 
-/** The demo's audience, less its webhook. Two weeks are short, so that a first verdict comes soon. */
+/**
+ * The demo's audience, without its webhook. `measureDays` is short, so that a first verdict comes
+ * soon.
+ */
 export const WIN_BACK_CONFIG = {
   when: 'frequency >= 1 and recencyDays > 60',
   holdout: 0.3,
@@ -13,7 +16,7 @@ export const WIN_BACK_CONFIG = {
   },
 };
 
-/** How the made-up customers respond to each offer. Shoal is not told this. */
+/** How the made-up customers respond to each offer. Shoal does not know these values. */
 export const RESPONSES: Record<string, { chance: number; discount: number }> = {
   coupon: { chance: 0.4, discount: 0.15 },
   catalogue: { chance: 0.06, discount: 0 },

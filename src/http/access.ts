@@ -60,7 +60,8 @@ function roleOf(request: FastifyRequest, tokens: Tokens | undefined): Role | und
 /** Whether a browser says that another site made the request. A link that the user follows is allowed. */
 function isFromAnotherSite({ headers, method }: FastifyRequest): boolean {
   const site = headers['sec-fetch-site'];
-  // Behind a proxy that rewrites Host, only this header tells that the page is ours.
+  // Behind a proxy that rewrites Host, only this header shows that the request is from Shoal's
+  // page.
   if (site === 'same-origin') return false;
   if (headers.origin !== undefined) {
     return URL.parse(headers.origin)?.host !== headers.host?.toLowerCase();

@@ -1,6 +1,9 @@
 import { networkInterfaces } from 'node:os';
 
-/** Where others can reach a server that listens at `url`. On every address, the first will do. */
+/**
+ * The URL at which other instances can reach a server that listens at `url`. For a wildcard
+ * address, it uses the first external interface.
+ */
 export function advertisedUrlOf(url: string, interfaces = networkInterfaces): string {
   const advertised = new URL(url);
   if (advertised.hostname === '0.0.0.0' || advertised.hostname === '[::]') {

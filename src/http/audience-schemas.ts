@@ -1,4 +1,4 @@
-// The shapes of the answers about audiences.
+// The schemas of the responses about audiences.
 import { z } from 'zod';
 import type { Preview } from '../audiences/preview.js';
 import { AUDIENCE_STATES, type Audiences } from '../audiences/summary.js';

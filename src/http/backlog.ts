@@ -2,7 +2,7 @@ import { Overloaded } from './http-error.js';
 
 const MIB = 2 ** 20;
 const SMALL_POST_BYTES = MIB;
-/** The approximate memory of a waiting request and of each of its events, beside their bytes. */
+/** The approximate memory overhead of a waiting request, and of each of its events. */
 const REQUEST_BYTES = 16_384;
 const EVENT_BYTES = 200;
 
@@ -20,7 +20,8 @@ export class Backlog {
   ): Promise<Result> {
     const held = REQUEST_BYTES + bytes + events * EVENT_BYTES;
     const budget = held <= SMALL_POST_BYTES ? this.#small : this.#large;
-    // Only the other posts count against the limit, so even the largest allowed post can get in.
+    // Only the other posts count against the limit, so even the largest allowed post can be
+    // admitted.
     if (budget.bytes >= budget.limit) {
       throw new Overloaded(
         'backlog',

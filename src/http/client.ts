@@ -21,10 +21,10 @@ import type { UndoQuery } from '../runtime/sales.js';
 import { NO_SUCH_CUSTOMER } from './http-error.js';
 import type { ClientTokens } from './tokens.js';
 
-/** Long enough for a restart. */
 type Delivering = 'audiences' | 'destinations';
 
-const PATIENCE_MS = 30_000;
+/** How long requests are retried: long enough for a restart. */
+const RETRY_FOR_MS = 30_000;
 const SILENCE_MS = 90_000;
 
 const TOKEN_HINT =
@@ -43,7 +43,7 @@ function listPath({ segment, audience }: List): string {
     : '/customers';
 }
 
-/** Talks to a running Shoal. */
+/** An HTTP client for a running Shoal. */
 export class ShoalClient {
   readonly #url: string;
   readonly #tokens: ClientTokens;
@@ -93,7 +93,7 @@ export class ShoalClient {
     return ((await this.#json('/imports')) as { imports: ImportSummary[] }).imports;
   }
 
-  /** Asks with the token that sends events. */
+  /** Uses the token for sending events, because that may be the only one that the sender has. */
   async importRows(origin: string): Promise<RowCounts> {
     return (await this.#json(
       `/imports/rows?${new URLSearchParams({ origin })}`,
@@ -177,7 +177,7 @@ export class ShoalClient {
     return JSON.parse(answer).rejected;
   }
 
-  /** Undefined for a customer that is not there. */
+  /** Returns undefined for an unknown customer. */
   async #json(path: string, method = 'GET', token?: string): Promise<unknown> {
     const response = await this.#request(path, { method }, token);
     const answer = await this.#text(response);
@@ -222,7 +222,7 @@ export class ShoalClient {
     token = (sent.method ?? 'GET') === 'GET' ? this.#tokens.read : this.#tokens.write,
   ): Promise<IncomingMessage> {
     const headers: Record<string, string> = token ? { authorization: `Bearer ${token}` } : {};
-    const deadline = Date.now() + PATIENCE_MS;
+    const deadline = Date.now() + RETRY_FOR_MS;
     for (;;) {
       let problem: string;
       try {
@@ -234,7 +234,7 @@ export class ShoalClient {
           `it answers ${response.statusCode} ${(await text(response)).slice(0, 400)}`,
         );
       } catch (error) {
-        // For a name with several addresses, Node gathers the errors and gives no message.
+        // For a host name with several addresses, Node throws an AggregateError with no message.
         problem = messageOf(error) || String(codeOf(error));
       }
       if (!this.#hasConnected || Date.now() > deadline) {

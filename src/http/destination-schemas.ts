@@ -1,4 +1,4 @@
-// The shapes of the answers about delivery.
+// The schemas of the responses about delivery.
 import { z } from 'zod';
 import type { Destinations } from '../audiences/outbox/delivery.js';
 

@@ -3,7 +3,7 @@ import type { OverloadReason } from '../metrics/overload-metrics.js';
 /** The client uses this message to tell an unknown customer from a wrong URL. */
 export const NO_SUCH_CUSTOMER = 'No such customer';
 
-/** An answer other than success. The server sends its message as `{"error": …}`. */
+/** An error response. The server sends its message as `{"error": …}`. */
 export class HttpError extends Error {
   constructor(
     readonly statusCode: number,
@@ -13,7 +13,7 @@ export class HttpError extends Error {
   }
 }
 
-/** A refusal for lack of room. The server logs and counts it. */
+/** A 429 response caused by overload. The server logs and counts it. */
 export class Overloaded extends HttpError {
   constructor(
     readonly reason: OverloadReason,
@@ -23,7 +23,7 @@ export class Overloaded extends HttpError {
   }
 }
 
-/** The answer about a customer, or a 404. */
+/** Returns the result of a customer lookup, or throws a 404. */
 export async function known<Found>(asked: Promise<Found | null>): Promise<Found> {
   const found = await asked;
   if (!found) throw new HttpError(404, NO_SUCH_CUSTOMER);

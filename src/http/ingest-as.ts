@@ -7,7 +7,10 @@ import type { Role } from './tokens.js';
 
 export const MAY_NOT_ERASE = new Refusal('invalid', 'this token may not erase');
 
-/** JSON writes a letter either literally or as `\u…`, so events with neither are not parsed twice. */
+/**
+ * Whether an event is an erasure. JSON can write a letter only literally or as `\u…`, so an event
+ * with neither "erase" nor such an escape need not be parsed here.
+ */
 function erases(input: Buffer, calendar: Calendar): boolean {
   if (!input.includes('erase') && !input.includes('\\u00')) return false;
   const event = parseJsonEvent(input, calendar);

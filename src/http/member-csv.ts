@@ -9,9 +9,12 @@ import type { Service } from '../runtime/service.js';
 /** Passing a page between threads and formatting it blocks each thread for about a millisecond. */
 export const CSV_PAGE = 128;
 /** Long enough for a dead instance's partitions to move, at the default session timeout. */
-const PATIENCE_MS = 45_000;
+const RETRY_FOR_MS = 45_000;
 
-/** Once a download has begun it can no longer say 503, so it waits a rebalance out. */
+/**
+ * Yields all pages. A download that has begun can no longer return 503, so it retries through a
+ * rebalance.
+ */
 export async function* pagesFrom(
   first: MemberPage,
   query: MembersQuery,
@@ -19,13 +22,13 @@ export async function* pagesFrom(
   signal: AbortSignal,
 ): AsyncIterable<MemberPage> {
   yield first;
-  for (let cursor = first.next, deadline = Date.now() + PATIENCE_MS; cursor !== null; ) {
+  for (let cursor = first.next, deadline = Date.now() + RETRY_FOR_MS; cursor !== null; ) {
     signal.throwIfAborted();
     try {
       const page = await service.members({ ...query, cursor });
       yield page;
       cursor = page.next;
-      deadline = Date.now() + PATIENCE_MS;
+      deadline = Date.now() + RETRY_FOR_MS;
     } catch (error) {
       if (!(error instanceof Unavailable) || Date.now() > deadline) throw error;
       await sleep(500, undefined, { signal });
@@ -43,7 +46,10 @@ export async function* csvOf(
   }
 }
 
-/** Segments are named by users and by their data. Nothing in a name may end the header, or be a path. */
+/**
+ * A Content-Disposition header. Segment names come from users and their data, so the name is
+ * escaped to prevent header injection and path traversal.
+ */
 export function attachment(name: string): string {
   const safe = name.toWellFormed().replace(/[\p{C}/\\]/gu, '_');
   const encoded = encodeURIComponent(safe).replace(

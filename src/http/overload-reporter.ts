@@ -3,7 +3,7 @@ import type { Overloaded } from './http-error.js';
 
 const WARN_EVERY_MS = 60_000;
 
-/** Counts every refusal for lack of room, and logs one a minute for each route and reason. */
+/** Counts every 429 caused by overload, and logs one per minute for each route and reason. */
 export function overloadReporter({
   metrics,
   log,

@@ -13,7 +13,10 @@ const MIB = 2 ** 20;
 
 declare module 'fastify' {
   interface FastifySchema {
-    /** By media type. Unlike `body` it is only documented: the handler validates the bytes. */
+    /**
+     * The body's schema for each media type. Unlike `body`, it is only documentation: the handler
+     * validates the bytes.
+     */
     rawBody?: Record<string, { schema: z.ZodType }>;
   }
 }
@@ -24,7 +27,8 @@ export const bodyOf = ({ body }: FastifyRequest): Buffer =>
 /** The routes of `scope` get their bodies as bytes, with `bodyLimit` applied before and after gunzip. */
 export async function acceptRawBodies(scope: Server): Promise<void> {
   // A signature can be checked only once its body is complete, so anyone can start an upload on a
-  // signed route. Those uploads have their own budget, and cannot evict one that showed a token.
+  // signed route. Those uploads have a separate budget, and cannot evict an upload that has a valid
+  // token.
   const [authenticated, unauthenticated] = [new Uploads(96 * MIB), new Uploads(64 * MIB)];
   const compressedSizes = new WeakMap<FastifyRequest, number>();
   const read = (request: FastifyRequest, stream: Readable): Promise<Buffer> => {

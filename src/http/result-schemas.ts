@@ -1,4 +1,4 @@
-// The shape of what a measurement has shown.
+// The schema of a measurement's result.
 import { z } from 'zod';
 import { type Result, VERDICTS } from '../audiences/results/result.js';
 

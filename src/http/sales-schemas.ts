@@ -61,7 +61,7 @@ export const SALES_SCHEMAS = {
   }) satisfies z.ZodType<UndoResult>,
 };
 
-/** What a customer's data has beside their record. */
+/** The fields that a customer's data has in addition to their record. */
 export const customerDataShape = (journey: z.ZodType<JourneyRecord>) =>
   ({
     otherIds: z.array(z.string()),

@@ -79,12 +79,13 @@ function createServer(context: Context): Server {
     requestTimeout: TIMEOUT_MS,
     connectionTimeout: TIMEOUT_MS,
     bodyLimit: 1_024,
-    // Fastify's own 503 has no Retry-After. The service says so itself when it is stopping.
+    // Fastify's own 503 has no Retry-After. The service returns its own 503 when it is stopping.
     return503OnClosing: false,
     frameworkErrors: answerError,
   }).withTypeProvider<ZodTypeProvider>();
   server.setValidatorCompiler(validatorCompiler);
-  // Response schemas only document. Parsing each response would cost time, and drop unlisted fields.
+  // Response schemas are only documentation. Parsing each response would cost time, and drop
+  // unlisted fields.
   server.setSerializerCompiler(() => (data) => JSON.stringify(data));
   server.decorate('onBrokenStream', report);
   server.setErrorHandler(answerError);

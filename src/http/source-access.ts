@@ -3,7 +3,10 @@ import type { Config } from '../config/schema.js';
 import { readSecret, secretOfSource } from '../config/secrets.js';
 import { PRESETS } from '../ingest/sources/presets/all.js';
 
-/** By source, for those that have one. A preset without it would turn every sale away. */
+/**
+ * The secret of each source that has one. Throws for a preset without one, which would reject every
+ * webhook.
+ */
 export function sourceSecrets({ sources }: Config): Map<string, string> {
   const secrets = new Map<string, string>();
   for (const [name, { preset, topic, url }] of Object.entries(sources)) {

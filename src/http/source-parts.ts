@@ -6,15 +6,15 @@ import { splitBody } from './split-body.js';
 
 const partOf = (bytes: Buffer): Part => ({ body: parseBody(bytes), bytes: () => bytes });
 
-/** A dead letter must not hold the write key. */
+/** Removes the write key, because a dead letter must not store it. */
 function trackingCallOf(call: unknown, type: string | undefined): Part {
   const body = isRecord(call) ? { type, ...call, writeKey: undefined } : call;
   return { body, bytes: () => Buffer.from(JSON.stringify(body)) };
 }
 
 /**
- * The messages in a request or a saved file: one, an array, JSON Lines, or a preset's batch.
- * `type` is that of a call to the tracking API, which its route may tell in place of its body.
+ * The messages in a request or a saved file: one, an array, JSON Lines, or a preset's batch. `type`
+ * is the type of a tracking API call, which may be given by the route instead of the body.
  */
 export function partsOf(
   source: Source,
@@ -24,7 +24,7 @@ export function partsOf(
 ): Part[] {
   if (source.isWhole(new Message(undefined, 0, headers))) return [partOf(bytes)];
   const parts = splitBody(bytes).map(partOf);
-  // An object on several lines that is broken is one message, and not as many as it has lines.
+  // A malformed pretty-printed object counts as one message, not as one per line.
   if (parts.length > 1 && /^\s*\{\s*$/m.test(bytes.toString('latin1', 0, 256)))
     return [partOf(bytes)];
   if (source.preset?.batchKey === undefined) return parts;

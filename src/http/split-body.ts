@@ -1,5 +1,5 @@
-// Cuts a request body into the bytes of its events, without parsing them: each is then judged, and
-// if need be kept as a dead letter, exactly as it was sent.
+// Splits a request body into the bytes of its events, without parsing them. Each event is then
+// validated separately, and a dead letter holds exactly what was sent.
 
 const [QUOTE, COMMA, BACKSLASH, NEWLINE] = Buffer.from('",\\\n');
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('[]{}');
@@ -15,7 +15,9 @@ function trim(bytes: Buffer): Buffer {
   return bytes.subarray(start, end);
 }
 
-/** The parts of the array or object that `body` is, or undefined if it is not exactly one. */
+/**
+ * The top-level elements of the array or object in `body`, or undefined if it is not exactly one.
+ */
 function partsOf(body: Buffer): Buffer[] | undefined {
   const parts: Buffer[] = [];
   let depth = 0;
@@ -53,7 +55,7 @@ function linesOf(body: Buffer): Buffer[] {
 /** One event, an array, or JSON Lines. Stops soon after `MAX_EVENTS`. */
 export function splitBody(sent: Buffer): Buffer[] {
   const body = trim(sent.subarray(0, 3).equals(BYTE_ORDER_MARK) ? sent.subarray(3) : sent);
-  // An array that was cut short is refused whole, as one event that is not JSON.
+  // A truncated array is refused whole, as one event that is not valid JSON.
   if (body[0] === OPEN_ARRAY) return partsOf(body) ?? [body];
   return body[0] === OPEN_OBJECT && partsOf(body) ? [body] : linesOf(body);
 }

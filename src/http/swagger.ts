@@ -43,7 +43,8 @@ const describeRoute =
   (input) => {
     const { access = 'full' } = input.route.config ?? {};
     const { rawBody, response, ...given } = input.schema;
-    // The type provider converts a map of media types only in a response, so the body goes with those.
+    // The type provider converts a map of media types only in a response, so pass the body as a
+    // response.
     const contents = {
       ...impliedErrors(access, given),
       ...(response as Responses),

@@ -48,7 +48,10 @@ export function serverTokens(): Tokens | undefined {
   return tokens.full === undefined ? undefined : { ...tokens, full: tokens.full };
 }
 
-/** A token of the wrong role is sent as a last resort, so that the refusal says what it may do. */
+/**
+ * If the right token is not set, one with another role is sent, so that the server's error says
+ * what that token may do.
+ */
 export function clientTokens(): ClientTokens {
   const full = readToken('full');
   if (full !== undefined) return { read: full, campaign: full, write: full };

@@ -2,16 +2,18 @@
 // progress is evicted. Refusing the newcomer instead would let stalled senders shut everyone else out.
 import { Overloaded } from './http-error.js';
 
-/** An upload is slow once it has needed over a second for its next 64 KiB. A trickle is slow too. */
+/**
+ * An upload is slow if its next 64 KiB has taken over a second. This also catches a slow trickle.
+ */
 const STEP_BYTES = 65_536;
 const STEP_MS = 1_000;
 /** The approximate memory of a request without its body. It bounds the number of uploads. */
 const REQUEST_BYTES = 16_384;
 
 export interface Upload {
-  /** The memory that it holds. */
+  /** The memory that the upload holds. */
   bytes: number;
-  /** What has arrived since `stepAt`, the time at which its last step was complete. */
+  /** The bytes received since `stepAt`, which is when the last 64 KiB step was completed. */
   stepBytes: number;
   stepAt: number;
   onEvicted(error: Overloaded): void;

@@ -7,7 +7,7 @@ import { type Instruments, increment } from './instruments.js';
 
 const KEPT_OUT = ['skipped', 'optedOut', 'coolingDown', 'capped', 'pending'] as const;
 
-/** Of this instance's partitions, so sums over instances are right. */
+/** These cover only this instance's partitions, so they can be summed over instances. */
 export class AudienceMetrics {
   readonly #changes: Counter;
   readonly #gauges: Record<'members' | 'keptOut' | 'measured' | 'buyers' | 'spend', Gauge>;
@@ -47,7 +47,8 @@ export class AudienceMetrics {
       const parts = partitions.flatMap((each) => each[name] ?? []);
       const tallies = parts.map((part) => part.tally);
       const counts = sumCounts(tallies);
-      // Prometheus sees no increase in a counter's first sample, and would miss what it holds.
+      // Start each series at 0, because Prometheus cannot see an increase in a counter's first
+      // sample.
       for (const change of ['entered', 'left']) this.#changes.labels(name, change).inc(0);
       members.labels(name, 'treated').set(counts.members - counts.heldOut);
       members.labels(name, 'control').set(counts.heldOut);

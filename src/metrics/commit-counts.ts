@@ -25,13 +25,15 @@ function under({ byValue }: LabelCounts, value: string): LabelCounts {
 
 /** Dead letters of one source and refusal code that were deleted to make room for newer ones. */
 export interface EvictedLetters {
-  /** Empty for Shoal's own events. */
+  /** Empty for plain events. */
   source: string;
   code: string;
   count: number;
 }
 
-/** What one commit holds. It reaches the metrics only once it is durable, and as plain data. */
+/**
+ * The counts for one commit, as plain data. They are added to the metrics only once it is durable.
+ */
 export class CommitCounts {
   /** By outcome, then by type. */
   readonly events = new Int32Array(REFUSED * EVENT_TYPES.length);
@@ -39,7 +41,7 @@ export class CommitCounts {
   readonly transitions = noCounts();
   readonly audienceChanges = noCounts();
   readonly expenses: { actual: number; predicted: number }[] = [];
-  /** How many events came in at each `preciseNow()`. */
+  /** How many events arrived at each `preciseNow()`, for the latency histogram. */
   readonly arrivals = new Map<number, number>();
   readonly sources = new Map<string, SourceCounts>();
   evictedLetters: EvictedLetters[] = [];

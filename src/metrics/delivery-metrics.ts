@@ -28,8 +28,9 @@ function gaugesOf(make: Instruments, prefix: string, label: string): Gauges {
 }
 
 /**
- * Of this instance's partitions, so sums over instances are right. An audience's own webhook is
- * reported under `shoal_webhook_`, and the config's destinations under `shoal_destination_`.
+ * These cover only this instance's partitions, so they can be summed over instances. An audience's
+ * own webhook is reported under `shoal_webhook_`, and the config's destinations under
+ * `shoal_destination_`.
  */
 export class DeliveryMetrics {
   readonly #webhooks: Family;

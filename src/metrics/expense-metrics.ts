@@ -1,7 +1,7 @@
 import { Counter, type Registry } from 'prom-client';
 import type { CommitCounts } from './commit-counts.js';
 
-/** The expense model's error on each true value, taken before the model has learned from it. */
+/** The expense model's error on each true value, measured before the model has learned from it. */
 export class ExpenseMetrics {
   readonly #sums: { counter: Counter; termOf(actual: number, predicted: number): number }[];
 

@@ -29,7 +29,9 @@ export interface Holdings
 
 const SHORT_SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10];
 
-/** Counters move only after a commit, so that work which is done again is not counted twice. */
+/**
+ * Counters are incremented only after a commit, so that work which is retried is not counted twice.
+ */
 export class Metrics {
   readonly #make = new Instruments();
   readonly partitions = new PartitionMetrics(this.#make);
@@ -94,7 +96,8 @@ export class Metrics {
 
   constructor(dataFolder: string) {
     this.store = new StoreMetrics(this.#make, dataFolder);
-    // Prometheus sees no increase in a counter's first sample, and would miss what it holds.
+    // Start each series at 0, because Prometheus cannot see an increase in a counter's first
+    // sample.
     for (const code of REFUSAL_CODES) this.#deadLetters.labels(code).inc(0);
     for (const type of ['purchase', 'order'])
       for (const outcome of ['applied', 'anonymous']) this.#events.labels(type, outcome).inc(0);
@@ -106,11 +109,15 @@ export class Metrics {
       .set(1);
   }
 
-  /** Apart, because they describe the process, and set up observers that never end. */
+  /**
+   * Adds Node's process metrics. They are optional because they describe the whole process, and
+   * install observers that cannot be removed.
+   */
   withProcessMetrics(): this {
     const { registry } = this.#make;
     collectDefaultMetrics({ register: registry });
-    // Gauges named like counters, against Prometheus' rules. Each has a twin without the suffix.
+    // These gauges are named like counters, against Prometheus' rules. Each also exists without the
+    // suffix.
     for (const kind of ['handles', 'requests', 'resources']) {
       registry.removeSingleMetric(`nodejs_active_${kind}_total`);
     }
@@ -160,12 +167,12 @@ export class Metrics {
     this.#deliveries.countAttempts(attempts);
   }
 
-  /** For one that no partition has seen. */
+  /** Counts a dead letter that did not pass through a partition. */
   countDeadLetter(code: string): void {
     this.#deadLetters.labels(code).inc();
   }
 
-  /** What became of the events since this instance started, for the page. */
+  /** The outcomes of the events since this instance started, for the page. */
   async intake(): Promise<Intake> {
     const refused = (await this.#deadLetters.get()).values.filter(({ value }) => value > 0);
     const outcomes = { accepted: 0, anonymous: 0, filtered: 0, rejected: 0 };

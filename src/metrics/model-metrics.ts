@@ -57,7 +57,10 @@ export class ModelMetrics {
     this.#failures = make.counter('fit_failures', 'Model fits that failed', ['model']);
   }
 
-  /** A model that still fits gets no new version, so its age says nothing. The learner's pulse does. */
+  /**
+   * Records when the learner last ran. A model's age is no health signal, because a model that
+   * still fits gets no new version.
+   */
   countReview({ failed }: Review, samples: number): void {
     if (samples > 0) this.#learnedAt.setToCurrentTime();
     for (const { model } of failed) this.#failures.labels(model).inc();

@@ -15,7 +15,8 @@ export class OverloadMetrics {
       'Requests refused with 429. The reason is slow_upload, large_upload, backlog or subscribers',
       ['reason'],
     );
-    // Prometheus sees no increase in a counter's first sample, so each series starts at 0.
+    // Start each series at 0, because Prometheus cannot see an increase in a counter's first
+    // sample.
     for (const reason of REASONS) this.#refusals.labels(reason).inc(0);
   }
 

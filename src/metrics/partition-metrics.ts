@@ -6,10 +6,13 @@ import type { Instruments } from './instruments.js';
 /** How one partition is doing. Its runtime keeps this up to date. */
 export interface PartitionStatus {
   isRestoring: boolean;
-  /** Wall times. Both start when the partition is assigned, so that "never" grows old too. */
+  /**
+   * Wall times. Both start at the partition's assignment, so that an alert also fires if it never
+   * commits or sweeps.
+   */
   committedAt: number;
   sweptAt: number;
-  /** Events that wait to be committed; not known before the first restore. */
+  /** The number of events that are waiting to be committed. Unknown before the first restore. */
   lag?: () => number;
   audiences?: Record<string, AudienceStatus>;
   destinations?: Record<string, DestinationStatus>;

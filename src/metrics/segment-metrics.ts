@@ -3,7 +3,7 @@ import type { Overview } from '../engine/overview.js';
 import type { LabelCounts } from './commit-counts.js';
 import { type Instruments, increment } from './instruments.js';
 
-/** Of the customers on this instance. All of these add up over instances. */
+/** These cover only the customers on this instance, so they can be summed over instances. */
 export class SegmentMetrics {
   readonly #sizes: Gauge;
   readonly #revenue: Gauge;
@@ -44,7 +44,8 @@ export class SegmentMetrics {
         if (revenueShare !== null) {
           this.#revenue.labels(segmentation, name).set(revenueShare * population.revenue);
         }
-        // Prometheus sees no increase in a counter's first sample.
+        // Start each series at 0, because Prometheus cannot see an increase in a counter's first
+        // sample.
         for (const cause of ['event', 'time', 'model']) {
           this.#transitions.labels(segmentation, cause, name).inc(0);
         }
@@ -52,7 +53,10 @@ export class SegmentMetrics {
     }
   }
 
-  /** Segments are renamed as they move, and the series of every name ever used would pile up. */
+  /**
+   * Removes the series of old segment names, which would otherwise accumulate as segments are
+   * renamed.
+   */
   async #forgetOldNames(segmentations: Overview['segmentations']): Promise<void> {
     for (const { labels } of (await this.#transitions.get()).values) {
       const segments = segmentations[String(labels.segmentation)]?.segments;

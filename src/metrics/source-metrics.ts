@@ -1,10 +1,10 @@
 import type { Counter, Gauge } from 'prom-client';
 import type { Instruments } from './instruments.js';
 
-/** What became of one source's messages. */
+/** The outcomes of one source's messages. */
 export interface SourceCounts {
   taken: number;
-  /** Those of `taken` that name no customer. */
+  /** How many of `taken` name no customer. */
   anonymous: number;
   ignored: number;
   refused: number;
@@ -15,7 +15,7 @@ export const noMessages = (): SourceCounts => ({ taken: 0, anonymous: 0, ignored
 const OUTCOMES = ['taken', 'ignored', 'refused'] as const;
 
 export class SourceMetrics {
-  /** Is shown each source's counts as they are committed. */
+  /** Called with each source's counts as they are committed. */
   onCounted: ((source: string, counts: SourceCounts) => void) | undefined;
   readonly #anonymous: Counter;
   readonly #messages: Counter;
@@ -45,7 +45,10 @@ export class SourceMetrics {
     );
   }
 
-  /** Prometheus sees no increase in a counter's first sample, and would miss what it holds. */
+  /**
+   * Starts a source's series at 0, because Prometheus cannot see an increase in a counter's first
+   * sample.
+   */
   declare(source: string): void {
     for (const outcome of OUTCOMES) this.#messages.labels(source, outcome).inc(0);
     this.#anonymous.labels(source).inc(0);

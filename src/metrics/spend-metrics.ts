@@ -23,7 +23,10 @@ const SCORES: [score: keyof Scores, name: string, help: string][] = [
   ],
 ];
 
-/** The errors of matured forecasts. Every instance reports the same, for the whole deployment. */
+/**
+ * The errors of forecasts whose period has ended. Every instance reports the same values, for the
+ * whole deployment.
+ */
 export class SpendMetrics {
   readonly #scores: [keyof Scores, Gauge][];
   readonly #customers: Gauge;
@@ -45,7 +48,7 @@ export class SpendMetrics {
     );
   }
 
-  /** A figure that is not known has no series, so that it cannot be taken for 0. */
+  /** An unknown value has no series, so that it cannot be mistaken for 0. */
   update(models: readonly Model[]): void {
     for (const [, gauge] of this.#scores) gauge.reset();
     this.#customers.reset();

@@ -3,10 +3,16 @@ import { join } from 'node:path';
 import type { Counter, Gauge } from 'prom-client';
 import type { Instruments } from './instruments.js';
 
-/** A large store is thousands of files, and anyone who can reach /metrics may ask often. */
+/**
+ * The size is cached, because a large store has thousands of files and /metrics may be scraped
+ * often.
+ */
 const MEASURE_EVERY_MS = 10_000;
 
-/** LevelDB deletes files at any moment, and a partition's whole folder may go. */
+/**
+ * Ignores errors, because LevelDB may delete a file at any moment, and a partition's folder may be
+ * removed.
+ */
 async function sizeOf(folder: string): Promise<number> {
   let bytes = 0;
   for (const entry of await readdir(folder, { withFileTypes: true }).catch(() => [])) {

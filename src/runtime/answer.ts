@@ -102,7 +102,7 @@ async function answerAny(
   }
 }
 
-/** From committed rows alone, so it may run while a commit is in the making. */
+/** Answers a query from committed rows only, so it may run while a commit is being prepared. */
 export function answer<Asked extends StateQuestion>(
   question: Asked,
   partition: Partition,

@@ -1,5 +1,6 @@
-// Changes to saved audiences. All go through partition 0, one after another, so that each can be checked
-// against the revision that its author saw. They are that partition's rows, and are committed like any other.
+// Edits of saved audiences. All go through partition 0, in sequence, so that each can be checked
+// against the revision that its author saw. Saved audiences are rows of that partition, and are
+// committed like any others.
 
 import { Unavailable } from '../base/errors.js';
 import { MOST_AUDIENCES } from '../config/audiences-schema.js';
@@ -48,7 +49,10 @@ export class AudienceEditor {
     });
   }
 
-  /** Must be called within a commit. Returns the changes, which the other partitions must hear of. */
+  /**
+   * Must be called within a commit. Returns the changes, which must be shared with the other
+   * partitions.
+   */
   applyEdits(): SavedAudience[] {
     return this.#waiting.splice(0).flatMap((request) => {
       const outcome = this.#apply(request.edit);

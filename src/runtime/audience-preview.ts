@@ -1,4 +1,4 @@
-// The preview of an audience. Each partition tries it on a sample of its customers.
+// Previews an audience. Each partition evaluates the draft on a sample of its customers.
 import { drawOf, isHeldOut } from '../audiences/hold-out.js';
 import { obstacleOf } from '../audiences/obstacles.js';
 import { type Draft, OUTCOMES, type Outcome, type Preview } from '../audiences/preview.js';
@@ -29,7 +29,7 @@ import { HASHES } from '../store/row-store.js';
 import { askAll, type Partitions } from './question.js';
 import { slicesOf } from './slices.js';
 
-/** A condition is tried on about this many customers, which puts a share within a point. */
+/** The sample's size, which estimates a share to within about one percentage point. */
 const SAMPLE_CUSTOMERS = 10_000;
 const EXAMPLES = 5;
 
@@ -40,7 +40,7 @@ export interface PreviewPart extends Pick<Preview, 'customers' | 'examples'> {
   sums: PlanSums;
   /** The names of attributes that are known. */
   attributes: string[];
-  /** An entry for each setting that has such values. */
+  /** One entry for each setting that found text where it needs a number or a boolean. */
   notCompared: NonNullable<Preview['notCompared']>[];
 }
 
@@ -67,7 +67,10 @@ function outcomeTest(partition: Partition, draft: Draft): (customer: CustomerRow
   };
 }
 
-/** Tries a draft on a partition's first `limit` customers or so, which are a uniform sample. */
+/**
+ * Evaluates a draft on about the first `limit` customers of a partition, which are a uniform
+ * sample.
+ */
 export async function previewIn(
   partition: Partition,
   draft: Draft,
@@ -80,7 +83,8 @@ export async function previewIn(
   const read = settings.segmentations.filter(({ name }) => when.segmentations.includes(name));
   const mismatches = new MismatchCounter({ ...settings, segmentations: read }, [condition]);
   const outcomeOf = outcomeTest(partition, draft);
-  // The sample may have a name that came after the limit on known names was reached.
+  // Add the sample's own names, because one may have arrived after the list of known names was
+  // full.
   const attributes = new Set(audiences.attributeNames.known);
   const [counts, sums] = [countsOf(() => 0), noPlanSums()];
   const examples: Preview['examples'] = [];

@@ -1,4 +1,4 @@
-// Questions about audiences, and changes to them, put to the partitions.
+// Queries and edits of audiences, routed to the partitions.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Draft, Preview } from '../audiences/preview.js';
 import { type Audiences, isAppliedIn, summariseAudiences } from '../audiences/summary.js';
@@ -15,8 +15,10 @@ import { askAll, type Partitions } from './question.js';
 import { SavedAudiences } from './saved-audiences.js';
 import type { Context } from './service.js';
 
-/** How long a request waits for the partitions to apply an audience, and how often it asks them. */
-const [PATIENCE_MS, POLL_MS] = [10_000, 50];
+/**
+ * How long a request waits for the partitions to apply an audience, and how often it polls them.
+ */
+const [TIMEOUT_MS, POLL_MS] = [10_000, 50];
 
 /** `revision` is null for an audience of the config. */
 export type AudienceSettings = Definition & { revision: number | null };
@@ -33,7 +35,7 @@ export class AudienceQueries {
     this.deliveries = new DeliveryQueries(partitions, context.settings, () => this.all());
   }
 
-  /** Those of the config and the saved ones, with every change that has been acknowledged. */
+  /** The audiences from the config and the saved ones, including every acknowledged change. */
   async all(): Promise<readonly Audience[]> {
     const { revision } = this.#saved;
     const changes = await this.partitions.ask(0, { about: 'savedAudiences', revision });
@@ -59,9 +61,12 @@ export class AudienceQueries {
     return edited;
   }
 
-  /** Waits a while for every partition to have applied an audience as it is now, or to have dropped it. */
+  /**
+   * Waits up to `TIMEOUT_MS` for every partition to apply an audience's current settings, or to
+   * drop it.
+   */
   async awaitApplied(name: string): Promise<void> {
-    for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(POLL_MS)) {
+    for (const deadline = Date.now() + TIMEOUT_MS; Date.now() < deadline; await sleep(POLL_MS)) {
       const audience = (await this.all()).find((each) => each.name === name);
       const parts = await askAll(this.partitions, { about: 'audiences' });
       if (audience ? isAppliedIn(parts, audience) : parts.every((each) => !each[name])) return;

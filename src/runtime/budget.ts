@@ -1,16 +1,16 @@
 /**
- * Holds background work to a share of one core. Idle time is saved up, to a limit. What is owed is
- * paid off at the share of the moment, so work that ran while the share was low waits no longer
- * than it must once the share has risen.
+ * A token bucket that limits background work to a share of one core. Idle time accumulates as
+ * credit, up to a limit. Debt is repaid at the current share, so when the share rises, the wait
+ * shortens at once.
  */
 export class Budget {
-  /** Milliseconds of work. Below zero, they are saved. */
+  /** The debt in milliseconds of work. A negative value is credit. */
   #owed = Number.NEGATIVE_INFINITY;
   #settledAt = performance.now();
 
   constructor(
     private readonly share: () => number,
-    /** How much idle time may be saved up. */
+    /** The most idle time that can accumulate as credit. */
     private readonly savedMs: number,
   ) {}
 
@@ -19,13 +19,13 @@ export class Budget {
     return Math.max(0, this.#owed / share);
   }
 
-  /** For work that has gone on from `start`, a `performance.now()`, until now. */
+  /** Charges for work that ran from `start`, a `performance.now()`, until now. */
   spend(start: number): void {
     this.#settle(start);
     this.#owed += performance.now() - start;
   }
 
-  /** Returns the share. */
+  /** Repays debt for the time up to `now`, and returns the current share. */
   #settle(now: number): number {
     const share = this.share();
     this.#owed = Math.max(this.#owed - (now - this.#settledAt) * share, -this.savedMs * share);

@@ -5,8 +5,8 @@ import { formatDay, MS_PER_DAY } from '../events/calendar.js';
 import type { Settings } from '../models/definitions/settings.js';
 import { askAll, type Partitions } from './question.js';
 
-/** No gap is looked for during a closure, so a mistyped year must not switch that off for good. */
-const MOST_DAYS_AHEAD = 366;
+/** Gap detection is off during a closure, so a mistyped year must not disable it indefinitely. */
+const MAX_DAYS_AHEAD = 366;
 
 /**
  * Tells every partition that the shop was, or will be, closed up to and including a date. Without
@@ -20,7 +20,7 @@ export async function confirmClosure(
 ): Promise<string | null> {
   if (until === undefined) return null;
   const lastDay = Date.parse(until) / MS_PER_DAY;
-  if (lastDay > calendar.dayOf(wallNow()) + MOST_DAYS_AHEAD)
+  if (lastDay > calendar.dayOf(wallNow()) + MAX_DAYS_AHEAD)
     throw new UsageError(`until is ${until}, which is more than a year ahead`);
   await askAll(partitions, { about: 'closure', lastDay });
   return formatDay(lastDay);

@@ -38,11 +38,13 @@ export interface Backend {
   lingerMs(): number | undefined;
   /** Makes the changed rows, the outputs and the input position durable, all or nothing. */
   commit(): Promise<void>;
-  /** Tells senders and the learner what has been committed. */
+  /** Notifies senders and the learner of what has been committed. */
   acknowledge(swept: SweepResult | undefined): Promise<void>;
   /** Whether the next commit should start at once. */
   readonly hasWork: boolean;
-  /** Whether senders of single events have lately been waiting for their answers. */
+  /**
+   * Whether recent requests were small, so that their senders are probably waiting for each answer.
+   */
   readonly isInteractive?: boolean;
 }
 
@@ -74,7 +76,9 @@ export class CommitLoop {
     this.#tellHeadline = headlineTeller(index, partition, context.host);
   }
 
-  /** Call it once the partition's rows are in the present format, and before `answer` or `run`. */
+  /**
+   * Call this once the partition's rows are in the current format, and before `answer` or `run`.
+   */
   async start(): Promise<void> {
     this.#tellHeadline();
     await this.#audiences.deliveries.start();
@@ -118,7 +122,10 @@ export class CommitLoop {
     }
   }
 
-  /** Resolves once no commit is being written. The pause ends by itself, in case the caller has died. */
+  /**
+   * Pauses commits for a backup, and resolves once none is in flight. The pause expires after `ms`,
+   * in case the caller has died.
+   */
   async #pause(ms: number): Promise<true> {
     this.#pausedUntil = performance.now() + ms;
     this.#pauseEnded.notify();

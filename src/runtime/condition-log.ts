@@ -4,14 +4,14 @@ import type { Partition } from '../engine/partition.js';
 import { type Need, needsOfConfig } from '../models/definitions/conditions.js';
 import { type UnknownName, unknownAttributes } from '../models/definitions/unknown-names.js';
 
-/** A count that creeps up is not worth a line each time, unless it has doubled. */
+/** A changed count is logged at most this often, unless it has doubled. */
 const REPEAT_MS = 600_000;
 
 /** Logs what the config's conditions are waiting for, and the values that they cannot compare. */
 export class ConditionLog {
-  /** Of filters and rules. */
+  /** The attributes that filters and rules need. Audiences are tracked separately. */
   readonly #needs: Need[];
-  /** By what was waiting, the names that it was last said to wait for. */
+  /** For each audience or setting, the names that it was last logged as waiting for. */
   readonly #waiting = new Map<string, string>();
   readonly #mismatches = new Map<string, { count: number; at: number }>();
   #namesRevision = -1;
@@ -31,11 +31,11 @@ export class ConditionLog {
     // All partitions wait for the same names, so one logs them for all.
     if (this.index === 0) this.#writeWaits();
     for (const [setting, { count }] of Object.entries(this.partition.audiences.mismatches)) {
-      const said = this.#mismatches.get(setting);
+      const logged = this.#mismatches.get(setting);
       if (
-        said &&
-        count < 2 * said.count &&
-        (count === said.count || performance.now() - said.at < REPEAT_MS)
+        logged &&
+        count < 2 * logged.count &&
+        (count === logged.count || performance.now() - logged.at < REPEAT_MS)
       )
         continue;
       this.#mismatches.set(setting, { count, at: performance.now() });

@@ -1,37 +1,39 @@
 import type { Refusal } from '../events/refusal.js';
 
-/** What is needed, beside its bytes, to read a message again. Bytes are in base64. */
+/** What is needed, besides its bytes, to process a message again. Binary values are in base64. */
 export interface LetterMetadata {
   key?: string;
   headers: Record<string, string>;
-  /** For a source's message, what stands in for an id, so that it counts once however often it is resent. */
+  /**
+   * For a source's message: a fallback event id, so that it counts once however often it is resent.
+   */
   id?: string;
   receivedAt?: number;
-  /** Whose it probably is, so that an erasure finds it. */
+  /** The likely customer id, so that an erasure finds the dead letter. */
   customerId?: string;
 }
 
 /** A refused event or message, as `shoal dead-letters` lists it. */
 export interface DeadLetter {
-  /** Identifies it, for as long as it is kept. */
+  /** Identifies the dead letter for as long as it is kept. */
   position: string;
   code: string;
   reason: string;
   /** The original bytes. */
   value: Buffer | null;
-  /** Whether the bytes were too many to keep whole. */
+  /** Whether `value` was too large, and has been cut short. */
   truncated: boolean;
-  /** The source whose mapping it is for. Without one it is an event. */
+  /** The source that must map the message. If absent, the message is a plain event. */
   source?: string;
   metadata?: LetterMetadata;
 }
 
-/** A dead letter on its way back in. */
+/** A dead letter that is being resent. */
 export interface Resent extends Pick<DeadLetter, 'source' | 'metadata'> {
   value: Buffer;
 }
 
-/** One that is still to be kept. */
+/** A refused message that has yet to be stored as a dead letter. */
 export interface Refused extends Resent {
   refusal: Refusal;
 }

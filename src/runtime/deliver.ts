@@ -1,7 +1,8 @@
-// Takes the messages of a source that did not come by a topic.
+// Handles a source's messages that arrive over HTTP or are resent, as opposed to read from its
+// topic.
 
 import { randomUUID } from 'node:crypto';
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { wallNow } from '../base/wall-clock.js';
 import { Refusal } from '../events/refusal.js';
 import { Message, type MessageHeaders } from '../ingest/sources/message.js';
@@ -10,7 +11,7 @@ import { noMessages } from '../metrics/source-metrics.js';
 import { encodeHeaders, type Refused } from './dead-letter.js';
 import type { Context, Service } from './service.js';
 
-/** Bounds how long one request holds the event loop. */
+/** Yields after this many messages, so that a large request does not block the event loop. */
 const MAPPED_AT_ONCE = 512;
 
 /** One message of a request. */
@@ -24,9 +25,9 @@ export interface Arrival {
   parts: Part[];
   headers: MessageHeaders;
   receivedAt: number;
-  /** Of a dead letter that has come again. */
+  /** The fallback event id of a dead letter that is being resent. */
   id?: string;
-  /** Why the sender may not erase, if it may not. */
+  /** Set if the sender may not erase customers: the refusal to give an erasure. */
   forbidsErasure?: Refusal;
 }
 
@@ -45,7 +46,7 @@ function letterOf(source: Source, part: Part, arrival: Arrival, refusal: Refusal
   return { value: part.bytes(), refusal, source: source.name, metadata };
 }
 
-/** Resolves once the events, and the dead letters of the rest, are durable. */
+/** Resolves once the mapped events, and the dead letters of the refused messages, are durable. */
 export async function deliver(
   service: Service,
   { metrics }: Context,
@@ -63,7 +64,7 @@ export async function deliver(
       outcomes.push(mapped);
       letters.push(letterOf(source, part, arrival, mapped));
     } else if (forbidsErasure && mapped.some(({ event }) => event.type === 'erase')) {
-      // It is not kept, or sending the dead letters again would carry it out.
+      // Store no dead letter, because resending the dead letters would carry out the erasure.
       outcomes.push(forbidsErasure);
     } else {
       outcomes.push(mapped.length > 0 ? 'taken' : 'ignored');
@@ -71,7 +72,7 @@ export async function deliver(
       for (const { wire } of mapped)
         events.push({ value: Buffer.from(JSON.stringify(wire)), part: index });
     }
-    if (outcomes.length % MAPPED_AT_ONCE === 0) await breathe();
+    if (outcomes.length % MAPPED_AT_ONCE === 0) await yieldToEvents();
   }
   if (events.length + letters.length > 0) {
     const refusals = await service.deliver(

@@ -1,4 +1,4 @@
-// Questions about delivery, put to every partition and added up.
+// Queries about delivery, sent to every partition and summed.
 import { type Destinations, sumStatuses, type Undelivered } from '../audiences/outbox/delivery.js';
 import { sum } from '../base/sum.js';
 import type { Selection } from '../destinations/undelivered.js';
@@ -16,7 +16,7 @@ export class DeliveryQueries {
     private readonly audiences: () => Promise<readonly Audience[]>,
   ) {}
 
-  /** The config's destinations, and those that have left it while messages are kept for them. */
+  /** The config's destinations, and removed ones that still have undelivered messages. */
   async summary(): Promise<Destinations> {
     const parts = await askAll(this.partitions, { about: 'destinations' });
     const audiences = await this.audiences();
@@ -49,7 +49,7 @@ export class DeliveryQueries {
     }
   }
 
-  /** Resolves with how many customers' messages wait again. */
+  /** Resolves with the number of customers whose messages were queued again. */
   async resend(selection: Selection): Promise<number> {
     return sum(await askAll(this.partitions, { about: 'resend', ...selection }));
   }

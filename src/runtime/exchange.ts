@@ -5,11 +5,14 @@ export interface Outgoing {
   method?: string;
   headers?: Record<string, string>;
   body?: Buffer | string;
-  /** How long the other side may stay silent, before or in the middle of its answer. */
+  /** The idle timeout, which applies before and during the response. */
   silenceMs: number;
 }
 
-/** Not fetch, which refuses some ports, and would resolve a customer id of `..` away. */
+/**
+ * Makes an HTTP request. `fetch` is unsuitable: it refuses some ports, and would normalize away a
+ * customer id of `..` in the path.
+ */
 export function exchange(base: string, path: string, outgoing: Outgoing): Promise<IncomingMessage> {
   const { method, headers, body, silenceMs } = outgoing;
   const url = new URL(base);

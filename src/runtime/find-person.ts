@@ -2,7 +2,10 @@ import { Unavailable } from '../base/errors.js';
 import { inLowerCase } from '../events/email.js';
 import type { Answer, Elsewhere, Partitions, PersonQuestion } from './question.js';
 
-/** Asks about the person that an id stands for. An alias that leads nowhere is in the middle of a merge or an erasure. */
+/**
+ * Follows aliases, and queries the customer that an id resolves to. Throws `Unavailable` for a
+ * dangling alias, which means that a merge or an erasure is in progress.
+ */
 export async function findPerson<Asked extends PersonQuestion>(
   partitions: Partitions,
   question: Asked,

@@ -3,9 +3,9 @@ import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { PartitionState } from '../engine/partition-state.js';
 import { HASHES } from '../store/row-store.js';
 
-/** Bounds how long one read holds the thread. */
+/** Bounds how long one slice blocks the thread. */
 const SLICE_CUSTOMERS = 4_096;
-const MOST_MS = 5_000;
+const TIME_LIMIT_MS = 5_000;
 
 export interface IdSearch {
   ids: string[];
@@ -19,7 +19,7 @@ export async function searchIds(
   limit: number,
 ): Promise<IdSearch> {
   const start = prefix.toLowerCase();
-  const deadline = performance.now() + MOST_MS;
+  const deadline = performance.now() + TIME_LIMIT_MS;
   const ids: string[] = [];
   let from = 0;
   while (from < HASHES && ids.length <= limit && performance.now() < deadline) {

@@ -12,14 +12,19 @@ import { ProductLearnerThread } from './product-learner-thread.js';
 import type { Adopted } from './question.js';
 import type { Context } from './service.js';
 
-/** For all but the first look at each stream day. */
+/** The learner's CPU budget. The first review of each stream day is exempt. */
 const CPU_SHARE = 0.15;
-/** Enough for first fits, and for a refit after a load, to come at once. */
+/** Enough credit for the first fits, and for a refit after a load, to run without delay. */
 const SAVED_MS = 40_000;
-/** How often the learner looks whether the stream has gone quiet: less, the longer it has been. */
+/**
+ * Without new samples, the learner still polls to see whether the stream has gone quiet. The
+ * interval grows from the first value to the second.
+ */
 const [MIN_POLL_MS, MAX_POLL_MS] = [500, 10_000];
 
-/** Makes new versions durable, and then lets the partitions know of a load that they end. */
+/**
+ * Makes new model versions durable, and then tells the partitions if they complete a load's refit.
+ */
 export type Publish = (models: Model[], fitted: Fitted | undefined) => Promise<void>;
 
 interface Request {
@@ -29,7 +34,10 @@ interface Request {
   reject(error: Error): void;
 }
 
-/** The learner, in a thread of its own. It looks at every stream day, and otherwise keeps to a share of a core. */
+/**
+ * Runs the learner in its own thread. It reviews every stream day, and otherwise stays within a CPU
+ * budget.
+ */
 export class LearnerThread {
   /** A learner that has fallen behind skips to the newest sample of each partition. */
   readonly #waiting = new Map<string, Sample>();
@@ -41,7 +49,7 @@ export class LearnerThread {
   readonly #products: ProductLearnerThread;
   #publish: Publish = async () => undefined;
   #hasEnded = false;
-  /** By partition, the stream day of the last sample that was looked at. */
+  /** For each partition, the stream day of the last sample that was reviewed. */
   readonly #days = new Map<number, number>();
 
   constructor(
@@ -77,7 +85,7 @@ export class LearnerThread {
     const signal = AbortSignal.any([outer, failure.signal]);
     const stop = (): Promise<unknown> => Promise.all([this.#worker?.stop(), this.#products.stop()]);
     signal.addEventListener('abort', stop, { once: true });
-    // The two loops take turns to publish.
+    // Serialize the two loops' calls to `publish`.
     let last: Promise<void> = Promise.resolve();
     this.#publish = (...published) => {
       last = last.then(() => {
@@ -99,7 +107,7 @@ export class LearnerThread {
     let pollMs = MIN_POLL_MS;
     while (!signal.aborted) {
       while (this.#requests.length > 0) await this.#adoptNext();
-      // Nobody is labelled until the fit that ends a load, so that one does not wait its turn.
+      // The fit that ends a load ignores the budget, because nobody is labelled until it is done.
       const endsLoad = [...this.#waiting.values()].some(({ load }) => load !== null);
       const owedMs = endsLoad || this.#isNewDay() ? 0 : budget.waitMs();
       if (owedMs > 0 || this.#waiting.size === 0) await this.#work.wait(owedMs || pollMs, signal);
@@ -115,7 +123,7 @@ export class LearnerThread {
       const review = await learner.review(samples);
       signal.throwIfAborted();
       if (!isNewDay) budget.spend(start);
-      // When a load has ended, its recommendations are there too.
+      // Fit the recommendations first, so that they are ready when the load ends.
       if (review.fitted) await this.#products.review(true);
       await this.#conclude(review, samples.length);
     }
@@ -129,8 +137,9 @@ export class LearnerThread {
   }
 
   /**
-   * A settled model takes one step a stream day, so a day that was skipped to save CPU would leave it
-   * behind. The days that a bulk load skips are made up for at once, and need not be looked at.
+   * Whether a sample starts a new stream day. A settled model takes one step per day, so skipping a
+   * day to save CPU would make it lag. Days that a bulk load skips do not count: the learner makes
+   * up for them all at once.
    */
   #isNewDay(): boolean {
     return [...this.#waiting.values()].some((sample) => {

@@ -2,14 +2,14 @@ import type { Logger } from 'pino';
 import type { Review } from '../models/learner.js';
 import type { Model, Models, Proposal } from '../models/model.js';
 
-/** A count that creeps up is not worth a line each time. */
+/** A changed shortfall is logged at most this often. */
 const REPEAT_MS = 10_000;
 
-/** Says what the learner has published, and what it is waiting for. */
+/** Logs what the learner has published, and what it is waiting for. */
 export class LearningLog {
-  readonly #said = new Map<string, { shortfall: string; at: number }>();
+  readonly #logged = new Map<string, { shortfall: string; at: number }>();
 
-  /** The version of each model that was last spoken of. */
+  /** The last logged version of each model. */
   readonly #known: Map<string, Model>;
 
   constructor(
@@ -58,9 +58,10 @@ export class LearningLog {
     for (const model of models) this.writeModel(model);
     for (const [model, proposal] of adopted) this.writeAdoption(model, proposal);
     for (const { model, shortfall } of waiting) {
-      const said = this.#said.get(model);
-      if (said && (said.shortfall === shortfall || Date.now() - said.at < REPEAT_MS)) continue;
-      this.#said.set(model, { shortfall, at: Date.now() });
+      const logged = this.#logged.get(model);
+      if (logged && (logged.shortfall === shortfall || Date.now() - logged.at < REPEAT_MS))
+        continue;
+      this.#logged.set(model, { shortfall, at: Date.now() });
       this.log.info({ model }, `No ${model} model yet: waiting for ${shortfall}`);
     }
   }

@@ -33,7 +33,10 @@ function testOfMove(
     earlierSegmentsOf(detach(customer), [active], today, settings)(today - days)[0] === fromId;
 }
 
-/** Gives a listed member's offer. A list that was still being made would leave out customers who are measured. */
+/**
+ * Returns a function that gives a listed member's offer. Throws while the audience is still being
+ * applied, because the list would then omit customers who are measured.
+ */
 function offerTest(
   partition: Partition,
   name: string,

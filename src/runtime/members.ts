@@ -2,12 +2,14 @@ import { createHash } from 'node:crypto';
 import { UsageError } from '../base/errors.js';
 import type { Member, MembersQuestion, Partitions } from './question.js';
 
-/** A page of a very small segment ends after this many searches, however short it is. */
+/**
+ * A page ends after this many searches even if it is not full, as happens for a very small segment.
+ */
 const SEARCHES = 16;
 
 export interface MembersQuery
   extends Pick<MembersQuestion, 'subject' | 'segment' | 'audience' | 'move' | 'limit'> {
-  /** The `next` of the page before. */
+  /** The `next` of the previous page. */
   cursor?: string;
 }
 
@@ -22,7 +24,7 @@ interface Place {
   after?: string;
 }
 
-/** The digest ties a cursor to its list: one of customers would mean nothing among journeys. */
+/** Adds a digest that ties the cursor to its query, so that it is rejected for any other list. */
 function cursorOf(
   place: string,
   { subject, segment, audience, move }: MembersQuery,
@@ -48,7 +50,10 @@ function placeOf(query: MembersQuery, partitions: number): Place {
   return JSON.parse(Buffer.from(place, 'base64url').toString());
 }
 
-/** A cursor names a row, not an owner, so it holds across instances, rebalances and restarts. */
+/**
+ * A cursor names a row, not an instance, so it stays valid across instances, rebalances and
+ * restarts.
+ */
 export async function membersOf(partitions: Partitions, query: MembersQuery): Promise<MemberPage> {
   const { subject, segment, audience, move, limit } = query;
   const members: Member[] = [];

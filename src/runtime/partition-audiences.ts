@@ -13,7 +13,7 @@ import { ConditionLog } from './condition-log.js';
 import { logOf, type PartitionHost } from './partition-host.js';
 import type { SavedAudiences } from './saved-audiences.js';
 
-const TELL_EVERY_MS = 1_000;
+const REPORT_EVERY_MS = 1_000;
 
 /** What a service adds to one partition's audiences, on either runtime: saved audiences, deliveries, and metrics. */
 export class PartitionAudiences {
@@ -23,7 +23,7 @@ export class PartitionAudiences {
   #configured: readonly Audience[];
   #hadAudiences = false;
   readonly #conditionLog: ConditionLog;
-  #toldAt = Number.NEGATIVE_INFINITY;
+  #reportedAt = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly index: number,
@@ -55,22 +55,22 @@ export class PartitionAudiences {
     return statuses;
   }
 
-  /** Between commits: puts the saved audiences in effect, if they have changed. */
+  /** Puts the saved audiences into effect, if they have changed. Call it only between commits. */
   followSaved(): void {
     const { inEffect } = this.saved;
     if (inEffect !== this.#configured) this.partition.audiences.configure(inEffect);
     this.#configured = inEffect;
   }
 
-  /** After each commit, and each turn that had nothing to commit. */
+  /** Call this after each commit, and after each iteration that had nothing to commit. */
   onCommitted(): void {
     const { host } = this.context;
     this.editor.onCommitted();
     this.deliveries.onCommitted();
     this.#conditionLog.write();
     this.#hadAudiences ||= this.#configured.length > 0;
-    if (performance.now() - this.#toldAt < TELL_EVERY_MS) return;
-    this.#toldAt = performance.now();
+    if (performance.now() - this.#reportedAt < REPORT_EVERY_MS) return;
+    this.#reportedAt = performance.now();
     if (this.#hadAudiences) host.onAudiences(this.index, statusesOf(this.partition, wallNow()));
     if (!this.deliveries.hasDestinations) return;
     host.onDeliveries(this.index, this.deliveries.byDestination(), this.deliveries.takeAttempts());

@@ -9,7 +9,10 @@ import type { Partition } from '../engine/partition.js';
 import type { Report } from '../engine/sweep-stats.js';
 import type { CommitCounts } from '../metrics/commit-counts.js';
 
-/** A partition's present customers, watermark, load of history and gap in sales. */
+/**
+ * A partition's current status: its number of customers, watermark, load of history and gap in
+ * sales.
+ */
 export type Headline = Omit<Report, 'tallies' | 'totals'>;
 
 const LOAD_BEGINS = 'Loading history: the customers whom it changes are labelled when it ends';
@@ -18,13 +21,13 @@ const HOLD_BEGINS =
   'Sales are missing, so time is held: nobody is taken to have gone quiet. Send the missing sales, or run "shoal closed" if the shop was closed';
 const HOLD_ENDS = 'The gap in sales is over, and time advances again';
 
-/** What a worker thread tells the main one, on either runtime. */
+/** The calls that a worker thread makes to the main thread, in either service runtime. */
 export interface PartitionHost {
   log(level: keyof Log, details: object, message: string): void;
   onHeadline(headline: Headline): void;
   onCommitted(partition: number, counts: CommitCounts): void;
   onAudiences(partition: number, statuses: Record<string, AudienceStatus>): void;
-  /** With the attempts since the last call. */
+  /** `attempts` counts only those since the last call. */
   onDeliveries(
     partition: number,
     statuses: Record<string, DestinationStatus>,
@@ -32,7 +35,7 @@ export interface PartitionHost {
   ): void;
 }
 
-/** Each line has the `common` details too. */
+/** A logger that writes through the main thread, and adds the `common` fields to each line. */
 export function logOf(host: Remote<PartitionHost>, common: object = {}): Log {
   const at = (level: keyof Log) => (details: object, message: string) =>
     void host.log(level, { ...common, ...details }, message);
@@ -51,21 +54,21 @@ export function headlineOf(index: number, partition: Partition): Headline {
   };
 }
 
-/** Returns a function that tells the main thread of the partition's headline, if that has changed. */
+/** Returns a function that sends the partition's headline to the main thread, if it has changed. */
 export function headlineTeller(
   index: number,
   partition: Partition,
   host: Remote<PartitionHost>,
 ): () => void {
-  let told = '';
+  let lastSent = '';
   let logged = { loading: false, held: false, currency: partition.currency.rates?.base };
   return () => {
     const { day, isDated } = partition.now(wallNow());
     const headline = headlineOf(index, partition);
     const { customers, currency, load, gap } = headline;
     const news = JSON.stringify([isDated, day, customers, currency, load?.phase, gap]);
-    if (news !== told) host.onHeadline(headline);
-    told = news;
+    if (news !== lastSent) host.onHeadline(headline);
+    lastSent = news;
     // These states belong to the whole deployment, so one partition logs them for all.
     if (index !== 0) return;
     const now = {

@@ -1,5 +1,6 @@
-// A fit of recommendations takes seconds. In the learner's own thread it would make the segments'
-// models skip stream days, and would add to the wait at the end of a load of history.
+// Recommendations are fitted in a separate thread, because a fit takes seconds. In the learner's
+// thread it would make the segment models skip stream days, and would lengthen the wait after a
+// load of history.
 import { Thread } from '../base/thread.js';
 import { Wakeup } from '../base/wakeup.js';
 import type { Review } from '../models/learner.js';
@@ -10,12 +11,14 @@ import type { LearnerStart } from './learner-worker.js';
 import type { ProductLearnerWorker } from './product-learner-worker.js';
 
 const CPU_SHARE = 0.15;
-/** Enough for the fits of a load of history to come at once. */
+/** Enough credit for the fits after a load of history to run without delay. */
 const SAVED_MS = 100_000;
-/** How often the worker is asked whether a fit that it has put off is due. */
+/** How often the worker is polled for a postponed fit that has become due. */
 const POLL_MS = 1_000;
 
-/** Its thread starts with the first sample that holds an item or a category. */
+/**
+ * Runs the product learner. Its thread starts with the first sample that has an item or a category.
+ */
 export class ProductLearnerThread {
   /** The newest sample of each partition. */
   readonly #waiting = new Map<number, Sample>();
@@ -46,7 +49,7 @@ export class ProductLearnerThread {
     }
   }
 
-  /** Resolves once the samples so far have been fitted and published, if a fit is due. At the end of a load, it is. */
+  /** Fits and publishes the samples so far, if a fit is due. With `endsLoad`, one is always due. */
   review(endsLoad: boolean): Promise<void> {
     this.#lastReview = this.#lastReview.then(async () => {
       if (this.#hasStopped || (!this.#worker && !this.#hasProducts())) return;
@@ -72,7 +75,10 @@ export class ProductLearnerThread {
     await this.#worker?.stop();
   }
 
-  /** A published model must also follow when its last items have been erased. */
+  /**
+   * Whether there is anything to fit. An empty sample counts if a model is published, because that
+   * model must be updated when its last items have been erased.
+   */
   #hasProducts(): boolean {
     const isPublished = this.start.published.some(
       ({ name }) => name === RECOMMENDATIONS || name === SIGNATURES,

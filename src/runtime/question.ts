@@ -1,4 +1,5 @@
-// What can be asked of one partition. It is plain data, so the owner may be another instance.
+// The queries that a partition answers. They are plain data, so they can be sent to another
+// instance.
 
 import { z } from 'zod';
 import type { DestinationStatus, Undelivered } from '../audiences/outbox/delivery.js';
@@ -50,7 +51,10 @@ export const questionSchema = z.discriminatedUnion('about', [
     /** With no audience, segment or move, everyone is listed. */
     audience: z.string().optional(),
     segment: z.object({ segmentation: z.string(), name: z.string() }).optional(),
-    /** Those who were in one segment so many days ago, and are in another now. Without a name, in none. */
+    /**
+     * Selects the customers who were in segment `from` `days` days ago, and are in `to` now. An
+     * absent name means "in no segment".
+     */
     move: z
       .object({
         segmentation: z.string(),
@@ -89,14 +93,14 @@ export const questionSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('undelivered'), ...selection, after: z.string(), limit }),
   z.object({ about: z.literal('resend'), ...selection }),
   z.object({ about: z.literal('destinations') }),
-  /** For a backup: no commit is to begin for this long. 0 ends a pause. */
+  /** Pauses commits for this long, for a backup. 0 ends a pause. */
   z.object({ about: z.literal('pause'), ms: z.int().min(0) }),
 ]);
 
 export type Question = z.infer<typeof questionSchema>;
 export type AdoptQuestion = Extract<Question, { about: 'adopt' }>;
 export type StoreQuestion = Exclude<Question, AdoptQuestion>;
-/** What a partition answers without its commit loop. */
+/** The queries that a partition answers without involving its commit loop. */
 export type StateQuestion = Exclude<StoreQuestion, { about: 'pause' }>;
 export type MembersQuestion = Extract<Question, { about: 'members' }>;
 
@@ -146,7 +150,7 @@ interface Answers {
   vocabulary: VocabularyPart;
   data: CustomerData | Elsewhere;
   imports: ImportTally[];
-  /** `counts` is there once the undo has ended. */
+  /** `counts` is undefined until the undo has ended. */
   undo: { counts: UndoCounts | undefined };
   sample: { customers: Head<Customer>; journeys: Head<Journey> };
   /** `next` is null after the partition's last row. */
@@ -164,7 +168,7 @@ interface Answers {
 
 export type Answer<Asked extends Question> = Answers[Asked['about']];
 
-/** All the partitions of a deployment, wherever they are at work. */
+/** All the partitions of a deployment, on whichever instances they run. */
 export interface Partitions {
   count: number;
   /** The partition of a customer id. */

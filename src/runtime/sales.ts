@@ -1,4 +1,4 @@
-// What a deployment can say of stored sales, and how an import or a source's sales are undone.
+// Queries about stored sales and imports, and undoing an import.
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UsageError } from '../base/errors.js';
@@ -31,7 +31,7 @@ export interface UndoQuery {
 }
 
 /** How long one request waits for an undo to end. */
-const PATIENCE_MS = 15_000;
+const TIMEOUT_MS = 15_000;
 const POLL_MS = 50;
 
 function summaryOf(tallies: ImportTally[]): ImportSummary {
@@ -96,14 +96,14 @@ export class SalesQueries {
     return [...groups.values()].map(summaryOf).sort((a, b) => (a.sentAt < b.sentAt ? -1 : 1));
   }
 
-  /** What has so far become of the rows of one run. */
+  /** The outcomes so far of the rows of one run of `shoal send`. */
   async rowsOf(origin: string): Promise<RowCounts> {
     return sumRows(await this.#tallies(origin));
   }
 
   async undo(query: UndoQuery): Promise<UndoResult> {
     const question = { about: 'undo' as const, ...(await this.#requestOf(query)) };
-    for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(POLL_MS)) {
+    for (const deadline = Date.now() + TIMEOUT_MS; ; await sleep(POLL_MS)) {
       const ended = (await askAll(this.partitions, question)).flatMap(({ counts }) => counts ?? []);
       const isDone = ended.length === this.partitions.count;
       if (!isDone && Date.now() < deadline) continue;
@@ -142,7 +142,10 @@ export class SalesQueries {
     return { id, origins, from: 0, to: Number.MAX_SAFE_INTEGER, isDryRun: dryRun };
   }
 
-  /** Both ends are included, so `to` gives the instant after it: after its whole day, if it is a date. */
+  /**
+   * Parses one end of a time range. The user's `to` is inclusive, so this returns the instant after
+   * it, or after its whole day if it is a date.
+   */
   #timeOf(field: 'from' | 'to', text: string | undefined): number {
     const isDate = /^\d{4}-\d\d-\d\d$/.test(text ?? '');
     const time = parseIsoTime(

@@ -5,7 +5,7 @@ import type { Head, Partitions } from './question.js';
 
 const HASHES = 2 ** 32;
 
-/** The rows with the smallest hashes of their customer id: the same panel from call to call. */
+/** The customers with the smallest id hashes, so that the sample is stable from call to call. */
 export interface StateSample {
   customers: Customer[];
   /** Open journeys. Those of one customer come together. */
@@ -15,7 +15,10 @@ export interface StateSample {
   journeyShare: number;
 }
 
-/** Only below the hash where the first partition broke off has every row been seen. */
+/**
+ * Merges the partitions' samples. Only rows below the lowest hash at which any partition stopped
+ * are kept, because above it the sample is incomplete.
+ */
 function merge<Value>(
   heads: Head<Value>[],
   customerOf: (row: Value) => string,
@@ -35,7 +38,8 @@ function merge<Value>(
 
 /** At most `limit` rows of each kind. */
 export async function sampleOf(partitions: Partitions, limit: number): Promise<StateSample> {
-  // Partitions differ in size by chance, so each gives four standard deviations over its share.
+  // Partitions differ in size by chance, so ask each for four standard deviations more than its
+  // share.
   const even = limit / partitions.count;
   const question = { about: 'sample', limit: Math.ceil(even + 4 * Math.sqrt(even)) + 8 } as const;
   const answers = await Promise.all(

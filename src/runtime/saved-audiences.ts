@@ -8,7 +8,7 @@ import type { Settings } from '../models/definitions/settings.js';
  * On Kafka the other partitions read the changes from the shared topic, and HTTP asks partition 0.
  */
 export class SavedAudiences {
-  /** Of the newest change that this copy has. */
+  /** The revision of the newest change that this copy has. */
   revision = 0;
   readonly #entries = new Map<string, { saved: SavedAudience; audience: Audience | undefined }>();
   #inEffect: readonly Audience[] | undefined;
@@ -19,8 +19,8 @@ export class SavedAudiences {
   ) {}
 
   /**
-   * The config's audiences, and then the saved ones by name. One of the config hides a saved one of
-   * the same name. The array stays the same object until something changes.
+   * The config's audiences, followed by the saved ones sorted by name. A config audience hides a
+   * saved one with the same name. The array keeps its identity until something changes.
    */
   get inEffect(): readonly Audience[] {
     this.#inEffect ??= [
@@ -43,7 +43,7 @@ export class SavedAudiences {
     );
   }
 
-  /** A change that is older than the one held is ignored. */
+  /** Applies a change, unless this copy already has a newer revision of that audience. */
   adopt(saved: SavedAudience): void {
     const { name, revision, definition } = saved;
     if (revision <= (this.get(name)?.revision ?? 0)) return;

@@ -25,12 +25,14 @@ export interface Context {
   destinationSecrets: DestinationSecrets;
 }
 
-/** A position stands for all that came before it. `0` is before the oldest transition kept. */
+/**
+ * A page of transitions. A position is a cursor to resume after; `0` is before the oldest one kept.
+ */
 export interface TransitionPage {
   entries: { position: string; transition: Transition }[];
-  /** At the end of this page. */
+  /** The position at the end of this page. */
   position: string;
-  /** Whether transitions before these were passed over, being no longer kept. */
+  /** Whether earlier transitions were skipped because they are no longer kept. */
   hasGap: boolean;
 }
 
@@ -43,24 +45,34 @@ export interface Signed {
   signature: string;
 }
 
-/** A running Shoal, as HTTP sees it. What it cannot answer just now throws `Unavailable`. */
+/**
+ * A running Shoal, as the HTTP layer sees it. A method that cannot answer now throws `Unavailable`.
+ */
 export interface Service {
-  /** Takes JSON events. Resolves, with each one's refusal if any, once the rest are durable. */
+  /**
+   * Accepts JSON events. Resolves once the accepted ones are durable, with each event's refusal, if
+   * any.
+   */
   ingest(inputs: readonly Buffer[]): Promise<(Refusal | undefined)[]>;
-  /** The same, for a sender that reads no reasons: all that is refused is kept, with these letters, as that source's. */
+  /**
+   * Like `ingest`, for a sender that does not read refusals, such as a webhook. Every refused event
+   * is stored as a dead letter of `source`, together with `letters`.
+   */
   deliver(
     inputs: readonly Buffer[],
     letters: readonly Refused[],
     source?: string,
   ): Promise<(Refusal | undefined)[]>;
-  /** On Kafka, a second refusal shows only as a new dead letter. */
+  /** Resends a dead letter. On Kafka, a second refusal appears only as a new dead letter. */
   resend(letter: Resent): Promise<Refusal | undefined>;
   customer(id: string): Promise<Found | null>;
   sales(): SalesQueries;
   members(query: MembersQuery): Promise<MemberPage>;
   overview(): Overview;
   audiences(): AudienceQueries;
-  /** Takes up a segmentation's proposal; with `id`, only if it is still that one. */
+  /**
+   * Adopts a segmentation's proposal. With `id`, it does so only if that proposal is still current.
+   */
   adopt(segmentation: string, id: number | undefined): Promise<Adopted>;
   /** Ends the hold for a gap in sales. Resolves with the closure's last day, or null if there is no gap. */
   confirmClosure(until: string | undefined): Promise<string | null>;
@@ -72,17 +84,17 @@ export interface Service {
   /** Why the service is not ready. Empty when it is. */
   problems(): string[];
   /**
-   * Transitions after a position, or from now on, at the reader's own pace. The first page comes at
-   * once, and then one every few seconds, with entries or without.
+   * Streams the transitions after a position, or from now on, at the reader's pace. The first page
+   * comes at once, and then one at least every few seconds, even if it is empty.
    */
   transitions(after: string | undefined, signal: AbortSignal): AsyncIterable<TransitionPage>;
   deadLetters(): AsyncIterable<DeadLetter>;
   /** A consistent copy of the whole deployment. Take one at a time. */
   backup(options: BackupOptions): AsyncIterable<Block>;
-  /** On Kafka, answers another instance. Undefined if the signature does not hold. */
+  /** On Kafka, answers another instance. Undefined if the signature is invalid. */
   answerPeer?(request: Signed): Promise<Signed | undefined>;
-  /** Rejects if the service cannot go on; resolves once it has been stopped. */
+  /** Rejects if the service fails, and resolves once it has been stopped. */
   readonly ended: Promise<void>;
-  /** Commits the round under way, and lets go of everything. */
+  /** Commits the round in progress, and releases all resources. */
   stop(): Promise<void>;
 }

@@ -1,17 +1,20 @@
 // Reads a partition's committed customers a slice at a time, so that events are handled in between.
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { CustomerRow } from '../customers/customer.js';
 import { hexOf } from '../customers/row-key.js';
 import type { Partition } from '../engine/partition.js';
 import { HASHES } from '../store/row-store.js';
 
-/** Bounds how long one read holds the thread. */
+/** Bounds how long one slice blocks the thread. */
 const SLICE_CUSTOMERS = 32;
 
-/** Customers are listed in the order of these, and a cursor holds one. */
+/** A customer's sort key in lists. A cursor holds one of these. */
 const positionOf = ({ id, cold }: CustomerRow): string => `${hexOf(cold.hash)}/${id.length}:${id}`;
 
-/** A customer's part in a list. What it holds must be taken at once, before the rows change. */
+/**
+ * Extracts a customer's items for a list. It must copy what it needs, because the rows may change
+ * later.
+ */
 export type Take<Row> = (customer: CustomerRow, position: string) => [position: string, row: Row][];
 
 /** Slices of a partition, in order, from a hash on. Each comes with the hash at which it ends. */
@@ -20,7 +23,7 @@ export async function* slicesOf<Row>(
   from: number,
   take: Take<Row>,
 ): AsyncIterable<{ rows: [position: string, row: Row][]; end: number }> {
-  for (let end = from; end < HASHES; await breathe()) {
+  for (let end = from; end < HASHES; await yieldToEvents()) {
     const rows: [string, Row][] = [];
     const visit = (customer: CustomerRow): void => {
       for (const row of take(customer, positionOf(customer))) rows.push(row);

@@ -10,17 +10,17 @@ import type { Config } from '../config/schema.js';
 import { noMessages, type SourceCounts } from '../metrics/source-metrics.js';
 
 const FILE = 'sources.json';
-const LEAST_MESSAGES = 20;
+const MIN_MESSAGES = 20;
 /** Beyond this many the counts are scaled down, so that older messages weigh less and less. */
 const RECENT_MESSAGES = 1_000;
-/** The warning ends at a lower share than it begins, so that it does not come and go. */
+/** Hysteresis: the warning ends at a lower share than it begins, so that it does not flap. */
 const [WARNING_SHARE, RECOVERY_SHARE] = [0.95, 0.9];
 
 type Settings = Pick<Config, 'data' | 'sources'>;
 
 interface Warning {
   source: string;
-  /** A hash of the source's settings. The warning is void once they change. */
+  /** A hash of the source's settings. The warning no longer applies once they change. */
   settings: number;
   text: string;
 }
@@ -28,7 +28,7 @@ interface Warning {
 const hashOf = ({ sources }: Settings, source: string): number =>
   hashText(JSON.stringify(sources[source] ?? null));
 
-/** The warnings that the service last had. A file that is missing or unreadable holds none. */
+/** The warnings that the service last stored. A missing or unreadable file means none. */
 export function sourceWarnings(config: Settings): Warning[] {
   try {
     const all: Warning[] = JSON.parse(readFileSync(join(config.data, FILE), 'utf8'));
@@ -49,7 +49,7 @@ function describe(source: string, { taken, anonymous, ignored }: SourceCounts): 
 
 export class SourceWatch {
   readonly #recent = new Map<string, SourceCounts>();
-  /** By source, whether this process has last found it to be misconfigured. */
+  /** For each source, whether this process last found it to be misconfigured. */
   readonly #verdicts = new Map<string, boolean>();
 
   constructor(
@@ -64,7 +64,7 @@ export class SourceWatch {
     for (const outcome of ['taken', 'anonymous', 'ignored'] as const)
       recent[outcome] =
         (recent[outcome] + counts[outcome]) * Math.min(1, RECENT_MESSAGES / messages);
-    if (messages < LEAST_MESSAGES) return;
+    if (messages < MIN_MESSAGES) return;
     const wasFaulty = this.#verdicts.get(source);
     const share = (recent.anonymous + recent.ignored) / (recent.taken + recent.ignored);
     const isFaulty = share >= (wasFaulty ? RECOVERY_SHARE : WARNING_SHARE);

@@ -38,7 +38,7 @@ const noState = (): StoredState => ({
   attributes: [],
 });
 
-/** Changes to these rows go nowhere. */
+/** A store over these records that discards writes. */
 function rowsOver(records: ReadonlyMap<string, Buffer>): RowStore {
   const disk = {
     get: (key: string) => records.get(key),
@@ -69,7 +69,7 @@ function* checkNames(
   { models, attributes }: StoredState,
   customers: number,
 ): Iterable<Finding> {
-  // With no customers, any attribute may be still to come.
+  // With no customers, an unknown attribute is only a warning, because it may yet arrive.
   const verdict = customers > 0 ? fail : warn;
   for (const text of describeUnknownAttributes(needsOfConfig(settings), new Set(attributes)))
     yield verdict('config', text);

@@ -5,13 +5,22 @@ import { SLICE_CUSTOMERS } from '../engine/sweep.js';
 import type { SweepResult } from '../engine/sweep-schedule.js';
 import { Budget } from './budget.js';
 
-/** How often a partition looks whether the day or a model has changed: less, the longer it rests. */
+/**
+ * How often a partition checks whether the day or a model has changed. The interval grows with the
+ * time since the last sweep.
+ */
 const [MIN_POLL_MS, MAX_POLL_MS] = [200, 1_000];
-/** A sweep has no turn during a commit, and makes up for the wait. */
+/** The budget's maximum credit. A sweep cannot run during a commit, and uses this to catch up. */
 const SAVED_MS = 200;
-/** However busy the thread, the sweep keeps this part of its share, for the learner's sake. */
-const LEAST_PART = 0.1;
-/** Slices come in bursts, and within a burst the thread always looks busy. */
+/**
+ * However busy the thread is, the sweep keeps this fraction of its CPU share, so that learning
+ * continues.
+ */
+const MIN_PART = 0.1;
+/**
+ * Idleness is averaged over this long, because within a burst of slices the thread always looks
+ * busy.
+ */
 const LOAD_WINDOW_MS = 500;
 
 /** The size of a slice while senders wait for their answers. It takes well under a millisecond. */
@@ -19,7 +28,7 @@ const INTERACTIVE_SLICE_CUSTOMERS = 16;
 /** A slice follows each round, so after a large round it must be large too, or a sweep would never end. */
 const SLICE_CUSTOMERS_PER_EVENT = 0.25;
 
-/** Runs a partition's sweep, within a share of the CPU. Events come first. */
+/** Runs a partition's sweep within a CPU budget. Events have priority. */
 export class Sweeper {
   readonly #budget: Budget;
   readonly #idleness = new Idleness();
@@ -42,7 +51,9 @@ export class Sweeper {
     this.#roundEvents = events;
   }
 
-  /** Fires the timers that are due, which no budget holds back, and walks one slice if that is due. */
+  /**
+   * Fires the timers that are due, regardless of the budget, and sweeps one slice if that is due.
+   */
   async step(outputs: Outputs, isInteractive = false): Promise<SweepResult | undefined> {
     this.partition.fireTimers(wallNow(), outputs);
     if (this.#sweepWaitMs() > 0) return undefined;
@@ -68,15 +79,18 @@ export class Sweeper {
     return Math.max(MIN_POLL_MS, Math.min(MAX_POLL_MS, restedMs / 10));
   }
 
-  /** Under steady traffic one sweep follows another, and only some are waited for. */
+  /**
+   * The fraction of its CPU share that the sweep may use now. Under steady traffic one sweep
+   * follows another, so only a sweep that labels are waiting for gets a large fraction.
+   */
   #part(): number {
     const idle = this.#idleness.recent();
     const part = this.partition.isSweepAwaited ? Math.min(1, 4 * idle) : idle / 2;
-    return Math.max(LEAST_PART, part);
+    return Math.max(MIN_PART, part);
   }
 }
 
-/** The share of its time that this thread has lately had nothing to do. */
+/** The fraction of recent time for which this thread's event loop was idle. */
 class Idleness {
   #mark = performance.eventLoopUtilization();
   #share = 1;

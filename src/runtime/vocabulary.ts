@@ -11,10 +11,10 @@ import { askAll, type Partitions } from './question.js';
 import { slicesOf } from './slices.js';
 
 const SAMPLE_CUSTOMERS = 10_000;
-/** Sales are read until the sample has this many lines for each customer that it may hold. */
+/** Sales are read until there are this many lines per customer of the full sample. */
 const LINES_PER_CUSTOMER = 20;
-const MOST_ATTRIBUTES = 200;
-const MOST_VALUES = 1_000;
+const MAX_ATTRIBUTES = 200;
+const MAX_VALUES = 1_000;
 
 /** By attribute, how often each value occurs, the most frequent first. */
 type ValueCounts = [name: string, counts: [value: AttributeValue, count: number][]][];
@@ -31,7 +31,7 @@ class ValueCounter {
 
   add(name: string, value: AttributeValue | undefined, count = 1): void {
     if (value === undefined) return;
-    if (!this.#counts.has(name) && this.#counts.size < MOST_ATTRIBUTES)
+    if (!this.#counts.has(name) && this.#counts.size < MAX_ATTRIBUTES)
       this.#counts.set(name, new Map());
     const counts = this.#counts.get(name);
     counts?.set(value, (counts.get(value) ?? 0) + count);
@@ -40,7 +40,7 @@ class ValueCounter {
   mostFrequent(): ValueCounts {
     return [...this.#counts].map(([name, counts]) => [
       name,
-      [...counts].sort((a, b) => b[1] - a[1]).slice(0, MOST_VALUES),
+      [...counts].sort((a, b) => b[1] - a[1]).slice(0, MAX_VALUES),
     ]);
   }
 }

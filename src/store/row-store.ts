@@ -110,7 +110,7 @@ export class RowStore implements RowView {
     return this.#get(key, false);
   }
 
-  /** Prefetches into the CPU cache the index slots of rows that are about to be read. */
+  /** Prefetches into the CPU cache the rows with these hashes, which are about to be read. */
   expect(hashes: Uint32Array, from: number, to: number): void {
     this.#slab.prefetch(hashes, from, to);
   }

@@ -1,4 +1,4 @@
-// The pieces that every view is laid out in.
+// The layout components that every view uses.
 import { type ComponentChildren, isValidElement, type VNode } from 'preact';
 import { addressOf } from './address.js';
 import { useScene } from './scene.js';
@@ -53,7 +53,7 @@ export const Alert = ({ title, isWarning, action, children }: AlertProps): VNode
   </div>
 );
 
-/** Takes the place of a view that has nothing to show, and says why. */
+/** Replaces a view that has nothing to show, and says why. */
 export const Notice = ({ title, children }: Parent & { title: string }): VNode => (
   <section class="card notice">
     <h2>{title}</h2>
@@ -61,7 +61,7 @@ export const Notice = ({ title, children }: Parent & { title: string }): VNode =
   </section>
 );
 
-/** A command for the service that serves this page. */
+/** A CLI command with the `--url` of the service that serves this page. */
 export const Command = ({ text }: { text: string }): VNode => (
   <code>{`npx shoal ${text} --url ${location.origin}${location.pathname.replace(/\/$/, '')}`}</code>
 );
@@ -110,7 +110,7 @@ export const Meter = ({ share, color }: { share: number; color: string }): VNode
 /** A user's text, with its spaces and its writing direction kept. */
 export const Verbatim = ({ children }: Parent): VNode => <bdi class="id">{children}</bdi>;
 
-/** A link to the customer, where there is a service to ask. */
+/** A customer's id. On the live page it links to the customer's view. */
 export function CustomerName({ id }: { id: string }): VNode {
   const name = <Verbatim>{id}</Verbatim>;
   return useScene().live ? <a href={addressOf('customer', id)}>{name}</a> : name;
@@ -119,9 +119,12 @@ export function CustomerName({ id }: { id: string }): VNode {
 interface TableProps {
   label: string;
   head: ComponentChildren[];
-  /** Each row's first cell is its heading. A cell that is a `td` already stays as it is. */
+  /** Each row's first cell is its heading. A cell that is already a `td` is used unchanged. */
   rows: ComponentChildren[][];
-  /** For rows that hold controls and may change places, so that focus stays with the row. */
+  /**
+   * Stable keys, for rows that have controls and may be reordered, so that focus stays with its
+   * row.
+   */
   keys?: string[];
   kind?: string;
 }

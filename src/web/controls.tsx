@@ -66,7 +66,7 @@ interface NumberProps extends Partial<Control> {
 
 export function NumberInput({ label, value, unit, onChange, ...rest }: NumberProps): VNode {
   const input = useRef<HTMLInputElement>(null);
-  // The text is replaced only when it means another number, so that "1." and "1.0" can be typed.
+  // Replace the text only when it parses to another number, so that "1." and "1.0" can be typed.
   useLayoutEffect(() => {
     const box = input.current as HTMLInputElement;
     if (!Object.is(box.valueAsNumber, value)) box.value = Number.isNaN(value) ? '' : String(value);
@@ -86,7 +86,10 @@ export function NumberInput({ label, value, unit, onChange, ...rest }: NumberPro
   );
 }
 
-/** Once the new entry has been rendered, just above the button's line, focus moves into it. */
+/**
+ * A button that adds an entry. Once the entry has been rendered above the button, focus moves into
+ * it.
+ */
 export function AddButton({ onClick, children }: Parent & { onClick(): void }): VNode {
   const add = (button: HTMLElement): void => {
     onClick();
@@ -103,7 +106,9 @@ export function AddButton({ onClick, children }: Parent & { onClick(): void }): 
   );
 }
 
-/** The button is about to vanish, so focus moves to the last control of the list that held it. */
+/**
+ * A button that removes its entry. It disappears too, so focus moves to the list's last control.
+ */
 export function RemoveButton({ name, onClick }: { name: string; onClick(): void }): VNode {
   const remove = (button: HTMLElement): void => {
     const list = button.parentElement?.parentElement;
@@ -132,10 +137,13 @@ export const Picker = ({
   </div>
 );
 
-/** What the reader has picked, by the id of the list. It outlasts the view. */
+/** The selected value of each list, by the list's id. It persists when the view changes. */
 const picks = new Map<string, string>();
 
-/** A drop-down list, and the option that is picked in it, which is undefined only if there are none. */
+/**
+ * Returns a drop-down list and its selected option, which is undefined only if there are no
+ * options.
+ */
 export function usePicker<Each extends Option>(
   { id, label, initial }: { id: string; label: string; initial?: string },
   options: readonly Each[],
@@ -160,7 +168,7 @@ interface TabsProps {
   label?: string;
 }
 
-/** Nothing, where the only choice is the current one. */
+/** Renders nothing if the only choice is the current one. */
 export function Tabs({ view, among, current, label = 'Segmentation' }: TabsProps): VNode | null {
   if (among.every(({ name }) => name === current)) return null;
   return (
@@ -179,7 +187,7 @@ export function Tabs({ view, among, current, label = 'Segmentation' }: TabsProps
   );
 }
 
-/** The one that the address names or, if it names none, the first. */
+/** The item that the address names, or the first if it names none. */
 export const namedIn = <Each extends { name: string }>(
   among: readonly Each[],
   subject: string | undefined,

@@ -14,7 +14,7 @@ interface DialogProps extends Parent {
 export function Dialog({ title, action, onClose, children }: DialogProps): VNode {
   const dialog = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => dialog.current?.showModal(), []);
-  // Closing it natively returns focus to the button that opened it.
+  // Closing with `dialog.close()` returns focus to the button that opened the dialog.
   return (
     <dialog ref={dialog} class="card" aria-label={title} onClose={onClose}>
       <h2>{title}</h2>

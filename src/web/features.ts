@@ -1,17 +1,17 @@
-// Shoal's own features in a reader's words and units. An attribute keeps the name it came with.
+// Labels and formats for Shoal's built-in features. An attribute keeps its own name.
 import { compact, compactMoney, duration, figure, money, percent, plural } from './format.js';
 
 export interface Feature {
   label: string;
-  /** With its unit. */
+  /** Formats a value with its unit. */
   show(value: number): string;
-  /** Short, for an axis. */
+  /** Formats a value briefly, for an axis. */
   tick(value: number): string;
-  /** As a part of a sentence about a segment. */
+  /** Formats a value as part of a sentence about a segment. */
   phrase(value: number): string;
 }
 
-/** A year is no quantity, and takes no thousands separator. */
+/** A year is not a quantity, and has no thousands separator. */
 const isYear = (name: string, value: number): boolean =>
   /year/i.test(name) && value >= 1850 && value <= 2100;
 
@@ -55,7 +55,7 @@ const OWN = new Map<string, Feature>(
   }),
 );
 
-/** For a column such as `education=PhD`, which someone either has or has not. */
+/** Parses the name of a one-hot column, such as `education=PhD`. */
 export function levelOf(name: string): { attribute: string; level: string } | undefined {
   const [, attribute, level] = /^([^=]*)=(.*)$/s.exec(name) ?? [];
   return attribute === undefined ? undefined : { attribute, level };

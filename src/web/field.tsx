@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useId } from 'preact/hooks';
 import { type Parent, Problem } from './blocks.js';
 
-/** The attributes that tie a control to its label, its hint and its mistake. */
+/** The attributes that link a control to its label, its hint and its validation error. */
 export interface Control {
   id: string;
   'aria-describedby': string;
@@ -19,7 +19,7 @@ interface FieldProps extends FieldText {
   children(control: Control): VNode;
 }
 
-/** A control of a form, with its label above it, and its mistake and its hint below. */
+/** A form control, with its label above it, and its validation error and hint below. */
 export function Field({ label, hint, mistake, children }: FieldProps): VNode {
   const id = useId();
   const isWrong = mistake !== undefined;

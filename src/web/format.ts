@@ -4,7 +4,7 @@ type Format = (value: number) => string;
 
 function formatOf(options: Intl.NumberFormatOptions): Format {
   const { format } = new Intl.NumberFormat('en', options);
-  // A true minus sign, and none before a zero.
+  // Use a typographic minus sign, and drop it from a negative zero.
   return (value) =>
     format(value)
       .replace(/^-(?=.*[1-9])/, '−')
@@ -30,7 +30,7 @@ export function percent(share: number): string {
   return isFine ? finePercent(share) : wholePercent(share);
 }
 
-/** Both round away the error of binary fractions, by which 0.07 × 100 is 7.000000000000001. */
+/** These two round away floating-point error, by which 0.07 × 100 is 7.000000000000001. */
 export const toPercentage = (share: number): number => Number((share * 100).toPrecision(14));
 export const fromPercentage = (value: number): number => Number((value / 100).toPrecision(14));
 
@@ -98,7 +98,7 @@ export const dayAndTime = (time: string): string =>
 
 export const isSample = ({ sampled, of }: Coverage): boolean => sampled < of;
 
-/** A sentence for a caption, or nothing where everyone was counted. */
+/** A sentence about the sample for a caption, or an empty string if everyone was counted. */
 export function sampleNote(coverage: Coverage, members = 'customers'): string {
   return isSample(coverage) ? ` From a sample of ${count(coverage.sampled)} ${members}.` : '';
 }

@@ -7,9 +7,9 @@ import { Icon } from './icons.js';
 
 interface FrameProps extends Parent {
   title: string;
-  /** Tells apart the pages that share a title. */
+  /** Distinguishes pages that share a title. */
   page?: string;
-  /** What the figures are of. */
+  /** Where the figures come from, such as the date and the files. */
   source: string;
   links?: ComponentChildren;
   tools?: ComponentChildren;

@@ -3,7 +3,7 @@ import { useLayoutEffect, useRef } from 'preact/hooks';
 import { addressOf } from './address.js';
 import { Icon } from './icons.js';
 
-/** The page follows the system until this is pressed. */
+/** The page follows the system's theme until this button is pressed. */
 export function ThemeButton(): VNode {
   const { dataset } = document.documentElement;
   useLayoutEffect(() => {

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 
-/** Strokes on a square of 20. */
+/** SVG stroke paths in a 20 × 20 box. */
 const PATHS = {
   overview: 'M3 3h6v8H3zM12 3h5v4h-5zM12 10h5v7h-5zM3 14h6v3H3z',
   segments:

@@ -4,10 +4,10 @@ import type { Members } from '../report/page-data.js';
 import type { Scene } from './scene.js';
 import type { Segmentation } from './segmentations.js';
 
-/** A quoted cell may hold line ends. */
+/** Matches one CSV row. A quoted cell may contain line breaks. */
 const CSV_ROW = /[^"\n]*(?:"[^"]*"[^"\n]*)*\n/g;
 
-/** A segment or, with a null id, being in none. */
+/** A segment. A null id means "in no segment". */
 export interface Place {
   id: number | null;
   name: string;
@@ -60,8 +60,8 @@ function packedList(
 }
 
 /**
- * Those who are in `to` now and, with `earlier`, were in another segment so many days ago. Undefined
- * where a report has no room for its customers.
+ * The members of `to`. With `earlier`, only those who were in `earlier.from` that many days ago.
+ * Undefined if a report was too large to embed its customers.
  */
 export function membersOf(
   { data, live }: Scene,

@@ -4,13 +4,13 @@ import type { PageData } from '../report/page-data.js';
 import type { Client } from './live/client.js';
 import type { Segmentation } from './segmentations.js';
 
-/** All that a view draws from. */
+/** All the data that a view renders from. */
 export interface Scene {
   data: PageData;
   segmentations: Segmentation[];
   /** What follows the view's name in the address. */
   subject: string | undefined;
-  /** Absent from a report. */
+  /** The API client. Undefined in a static report. */
   live: Client | undefined;
 }
 

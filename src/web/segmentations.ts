@@ -26,22 +26,26 @@ const BUILT_IN = new Map<string, [title: string, about: string]>([
   ['scores', ['RFM scores', 'The classic groups, from scores of 1 to 5.']],
 ]);
 
-/** As many as `--segment-N` in the style sheet. */
+/** The number of `--segment-N` colours in the style sheet. */
 const PALETTE = 12;
 const TRAITS = 3;
 const RARE = 0.15;
 
 export const NO_SEGMENT_COLOR = 'var(--none)';
 
-/** A segment keeps its place in its model, and so its colour. */
+/** The colour for a segment's index in its model. The index is stable, and so the colour is too. */
 export function colorAt(place: number): string {
   return place < PALETTE ? `var(--segment-${place})` : `hsl(${(place * 137.5) % 360} 45% 55%)`;
 }
 
-/** The order first shown is kept, or two rows of nearly equal worth would keep changing places. */
+/**
+ * Caches the first order shown, so that two segments of nearly equal value do not keep swapping.
+ */
 const orders = new Map<string, number[]>();
 
-/** Learned segments of customers go by what a member spends. Others have an order of their own. */
+/**
+ * Sorts learned customer segments by spend per member. Other segmentations keep their own order.
+ */
 function inOrder(name: string, segments: Segment[], { method, subject }: Detail): Segment[] {
   if (method !== 'k-means' || subject !== 'customer') return segments;
   const worth = ({ revenueShare, size }: Segment): number => (revenueShare ?? 0) / (size || 1);
@@ -93,7 +97,8 @@ export function traitsOf(segmentation: Segmentation, segment: Segment): string[]
   );
   const strength = (of: (typeof known)[0]): number => {
     const gap = gapOf(segmentation, segment, of);
-    // What members hardly ever do says less than what they do.
+    // Rank a low value of a rare behaviour last, because what members do says more than what they
+    // do not.
     return gap < 0 && Math.abs(segment.means[of.name]) < RARE ? 0 : Math.abs(gap);
   };
   const traits =
@@ -103,7 +108,7 @@ export function traitsOf(segmentation: Segmentation, segment: Segment): string[]
   return traits.map(({ name, isFlag }, i) => {
     const { label, phrase } = featureOf(name, isFlag);
     const text = phrase(segment.means[name]);
-    // The name of an attribute is the user's, letter for letter.
+    // Do not capitalise an attribute's name, which is the user's own spelling.
     return i === 0 && label !== name ? capitalise(text) : text;
   });
 }

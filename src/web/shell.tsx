@@ -25,11 +25,13 @@ import { SegmentsView } from './views/segments.js';
 interface Route {
   name: IconName;
   View: FunctionComponent;
-  /** Whether it asks the service itself, so that a report lacks it. */
+  /** Whether the view queries the service, and so is absent from a static report. */
   isLive?: boolean;
-  /** Whether its subject is a segmentation, which follows the reader to the other such views. */
+  /**
+   * Whether the view's subject is a segmentation. The selection carries over between such views.
+   */
   isBySegmentation?: boolean;
-  /** Whether each of its subjects is a page of its own, which the reader starts at the top of. */
+  /** Whether each subject is a separate page, so that changing it scrolls to the top. */
   hasPages?: boolean;
 }
 
@@ -67,7 +69,7 @@ export function Shell({ data, live, tools, banner, children }: ShellProps): VNod
   const followed = useRef<string | undefined>(undefined);
   if (current.isBySegmentation) followed.current = subject;
   const segmentation = segmentations.find(({ name }) => name === followed.current)?.name;
-  // The same elements as last time are not rendered again, so charts are drawn only for new data.
+  // Memoized, so that charts are redrawn only for new data.
   const content = useMemo(() => {
     if (!data) return undefined;
     setCurrency(data.currency);

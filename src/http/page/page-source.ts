@@ -11,14 +11,22 @@ import type { Context, Service } from '../../runtime/service.js';
 import type { PageMessage, Snapshot } from './page-worker.js';
 
 const WORKER = new URL('../../../dist/http/page/page-worker.js', import.meta.url);
-/** Copying customers to the thread holds the event loop, so they go a few at a time. */
-const PART = 250;
-/** The data stands for this many times as long as it took to make, within these bounds. */
-const REST = 5;
+/**
+ * Customers are posted to the thread in chunks of this size, because copying blocks the event loop.
+ */
+const CHUNK_SIZE = 250;
+/**
+ * The data is cached for this many times as long as it took to build, within the bounds of
+ * `FRESH_MS`.
+ */
+const CACHE_FACTOR = 5;
 const FRESH_MS = { least: 1_000, most: 15_000 };
 const IDLE_MS = 120_000;
 
-/** Journeys come in clumps, so the sweep's count is far better than a guess from the sample. */
+/**
+ * The sweep's count of journeys. Journeys cluster by customer, so an estimate from the sample is
+ * poor.
+ */
 function countedJourneys({ segmentations }: Overview, { settings }: Context): number | undefined {
   const ofAll = settings.segmentations.find(
     ({ subject, filters, limits, method }) =>
@@ -35,7 +43,7 @@ function anonymousIn(imports: readonly ImportSummary[]): number {
   return sum([...new Map(files).values()]);
 }
 
-/** Which segmentations have members, and which proposals wait. */
+/** A summary of which segmentations have members, and which proposals are pending. */
 const outlineOf = ({ segmentations }: Overview): string =>
   JSON.stringify(
     Object.entries(segmentations).map(([name, { population, proposal }]) => [
@@ -45,7 +53,9 @@ const outlineOf = ({ segmentations }: Overview): string =>
     ]),
   );
 
-/** The live page's data. It costs nothing while nobody looks, and no more when many do. */
+/**
+ * Builds and caches the live page's data. It is built only on request, and shared by all viewers.
+ */
 export class PageSource {
   #worker: Worker | undefined;
   #answer: { resolve(json: string): void; reject(error: unknown): void } | undefined;
@@ -71,7 +81,7 @@ export class PageSource {
     this.#freshUntil = Number.POSITIVE_INFINITY;
     this.#latest = this.#build(overview).finally(() => {
       const now = performance.now();
-      const rest = Math.max(FRESH_MS.least, Math.min(FRESH_MS.most, REST * (now - start)));
+      const rest = Math.max(FRESH_MS.least, Math.min(FRESH_MS.most, CACHE_FACTOR * (now - start)));
       this.#freshUntil = now + rest;
       this.#built = { overview, at: now };
       this.#idle = setTimeout(() => this.close(), IDLE_MS).unref();
@@ -87,7 +97,10 @@ export class PageSource {
     this.#answer?.reject(new Unavailable('Shoal is stopping'));
   }
 
-  /** A load's start or end, a proposal, and a large change such as an undo are shown without the usual rest. */
+  /**
+   * Whether to rebuild early: after a load starts or ends, a new proposal, or a large change such
+   * as an undo.
+   */
   #isOutdatedBy(now: Overview): boolean {
     if (!this.#built || performance.now() < this.#built.at + FRESH_MS.least) return false;
     const then = this.#built.overview;
@@ -107,7 +120,8 @@ export class PageSource {
         overview.asOf === null
           ? context.settings.calendar.dayOf(Date.now())
           : dayNumber(overview.asOf),
-      // Someone who came since the draw does not turn everyone into a sample.
+      // If everyone was drawn, a customer who arrived since then must not make the data look like a
+      // sample.
       overview: customerShare === 1 ? { ...overview, customers: customers.length } : overview,
       models: service.models().all(),
       journeys,
@@ -122,8 +136,8 @@ export class PageSource {
     this.#worker ??= this.#start();
     const worker = this.#worker;
     const send = async (): Promise<void> => {
-      for (let at = 0; at < customers.length; at += PART) {
-        worker.postMessage(customers.slice(at, at + PART) satisfies PageMessage);
+      for (let at = 0; at < customers.length; at += CHUNK_SIZE) {
+        worker.postMessage(customers.slice(at, at + CHUNK_SIZE) satisfies PageMessage);
         await yieldToEvents();
       }
       worker.postMessage(snapshot satisfies PageMessage);

@@ -1,4 +1,4 @@
-// Makes the live page's data in a thread of its own: it fits models, and events must not wait.
+// Builds the live page's data in its own thread, because it fits models and must not delay events.
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Config } from '../../config/schema.js';
 import { toSettings } from '../../config/to-settings.js';
@@ -13,8 +13,8 @@ import { buildPageData, type Recall } from '../../report/build-page-data.js';
 import type { Intake } from '../../report/page-data.js';
 import { countCustomers, forecastsOf } from '../../report/totals.js';
 
-/** A study stands for this many times as long as it took. */
-const REST = 50;
+/** A study is cached for this many times as long as it took to compute. */
+const CACHE_FACTOR = 50;
 
 export interface Snapshot {
   today: number;
@@ -26,7 +26,9 @@ export interface Snapshot {
   intake: Intake;
 }
 
-/** Customers come in parts, then the rest. The answer is the JSON of a `PageData`. */
+/**
+ * Customers arrive in chunks, followed by one `Snapshot`. The reply is the JSON of a `PageData`.
+ */
 export type PageMessage = Customer[] | Snapshot;
 
 const config: Config = workerData;
@@ -39,16 +41,24 @@ function recallFor(totals: CustomerTotals, isLoading: boolean): Recall {
   if (isLoading) studies.clear();
   return <Value>(key: string, compute: () => Value): Value => {
     const start = performance.now();
-    const held = studies.get(key);
-    if (held && start < held.until && !differMuch(held.totals, totals)) return held.value as Value;
+    const cached = studies.get(key);
+    if (cached && start < cached.until && !differMuch(cached.totals, totals))
+      return cached.value as Value;
     const value = compute();
     if (!isLoading)
-      studies.set(key, { value, totals, until: start + REST * (performance.now() - start) });
+      studies.set(key, {
+        value,
+        totals,
+        until: start + CACHE_FACTOR * (performance.now() - start),
+      });
     return value;
   };
 }
 
-/** The sweep may not have brought these models to everyone yet. This does to the copies what it will. */
+/**
+ * Labels the sampled copies with the current models, because the sweep may not have reached them
+ * yet.
+ */
 function relabel({ today, journeys }: Pick<Snapshot, 'today' | 'journeys'>, models: Models): void {
   const time = settings.calendar.instantOf(today * MS_PER_DAY);
   const now = { day: today, time, watermark: time, isDated: true };
@@ -65,7 +75,7 @@ function build({ intake, anonymous, ...snapshot }: Snapshot): string {
   const population = { ...snapshot, customers, models, settings };
   const ofSample = countCustomers(population);
   const isLoading = overview.loading === true;
-  // The segments' sizes are those of the last sweep, while the sample is of this moment.
+  // The segments' sizes are from the last sweep, whereas the sample is current.
   const present =
     overview.customers > customers.length
       ? { ...ofSample, ...overview.totals, customers: overview.customers }

@@ -19,7 +19,7 @@ import { rejectionsOf } from '../ingest-as.js';
 import type { UploadJob, UploadMessage } from './upload-process.js';
 
 const PROGRAM = new URL('../../../dist/http/page/upload-process.js', import.meta.url);
-const MOST_NAME_LETTERS = 60;
+const MAX_NAME_LENGTH = 60;
 
 export interface Upload {
   body: Readable;
@@ -30,13 +30,13 @@ export interface Upload {
   isLoad: boolean;
   ingest(events: Buffer[]): Promise<(Refusal | undefined)[]>;
   onLine(line: UploadLine): void;
-  /** Stops the reading. */
+  /** Aborts reading the file. */
   signal: AbortSignal;
 }
 
 /** The reader's messages name the file, so the copy keeps the file's name, without any character that could make it a path. */
 function safeName(name: string): string {
-  const letters = [...name.replace(/[\p{C}/\\:*?"<>|]/gu, '_')].slice(-MOST_NAME_LETTERS);
+  const letters = [...name.replace(/[\p{C}/\\:*?"<>|]/gu, '_')].slice(-MAX_NAME_LENGTH);
   return letters.join('').replace(/^[-. ]*$/, 'upload');
 }
 
@@ -50,12 +50,13 @@ async function readInProcess(
   const origin = importOrigin(name, startedAt);
   const child = fork(PROGRAM, {
     cwd: job.folder,
-    // It gets none of the service's secrets, and unpacks archives into the folder that is removed.
+    // The child gets none of the service's secrets, and unpacks archives into the folder that is
+    // removed.
     env: { TMPDIR: job.folder, TEMP: job.folder },
     execArgv: [],
     serialization: 'advanced',
   });
-  // A reader that has died is reported below, so a message that cannot reach it needs no second error.
+  // Ignore send errors, because a child that has died is reported below.
   const send = (message: object): boolean => child.send(message, () => undefined);
   try {
     send({ ...job, load: isLoad ? { origin, startedAt } : undefined } satisfies UploadJob);
@@ -77,7 +78,7 @@ async function readInProcess(
   }
 }
 
-/** Resolves with the last line of the answer. */
+/** Resolves with the last line of the response. */
 export async function readUpload(
   upload: Upload,
   service: Service,

@@ -1,5 +1,6 @@
-// Reads one uploaded file, with the reader of `shoal send`. It is a process of its own, in the folder of
-// the upload, so that a huge or hostile file can neither hold up events nor exhaust the service's memory.
+// Reads one uploaded file, with the reader of `shoal send`. It runs as a separate process, in the
+// upload's folder, so that a huge or hostile file can neither delay events nor exhaust the
+// service's memory.
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { Fault, UsageError } from '../../base/errors.js';
@@ -26,7 +27,7 @@ export interface UploadJob {
   file: string;
   config: Config;
   corrections: Corrections;
-  /** Without it, the file is only previewed. */
+  /** If undefined, the file is only previewed. */
   load: Pick<SendPlan, 'origin' | 'startedAt'> | undefined;
 }
 

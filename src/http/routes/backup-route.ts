@@ -9,7 +9,7 @@ import { answer, failure, type Server } from '../route-schema.js';
 import { sendStream } from '../send-stream.js';
 
 const MEDIA_TYPE = 'application/octet-stream';
-/** Lets the reason for a failure reach the client before the connection is broken. */
+/** Time for the failure's reason to reach the client before the connection is aborted. */
 const FLUSH_MS = 250;
 
 const TAKE_BACKUP = {
@@ -33,7 +33,10 @@ const TAKE_BACKUP = {
   },
 } as const;
 
-/** Once the answer has begun its status cannot change, so a failure is told in the backup itself. */
+/**
+ * Once the response has begun, its status cannot change, so a failure is written into the backup
+ * stream.
+ */
 async function* withFailure(blocks: AsyncIterable<Block>): AsyncIterable<Block> {
   let hasBegun = false;
   try {

@@ -21,7 +21,10 @@ const GET_PAGE = {
 
 const FOR_READERS = { config: { access: 'read' }, schema: { hide: true } } as const;
 
-/** A browser resolves `..` in a path however it is escaped, so the page names a customer in the query. */
+/**
+ * A browser normalizes `..` in a path however it is escaped, so the page passes a customer's id in
+ * the query.
+ */
 const OF_CUSTOMER = {
   config: { access: 'read' },
   schema: {
@@ -34,22 +37,23 @@ const OF_CUSTOMER = {
 } as const;
 
 const SALES_PER_PAGE = 20;
-const MOST_MATCHES = 50;
+const MAX_MATCHES = 50;
 
 async function lookUp(service: Service, text: string): Promise<Lookup> {
   const queries = service.sales();
-  // An id may begin or end with a space, but a space that was pasted with one is likelier.
+  // An id may begin or end with a space, so try it as given. But a space is more likely to have
+  // been pasted by accident, so also try it trimmed.
   const id = text.trim();
   const profile =
     (await queries.profile(text)) ?? (id && id !== text && (await queries.profile(id)));
-  if (!profile) return queries.search(id || text, MOST_MATCHES);
+  if (!profile) return queries.search(id || text, MAX_MATCHES);
   const { customerId } = profile.record;
   const [sales, recommendations, held] = await Promise.all([
     queries.page(customerId, SALES_PER_PAGE, undefined),
     queries.recommendations(customerId, DEFAULT_LIMIT),
     service.audiences().offersOf(customerId),
   ]);
-  // They may have been erased since the first answer.
+  // The customer may have been erased since the first query.
   return sales && recommendations && held
     ? { dossier: { ...profile, sales, recommendations, ...held } }
     : { ids: [], isComplete: true };

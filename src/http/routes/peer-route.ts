@@ -5,7 +5,8 @@ import type { Server } from '../route-schema.js';
 
 const ANSWER_PEER = {
   config: { access: 'peer' },
-  // A question holds a few ids and names. It is read before its signature can be checked.
+  // A small limit, because the body is read before its signature can be checked. A query holds only
+  // a few ids and names.
   bodyLimit: 32_768,
   schema: { hide: true },
 } as const;

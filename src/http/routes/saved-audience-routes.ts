@@ -82,7 +82,10 @@ function valuesIn(request: FastifyRequest): Record<string, unknown> {
   throw new HttpError(400, 'The body must be a JSON object, such as {"when": "recencyDays > 60"}');
 }
 
-/** A proxy that compresses may have made the ETag weak. A tag that is no revision matches none. */
+/**
+ * The revision that If-Match or If-None-Match expects. A weak ETag is accepted, because a
+ * compressing proxy may have weakened it. A tag that is not a revision matches nothing.
+ */
 function revisionInHeaders({ headers }: FastifyRequest): AudienceEdit['expected'] {
   if (headers['if-none-match'] === '*') return 0;
   const tag = headers['if-match'];
@@ -102,7 +105,7 @@ export function addSavedAudienceRoutes(
       `The config defines ${quote(name)}. Change it there, or use another name`,
     );
   };
-  /** `seen` is the revision in the body. */
+  /** `seen` is the revision given in the body. The headers take precedence over it. */
   const edit = async (request: FastifyRequest, change: AudienceEdit, seen?: number) => {
     const inHeaders = revisionInHeaders(request);
     const edited = await service.audiences().edit({ ...change, expected: inHeaders ?? seen });

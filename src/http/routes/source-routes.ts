@@ -73,7 +73,7 @@ export function addSourceRoutes(
   const { config, settings, metrics, log } = context;
   const sources = [...sourcesOf(config.sources, settings).values()];
   const secrets = sourceSecrets(config);
-  // One for each source, so that a busy source cannot use up the room of another.
+  // One backlog per source, so that a busy source cannot use up another's budget.
   const backlogs = new Map(sources.map((source) => [source, new Backlog()]));
   const warnedAt = new Map<Source, number>();
 
@@ -143,7 +143,8 @@ export function addSourceRoutes(
     if (source.preset?.batchKey)
       add(`/sources/${source.name}/v1/:call`, `track_${source.name}`, [source]);
   }
-  // Segment's library for Node drops the path of its host.
+  // Segment's Node library drops the path from its configured host, so serve the calls at the root
+  // too.
   const trackers = sources.filter(({ name, preset }) => preset?.batchKey && secrets.has(name));
   if (trackers.length > 0) add('/v1/:call', 'track', trackers);
 }

@@ -4,9 +4,11 @@ import { Overloaded } from '../http-error.js';
 import { answer, failure, type Server } from '../route-schema.js';
 import { sendStream } from '../send-stream.js';
 
-/** Each subscriber has a page of transitions in memory and, on Kafka, connections of its own. */
+/**
+ * Each subscriber has a page of transitions in memory and, on Kafka, its own broker connections.
+ */
 const MAX_SUBSCRIBERS = 100;
-/** Proxies close an idle connection. */
+/** The keep-alive interval, because proxies close idle connections. */
 const QUIET_MS = 10_000;
 const GAP =
   'event: gap\ndata: {"error":"Some transitions before this point are no longer kept"}\n\n';
@@ -35,15 +37,15 @@ const FOLLOW_TRANSITIONS = {
 } as const;
 
 async function* asServerSentEvents(pages: AsyncIterable<TransitionPage>): AsyncIterable<string> {
-  let spokeAt = Number.NEGATIVE_INFINITY;
+  let sentAt = Number.NEGATIVE_INFINITY;
   for await (const { entries, position, hasGap } of pages) {
-    if (entries.length === 0 && !hasGap && performance.now() - spokeAt < QUIET_MS) continue;
+    if (entries.length === 0 && !hasGap && performance.now() - sentAt < QUIET_MS) continue;
     const events = entries.map(
       (each) => `id: ${each.position}\ndata: ${JSON.stringify(each.transition)}\n\n`,
     );
     // An id without data is not an event, but lets a subscriber resume before its first event.
     yield (hasGap ? GAP : '') + (events.join('') || `id: ${position}\n\n`);
-    spokeAt = performance.now();
+    sentAt = performance.now();
   }
 }
 

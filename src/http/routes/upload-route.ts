@@ -11,11 +11,11 @@ import { readUpload } from '../page/read-upload.js';
 import type { Server } from '../route-schema.js';
 import type { Role } from '../tokens.js';
 
-/** Each upload takes a process, and its size on disk. */
-const MOST_AT_ONCE = 2;
-/** Long enough for a rebalance. */
-const PATIENCE_MS = 45_000;
-/** The connection would time out in a long silence. */
+/** Each upload needs a process, and disk space for the file. */
+const MAX_CONCURRENT = 2;
+/** How long to retry a batch of events: long enough for a rebalance. */
+const RETRY_FOR_MS = 45_000;
+/** A blank line is sent at this interval, so that the connection does not time out. */
 const HEARTBEAT_MS = 15_000;
 
 const corrections = filesSchema.unwrap().pick({
@@ -58,9 +58,9 @@ export function addUploadRoute(scope: Server, service: Service, context: Context
   scope.addHook('preClose', async () => stopping.abort());
   let active = 0;
 
-  /** The events of a file have ids, so sending them again counts nothing twice. */
+  /** Retrying is safe, because a file's events have ids and so are deduplicated. */
   async function ingest(role: Role | undefined, events: Buffer[]) {
-    for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(500, 0, stopping)) {
+    for (const deadline = Date.now() + RETRY_FOR_MS; ; await sleep(500, 0, stopping)) {
       try {
         return await ingestAs(role, events, service, context.settings.calendar);
       } catch (error) {
@@ -82,13 +82,13 @@ export function addUploadRoute(scope: Server, service: Service, context: Context
         413,
         `The page takes files of up to ${MOST_UPLOAD_BYTES / 2 ** 20} MB, with a Content-Length`,
       );
-    if (active === MOST_AT_ONCE)
+    if (active === MAX_CONCURRENT)
       throw new HttpError(429, 'Other files are being read; try again when they are done');
     active++;
     const lines = new PassThrough();
     const onLine = (line: UploadLine): void => void lines.write(`${JSON.stringify(line)}\n`);
     const heartbeat = setInterval(() => lines.write('\n'), HEARTBEAT_MS);
-    // A load goes on if the page is closed, so that no file is left half loaded.
+    // A load continues if the page is closed, so that no file is left half loaded.
     const left = new AbortController();
     if (!query.load) reply.raw.once('close', () => left.abort());
     const signal = AbortSignal.any([stopping.signal, left.signal]);

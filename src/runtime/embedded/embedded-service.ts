@@ -220,7 +220,7 @@ export class EmbeddedService implements Service {
     await this.ended;
   }
 
-  /** The store may close under a read. */
+  /** Converts the error of a read that failed because the store was closing into `Unavailable`. */
   async #unlessStopping<Result>(read: Promise<Result>): Promise<Result> {
     try {
       return await read;
@@ -246,7 +246,8 @@ export class EmbeddedService implements Service {
       await remote.publish(models, fitted);
       for (const model of models) this.#models.adopt(model);
     }, end.signal);
-    // Its failure is met below, once the requests that are waiting have been served.
+    // If the learner fails, stop. Its error is rethrown below, after the waiting requests are
+    // served.
     learning.catch(() => this.stop()).catch(() => undefined);
     try {
       await remote.run();

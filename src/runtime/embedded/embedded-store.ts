@@ -32,7 +32,7 @@ const DEAD_LETTER_BYTES = 65_536;
 const SOURCE_LETTER_BYTES = 2 ** 20;
 const PAGE = 500;
 
-/** What one round has made, beside rows. */
+/** The outputs of one round, other than rows. */
 export interface News {
   transitions: Transition[];
   /** For each erased customer, how many of `transitions` came before the erasure. */
@@ -89,7 +89,10 @@ export class EmbeddedStore {
     }
   }
 
-  /** One synced batch. Returns whether there was anything to write, and the dead letters that it evicted. */
+  /**
+   * Commits in one synced batch. Returns whether there was anything to write, and the dead letters
+   * that were evicted.
+   */
   async commit(
     { transitions, erased, refused }: News,
     force: boolean,
@@ -120,7 +123,10 @@ export class EmbeddedStore {
     return { hasChanges, evicted };
   }
 
-  /** A model labels nobody before it is durable. */
+  /**
+   * Stores the models before it adopts them, so that no label comes from a model that is not
+   * durable.
+   */
   async publish(models: readonly Model[]): Promise<void> {
     if (models.length > 0) await this.disk.write(models.map(modelRecord), true);
     for (const model of models) this.models.adopt(model);
@@ -146,7 +152,10 @@ export class EmbeddedStore {
     await this.folder.close();
   }
 
-  /** The journals are limited by length and not by age, so an erased customer's entries are deleted. */
+  /**
+   * Deletes erased customers' journal entries. Journals are limited by length, so those might never
+   * expire.
+   */
   #erase(customers: ReadonlySet<string>, changes: Change[]): void {
     this.transitions.erase(customers, changes);
     this.deadLetters.erase(customers, changes);

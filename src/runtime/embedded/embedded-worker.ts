@@ -1,4 +1,4 @@
-// The thread that holds the data folder's one partition. The main thread keeps HTTP and the learner.
+// The worker thread for the data folder's one partition. The main thread has HTTP and the learner.
 
 import { Unavailable } from '../../base/errors.js';
 import type { Remote } from '../../base/thread.js';
@@ -26,7 +26,7 @@ import { backUpStore } from './folder-backup.js';
 import { takeInbox } from './inbox.js';
 
 export class EmbeddedWorker {
-  /** These three are there once `open` has ended. */
+  /** These three are set by `open`. */
   #store!: EmbeddedStore;
   #loop!: CommitLoop;
   #backend!: FolderBackend;
@@ -86,7 +86,10 @@ export class EmbeddedWorker {
     return this.#store.close();
   }
 
-  /** The events come end to end, with where each one ends. `sender` is the source that they were mapped from. */
+  /**
+   * `bytes` holds the events concatenated, and `ends` the offset at which each ends. `sender` is
+   * the source that they were mapped from.
+   */
   async ingest(
     { bytes, ends }: { bytes: Uint8Array; ends: number[] },
     arrivedAt: number,
@@ -130,7 +133,10 @@ export class EmbeddedWorker {
     return this.#store.readDeadLetters(after, upTo);
   }
 
-  /** The first call with an id begins a backup. Undefined after its last block. */
+  /**
+   * Returns a backup's next block, or undefined after the last. The first call with an id starts
+   * it.
+   */
   async nextOfBackup(id: string, options: BackupOptions): Promise<Block | undefined> {
     const blocks =
       this.#backups.get(id) ?? backUpStore(this.#store.disk, options)[Symbol.asyncIterator]();

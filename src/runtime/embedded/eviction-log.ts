@@ -4,7 +4,10 @@ import { evictedLetters, letterGroup } from './letter-groups.js';
 
 const EVERY_MS = 10_000;
 
-/** Logs evicted dead letters: the first at once, and later ones as sums, so that a flood cannot fill the log. */
+/**
+ * Logs evicted dead letters: the first at once, and later ones as periodic totals, so that a flood
+ * cannot fill the log.
+ */
 export class EvictionLog {
   readonly #unlogged = new Map<string, number>();
   #timer: NodeJS.Timeout | undefined;

@@ -31,7 +31,7 @@ export const noNews = (): News => ({ transitions: [], erased: new Map(), refused
 /** Takes events from waiting requests, and commits each round as one synced LevelDB batch. */
 export class FolderBackend implements Backend {
   readonly queue = new IntakeQueue();
-  /** It is not stored: after a restart, a load of history is sampled and fitted again. */
+  /** Not stored: after a restart, a load of history is sampled and fitted again. */
   fitted: Fitted | undefined;
   readonly #evictionLog = new EvictionLog((details, message) =>
     logOf(this.host).warn(details, message),
@@ -88,7 +88,10 @@ export class FolderBackend implements Backend {
     this.partition.advance({ others: [], fitted: this.fitted }, false, wallNow());
   }
 
-  /** A round with events is committed at once. Short slices of a sweep go with the next, to spare a sync for each. */
+  /**
+   * A round with events is committed at once. Short slices of a sweep wait for the next request's
+   * commit, to avoid an fsync for each.
+   */
   lingerMs(): number | undefined {
     const left = this.#openedAt + LINGER_MS - performance.now();
     return this.#entries.length === 0 && this.isInteractive && left > 0 ? left : undefined;

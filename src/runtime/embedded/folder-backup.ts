@@ -21,10 +21,13 @@ import {
 } from './folder-layout.js';
 import { DEAD_LETTERS, TRANSITIONS } from './journals.js';
 
-/** A dead letter may take a megabyte. */
+/** A small page, because one dead letter may take a megabyte. */
 const PAGE = 64;
 
-/** A journal's index is left out, since it is built again when the journal opens. */
+/**
+ * The prefixes of records that are not partition rows. A journal's index is not backed up, because
+ * it is rebuilt when the journal opens.
+ */
 const OWN_PREFIXES = [
   ...[TRANSITIONS, DEAD_LETTERS].flatMap(({ name }) => [`${name}/`, `${name}-index/`]),
   ...[groupPrefixOf(DEAD_LETTERS), DEAD_LETTER_COUNT, MODEL_PREFIX, INBOX, READ_TOPICS],
@@ -70,7 +73,7 @@ async function* messagesIn(disk: FrozenDisk): ReturnType<Snapshot['messages']> {
     yield { kind: 'letters', body };
 }
 
-/** Commits go on meanwhile. */
+/** Backs up a snapshot of an open store, while commits continue. */
 export async function* backUpStore(store: LevelDisk, options: BackupOptions): AsyncIterable<Block> {
   const disk = store.freeze();
   try {
@@ -94,7 +97,7 @@ export async function* backUpStore(store: LevelDisk, options: BackupOptions): As
   }
 }
 
-/** For a service that is stopped. */
+/** Backs up the data folder of a stopped service. */
 export async function* backUpFolder(data: string, options: BackupOptions): AsyncIterable<Block> {
   refuseUnfinishedRestore(data);
   if (!existsSync(statePath(data))) {

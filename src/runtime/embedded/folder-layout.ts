@@ -10,14 +10,17 @@ import { formatOf, textFormat } from '../../store/record-format.js';
 export const MODEL_PREFIX = 'm/';
 /** The highest number that a dead letter has had. */
 export const DEAD_LETTER_COUNT = 'dead-letters';
-/** From a backup of Kafka: the events that were on their way between partitions. The next start takes them. */
+/**
+ * After a restore from Kafka: the events that were in flight between partitions. The next start
+ * applies them.
+ */
 export const INBOX = 'inbox';
-/** From a backup of Kafka: how far its topics had been read, in case the state goes back there. */
+/** After a restore from Kafka: the topics' offsets, in case the state is moved back to Kafka. */
 export const READ_TOPICS = 'read-topics';
 
 export const statePath = (data: string): string => join(data, 'state');
 
-/** A restore writes here, and renames the folder once it is whole. */
+/** A restore writes here, and renames the folder once it is complete. */
 export const restoringPath = (data: string): string => join(data, 'restoring');
 
 export function refuseUnfinishedRestore(data: string): void {

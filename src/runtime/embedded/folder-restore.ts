@@ -1,5 +1,5 @@
-// Restores into a data folder. The store is written under another name, which keeps a service from
-// starting, and one rename then makes it the state.
+// Restores into a data folder. The store is written to a temporary folder, whose presence keeps a
+// service from starting, and is then renamed atomically.
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -57,7 +57,8 @@ export class FolderRestore implements RestoreTarget {
     try {
       await refuseUsed(data);
       await mkdir(path, { recursive: true, mode: 0o700 });
-      // What an unfinished restore has left goes, but not the folder that says so.
+      // Empty the folder of an unfinished restore, but keep it, because it marks the state as
+      // incomplete.
       for (const name of await readdir(path)) await rm(join(path, name));
       await rm(statePath(data), { recursive: true, force: true });
       await folder.markFormat();

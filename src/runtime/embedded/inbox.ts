@@ -13,8 +13,9 @@ const EVENTS_AT_ONCE = 512;
 const BYTES_AT_ONCE = ROUND_BYTES / 2;
 
 /**
- * After a restore from Kafka, and before any other event: takes the events that were on their way
- * between its partitions. Each is deleted in the commit that takes it, so it counts once.
+ * Applies the events that were in flight between partitions when a Kafka deployment was backed up.
+ * It runs before any other event. Each is deleted in the commit that applies it, so it counts
+ * exactly once.
  */
 export async function takeInbox(
   { disk, state }: EmbeddedStore,

@@ -3,7 +3,7 @@ import type { Forwarded } from '../backup/parts.js';
 import { ROUND_BYTES } from '../commit-loop.js';
 import type { Resent } from '../dead-letter.js';
 
-/** What an entry counts for beside its bytes, so that a round of empty lines is bounded too. */
+/** A fixed cost added to each entry's bytes, so that a round of empty lines is bounded too. */
 const ENTRY_BYTES = 64;
 
 export interface Entry extends Resent {
@@ -23,7 +23,10 @@ interface Request {
   reject(error: Error): void;
 }
 
-/** Requests waiting for a commit. They share each round, so a large one holds no small one up. */
+/**
+ * Requests that are waiting for a commit. Each gets an equal share of a round, so a large request
+ * does not delay a small one.
+ */
 export class IntakeQueue {
   #requests: Request[] = [];
 
@@ -37,7 +40,7 @@ export class IntakeQueue {
     });
   }
 
-  /** The entries of the next round. The round marks those that it refuses. */
+  /** The entries for the next round, which sets `refusal` on those that it refuses. */
   take(): Entry[] {
     const share = ROUND_BYTES / this.#requests.length;
     return this.#requests.flatMap((request) => {

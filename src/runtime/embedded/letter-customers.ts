@@ -1,7 +1,10 @@
 import { inLowerCase } from '../../events/email.js';
 import type { StoredLetter } from './letter-format.js';
 
-/** A `customerId` or `previousId` and its value, in text that may be cut short or not be JSON at all. */
+/**
+ * Matches a `customerId` or `previousId` and its value, in text that may be truncated or not be
+ * JSON.
+ */
 const CUSTOMER = /"(?:customer|previous)[ _-]?id"\s*:\s*("(?:[^"\\]|\\.)*"|[^\s,}\]]+)/gi;
 
 /** Any value of six characters or more. A shorter one, such as a quantity of 1, may equal an id by chance. */

@@ -1,8 +1,9 @@
-// Dead letters are limited for each source and refusal code, so that one sender's invalid messages
-// cannot evict another's sales, nor its own sales that wait for a currency rate.
+// The limit on dead letters applies to each pair of source and refusal code. So a sender's invalid
+// messages cannot evict another sender's sales, or its own sales that are waiting for a currency
+// rate.
 import type { EvictedLetters } from '../../metrics/commit-counts.js';
 
-/** Shoal's own events have no source. */
+/** `source` is empty for plain events. */
 export const letterGroup = (code: string, source = ''): string => `${code}/${source}`;
 
 export function evictedLetters(byGroup: ReadonlyMap<string, number>): EvictedLetters[] {

@@ -23,10 +23,10 @@ const NOT_EMBEDDED = ['asOf', 'data', 'files', 'http', 'kafka', 'log', 'sources'
 export type ShoalConfig = Omit<z.input<typeof configSchema>, (typeof NOT_EMBEDDED)[number]>;
 
 export interface ShoalOptions {
-  /** The data folder. "shoal serve --data" can take it over, and hand it back. */
+  /** The data folder. "shoal serve --data" can use the same folder, but not at the same time. */
   data: string;
   config?: ShoalConfig;
-  /** Without one, nothing is logged. */
+  /** Without a logger, nothing is logged. */
   log?: Logger;
   /** By name, the secret of each audience that has a webhook. */
   webhookSecrets?: Record<string, string>;
@@ -36,30 +36,34 @@ export interface ShoalOptions {
 
 /** The engine on a data folder, in this process. */
 export interface Shoal {
-  /** Resolves once all but the rejected are durable. */
+  /** Resolves once every accepted event is durable. */
   send(
     events: readonly ShoalEvent[],
   ): Promise<{ accepted: number; rejected: { index: number; reason: string }[] }>;
   customer(id: string): Promise<CustomerRecord | undefined>;
-  /** As `GET /customers/:id/recommendations` answers. */
+  /** The same result as `GET /customers/:id/recommendations`. */
   recommendations(id: string, options?: { limit?: number }): Promise<Recommendations | undefined>;
-  /** As `GET /segments` answers. */
+  /** The same result as `GET /segments`. */
   segments(): Promise<Overview>;
-  /** As `GET /audiences` answers. */
+  /** The same result as `GET /audiences`. */
   audiences(): Promise<Audiences>;
   /**
-   * Transitions after a position, until `close` or the signal. Without `after`, it begins when the
-   * loop does; `'0'` is before the oldest kept. It throws if some are no longer kept.
+   * Streams the transitions after a position, until `close` is called or `signal` aborts. Without
+   * `after`, it starts when iteration starts. `'0'` starts at the oldest transition that is kept.
+   * It throws if transitions after the position are no longer kept.
    */
   transitions(options?: {
     after?: string;
     signal?: AbortSignal;
   }): AsyncIterable<{ position: string; transition: Transition }>;
-  /** Commits what has been sent, and frees the folder. Rejects if the engine had failed. */
+  /** Commits what has been sent, and unlocks the folder. Rejects if the engine had failed. */
   close(): Promise<void>;
 }
 
-/** It reads no variables, opens no port and handles no signals. */
+/**
+ * Opens the engine in this process. It reads no environment variables, opens no port and handles no
+ * signals.
+ */
 export async function openShoal({
   data,
   config: given,
@@ -85,7 +89,8 @@ export async function openShoal({
     }),
   });
   const closing = new AbortController();
-  // A fault reaches the caller by `close`, and must not end their process as an unhandled one.
+  // A fault reaches the caller through `close`, and must not crash their process as an unhandled
+  // rejection.
   service.ended.catch(() => undefined);
   return {
     async send(events) {

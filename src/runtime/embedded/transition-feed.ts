@@ -7,7 +7,7 @@ export const KEPT_TRANSITIONS = 100_000;
 
 const IDLE_MS = 1_000;
 
-/** Each subscriber reads the journal for itself, so a slow one holds nobody up. */
+/** Each subscriber reads the journal separately, so a slow one does not delay the others. */
 export class TransitionFeed {
   /** The number of the last transition that is durable. */
   #last = 0;
@@ -31,7 +31,8 @@ export class TransitionFeed {
       throw new UsageError('Last-Event-ID must be the id of an event that this Shoal has sent');
     }
     let after = Number(from ?? this.#last);
-    // A position ahead of ours is of a data folder that has been replaced: all of ours are news.
+    // A position beyond the last is from a data folder that has been replaced, so start from the
+    // beginning.
     const isForeign = after > this.#last;
     if (isForeign) after = 0;
     yield { entries: [], position: String(after), hasGap: isForeign };
@@ -39,7 +40,7 @@ export class TransitionFeed {
       if (after >= this.#last) await this.#extended.wait(IDLE_MS);
       const last = this.#last;
       const rows = after < last ? await this.read(after) : [];
-      // Erasures leave holes too, but those are no loss.
+      // Erasures also leave holes in the numbering, but only expiry counts as a gap.
       const hasGap = after < this.#last - KEPT_TRANSITIONS && rows[0]?.number !== after + 1;
       after = rows.at(-1)?.number ?? Math.max(after, last);
       const entries = rows.map(({ number, transition }) => ({

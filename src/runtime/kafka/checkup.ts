@@ -1,4 +1,5 @@
-// What `shoal doctor` checks of Kafka. It changes nothing, so it is safe beside running instances.
+// The Kafka checks of `shoal doctor`. They change nothing, so they are safe beside running
+// instances.
 
 import { Fault, messageOf } from '../../base/errors.js';
 import type { Config } from '../../config/schema.js';
@@ -60,7 +61,8 @@ export async function* checkKafka(all: Config): AsyncIterable<Finding> {
       else yield ok('sources', `${topic}: partitions=${size}`);
     }
     const read = () => readKafkaState(link, names, partitions, existing, registryOf(config));
-    // Missing rights and a registry that is down have findings of their own.
+    // Only a warning, because missing permissions and an unreachable registry are reported
+    // separately.
     yield* await checkState(toSettings(all), read).catch((error) => [
       warn(
         'state',
@@ -102,7 +104,8 @@ async function checkExisting(
   const replicas = await admin.replicasOf(name);
   const risk = (text: string): number => findings.push(warn('topics', `${name} ${text}`));
   const limit = Number(found.settings['max.message.bytes']);
-  // Dead letters are cut to fit, and an event that the input refuses is an error for its sender.
+  // Exempt: dead letters are truncated to fit, and an event too large for the input fails at its
+  // sender.
   const canStopShoal = name !== names.input && name !== names.deadLetters;
   if (findings.length === 0 && canStopShoal && limit < USUAL_MESSAGE_BYTES) {
     risk(

@@ -16,8 +16,8 @@ import { readCheckpoint } from './read-state.js';
 import { ensureTopics, topicNames } from './topics.js';
 
 /**
- * Puts the topics and schemas in place. It waits for whatever is down, but not for a broker that
- * turns it away. Undefined if aborted.
+ * Creates the topics and registers the schemas. It retries while a broker or the registry is down,
+ * but throws if one rejects Shoal. Returns undefined if `signal` aborts.
  */
 export async function connect(
   context: Context,
@@ -33,7 +33,8 @@ export async function connect(
       const missing = await missingRequests(link);
       if (missing.length > 0) throw new Fault(`${brokers} ${missing.join(' It ')}`);
       const names = topicNames(kafka);
-      // A partition would find this too, but only after a killed restore's last transaction has timed out.
+      // Fail early. A partition would detect an unfinished restore too, but only after that
+      // restore's last transaction had timed out.
       if ((await admin.list()).includes(names.changelog)) {
         const checkpoint = await readCheckpoint(
           new PartitionReader(link, names.changelog, 0),

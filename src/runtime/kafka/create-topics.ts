@@ -1,5 +1,6 @@
-// Managed services limit what a new topic may ask for, each in its own way and words. So the
-// brokers are asked, by requests that create nothing, which of Shoal's preferences they allow.
+// Managed Kafka services restrict the settings of new topics, each with its own rules and error
+// messages. So Shoal finds out which of its preferred settings are allowed with validate-only
+// requests.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Fault } from '../../base/errors.js';
 import { causesOf } from '../../kafka/brokers.js';
@@ -12,7 +13,7 @@ const REFUSALS = new Set<unknown>([
   'INVALID_REPLICATION_FACTOR',
   'INVALID_PARTITIONS',
 ]);
-/** Where a small segment is refused, one of this size is mostly allowed. */
+/** Fallback values. A cluster that rejects a small segment usually allows this size. */
 const SECOND_CHOICES: Record<string, string> = { 'segment.bytes': String(50 * 2 ** 20) };
 
 const choicesOf = (key: string, first: string): string[] =>
@@ -22,11 +23,16 @@ export interface WantedTopic {
   name: string;
   partitions: number;
   needed: Record<string, string>;
-  /** Each gives way if the cluster refuses it: to a needed value of the same name, or to the cluster's. */
+  /**
+   * Optional settings. A rejected one falls back to its value in `needed`, or to the cluster's
+   * default.
+   */
   preferred: Record<string, string>;
 }
 
-/** The broker's words, if it will never create such a topic. */
+/**
+ * The broker's error message if it permanently rejects this topic, or undefined if it accepts it.
+ */
 async function objectionTo(
   admin: TopicAdmin,
   topic: NewTopic,
@@ -49,7 +55,7 @@ const cannotCreate = ({ name, needed }: WantedTopic, objection: string): Fault =
   );
 };
 
-/** For someone who has to create it by hand: what most clusters allow. */
+/** A command for creating the topic manually, with settings that most clusters allow. */
 export function adviceOn({ name, partitions, needed, preferred }: WantedTopic): string {
   const flags = Object.entries({ ...needed, ...preferred }).map(
     ([key, value]) => `--config ${key}=${choicesOf(key, value).at(-1)}`,
@@ -60,7 +66,10 @@ export function adviceOn({ name, partitions, needed, preferred }: WantedTopic): 
   return `run this${note}: kafka-topics.sh --create --topic ${name} --partitions ${partitions} ${flags.join(' ')}`;
 }
 
-/** As much of the topic as the cluster allows, and a sentence on what has given way, if anything has. */
+/**
+ * The closest topic to `wanted` that the cluster allows. `concession` describes any settings that
+ * had to change.
+ */
 export async function agreeOn(
   admin: TopicAdmin,
   wanted: WantedTopic,
@@ -76,7 +85,8 @@ export async function agreeOn(
   const changes: string[] = [];
   const toNeeded = await objectionTo(admin, topic);
   if (toNeeded !== undefined) {
-    // A service may show fewer brokers than it has, or take only an odd factor.
+    // A managed service may list fewer brokers than it has, or accept only an odd replication
+    // factor.
     const others = replicas === undefined && usual < 3 ? [3, -1] : [];
     const objections = await Promise.all(
       others.map((each) => objectionTo(admin, { ...topic, replicas: each })),
@@ -103,7 +113,10 @@ export async function agreeOn(
   };
 }
 
-/** Creates none unless all can be. Returns what has given way. */
+/**
+ * Creates the missing topics, after validating all of them. Returns a warning for each topic whose
+ * settings had to change.
+ */
 export async function createMissing(
   admin: TopicAdmin,
   topics: readonly WantedTopic[],
@@ -119,7 +132,7 @@ export async function createMissing(
     const { name, needed } = missing[i];
     const objection = await objectionTo(admin, topic, false);
     if (objection === undefined) continue;
-    // A service may apply its policy only when it is in earnest.
+    // A managed service may enforce its policy only on a real request, not a validate-only one.
     const toNeeded = await objectionTo(admin, { ...topic, settings: needed }, false);
     if (toNeeded !== undefined) throw cannotCreate(missing[i], toNeeded);
     concessions.push(

@@ -57,7 +57,7 @@ function registryTokens({
       passwordOf('kafka.registryOauth.clientId', variable, oauth.clientSecretFile),
     );
   }
-  // Something else may be renewing it in its file.
+  // Read the token on each use, because another process may be renewing its file.
   const read = (): string | undefined => readSecret('SHOAL_KAFKA_REGISTRY_TOKEN', file);
   return read() === undefined ? undefined : async () => read() as string;
 }
@@ -102,7 +102,7 @@ function secureContextOf(tls: Exclude<KafkaConfig['tls'], boolean>): SecureConte
   }
 }
 
-/** Node takes any text as a list of authorities, and then trusts nobody. */
+/** Validates the PEM, because Node accepts any text as a CA list and then trusts no certificate. */
 function readCertificates(setting: string, file: string | undefined): string | undefined {
   const pem = readPem(setting, file);
   try {

@@ -1,4 +1,4 @@
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { messageOf, Unavailable } from '../../base/errors.js';
 import { wallNow } from '../../base/wall-clock.js';
 import { type Event, keyOf } from '../../events/event.js';
@@ -13,10 +13,10 @@ import { EventProducer } from './event-producer.js';
 import { toDeadLetter, toMessage } from './relay-messages.js';
 import type { Topics } from './topics.js';
 
-/** Bounds how long one request holds the event loop, and with it the heartbeats. */
+/** Yields after this many events, so that a large request does not block the group's heartbeats. */
 const PARSED_AT_ONCE = 512;
 
-/** The broker would turn it away, and with it the other events of its batch. */
+/** Refuses an event that exceeds the topic's limit. The broker would reject its whole batch. */
 function refuseOverLimit(message: Message, { input, inputBytes }: Topics): Refusal | undefined {
   if (sizeOf(message) + BATCH_HEADER_BYTES <= inputBytes) return undefined;
   return new Refusal(
@@ -25,10 +25,13 @@ function refuseOverLimit(message: Message, { input, inputBytes }: Topics): Refus
   );
 }
 
-/** Puts the events that come by HTTP into the input topic. */
+/** Produces the events that arrive over HTTP to the input topic. */
 export class EventIntake {
   readonly #bulk: EventProducer;
-  /** A vendor waits a few seconds at most, so its events must not queue behind a bulk load. */
+  /**
+   * A separate producer for webhooks. A vendor waits only a few seconds, so its events must not
+   * queue behind a bulk load.
+   */
   readonly #sources: EventProducer;
   readonly #letters: EventProducer;
   #isClosed = false;
@@ -62,7 +65,7 @@ export class EventIntake {
     return refusals;
   }
 
-  /** By way of the input, where any format can be read. */
+  /** Resends a dead letter through the input topic, whose reader can decode any format. */
   async resend(letter: Resent): Promise<Refusal | undefined> {
     const message = toMessage(letter);
     const refusal = refuseOverLimit(message, this.deployment.topics);
@@ -90,7 +93,7 @@ export class EventIntake {
           ? event
           : (refuseFuture(event.time, wallNow()) ?? refuseOverLimit(message, topics));
       if (!refusal) events.push(message);
-      if (refusals.push(refusal) % PARSED_AT_ONCE === 0) await breathe();
+      if (refusals.push(refusal) % PARSED_AT_ONCE === 0) await yieldToEvents();
     }
     await this.#send(producer, events);
     return refusals;

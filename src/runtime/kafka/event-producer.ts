@@ -4,14 +4,16 @@ import { homePartition, type Message } from '../../kafka/message.js';
 import type { ProduceBatch } from '../../kafka/sender.js';
 import { Writer } from '../../kafka/writers.js';
 
-/** kafkajs would try a frozen broker for many minutes. */
+/** A timeout for each send, because kafkajs would retry an unresponsive broker for many minutes. */
 const GIVE_UP_MS = 60_000;
 
-/** Writes events to a topic, each to its customer's partition. Without a key as text, any will do. */
+/**
+ * Produces events, each to its customer's partition. Events without a string key go round-robin.
+ */
 export class EventProducer {
   #connection: { link: Link; writer: Writer } | undefined;
   #turn: Promise<unknown> = Promise.resolve();
-  /** Calls that wait for the same turn share its trips to the brokers. */
+  /** The calls that are waiting for the send in flight. They are combined into the next send. */
   #waiting: { calls: (readonly Message[])[]; sent: Promise<void> } | undefined;
   #calls = 0;
 
@@ -21,7 +23,10 @@ export class EventProducer {
     private readonly partitions: number,
   ) {}
 
-  /** Resolves when the brokers have them all. After an error, some may have been written. */
+  /**
+   * Resolves when the brokers have acknowledged all events. After an error, some may have been
+   * written.
+   */
   send(events: readonly Message[]): Promise<void> {
     if (!this.#waiting) {
       const calls: (readonly Message[])[] = [];
@@ -36,7 +41,7 @@ export class EventProducer {
     return this.#waiting.sent;
   }
 
-  /** The next `send` connects afresh. */
+  /** Closes the connection. The next `send` reconnects. */
   close(): void {
     this.#connection?.link.cut();
     this.#connection = undefined;

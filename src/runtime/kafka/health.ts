@@ -3,10 +3,10 @@ import type { Logger } from 'pino';
 import { Fault, messageOf, UsageError } from '../../base/errors.js';
 
 const FIRST_PAUSE_MS = 100;
-const LONGEST_PAUSE_MS = 2_000;
+const MAX_PAUSE_MS = 2_000;
 const REPEAT_MS = 30_000;
 
-/** What each part of the runtime is waiting for. `/readyz` lists it, and the log says it. */
+/** What each part of the runtime is waiting for. It is listed by `/readyz`, and logged. */
 export class Health {
   readonly #problems = new Map<string, string>();
   readonly #logged = new Map<string, number>();
@@ -28,8 +28,8 @@ export class Health {
   }
 
   /**
-   * Runs `attempt` until it succeeds, whatever is down, unless it fails in a way that a retry
-   * cannot mend. Gives undefined once `signal` aborts.
+   * Retries `attempt` with backoff until it succeeds. A `Fault` or a `UsageError` is not retried.
+   * Returns undefined once `signal` aborts.
    */
   async persist<Result>(
     part: string,
@@ -46,7 +46,7 @@ export class Health {
         } catch (error) {
           if (error instanceof Fault || error instanceof UsageError) throw error;
           if (signal.aborted) break;
-          pause = this.#logged.has(part) ? Math.min(2 * pause, LONGEST_PAUSE_MS) : FIRST_PAUSE_MS;
+          pause = this.#logged.has(part) ? Math.min(2 * pause, MAX_PAUSE_MS) : FIRST_PAUSE_MS;
           this.#report(part, error);
           await sleep(pause, undefined, { signal }).catch(() => undefined);
         }
@@ -59,7 +59,7 @@ export class Health {
   }
 
   #report(part: string, error: unknown): void {
-    // kafkajs hides the reason for a refused topic inside an aggregate.
+    // kafkajs wraps the reason for a rejected topic in an aggregate error.
     const cause = (error as { errors?: unknown[] }).errors?.[0] ?? error;
     const problem = `${messageOf(cause)}; retrying`;
     this.set(part, problem);

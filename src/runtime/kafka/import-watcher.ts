@@ -6,7 +6,7 @@ import { Link } from '../../kafka/link.js';
 import { PartitionReader } from '../../kafka/partition-reader.js';
 import { readReport } from './learning-messages.js';
 
-/** Follows what the partitions report of one run of `shoal send`. */
+/** Reads the row counts that the partitions report for one run of `shoal send`. */
 export class ImportWatcher {
   readonly #link: Link;
   readonly #tallies = new Map<number, ImportTally>();
@@ -20,7 +20,7 @@ export class ImportWatcher {
     this.#link = new Link(brokers);
   }
 
-  /** Undefined if no instance is running. */
+  /** The counts so far, or undefined if no instance is running. */
   async rows(): Promise<RowCounts | undefined> {
     const { groupId, input, reports } = this.names;
     if (!this.#reader) {

@@ -13,7 +13,10 @@ import { type Encode, encoderFor } from './output/encoder.js';
 import { fromDeadLetter, toMessage } from './relay-messages.js';
 import { ensureInput, topicNames } from './topics.js';
 
-/** A deployment's topics, as the commands use them. Unlike the service, they do not wait. */
+/**
+ * Access to a deployment's topics for CLI commands. Unlike the service, it fails instead of
+ * retrying.
+ */
 export class KafkaClient {
   #producer: EventProducer | undefined;
 
@@ -53,7 +56,9 @@ export class KafkaClient {
     return this.send([toMessage(letter)]);
   }
 
-  /** Those that were there when each partition was reached. */
+  /**
+   * Reads each partition's dead letters, up to its end offset at the time that its reading starts.
+   */
   async *deadLetters(): AsyncIterable<DeadLetter> {
     const topic = topicNames(this.config).deadLetters;
     const link = new Link(this.brokers);

@@ -44,7 +44,7 @@ const workPathOf = ({ config }: Context): string => join(config.data, 'backup-in
 
 /** How an instance is reached by the others. */
 export interface Peering {
-  /** Known once HTTP listens. The instance joins the group only then. */
+  /** Resolves once the HTTP server is listening. The instance joins the group only then. */
   url: Promise<string>;
   token: string | undefined;
 }
@@ -58,7 +58,9 @@ interface Running {
   audiences: AudienceQueries;
 }
 
-/** One instance of a deployment on Kafka. It answers HTTP at once, and connects behind it. */
+/**
+ * One instance of a deployment on Kafka. It serves HTTP at once, and connects in the background.
+ */
 export class KafkaService implements Service {
   readonly ended: Promise<void>;
   readonly #stop = new AbortController();
@@ -118,7 +120,7 @@ export class KafkaService implements Service {
     const reports = new Map(cluster.reports);
     for (const report of this.#ownReports()) {
       const { tallies = {}, totals, load } = reports.get(report.partition) ?? {};
-      // A load is over only once its counts have come.
+      // Keep showing a load as under way until the counts that follow it have been read.
       reports.set(report.partition, {
         ...report,
         tallies,
@@ -137,7 +139,8 @@ export class KafkaService implements Service {
     const { router, cluster } = this.#whenRunning();
     const answer = await router.ask(0, { about: 'adopt', segmentation, id });
     if ('refusal' in answer) return answer;
-    // Whoever asks here next must not be shown the proposal again.
+    // Wait for the new model to arrive here, so that the next request does not show the proposal
+    // again.
     const deadline = AbortSignal.timeout(MODEL_WAIT_MS);
     const versionHere = (): number => cluster.models.get(segmentation)?.version ?? 0;
     while (versionHere() < answer.modelVersion && !deadline.aborted) await sleep(25);
@@ -211,7 +214,7 @@ export class KafkaService implements Service {
 
   async #run(peering: Peering | undefined): Promise<void> {
     const { signal } = this.#stop;
-    // A backup that was killed has left personal data there.
+    // An interrupted backup may have left personal data in its temporary folder.
     await rm(workPathOf(this.context), { recursive: true, force: true });
     const url = peering && (await unlessAborted(signal, peering.url).catch(() => undefined));
     while (!signal.aborted) {
@@ -220,7 +223,10 @@ export class KafkaService implements Service {
     }
   }
 
-  /** Ends on a stop, on a fault, or when a topic that is read has grown. Every part has ended by then. */
+  /**
+   * Runs until a stop, a fault, or new partitions in a topic that is read. Resolves after every
+   * part has ended.
+   */
   async #serve(deployment: Deployment, url: string | undefined): Promise<void> {
     const end = new AbortController();
     const signal = AbortSignal.any([end.signal, this.#stop.signal]);
@@ -253,7 +259,9 @@ export class KafkaService implements Service {
     throw new Unavailable(this.problems().join('; '));
   }
 
-  /** Before it has been read, the deployment would look empty. */
+  /**
+   * Throws until the models and reports have been read, because the deployment would look empty.
+   */
   #currentClusterState(): ClusterState {
     const { cluster } = this.#whenRunning();
     if (cluster.isCurrent) return cluster;

@@ -3,11 +3,11 @@ import type { GroupOffset } from '../../kafka/writers.js';
 import { readTopics, type Topics } from './topics.js';
 
 /**
- * How far each partition is behind. The ends of the logs are asked for apart from the work: a
- * partition that is stuck fetches nothing, and would never see its lag grow.
+ * The lag of each partition. End offsets are polled separately from the fetches, because a stuck
+ * partition fetches nothing, and its lag would never grow.
  */
 export class Lag {
-  /** By topic and partition. */
+  /** End offsets, by topic and partition. */
   readonly #ends = new Map<string, Map<number, number>>();
 
   constructor(private readonly topics: Topics) {}

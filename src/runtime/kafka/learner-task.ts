@@ -17,7 +17,7 @@ export const LEARNER = 'learner';
 
 const WAIT_MS = 5_000;
 
-/** Runs the deployment's learner until `signal` aborts. It keeps nothing but what it publishes. */
+/** Runs the deployment's learner until `signal` aborts. Its only state is the published models. */
 export async function runLearner(
   deployment: Deployment,
   signal: AbortSignal,
@@ -26,7 +26,8 @@ export async function runLearner(
   const { brokers, topics, config, health, log } = deployment;
   const end = new AbortController();
   await withLink(brokers, signal, async (link) => {
-    // Fence first, or an earlier learner could still publish the version that we are about to.
+    // Fence first. Otherwise a previous learner could still publish the same version number as this
+    // one.
     const writer = await TransactionWriter.fence(link, `${config.kafka.prefix}.learner`);
     const published = new Models();
     const models = await readNewest(new PartitionReader(link, topics.models, 0));

@@ -29,9 +29,9 @@ import type { Deployment } from './deployment.js';
 
 const FORMAT_HEADER = 'shoal-format';
 
-const MOST_SAMPLE_BYTES = 900_000;
-const MOST_PURCHASE_BYTES = 4_000_000;
-const MOST_MODEL_BYTES = 2_000_000;
+const MAX_SAMPLE_BYTES = 900_000;
+const MAX_PURCHASE_BYTES = 4_000_000;
+const MAX_MODEL_BYTES = 2_000_000;
 const BATCH_OVERHEAD = 512;
 const FLOAT_BYTES = 4;
 
@@ -67,22 +67,27 @@ const sampleFormat = avroFormat<
 
 const modelType = schemaType('model');
 
-/** A sample is one message, so it is cut to fit. Its first rows are a uniform sample too. */
-export function sampleMessage(whole: Sample, mostBytes: number): Message {
+/**
+ * A sample must fit in one message, so it is truncated. Any prefix of its rows is still uniform.
+ */
+export function sampleMessage(whole: Sample, maxBytes: number): Message {
   const { rows, ...sample } = whole;
   const key = `${sample.partition}/${sample.model}`;
   const encode = (values: number[], purchases: Buffer | null = null): Buffer =>
     sampleFormat.encode(key, { ...sample, columns: rows.columns, values, purchases });
   if (sample.purchases) {
-    const most = Math.min(mostBytes, MOST_PURCHASE_BYTES) - encode([]).length - BATCH_OVERHEAD;
+    const most = Math.min(maxBytes, MAX_PURCHASE_BYTES) - encode([]).length - BATCH_OVERHEAD;
     return { key, value: encode([], Buffer.from(cutPurchaseSample(sample.purchases, most))) };
   }
-  const room = Math.min(mostBytes, MOST_SAMPLE_BYTES) - encode([]).length - BATCH_OVERHEAD;
+  const room = Math.min(maxBytes, MAX_SAMPLE_BYTES) - encode([]).length - BATCH_OVERHEAD;
   const count = Math.max(0, Math.floor(room / (FLOAT_BYTES * (rows.width || 1))));
   return { key, value: encode(Array.from(rows.values.subarray(0, count * rows.width))) };
 }
 
-/** What a partition tells the others whenever it changes. The times are explained in read-progress.ts. */
+/**
+ * A partition's status, which it publishes whenever it changes. read-progress.ts explains the
+ * times.
+ */
 export interface Status extends Headline {
   kind: 'status';
   clock: number | null;
@@ -109,12 +114,15 @@ export function reportMessage(report: ClusterMessage): Message {
 
 type ModelEncoding = Pick<Deployment, 'encodeModel' | 'topics'>;
 
-/** Recommendations and signatures grow with a shop's products, so they are cut to fit one message. */
+/**
+ * Recommendations and signatures grow with a shop's products, so they are trimmed to fit one
+ * message.
+ */
 function encodeToFit(model: Model, { encodeModel, topics }: ModelEncoding): Buffer | string {
   const { recommendations, signatures } = model;
   let value = encodeModel(model);
   if (!recommendations && !signatures) return value;
-  const room = Math.min(topics.modelBytes, MOST_MODEL_BYTES) - BATCH_OVERHEAD;
+  const room = Math.min(topics.modelBytes, MAX_MODEL_BYTES) - BATCH_OVERHEAD;
   for (let share = 0.8; Buffer.byteLength(value) > room; share *= 0.8)
     value = encodeModel({
       ...model,

@@ -1,4 +1,5 @@
-// Reads a few records of a deployment's state, as `shoal doctor` needs them. It joins no group and fences nobody.
+// Reads a few records of a deployment's state, for `shoal doctor`. It joins no group and fences no
+// producer.
 
 import { Decoder } from '../../ingest/records/decoder.js';
 import type { Registry } from '../../ingest/records/registry.js';
@@ -19,7 +20,10 @@ import {
 } from './partition/checkpoint.js';
 import type { TopicNames } from './topics.js';
 
-/** Every commit ends with the counters and the checkpoint, so the end of a changelog mostly has both. */
+/**
+ * Every commit ends with the counters and the checkpoint, so a changelog's last 64 offsets usually
+ * have both.
+ */
 const FIRST_TAIL = 64;
 const TAIL_GROWTH = 32;
 const WANTED_KEYS = [CHECKPOINT_KEY, ...PROGRESS_KEYS];
@@ -39,7 +43,9 @@ export async function readNewest(
   }
 }
 
-/** The newest records of these keys, from as little of the changelog's end as `isEnough` allows. */
+/**
+ * The newest records of these keys. It reads ever longer tails of the changelog until `isEnough`.
+ */
 async function readTail(
   reader: PartitionReader,
   keys: readonly string[],
@@ -65,7 +71,7 @@ function checkpointIn(records: Map<string, Buffer>): Checkpoint | undefined {
   return record && checkpointFormat.decode(CHECKPOINT_KEY, record);
 }
 
-/** The last that was committed. It does not wait for a transaction that is open. */
+/** The last committed checkpoint. It does not wait for a transaction that is open. */
 export const readCheckpoint = async (changelog: PartitionReader): Promise<Checkpoint | undefined> =>
   checkpointIn(await readTail(changelog, [CHECKPOINT_KEY], ({ size }) => size > 0));
 
@@ -85,7 +91,10 @@ async function readCounters(
   return records;
 }
 
-/** `existing` lists the topics that there are. Throws what `serve` would for a checkpoint or a format. */
+/**
+ * `existing` lists the cluster's topics. Throws the same errors as `serve` for a bad checkpoint or
+ * format.
+ */
 export async function readKafkaState(
   link: Link,
   names: TopicNames,

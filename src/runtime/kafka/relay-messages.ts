@@ -1,5 +1,5 @@
-// An input message that is passed on, to its customer's partition or to the dead letters, keeps its
-// key, value and headers, and gains headers that say where it came from.
+// An input message that is forwarded to its customer's partition, or sent to the dead letters,
+// keeps its key, value and headers, and gains headers that say where it came from.
 import type { Event } from '../../events/event.js';
 import { toWireEvent } from '../../events/json-event.js';
 import type { Refusal } from '../../events/refusal.js';
@@ -10,28 +10,28 @@ import { type DeadLetter, encodeHeaders, headersIn, type Resent } from '../dead-
 import type { Topics } from './topics.js';
 
 const ORIGIN_HEADER = 'shoal-from';
-/** On what is passed on for an alias or a merge: an `Address`, as JSON. */
+/** Set on a message that is forwarded for an alias or a merge. It holds an `Address`, as JSON. */
 const ADDRESS_HEADER = 'shoal-for';
-/** On a source's message, in the dead letters and when it is resent to the input. */
+/** Set on a source's message in the dead letters, and when it is resent to the input. */
 const [SOURCE_HEADER, ID_HEADER, RECEIVED_HEADER] = ['shoal-source', 'shoal-id', 'shoal-received'];
-/** Room for the batch's own header, and for ours. */
+/** Space for the record batch's header, and for Shoal's own headers. */
 const MARGIN_BYTES = 4_096;
 const MAX_FORWARDED_BYTES = 2 * 2 ** 20;
 
-/** Whom an event is now for, whatever its value says. */
+/** The customer and merge step that a forwarded event now has, overriding those in its value. */
 export type Address = Pick<Event, 'customerId' | 'merge'>;
 
-/** A message, with its place in a topic. */
+/** A message, with its partition and offset. */
 export interface Input {
   message: Message & { value: Buffer | null };
-  /** Only for what a source has read, or made. Otherwise it is the input topic. */
+  /** Set only for a message that a source has read or mapped. Otherwise the topic is the input. */
   topic?: string;
   partition: number;
   offset: number;
   address?: Address;
 }
 
-/** Says that a message is not an event, but one for a source's mapping. */
+/** Marks a message that is not an event, but must go through a source's mapping. */
 export interface SourceMark {
   source: string;
   id: string | undefined;
@@ -55,21 +55,25 @@ export function markOn({ headers }: Message): SourceMark | undefined {
 }
 
 export function toForwarded({ message, topic, partition, offset, address }: Input): Message {
-  // The value is within the limit on events; nothing limits a key or headers.
+  // The value is within the event size limit, but nothing limits a key or headers, so drop huge
+  // ones.
   const { key, headers } =
     sizeOf(message) <= MAX_FORWARDED_BYTES
       ? message
       : { key: null, headers: { [SCHEMA_ID_HEADER]: message.headers?.[SCHEMA_ID_HEADER] ?? '' } };
   const origin = `${partition}:${offset}${topic === undefined ? '' : `:${topic}`}`;
   const all: Headers = { ...headers, [ORIGIN_HEADER]: origin };
-  // A producer must not be able to set these headers.
+  // Remove any such headers that a producer has set, so that they cannot be forged.
   delete all[OLD_ORIGIN_HEADER];
   if (address) all[ADDRESS_HEADER] = JSON.stringify(address);
   else delete all[ADDRESS_HEADER];
   return { key, value: message.value, headers: all };
 }
 
-/** An event that a partition has made: a step of a merge, or the cancellation of an order. It has no place in the input. */
+/**
+ * Wraps an event that a partition has created, such as a merge step or an order's cancellation. It
+ * has no offset in the input.
+ */
 export function inputOfStep(step: Event): Input {
   const { customerId, type, time, merge, historic } = step;
   const wire = merge
@@ -99,7 +103,7 @@ export function fromForwarded({ key, value, headers: all }: FetchedMessage): Inp
   };
 }
 
-/** One that came over HTTP has no place in any topic. */
+/** A message that came over HTTP has no topic, partition or offset. */
 export function toDeadLetter(
   { message, topic, partition, offset }: Pick<Input, 'message'> & Partial<Input>,
   { code, reason }: Refusal,
@@ -125,7 +129,7 @@ export function toDeadLetter(
   return mark ? withMark(cut, mark) : cut;
 }
 
-/** `place` is its own, in the topic of dead letters. */
+/** `place` is the topic and partition of the dead letter itself. */
 export function fromDeadLetter(message: FetchedMessage, place: string): DeadLetter {
   const { key, value, headers: all = {} } = message;
   const { reason, code, topic, partition, offset, truncated, ...sent } = all;
@@ -146,7 +150,7 @@ export function fromDeadLetter(message: FetchedMessage, place: string): DeadLett
   };
 }
 
-/** The inverse, without the reason. */
+/** Converts a dead letter back to its original message, for resending. */
 export function toMessage({ value, source, metadata }: Resent): Input['message'] {
   const key = metadata?.key === undefined ? null : Buffer.from(metadata.key, 'base64');
   const message = { key, value, headers: headersIn(metadata) };

@@ -5,11 +5,11 @@ import { printable } from '../../events/refusal.js';
 import { exchange } from '../exchange.js';
 
 const SILENCE_MS = 8_000;
-/** For a token that does not say. */
-const USUAL_LIFETIME_MS = 300_000;
+/** The lifetime that is assumed for a token that states none. */
+const DEFAULT_LIFETIME_MS = 300_000;
 const SIGNER = 'aws-msk-iam-sasl-signer-js';
 
-/** Gives a token that is still good. */
+/** Returns a token that has not expired. */
 export type Tokens = () => Promise<string>;
 
 interface Token {
@@ -18,26 +18,26 @@ interface Token {
 }
 
 /**
- * Renews at half of a token's life, so that a session which begins with it is not soon over.
- * While that fails, the old one serves for as long as it lasts.
+ * Caches a token, and renews it halfway through its lifetime, so that a session which starts with
+ * it does not expire soon. If renewal fails, the old token is used until it expires.
  */
 export function renewing(obtain: () => Promise<Token>): Tokens {
-  let held: (Token & { renewAt: number }) | undefined;
+  let cached: (Token & { renewAt: number }) | undefined;
   let renewal: Promise<string> | undefined;
   async function renew(): Promise<string> {
     try {
       const token = await obtain();
-      held = { ...token, renewAt: (Date.now() + token.expiresAt) / 2 };
+      cached = { ...token, renewAt: (Date.now() + token.expiresAt) / 2 };
     } catch (error) {
-      if (!held || Date.now() >= held.expiresAt) throw error;
-      held.renewAt = (Date.now() + held.expiresAt) / 2;
+      if (!cached || Date.now() >= cached.expiresAt) throw error;
+      cached.renewAt = (Date.now() + cached.expiresAt) / 2;
     } finally {
       renewal = undefined;
     }
-    return held.value;
+    return cached.value;
   }
   return async () => {
-    if (held && Date.now() < held.renewAt) return held.value;
+    if (cached && Date.now() < cached.renewAt) return cached.value;
     renewal ??= renew();
     return renewal;
   };
@@ -54,7 +54,7 @@ function parsed(json: string): Record<string, unknown> {
 function expiryOf(token: string, seconds: unknown): number {
   if (Number(seconds) > 0) return Date.now() + Number(seconds) * 1000;
   const { exp } = parsed(Buffer.from(token.split('.')[1] ?? '', 'base64url').toString());
-  return typeof exp === 'number' ? exp * 1000 : Date.now() + USUAL_LIFETIME_MS;
+  return typeof exp === 'number' ? exp * 1000 : Date.now() + DEFAULT_LIFETIME_MS;
 }
 
 interface OauthClient {
@@ -64,7 +64,7 @@ interface OauthClient {
   audience?: string;
 }
 
-/** By the client credentials grant of RFC 6749. */
+/** Gets tokens with the client credentials grant of RFC 6749. */
 export function oauthTokens(
   { tokenUrl, clientId, scope, audience }: OauthClient,
   secret: string,
@@ -110,9 +110,9 @@ export function oauthTokens(
   });
 }
 
-/** Signed here, with the credentials that the AWS SDK finds. */
+/** Signs Amazon MSK tokens locally, with the credentials that the AWS SDK finds. */
 export function mskTokens(region: string): Tokens {
-  // A session may not change its principal, and the SDK would make up a new name at each renewal.
+  // A session's principal must not change, and the SDK would generate a new name at each renewal.
   process.env.AWS_ROLE_SESSION_NAME ??= 'shoal';
   return renewing(async () => {
     const signer = await import('aws-msk-iam-sasl-signer-js').catch(() => {

@@ -5,9 +5,12 @@ import { createMissing, type WantedTopic } from './create-topics.js';
 
 /** The largest customer that the limits allow, or the largest event with its key, fits in this. */
 const MIN_INTERNAL_MESSAGE_BYTES = 4 * 2 ** 20;
-/** Batches are cut to fit, but one record, or a dead letter's headers, cannot be. */
+/** Batches are split to fit, but a single record or a dead letter's headers cannot be. */
 const MIN_MESSAGE_BYTES = 16_384;
-/** For a service that does not tell: just under Kafka's default, and Kafka's default. */
+/**
+ * Assumed if a managed service does not report the setting. The size is just under Kafka's default,
+ * and the tombstone retention is Kafka's default.
+ */
 export const USUAL_MESSAGE_BYTES = 1_000_000;
 const USUAL_TOMBSTONE_MS = 86_400_000;
 
@@ -20,7 +23,10 @@ const COMPACTED = {
   // Only closed segments are compacted, so the segment's age bounds how long erased data lingers.
   preferred: { 'segment.ms': String(86_400_000), 'max.compaction.lag.ms': String(7 * 86_400_000) },
 };
-/** Read from the start by every instance, so their segments are small and soon compacted. */
+/**
+ * Every instance reads these topics from the start, so they have small segments, which are
+ * compacted sooner.
+ */
 const BROADCAST = {
   ...COMPACTED,
   preferred: { ...COMPACTED.preferred, ...LARGE, ...segmentsOf(8) },
@@ -44,11 +50,11 @@ export type TopicNames = Record<
 export interface Topics extends TopicNames {
   /** The number of partitions of the state, which never changes. */
   partitions: number;
-  /** At least as many. */
+  /** At least as many as `partitions`. */
   inputPartitions: number;
-  /** Of each topic that a source reads; 0 while there is none of that name. */
+  /** The number of partitions of each source's topic, or 0 while the topic does not exist. */
   sourcePartitions: Map<string, number>;
-  /** How long the changelog keeps a tombstone, at the least. */
+  /** The changelog's `delete.retention.ms`: the minimum time for which it keeps a tombstone. */
   tombstoneMs: number;
   /** The `max.message.bytes` of four topics. */
   modelBytes: number;
@@ -159,12 +165,12 @@ export async function ensureTopics(
       settings.set(topic.name, found.settings);
     }
   };
-  // What exists is checked first, so that a wrong setup leaves no new topics behind.
+  // Check the existing topics first, so that a wrong setup leaves no new topics behind.
   await check(wanted.filter(({ name }) => existing.includes(name)));
   for (const text of await createMissing(admin, wanted, config.replicationFactor)) warn(text);
   await check(wanted);
   const sourcePartitions = await sourcePartitionsOf(admin, all);
-  // A connector makes its topic only when it has the first message for it.
+  // Only a warning, because a connector creates its topic when it has the first message for it.
   for (const [topic, count] of sourcePartitions)
     if (count === 0)
       warn(`The topic ${topic} is missing, or hidden from Shoal. It is read once it appears.`);
@@ -194,8 +200,8 @@ export function refuseGrownInput(
   );
 }
 
-function leastMessageBytes(name: string, names: TopicNames): number {
-  // The input's limit binds its producers; Shoal may never write to it.
+function minMessageBytes(name: string, names: TopicNames): number {
+  // The input's limit applies to its producers, and Shoal might never write to it.
   if (name === names.input) return 0;
   if (name === names.changelog || name === names.forwarded) return MIN_INTERNAL_MESSAGE_BYTES;
   return MIN_MESSAGE_BYTES;
@@ -209,13 +215,13 @@ export function checkTopic(wanted: WantedTopic, found: TopicState, names: TopicN
     );
   }
   const policy = wanted.needed['cleanup.policy'];
-  // Some services write it with a capital.
+  // Some managed services capitalize the value.
   if (found.settings['cleanup.policy']?.toLowerCase() !== policy) {
     throw new Fault(
       `The topic ${name} has cleanup.policy=${found.settings['cleanup.policy']}, under which Kafka would drop messages that are still needed. Set cleanup.policy=${policy} on it.`,
     );
   }
-  const least = leastMessageBytes(name, names);
+  const least = minMessageBytes(name, names);
   if (Number(found.settings['max.message.bytes']) < least) {
     throw new Fault(
       `The topic ${name} has max.message.bytes=${found.settings['max.message.bytes']}, too little for the largest message that Shoal writes to it. Set it to at least ${least}.`,

@@ -35,16 +35,19 @@ function readBatch(reader: PartitionReader): Promise<Batch> {
       return { messages: [], next: error.earliest, reader, hasGap: true };
     },
   );
-  // It may fail while the subscriber is busy, or after it has gone.
+  // Prevent an unhandled rejection if the read fails while the subscriber is busy or has gone.
   batch.catch(() => undefined);
   return batch;
 }
 
-/** Undefined for what cannot be read, such as Avro after the registry has been given up. */
+/**
+ * Returns undefined for an unreadable message, such as Avro after the registry was removed from the
+ * config.
+ */
 function transitionIn(value: Buffer | null, decoder: BatchDecoder): Transition | undefined {
   try {
     const transition = decoder.value(value ?? Buffer.alloc(0)) as Transition;
-    // Avro has no absent fields.
+    // Avro has null where JSON omits a field.
     const { itemId, mergedInto, historic } = transition;
     return {
       ...transition,
@@ -66,11 +69,12 @@ async function* pagesFrom(
   const readers = offsets.map(
     (offset, partition) => new PartitionReader(link, topics.transitions, partition, offset),
   );
-  // One fetch ahead on each partition, and no more, however slow the subscriber is.
+  // Each partition has at most one fetch of read-ahead, however slow the subscriber is.
   const ahead = new Map(readers.map((reader) => [reader, readBatch(reader)]));
   for (;;) {
     const { reader, messages, next, hasGap } = await Promise.race(ahead.values());
-    // To the back of the queue, so that a busy partition does not starve the others.
+    // Move the reader to the back of the queue, so that a busy partition does not starve the
+    // others.
     ahead.delete(reader);
     ahead.set(reader, readBatch(reader));
     const batch = await decoder.prepare(messages);
@@ -88,7 +92,7 @@ async function* pagesFrom(
   }
 }
 
-/** Each subscriber reads the topic for itself, so a slow one holds nobody up. */
+/** Each subscriber has its own readers, so a slow one does not delay the others. */
 export async function* followTopic(
   deployment: Deployment,
   after: string | undefined,

@@ -10,7 +10,7 @@ export function extentOf(values: readonly number[]): [least: number, most: numbe
   return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
 }
 
-/** Whether a few large values would squeeze all the others into a corner of an even scale. */
+/** Whether a few large values would squeeze all the others into a corner of a linear scale. */
 export function isSkewed(values: readonly number[]): boolean {
   const positive = Float64Array.from(values.filter((value) => value > 0)).sort();
   const most = positive.at(-1) ?? 0;
@@ -18,7 +18,7 @@ export function isSkewed(values: readonly number[]): boolean {
   return isMostlyPositive && most >= 20 && most > 12 * positive[positive.length >> 1];
 }
 
-/** Round values between two ends, as many as have room on a logarithmic scale. */
+/** Round tick values between two ends, as many as fit on a logarithmic scale. */
 function logTicks([least, most]: number[], pixels: number, isDuration: boolean): number[] {
   const perUnit = pixels / (Math.log1p(most) - Math.log1p(least));
   const steps = perUnit * Math.LN10 > 150 ? [1, 3] : [1];

@@ -1,4 +1,4 @@
-// Bars in plain elements: their labels wrap, and a screen reader can read them.
+// Bar charts made of HTML elements, so that their labels wrap and a screen reader can read them.
 import type { ComponentChildren, VNode } from 'preact';
 import { Meter } from '../blocks.js';
 import { signed } from '../format.js';
@@ -6,7 +6,7 @@ import { ACCENT } from './chart.js';
 
 interface Bar {
   label: ComponentChildren;
-  /** Of the full width. */
+  /** The bar's length, as a share of the full width. */
   share: number;
   text: string;
 }
@@ -23,7 +23,7 @@ export const Bars = ({ of }: { of: readonly Bar[] }): VNode => (
   </ul>
 );
 
-/** To either side of zero, the longest first. */
+/** Bars that extend to either side of zero, the longest first. */
 export function SignedBars({
   of,
   show,

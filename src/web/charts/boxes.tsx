@@ -21,7 +21,7 @@ interface BoxesProps {
   isLogged?: boolean;
 }
 
-/** One box a row. Its name stands above it, so that long names fit a phone. */
+/** Box plots, one per row. Each name is above its box, so that long names fit on a phone. */
 export function Boxes({ feature, all, isLogged }: BoxesProps): VNode {
   const at = (place: number) => (box: Box) => box.spread[place];
   const y = (_: Box, row: number): number => row;

@@ -15,7 +15,10 @@ interface ChartProps {
   draw(width: number): PlotOptions;
 }
 
-/** A chart as wide as its place. Its height is fixed, so that the page stays put on new data. */
+/**
+ * A chart as wide as its container. Its height is fixed, so that the layout does not shift on new
+ * data.
+ */
 export function Chart({ label, height, draw }: ChartProps): VNode {
   const holder = useRef<HTMLDivElement>(null);
   const drawn = useRef('');
@@ -25,9 +28,10 @@ export function Chart({ label, height, draw }: ChartProps): VNode {
       const width = element.clientWidth;
       if (width === 0) return;
       const svg = plot({ width, height, className: 'plot', ...draw(width) });
-      // The content security policy allows the page's own style sheet only, which has these rules.
+      // The content security policy blocks Plot's inline style. The page's style sheet has the same
+      // rules.
       svg.querySelector('style')?.remove();
-      // A chart that looks the same is kept, so that its tip stays open.
+      // Keep an unchanged chart, so that its tooltip stays open.
       if (svg.outerHTML === drawn.current) return;
       drawn.current = svg.outerHTML;
       element.replaceChildren(svg);
@@ -46,7 +50,7 @@ export function Chart({ label, height, draw }: ChartProps): VNode {
   );
 }
 
-/** Shortens a label to about so many pixels. */
+/** Shortens a label to about `pixels` wide. */
 export function clip(text: string, pixels: number): string {
   const letters = [...text];
   const room = Math.max(4, Math.floor(pixels / 6.6));

@@ -14,7 +14,10 @@ export interface Stop {
 const GAP = 16;
 const NODE = 10;
 
-/** Ribbons from where customers were to where they are. There must be a flow. */
+/**
+ * A Sankey diagram from customers' earlier segments to their current ones. `flows` must not be
+ * empty.
+ */
 export function FlowChart({
   flows,
   from,
@@ -51,7 +54,7 @@ export function FlowChart({
   const [left, right] = [sideOf(from, 'from', to, 'to'), sideOf(to, 'to', from, 'from')];
 
   const draw = (width: number): PlotOptions => {
-    // On a phone the names lie on the ribbons.
+    // On a phone, the names are drawn over the ribbons.
     const room = width < 560 ? 0 : Math.min(210, width / 4);
     const [start, end] = [room + NODE, width - room - NODE];
     const ribbons = flows.flatMap((flow, z) =>

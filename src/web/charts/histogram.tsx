@@ -7,7 +7,10 @@ import { ACCENT, Chart, MUTED, TIP } from './chart.js';
 
 const BINS = 32;
 
-/** Whole numbers get edges between them, or some bins would hold more of them than others. */
+/**
+ * The bin edges. For integers they fall between values, so that no bin spans more integers by
+ * accident.
+ */
 function edgesOf(values: readonly number[], [least, most]: number[], isLogged: boolean): number[] {
   const isWhole = values.every(Number.isInteger);
   if (isWhole && !isLogged) {
@@ -24,11 +27,11 @@ function edgesOf(values: readonly number[], [least, most]: number[], isLogged: b
 
 interface HistogramProps {
   feature: Pick<Feature, 'label' | 'show' | 'tick'>;
-  /** There must be one. */
+  /** Must not be empty. */
   values: readonly number[];
   height: number;
   isSmall?: boolean;
-  /** Whether the scale must not be logarithmic. */
+  /** Forces a linear scale. */
   isEven?: boolean;
 }
 

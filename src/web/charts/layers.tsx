@@ -17,13 +17,13 @@ interface LayerChartProps {
   layers: readonly Layer[];
   label: string;
   unit: string;
-  /** For counts of what happened on each day, which do not run into each other. */
+  /** Draws steps instead of slopes, for counts of each day's events. */
   isDaily?: boolean;
   /** A day to draw a line at. */
   marked?: string | null;
 }
 
-/** Counts over time, stacked with the first on top, and their legend. */
+/** A stacked area chart of counts over time, with the first layer on top, and its legend. */
 export function LayerChart({ days, layers, label, unit, isDaily, marked }: LayerChartProps): VNode {
   const dates = days.map((each, place) => ({ place, date: new Date(each) }));
   const points = layers

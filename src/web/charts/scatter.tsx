@@ -6,7 +6,7 @@ import { Chart, TIP } from './chart.js';
 
 export interface Dimension extends Pick<Feature, 'label' | 'show' | 'tick'> {
   values: readonly (number | null)[];
-  /** Left to the values, if not given. */
+  /** If undefined, the scale is chosen from the values. */
   isLogged?: boolean;
 }
 
@@ -31,7 +31,8 @@ interface ScatterProps {
 }
 
 export function Scatter({ x, y, height, groupOf, marks = [], isSquare }: ScatterProps): VNode {
-  // Counts put many on one spot, where they would look like one.
+  // Merge identical points into one larger dot. With integer data many coincide, and would look
+  // like one.
   const spots = new Map<string, Point>();
   x.values.forEach((across, i) => {
     const [up, group] = [y.values[i], groupOf(i)];

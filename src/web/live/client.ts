@@ -18,7 +18,7 @@ import type { MemberList } from '../members.js';
 const TIMEOUT_MS = 30_000;
 const SLOW_TIMEOUT_MS = 120_000;
 
-/** The service answered, and not with what was asked for. */
+/** The service responded with an error status. */
 export class Refused extends Error {
   constructor(
     readonly status: number,
@@ -28,7 +28,7 @@ export class Refused extends Error {
   }
 }
 
-/** Whether a change was refused because the audience is not as the user last saw it. */
+/** Whether a change was refused because the audience has changed since the user loaded it. */
 export const isConflict = (error: unknown): error is Refused =>
   error instanceof Refused && (error.status === 409 || error.status === 412);
 
@@ -42,7 +42,10 @@ type Query = Record<string, string>;
 
 interface Options extends RequestInit {
   headers?: Query;
-  /** The tokens that may make the request, where a reader's may not. */
+  /**
+   * The tokens that may make the request, if the read token may not. It is used in the error
+   * message.
+   */
   needs?: string;
 }
 
@@ -79,7 +82,7 @@ export class Client {
 
   constructor(readonly token: string | undefined) {}
 
-  /** The same object as last time, if nothing has changed. */
+  /** Returns the same object as last time if nothing has changed. */
   async data(): Promise<PageData> {
     const latest = this.#latest;
     const headers: Query = latest ? { 'if-none-match': latest.tag } : {};
@@ -134,7 +137,7 @@ export class Client {
     await this.#request(audiencePath(name), {}, options);
   }
 
-  /** Resolves with the number of customers whose changes wait for delivery again. */
+  /** Resolves with the number of customers whose changes were queued again. */
   resend(name: string): Promise<number> {
     return this.#resendAt(audiencePath(name));
   }
@@ -160,7 +163,7 @@ export class Client {
     return (await this.#request(`${destinationPath(destination)}/undelivered`, {})).blob();
   }
 
-  /** It reads no more of the list than it needs. */
+  /** Stops reading the list once it has `limit` messages. */
   async firstUndelivered(destination: string, limit: number): Promise<Undelivered[]> {
     const [first, reading]: [string[], AbortController] = [[], new AbortController()];
     const path = `${destinationPath(destination)}/undelivered`;
@@ -170,7 +173,7 @@ export class Client {
     return first.slice(0, limit).map((line) => JSON.parse(line));
   }
 
-  /** As `resend`, for all that is undelivered to one destination. */
+  /** Like `resend`, for all undelivered messages to one destination. */
   resendTo(destination: string): Promise<number> {
     return this.#resendAt(destinationPath(destination));
   }
@@ -242,13 +245,15 @@ export class Client {
     };
   }
 
-  /** Transitions from now on, until the stream ends. `EventSource` could not send the token. */
+  /**
+   * Streams transitions from now on. It uses `fetch`, because `EventSource` cannot send the token.
+   */
   async *transitions(signal: AbortSignal): AsyncIterable<Transition[]> {
     for await (const lines of linesOf(await this.#request('transitions', {}, { signal })))
       yield lines
         .filter((line) => line.startsWith('data:'))
         .map((line) => JSON.parse(line.slice(5)))
-        // The stream has notices too.
+        // Skip other events, such as the notice of a gap.
         .filter((data) => 'customerId' in data);
   }
 

@@ -2,9 +2,11 @@ import { createContext } from 'preact';
 import type { Transition } from '../../engine/records.js';
 import type { Client } from './client.js';
 
-/** Of each segmentation. */
+/** How many transitions are kept for each segmentation. */
 const KEPT = 20;
-/** A new model may move millions. The feed then skips ahead, rather than read them all. */
+/**
+ * A new model may move millions. After this many transitions, the feed reconnects to skip ahead.
+ */
 const STREAM_LIMIT = 5_000;
 const NONE: readonly Transition[] = [];
 
@@ -15,12 +17,15 @@ export class Feed {
 
   constructor(private readonly client: Client) {}
 
-  /** Newest first. It is the same array until there is news. */
+  /** Newest first. The array keeps its identity until a new transition arrives. */
   latestOf(segmentation: string): readonly Transition[] {
     return this.#latest.get(segmentation) ?? NONE;
   }
 
-  /** Opens the stream, unless it is open. The next poll opens it again, or says what is wrong. */
+  /**
+   * Opens the stream, unless it is open. Errors are ignored: the next poll reopens it or reports
+   * the problem.
+   */
   listen(): void {
     if (this.#stream) return;
     const stream = new AbortController();

@@ -5,7 +5,7 @@ import type { Refused } from './client.js';
 
 const TOKEN_KEY = 'shoal-token';
 
-/** A browser may refuse storage. The token then lasts until the page is loaded again. */
+/** A browser may block storage. The token then lasts only until the page is reloaded. */
 function withStorage<Value>(use: (storage: Storage) => Value): Value | undefined {
   try {
     return use(sessionStorage);
@@ -17,7 +17,7 @@ function withStorage<Value>(use: (storage: Storage) => Value): Value | undefined
 export const storedToken = (): string | undefined =>
   withStorage((storage) => storage.getItem(TOKEN_KEY)) ?? undefined;
 
-/** It is kept for this tab only, and never goes into an address. */
+/** The token is stored for this tab only, and never appears in a URL. */
 export function storeToken(token: string | undefined): void {
   withStorage((storage) =>
     token ? storage.setItem(TOKEN_KEY, token) : storage.removeItem(TOKEN_KEY),

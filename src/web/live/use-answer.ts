@@ -5,16 +5,16 @@ import { messageOf } from '../../base/errors.js';
 /** How many times the service has answered the page's poll. */
 export const PollsContext = createContext(0);
 
-/** With neither, the first answer has yet to come. */
+/** Both fields are undefined until the first response. */
 export interface Answered<Value> {
   value?: Value;
   problem?: string;
 }
 
 /**
- * Asks the service when `key` changes, and again after each poll unless `isSettled` accepts the answer.
- * The last answer for the same key stays up meanwhile, and a failure is always tried again.
- * `askAgain` asks without waiting for the next poll.
+ * Calls `ask` when `key` changes, and again after each poll unless `isSettled` accepts the result.
+ * The last result for the same key stays visible meanwhile, and a failure is always retried.
+ * `askAgain` calls it without waiting for the next poll.
  */
 export function useAnswer<Value>(
   key: string,
@@ -44,5 +44,5 @@ export function useAnswer<Value>(
   return { ...question.answer, askAgain: () => setRequests((before) => before + 1) };
 }
 
-/** For `isSettled`, where one answer is enough. */
+/** An `isSettled` for data that needs to be fetched only once. */
 export const ONCE = (): boolean => true;

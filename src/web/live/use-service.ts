@@ -1,4 +1,4 @@
-// Keeps the page in step with the service for as long as it is open.
+// Polls the service for as long as the page is open.
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { PageData } from '../../report/page-data.js';
 import { type Client, Refused } from './client.js';
@@ -7,9 +7,9 @@ import type { Feed } from './feed.js';
 const POLL_MS = 2_000;
 
 export interface ServiceState {
-  /** The last that the service gave. It is all of one moment. */
+  /** The latest data from the service. It is one consistent snapshot. */
   data?: PageData;
-  /** Rises with each answer. */
+  /** Incremented after each successful poll. */
   polls: number;
   /** Why the last request failed, if it did. */
   failure?: Error;
@@ -19,7 +19,7 @@ export const isUnwelcome = (error: unknown): error is Refused =>
   error instanceof Refused && (error.status === 401 || error.status === 403);
 
 export function useService(client: Client, feed: Feed, isPaused: boolean): ServiceState {
-  // The state names its client, so that nothing of one sign-in is shown under the next.
+  // The state records its client, so that data from one sign-in is never shown under the next.
   const [state, setState] = useState<ServiceState & { client?: Client }>({ polls: 0 });
   const hasData = useRef(false);
   hasData.current = state.client === client && state.data !== undefined;
@@ -35,7 +35,7 @@ export function useService(client: Client, feed: Feed, isPaused: boolean): Servi
     };
     const poll = async (): Promise<void> => {
       try {
-        // A browser allows few connections to one host, so a tab out of sight gives up its own.
+        // A browser allows few connections per host, so a hidden tab closes its stream.
         if (document.hidden && hasData.current) return feed.stop();
         const data = await client.data();
         if (!isOver) feed.listen();

@@ -19,7 +19,7 @@ export function ReplayPage({ data }: { data: ReplayData }): VNode {
       title: titleOf(name),
       view: <ReplayView key={name} days={days} replayed={each} />,
     })),
-    // No segmentation's name has a colon.
+    // The prefix cannot collide, because a segmentation's name has no colon.
     ...Object.entries(audiences).map(([name, each]) => ({
       name: `audience:${name}`,
       title: `Audience ${name}`,

@@ -26,7 +26,7 @@ export function levelsOf({ levels, values }: LevelColumn): string[] {
 
 const median = (values: number[]): number => quantiles(Float64Array.from(values), [0.5])[0];
 
-/** The medians of equal groups, from left to right. */
+/** The trend line: the medians of groups of about equal size, from left to right. */
 function trendOf(pairs: number[][]): number[][] {
   const sorted = pairs.toSorted(([a], [b]) => a - b);
   const points = Math.min(TREND_POINTS, Math.floor(pairs.length / MIN_PER_POINT));
@@ -80,7 +80,7 @@ export function ComparisonCard({ features }: { features: FeatureTable }): VNode 
   const numbers = options.flatMap(({ column, ...option }) =>
     column.kind === 'level' ? [] : { ...option, column },
   );
-  // Spend by age, or else the columns with the most to show.
+  // Default to spend by age, or else to the columns with the most distinct values.
   const richest = numbers
     .map(({ value, column }) => ({ value, distinct: new Set(column.values).size }))
     .sort((a, b) => b.distinct - a.distinct)

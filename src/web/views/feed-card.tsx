@@ -42,7 +42,7 @@ function Move({
   );
 }
 
-/** Give it the segmentation's name as its key. */
+/** Render it with the segmentation's name as its `key`, so that its state is reset on a change. */
 export function FeedCard({ segmentation }: { segmentation: Segmentation }): VNode {
   const feed = useContext(FeedContext) as Feed;
   const { name, title } = segmentation;
@@ -50,7 +50,7 @@ export function FeedCard({ segmentation }: { segmentation: Segmentation }): VNod
   const list = useRef<HTMLDivElement>(null);
   useEffect(() => {
     const refresh = (): void => {
-      // A row must not slip away from under the pointer or the focus.
+      // Do not refresh while a row is hovered or focused, so that it does not move away.
       if (!list.current?.querySelector('a:hover, a:focus')) setLatest(feed.latestOf(name));
     };
     const timer = setInterval(refresh, REFRESH_MS);

@@ -11,7 +11,10 @@ import { Scatter } from '../charts/scatter.js';
 import { compactMoney, count, money, sampleNote } from '../format.js';
 
 const HEIGHT = 300;
-/** At each end. A few huge misses would leave one bar for everyone else. */
+/**
+ * The share of residuals dropped at each end. A few huge errors would squeeze everyone else into
+ * one bar.
+ */
 const TRIMMED = 0.01;
 
 const inMoney = (label: string) => ({ label, show: money, tick: compactMoney });

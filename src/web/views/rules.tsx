@@ -17,7 +17,7 @@ function inWords({ feature, above, atMost }: Condition): string {
   if (feature === 'bought') return above === null ? 'No purchase' : 'Ended in a purchase';
   const { label, show } = featureOf(feature);
   if (above === null && atMost === 0 && COUNTS.has(feature)) return `No ${label.toLowerCase()}`;
-  // Elsewhere figures are rounded, but a rounded border would be another rule.
+  // Figures are rounded elsewhere, but rounding a threshold would change the rule.
   const exact = (value: number): string => {
     if (show === duration || show === percent) return show(value);
     if (show === money) return Number.isInteger(value) ? money(value) : exactMoney(value);
@@ -30,7 +30,10 @@ function inWords({ feature, above, atMost }: Condition): string {
   return `${label} ${limits.filter(Boolean).join(', ')}`;
 }
 
-/** Whoever lives in a city does not live in a suburb. Shares of spend exclude nothing. */
+/**
+ * Drops conditions that others imply: "area is city" implies "area is not suburb". Category shares
+ * are not mutually exclusive, so they are kept.
+ */
 function withoutImplied(conditions: Condition[]): Condition[] {
   const attributeOf = ({ feature }: Condition): string | undefined => levelOf(feature)?.attribute;
   const held = conditions.filter(({ above }) => above !== null).map(attributeOf);

@@ -12,7 +12,7 @@ import { RulesCard } from './rules.js';
 import { SegmentationView } from './segmentation-view.js';
 import { SignaturesCard } from './signatures.js';
 
-/** With more features than this, no two of them tell the story. */
+/** With more features than this, the scatter defaults to principal components. */
 const FEW_FEATURES = 3;
 
 function ScatterCard({ name, detail, segments, members }: Segmentation): VNode | null {
@@ -79,7 +79,7 @@ function HeatCard(segmentation: Segmentation): VNode | null {
   });
   const labels = features.map(({ name }) => featureOf(name).label);
   const names = [...segments.map((each) => <Chip of={each} />), 'Everyone'];
-  // The longer of the two runs down the page.
+  // Put features or segments in the rows, whichever there are more of.
   const isTall = features.length > segments.length;
   const [head, rows] = isTall
     ? [['Feature', ...names], labels.map((label, i) => [label, ...cells[i]])]

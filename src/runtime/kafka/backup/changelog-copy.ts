@@ -9,12 +9,12 @@ import { LevelDisk } from '../../../store/level-disk.js';
 import type { StoredRow } from '../../backup/parts.js';
 import { CHECKPOINT_KEY, type Checkpoint, checkpointFormat } from '../partition/checkpoint.js';
 
-/** So many partitions are fetched at a time, which bounds the memory. */
+/** How many partitions are fetched concurrently. This bounds the memory. */
 const READERS_AT_ONCE = 4;
 const BYTES_AT_ONCE = 2 ** 20;
 const SEPARATOR = '\0';
 
-/** The partition goes last, so that one scan finds a range of keys in all partitions. */
+/** The partition is the key's suffix, so that one scan covers a key range in all partitions. */
 const keyIn = (partition: number, key: string): string => key + SEPARATOR + partition;
 
 export class ChangelogCopy {
@@ -45,7 +45,7 @@ export class ChangelogCopy {
     return new ChangelogCopy(link, topic, partitions, await LevelDisk.open(path), isWanted);
   }
 
-  /** Copies what had been committed when it began, and yields the share that is done after each fetch. */
+  /** Copies up to the current end offsets, and yields the fraction done after each fetch. */
   async *catchUp(): AsyncGenerator<number, void> {
     const ends = await this.#ends();
     for (let behind = this.#readers; behind.length > 0; ) {
@@ -59,12 +59,15 @@ export class ChangelogCopy {
     }
   }
 
-  /** Whether nothing has been written after what has been copied, not even in a transaction that is still open. */
+  /**
+   * Whether the copy has reached every partition's end offset, so that there is no later write,
+   * even in an open transaction.
+   */
   async isCurrent(): Promise<boolean> {
     return (await this.#ends()).every((end, i) => end === this.#readers[i].position);
   }
 
-  /** By partition. Undefined for one that has never committed. */
+  /** Each partition's checkpoint, or undefined for one that has never committed. */
   checkpoints(): (Checkpoint | undefined)[] {
     return this.#readers.map(({ partition }) => {
       const record = this.disk.get(keyIn(partition, CHECKPOINT_KEY));
@@ -91,7 +94,7 @@ export class ChangelogCopy {
     return Promise.all(this.#readers.map((reader) => reader.endOffset()));
   }
 
-  /** Returns whether the fetch reached the end of what is committed. */
+  /** Copies one fetch, and returns whether it reached the last stable offset. */
   async #copyFetch(reader: PartitionReader): Promise<boolean> {
     const { messages, isAtEnd } = await reader.queue(0);
     while (!messages.isEmpty) {

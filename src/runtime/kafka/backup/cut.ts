@@ -1,7 +1,7 @@
-// Finds a moment at which the copy of the changelog is consistent across all partitions.
+// Finds a consistent cut: a moment at which the changelog's copy agrees across all partitions.
 //
 // A partition's transaction holds its rows, how far it has read, and the events that it forwards to
-// others: strays, steps of merges and versions of orders. If partitions were copied as of different
+// others: misrouted events, merge steps and order versions. If partitions were copied as of different
 // moments, such an event could be in neither partition's state, or in both. So:
 //
 //   1. copy every partition's changelog to its end
@@ -27,13 +27,16 @@ import { fencePartitions, findInstance } from './group.js';
 
 /** The longest that a partition stays paused. It is resumed as soon as the checks have passed. */
 const PAUSE_MS = 5_000;
-/** The brokers mark a transaction as committed a few milliseconds after they have answered its producer. */
+/**
+ * The brokers write a transaction's commit markers a few milliseconds after they answer its
+ * producer.
+ */
 const [CHECKS_PER_PAUSE, CHECK_MS] = [4, 25];
 const RETRY_MS = 1_000;
-/** Long enough for the partitions of a dead instance to be taken over. */
-const PATIENCE_MS = 120_000;
+/** The overall timeout. It is long enough for a dead instance's partitions to be taken over. */
+const TIMEOUT_MS = 120_000;
 
-/** By partition, where two topics ended at the moment of the copy. */
+/** The end offsets of two topics at the moment of the cut, by partition. */
 export interface Cut {
   forwarded: number[];
   deadLetters: number[];
@@ -62,9 +65,9 @@ export class CutFinder {
   /** Yields as `catchUp` does, and returns the cut. The copy should have nearly caught up. */
   async *find(): AsyncGenerator<number, Cut> {
     const { link, kafka, copy, running } = this;
-    // The connections are opened before anything is paused.
+    // Open the connections before anything is paused, to keep the pause short.
     await Promise.all([this.#endsOf('forwarded'), this.#endsOf('deadLetters')]);
-    for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; ) {
+    for (const deadline = performance.now() + TIMEOUT_MS; performance.now() < deadline; ) {
       const cut = yield* this.#attempt();
       if (cut) return cut;
       // An instance that was killed has left its transactions open, and no other will end them.
@@ -81,7 +84,7 @@ export class CutFinder {
 
   async *#attempt(): AsyncGenerator<number, Cut | undefined> {
     const { link, copy } = this;
-    // While some partition cannot be asked, pausing the others would only hold up their events.
+    // While a partition is unreachable, pausing the others would only delay their events.
     const pauses = await this.#pause(0);
     try {
       if (pauses) await this.#pause(PAUSE_MS);
@@ -102,7 +105,7 @@ export class CutFinder {
     }
   }
 
-  /** Returns whether every partition has answered. */
+  /** Pauses all partitions, or with 0 resumes them. Returns whether every one has answered. */
   async #pause(ms: number): Promise<boolean> {
     const { running } = this;
     if (!running) return false;

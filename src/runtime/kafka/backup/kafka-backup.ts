@@ -46,7 +46,10 @@ const [BACKLOG_WAIT_MS, BACKLOG_POLL_MS] = [30_000, 100];
 /** An erasure may be forwarded to its id's partition, from there to the person, and on to their other ids. */
 const HOPS = 3;
 
-/** What a list of erasures is made from. A customer's row shows that an erased id has returned. */
+/**
+ * The key prefixes needed for a list of erasures. A customer's hot row shows that an erased id has
+ * returned.
+ */
 const ERASURE_PREFIXES = [
   ...[ERASURES_PREFIX, PROGRESS_KEY, CHECKPOINT_KEY],
   ...String.fromCharCode(TABLES.outbox, TABLES.customers),
@@ -61,7 +64,10 @@ export interface KafkaSource {
   running: Partitions | undefined;
 }
 
-/** Formats 1 and 2 forwarded events before they committed, and only these marks keep out the repeats. */
+/**
+ * Refuses a backup while duplicates from formats 1 and 2 may still come. Those formats forwarded
+ * events before committing, and only `forwardedUpTo` filters out the duplicates.
+ */
 function refuseOldForwards(checkpoints: readonly Checkpoint[]): void {
   const positions = checkpoints
     .flatMap((each) => each.positions)
@@ -102,7 +108,7 @@ class KafkaBackup {
         `Reading ${names.changelog} took longer than its delete.retention.ms, so deleted rows may have been missed. Raise that setting.`,
       );
     }
-    // They are read after the cut, so no label is of a later version than the backup has.
+    // Read the models after the cut, so that no label is from a model that the backup lacks.
     const messages = options.hasOnlyErasures
       ? []
       : await readNewest(new PartitionReader(link, names.models, 0));
@@ -133,7 +139,10 @@ class KafkaBackup {
     return ends;
   }
 
-  /** Brings the copy to the moment of the backup. What had been sent when the backup began is in it, if it is read soon enough. */
+  /**
+   * Advances the copy to the backup's cut. It includes the events sent before the backup began, if
+   * the service reads them within `BACKLOG_WAIT_MS`.
+   */
   async *#finishCopy(inputEnds: Ends, options: BackupOptions): AsyncGenerator<number, Cut> {
     const { source, link, names, copy } = this;
     const deadline = performance.now() + BACKLOG_WAIT_MS;
@@ -147,9 +156,9 @@ class KafkaBackup {
         yield* copy.catchUp();
       }
     }
-    // Each erasure stands by itself, so a list of them needs no common moment.
+    // Erasures are independent of each other, so a list of them needs no consistent cut.
     if (options.hasOnlyErasures) return { forwarded: [], deadLetters: [] };
-    // What is left is copied while commits are paused, so it should be little.
+    // Catch up as far as possible first, because the rest is copied while commits are paused.
     for (let lastMs = Number.POSITIVE_INFINITY, isShrinking = true; isShrinking; ) {
       const startedAt = performance.now();
       yield* copy.catchUp();
@@ -161,7 +170,7 @@ class KafkaBackup {
     return cut;
   }
 
-  /** Turns some of the shares that `work` yields into parts, which also keep the connection from falling silent. */
+  /** Reports the progress that `work` yields, which also keeps the connection from timing out. */
   async *#reporting<Result>(
     stage: string,
     work: AsyncIterator<number, Result>,

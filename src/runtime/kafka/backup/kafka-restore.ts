@@ -1,6 +1,6 @@
-// Restores into Kafka, one transaction for each step. Until the last one, every partition's checkpoint
-// says that a restore is under way, which keeps a service from starting. It also says how many steps
-// are done, so the same restore can be run again after a kill, and writes nothing twice.
+// Restores into Kafka, with one transaction per step. Until the last step, every partition's
+// checkpoint records that a restore is under way, which keeps a service from starting. It also records
+// how many steps are done, so an interrupted restore can be run again, and writes nothing twice.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Fault, messageOf, UsageError } from '../../../base/errors.js';
 import type { Config } from '../../../config/schema.js';
@@ -28,7 +28,7 @@ import { fencePartitions, findInstance } from './group.js';
 import { checkpointFor, findTopics, type OffsetChoice } from './read-topics.js';
 
 export interface KafkaRestoreOptions {
-  /** The same only if the restore would write the same steps. */
+  /** Identifies the restore. Two runs have the same id only if they would write the same steps. */
   id: string;
   /** By default, as many as the input topic has. */
   partitions: number | undefined;
@@ -53,7 +53,10 @@ async function hasData(reader: PartitionReader): Promise<boolean> {
   }
 }
 
-/** A service that has run, but has never taken an event, has written only its counters and reports. */
+/**
+ * Throws if the topics already hold state. A service that has run but never received an event has
+ * written only counters and reports, which may be overwritten.
+ */
 async function refuseUsed(link: Link, admin: TopicAdmin, names: TopicNames): Promise<void> {
   const existing = await admin.list();
   const hasChangelog = existing.includes(names.changelog);
@@ -97,7 +100,9 @@ async function withPatience<Result>(
   }
 }
 
-/** Kafka cannot divide a topic's partition, so the state has at most as many as the input. */
+/**
+ * An input partition has only one reader, so the state cannot have more partitions than the input.
+ */
 async function refuseOtherCount(
   admin: TopicAdmin,
   names: TopicNames,
@@ -126,9 +131,9 @@ export class KafkaRestore implements RestoreTarget {
     private readonly config: Config,
     readonly topics: Topics,
     private readonly encodeModel: Encode,
-    /** The topics that are read on from where the backup stood. */
+    /** The topics in which reading resumes from the backup's offsets. */
     readonly resumed: readonly ReadTopic[],
-    /** With the steps that an earlier run has written. */
+    /** The restore's id, and how many steps an earlier run has already written. */
     private readonly begun: NonNullable<Checkpoint['restore']>,
   ) {}
 
@@ -162,7 +167,7 @@ export class KafkaRestore implements RestoreTarget {
     const { kafka } = config;
     const names = topicNames(kafka);
     const admin = await TopicAdmin.connect(link);
-    // This ends the transaction that a killed restore may have left open.
+    // Fencing aborts any transaction that an interrupted restore left open.
     const writer = await TransactionWriter.fence(link, `${kafka.prefix}.restore`);
     const hasChangelog = (await admin.list()).includes(names.changelog);
     const reader = new PartitionReader(link, names.changelog, 0);
@@ -190,7 +195,7 @@ export class KafkaRestore implements RestoreTarget {
       begun ?? { id, steps: 0 },
     );
     await restore.#commit([], restore.begun);
-    // An instance that was just starting must not write over the restored rows.
+    // Fence any instance that was just starting, so that it cannot overwrite the restored rows.
     await fencePartitions(link, kafka.prefix, topics.partitions);
     return restore;
   }
@@ -199,7 +204,7 @@ export class KafkaRestore implements RestoreTarget {
     return this.topics.partitions;
   }
 
-  /** Transitions are not written, since subscribers would take them for news. */
+  /** Transitions are not restored, because subscribers would see them as new. */
   async write(step: Step): Promise<void> {
     if (++this.#steps <= this.begun.steps) return;
     const {

@@ -1,4 +1,5 @@
-// The messages in Kafka that belong in a backup beside the rows: events in flight, and dead letters.
+// The Kafka messages that a backup holds besides the rows: forwarded events in flight, and dead
+// letters.
 import { Fault } from '../../../base/errors.js';
 import type { Calendar } from '../../../events/calendar.js';
 import { keyOf } from '../../../events/event.js';
@@ -20,7 +21,10 @@ async function* readUpTo(reader: PartitionReader, end: number): AsyncIterable<Fe
     yield (await reader.read(WAIT_MS)).messages.filter(({ offset }) => offset < end);
 }
 
-/** Each becomes JSON, so that it can be restored where there is another schema registry, or none. */
+/**
+ * Reads the forwarded events up to `end`, and converts each to JSON, so that it can be restored
+ * with another schema registry or none.
+ */
 export async function* forwardedUpTo(
   reader: PartitionReader,
   end: number,

@@ -1,5 +1,5 @@
-// How far the input and the sources' topics have been read: from the checkpoints into a backup, and
-// from a backup into the checkpoints of any number of partitions.
+// Converts the read offsets of the input and source topics: from the checkpoints into a backup, and
+// from a backup into checkpoints for any number of partitions.
 import { UsageError } from '../../../base/errors.js';
 import type { Link } from '../../../kafka/link.js';
 import type { TopicAdmin } from '../../../kafka/topic-admin.js';
@@ -7,7 +7,7 @@ import { lookUpTopicId } from '../../../kafka/topic-id.js';
 import type { ReadTopic } from '../../backup/parts.js';
 import { type Checkpoint, firstCheckpoint } from '../partition/checkpoint.js';
 
-/** What to do with a backup's offsets in a topic that has the same name, but is another one. */
+/** What to do with a backup's offsets if a topic has the same name but is a different topic. */
 export type OffsetChoice = 'keep' | 'discard';
 
 export function readTopicsIn(checkpoints: readonly Checkpoint[]): ReadTopic[] {
@@ -34,7 +34,7 @@ export function readTopicsIn(checkpoints: readonly Checkpoint[]): ReadTopic[] {
 /** By topic and partition, the offset after the last message. */
 export type Ends = ReadonlyMap<string, ReadonlyMap<number, number>>;
 
-/** About how many messages lie between the checkpoints and these ends. Markers of transactions count too. */
+/** About how many messages lie between the checkpoints and these ends. Transaction markers count too. */
 export function unreadIn(
   checkpoints: readonly Checkpoint[],
   ends: Ends,
@@ -53,7 +53,7 @@ export function unreadIn(
   return unread;
 }
 
-/** The topics of a backup that are on these brokers, and in which its offsets mean the same. */
+/** The backup's topics that exist on these brokers, and in which its offsets are still valid. */
 export async function findTopics(
   link: Link,
   admin: TopicAdmin,
@@ -85,7 +85,10 @@ export async function findTopics(
   return found;
 }
 
-/** Partition i of a topic is read by the state's partition i modulo their number, as in intake.ts. */
+/**
+ * Builds one state partition's checkpoint. As in intake.ts, partition i of a topic is read by state
+ * partition i modulo `partitions`.
+ */
 export function checkpointFor(
   index: number,
   partitions: number,

@@ -21,9 +21,9 @@ const WAIT_MS = 5_000;
 /** What every instance knows of the whole deployment: the models, the counts and the clock. */
 export class ClusterState {
   readonly models = new Models();
-  /** The newest of each partition. */
+  /** The latest report of each partition. */
   readonly reports = new Map<number, Report>();
-  /** Is told of new models, and of new reports. */
+  /** Called with new models, or with an empty list after new reports. */
   onChange: (models: Model[]) => void = () => undefined;
   readonly #statuses = new Map<number, Status>();
   readonly #attributes = new Map<number, AttributeNews>();
@@ -99,7 +99,8 @@ export class ClusterState {
     await health.persist(topic, signal, () =>
       withLink(brokers, signal, async (link) => {
         const reader = new PartitionReader(link, topic, 0);
-        // Not to the very end: a learner that died in mid-commit may have left a transaction open.
+        // Not `readToEnd`, which would wait for a transaction that a crashed learner may have left
+        // open.
         for (let waitMs = 0; ; waitMs = WAIT_MS) {
           const { messages, isAtEnd } = await reader.read(waitMs);
           await take(messages);

@@ -1,6 +1,6 @@
 /**
- * How long the group is known to leave this instance its partitions. Past that, another may have
- * taken them, and the local stores would answer from the past.
+ * The time for which the group is known not to have reassigned this instance's partitions. After
+ * that, another instance may own them, and the local stores could give stale answers.
  */
 export class Lease {
   #answeredAt = Number.NEGATIVE_INFINITY;
@@ -12,15 +12,18 @@ export class Lease {
     return performance.now() < this.#until;
   }
 
-  /** On leaving for a rebalance, and on coming back: only the next heartbeat will tell. */
+  /**
+   * Expires the lease. It is called when a rebalance starts and ends; the next heartbeat renews it.
+   */
   lapse(): void {
     this.#answeredAt = performance.now();
     this.#until = Number.NEGATIVE_INFINITY;
   }
 
   /**
-   * An answer may have lain unread while this process was paused. All that is sure is that its
-   * heartbeat left after the answer before it, so the session counts from then.
+   * Extends the lease after a heartbeat's response. The response may have been delayed by a pause
+   * of this process. The heartbeat was certainly sent after the previous response, so the session
+   * is counted from then.
    */
   renew(): void {
     this.#until = this.#answeredAt + this.sessionTimeoutMs;

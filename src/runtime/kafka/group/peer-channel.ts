@@ -7,22 +7,23 @@ import { type Answer, type Question, questionSchema } from '../../question.js';
 import { PEER_PATH, SIGNATURE_HEADER, type Signed } from '../../service.js';
 
 const SILENCE_MS = 5_000;
-/** How long a request that was overheard could be replayed, and how far clocks may differ. */
+/** The maximum age of a request. It bounds both replay attacks and the allowed clock skew. */
 const FRESH_MS = 5 * 60_000;
 
 const requestSchema = z.object({
   partition: z.int().min(0),
   question: questionSchema,
   time: z.number(),
-  /** Makes the request's signature, and so the answer's, one of a kind. */
+  /** Makes the request's signature unique, and so also the response's. */
   nonce: z.string(),
 });
 
 type Reply<Asked extends Question> = { answer: Answer<Asked> } | { problem: string };
 
 /**
- * Questions and answers between instances. Both are signed with the token, which is never sent: an
- * address that has passed to another program learns no secret, and cannot make up an answer.
+ * Requests and responses between instances. Both are signed with the token, which is never sent. So
+ * if a peer's address is reused by another program, that program learns no secret and cannot forge
+ * a response.
  */
 export class PeerChannel {
   readonly #key: string;
@@ -32,7 +33,10 @@ export class PeerChannel {
     this.#key = JSON.stringify([token ?? null, groupId]);
   }
 
-  /** Throws `Unavailable` with the owner's own reason, and other errors if it was not reached. */
+  /**
+   * Throws `Unavailable` with the owner's own reason, or another error if the owner was not
+   * reached.
+   */
   async ask<Asked extends Question>(
     url: string,
     partition: number,
@@ -57,7 +61,7 @@ export class PeerChannel {
     return reply.answer;
   }
 
-  /** Undefined if the request is not a fresh one of this deployment. */
+  /** Answers a peer's request. Returns undefined if its signature is wrong or it is too old. */
   async receive(
     request: Signed,
     answer: (partition: number, question: Question) => Promise<Answer<Question>>,
@@ -77,13 +81,13 @@ export class PeerChannel {
     return { body, signature: this.#sign(request.signature, body) };
   }
 
-  /** An answer's `occasion` is the signature of its request. */
-  #sign(occasion: string, body: string): string {
-    return createHmac('sha256', this.#key).update(`${occasion}\n`).update(body).digest('base64url');
+  /** `scope` is "request" for a request, and the request's signature for its response. */
+  #sign(scope: string, body: string): string {
+    return createHmac('sha256', this.#key).update(`${scope}\n`).update(body).digest('base64url');
   }
 
-  #verify(occasion: string, { body, signature }: Signed): boolean {
-    const [given, due] = [Buffer.from(signature), Buffer.from(this.#sign(occasion, body))];
-    return given.length === due.length && timingSafeEqual(given, due);
+  #verify(scope: string, { body, signature }: Signed): boolean {
+    const [given, expected] = [Buffer.from(signature), Buffer.from(this.#sign(scope, body))];
+    return given.length === expected.length && timingSafeEqual(given, expected);
   }
 }

@@ -9,15 +9,17 @@ import type { PeerChannel } from './peer-channel.js';
 import type { TaskSupervisor } from './task-supervisor.js';
 import type { RunningTask } from './worker-pool.js';
 
-/** For a heartbeat, a commit or the coordinator. Under the time that a peer waits for us. */
-const PATIENCE_MS = 3_000;
+/**
+ * How long to wait for a heartbeat, a commit or the coordinator. It is less than a peer's timeout.
+ */
+const TIMEOUT_MS = 3_000;
 const REPEAT_MS = 30_000;
 
-/** Puts each question to its partition's owner: this instance, or another. */
+/** Routes each query to its partition's owner, which is this instance or another. */
 export class QueryRouter implements Partitions {
   readonly count: number;
   readonly #directory: GroupDirectory;
-  /** Only a hint: an instance answers for a partition only while it is sure to own it. */
+  /** Cached owner URLs. A stale one is safe: an instance answers only while its lease holds. */
   #urls = new Map<number, string>();
   #lookUp: Promise<Map<number, string>> | undefined;
   #warnedAt = 0;
@@ -49,7 +51,9 @@ export class QueryRouter implements Partitions {
     }
   }
 
-  /** From this instance's own store or learner. A question is never passed on twice. */
+  /**
+   * Answers from this instance's own store or learner. A query is never forwarded a second time.
+   */
   async answer<Asked extends Question>(partition: number, asked: Asked): Promise<Answer<Asked>> {
     const question: Question = asked;
     if (question.about !== 'adopt') return (await this.#read(partition, question)) as Answer<Asked>;
@@ -75,7 +79,7 @@ export class QueryRouter implements Partitions {
       return new Unavailable(`Partition ${partition} ${cause}`);
     };
     if (!task) throw moving();
-    const deadline = AbortSignal.timeout(PATIENCE_MS);
+    const deadline = AbortSignal.timeout(TIMEOUT_MS);
     while (!lease.holds && !deadline.aborted) await sleep(25);
     try {
       if (!isOurs()) throw moving();
@@ -84,12 +88,15 @@ export class QueryRouter implements Partitions {
       if (!isOurs()) throw moving();
       return answer;
     } catch (error) {
-      // A store that is given up closes under the read.
+      // If the partition was revoked, its store closed during the read, so report that instead.
       throw isOurs() ? error : moving();
     }
   }
 
-  /** A customer is called unknown only by a store that is up to date. */
+  /**
+   * Repeats a lookup that found nothing, once the store is up to date. Only then is a customer
+   * unknown.
+   */
   async #lookAgain<Asked extends StoreQuestion>(
     task: RunningTask,
     question: Asked,
@@ -122,12 +129,12 @@ export class QueryRouter implements Partitions {
     }
   }
 
-  /** Requests that wait together share one call to the coordinator. */
+  /** Looks up a partition's owner. Concurrent lookups share one call to the coordinator. */
   async #find(partition: number): Promise<string> {
     this.#lookUp ??= this.#directory.read().finally(() => {
       this.#lookUp = undefined;
     });
-    this.#urls = await unlessAborted(AbortSignal.timeout(PATIENCE_MS), this.#lookUp).catch(
+    this.#urls = await unlessAborted(AbortSignal.timeout(TIMEOUT_MS), this.#lookUp).catch(
       (error) => {
         throw new Unavailable(`Cannot learn who owns partition ${partition}: ${messageOf(error)}`);
       },

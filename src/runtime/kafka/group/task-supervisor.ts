@@ -12,19 +12,19 @@ import { Lease } from './lease.js';
 import { type RunningTask, WorkerPool } from './worker-pool.js';
 
 const GROUP = 'consumer group';
-/** A copy outlives its partition's move this long, in case it comes back. */
+/** A local store is kept this long after its partition has moved away, in case it comes back. */
 const KEEP_REPLICA_MS = 10 * 60_000;
 
-/** Keeps the tasks of this instance in step with what the consumer group has assigned to it. */
+/** Starts and stops this instance's tasks to match its assignment from the consumer group. */
 export class TaskSupervisor {
-  /** The partitions that are restored and at work. */
+  /** The partitions that are restored and running. */
   readonly tasks = new Map<number, RunningTask>();
   readonly lease: Lease;
-  /** The last that was started here. Once it has ended it turns every request away. */
+  /** The learner that was last started here. Once it has ended, it rejects every request. */
   learner: LearnerThread | undefined;
   readonly #workers: WorkerPool;
   readonly #owned = new Map<number, AbortController>();
-  /** The last thing begun on each partition's store; the next waits for it. */
+  /** The last operation on each partition's store. The next one waits for it. */
   readonly #turns = new Map<number, Promise<unknown>>();
   readonly #lostAt = new Map<number, number>();
 
@@ -34,14 +34,14 @@ export class TaskSupervisor {
     private readonly deployment: Deployment,
     private readonly cluster: ClusterState,
     private readonly fail: (error: unknown) => void,
-    /** Where the other instances can ask this one about its partitions. */
+    /** The URL at which other instances can query this one. */
     readonly url: string | undefined,
   ) {
     this.#workers = new WorkerPool(deployment, cluster);
     this.lease = new Lease(deployment.config.kafka.sessionTimeoutSeconds * 1000);
   }
 
-  /** Whether the partition is assigned here, even if it is not yet at work. */
+  /** Whether the partition is assigned here, even if it is not running yet. */
   owns(index: number): boolean {
     return this.#owned.has(index);
   }
@@ -143,8 +143,9 @@ export class TaskSupervisor {
     health.set(part, 'restoring');
     let isRetry = false;
     await health.persist(part, signal, async () => {
-      // Having been fenced, ask the group before fencing back: the partition may have moved on.
-      // The first heartbeat to be answered may have been sent before that.
+      // On a retry, this instance may have been fenced because the partition has moved. So wait for
+      // the group to confirm the assignment before fencing the other owner. That takes two
+      // heartbeats, because the first may have been sent before the failure.
       const awaited = this.#heartbeats + (isRetry ? 2 : 0);
       isRetry = true;
       while (!signal.aborted && (this.#heartbeats < awaited || !this.cluster.isCurrent)) {
@@ -158,7 +159,7 @@ export class TaskSupervisor {
     this.#heartbeats++;
     this.lease.renew();
 
-    // A copy that nobody updates would keep erased customers for ever.
+    // Delete stale local stores, which would otherwise keep erased customers for ever.
     for (const [index, lostAt] of this.#lostAt) {
       if (Date.now() - lostAt < KEEP_REPLICA_MS) continue;
       this.#lostAt.delete(index);

@@ -6,7 +6,10 @@ import { readTopics, refuseGrownInput, sourcePartitionsOf } from '../topics.js';
 
 const EVERY_MS = 3_000;
 
-/** Keeps the lag current. Resolves when the input or a source's topic has gained partitions, which nobody reads yet. */
+/**
+ * Polls the topics and refreshes the lag. Resolves when the input or a source's topic has gained
+ * partitions, so that the caller can rejoin to read them.
+ */
 export async function watchInput(deployment: Deployment, signal: AbortSignal): Promise<void> {
   const { brokers, topics, config, health, log } = deployment;
   const part = String(brokers);

@@ -8,12 +8,12 @@ import type { KafkaWorker, KafkaWorkerData } from '../partition/kafka-worker.js'
 import type { KafkaHost } from '../partition/task-context.js';
 import type { ClusterState } from './cluster-state.js';
 
-/** A partition that is at work on some thread. */
+/** A partition that is running on a worker thread. */
 export interface RunningTask {
-  /** The last sweep's counts, with the customers and the clock as they stand. */
+  /** The last sweep's counts, with the current number of customers and the current clock. */
   report: Report;
   answer<Asked extends StoreQuestion>(question: Asked): Promise<Answer<Asked>>;
-  /** Whether a customer who is not in the store can be called unknown. */
+  /** Whether the store is up to date, so that a customer who is not in it is really unknown. */
   isCurrent(): Promise<boolean>;
 }
 
@@ -28,19 +28,21 @@ interface Attempt {
 export class WorkerPool {
   readonly #threads: Thread<KafkaWorker>[] = [];
   readonly #attempts = new Map<number, Attempt>();
-  readonly #most: number;
+  readonly #maxThreads: number;
 
   constructor(
     private readonly deployment: Deployment,
     private readonly cluster: ClusterState,
   ) {
-    this.#most = workersOf(deployment.config, deployment.topics.partitions);
+    this.#maxThreads = workersOf(deployment.config, deployment.topics.partitions);
     cluster.onChange = (models) => {
       for (const thread of this.#threads) this.#share(thread, models);
     };
   }
 
-  /** Has a partition restored and worked by the thread that has fewest, until `signal` aborts. */
+  /**
+   * Restores and runs a partition on the thread with the fewest partitions, until `signal` aborts.
+   */
   async work(index: number, signal: AbortSignal, onStarted: Attempt['onStarted']): Promise<void> {
     const thread = this.#leastBusy();
     const { remote } = thread;
@@ -70,7 +72,7 @@ export class WorkerPool {
     const loadOf = (thread: Thread<KafkaWorker>): number =>
       attempts.filter((each) => each.thread === thread).length;
     const [least] = this.#threads.toSorted((a, b) => loadOf(a) - loadOf(b));
-    if (least && (loadOf(least) === 0 || this.#threads.length === this.#most)) return least;
+    if (least && (loadOf(least) === 0 || this.#threads.length === this.#maxThreads)) return least;
     const { config, groupId, topics, schemaIds, destinationSecrets } = this.deployment;
     const thread = new Thread<KafkaWorker>({
       module: 'runtime/kafka/partition/kafka-worker',

@@ -7,7 +7,10 @@ export type Encode = (value: object) => Buffer | string;
 
 const out = new ByteWriter();
 
-/** With a registry, the id of the schema under the topic's usual subject. */
+/**
+ * Registers a schema under the subject `TOPIC-value`, and returns its id. Undefined with no
+ * registry.
+ */
 export async function registerFor(
   topic: string,
   schema: SchemaName,
@@ -26,7 +29,7 @@ export function encoderOf(schema: SchemaName, id: number | undefined): Encode {
   };
 }
 
-/** What the registry's format has before a value. */
+/** Writes the header of Confluent's wire format: a zero byte and the schema id. */
 export function writeHeader(into: ByteWriter, id: number): ByteWriter {
   const at = into.reserve(WIRE_HEADER_BYTES);
   into.view.setUint8(at, 0);

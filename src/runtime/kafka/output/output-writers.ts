@@ -1,5 +1,6 @@
-// Avro for the schemas that events lead to, several times quicker than avsc, which walks
-// unions and maps at run time. A test holds these to the files in schemas/, byte for byte.
+// Hand-written Avro encoders for the output schemas. They are several times faster than avsc, which
+// walks unions and maps at run time. A test checks them byte for byte against the files in
+// schemas/.
 
 import type { AudienceChange } from '../../../audiences/change.js';
 import type { ByteWriter } from '../../../base/byte-writer.js';
@@ -9,9 +10,9 @@ import type { Standing, Transition } from '../../../engine/records.js';
 import { putTime, TIME_BYTES } from '../../../events/calendar.js';
 
 const CAUSES = ['event', 'time', 'model'];
-/** The branches of a union with null, as they are written. */
+/** The encoded branch indexes of a union with null. */
 const [NULL, PRESENT] = [0, 2];
-/** Room for the figures that stand between two texts. */
+/** Enough space for a run of numeric fields between two strings. */
 const FIGURES_BYTES = 12 * VARINT_BYTES;
 
 /** Writes which branch of a union with null follows, and returns whether it is the value. */

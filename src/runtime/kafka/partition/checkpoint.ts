@@ -5,16 +5,25 @@ import type { TopicNames } from '../topics.js';
 
 export const CHECKPOINT_KEY = 'checkpoint';
 
-/** The last record of every commit: how far the state has read. It, not the group, is the truth. */
+/**
+ * The last record of every commit: the input offsets that the state reflects. Reading resumes from
+ * these, not from the consumer group's offsets.
+ */
 export interface Checkpoint {
-  /** Drawn at the first commit. It tells a local copy of this changelog from one of another. */
+  /**
+   * A random id chosen at the first commit. It detects a local store that was built from another
+   * changelog.
+   */
   lineage: string;
   inputTopic: string;
-  /** The next offset to read from each partition of the input, and of what is forwarded. */
+  /** The next offset to read from each partition of the input and forwarded topics. */
   positions: { isForwarded: boolean; partition: number; offset: number }[];
   /** For each input partition, the offset of the last event that an earlier format forwarded from it. */
   forwardedUpTo: { partition: number; offset: number }[];
-  /** The same as `positions`, for sources' topics. They outlast a source, which may be renamed or come back. */
+  /**
+   * Like `positions`, for the sources' topics. They are kept when a source is removed, because it
+   * may be renamed or added back.
+   */
   sourcePositions: { topic: string; partition: number; offset: number }[];
   /** The ids of the topics that were read, and of the changelog. Empty if the brokers give no ids. */
   topicIds: { topic: string; id: string }[];

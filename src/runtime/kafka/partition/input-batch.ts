@@ -9,28 +9,31 @@ import type { GroupOffset } from '../../../kafka/writers.js';
 import { noMessages, type SourceCounts } from '../../../metrics/source-metrics.js';
 import type { Input } from '../relay-messages.js';
 
-/** What one round has read, sorted by what is to become of it. */
+/** The messages that one round has read, sorted into events, dead letters and events to forward. */
 export class InputBatch {
   readonly refused: { input: Input; refusal: Refusal }[] = [];
-  /** Events of other partitions' customers. */
+  /** Events whose customers belong to other partitions, and which must be forwarded. */
   readonly strays: { input: Input; home: number }[] = [];
-  /** The positions that have moved. */
+  /** The input offsets that have advanced. */
   readonly offsets: GroupOffset[] = [];
   readonly sources = new Map<string, SourceCounts>();
-  /** When the first of these messages came in. */
+  /** When the first of these messages was fetched. */
   arrivedAt = preciseNow();
-  /** For `takeOldestTime`: how many events it has seen, and the oldest stray since. */
+  /**
+   * For `takeOldestTime`: how many events it has already covered, and the oldest stray since then.
+   */
   #seen = 0;
   #oldestStray = Number.POSITIVE_INFINITY;
   /**
-   * By event: its input, or how to read that again, with a place and a partition. Few are asked for,
-   * and thousands of messages that outlive a garbage collection are slow to copy.
+   * For each event: its input, or a function that decodes it again from the byte position and
+   * partition in `#places`. Few inputs are ever needed, and keeping thousands of message objects
+   * alive makes garbage collection slow.
    */
   readonly #inputs: (Input | NonNullable<FetchedMessage['reread']>)[] = [];
   readonly #places: number[] = [];
 
   constructor(
-    /** This partition's own. */
+    /** The events of this partition's own customers. */
     readonly events: EventBatch,
     private readonly partition: number,
     private readonly partitions: number,
@@ -51,7 +54,10 @@ export class InputBatch {
       this.#oldestStray = Math.min(this.#oldestStray, event.time);
   }
 
-  /** One dead letter, with no value, stands for all the messages of a batch that was too large to read. */
+  /**
+   * Adds one dead letter, with no value, for all the messages of a batch that was too large to
+   * read.
+   */
   refuseBatch(topic: string, partition: number, batch: OversizedBatch): void {
     const reason = `${batch.message}, so its messages were skipped. Send them again in smaller batches`;
     this.refused.push({
@@ -71,7 +77,7 @@ export class InputBatch {
     return oldest;
   }
 
-  /** What one of `events` came from. */
+  /** The message that an event in `events` came from. */
   inputOf(event: number): Input {
     const input = this.#inputs[event];
     if (typeof input !== 'function') return input;

@@ -14,14 +14,17 @@ import {
 import type { TaskContext } from './task-context.js';
 
 const WAIT_MS = 5_000;
-/** A fetch costs as much as dozens of events, so a trickle is fetched no more often than this. */
+/**
+ * At the end of the log, fetches are at least this far apart, because each costs as much as dozens
+ * of events.
+ */
 const PACE_MS = 50;
 
 interface Taken {
   messages: FetchedMessage[];
-  /** A batch that was skipped. There are no messages then. */
+  /** An oversized batch that was skipped. `messages` is then empty. */
   skipped: OversizedBatch | undefined;
-  /** Whether the fetch that they are of has no more. */
+  /** Whether these are the last messages of their fetch. */
   isLast: boolean;
   arrivedAt: number;
 }
@@ -30,22 +33,22 @@ type Read = Fetched<MessageQueue> & { skipped?: OversizedBatch };
 type Arrival = Read & { arrivedAt: number };
 
 /**
- * One partition of a topic, read one fetch ahead. Fetching overlaps the work, and memory stays
- * bounded however far the input runs ahead.
+ * One partition of a topic, with one fetch of read-ahead. Fetching overlaps processing, and memory
+ * stays bounded however large the lag is.
  */
 export class InputPartition {
-  /** Whether all that was there at the start has been taken. */
+  /** Whether reading has reached the end of the log at least once. */
   hasReachedEnd = false;
-  /** The offset after what has been taken, and after any markers behind it. */
+  /** The offset after the messages taken so far, and any transaction markers that follow them. */
   position = -1;
   /** The event time that the taken messages have reached. The caller keeps it up to date. */
   eventTime = Number.NEGATIVE_INFINITY;
   readonly #reader: PartitionReader;
-  /** The fetch that is being taken, and the one after it. */
+  /** The fetch that is being consumed, and the prefetched one after it. */
   #current: Arrival | undefined;
   #ready: Arrival | undefined;
   #failure: { error: unknown } | undefined;
-  /** Whether the fetch that is being taken, or was taken last, reached the end of the log. */
+  /** Whether the current or most recently consumed fetch reached the end of the log. */
   #isNearEnd: boolean | undefined;
 
   constructor(
@@ -65,7 +68,7 @@ export class InputPartition {
     return (this.#current ?? this.#ready ?? this.#failure) !== undefined;
   }
 
-  /** Whether more than a fetch is still to be read. */
+  /** Whether more than one fetch is still to be read. */
   get isBehind(): boolean {
     return this.#isNearEnd === undefined ? this.hasNews : !this.#isNearEnd;
   }
@@ -80,12 +83,12 @@ export class InputPartition {
     );
   }
 
-  /** Only while it `hasNews`. */
-  take(mostBytes: number): Taken {
+  /** Takes about `maxBytes` of messages. Call it only while `hasNews` is true. */
+  take(maxBytes: number): Taken {
     if (this.#failure) throw this.#failure.error;
     this.#current ??= this.#begin();
     const { messages: queue, isAtEnd, skipped, arrivedAt } = this.#current;
-    const messages = queue.take(mostBytes);
+    const messages = queue.take(maxBytes);
     if (queue.isEmpty) {
       this.#current = undefined;
       this.hasReachedEnd ||= isAtEnd;
@@ -102,7 +105,7 @@ export class InputPartition {
     const ready = this.#ready as Arrival;
     this.#ready = undefined;
     this.#isNearEnd = ready.isAtEnd;
-    // After a skipped batch it is not known whether the log has ended, so the next fetch does not wait.
+    // After a skipped batch, the log may have ended, so the next fetch returns without waiting.
     this.#fetch(
       ready.skipped ? 0 : WAIT_MS,
       ready.isAtEnd ? ready.arrivedAt + PACE_MS - preciseNow() : 0,

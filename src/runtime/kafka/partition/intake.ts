@@ -16,7 +16,9 @@ import { ReadProgress } from './read-progress.js';
 import type { TaskContext } from './task-context.js';
 import { checkTopicId } from './topic-ids.js';
 
-/** So much is decoded at a time, so that its objects die young. */
+/**
+ * The bytes that are decoded per step. Small steps keep objects short-lived and cheap to collect.
+ */
 const STEP_BYTES = 2 ** 14;
 /**
  * With a backlog, a round takes further fetches until it reaches one of these limits. Each customer's
@@ -31,7 +33,9 @@ type Place = Pick<InputPartition, 'topic' | 'partition'>;
 const inputsOf = (messages: FetchedMessage[], partition: number): Input[] =>
   messages.map((message) => ({ message, partition, offset: message.offset }));
 
-/** Reads a partition's share of the topics and what is forwarded to it, and keeps the checkpoint in step. */
+/**
+ * Reads a partition's share of the input, source and forwarded topics, and updates the checkpoint.
+ */
 export class Intake {
   readonly progress: ReadProgress;
   readonly #inputs: InputPartition[] = [];
@@ -54,7 +58,7 @@ export class Intake {
       this.#fetched.notify();
       onReady();
     };
-    // Where a topic has more partitions than the state, they are shared out among the state's.
+    // If a topic has more partitions than the state, they are distributed round-robin.
     for (const [topic, count] of readTopics(context.topics)) {
       const checkId = (id: string): void => checkTopicId(checkpoint, topic, id, context.topics);
       for (let index = partition; index < count; index += partitions) {
@@ -87,7 +91,7 @@ export class Intake {
     return this.#inputs.every((input) => input.isDrained);
   }
 
-  /** Whether more than a fetch is still to be read. */
+  /** Whether any input has more than one fetch still to be read. */
   get isBehind(): boolean {
     return this.#inputs.some((input) => input.isBehind);
   }
@@ -101,7 +105,8 @@ export class Intake {
     const { topics, owned, models } = this.context;
     this.#events.clear();
     const taken = new InputBatch(this.#events, this.partition, topics.partitions);
-    // Large rounds leave the watermark too far behind for the learner, so they wait for its first model.
+    // Keep rounds small until the first model, because large rounds leave the watermark too far
+    // behind for the learner.
     const share = models.revision > 0 ? Math.min(1, FULL_ROUNDS / owned) : 0;
     const until = performance.now() + BACKLOG_ROUND.ms;
     for (let bytes = 0; ; await this.#fetched.wait(this.hasNews ? 0 : until - performance.now())) {
@@ -112,7 +117,7 @@ export class Intake {
     }
   }
 
-  /** Takes no more than one fetch, and returns about how many bytes that was. */
+  /** Consumes at most one fetch, and returns about how many bytes it took. */
   async #takeFrom(input: InputPartition, into: InputBatch): Promise<number> {
     const { topic, partition } = input;
     if (!input.hasNews) return 0;
@@ -126,7 +131,8 @@ export class Intake {
         await this.#read(input, messages, into);
       }
     }
-    // The oldest, so that one live sale in a backlog does not make the backlog look read.
+    // Use the oldest time, so that one live sale in a backlog does not make the backlog look
+    // finished.
     const oldest = into.takeOldestTime();
     if (oldest <= wallNow()) input.eventTime = Math.max(input.eventTime, oldest);
     if (this.#moveTo(input, input.position))
@@ -158,7 +164,7 @@ export class Intake {
       : sourcePositions.find((each) => each.topic === topic && each.partition === partition);
   }
 
-  /** Returns whether it has moved. */
+  /** Sets an input's offset in the checkpoint, and returns whether it changed. */
   #moveTo({ topic, partition }: Place, offset: number): boolean {
     const { input, forwarded } = this.context.topics;
     const position = this.#positionOf({ topic, partition });

@@ -1,4 +1,5 @@
-// A thread that works some partitions, on connections of its own. The main thread keeps the group.
+// A worker thread that runs some partitions, on its own connections. The main thread handles group
+// membership.
 import { Unavailable } from '../../../base/errors.js';
 import type { Remote } from '../../../base/thread.js';
 import type { Config } from '../../../config/schema.js';
@@ -49,7 +50,7 @@ export class KafkaWorker {
     this.#wakeAll();
   }
 
-  /** Takes a partition, and works it until it is released or fails. */
+  /** Restores a partition, and runs it until it is released or fails. */
   async work(index: number): Promise<void> {
     const context = this.#context;
     const release = new AbortController();

@@ -16,7 +16,10 @@ import { type Input, markOn, type SourceMark, withMark } from '../relay-messages
 import type { InputBatch } from './input-batch.js';
 import type { TaskContext } from './task-context.js';
 
-/** Of a source's message only the event goes on, and most never need to be written out. */
+/**
+ * The message for an event that a source has mapped. It is serialized lazily, because only
+ * forwarded and refused events need bytes.
+ */
 class MappedMessage {
   readonly key = null;
   #value: Buffer | undefined;
@@ -29,7 +32,7 @@ class MappedMessage {
   }
 }
 
-/** Turns the messages of one partition into events, as they are or by a source's mapping. */
+/** Decodes one partition's messages into events, either directly or through a source's mapping. */
 export class MessageReader {
   readonly #decoders = new Map<string, Decoder>();
   readonly #sources: Map<string, Source>;
@@ -61,7 +64,7 @@ export class MessageReader {
     }
   }
 
-  /** Each source that names the topic gets each message. */
+  /** Maps each message with every source that reads this topic. */
   async readTopic(
     topic: string,
     partition: number,

@@ -21,9 +21,12 @@ import { audienceMessage } from './shared-reader.js';
 import type { TaskContext } from './task-context.js';
 import { Transaction } from './transaction.js';
 
-/** Commits begin at least this far apart. One that follows a pause begins at once. */
+/**
+ * The minimum time between the starts of two commits. After an idle period, a commit starts at
+ * once.
+ */
 const COMMIT_MS = 100;
-/** With a backlog nobody waits for one event, and larger commits clear it sooner. */
+/** With a backlog, latency does not matter, and larger commits clear the backlog sooner. */
 const BACKLOG_COMMIT_MS = 500;
 const COMMIT_BYTES = 4 * 2 ** 20;
 
@@ -37,13 +40,13 @@ export interface Taken {
 }
 
 /**
- * Takes a partition's events from Kafka, and commits them in transactions.
- * After any error it is thrown away, memory and all.
+ * Reads a partition's events from Kafka, and commits them in transactions. After any error the task
+ * is discarded, with all its state in memory.
  */
 export class PartitionTask implements Backend {
   #hasCaughtUp = false;
   #committedAt = Number.NEGATIVE_INFINITY;
-  #heard: TaskContext['cluster'] | undefined;
+  #seenCluster: TaskContext['cluster'] | undefined;
   readonly #state: PartitionState;
   readonly #partition: Partition;
   readonly #loop: CommitLoop;
@@ -87,7 +90,7 @@ export class PartitionTask implements Backend {
     this.#reporter = new Reporter(link, context, index, this.#partition, this.#intake.progress);
   }
 
-  /** Before it is asked anything. */
+  /** Upgrades the state and starts the commit loop. Call it before any query. */
   async prepare(signal: AbortSignal): Promise<void> {
     const { index, replica } = this.taken;
     this.context.host.onPositions(index, this.#intake.offsets);
@@ -108,8 +111,9 @@ export class PartitionTask implements Backend {
   }
 
   /**
-   * Resolves with whether a customer who is not in the store can be called unknown: not before the
-   * last owner's backlog has been read, nor while the store is behind what subscribers have seen.
+   * Whether the store is up to date, so that a customer who is not in it is really unknown. It
+   * waits for the commit in flight, which subscribers may already have seen, and is false until the
+   * previous owner's backlog has been read.
    */
   async isCurrent(): Promise<boolean> {
     await this.#loop.committed();
@@ -120,14 +124,14 @@ export class PartitionTask implements Backend {
     return this.#loop.answer(question);
   }
 
-  /** Says that the rest of the deployment has reported something. */
+  /** Wakes the commit loop, because there is news from the rest of the deployment. */
   wake(): void {
     this.#loop.work.notify();
   }
 
   /** Ends after the commit that is open when `signal` aborts. */
   async run(signal: AbortSignal): Promise<void> {
-    // The last owner may have died before it told the group of these offsets.
+    // The previous owner may have died before it committed these offsets to the consumer group.
     this.#transaction.addOffsets(this.#intake.offsets);
     await this.#loop.run(this, signal);
     if (this.#transaction.owesOffsets) {
@@ -139,7 +143,7 @@ export class PartitionTask implements Backend {
 
   get hasWork(): boolean {
     return (
-      this.#heard !== this.context.cluster ||
+      this.#seenCluster !== this.context.cluster ||
       this.#intake.hasNews ||
       this.taken.replica.isWriting ||
       this.#transaction.owesOffsets
@@ -148,7 +152,7 @@ export class PartitionTask implements Backend {
 
   begin(): Outputs {
     this.#transaction.open();
-    this.#hearCluster();
+    this.#applyClusterNews();
     return this.#transaction;
   }
 
@@ -196,23 +200,27 @@ export class PartitionTask implements Backend {
     host.onPositions(index, this.#intake.offsets);
   }
 
-  /** Reports to the learner, and lets the local disk catch up. The disk gets only committed rows. */
+  /**
+   * Reports to the learner, and flushes rows to the local disk. Only committed rows are written
+   * there.
+   */
   async acknowledge(swept: SweepResult | undefined): Promise<void> {
     this.#hasCaughtUp = this.#intake.hasReachedEnd;
-    this.#hearCluster();
+    this.#applyClusterNews();
     await this.#reporter.report(swept);
     await this.taken.replica.writeBehind(performance.now() - this.#committedAt > BACKLOG_COMMIT_MS);
   }
 
-  /** Between commits. */
-  #hearCluster(): void {
+  /** Applies the latest state of the whole deployment. Call it only between commits. */
+  #applyClusterNews(): void {
     const { cluster } = this.context;
-    this.#heard = cluster;
+    this.#seenCluster = cluster;
     const { isDrained, isBehind, hasReachedEnd, progress } = this.#intake;
     const { watermark, currency, audiences } = this.#partition;
     currency.adopt(cluster.currency);
     audiences.attributeNames.hear(cluster.attributes, wallNow());
-    // A partition with a backlog dates its outputs by its own events.
+    // Adopt the deployment's clock only when caught up. With a backlog, outputs are dated by local
+    // events.
     if (Number.isFinite(cluster.clock) && isDrained) watermark.observe(cluster.clock, wallNow());
     progress.update(cluster);
     watermark.readUpTo = progress.limit;
@@ -226,7 +234,10 @@ export class PartitionTask implements Backend {
     );
   }
 
-  /** All partitions must take the same base currency, so the first sale with one waits for their choice. */
+  /**
+   * All partitions must choose the same base currency. So the first sale with a currency proposes
+   * it, and waits for the deployment's choice.
+   */
   async #agreeOnCurrency(events: EventBatch, signal: AbortSignal): Promise<void> {
     const { context } = this;
     const candidate = this.#partition.currency.candidateIn(events);

@@ -8,7 +8,10 @@ import { upgradeStep } from '../../../store/migrations/format-2-merges.js';
 import { fromForwarded, type Input } from '../relay-messages.js';
 import type { Checkpoint } from './checkpoint.js';
 
-/** A message of the forwarded topic, in the present format. Undefined if it is a repeat, or not Shoal's. */
+/**
+ * Reads a message of the forwarded topic, and upgrades it to the current format. Returns undefined
+ * for a duplicate, or a message that Shoal did not write.
+ */
 export function readForwarded(
   message: FetchedMessage,
   { forwardedUpTo }: Pick<Checkpoint, 'forwardedUpTo'>,
@@ -16,7 +19,8 @@ export function readForwarded(
 ): Input | undefined {
   const input = fromForwarded(message);
   if (input?.address?.merge) input.address.merge = upgradeStep(input.address.merge, calendar);
-  // What has an address or a source's topic was always written in a transaction, and so comes once.
+  // Messages with an address or a source topic were always written in a transaction, so have no
+  // duplicates.
   if (!input || input.address || input.topic) return input;
   const isOld = message.headers?.[OLD_ORIGIN_HEADER] !== undefined;
   return isRepeatedForward(forwardedUpTo, input, isOld) ? undefined : input;

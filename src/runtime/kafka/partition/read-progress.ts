@@ -1,19 +1,29 @@
-// A customer's sales may lie in any partition's input, so time may advance only as far as the whole
-// deployment has read. The partitions work that out in three steps, through their statuses:
+// A customer's sales may be in any partition's input, so the watermark may advance only as far as
+// the whole deployment has read. The partitions compute that in three steps, through their
+// statuses:
 //
-//   readUpTo      this partition has read all that its inputs held when the clock showed this time
-//   completeUpTo  every partition has read up to this time, and what they forwarded here is read too
-//   safeUpTo      every partition is complete up to this time, so aliases have passed their events on
+// 1. `readUpTo`: this partition has read everything that its inputs held when the clock showed this
+//    time.
+// 2. `completeUpTo`: every partition has read up to this time, and this partition has also read the
+//    events that they forwarded to it.
+// 3. `safeUpTo`: every partition is complete up to this time, and this partition has also read the
+//    events that aliases forwarded a second time.
 import type { InputPartition } from './input-partition.js';
 import type { ClusterNews } from './task-context.js';
 
-/** While the clock only ticks, the steps are repeated this often. */
+/** While no events advance the clock, the three steps are repeated at this interval. */
 export const STEP_MS = 20_000;
-/** Time may run this far ahead of `safeUpTo`, so that timers fire punctually between the steps. */
+/**
+ * The watermark may run this far ahead of `safeUpTo`, so that timers fire on time between the
+ * steps.
+ */
 const SLACK_MS = 3 * STEP_MS;
 const UNKNOWN = Number.NEGATIVE_INFINITY;
 
-/** Holds a value back until an input has been read to the end that it had when the value was set. */
+/**
+ * Publishes a value in `passed` once an input has been read up to the end offset that it had when
+ * the value was set.
+ */
 class Barrier<Value> {
   #pending: { value: Value; end?: number } | undefined;
 
@@ -32,7 +42,7 @@ class Barrier<Value> {
         this.#pending = { value, end };
         this.onReady();
       },
-      // The fetches report a broker that is down, and the next update asks again.
+      // Ignore the error: the fetches report a broker that is down, and the next update retries.
       () => {
         this.#pending = undefined;
       },
@@ -54,7 +64,7 @@ export class ReadProgress {
   constructor(
     inputs: readonly InputPartition[],
     forwarded: InputPartition,
-    /** Whether the deployment has no state yet, and so no outage behind it. */
+    /** Whether the partition has no state yet, so that its backlog cannot be from an outage. */
     private readonly isNew: boolean,
     onReady: () => void,
   ) {
@@ -63,8 +73,9 @@ export class ReadProgress {
   }
 
   /**
-   * An input that is always behind counts as read up to the time of its latest events. That assumes
-   * that they are in order, so it does not apply to the backlog of an outage, which is read first.
+   * An input that never catches up counts as read up to the time of its latest events. That assumes
+   * that its events are in time order, so it does not apply until the backlog from an outage has
+   * been read.
    */
   get readUpTo(): number {
     const times = this.#inputs.map(({ input, passed }) =>
@@ -82,7 +93,7 @@ export class ReadProgress {
     return this.#forwarded.passed.safeUpTo + SLACK_MS;
   }
 
-  /** To be called only when all that has been taken from the inputs is committed. */
+  /** Call this only when everything that has been taken from the inputs is committed. */
   update({ clock, readUpTo, completeUpTo }: ClusterNews): void {
     for (const barrier of this.#inputs) {
       barrier.check();

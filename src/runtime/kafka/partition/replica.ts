@@ -15,7 +15,10 @@ import type { TaskContext } from './task-context.js';
 const BOOKMARK_KEY = 'bookmark';
 const CHECKPOINT = Buffer.from(CHECKPOINT_KEY);
 
-/** Local only: the changelog offset of the last checkpoint that this copy holds in full. */
+/**
+ * The changelog offset of the last checkpoint that the local store holds in full. It is stored only
+ * locally.
+ */
 interface Bookmark {
   offset: number;
   lineage: string;
@@ -30,7 +33,7 @@ const bookmarkFormat = avroFormat<Bookmark>(
 export class Replica {
   rows: RowStore;
   #writeBehind: WriteBehind<Bookmark | undefined>;
-  /** Of the last commit; undefined during a restore. */
+  /** The bookmark of the last commit. Undefined during a restore. */
   #bookmark: Bookmark | undefined;
 
   private constructor(
@@ -53,7 +56,7 @@ export class Replica {
     return this.#writeBehind.isWriting;
   }
 
-  /** Brings the copy up to the end of the changelog, and returns the last checkpoint. */
+  /** Replays the changelog into the local store, and returns the last checkpoint. */
   async restore(link: Link, signal: AbortSignal): Promise<Checkpoint | undefined> {
     const stored = this.disk.get(BOOKMARK_KEY);
     if (stored) {
@@ -78,13 +81,13 @@ export class Replica {
     return whole?.checkpoint;
   }
 
-  /** Says that the rows in memory are those of the checkpoint at this offset. */
+  /** Marks the rows in memory as committed, at the checkpoint with this changelog offset. */
   commit({ lineage }: Checkpoint, offset: number): void {
     this.rows.commit(false);
     this.#bookmark = { offset, lineage, savedAt: Date.now() };
   }
 
-  /** Between commits. */
+  /** Does any flushing to the local disk that is due. Call it only between commits. */
   writeBehind(isIdle: boolean): Promise<void> {
     return this.#writeBehind.step(this.#bookmark, isIdle);
   }
@@ -93,7 +96,10 @@ export class Replica {
     return this.#writeBehind.flush(this.#bookmark);
   }
 
-  /** Nothing is synced: whatever a crash loses is in the changelog, after the bookmark that survives. */
+  /**
+   * Writes are not synced. Whatever a crash loses is replayed from the changelog, starting at the
+   * bookmark that survives.
+   */
   #overDisk(): [RowStore, WriteBehind<Bookmark | undefined>] {
     const { disk } = this;
     const { config, topics } = this.context;
@@ -105,7 +111,10 @@ export class Replica {
     return [rows, new WriteBehind(rows, save)];
   }
 
-  /** Returns the last checkpoint, or the reason why the copy cannot be trusted. */
+  /**
+   * Replays from the bookmark. Returns the last checkpoint, or the reason why the store cannot be
+   * trusted.
+   */
   async #replayTail(
     link: Link,
     bookmark: Bookmark,
@@ -113,7 +122,7 @@ export class Replica {
   ): Promise<Checkpoint | string> {
     const isOld = Date.now() - bookmark.savedAt >= this.context.topics.tombstoneMs;
     try {
-      // From the bookmarked checkpoint itself, so that there is always one to compare with.
+      // Start at the bookmarked checkpoint itself, so that there is always a lineage to compare.
       const tail = await this.#replay(link, bookmark.offset, signal);
       if (tail?.checkpoint.lineage !== bookmark.lineage) return 'is a copy of another changelog';
       if (isOld && tail.offset > bookmark.offset) {
@@ -172,7 +181,8 @@ export class Replica {
       if (value)
         checkRecord(key, value, `Offset ${offset} of ${changelog} partition ${this.partition}`);
     } catch (error) {
-      // As damage, it would have the local copy rebuilt over and over.
+      // Rethrow as a `Fault`, because `Damage` would make the local store be rebuilt in an endless
+      // loop.
       if (!(error instanceof Damage)) throw error;
       throw new Fault(
         `${error.message}: something other than Shoal has written to it. Restore the topic from a backup, or replay the input under a new kafka.prefix.`,

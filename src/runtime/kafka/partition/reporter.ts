@@ -13,8 +13,8 @@ import {
 import { type ReadProgress, STEP_MS } from './read-progress.js';
 import type { TaskContext } from './task-context.js';
 
-/** So many fit the smallest message that the topic may take. */
-const MOST_TALLIES = 16;
+/** This many import tallies fit in the smallest `max.message.bytes` that the topic may have. */
+const MAX_TALLIES = 16;
 
 /** JSON has no infinity. */
 const orNull = (time: number): number | null => (Number.isFinite(time) ? time : null);
@@ -38,7 +38,7 @@ export class Reporter {
     this.#writer = new Writer(link);
   }
 
-  /** After a commit. `swept` is the result of a sweep that has ended in it. */
+  /** Call this after a commit. `swept` is the result of a sweep that ended in that commit. */
   async report(swept: SweepResult | undefined): Promise<void> {
     const { report, samples = [] } = swept ?? {};
     const messages: ClusterMessage[] = [];
@@ -52,8 +52,8 @@ export class Reporter {
     if (names.revision !== this.#attributesRevision)
       messages.push({ kind: 'attributes', partition: this.index, ...names.news });
     this.#attributesRevision = names.revision;
-    // For a run of `shoal send` that knows only the brokers.
-    const tallies = this.partition.imports.takeChanged().slice(-MOST_TALLIES);
+    // Import counts are published for a `shoal send` that connects only to the brokers.
+    const tallies = this.partition.imports.takeChanged().slice(-MAX_TALLIES);
     if (tallies.length > 0) messages.push({ kind: 'imports', partition: this.index, tallies });
     if (messages.length + samples.length === 0) return;
     const { topics } = this.context;
@@ -87,7 +87,7 @@ export class Reporter {
     };
     const { load, gap, readUpTo, completeUpTo, buyers } = status;
     const step = isDated && [day, Math.floor(time / STEP_MS)];
-    // Buyers are counted all the time, but only a gap that is being filled needs them at once.
+    // Buyer counts change constantly, so they trigger a report only while there is a gap in sales.
     const news = JSON.stringify([step, load, gap, readUpTo, completeUpTo, gap && buyers]);
     if (news === this.#lastSent) return undefined;
     this.#lastSent = news;

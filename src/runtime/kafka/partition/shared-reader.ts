@@ -1,5 +1,6 @@
-// The compacted topic of what all instances share: the product table and the saved audiences. Each
-// worker thread reads it to its end before it takes a partition, and follows it while it has any.
+// Reads the compacted topic that all instances share: the product table and the saved audiences.
+// Each worker thread reads it to the end before it takes a partition, and follows it while it owns
+// any.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../base/errors.js';
 import type { SavedAudience } from '../../../config/saved-audience.js';
@@ -18,7 +19,10 @@ export const productMessage = ({ itemId, attributes }: Product): Message => ({
   value: JSON.stringify(attributes),
 });
 
-/** A deletion is no tombstone, which compaction could remove before an idle thread has read it. */
+/**
+ * A deletion is written as a value, because compaction could remove a tombstone before an idle
+ * thread has read it.
+ */
 export const audienceMessage = (saved: SavedAudience): Message => ({
   key: AUDIENCE + saved.name,
   value: JSON.stringify(saved),
@@ -34,7 +38,7 @@ export class SharedReader {
     private readonly onNews: () => void,
   ) {}
 
-  /** For a partition that is being taken, on its own connections. */
+  /** Reads to the end, on the link of a partition that is starting, and then follows the topic. */
   async catchUp(link: Link): Promise<void> {
     for await (const messages of this.#readerOn(link).readToEnd()) this.#apply(messages);
     if (this.#following) return;
@@ -52,7 +56,10 @@ export class SharedReader {
     return new PartitionReader(link, this.context.topics.shared, 0, this.#next);
   }
 
-  /** It never rejects: until it can read again, the partitions work with what they have. */
+  /**
+   * Never rejects. While the topic cannot be read, the partitions use the products and audiences
+   * that they have.
+   */
   async #follow(link: Link, signal: AbortSignal): Promise<void> {
     const reader = this.#readerOn(link);
     for (let hasWarned = false; !signal.aborted; ) {

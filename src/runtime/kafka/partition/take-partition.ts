@@ -14,10 +14,10 @@ import { Replica } from './replica.js';
 import type { TaskContext } from './task-context.js';
 import { adoptChangelogId } from './topic-ids.js';
 
-/** How long a round under way may take to commit, once the partition is to be given up. */
+/** How long a round in progress may take to commit after the partition is revoked. */
 const GRACE_MS = 3_000;
 
-/** Takes a partition, has `work` done on it, and lets it go. */
+/** Fences and restores a partition, runs `work` on it, and then releases it. */
 export async function withPartition(
   context: TaskContext,
   index: number,
@@ -30,7 +30,8 @@ export async function withPartition(
   signal.addEventListener('abort', cutSoon);
   let replica: Replica | undefined;
   try {
-    // 1. Fence first: an earlier owner could still append to the changelog while we read it.
+    // 1. Fence first, so that a previous owner cannot append to the changelog while it is being
+    //    read.
     const transactions = await TransactionWriter.fence(
       link,
       transactionalIdOf(config.kafka.prefix, index),
@@ -47,7 +48,7 @@ export async function withPartition(
         `${topics.changelog} has a new topic id, as after a restore from a backup. Shoal assumes that the topics it reads were restored with it, offsets unchanged.`,
       );
     }
-    // 3. Read on from the checkpoint.
+    // 3. Continue reading from the checkpoint.
     await work({ index, link, transactions, replica, checkpoint });
   } catch (error) {
     if (!(error instanceof Damage)) throw error;

@@ -17,30 +17,32 @@ import type { PartitionHost } from '../../partition-host.js';
 import type { SavedAudiences } from '../../saved-audiences.js';
 import type { Topics } from '../topics.js';
 
-/** What a worker thread asks of the main one. */
+/** The calls that a worker thread makes to the main thread. */
 export interface KafkaHost extends PartitionHost {
-  /** The partition is restored, and at work. */
+  /** The partition is restored and running. */
   onStarted(partition: number): void;
   onPositions(partition: number, positions: GroupOffset[]): void;
   onSwept(report: Report): void;
-  /** Waits for the registry as long as the partition is owned. */
+  /** Retries the registry for as long as the partition is owned. */
   lookUpSchema(partition: number, id: SchemaId, subject: string | undefined): Promise<Schemas>;
 }
 
-/** What the main thread has heard from the whole deployment. */
+/** The state of the whole deployment, as the main thread has read it from the reports topic. */
 export interface ClusterNews {
-  /** The furthest that any partition's clock has come. This and the next two are -Infinity while unknown. */
+  /**
+   * The latest stream clock of any partition. This and the next two are -Infinity while unknown.
+   */
   clock: number;
-  /** The least of all partitions: see read-progress.ts. */
+  /** These two are minimums over all partitions: see read-progress.ts. */
   readUpTo: number;
   completeUpTo: number;
-  /** Undefined until every partition has reported its own. */
+  /** The deployment's buyer counts. Undefined until every partition has reported. */
   buyers: BuyerCounts | undefined;
-  /** The least `checkedUpTo` of the partitions that have one. */
+  /** The minimum `checkedUpTo` of the partitions that have one. */
   slowestDay: number;
   /** The base currency, if the config has none and a partition has proposed one. */
   currency: string | undefined;
-  /** Of all partitions together. */
+  /** The union of all partitions' attribute names. */
   attributes: AttributeNews;
   /** By partition. */
   loads: (LoadStatus | undefined)[];
@@ -56,7 +58,7 @@ export interface TaskContext {
   brokers: Brokers;
   groupId: string;
   topics: Topics;
-  /** Without them, outputs are JSON. */
+  /** The registry's ids of the output schemas. Without them, outputs are JSON. */
   schemaIds: { record?: number; transition?: number; audience?: number };
   destinationSecrets: DestinationSecrets;
   models: Models;

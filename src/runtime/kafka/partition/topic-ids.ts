@@ -34,7 +34,7 @@ export function checkTopicId(
 
 /**
  * Restoring a cluster's topics from a backup keeps their offsets, but may give all of them new ids.
- * A checkpoint that is found in a changelog with a new id is such a copy, so its stored ids are
+ * If the changelog itself has a new id, the checkpoint is such a copy, so its stored topic ids are
  * discarded. Returns whether they were.
  */
 export function adoptChangelogId(checkpoint: Checkpoint, changelog: string, id: string): boolean {

@@ -25,10 +25,13 @@ import { productMessage } from './shared-reader.js';
 import type { TaskContext } from './task-context.js';
 
 const OFFSETS_MS = 1_000;
-/** So many are written at a time: that loop and the labeller's each run quicker alone. */
+/**
+ * Transitions are encoded in groups of this size, because that and labelling each run faster as a
+ * separate loop.
+ */
 const STAGE_TRANSITIONS = 128;
 
-/** What a partition's rounds have made since its last commit, already as bytes. */
+/** The outputs of a partition's rounds since its last commit, already encoded. */
 export class Transaction implements Outputs {
   openedAt = 0;
   counts = new CommitCounts();
@@ -38,15 +41,15 @@ export class Transaction implements Outputs {
   readonly #deadLetters = new RecordBatches();
   readonly #shared = new RecordBatches();
   readonly #changelog = new RecordBatches();
-  /** Events of other partitions' customers, by partition. */
+  /** The events to forward, by destination partition. */
   readonly #forwards = new Map<number, ProduceBatch>();
-  /** Those that the group has not been told. */
+  /** The offsets that have not yet been committed to the consumer group. */
   readonly #offsets = new Map<string, GroupOffset>();
   readonly #compression: Compression;
   #unwritten: Transition[] = [];
   #relayedBytes = 0;
   #hasMoved = false;
-  #toldAt = Number.NEGATIVE_INFINITY;
+  #offsetsSentAt = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly context: TaskContext,
@@ -55,7 +58,7 @@ export class Transaction implements Outputs {
     this.#compression = compressionOf(context.config.kafka);
   }
 
-  /** Starts afresh, in the same memory. */
+  /** Starts a new transaction, reusing the buffers. */
   open(): void {
     this.openedAt = performance.now();
     this.counts = new CommitCounts();
@@ -74,7 +77,7 @@ export class Transaction implements Outputs {
     this.#hasMoved = false;
   }
 
-  /** About how much it holds, apart from the changed rows. */
+  /** The approximate size of the outputs, excluding the changed rows. */
   get bytes(): number {
     const made = this.#records.byteLength + this.#transitions.byteLength;
     return made + this.#audiences.byteLength + this.#relayedBytes;
@@ -90,15 +93,16 @@ export class Transaction implements Outputs {
   }
 
   /**
-   * The group's offsets are for lag monitors, since the checkpoint is the truth, and they cost two
-   * more exchanges. So while input keeps coming, few commits take them.
+   * The offsets to commit to the group with this transaction. They serve only lag monitors, and
+   * cost two more round trips. So while input keeps arriving, they are committed at most once per
+   * `OFFSETS_MS`.
    */
   takeOffsets(): GroupOffset[] {
     const now = performance.now();
-    if (!this.owesOffsets || (this.#hasMoved && now - this.#toldAt < OFFSETS_MS)) return [];
+    if (!this.owesOffsets || (this.#hasMoved && now - this.#offsetsSentAt < OFFSETS_MS)) return [];
     const offsets = [...this.#offsets.values()];
     this.#offsets.clear();
-    this.#toldAt = now;
+    this.#offsetsSentAt = now;
     return offsets;
   }
 
@@ -156,7 +160,7 @@ export class Transaction implements Outputs {
     this.share(productMessage(product));
   }
 
-  /** For the topic that every instance reads. */
+  /** Adds a message for the shared topic, which every instance reads. */
   share(message: Message): void {
     this.#add(this.#shared, message);
   }
@@ -178,7 +182,7 @@ export class Transaction implements Outputs {
     this.counts.expenses.push({ actual, predicted });
   }
 
-  /** The checkpoint is the last message of all. */
+  /** All the transaction's batches. The checkpoint is the very last message. */
   batches(store: RowStore, checkpoint: Checkpoint): ProduceBatch[] {
     const { topics } = this.context;
     const partition = this.index;

@@ -1,4 +1,4 @@
-// What the reader of an audience should know or do, before they rely on its list or its results.
+// Alerts that the user should see before relying on an audience's list or its results.
 import type { VNode } from 'preact';
 import type { AudienceDefinition } from '../../../report/page-messages.js';
 import { Alert } from '../../blocks.js';

@@ -1,4 +1,4 @@
-// How many customers an audience has, and what became of the others who match.
+// How many customers an audience has, and why the other matching customers are not in it.
 import type { VNode } from 'preact';
 import { Card, Figure, Figures, Note, Table } from '../../blocks.js';
 import { LayerChart } from '../../charts/layers.js';

@@ -1,4 +1,4 @@
-// How the delivery of an audience's entries and exits is doing.
+// The delivery status of an audience's entries and exits.
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Delivery } from '../../../audiences/outbox/delivery.js';
@@ -8,13 +8,16 @@ import { count, duration, plural } from '../../format.js';
 import { useClient } from '../../scene.js';
 import type { NamedAudience } from './named-audience.js';
 
-/** A change that is under way, or on its first retries, is no cause for alarm. */
-const PATIENCE_SECONDS = 60;
+/**
+ * Delivery counts as behind only after this long, because a change may be in flight or on its first
+ * retries.
+ */
+const BEHIND_AFTER_SECONDS = 60;
 
 export function healthOf({ givenUp, oldestSeconds, waiting, failure }: Delivery): string {
   if (givenUp > 0) return 'Needs a resend';
   if (waiting > 0 && failure) return 'Failing';
-  return oldestSeconds > PATIENCE_SECONDS ? 'Behind' : 'Healthy';
+  return oldestSeconds > BEHIND_AFTER_SECONDS ? 'Behind' : 'Healthy';
 }
 
 export const DeliveryFigure = (delivery: Delivery): VNode => (

@@ -1,4 +1,5 @@
-// The addresses below `#audiences`. No audience's name has a full stop, so one can part it from a task.
+// The addresses below `#audiences`. An audience's name has no full stop, so one separates the name
+// from a task.
 import { addressOf } from '../../address.js';
 
 const TASKS = ['new', 'edit', 'copy'] as const;
@@ -6,7 +7,7 @@ const TASKS = ['new', 'edit', 'copy'] as const;
 export type Task = (typeof TASKS)[number];
 
 export interface Place {
-  /** For `new`, that of a starting point, or empty. */
+  /** For `new`, the name of a starting point, or empty. */
   name: string;
   task: Task | undefined;
 }

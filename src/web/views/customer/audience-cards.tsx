@@ -1,4 +1,4 @@
-// Where a customer stands with each audience, and the offers that they hold.
+// A customer's status in each audience, and their current offers.
 import type { VNode } from 'preact';
 import type { AudienceStanding } from '../../../engine/customer-audiences.js';
 import type { Dossier } from '../../../report/page-messages.js';

@@ -12,7 +12,7 @@ import { AttributesCard, RecommendationsCard } from './profile-cards.js';
 import { ReasonsCard } from './reasons.js';
 
 /** A search reads every id, so in a larger shop it is not repeated with each poll. */
-const MOST_TO_SEARCH_AGAIN = 100_000;
+const MAX_TO_SEARCH_AGAIN = 100_000;
 
 function Features({ record: { features } }: Dossier): VNode {
   const { windowDays } = useScene().data.totals;
@@ -109,7 +109,7 @@ function Customer({ dossier, asked }: { dossier: Dossier; asked: string }): VNod
 
 function Found({ asked }: { asked: string }): VNode {
   const client = useClient();
-  const isLarge = useScene().data.overview.customers > MOST_TO_SEARCH_AGAIN;
+  const isLarge = useScene().data.overview.customers > MAX_TO_SEARCH_AGAIN;
   const { value, problem } = useAnswer(
     asked,
     () => client.lookUp(asked),

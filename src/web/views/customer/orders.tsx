@@ -46,7 +46,10 @@ function Order({ orderId, time, status, amount, refunded, lines }: ListedSale): 
   );
 }
 
-/** `newest` follows the service until the reader asks for older orders. The list then stays as it is. */
+/**
+ * The list follows `newest` until the user asks for older orders. After that it is no longer
+ * refreshed.
+ */
 export function OrdersCard({ id, newest }: { id: string; newest: SalesPage }): VNode {
   const client = useClient();
   const [extended, setExtended] = useState<SalesPage>();

@@ -11,7 +11,10 @@ const FIGURES = new RegExp(
   `^ (?:is ${NUMBER} \\(typically ${NUMBER} here, ${NUMBER} there\\)|${NUMBER})`,
 );
 
-/** A reason names features as the config does, and gives bare numbers. */
+/**
+ * Rewrites a reason with the page's labels and units. The service uses config names and bare
+ * numbers.
+ */
 function inWords(reason: string, features: readonly string[]): string {
   return features.reduce(
     (text, name) => {

@@ -1,4 +1,4 @@
-// The first rows of a file, with a list above each column that says, and changes, what it is read as.
+// The first rows of a file, with a drop-down list above each column that shows and sets its role.
 import type { VNode } from 'preact';
 import type { Corrections, FilePreview } from '../../../report/page-messages.js';
 import { Note, Table, Verbatim } from '../../blocks.js';
@@ -42,7 +42,7 @@ const KINDS: Record<string, string> = {
   products: 'It is read as a list of products.',
 };
 
-/** The role of each column: as the reader found it or, while it has questions, as the user has picked. */
+/** The role of each column: the user's choice, or else what the file reader detected. */
 function rolesIn(
   { headers, found }: TableTop,
   { columns: picked = {} }: Corrections,
@@ -54,7 +54,7 @@ function rolesIn(
   );
 }
 
-/** Gives a column another role, and takes the one that it had away from it. */
+/** Gives a column a new role, and unassigns its previous role. */
 function withRole(
   { columns, ...rest }: Corrections,
   column: number,

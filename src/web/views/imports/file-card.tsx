@@ -55,7 +55,7 @@ function Totals({
   );
 }
 
-/** The reader's notes, less those that the table of columns already shows. */
+/** The file reader's notes, except those that the table of columns already shows. */
 function Remarks({ notes }: FilePreview): VNode {
   const shown = notes.filter((note) => !/: reading \w+=/.test(note));
   return (

@@ -1,4 +1,5 @@
-// The file that the user is loading. It is held above the views, so that a load outlasts a change of view.
+// The file that the user is loading. The state is held above the views, so that a load survives a
+// change of view.
 import { createContext, type VNode } from 'preact';
 import { useContext, useEffect, useRef, useState } from 'preact/hooks';
 import { messageOf } from '../../../base/errors.js';
@@ -15,9 +16,9 @@ import type { Client } from '../../live/client.js';
 export interface FileState {
   file: File;
   corrections: Corrections;
-  /** The last one. While a request is under way, it may be from before the corrections. */
+  /** The latest preview. While a request is under way, it may predate the corrections. */
   preview?: FilePreview;
-  /** Of the request that is under way, if any. Without `progress`, the file is still being sent. */
+  /** The request that is under way, if any. Without `progress`, the file is still being sent. */
   request?: { isLoad: boolean; progress?: Extract<UploadLine, { progress: unknown }>['progress'] };
   loaded?: FileLoaded;
   problem?: string;
@@ -25,7 +26,7 @@ export interface FileState {
 
 interface FileLoad {
   state: FileState | undefined;
-  /** Previews a new file, or with undefined forgets the present one. */
+  /** Previews a new file. Undefined discards the current one. */
   choose(file: File | undefined): void;
   correct(corrections: Corrections): void;
   load(): void;
@@ -78,7 +79,7 @@ export function FileLoadProvider({ client, children }: Parent & { client: Client
     if (file) upload({ file, corrections: {} }, false);
     else setState(undefined);
   };
-  // What one user has chosen must not be shown to the next.
+  // Discard the file on a new sign-in, so that it is not shown to the next user.
   useEffect(() => () => choose(undefined), [client]);
   const value: FileLoad = {
     state,

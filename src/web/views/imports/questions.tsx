@@ -1,4 +1,4 @@
-// What the reader cannot tell from the file, as lists that start at the likeliest answer.
+// The file reader's open questions, as drop-down lists that default to the likeliest answer.
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Corrections, FilePreview } from '../../../report/page-messages.js';
@@ -39,7 +39,7 @@ const MEANINGS = {
   }),
 };
 
-/** The reader's messages end with advice on flags, which the page replaces with lists. */
+/** Removes the advice on CLI flags from a file reader's message. The page offers lists instead. */
 export const withoutFlags = (message: string): string =>
   message
     .split(/(?<=\.) (?=[A-Z-])/)

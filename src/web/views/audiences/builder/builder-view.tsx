@@ -1,4 +1,4 @@
-// Fetches what the builder starts from.
+// The builder's initial draft: from a saved audience, a starting point, or blank.
 import type { VNode } from 'preact';
 import { Note, Notice } from '../../../blocks.js';
 import { NoSuch } from '../../../controls.js';

@@ -23,7 +23,7 @@ interface BuilderProps {
   vocabulary: Vocabulary;
 }
 
-/** With a mistake in one of these, there is nothing to preview. */
+/** A validation error in one of these fields makes a preview impossible. */
 const OF_PREVIEW = ['when', 'rows', 'holdout', 'measureDays'];
 
 export function Builder({ first, rules, vocabulary }: BuilderProps): VNode {
@@ -32,7 +32,7 @@ export function Builder({ first, rules, vocabulary }: BuilderProps): VNode {
   const [work, setWork, discard] = useWork(first);
   const { draft, base } = work;
   const [isReviewing, setReviewing] = useState(false);
-  /** Set when an attempt to save has failed. What is still missing is shown only from then on. */
+  /** Set when an attempt to save has failed. Missing fields are marked only from then on. */
   const [refusal, setRefusal] = useState<{ mistakes: Mistakes; of: Draft }>();
   const missing = mistakesOf(draft, scene.data, !base);
   const state = usePreview(

@@ -5,7 +5,7 @@ import { SETTINGS, type Setting } from '../settings.js';
 export const changedSettings = (a: AudienceDefinition, b: AudienceDefinition): Setting[] =>
   SETTINGS.filter((setting) => JSON.stringify(a[setting]) !== JSON.stringify(b[setting]));
 
-/** Their version, with each setting that the user has changed since `base`. */
+/** A three-way merge: `theirs`, with each setting that the user has changed since `base`. */
 export function rebased(
   mine: AudienceDefinition,
   base: AudienceDefinition,

@@ -33,7 +33,10 @@ export const BLANK: AudienceDefinition = {
   sendTo: [],
 };
 
-/** A list to download is of use only with people on it. A destination must not get the whole base by surprise. */
+/**
+ * The user's choice, or else the default. A list to download is useful only if current matches are
+ * on it, whereas a destination must not get all existing customers by surprise.
+ */
 export const entryOf = ({ entry, sendTo }: Draft): Entry =>
   entry ?? (sendTo.length === 0 ? 'now' : 'later');
 

@@ -1,19 +1,22 @@
-// What is wrong with a draft, by field. The service checks the values. The page checks only what the
-// service cannot see: what is still missing, and choices that exist only in the builder.
+// A draft's validation errors, by field. The service validates the values. The page checks only
+// what the service cannot see: missing values, and choices that exist only in the builder.
 import type { PageData } from '../../../../report/page-data.js';
 import { capitalise, day } from '../../../format.js';
 import { isComplete } from '../condition/rows.js';
 import { SETTINGS } from '../settings.js';
 import { type Draft, entryOf } from './draft.js';
 
-/** By a field's path. An offer is named by its place, as in `offers.0.cost`. */
+/** Errors by field path. An offer is identified by its index, as in `offers.0.cost`. */
 export type Mistakes = Partial<Record<string, string>>;
 
 const FIELD = `(?:${['name', ...SETTINGS].join('|')})(?:\\.[^\\s:]*)?`;
 const BETWEEN = new RegExp(`; (?=${FIELD}: )`);
 const MISTAKE = new RegExp(`^(${FIELD}): (.*)$`, 's');
 
-/** The service's messages have their field as the subject. One that begins with a name keeps its letter case. */
+/**
+ * Turns a service message, whose subject is the field, into a sentence. One that begins with a name
+ * keeps its letter case.
+ */
 function sentenceOf(message: string): string {
   const text = /^(is|must|may|has|needs) /.test(message) ? `This ${message}` : message;
   return (/^(no|the) /.test(text) ? capitalise(text) : text).replace(/(?<![.?])$/, '.');

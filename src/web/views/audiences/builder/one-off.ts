@@ -3,8 +3,8 @@ import type { Client, SavedAudience } from '../../../live/client.js';
 const POLL_MS = 500;
 
 /**
- * Pauses an audience once those who matched it have entered, so that its list and its measurement cover
- * the same customers for good.
+ * Pauses an audience once its current matches have entered, so that its list and its measurement
+ * always cover the same customers.
  */
 export async function pauseOnceEntered(
   client: Client,

@@ -1,4 +1,5 @@
-// Whom the draft would reach now, whom it would leave out, and what that many could prove.
+// Who the draft would reach now, who it would leave out, and the smallest lift that it could
+// detect.
 import type { VNode } from 'preact';
 import type { Preview } from '../../../../audiences/preview.js';
 import { Card, CustomerName, Note, Problem, Table } from '../../../blocks.js';

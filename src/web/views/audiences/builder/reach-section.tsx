@@ -1,4 +1,4 @@
-// Where the offer goes, and whether those who match already get it.
+// Where the offer is sent, and whether customers who already match get it.
 import type { VNode } from 'preact';
 import type { Preview } from '../../../../audiences/preview.js';
 import { audienceOfWebhook } from '../../../../models/definitions/destination.js';
@@ -31,7 +31,7 @@ const ENTRIES: [entry: Entry, label: string, hint: string][] = [
 function Destinations({ draft: { sendTo }, mistakes, onChange }: SectionProps): VNode {
   const client = useClient();
   const { value, problem } = useAnswer('destinations', () => client.destinations(), ONCE);
-  // One without a preset has left the config, and an audience's own webhook is for that audience alone.
+  // Leave out destinations that are no longer in the config, and audiences' own webhooks.
   const presets = new Map(
     Object.entries(value?.destinations ?? {}).flatMap(([name, { preset }]) =>
       preset === null || audienceOfWebhook(name) ? [] : [[name, preset] as const],

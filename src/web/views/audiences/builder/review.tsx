@@ -1,4 +1,5 @@
-// The last look before an audience is saved: how many will be told, and what a change does to its measurement.
+// The confirmation before an audience is saved: how many customers get it, and how a change affects
+// its measurement.
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Preview } from '../../../../audiences/preview.js';
@@ -68,7 +69,10 @@ export function Review({ work, onWork, onMistakes, onSaved, onClose }: ReviewPro
     else if (isOneOff && !base && preview?.told === 0) onMistakes({ existing: NOBODY });
   }, [preview, problem]);
 
-  /** Undefined if it was refused for a reason that the form or the conflict's dialog now shows. */
+  /**
+   * Returns undefined if the save was refused for a reason that the form or the conflict dialog now
+   * shows.
+   */
   const put = async (): Promise<SavedAudience | undefined> => {
     try {
       return await client.saveAudience(name, definition, base?.revision ?? null);

@@ -30,7 +30,7 @@ export const NumberField = ({
   </Field>
 );
 
-/** A space, or another character that a name cannot have, is typed as a hyphen. */
+/** A space, or any other character that a name cannot have, is replaced with a hyphen. */
 export const NameField = ({ value, placeholder, onChange, ...text }: InputProps<string>): VNode => (
   <Field {...text}>
     {(control) => (

@@ -10,10 +10,10 @@ export interface StartingPoint {
   settings: Pick<AudienceDefinition, 'when' | 'cooldownDays' | 'measureDays' | 'recommend'>;
 }
 
-/** Stands in while the shop has no customers. */
+/** The fallback while the shop has no customers. */
 const USUAL_TOP_SPEND = 500;
 
-/** What the top tenth of the sampled customers have spent at least, to two digits. */
+/** The 90th percentile of the sampled customers' spend, to two significant digits. */
 function topSpendIn({ features }: PageData): number {
   const spends = features.columns
     .flatMap((column) => (column.name === 'monetary' ? column.values : []))

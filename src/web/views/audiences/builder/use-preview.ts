@@ -7,7 +7,7 @@ import type { Draft } from './draft.js';
 const TYPING_MS = 300;
 
 export interface PreviewState {
-  /** While `isStale`, it is that of an earlier draft. */
+  /** While `isStale`, this is the preview of an earlier draft. */
   preview?: Preview;
   isStale: boolean;
   problem?: string;

@@ -8,7 +8,10 @@ export interface Work {
   base?: SavedAudience;
 }
 
-/** By the builder's address. A draft outlasts a look at another view, and a sign-in with another token. */
+/**
+ * Unsaved drafts, by the builder's address. A draft survives a change of view, and a sign-in with
+ * another token.
+ */
 const unsaved = new Map<string, Work>();
 
 export function useWork(

@@ -14,7 +14,9 @@ const JOINS = [
   { value: 'or', label: 'any' },
 ];
 
-/** The text is kept as it was written until a row is changed, since a new text starts a new measurement. */
+/**
+ * The text is kept as written until a row is changed, because a new text starts a new measurement.
+ */
 export interface EditedCondition {
   when: string;
   /** Undefined where rows cannot show the text. */

@@ -17,7 +17,7 @@ const TOKEN =
 const [TEXT, NUMBER, FLAG] = [/^".*"$/s, /^-?\d/, /^(true|false)$/];
 const NAME = /^(?:'.*'$|(?!(?:and|or|not|in|if|then|else|mod|of|true|false)$)[a-zA-Z$_])/s;
 
-/** The text is invalid, or says something that rows cannot. */
+/** The text is invalid, or cannot be expressed as rows. */
 class NotRows extends Error {}
 
 function fail(): never {
@@ -41,7 +41,7 @@ class Reader {
     return this.#tokens.length === 0 ? rows : fail();
   }
 
-  /** Takes these tokens, if they come next. */
+  /** Consumes these tokens if they come next, and returns whether they did. */
   #skip(...expected: string[]): boolean {
     const isNext = expected.every((each, i) => this.#tokens[i] === each);
     if (isNext) this.#tokens.splice(0, expected.length);
@@ -78,7 +78,8 @@ class Reader {
       return { subject, operator: isNegated ? 'lacks' : 'has', values: [] };
     }
     const subject = this.#subject();
-    // `not` binds more tightly than a comparison, so it can only stand before a lone subject.
+    // `not` binds more tightly than a comparison, so it can only precede a subject with no
+    // comparison.
     const test = isNegated ? undefined : this.#test();
     if (test) return { subject, ...test };
     if (subject.kind === 'variable')

@@ -12,7 +12,7 @@ export interface Choice {
 }
 
 export interface Topic<Of extends Subject = Subject> {
-  /** That of a new row on this topic. */
+  /** The subject of a new row on this topic. */
   subject: Of;
   label: string;
   group?: string;
@@ -36,7 +36,7 @@ const CALL_LABELS = {
   views: 'Items viewed, not bought',
 };
 
-/** A cart that is this old has probably been left. */
+/** A cart that has been idle this long has probably been abandoned. */
 const IDLE_HOURS = 2;
 const ISO_DATE = /^\d{4}-\d\d-\d\d/;
 

@@ -6,7 +6,7 @@ import { RemoveButton, Select } from '../../../controls.js';
 import type { Choice } from './topics.js';
 
 /** Up to this many choices are a drop-down list. More are searched by typing. */
-const MOST_LISTED = 30;
+const MAX_LISTED = 30;
 
 interface AddProps {
   choices: readonly Choice[];
@@ -16,7 +16,8 @@ interface AddProps {
 
 function ChoiceList({ choices, prompt, onAdd }: AddProps): VNode {
   const [picked, setPicked] = useState('');
-  // Arrow keys change a closed list at once, so their pick counts only on Enter, or on leaving the list.
+  // Arrow keys change a closed list's value at once, so a keyboard choice is added only on Enter or
+  // blur.
   const isBrowsing = useRef(false);
   const add = (json: string): void => {
     setPicked('');
@@ -88,7 +89,7 @@ interface ValueListProps {
 
 /** One or more values, each of which can be removed, and a control that adds another. */
 export function ValueList({ values, choices, onChange }: ValueListProps): VNode {
-  const isListed = choices.length > 0 && choices.length <= MOST_LISTED;
+  const isListed = choices.length > 0 && choices.length <= MAX_LISTED;
   const Add = isListed ? ChoiceList : ChoiceSearch;
   const prompt = isListed ? 'Choose…' : 'Type or search…';
   return (

@@ -1,4 +1,5 @@
-// Writes rows as the text of a condition. Names and values are quoted, so no text of a user's becomes code.
+// Writes rows as the text of a condition. Names and values are quoted, so user input cannot become
+// code.
 import type { AttributeValue } from '../../../../events/event.js';
 import { ABANDONED, isComplete, type Row, type Rows, type Subject } from './rows.js';
 import { LINE_LABELS, OWN_TOPICS } from './variables.js';

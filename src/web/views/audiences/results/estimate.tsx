@@ -8,7 +8,10 @@ export function toneOfFigure({ low, high }: Figure): Tone {
   return high < 0 ? 'bad' : 'open';
 }
 
-/** An estimate never stands without its interval, and stands out only if that excludes 0. */
+/**
+ * An estimate is always shown with its interval, and is highlighted only if the interval excludes
+ * 0.
+ */
 export const Estimate = ({ of }: { of: Figure | null }): VNode =>
   of ? (
     <span class="estimate" data-tone={toneOfFigure(of)}>

@@ -1,4 +1,4 @@
-// What each offer did against those held out.
+// Each offer's results against the control group.
 import type { ComponentChildren, VNode } from 'preact';
 import { figureOf } from '../../../../audiences/results/finding.js';
 import type { Comparison, Group, Result, Verdict } from '../../../../audiences/results/result.js';
@@ -84,7 +84,7 @@ function Comparisons({ arms, result }: { arms: readonly Arm[]; result: Result })
 
 interface OffersProps {
   audience: AudienceSummary;
-  /** Null if the service has none, and undefined while that is not known. */
+  /** Null if the service has no margin, and undefined while that is not yet known. */
   margin?: number | null;
   /** For a replay, in which nobody got an offer, so that a profit or a verdict would mean nothing. */
   isReplay?: boolean;

@@ -16,7 +16,10 @@ function comparisonsIn({ offers, treated }: SegmentResult): [name: string, Compa
   return named.length > 0 ? named : [[UNNAMED, treated]];
 }
 
-/** It names only what is proved. The highest of several uncertain estimates is mostly luck. */
+/**
+ * Names only significant results, because the highest of several uncertain estimates is mostly
+ * luck.
+ */
 function findingIn(segment: SegmentResult): string {
   const comparisons = comparisonsIn(segment);
   const proved = comparisons.flatMap(([name, comparison]) => {

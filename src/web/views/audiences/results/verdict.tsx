@@ -19,7 +19,9 @@ export const toneOf = ({ kind }: Pick<Verdict, 'kind'>): Tone => KINDS[kind][1];
 
 export const wordsOf = ({ kind }: Pick<Verdict, 'kind'>): string => KINDS[kind][0];
 
-/** Of several offers, each that has a verdict, with the gains first. Otherwise the campaign's verdict. */
+/**
+ * With several offers, each one that has a verdict, gains first. Otherwise the campaign's verdict.
+ */
 function findingsOf({ verdict, offers }: Result): { text: string; tone: Tone }[] {
   const all = Object.entries(offers).map(([name, offer]) => ({
     text: `“${name}” ${wordsOf(offer.verdict)}`,
@@ -45,7 +47,10 @@ export const Headline = ({ of }: { of: Result }): VNode => (
   </>
 );
 
-/** The verdict's own text with the page's dates and currency, less an opening that the headline has just said. */
+/**
+ * The verdict's text in the page's date and currency formats, without an opening that repeats the
+ * headline.
+ */
 export function explanationOf(result: Result): string {
   const text = result.verdict.text
     .replace(/(?<= )\d{4}-\d\d-\d\d\b/g, (date) => day(date))
