@@ -35,7 +35,10 @@ export function checkRecord(key: string | Buffer, bytes: Buffer, where: string):
   refuseNewerFormat(formatOf(bytes), where);
 }
 
-/** The checksum is of the whole record, with a hash of the key in its own place. Returns it. */
+/**
+ * Writes and returns the checksum. It covers the whole record, computed with the key's hash in the
+ * checksum's own field.
+ */
 function sealRecord(keyHash: number, bytes: Buffer): number {
   bytes.writeUInt32BE(keyHash, 1);
   const checksum = crc32(bytes);
@@ -43,7 +46,7 @@ function sealRecord(keyHash: number, bytes: Buffer): number {
   return checksum;
 }
 
-/** The same, for a row where it lies. */
+/** Like `sealRecord`, for a row in place in its buffer. */
 export function sealSpan(keyHash: number, record: Span): void {
   record.view.setUint32(record.start + 1, keyHash);
   record.view.setInt32(record.start + 1, crc32OfSpan(record));
@@ -70,8 +73,9 @@ export function recordOfBody(key: string, body: Span): Buffer {
 }
 
 /**
- * Avro stores no field names, so a schema never changes. Fields that have been `added` stand behind
- * it in the order of their addition, and a record that ends before them has their defaults.
+ * Avro stores no field names, so a stored schema must never change. New fields go in `added`, and
+ * are encoded after the original ones, in the order in which they were added. A record that ends
+ * before them gets their defaults.
  */
 export function avroFormat<Value>(
   schema: unknown,

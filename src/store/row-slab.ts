@@ -1,33 +1,34 @@
-// Rows as bytes in one buffer, with a hash table over them. As objects they would take five times
-// the memory, and the garbage collector would walk them all. A new version of a row is appended, so
-// the committed one can be read until the next commit; `compact` closes the gaps.
+// An arena: rows stored as bytes in one buffer, with a hash table over them. As objects they would
+// take five times the memory, and the garbage collector would walk them all. A new version of a row
+// is appended, so that the committed one stays readable until the next commit. `compact` reclaims
+// the old versions. A "place" is an entry's byte offset in the buffer.
 import { Fault } from '../base/errors.js';
 import { isHistoryTable, type RowKey } from '../customers/row-key.js';
 
-/** An entry is these fields, the key, and the value. */
+/** The byte offsets of an entry's header fields. The key and the value follow the header. */
 const FIELDS = { hash: 0, valueLength: 4, previous: 8, keyLength: 12, flags: 14 };
 const HEADER_BYTES = 15;
 const TOMBSTONE = -1;
 
-/** No entry starts here. */
+/** The null place: no entry starts at offset 0. */
 export const NOWHERE = 0;
 
 export const FLAGS = {
-  /** A later version has taken its place. */
+  /** A later version has replaced this one. */
   replaced: 1,
   uncommitted: 2,
-  /** The disk does not have this version. */
+  /** This version is dirty: the disk does not have it. */
   unwritten: 4,
-  /** Its checksum is yet to be filled in. */
+  /** The checksum has not been computed yet. */
   unsealed: 8,
-  /** It is of a history table, and has not been read since the last compaction. */
+  /** The row is in a history table, and has not been read since the last compaction. */
   idle: 16,
 };
 
 /** Node 26's Maglev compiler misreads buffers of 2 GiB or more. */
-const MOST_BUFFER_BYTES = 2 ** 31 - 1;
-/** It leaves room for a commit that goes over the capacity. */
-const MOST_CAPACITY = 1.75 * 2 ** 30;
+const MAX_BUFFER_BYTES = 2 ** 31 - 1;
+/** This leaves headroom for a commit that exceeds the capacity. */
+const MAX_CAPACITY = 1.75 * 2 ** 30;
 const FIRST_SLOTS = 256;
 /** Allocating a large buffer starts a full garbage collection, which a few rows are not worth. */
 const FIRST_BYTES = 2 ** 21;
@@ -40,15 +41,18 @@ export class RowSlab {
   end = 1;
   /** How many bytes the replaced entries take. */
   garbage = 0;
-  /** Of no use, but V8 drops a read whose result goes nowhere. */
+  /** A sink for `prefetch`'s reads, because V8 eliminates a read whose result is unused. */
   prefetched = 0;
-  /** Pairs of a hash and a place. A hash's high bits choose its slot, so they lie in hash order. */
+  /**
+   * An open-addressing table of (hash, place) pairs. A hash's high bits choose its slot, so the
+   * slots are nearly in hash order.
+   */
   #slots = new Uint32Array(2 * FIRST_SLOTS);
   #shift = Math.clz32(FIRST_SLOTS - 1);
   #count = 0;
 
   constructor(capacity: number) {
-    this.capacity = Math.ceil(Math.min(capacity, MOST_CAPACITY));
+    this.capacity = Math.ceil(Math.min(capacity, MAX_CAPACITY));
     this.bytes = Buffer.allocUnsafeSlow(Math.min(this.capacity, FIRST_BYTES));
     this.view = new DataView(this.bytes.buffer);
   }
@@ -57,7 +61,10 @@ export class RowSlab {
     return this.#slots[this.#slotOf(key) + 1];
   }
 
-  /** Brings rows into the CPU's cache. Each search waits for memory twice; here those waits overlap. */
+  /**
+   * Loads rows into the CPU cache. Each lookup misses the cache twice, and batching overlaps those
+   * misses.
+   */
   prefetch(hashes: Uint32Array, from: number, to: number): void {
     const { bytes } = this;
     const slots = this.#slots;
@@ -74,7 +81,10 @@ export class RowSlab {
     this.prefetched = seen;
   }
 
-  /** Adds a version of a row, with room for its value, or with null a tombstone. Returns its place. */
+  /**
+   * Appends a version of a row, with space for its value, or a tombstone if `valueLength` is null.
+   * Returns its place.
+   */
   append(key: RowKey, valueLength: number | null, flags: number): number {
     if (8 * this.#count > 3 * this.#slots.length) this.#index(2 * this.#slots.length);
     const place = this.end;
@@ -100,7 +110,10 @@ export class RowSlab {
     return place;
   }
 
-  /** The last committed version of the row at this place, if it is here. */
+  /**
+   * The place of the last committed version of the row at `place`, or `NOWHERE` if it is not in
+   * memory.
+   */
   committedOf(place: number): number {
     if (place === NOWHERE || !this.has(place, FLAGS.uncommitted)) return place;
     return this.view.getUint32(place + FIELDS.previous, true);
@@ -131,7 +144,7 @@ export class RowSlab {
     return this.valueAt(place) + Math.max(0, this.view.getInt32(place + FIELDS.valueLength, true));
   }
 
-  /** The places of the rows with hashes from `from` up to `to`, nearly in their order. */
+  /** The places of the rows with hashes from `from` up to `to`, nearly in hash order. */
   between(from: number, to: number): number[] {
     const slots = this.#slots;
     const places: number[] = [];
@@ -146,22 +159,22 @@ export class RowSlab {
     return places;
   }
 
-  /** About how many hashes hold this many rows. */
+  /** The approximate width of a hash range that holds this many rows. */
   spanOf(rows: number): number {
     return Math.ceil((2 ** 32 * rows) / Math.max(rows, this.#count));
   }
 
   /**
-   * Closes the gaps, and evicts the oldest rows that the disk has, until at most `keptBytes` are
-   * left. Idle rows that the disk has are always evicted. Every place changes, so nothing may be
-   * uncommitted. Returns whether it evicted a row that is not of a history table.
+   * Removes old versions, and evicts the oldest clean rows until at most `keptBytes` remain. Idle
+   * clean rows are always evicted. Every place changes, so nothing may be uncommitted. Returns
+   * whether it evicted a row that is not in a history table.
    */
   compact(keptBytes: number): boolean {
     const { bytes, end } = this;
     let excess = end - this.garbage - keptBytes;
     let hasEvicted = false;
     let [to, runStart] = [1, 1];
-    // Indexed many at a time, so that the waits for memory overlap.
+    // Moved entries are re-indexed in batches, so that the cache misses overlap.
     const moved = new Uint32Array(2 * 1_024);
     let noted = 0;
     this.#slots.fill(0);
@@ -217,7 +230,7 @@ export class RowSlab {
     return same === key.length;
   }
 
-  /** Pairs of a hash and a place, of which `NOWHERE` is skipped. */
+  /** Inserts (hash, place) pairs, skipping those whose place is `NOWHERE`. */
   #insertAll(pairs: Uint32Array, length: number): void {
     const slots = this.#slots;
     for (let i = 0; i < length; i += 2) {
@@ -239,13 +252,13 @@ export class RowSlab {
   }
 
   #grow(filled: number): void {
-    if (this.end > MOST_BUFFER_BYTES)
+    if (this.end > MAX_BUFFER_BYTES)
       throw new Fault(
         'One commit has changed more rows than fit in the 2 GiB that a partition may use.',
       );
     // The system lends the memory only as it is filled.
     const length = Math.max(this.capacity, Math.ceil(1.25 * this.end));
-    const bytes = Buffer.allocUnsafeSlow(Math.min(MOST_BUFFER_BYTES, length));
+    const bytes = Buffer.allocUnsafeSlow(Math.min(MAX_BUFFER_BYTES, length));
     this.bytes.copy(bytes, 0, 0, filled);
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);

@@ -1,27 +1,36 @@
-// What a kind of destination provides. Queues, retries, order and giving up are the courier's.
+// The interface that each kind of destination implements. The courier handles queueing, retries,
+// ordering and giving up.
 import type { Kind, Message, Messages } from '../../audiences/outbox/rows.js';
 import type { HttpClient } from './http-client.js';
 
-/** What became of one message. Reasons are shown and logged, so they never quote an answer. */
+/**
+ * The outcome of one message. Reasons are shown and logged, so they never quote a response body.
+ */
 export type Outcome =
   | 'delivered'
   /** The destination has no such customer, or refuses their address. */
   | { unidentified: string }
-  /** The destination refuses this message, and would do so again. */
+  /** The destination rejects this message permanently. */
   | { refused: string };
 
-/** A message on its way. */
+/** A message that is being sent. */
 export interface Parcel<Of extends Message = Message> {
   readonly customerId: string;
   readonly message: Of;
-  /** Whether the destination may have it already. A preset that `tracksAttempts` keeps this up to date. */
+  /**
+   * Whether the destination may already have received it. A preset with `tracksAttempts` keeps this
+   * up to date.
+   */
   isRepeat: boolean;
-  /** False once an opt-out, an erasure or a newer profile has replaced it. Ask after each wait. */
+  /**
+   * False once an opt-out, an erasure or a newer profile has replaced the message. Check it again
+   * after each wait.
+   */
   isWanted(): boolean;
   settle(outcome: Outcome): void;
 }
 
-/** A request that failed as a whole. Its message never quotes the URL or the answer. */
+/** A request that failed as a whole. Its message never quotes the URL or the response body. */
 export class RequestFailure extends Error {
   constructor(
     reason: string,
@@ -30,7 +39,7 @@ export class RequestFailure extends Error {
      * on. `gone` disables the destination.
      */
     readonly kind: 'failed' | 'throttled' | 'login' | 'gone' = 'failed',
-    /** How long the destination has asked to be left alone. */
+    /** How long the destination has asked Shoal to wait, as with Retry-After. */
     readonly pauseMs?: number,
   ) {
     super(reason);
@@ -40,21 +49,23 @@ export class RequestFailure extends Error {
 /** Sends one kind of message. */
 export interface Channel<Of extends Message> {
   batchSize: number;
-  /** How many batches of one partition may be under way. */
+  /** How many batches from one partition may be in flight. */
   concurrency: number;
   /**
-   * No two parcels have the same customer or address. Those left unsettled are queued again: at
-   * once, or after a pause if this rejects with a `RequestFailure`.
+   * Sends a batch, in which no two parcels have the same customer or address. Parcels that it does
+   * not settle are queued again: at once, or after a pause if it rejects with a `RequestFailure`.
    */
   send(parcels: Parcel<Of>[]): Promise<void>;
 }
 
 export type Connection = { [K in Kind]?: Channel<Messages[K]> } & {
-  /** Tries the login without writing anything, and rejects with a `RequestFailure`. */
+  /**
+   * Tests the credentials without writing anything. Rejects with a `RequestFailure` if they fail.
+   */
   checkLogin?(): Promise<void>;
 };
 
-/** One partition among those of the deployment, which all draw on the same rate limits. */
+/** A partition's index among the deployment's partitions, which all share the same rate limits. */
 export interface Share {
   index: number;
   count: number;
@@ -78,6 +89,6 @@ export interface Preset {
   connect(options: ConnectionOptions): Connection;
 }
 
-/** For a secret that is sent in a header or a form. */
+/** Validates a secret that is sent in a header or a form. */
 export const faultOfKey = (text: string): string | undefined =>
   /^[!-~]+$/.test(text) ? undefined : 'has a space, or a character that no key has';

@@ -8,10 +8,10 @@ import type { Parcel, Preset } from './preset.js';
 
 const PREFIX = 'whsec_';
 const FORM = /^whsec_[A-Za-z0-9+/]+={0,2}$/;
-/** As the specification requires. */
-const [LEAST_BYTES, MOST_BYTES] = [24, 64];
+/** The key lengths that the specification allows. */
+const [MIN_KEY_BYTES, MAX_KEY_BYTES] = [24, 64];
 
-/** During a rotation there are several, separated by white space. */
+/** During a rotation there are several secrets, separated by white space. */
 const secretsIn = (text: string): string[] => text.trim().split(/\s+/);
 
 const keysOf = (text: string): Buffer[] =>
@@ -19,9 +19,9 @@ const keysOf = (text: string): Buffer[] =>
 
 function faultOf(text: string): string | undefined {
   if (!secretsIn(text).every((secret) => FORM.test(secret))) return `is not ${PREFIX} and base64`;
-  const key = keysOf(text).find(({ length }) => length < LEAST_BYTES || length > MOST_BYTES);
+  const key = keysOf(text).find(({ length }) => length < MIN_KEY_BYTES || length > MAX_KEY_BYTES);
   return (
-    key && `has a key of ${key.length} bytes, where ${LEAST_BYTES} to ${MOST_BYTES} are needed`
+    key && `has a key of ${key.length} bytes, where ${MIN_KEY_BYTES} to ${MAX_KEY_BYTES} are needed`
   );
 }
 
@@ -32,7 +32,7 @@ function signerOf(key: Buffer): Webhook {
   return new library.Webhook(key, { format: 'raw' });
 }
 
-/** The change as it is published, without what only the outbox needs. */
+/** The change as it is published, without the outbox's internal fields. */
 export function changeOf(customerId: string, message: ChangeMessage): AudienceChange {
   const { id, audience, address, isUnsent, hadNoDestination, ...rest } = message;
   return { id, audience, customerId, ...rest };

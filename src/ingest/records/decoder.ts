@@ -9,11 +9,11 @@ import { parseBody } from '../sources/message.js';
 import type { Registry, SchemaId, Schemas } from './registry.js';
 import { writerType } from './writer-type.js';
 
-/** The registry's wire format: a zero byte, which no JSON starts with, and a schema id. */
+/** Confluent's wire format starts with a zero byte, which no JSON starts with, and a schema id. */
 export const WIRE_HEADER_BYTES = 5;
-/** Or a byte of 1, and a GUID. */
+/** Its GUID variant starts with the byte 1 and a 16-byte GUID. */
 const GUID_HEADER_BYTES = 17;
-/** Either may stand in this header, and then the value has none. */
+/** Either prefix may be in this Kafka header instead, and the value then has no prefix. */
 export const SCHEMA_ID_HEADER = '__value_schema_id';
 
 interface Encoded {
@@ -21,10 +21,13 @@ interface Encoded {
   headers?: Headers;
 }
 
-/** The values of one schema. */
+/** A decoder for the values of one schema. */
 interface Format {
   name: 'Avro' | 'Protobuf' | 'JSON';
-  /** What follows the id starts at `start` of `framed`, which is the value or the header. */
+  /**
+   * `framed` is the buffer that holds the schema id: the value or the header. The bytes after the
+   * id begin at `start`.
+   */
   read(value: Buffer, framed: Buffer, start: number): unknown;
 }
 
@@ -41,7 +44,10 @@ function schemaIdIn(framed: Buffer | null): SchemaId | undefined {
     .replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 }
 
-/** By the writer's schema alone: fields that it lacks are absent, and others are ignored. */
+/**
+ * Decodes with the writer's schema only, with no reader schema. Fields that it lacks are absent,
+ * and unknown ones are ignored.
+ */
 export function avroValues(schemas: readonly string[]): Format {
   const type = writerType(schemas);
   return {
@@ -72,7 +78,7 @@ async function formatOf(kind: string, schemas: string[]): Promise<Format> {
   };
 }
 
-/** Decodes one batch of values without waiting. */
+/** Decodes one batch of values synchronously, with schemas that have already been fetched. */
 export class BatchDecoder {
   constructor(private readonly formats: Map<SchemaId, Format | Refusal>) {}
 
@@ -87,7 +93,8 @@ export class BatchDecoder {
     const framed = framingOf(message) as Buffer;
     const id = schemaIdIn(framed);
     if (id === undefined) return parseJsonEvent(value, calendar);
-    // Its unset fields would be taken for a quantity of 0, and an amount beside the lines.
+    // Refuse Protobuf events, whose unset fields would be read as a quantity of 0, or as an amount
+    // in addition to the lines.
     if ((this.formats.get(id) as Format).name === 'Protobuf')
       return new Refusal(
         'schema',
@@ -97,14 +104,14 @@ export class BatchDecoder {
     return decoded instanceof Refusal ? decoded : parseEvent(decoded, calendar);
   }
 
-  /** Any value, as plain data, or a `Refusal`. */
+  /** Decodes any value to plain data, or returns a `Refusal`. */
   body(message: Encoded & { value: Buffer }): unknown {
     const framed = framingOf(message) as Buffer;
     const id = schemaIdIn(framed);
     return id === undefined ? parseBody(message.value) : this.#decode(message.value, framed, id);
   }
 
-  /** Of one of Shoal's own topics. Throws if it cannot be read. */
+  /** Decodes a value from one of Shoal's own topics. Throws if it cannot be read. */
   value(value: Buffer): unknown {
     const decoded =
       schemaIdIn(value) === undefined ? JSON.parse(value.toString()) : this.body({ value });
@@ -128,7 +135,10 @@ export class BatchDecoder {
   }
 }
 
-/** Keeps the writers' schemas of one topic. In another, of another context, an id may mean another. */
+/**
+ * Caches the writer schemas of one topic. The cache is per topic, because in another registry
+ * context the same id may mean another schema.
+ */
 export class Decoder {
   readonly #known = new Map<SchemaId, Format>();
 
@@ -148,7 +158,7 @@ export class Decoder {
     return new BatchDecoder(formats);
   }
 
-  /** A refusal is not remembered: the schema may yet be registered. */
+  /** A refusal is not cached, because the schema may yet be registered. */
   async #fetch(id: SchemaId): Promise<Format | Refusal> {
     if (!this.registry) {
       return new Refusal(

@@ -4,7 +4,10 @@ import { faultOfKey, type Preset, RequestFailure } from '../preset.js';
 import { LACKS_SCOPE, ShopifyApi } from './api.js';
 import { retag, type Tagging } from './tags.js';
 
-/** A mutation costs 10 points and a customer takes up to two, so a batch costs 200 of the 1,000 that a request may. */
+/**
+ * A mutation costs 10 points and a customer needs up to two, so a batch costs 200 points. Shopify
+ * allows 1,000 per request.
+ */
 const LIMITS = { batchSize: 10, concurrency: 1 };
 
 const scopesSchema = z.object({
