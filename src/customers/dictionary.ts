@@ -2,6 +2,7 @@ import type { ByteReader } from '../base/byte-reader.js';
 import type { ByteWriter } from '../base/byte-writer.js';
 import { fingerprintOf, fingerprintOfText } from '../base/hashing.js';
 import { KeyTable } from '../base/key-table.js';
+import { EVENT_TYPES } from '../events/event.js';
 import { ABSENT, type EventBatch } from '../events/event-batch.js';
 
 /** About 10 MB of memory. Once the dictionary is full, new strings are written inline in rows. */
@@ -10,6 +11,8 @@ const MAX_TEXTS = 2 ** 17;
 const NO_TEXT = 0;
 export const UNLISTED = 1;
 const FIRST_CODE = 2;
+/** By type code. The items of these events are not coded, so they are not looked up. */
+const BROWSING = EVENT_TYPES.map((type) => ['view', 'favorite', 'cart'].includes(type));
 
 /** For each line of a batch: its code, and its string if the dictionary has it. */
 export interface CodedColumn {
@@ -69,11 +72,14 @@ export class Dictionary {
   lookUp(batch: EventBatch, column: Int32Array): CodedColumn {
     const count = batch.lineStarts[batch.count];
     const prints = new Int32Array(2 * count);
-    for (let i = 0; i < count; i++) {
-      if (column[i] === ABSENT) continue;
-      const print = fingerprintOf(batch.bytes, batch.startOf(column[i]), batch.endOf(column[i]));
-      prints[2 * i] = print.hash;
-      prints[2 * i + 1] = print.check;
+    for (let event = 0; event < batch.count; event++) {
+      if (BROWSING[batch.types[event]]) continue;
+      for (let i = batch.lineStarts[event]; i < batch.lineStarts[event + 1]; i++) {
+        if (column[i] === ABSENT) continue;
+        const print = fingerprintOf(batch.bytes, batch.startOf(column[i]), batch.endOf(column[i]));
+        prints[2 * i] = print.hash;
+        prints[2 * i + 1] = print.check;
+      }
     }
     const codes = this.#codes.findAll(prints);
     const { cells } = this.#codes;
