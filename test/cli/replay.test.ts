@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { tempFile } from '../support/shoal.js';
 import { csvOf, replay } from './commands.js';
 
 const LAPSES = { rules: { Lapsed: 'recencyDays > 2' }, otherwise: 'Active' };
@@ -19,6 +20,20 @@ test('it counts the coupons that a rule would have sent, from rows in any order'
   });
   expect(stdout).toMatch(/Lapsed +2 +3 +0\.5 +2/);
   expect(waiting).toEqual([{ model: 'rfm', shortfall: '20 buyers (has 3)' }]);
+});
+
+test('the rows of a receipt count as one order, and a limit refuses only the rows beyond it', async () => {
+  const receipt = (count) => {
+    const rows = Array.from({ length: count }, (_, i) => `ann,2024-01-01,A1,kind ${i},5`);
+    return tempFile('sales.csv', ['customer,date,order,category,amount', ...rows].join('\n'));
+  };
+  const own = (lines) => ({
+    own: { rules: { Whole: `frequency == 1 and lines == ${lines}` }, otherwise: 'Other' },
+  });
+  expect((await replay(receipt(3), own(3))).segmentations.own.sizes.Whole).toEqual([1]);
+  const { segmentations, stderr } = await replay(receipt(2_002), own(2_000));
+  expect(segmentations.own.sizes.Whole).toEqual([1]);
+  expect(stderr).toContain('2 refused');
 });
 
 test.each([

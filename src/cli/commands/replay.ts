@@ -36,7 +36,7 @@ async function readDays(
 ): Promise<DaysOfEvents> {
   const { calendar } = settings;
   const lastDay = dayFrom(flags.asOf ?? config.asOf, calendar) ?? Number.POSITIVE_INFINITY;
-  const days = new DaysOfEvents(calendar);
+  const days = new DaysOfEvents(settings);
   const rejections = new Rejections();
   const counts = { read: 0, replayed: 0, anonymous: 0, filtered: 0 };
   const attributes = new SeenAttributes(settings);
@@ -83,13 +83,14 @@ export async function replay(files: string[], flags: ReplayFlags): Promise<void>
     throw new UsageError(`--from: the last event is on ${formatDay(last)}.`);
   const write = replayWriter(flags.out);
 
-  const run = new Replay(settings);
+  const run = new Replay(config, settings);
   const bar = new SingleBar({ format: '{bar} {percentage}%  {day}', clearOnComplete: true });
   bar.start(last - first + 1, 0, { day: formatDay(first) });
   try {
     for await (const day of run.run(events, first, last)) bar.increment({ day: formatDay(day) });
   } finally {
     bar.stop();
+    await run.close();
   }
   const [refusal] = run.refusals;
   if (refusal)

@@ -1,4 +1,3 @@
-import { hashUtf8 } from '../../base/hashing.js';
 import { refuseAtOnce } from '../../engine/admission.js';
 import { usesJourneys } from '../../engine/sampler.js';
 import { MS_PER_DAY } from '../../events/calendar.js';
@@ -11,14 +10,15 @@ import type { RowCounts } from '../../report/results/results-folder.js';
 import { FileProducts } from './file-products.js';
 import { type FileOptions, fileSettingsOf, MEMORY_BYTES } from './file-settings.js';
 import { FileWorkers } from './file-workers.js';
-import { goesOn, JOINED, WATCHED } from './lane.js';
+import { JOINED, WATCHED } from './lane.js';
 import { Lanes } from './lanes.js';
 import type { RejectedRow, SourceRow } from './parcel.js';
+import { goesOn, SeenCategories } from './receipts.js';
 import { SeenAttributes } from './seen-attributes.js';
 
-const [PURCHASE, PROFILE, ERASE, MERGE, PRODUCT] = (
-  ['purchase', 'profile', 'erase', 'merge', 'product'] as const
-).map(typeCodeOf);
+const [PROFILE, ERASE, MERGE, PRODUCT] = (['profile', 'erase', 'merge', 'product'] as const).map(
+  typeCodeOf,
+);
 
 /** A parcel's texts may take one part in so many of the rows' memory. */
 const PARCELS_IN_MEMORY = 128;
@@ -43,8 +43,7 @@ export class FileRun {
   readonly #wallTime: number;
   readonly #lanes: Lanes;
   readonly #products: FileProducts;
-  /** Hashes, until there are more than one customer may have. */
-  readonly #categories = new Set<number>();
+  readonly #categories = new SeenCategories();
   #steps = 0;
 
   constructor(
@@ -112,8 +111,7 @@ export class FileRun {
       // A filter or a limit may take one row of a receipt and leave another.
       const mayJoin = !eventFilter && event > 0 && ways[event - 1] !== WATCHED;
       if (this.#look(events, event)) ways[event] = WATCHED;
-      else if (mayJoin && events.types[event] === PURCHASE && goesOn(events, event))
-        ways[event] = JOINED;
+      else if (mayJoin && goesOn(events, event)) ways[event] = JOINED;
     }
     this.#reject(refused.sort((a, b) => a.line - b.line));
     await this.#products.send();
@@ -154,18 +152,9 @@ export class FileRun {
   #look(events: EventBatch, event: number): boolean {
     if (events.types[event] === PROFILE)
       return this.attributes.ofCustomers.size > LIMITS.attributes;
-    let hasCategory = false;
-    for (let line = events.lineStarts[event]; line < events.lineStarts[event + 1]; line++) {
-      const category = events.categories[line];
+    for (let line = events.lineStarts[event]; line < events.lineStarts[event + 1]; line++)
       if (events.items[line] !== ABSENT) this.#steps++;
-      if (category === ABSENT) continue;
-      hasCategory = true;
-      if (this.#categories.size < LIMITS.categories)
-        this.#categories.add(
-          hashUtf8(events.bytes, events.startOf(category), events.endOf(category)) | 0,
-        );
-    }
-    return hasCategory && this.#categories.size >= LIMITS.categories;
+    return this.#categories.add(events, event) && this.#categories.areMany;
   }
 
   #reject(rows: readonly RejectedRow[]): void {

@@ -1,28 +1,13 @@
 import { transfer } from '../../base/thread.js';
 import type { Event } from '../../events/event.js';
-import { ABSENT, EventBatch } from '../../events/event-batch.js';
+import { EventBatch } from '../../events/event-batch.js';
 import type { RowBatch } from '../../ingest/files/row-batch.js';
 import { PARCEL_LINES, type Parcel, type SourceRow } from './parcel.js';
 
-/** A receipt's later rows become further lines of its first, so that it is folded in one step. */
+/** A row that becomes a further line of the one before it. */
 export const JOINED = 1;
 /** A row that a customer's limits might refuse, whose text is kept until that is known. */
 export const WATCHED = 2;
-
-/** Whether an event is of the same receipt as the one before it, and says nothing else. */
-export function goesOn(events: EventBatch, event: number): boolean {
-  const before = event - 1;
-  return (
-    events.times[event] === events.times[before] &&
-    events.types[event] === events.types[before] &&
-    events.attributes.size === 0 &&
-    events.isSame(events.currencies[event], events.currencies[before]) &&
-    events.ids[event] === ABSENT &&
-    events.ids[before] === ABSENT &&
-    events.isSame(events.customers[event], events.customers[before]) &&
-    events.isSame(events.orders[event], events.orders[before])
-  );
-}
 
 /** Collects the rows that are on their way to one partition. */
 export class Lane {
@@ -34,7 +19,7 @@ export class Lane {
   #sources = new Map<number, SourceRow>();
 
   constructor(
-    /** Of a whole parcel. It doubles with each that is sent, so that the workers begin early on a small file. */
+    /** Of a whole parcel. It grows with each that is sent, so that on a small file the workers begin early and have little left at its end. */
     private share: number,
     private readonly mostBytes: number,
     private readonly apply: (parcel: Parcel) => Promise<EventBatch>,
@@ -80,7 +65,7 @@ export class Lane {
     const [batch, sources] = [this.#batch, this.#sources];
     if (batch.count === 0) return;
     this.#batch = await this.sent;
-    this.share = Math.min(1, 2 * this.share);
+    this.share = Math.min(1, 1.6 * this.share);
     this.#sources = new Map();
     const parcel = transfer({ batch, sources }, batch.buffers);
     this.sent = this.apply(parcel).then(EventBatch.revive);

@@ -1,14 +1,16 @@
-import type { Calendar } from '../../../events/calendar.js';
 import { UNDATED } from '../../../events/event.js';
 import { EventBatch, NEVER } from '../../../events/event-batch.js';
+import type { Settings } from '../../../models/definitions/settings.js';
+import { goesOn, SeenCategories } from '../receipts.js';
 
 /** The events of some files, in any order, put by for the day on which each happened. */
 export class DaysOfEvents {
   /** The rows of customer tables, which have no time. */
   readonly undated = new EventBatch();
   readonly #days = new Map<number, EventBatch>();
+  readonly #categories = new SeenCategories();
 
-  constructor(private readonly calendar: Calendar) {}
+  constructor(private readonly settings: Settings) {}
 
   /** Undefined if no event has a date. */
   get span(): { first: number; last: number } | undefined {
@@ -24,10 +26,11 @@ export class DaysOfEvents {
       this.undated.savedTimes[this.undated.count - 1] = NEVER;
       return;
     }
-    const day = this.calendar.dayOf(time);
+    const day = this.settings.calendar.dayOf(time);
     const batch = this.#days.get(day) ?? new EventBatch();
     this.#days.set(day, batch);
     batch.append(from, event);
+    this.#categories.add(from, event);
   }
 
   /**
@@ -43,8 +46,12 @@ export class DaysOfEvents {
       (a, b) => times[a] - times[b],
     );
     const batch = new EventBatch();
+    // A filter or a limit may take one row of a receipt and leave another.
+    const mayJoin = !this.settings.eventFilter && !this.#categories.areMany;
     for (const [at, event] of order.entries()) {
-      batch.append(all, event);
+      if (mayJoin && order[at - 1] === event - 1 && goesOn(all, event))
+        batch.appendLines(all, event);
+      else batch.append(all, event);
       if (times[order[at + 1]] === times[event]) continue;
       yield batch;
       batch.clear();

@@ -1,5 +1,7 @@
 import { type Audiences, summariseAudiences } from '../../../audiences/summary.js';
 import { Fault } from '../../../base/errors.js';
+import { Thread } from '../../../base/thread.js';
+import type { Config } from '../../../config/schema.js';
 import { statusesOf } from '../../../engine/audience-statuses.js';
 import type { Outputs } from '../../../engine/outputs.js';
 import { overviewOf } from '../../../engine/overview.js';
@@ -10,14 +12,13 @@ import { formatDay, MS_PER_DAY } from '../../../events/calendar.js';
 import type { EventBatch } from '../../../events/event-batch.js';
 import type { Refusal } from '../../../events/refusal.js';
 import type { Settings } from '../../../models/definitions/settings.js';
-import { Learner } from '../../../models/learner.js';
 import { EXPENSE, Models, SPEND } from '../../../models/model.js';
 import { DailyCounts } from '../../../report/replay/daily-counts.js';
-import { leaveUndescribed } from '../../../segments/training/describe-clusters.js';
 import { NO_DISK } from '../../../store/disk.js';
 import { RowStore } from '../../../store/row-store.js';
 import { MEMORY_BYTES } from '../file-settings.js';
 import type { DaysOfEvents } from './days-of-events.js';
+import { learnedApart, ReplayLearner } from './learner-worker.js';
 
 /** The service's own partition and learner, on a wall clock that is set to the days of the past. */
 export class Replay {
@@ -28,7 +29,8 @@ export class Replay {
   /** What each segmentation lacked when it was last looked at. */
   readonly shortfalls = new Map<string, string>();
   readonly #settings: Settings;
-  readonly #learner: Learner;
+  readonly #learner: ReplayLearner;
+  readonly #thread: Thread<ReplayLearner>;
   #wallTime = 0;
   readonly #outputs: Outputs = {
     transition: (transition) => this.counts.addTransition(transition),
@@ -37,7 +39,8 @@ export class Replay {
     expense: () => undefined,
   };
 
-  constructor(settings: Settings) {
+  /** `settings` are those of `config`. */
+  constructor(config: Config, settings: Settings) {
     // No label depends on a prediction, so only those that an audience needs are learned.
     const reads = (model: string): boolean =>
       settings.audiences.some(({ models }) => models.includes(model));
@@ -51,7 +54,16 @@ export class Replay {
     const state = new PartitionState(new RowStore(NO_DISK, MEMORY_BYTES), settings);
     const options = { index: 0, count: 1, settings: this.#settings, state, models: this.models };
     this.partition = new Partition({ ...options, input: 'file' }, 0);
-    this.#learner = new Learner(this.#settings, this.models, 1, leaveUndescribed);
+    this.#learner = new ReplayLearner(this.#settings);
+    this.#thread = new Thread({
+      module: 'runtime/files/replay/learner-worker',
+      data: config,
+      consequence: 'No results were written. Run the command again.',
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#thread.stop();
   }
 
   /** Yields each day once it is over. Days without events pass too, as they do in a live shop. */
@@ -96,13 +108,24 @@ export class Replay {
   async #turnDay(wallTime: number): Promise<void> {
     this.partition.audiences.advance(false, wallTime);
     let { report, samples } = await this.#sweep(wallTime);
-    for (const sample of samples) this.#learner.learn(sample, wallTime);
-    const { models, waiting, adopted } = this.#learner.review(wallTime);
-    for (const { model, shortfall } of waiting) this.shortfalls.set(model, shortfall);
+    const apart = learnedApart(this.#settings);
+    const reviews = await Promise.all([
+      this.#thread.remote.review(
+        samples.filter(({ model }) => apart.includes(model)),
+        wallTime,
+      ),
+      this.#learner.review(
+        samples.filter(({ model }) => !apart.includes(model)),
+        wallTime,
+      ),
+    ]);
+    for (const { model, shortfall } of reviews.flatMap(({ waiting }) => waiting))
+      this.shortfalls.set(model, shortfall);
+    const models = reviews.flatMap((review) => review.models);
     for (const model of models) this.models.adopt(model);
     if (models.length > 0) ({ report } = await this.#sweep(wallTime));
     const { segmentations } = overviewOf(report ? [report] : [], this.models, this.#settings);
-    this.counts.note(segmentations, adopted);
+    this.counts.note(segmentations, new Map(reviews.flatMap(({ adopted }) => [...adopted])));
   }
 
   async #sweep(wallTime: number): Promise<SweepResult> {
