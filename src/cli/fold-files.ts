@@ -1,5 +1,7 @@
+import { stat } from 'node:fs/promises';
 import { count } from '../base/count-text.js';
 import { Fault, UsageError } from '../base/errors.js';
+import { sum } from '../base/sum.js';
 import { Calendar } from '../events/calendar.js';
 import { UNDATED } from '../events/event.js';
 import { quote } from '../events/refusal.js';
@@ -32,6 +34,12 @@ export function dayFrom(
   return calendar.dayOf(time);
 }
 
+/** A folder, a pipe or a file that cannot be read counts as large. */
+async function sizeOf(file: string): Promise<number> {
+  const found = await stat(file).catch(() => undefined);
+  return found?.isFile() ? found.size : Number.POSITIVE_INFINITY;
+}
+
 /** Folds the files named on the command line, says how that went, and lets `use` have the run. */
 export async function withFiles<Result>(
   files: readonly string[],
@@ -42,7 +50,8 @@ export async function withFiles<Result>(
   const { config } = options;
   const rejections = new Rejections();
   const lastDay = dayFrom(flags.asOf ?? config.asOf, new Calendar(config.timeZone));
-  const run = new FileRun(options, lastDay, (row, reason) => {
+  const inputBytes = sum(await Promise.all(files.map(sizeOf)));
+  const run = new FileRun({ ...options, inputBytes }, lastDay, (row, reason) => {
     rejections.add(row.file, row.line, reason, row.rows);
     onRejected?.(row, reason);
   });

@@ -1,14 +1,25 @@
-// A command on files ends within seconds. Node 20 optimises a function soon and thoroughly, as suits a
-// server, and that took between a third and a half of such a command's CPU time. Later versions have a
-// cheaper compiler for warm code, and lack the first of these flags.
+// A command on files ends within seconds. V8 optimises a function soon and thoroughly, as suits a
+// server, and that took between a third and a half of such a command's CPU time.
 import { setFlagsFromString } from 'node:v8';
 
-/** By major version of V8. */
+/** By major version of V8, for those that were measured: Node 20 and Node 26. An unknown flag would print an error. */
 const FLAGS: Partial<Record<string, string[]>> = {
   11: [
     '--interrupt-budget=500000',
     '--max-inlined-bytecode-size-cumulative=400',
     '--no-turbo-loop-peeling',
+  ],
+  14: [
+    '--invocation-count-for-maglev=1200',
+    '--invocation-count-for-turbofan=100000',
+    '--invocation-count-for-osr=20000',
+    '--max-inlined-bytecode-size-cumulative=250',
+    '--no-maglev-loop-peeling',
+    '--no-turbo-loop-peeling',
+    '--no-turboshaft-loop-unrolling',
+    // In megabytes, for the threads that start later. With less, they collect garbage while they load.
+    '--initial-old-space-size=128',
+    '--min-semi-space-size=16',
   ],
 };
 

@@ -193,7 +193,9 @@ export const configSchema = z.strictObject({
     .min(1)
     .max(1_024)
     .optional()
-    .describe('The number of worker threads. The default is one per available core.'),
+    .describe(
+      'The number of worker threads. The default is one per available core, or one fewer for files of less than 8 MB.',
+    ),
   store: z
     .strictObject({
       cacheMegabytes: z

@@ -17,7 +17,8 @@ function cpuQuota(): number {
   return quota > 0 && period > 0 ? Math.ceil(quota / period) : Number.POSITIVE_INFINITY;
 }
 
-/** How many threads are to handle this many partitions. */
-export function workersOf({ workers }: Config, partitions: number): number {
-  return Math.min(partitions, workers ?? Math.min(availableParallelism(), cpuQuota()));
+/** How many threads are to handle this many partitions. Unless the config says, they leave `spared` cores to others. */
+export function workersOf({ workers }: Config, partitions: number, spared = 0): number {
+  const cores = Math.min(availableParallelism(), cpuQuota());
+  return Math.min(partitions, workers ?? Math.max(1, cores - spared));
 }

@@ -6,6 +6,7 @@ import type { Reasons } from '../../engine/records.js';
 import { formatDay } from '../../events/calendar.js';
 import { expenseModelOf } from '../../forecast/predictions.js';
 import type { Findings } from '../../models/fit-once.js';
+import { poolPurchases } from '../../products/recommendations/purchase-sample.js';
 import { fitSignatures } from '../../products/signatures/fit-signatures.js';
 import type { SignatureModel } from '../../products/signatures/signature-model.js';
 import type { HeadCounts } from '../../report/head-count.js';
@@ -15,7 +16,7 @@ import type { FileRun, Folded } from './file-run.js';
 import type { Swept } from './file-sweep.js';
 import { fitModels } from './fit-models.js';
 import { mergeBlocks } from './merge-blocks.js';
-import { drawPurchases } from './recommend.js';
+import { samplePurchases } from './recommend.js';
 import { refuseUnknownSegments } from './seen-attributes.js';
 
 /** Up to so many, the report gets them all, since it may hold their table. Of more it gets a sample. */
@@ -58,7 +59,7 @@ export async function analyse(
   const { today } = folded;
   const { models, waiting, findings } = await fitModels(run, folded);
   refuseUnknownSegments(settings, models);
-  const purchases = tablesFor && (await drawPurchases(run, today, models.all()));
+  const purchases = tablesFor && (await samplePurchases(run, today, models.all()));
   const overviewOf = (
     swept: readonly Swept[],
     signatures?: SignatureModel,
@@ -101,7 +102,7 @@ export async function analyse(
   );
   // The threads label their first blocks while this one fits the signatures.
   const merging = mergeBlocks(workers, onRows ?? (() => undefined));
-  const signatures = purchases && fitSignatures(purchases, today);
+  const signatures = purchases && fitSignatures(poolPurchases(purchases), today);
   await merging;
   const swept = await workers.onEach((worker, index) => worker.endSweep(index));
   return {

@@ -13,6 +13,8 @@ export interface FileOptions {
   classifiers?: boolean;
   /** Rows beyond this much memory go to a temporary folder. */
   memoryBytes?: number;
+  /** The size of the files, if it is known. */
+  inputBytes?: number;
 }
 
 /** A file's rows come in no order of time, so there no journey closes and no step is late. */

@@ -9,6 +9,9 @@ import type { FileHost, FileWorker, FileWorkerData } from './file-worker.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
+/** With less input, a thread spends longer on loading and compiling code than on rows, so the main thread keeps a core. */
+const SMALL_INPUT_BYTES = 2 ** 23;
+
 /** The threads of one run on files, and their temporary folder. */
 export class FileWorkers {
   readonly #threads: Thread<FileWorker>[];
@@ -20,8 +23,9 @@ export class FileWorkers {
     const host: FileHost = { beforeUsingFolder: () => this.#guardFolder() };
     const consequence =
       'No results were written. Run the command again, with more memory if it ran out.';
+    const isSmall = (options.inputBytes ?? SMALL_INPUT_BYTES) < SMALL_INPUT_BYTES;
     this.#threads = Array.from(
-      { length: workersOf(options.config, FILE_PARTITIONS) },
+      { length: workersOf(options.config, FILE_PARTITIONS, Number(isSmall)) },
       () => new Thread({ module: 'runtime/files/file-worker', data, host, consequence }),
     );
   }

@@ -10,8 +10,8 @@ import { Lane } from './lane.js';
 
 const CLAIMS_AT_ONCE = 8_192;
 
-/** From 1/32 to 1/16 of a parcel. Lanes that filled together would leave the workers idle by turns. */
-const firstShareOf = (partition: number): number => (1 + partition / FILE_PARTITIONS) / 32;
+/** From 1/256 to 1/128 of a parcel. Lanes that filled together would leave the workers idle by turns. */
+const firstShareOf = (partition: number): number => (1 + partition / FILE_PARTITIONS) / 256;
 
 const partitionOf = ({ customerId }: Event): number =>
   hashText(customerId as string) & (FILE_PARTITIONS - 1);

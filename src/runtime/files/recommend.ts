@@ -40,18 +40,16 @@ const modelOf = (name: string, day: number, content: ModelContent): Model => ({
   ...content,
 });
 
-/** The purchases up to a day, of customers who are labelled by these models. */
-export async function drawPurchases(
+/** Each partition's purchases up to a day, of customers who are labelled by these models. */
+export const samplePurchases = (
   { workers }: FileRun,
   day: number,
   models: Model[],
-): Promise<PurchasePool> {
-  return poolPurchases(
-    await workers.onEach((worker, index) =>
-      worker.samplePurchases(index, day, models, MOST_SAMPLED),
-    ),
-  );
-}
+): Promise<Uint8Array[]> =>
+  workers.onEach((worker, index) => worker.samplePurchases(index, day, models, MOST_SAMPLED));
+
+const drawPurchases = async (run: FileRun, day: number, models: Model[]): Promise<PurchasePool> =>
+  poolPurchases(await samplePurchases(run, day, models));
 
 const recommendationsOf = ({ settings }: FileRun, pool: PurchasePool, day: number): Model =>
   modelOf(RECOMMENDATIONS, day, { recommendations: fitRecommendations(pool, day, settings.seed) });
