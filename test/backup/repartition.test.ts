@@ -43,7 +43,13 @@ async function backUp({ engines }, hasOnlyErasures = false) {
       .slice(0, range.limit);
   };
   const snapshot = {
-    ...{ runtime: 'kafka', partitions: engines.length, takenAt: ++moment, topics: [], unread: 0 },
+    header: {
+      runtime: 'kafka',
+      partitions: engines.length,
+      takenAt: ++moment,
+      topics: [],
+      unread: 0,
+    },
     ownPrefixes: [],
     scan,
     has: (partition, key) => engines[partition].disk.rows.has(key),

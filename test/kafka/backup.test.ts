@@ -30,6 +30,11 @@ async function countOf(file, kind) {
   return count;
 }
 
+async function versionsIn(file) {
+  for await (const { body } of (await BackupFile.check(file)).parts(['models']))
+    return Object.fromEntries(body.map(({ name, version }) => [name, version]));
+}
+
 const expectRecount = (shoal, events) =>
   until(async () => {
     const members = (await pagesOf([new Api(shoal.url)], '/customers', 1_000)).flat();
@@ -69,6 +74,7 @@ test('a shop moves from a folder to Kafka, to more partitions and back, and nobo
     const seen = await view(folder);
     await succeed('backup', file, '--url', folder.url);
     expect(await view(folder)).toEqual(seen);
+    expect(Object.keys(await versionsIn(file))).toContain('products.recommendations');
     return seen;
   });
   await folder.stop();
@@ -83,6 +89,10 @@ test('a shop moves from a folder to Kafka, to more partitions and back, and nobo
     expect(await succeed('restore', file, ...flagsOf(kafka, config))).toContain(
       `${partitions} partitions`,
     );
+    const { models } = await kafka.outputs();
+    const versions = await versionsIn(file);
+    await until(() => models().size === Object.keys(versions).length);
+    for (const [name, { version }] of models()) expect(version).toBe(versions[name]);
     const shoal = await kafka.serve({ config });
     await shoal.post([...events.filter(({ id }) => id), purchase('owner3', noonOn(1))]);
     await until(() => kafka.isCaughtUp());
@@ -293,4 +303,23 @@ test('the topics of a killed deployment can be backed up, though a transaction i
   expect(await succeed('restore', file, '--data', data, ...flagsOf(old, config))).toContain(
     'Restored 1 customer ',
   );
+});
+
+test('a restore under the same prefix keeps the output topics, and repeats no dead letter', async (context) => {
+  const config = shopConfig();
+  const kafka = new TestDeployment(context, { partitions: 2 });
+  const old = await kafka.serve({ config });
+  await kafka.send([purchase('ann', noonOn(1)), { type: 'nap', customerId: 'ann' }]);
+  const file = pathOf('backup');
+  await succeed('backup', file, '--url', old.url);
+  await kafka.send([purchase('ann', noonOn(2))]);
+  await until(() => kafka.isCaughtUp());
+  await old.stop();
+  const restoring = ['restore', file, ...flagsOf(kafka, config)];
+  const topics = /delete the topics (.*)\./.exec((await run(...restoring)).stderr)[1].split(', ');
+  await (await kafka.admin()).deleteTopics({ topics });
+  await until(() => succeed(...restoring));
+  const shoal = await kafka.serve({ config, data: old.data });
+  await until(async () => (await shoal.customer('ann')).features.monetary === 20);
+  expect((await shoal.get('/dead-letters')).body.trim().split('\n')).toHaveLength(1);
 });

@@ -51,6 +51,8 @@ export interface Header {
   /** Whether it is only a list of erasures, from which nothing can be restored. */
   hasOnlyErasures: boolean;
   topics: ReadTopic[];
+  /** The id of the Kafka topic that its dead letters are from. A restore does not write them there again. */
+  lettersTopicId?: string;
   /** About how many messages had been sent before the backup began, and were still unread. */
   unread: number;
 }

@@ -29,8 +29,8 @@ export interface BackupOptions {
 }
 
 /** All partitions of a deployment as of one moment. */
-export interface Snapshot extends Pick<Header, 'runtime' | 'partitions' | 'topics' | 'unread'> {
-  takenAt: number;
+export interface Snapshot {
+  header: Omit<Header, 'format' | 'customers' | 'hasOnlyErasures'>;
   /** The prefixes of the runtime's own records among the rows. */
   ownPrefixes: readonly string[];
   /** The rows of all partitions, in the order of their keys. */
@@ -126,7 +126,6 @@ export async function* partsOf(
   snapshot: Snapshot,
   { hasOnlyErasures }: BackupOptions,
 ): AsyncIterable<Part> {
-  const { takenAt, runtime, partitions, topics, unread } = snapshot;
   const progress = (await checked(snapshot, { prefix: PROGRESS_KEY })).map(
     ({ record }): Progress => JSON.parse(bodyOf(record).text()),
   );
@@ -137,16 +136,7 @@ export async function* partsOf(
   const customers = sumOf(progress, (each) => each.customers);
   yield {
     kind: 'header',
-    body: {
-      format: FORMAT,
-      takenAt,
-      runtime,
-      partitions,
-      customers,
-      hasOnlyErasures,
-      topics,
-      unread,
-    },
+    body: { ...snapshot.header, format: FORMAT, customers, hasOnlyErasures },
   };
   for await (const { rows } of slicesOf(snapshot, [ERASURES_PREFIX]))
     yield { kind: 'erasures', body: rows };

@@ -79,11 +79,13 @@ export async function* backUpStore(store: LevelDisk, options: BackupOptions): As
   try {
     const topics = disk.get(READ_TOPICS);
     const snapshot: Snapshot = {
-      runtime: 'embedded',
-      partitions: 1,
-      takenAt: wallNow(),
-      topics: topics ? jsonIn([READ_TOPICS, topics]) : [],
-      unread: 0,
+      header: {
+        runtime: 'embedded',
+        partitions: 1,
+        takenAt: wallNow(),
+        topics: topics ? jsonIn([READ_TOPICS, topics]) : [],
+        unread: 0,
+      },
       ownPrefixes: OWN_PREFIXES,
       scan: async (range) =>
         (await disk.scan(range)).map(([key, record]) => ({ partition: 0, key, record })),

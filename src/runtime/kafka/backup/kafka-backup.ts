@@ -11,6 +11,7 @@ import { Link } from '../../../kafka/link.js';
 import { homePartition } from '../../../kafka/message.js';
 import { PartitionReader } from '../../../kafka/partition-reader.js';
 import { TopicAdmin } from '../../../kafka/topic-admin.js';
+import { lookUpTopicId } from '../../../kafka/topic-id.js';
 import type { Settings } from '../../../models/definitions/settings.js';
 import { type Block, type Part, packAll } from '../../backup/parts.js';
 import {
@@ -113,11 +114,14 @@ class KafkaBackup {
       ? []
       : await readNewest(new PartitionReader(link, names.models, 0));
     const snapshot: Snapshot = {
-      runtime: 'kafka',
-      partitions: copy.partitions,
-      takenAt: wallNow(),
-      topics: readTopicsIn(this.#checkpoints()),
-      unread: unreadIn(this.#checkpoints(), inputEnds, names.forwarded),
+      header: {
+        runtime: 'kafka',
+        partitions: copy.partitions,
+        takenAt: wallNow(),
+        topics: readTopicsIn(this.#checkpoints()),
+        unread: unreadIn(this.#checkpoints(), inputEnds, names.forwarded),
+        lettersTopicId: await lookUpTopicId(link, names.deadLetters),
+      },
       ownPrefixes: [CHECKPOINT_KEY],
       scan: (range) => copy.scan(range),
       has: (partition, key) => copy.has(partition, key),

@@ -12,6 +12,7 @@ import { homePartition, type Message } from '../../../kafka/message.js';
 import { PartitionReader } from '../../../kafka/partition-reader.js';
 import type { ProduceBatch } from '../../../kafka/sender.js';
 import { TopicAdmin } from '../../../kafka/topic-admin.js';
+import { lookUpTopicId } from '../../../kafka/topic-id.js';
 import { TransactionWriter } from '../../../kafka/writers.js';
 import type { Header, ReadTopic } from '../../backup/parts.js';
 import type { RestoreTarget, Step } from '../../backup/restore.js';
@@ -123,6 +124,8 @@ async function refuseOtherCount(
 
 export class KafkaRestore implements RestoreTarget {
   #steps = 0;
+  /** Whether the backup's dead letters are in the topic already, as when only the state's topics were deleted. */
+  #hasLetters = false;
 
   private constructor(
     private readonly brokers: Brokers,
@@ -195,6 +198,10 @@ export class KafkaRestore implements RestoreTarget {
       begun ?? { id, steps: 0 },
     );
     await restore.#commit([], restore.begun);
+    const { lettersTopicId } = header;
+    restore.#hasLetters =
+      lettersTopicId !== undefined &&
+      lettersTopicId === (await lookUpTopicId(link, names.deadLetters));
     // Fence any instance that was just starting, so that it cannot overwrite the restored rows.
     await fencePartitions(link, kafka.prefix, topics.partitions);
     return restore;
@@ -234,7 +241,7 @@ export class KafkaRestore implements RestoreTarget {
     const shared = [...products.map(productMessage), ...savedAudiences.map(audienceMessage)];
     await this.#commit(records, { id: this.begun.id, steps: this.#steps }, [
       ...forwards.map((messages, partition) => ({ topic: topics.forwarded, partition, messages })),
-      { topic: topics.deadLetters, partition: 0, messages: deadLetters },
+      { topic: topics.deadLetters, partition: 0, messages: this.#hasLetters ? [] : deadLetters },
       { topic: topics.shared, partition: 0, messages: shared },
       {
         topic: topics.models,
