@@ -20,7 +20,7 @@ export function logHealth(
   failure: string | null,
 ) {
   const { details, subject, command } = wordsFor(destination);
-  if (state === 'up') log.info(details, `${subject} takes changes again`);
+  if (state === 'up') log.info(details, `${subject} accepts changes again`);
   else if (state === 'down') log.warn(details, `${subject} is down (${failure}); its changes wait`);
   else if (state === 'disabled')
     log.warn(

@@ -29,7 +29,7 @@ const totalOf = (expressions: readonly Expression[]): number =>
   expressions.reduce((sum, { mismatches }) => sum + mismatches.count, 0);
 
 export const describeMismatches = (count: number): string =>
-  `${count} ${count === 1 ? 'value' : 'values'} could not be compared, being text where a number or a flag is needed`;
+  `${count} ${count === 1 ? 'value' : 'values'} could not be compared: the condition needs a number or a flag, and found text`;
 
 export function sumMismatches(parts: readonly Mismatches[]): Mismatches {
   const sums: Mismatches = {};

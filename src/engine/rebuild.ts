@@ -35,7 +35,7 @@ export function* shortfallsOf(
   { settings }: Partition,
 ): Iterable<string> {
   if (summed > 0)
-    yield `${summed} customers have sales that are stored only as daily totals. Those keep their dates, and count for nothing in a segmentation with a new event filter until their exports are sent again`;
+    yield `${summed} customers have sales that are stored only as daily totals. Those keep their dates, and are left out of a segmentation with a new event filter until their exports are sent again`;
   if (from.eventFilter !== null && from.eventFilter !== settings.eventFilter?.text)
     yield `Events of which no line passed the earlier events.filter, ${from.eventFilter}, were not stored. Send them again if they are to count now`;
 }

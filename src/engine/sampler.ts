@@ -17,7 +17,7 @@ import type { Moment } from './stream-clock.js';
 
 /**
  * Whether journeys are worth segmenting. With purchases alone they are not, unless the config has a
- * journey segmentation that does not need browsing.
+ * journey segmentation of its own.
  */
 export const usesJourneys = ({ segmentations }: Settings, hasBrowsing: boolean): boolean =>
   hasBrowsing || segmentations.some(({ subject, needs }) => subject === 'journey' && !needs);

@@ -86,7 +86,7 @@ function toEvent(wire: Unchecked, calendar: Calendar): Event {
 /** The fields that `shoal send` and sources add to a sale. */
 function addOrigin(event: Event, wire: Unchecked): void {
   const origin = toName('shoalOrigin', wire.shoalOrigin) ?? '';
-  if (!isOrigin(origin)) throw invalid(`shoalOrigin ${quote(origin)} is no import or source`);
+  if (!isOrigin(origin)) throw invalid(`shoalOrigin ${quote(origin)} is not an import or a source`);
   const rows = wire.shoalRows ?? undefined;
   if (rows !== undefined && !(typeof rows === 'number' && rows === (rows & 0x7fffffff)))
     throw invalid('shoalRows must be a count');

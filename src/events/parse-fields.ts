@@ -44,7 +44,9 @@ export function toName(field: string, value: unknown): string | undefined {
 export function toId(field: string, value: unknown): string | undefined {
   const text = toName(field, value);
   if (text?.includes('\ufffd'))
-    throw invalid(`${field} ${quote(text)} holds U+FFFD, the mark of a broken encoding`);
+    throw invalid(
+      `${field} ${quote(text)} holds U+FFFD, which means that it was decoded with the wrong encoding`,
+    );
   return text;
 }
 

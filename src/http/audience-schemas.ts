@@ -49,7 +49,7 @@ const audience = resultSchema.extend({
       }),
     )
     .describe(
-      'What the condition reads that the data does not have yet. Until it is empty, nobody is taken in.',
+      'What the condition reads that the data does not have yet. Nobody enters until it is empty.',
     ),
   holdout: z.number(),
   measureDays: count,
@@ -109,7 +109,9 @@ export const AUDIENCE_SCHEMAS = {
     ),
     notEntered: z
       .record(z.string(), z.object({ reason: z.string() }))
-      .describe('The audiences that they match, but that skipped them or take nobody in now.'),
+      .describe(
+        'The audiences that they match, but that skipped them or are closed to entries now.',
+      ),
   }) satisfies z.ZodType<CustomerAudiences>,
   Offers: z.object({
     offers: z.array(z.object({ audience: z.string(), offer: z.string().nullable(), data })),

@@ -4,7 +4,10 @@ import type { Signature } from '../products/signatures/signature-model.js';
 
 const product = z.object({
   itemId: z.string(),
-  name: z.string().nullable().describe('From the product table. Null if that has none.'),
+  name: z
+    .string()
+    .nullable()
+    .describe('From the product table. Null if the table has no name for the item.'),
 });
 
 export const recommendationsSchema = z.object({
@@ -13,10 +16,13 @@ export const recommendationsSchema = z.object({
 }) satisfies z.ZodType<Recommendations>;
 
 const distinction = {
-  buyers: z.int().min(0).describe("Among the segment's sampled members."),
-  share: z.number().describe("Of the segment's purchases."),
-  othersShare: z.number().describe("Of the other customers' purchases."),
-  lift: z.number().nullable().describe('share ÷ othersShare. Null if no other has bought it.'),
+  buyers: z.int().min(0).describe("How many of the segment's sampled members have bought it."),
+  share: z.number().describe("Its share of the segment's purchases."),
+  othersShare: z.number().describe("Its share of the other customers' purchases."),
+  lift: z
+    .number()
+    .nullable()
+    .describe('share ÷ othersShare. Null if no other customer has bought it.'),
 };
 
 export const signatureSchema = z

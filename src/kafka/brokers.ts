@@ -84,8 +84,8 @@ export class Brokers {
     }
     if (labels.includes('ILLEGAL_SASL_STATE')) {
       return this.#login
-        ? 'takes no SASL on that listener. Remove kafka.sasl, or check the port.'
-        : 'wants a login. Set kafka.sasl.';
+        ? 'does not use SASL on that listener. Remove kafka.sasl, or check the port.'
+        : 'requires a SASL login. Set kafka.sasl.';
     }
     if (
       labels.includes('SASLAuthenticationError') &&
@@ -103,7 +103,7 @@ export class Brokers {
       return `refused the token (${reason}). Check ${remedy}.`;
     }
     if (CLIENT_CERT_REFUSED.test(labels)) {
-      return 'wants a client certificate that it trusts. Check kafka.tls.certFile and kafka.tls.keyFile.';
+      return 'requires a client certificate that it trusts. Check kafka.tls.certFile and kafka.tls.keyFile.';
     }
     if (isUntrusted(labels)) {
       return `has a certificate that Shoal does not trust (${reason}). Check kafka.tls.caFile and the host's name.`;

@@ -138,7 +138,7 @@ async function expand(codec: number, body: Buffer, offset: number): Promise<Buff
   } catch (error) {
     if (error instanceof TooLarge) return undefined;
     if (error instanceof Fault) throw error;
-    throw new Error(`the batch at offset ${offset} cannot be unpacked (${messageOf(error)})`);
+    throw new Error(`the batch at offset ${offset} cannot be decompressed (${messageOf(error)})`);
   }
 }
 

@@ -97,7 +97,7 @@ export async function beGroupMember(options: GroupOptions, signal: AbortSignal):
       await unlessAborted(signal, Promise.race([join(), crashed])).catch((error) => {
         if (causesOf(error).some(({ type }) => type === 'INVALID_SESSION_TIMEOUT'))
           throw new Fault(
-            `The brokers allow no session of ${sessionTimeoutMs / 1000} seconds. Set kafka.sessionTimeoutSeconds within their bounds, which mostly start at 6.`,
+            `The brokers do not allow a session timeout of ${sessionTimeoutMs / 1000} seconds. Set kafka.sessionTimeoutSeconds within their limits. The minimum is usually 6.`,
           );
         if (causesOf(error).some(({ type }) => type === 'INCONSISTENT_GROUP_PROTOCOL'))
           throw new Error(

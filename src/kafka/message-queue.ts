@@ -93,6 +93,6 @@ export function readRecord(
     headers[reader.name()] = reader.varBytes() ?? '';
   }
   if (reader.position !== end || reader.remaining < 0)
-    throw new RangeError(`the record at offset ${offset} is not as long as it says`);
+    throw new RangeError(`the record at offset ${offset} does not match its length field`);
   return { offset, timestamp, key, value, headers, reread, at };
 }

@@ -128,7 +128,7 @@ export class Sender {
     } catch (error) {
       if (causesOf(error).some(({ type }) => type === 'UNSUPPORTED_COMPRESSION_TYPE'))
         throw new Fault(
-          `The topic ${topic} takes no ${target.compression}. Set kafka.compression to gzip or none.`,
+          `The topic ${topic} does not accept ${target.compression} compression. Set kafka.compression to gzip or none.`,
         );
       if (!causesOf(error).some(({ type }) => TOO_LARGE.has(type))) throw error;
       if (count === 1) {

@@ -29,7 +29,7 @@ async function initProducer(
   await manager.initProducerId().catch((error) => {
     if (!causesOf(error).some(({ type }) => type === 'INVALID_TRANSACTION_TIMEOUT')) throw error;
     throw new Fault(
-      `The brokers allow no transaction of ${TRANSACTION_TIMEOUT_MS} ms. Raise transaction.max.timeout.ms to that.`,
+      `The brokers do not allow a transaction timeout of ${TRANSACTION_TIMEOUT_MS} ms. Raise transaction.max.timeout.ms to at least that.`,
     );
   });
   const author = {

@@ -172,8 +172,7 @@ export class LearnerThread {
     this.#worker ??= new Thread({
       module: 'runtime/learner-worker',
       data: this.#start,
-      consequence:
-        'It was the learner, which keeps nothing but what it has published. Start Shoal again.',
+      consequence: 'It was the learner, and no published model is lost. Start Shoal again.',
       resourceLimits: { maxYoungGenerationSizeMb: 8 },
     });
     return this.#worker.remote;

@@ -37,7 +37,7 @@ export class LearningLog {
         betterK: clusters?.betterK ?? undefined,
         segments: proposal.segments,
       },
-      `${name} has a proposal that would move ${moved}. ${reason} To take it up, run: shoal adopt ${name}`,
+      `${name} has a proposal that would move ${moved}. ${reason} To adopt it, run: shoal adopt ${name}`,
     );
   }
 

@@ -18,7 +18,7 @@ export type Headline = Omit<Report, 'tallies' | 'totals'>;
 const LOAD_BEGINS = 'Loading history: the customers whom it changes are labelled when it ends';
 const LOAD_ENDS = 'The load of history has ended';
 const HOLD_BEGINS =
-  'Sales are missing, so time is held: nobody is taken to have gone quiet. Send the missing sales, or run "shoal closed" if the shop was closed';
+  'Sales are missing, so time is held: customers are not treated as inactive. Send the missing sales, or run "shoal closed" if the shop was closed';
 const HOLD_ENDS = 'The gap in sales is over, and time advances again';
 
 /** The calls that a worker thread makes to the main thread, in either service runtime. */
@@ -83,7 +83,7 @@ export function headlineTeller(
       host.log(
         'info',
         {},
-        `The base currency is ${now.currency}, the first that was seen. To take others, set currency.base and currency.rates`,
+        `The base currency is ${now.currency}, the first that was seen. To accept other currencies, set currency.base and currency.rates`,
       );
     logged = now;
   };

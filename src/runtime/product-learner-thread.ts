@@ -57,7 +57,7 @@ export class ProductLearnerThread {
         module: 'runtime/product-learner-worker',
         data: this.start,
         consequence:
-          'It fitted recommendations, and keeps nothing but what it has published. Start Shoal again.',
+          'It fitted recommendations, and no published model is lost. Start Shoal again.',
         resourceLimits: { maxYoungGenerationSizeMb: 8 },
       });
       const samples = [...this.#waiting.values()];

@@ -72,7 +72,8 @@ export class SourceWatch {
     this.#verdicts.set(source, isFaulty);
     const text = isFaulty ? describe(source, recent) : undefined;
     if (text) this.log.warn({ source }, text);
-    else if (wasFaulty) this.log.info({ source }, `The messages of source ${source} count again`);
+    else if (wasFaulty)
+      this.log.info({ source }, `The messages of source ${source} count for customers again`);
     this.#store(source, text);
   }
 

@@ -100,7 +100,7 @@ export async function checkState(
         : [
             warn(
               'state',
-              'It is of an earlier format, so attributes can be checked only after serve has upgraded it.',
+              'The state is in an earlier format, so attributes can be checked only after serve has upgraded it.',
             ),
           ]),
     ];

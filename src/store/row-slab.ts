@@ -256,7 +256,7 @@ export class RowSlab {
       throw new Fault(
         'One commit has changed more rows than fit in the 2 GiB that a partition may use.',
       );
-    // The system lends the memory only as it is filled.
+    // The OS commits the pages lazily, as they are first written.
     const length = Math.max(this.capacity, Math.ceil(1.25 * this.end));
     const bytes = Buffer.allocUnsafeSlow(Math.min(MAX_BUFFER_BYTES, length));
     this.bytes.copy(bytes, 0, 0, filled);

@@ -145,10 +145,10 @@ test('serve stops when it is turned away, says why, and shows no secret', async 
     [{ ...at('SASL'), ...sasl('scram-sha-512') }, 'does not offer SASL scram-sha-512'],
     [oauth({ SHOAL_KAFKA_SASL_CLIENT_SECRET: wrong }), 'gave no token to "shoal" (status 401'],
     [oauth({ SHOAL_KAFKA_SASL_AUDIENCE: 'other' }), 'refused the token'],
-    [{ ...at('PLAINTEXT'), ...sasl('plain') }, 'takes no SASL on that listener'],
+    [{ ...at('PLAINTEXT'), ...sasl('plain') }, 'does not use SASL on that listener'],
     [{ ...at('MTLS'), SHOAL_KAFKA_TLS: 'true' }, 'a certificate that Shoal does not trust'],
-    [{ ...at('MTLS'), ...tls }, 'wants a client certificate'],
-    [{ ...at('MTLS'), ...tls, ...certificate('stranger') }, 'wants a client certificate'],
+    [{ ...at('MTLS'), ...tls }, 'requires a client certificate'],
+    [{ ...at('MTLS'), ...tls, ...certificate('stranger') }, 'requires a client certificate'],
     [
       {
         ...at('MTLS'),
@@ -234,7 +234,9 @@ test.for([
   const env = { ...at('PLAINTEXT'), SHOAL_KAFKA_COMPRESSION: 'gzip' };
   const before = await doctor(env);
   expect(before.status, before.stdout).toBe(0);
-  expect(verdicts(before, 'warn').join()).toMatch(/models gets .*segment.bytes.*the brokers say/);
+  expect(verdicts(before, 'warn').join()).toMatch(
+    /models gets .*segment.bytes.*the brokers refused/,
+  );
   const shoal = await launch({ env }).ready();
   expect(shoal.logged('.models gets')).toHaveLength(1);
   const events = [purchase('a', '2024-03-01T12:00:00Z')];

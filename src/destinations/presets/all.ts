@@ -3,5 +3,5 @@ import type { Preset } from './preset.js';
 import { shopify } from './shopify/shopify.js';
 import { webhook } from './webhook.js';
 
-/** Each has a row in `traits.ts` too. */
+/** Each preset also has a row in `traits.ts`. */
 export const PRESETS: Record<string, Preset> = { webhook, klaviyo, shopify };

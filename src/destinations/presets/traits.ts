@@ -1,17 +1,17 @@
-// What the config needs to know of each preset. It is apart from the code that sends, so that reading
+// What the config needs to know about each preset. Kept apart from the delivery code, so that reading
 // a config loads no HTTP client.
 
 interface Traits {
-  /** The settings that it takes beside `url` and `giveUpHours`. */
+  /** The settings that the preset accepts besides `url` and `giveUpHours`. */
   settings: readonly ('shop' | 'clientId' | 'segments' | 'predictions')[];
-  /** The vendor's address, if the settings give one. */
+  /** The vendor's base URL, if the settings determine one. */
   urlOf(settings: { shop?: string }): string | undefined;
   /** As in `Destination`. */
   needsAddress: boolean;
   tracksAttempts: boolean;
-  /** Whether it mails customers who enter, so that a load of history must make nobody enter. */
+  /** Whether the vendor mails customers who enter. If so, loading history must not cause entries. */
   startsFlows?: boolean;
-  /** Whether it gets every segmentation and the predictions, unless the config says otherwise. */
+  /** Whether the vendor gets every segmentation and the predictions by default. */
   syncsByDefault: boolean;
 }
 

@@ -72,7 +72,9 @@ async function readInProcess(
         return { loaded: { name, ...sent, rows } };
       } else return message;
     }
-    throw new Fault('The reading of the file broke off, perhaps for lack of memory.');
+    throw new Fault(
+      'The process that read the file stopped unexpectedly, perhaps for lack of memory.',
+    );
   } finally {
     child.kill('SIGKILL');
   }

@@ -8,7 +8,7 @@ import { LIST_QUERY, listMembers, MEMBERS } from '../member-list.js';
 import { answer, failure, type Server } from '../route-schema.js';
 import { noSuchAudience } from './saved-audience-routes.js';
 
-const LONGEST_WHEN = 4_000;
+const MAX_WHEN_LENGTH = 4_000;
 const params = z.object({ name: z.string() });
 const UNKNOWN = { 404: failure('There is no such audience.') };
 
@@ -32,13 +32,13 @@ const PREVIEW = {
     querystring: z.strictObject({
       when: z
         .string('must be given once')
-        .max(LONGEST_WHEN, `may be ${LONGEST_WHEN} characters long`)
-        .describe("As an audience's when."),
+        .max(MAX_WHEN_LENGTH, `may be ${MAX_WHEN_LENGTH} characters long`)
+        .describe("A condition, written like an audience's when setting."),
       name: z
         .string('must be given once')
         .max(64)
         .default('preview')
-        .describe('The name that it would have, which decides who is held out.'),
+        .describe('The name of the audience, which decides who is held out.'),
       holdout: z.coerce.number().optional(),
       cooldownDays: z.coerce.number().optional(),
       measureDays: z.coerce.number().optional(),
@@ -48,7 +48,7 @@ const PREVIEW = {
         .min(0)
         .max(MOST_OFFERS)
         .default(0)
-        .describe('How many offers it would have.'),
+        .describe('How many offers the audience would have.'),
     }),
     response: {
       200: answer('Nothing is changed.', NAMED_SCHEMAS.AudiencePreview),

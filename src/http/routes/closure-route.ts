@@ -13,7 +13,9 @@ const CONFIRM_CLOSURE = {
       until: z.iso
         .date('must be a date such as 2024-12-26')
         .optional()
-        .describe('The last day of the closure, which may lie ahead. By default, that of the gap.'),
+        .describe(
+          'The last day of the closure, which may be in the future. The default is the last day of the gap.',
+        ),
     }),
     response: {
       200: answer('No sales are expected up to this day.', NAMED_SCHEMAS.Closure),

@@ -28,10 +28,10 @@ const SEND_EVENTS = {
       202: answer('The accepted events are durable.', Receipt),
       400: answer('No event is usable.', z.union([Receipt, ErrorAnswer])),
       413: failure(
-        `The body is over ${MAX_BODY_BYTES} bytes or ${MAX_EVENTS} events, once it is unpacked.`,
+        `The body is over ${MAX_BODY_BYTES} bytes or ${MAX_EVENTS} events, after decompression.`,
       ),
       415: failure('The body is compressed, and not by gzip.'),
-      429: failure('Too much is arriving or waiting to be committed. No event was taken.'),
+      429: failure('Too much is arriving or waiting to be committed. No event was accepted.'),
     },
   },
 } as const;

@@ -21,7 +21,7 @@ const GET_ROWS = {
     operationId: 'getImportRows',
     summary: 'What happened to the rows of one run of "shoal send"',
     querystring: z.strictObject({ origin: text.describe('The shoalOrigin of its events.') }),
-    response: { 200: answer('So far.', NAMED_SCHEMAS.ImportRows) },
+    response: { 200: answer('The counts so far.', NAMED_SCHEMAS.ImportRows) },
   },
 } as const;
 
@@ -38,7 +38,9 @@ const UNDO = {
       dryRun: z.stringbool().optional().describe('Count, and change nothing.'),
       id: text.optional().describe('A request with the same id waits for the same undo.'),
     }),
-    response: { 200: answer('It waits for up to 15 seconds.', NAMED_SCHEMAS.Undo) },
+    response: {
+      200: answer('The request waits up to 15 seconds for the undo to finish.', NAMED_SCHEMAS.Undo),
+    },
   },
 } as const;
 

@@ -146,7 +146,7 @@ export function addSegmentRoutes(server: Server, service: Service, context: Cont
     if (!hasHistory(segmentationWith(params.segmentation, [from, to], service, context)))
       throw new HttpError(
         409,
-        `${params.segmentation} reads values that Shoal stores only as they are now`,
+        `${params.segmentation} reads values of which Shoal stores no history`,
       );
     const move = { ...params, from, to, days };
     return listMembers(service, context, { subject: 'customer', move }, query, reply);

@@ -112,7 +112,7 @@ export class Registry {
     schema: SchemaInfo & { subject?: string },
     seen: Set<string>,
   ): Promise<SchemaInfo[]> {
-    if (typeof schema?.schema !== 'string') throw new Error('its answer holds no schema');
+    if (typeof schema?.schema !== 'string') throw new Error('its response has no schema');
     const context = /^:\.[^:]*:/.exec(schema.subject ?? '')?.[0] ?? '';
     const all: SchemaInfo[] = [];
     for (const { subject: named, version } of schema.references ?? []) {

@@ -34,7 +34,7 @@ export async function* checkKafka(all: Config): AsyncIterable<Finding> {
   try {
     const admin = await TopicAdmin.connect(link);
     const count = await admin.countBrokers();
-    yield ok('brokers', `${brokers} answers; the cluster has ${count}`);
+    yield ok('brokers', `${brokers} answers; brokers in the cluster: ${count}`);
     if (config.sasl?.mechanism === 'plain' && !config.tls) {
       yield warn('brokers', 'SASL plain without kafka.tls sends the password in the clear.');
     }
@@ -66,7 +66,7 @@ export async function* checkKafka(all: Config): AsyncIterable<Finding> {
     yield* await checkState(toSettings(all), read).catch((error) => [
       warn(
         'state',
-        `It could not be read, so the config is not checked against it: ${messageOf(error)}`,
+        `The state could not be read, so the config is not checked against it: ${messageOf(error)}`,
       ),
     ]);
   } catch (error) {
@@ -98,7 +98,8 @@ async function checkExisting(
   const found = await admin.describe(name).catch((error) => {
     if (!isDenied(error)) throw error;
   });
-  if (!found) return [warn('topics', `${name} exists, but its settings may not be read.`)];
+  if (!found)
+    return [warn('topics', `${name} exists, but Shoal has no permission to read its settings.`)];
   const names = topicNames(config);
   const findings = faultOf(() => checkTopic(wanted, found, names));
   const replicas = await admin.replicasOf(name);
@@ -187,7 +188,7 @@ export async function* checkRegistry(all: Config): AsyncIterable<Finding> {
     ] as const) {
       const subject = `${topic}-value`;
       yield (await registry.accepts(subject, schemaText(schema)))
-        ? ok('registry', `${subject} holds nothing that conflicts with Shoal's schema`)
+        ? ok('registry', `${subject} is compatible with Shoal's schema`)
         : fail(
             'registry',
             `${subject} holds a schema that Shoal's is not compatible with. Delete that subject, or choose another kafka.prefix.`,

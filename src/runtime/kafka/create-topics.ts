@@ -109,7 +109,7 @@ export async function agreeOn(
   }
   return {
     topic,
-    concession: `${name} gets ${changes.join(', ')}, since the brokers say: ${objection}.`,
+    concession: `${name} gets ${changes.join(', ')}, because the brokers refused the preferred settings: ${objection}.`,
   };
 }
 
@@ -136,7 +136,7 @@ export async function createMissing(
     const toNeeded = await objectionTo(admin, { ...topic, settings: needed }, false);
     if (toNeeded !== undefined) throw cannotCreate(missing[i], toNeeded);
     concessions.push(
-      `${name} gets only the settings that it needs, since the brokers say: ${objection}.`,
+      `${name} gets only the settings that it needs, because the brokers refused the preferred settings: ${objection}.`,
     );
   }
   for (let tries = 0; tries < 100; tries++) {

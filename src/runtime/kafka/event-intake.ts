@@ -100,10 +100,10 @@ export class EventIntake {
   }
 
   async #send(producer: EventProducer, messages: Message[]): Promise<void> {
-    if (this.#isClosed) throw new Unavailable('Shoal is stopping or connecting anew');
+    if (this.#isClosed) throw new Unavailable('Shoal is stopping or reconnecting');
     if (messages.length === 0) return;
     await producer.send(messages).catch((error) => {
-      throw new Unavailable(`Kafka did not take the events: ${messageOf(error)}`);
+      throw new Unavailable(`Kafka did not accept the events: ${messageOf(error)}`);
     });
   }
 }

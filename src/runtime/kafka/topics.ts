@@ -211,7 +211,7 @@ export function checkTopic(wanted: WantedTopic, found: TopicState, names: TopicN
   const { name } = wanted;
   if (found.partitions !== wanted.partitions) {
     throw new Fault(
-      `The topic ${name} has ${found.partitions} partitions and needs ${wanted.partitions}. Create it anew with that many, or choose another kafka.prefix.`,
+      `The topic ${name} has ${found.partitions} partitions and needs ${wanted.partitions}. Recreate it with that many, or choose another kafka.prefix.`,
     );
   }
   const policy = wanted.needed['cleanup.policy'];

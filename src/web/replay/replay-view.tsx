@@ -121,7 +121,7 @@ export function ReplayView({
         </Card>
         <Card
           title="Proposals"
-          caption="Changes too large to make unasked, as they would have come."
+          caption="The changes that Shoal would have proposed, because they are too large to make automatically."
           isWide
         >
           {proposals.map((proposal) => (

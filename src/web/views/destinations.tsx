@@ -61,7 +61,7 @@ function DestinationCard(destination: Named): VNode {
   const controls = hasUnreached && (
     <>
       <DownloadButton
-        name={`what ${name} has not got`}
+        name={`the undelivered messages of ${name}`}
         file={`${name}-undelivered`}
         format="JSONL"
         text="Download"

@@ -6,7 +6,7 @@ import { count, day } from '../format.js';
 /** Shown above every view, since all figures are as of the day before the gap. */
 export function GapCard({ gap: { from, to, buyers, usualBuyers } }: { gap: GapSummary }): VNode {
   const days = from === to ? `On ${day(from)}` : `From ${day(from)} to ${day(to)}`;
-  const caption = `${days} there were ${count(buyers)} buyers, where about ${count(usualBuyers)} are usual. Until the sales arrive, nobody is taken to have gone quiet, no measurement ends and no model is learned.`;
+  const caption = `${days} there were ${count(buyers)} buyers, where about ${count(usualBuyers)} are usual. Until the sales arrive, customers are not treated as inactive, no measurement ends and no model is learned.`;
   return (
     <Card title="Sales are missing, so time is held" caption={caption}>
       <Note>

@@ -161,8 +161,8 @@ function NoHistory({
   return (
     <Notice title={`No history for ${title}`}>
       <Note>
-        These segments rest on {read}. Shoal stores only the present values of that, so it cannot
-        tell who was where on an earlier day.
+        These segments are based on {read}. Shoal stores only the present values of that, so it
+        cannot tell who was where on an earlier day.
       </Note>
     </Notice>
   );

@@ -209,7 +209,7 @@ function ExpenseSection({ overview: { expense }, expense: pairs }: PageData): VN
         </Figure>
       </Figures>
       {r2 < 0.1 && (
-        <Note>Profiles say little about spend here, so do not lean on this prediction.</Note>
+        <Note>Profiles say little about spend here, so do not rely on this prediction.</Note>
       )}
       <Grid>
         {pairs && (

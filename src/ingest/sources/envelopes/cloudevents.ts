@@ -49,7 +49,7 @@ export function readCloudEvent(message: Message, rules: Rules): WireEvent[] {
   const isInHeaders = isBinary(message);
   const attributes = isInHeaders ? attributesIn(message) : message.body;
   if (!isRecord(attributes) || attributes.specversion === undefined)
-    throw new Refusal('invalid', 'the message is no CloudEvent: it has no specversion');
+    throw new Refusal('invalid', 'the message is not a CloudEvent: it has no specversion');
   const { source, id, time } = attributes;
   return rules.eventsOf(message.with(isInHeaders ? message.body : dataOf(attributes), attributes), {
     // An id is unique only within its source.

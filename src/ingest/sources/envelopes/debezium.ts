@@ -30,7 +30,7 @@ export class Debezium {
     if (change === null) return [];
     if (!isRecord(change) || typeof change.op !== 'string') {
       const reason =
-        'the message is no Debezium change: it has no op. If it is a bare row, set no envelope';
+        'the message is not a Debezium change event: it has no op. If it is a bare row, set no envelope';
       throw new Refusal('invalid', reason);
     }
     if (!ROW_CHANGES.has(change.op)) return [];

@@ -1,4 +1,5 @@
-// What a backup or a restore does to a deployment's instances without joining their group.
+// Operations that a backup or a restore performs on a deployment's instances, without joining their
+// consumer group.
 import type { Config } from '../../../config/schema.js';
 import { GroupDirectory } from '../../../kafka/group-directory.js';
 import type { Link } from '../../../kafka/link.js';
@@ -15,7 +16,10 @@ export async function findInstance(kafka: Config['kafka']): Promise<string | und
   return url;
 }
 
-/** Ends the partitions' open transactions. An owner that is still alive loses nothing: it takes its partition again. */
+/**
+ * Fences each partition's producer, which ends its open transaction. An owner that is still alive
+ * loses nothing, because it restores the partition and continues.
+ */
 export async function fencePartitions(link: Link, prefix: string, count: number): Promise<void> {
   for (let index = 0; index < count; index++)
     await TransactionWriter.fence(link, transactionalIdOf(prefix, index));

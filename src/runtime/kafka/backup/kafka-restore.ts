@@ -115,7 +115,7 @@ async function refuseOtherCount(
   const [input, changelog] = [await countOf(names.input), await countOf(names.changelog)];
   if (input < wanted) {
     throw new UsageError(
-      `${names.input} has ${input} partitions, and the state cannot have more. Add to them first: kafka-topics.sh --alter --topic ${names.input} --partitions ${wanted}`,
+      `${names.input} has ${input} partitions, and the state cannot have more. Add partitions first: kafka-topics.sh --alter --topic ${names.input} --partitions ${wanted}`,
     );
   }
   if (changelog !== wanted)

@@ -74,7 +74,7 @@ export class QueryRouter implements Partitions {
     const moving = (): Error => {
       const isUnconfirmed = task !== undefined && !lease.holds;
       const cause = isUnconfirmed
-        ? 'has an owner that Kafka has not confirmed lately'
+        ? 'has an owner that Kafka has not confirmed recently'
         : 'is moving or being restored';
       return new Unavailable(`Partition ${partition} ${cause}`);
     };
@@ -136,7 +136,9 @@ export class QueryRouter implements Partitions {
     });
     this.#urls = await unlessAborted(AbortSignal.timeout(TIMEOUT_MS), this.#lookUp).catch(
       (error) => {
-        throw new Unavailable(`Cannot learn who owns partition ${partition}: ${messageOf(error)}`);
+        throw new Unavailable(
+          `Cannot find the owner of partition ${partition}: ${messageOf(error)}`,
+        );
       },
     );
     const url = this.#urls.get(partition);

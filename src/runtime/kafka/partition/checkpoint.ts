@@ -80,7 +80,7 @@ export function refuseOtherInput(
 ): void {
   if (inputTopic === input) return;
   throw new UsageError(
-    `The state in ${changelog} was read from ${inputTopic}, and its offsets mean nothing in ${input}. Set kafka.inputTopic back, or choose a new kafka.prefix.`,
+    `The state in ${changelog} was read from ${inputTopic}, and its offsets are not valid in ${input}. Set kafka.inputTopic back, or choose a new kafka.prefix.`,
   );
 }
 

@@ -36,7 +36,7 @@ const STEPS: Record<Action, Step> = {
   resume: {
     verb: 'Resume',
     explain: ({ pending }, definition) =>
-      `${enteringText(pending, definition, 'as soon as it runs')} So will whoever comes to match later.`,
+      `${enteringText(pending, definition, 'as soon as it runs')} Customers who match later will enter too.`,
     change: { paused: false },
     done: 'It is resumed.',
   },

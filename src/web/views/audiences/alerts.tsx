@@ -28,7 +28,7 @@ export function Alerts({ audience, definition, onAction }: AlertsProps): VNode {
         </Alert>
       )}
       {waitingFor.length > 0 && (
-        <Alert title="It takes nobody in until the data that it needs has come" isWarning>
+        <Alert title="Nobody enters until the data that it needs has arrived" isWarning>
           {waitingFor.map(({ message }) => capitalise(message)).join(' ')}
         </Alert>
       )}
@@ -43,7 +43,7 @@ export function Alerts({ audience, definition, onAction }: AlertsProps): VNode {
       )}
       {state === 'scheduled' && definition?.starts && (
         <Alert title={`It starts on ${day(definition.starts)}`}>
-          Dates go by the latest event that Shoal has had, and not by today’s date.
+          Shoal takes the date from the latest event that it has received, not from the calendar.
         </Alert>
       )}
       {skipped > 0 && (
@@ -61,9 +61,9 @@ export function Alerts({ audience, definition, onAction }: AlertsProps): VNode {
           title="Customers keep entering, and no destination is told"
           action={button('pause', 'Stop new entries')}
         >
-          Whoever enters after you download the list is measured as if they had got the offer. For a
-          single mailing, stop new entries before you download. Otherwise download the list every
-          day, unless a till or another system reads the offers.
+          A customer who enters after you download the list is measured as if they had got the
+          offer. For a single mailing, stop new entries before you download. Otherwise download the
+          list every day, unless a till or another system reads the offers.
         </Alert>
       )}
       {state === 'paused' && !isUnmeasured && audience.measuring === 0 && (

@@ -24,7 +24,7 @@ export const DeliveryFigure = (delivery: Delivery): VNode => (
   <Figure label="Delivery" value={healthOf(delivery)}>
     {delivery.waiting > 0
       ? `${count(delivery.waiting)} waiting, for up to ${duration(delivery.oldestSeconds)}`
-      : 'nothing waits'}
+      : 'nothing is waiting'}
     {delivery.unidentified > 0 && `; ${count(delivery.unidentified)} could not be identified`}
   </Figure>
 );

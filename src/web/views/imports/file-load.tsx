@@ -63,7 +63,7 @@ export function FileLoadProvider({ client, children }: Parent & { client: Client
         hasBegun ||= line.progress.step === 'loading';
         show({ request: { isLoad, ...line } });
       }
-      throw new Error('The answer broke off.');
+      throw new Error('The response from Shoal was cut short.');
     } catch (error) {
       const cause =
         error instanceof TypeError ? 'The connection to Shoal broke.' : messageOf(error);

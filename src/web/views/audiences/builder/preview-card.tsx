@@ -82,7 +82,7 @@ function Findings({ preview, draft }: PreviewProps): VNode {
     <>
       <Counts preview={preview} draft={draft} />
       {notCompared && (
-        <Problem>{`${plural(notCompared.count, 'value')} could not be compared, being text such as "${notCompared.example}".`}</Problem>
+        <Problem>{`${plural(notCompared.count, 'value')} could not be compared. The condition needs a number or a flag, and found text such as "${notCompared.example}".`}</Problem>
       )}
       {told + heldOut > 0 && <p class="plan">{planText({ preview, draft })}</p>}
       {examples.length > 0 && <Examples {...preview} />}

@@ -89,7 +89,7 @@ export function RulesSection(props: SectionProps): VNode {
   return (
     <Card
       title="Dates and limits"
-      caption={`All are optional. Dates go by the latest event that Shoal has had${asOf ? `, which is of ${day(asOf)}` : ''}.`}
+      caption={`All are optional. Shoal takes the date from the latest event that it has received${asOf ? `, which is dated ${day(asOf)}` : ''}.`}
     >
       <div class="fields">
         {dateField('starts', 'Nobody enters before it.')}
