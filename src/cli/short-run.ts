@@ -17,6 +17,9 @@ const FLAGS: Partial<Record<string, string[]>> = {
     '--no-maglev-loop-peeling',
     '--no-turbo-loop-peeling',
     '--no-turboshaft-loop-unrolling',
+    // Otherwise every few batches that pass between threads start a full garbage collection.
+    '--external-memory-accounted-in-global-limit',
+    '--external-memory-max-growing-factor=1.5',
     // In megabytes, for the threads that start later. With less, they collect garbage while they load.
     '--initial-old-space-size=128',
     '--min-semi-space-size=16',
