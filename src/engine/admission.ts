@@ -77,11 +77,9 @@ export function refuseAtOnce(
   rates: Rates | undefined,
   wallTime: number,
 ): Refusal | undefined {
-  const [time, savedAt, merge] = [
-    batch.times[event],
-    batch.savedTimes[event],
-    batch.mergeOf(event),
-  ];
+  const time = batch.times[event];
+  const savedAt = batch.savedTimes[event];
+  const merge = batch.mergeOf(event);
   const isOrder = batch.types[event] === ORDER;
   return (
     refuseFuture(time, wallTime) ??

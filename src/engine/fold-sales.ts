@@ -117,7 +117,9 @@ export class SaleFold {
 
   #saleOf(event: number): Sale {
     const { batch, admission } = this;
-    const [order, id, origin] = [batch.orders[event], batch.ids[event], batch.origins[event]];
+    const order = batch.orders[event];
+    const id = batch.ids[event];
+    const origin = batch.origins[event];
     const sale = newSale(
       EVENT_TYPES[batch.types[event]] as Sale['type'],
       batch.times[event],

@@ -147,10 +147,8 @@ export class Sampler {
       now.time - idleMs,
       (hash) => hash < cutOff,
     )) {
-      const [hash, subject] = [
-        hashOfItem(customer, journey.itemId),
-        journeySubject(journey, now.day),
-      ];
+      const hash = hashOfItem(customer, journey.itemId);
+      const subject = journeySubject(journey, now.day);
       for (const { segmentation, draw } of this.#ofJourneys)
         if (draw.panel.wants(hash))
           draw.offer(

@@ -169,7 +169,8 @@ export class EventBatch {
    */
   append(from: EventBatch, event: number): void {
     const index = this.count;
-    const [merge, attributes] = [from.mergeOf(event), from.attributesOf(event)];
+    const merge = from.mergeOf(event);
+    const attributes = from.attributesOf(event);
     if (merge) this.merges.set(index, merge);
     if (attributes) this.attributes.set(index, attributes);
     this.addEvent(

@@ -19,7 +19,8 @@ export function signalsOf(
   typicalOrder: number,
   withBuying = true,
 ): number[] {
-  const [expected, usual] = [amount + FLOOR * typicalOrder, usualAmount + FLOOR * typicalOrder];
+  const expected = amount + FLOOR * typicalOrder;
+  const usual = usualAmount + FLOOR * typicalOrder;
   return [
     Math.log(FLOOR + orders),
     Math.log(LEAST_RECENT + history.faded30 / expected),

@@ -106,9 +106,11 @@ export class Regular {
     const { k, model, history } = this;
     const pace = this.#shape / (k * this.#exposure);
     const stays = 1 - model.a / (model.a + model.b + history.repeats + 1);
-    let [total, before] = [0, 0];
+    let total = 0;
+    let before = 0;
     for (let step = 1; step <= STEPS.length; step++) {
-      const [from, to] = [days * (STEPS[step - 2] ?? 0), days * STEPS[step - 1]];
+      const from = days * (STEPS[step - 2] ?? 0);
+      const to = days * STEPS[step - 1];
       const chance = this.chanceWithin(to);
       const later = Math.max(0, pace * (days - (from + to) / 2) - (k - 1) / (2 * k));
       total += (chance - before) * (1 + (stays * (1 - stays ** later)) / (1 - stays));

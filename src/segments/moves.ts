@@ -85,14 +85,17 @@ export function inflowsOf(
 ): { segments: Inflow[]; moved: number } {
   const scaledUp = (rows: number): number => Math.round((rows * population) / pool.count);
   let dropped = 0;
-  const [present, next] = [new ClusterAssigner(before), new ClusterAssigner(after)];
+  const present = new ClusterAssigner(before);
+  const next = new ClusterAssigner(after);
   const counts = new Map(after.segments.map(({ name }) => [name, new Map<string, number>()]));
-  const [rowsBefore, rowsAfter] = [pool.select(before.features), pool.select(after.features)];
+  const rowsBefore = pool.select(before.features);
+  const rowsAfter = pool.select(after.features);
   for (let i = 0; i < pool.count; i++) {
     const held = present.assign(rowsBefore.row(i));
     const to = next.assign(rowsAfter.row(i), undefined, subject === 'journey' ? undefined : held);
     if (held && !to) dropped++;
-    const [sources, source] = [to && counts.get(to.name), held?.name ?? NO_SEGMENT];
+    const sources = to && counts.get(to.name);
+    const source = held?.name ?? NO_SEGMENT;
     sources?.set(source, (sources.get(source) ?? 0) + 1);
   }
   const segments = [...counts].map(([name, sources]) => {

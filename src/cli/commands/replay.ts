@@ -48,7 +48,8 @@ async function readDays(
     counts.filtered += batch.leftOut;
     for (const { line, refusal } of refused) rejections.add(file, line, refusal.reason);
     for (let event = 0; event < events.count; event++) {
-      const [time, rows] = [events.times[event], events.rows[event]];
+      const time = events.times[event];
+      const rows = events.rows[event];
       if (events.attributes.size > 0) attributes.add(events, event);
       const refusal = refuseAtOnce(events, event, settings.rates, now);
       if (calendar.dayOf(time) > lastDay) counts.filtered += rows;

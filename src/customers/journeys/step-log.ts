@@ -49,7 +49,8 @@ class StepLog {
     time: number,
   ): void {
     const out = this.#next(customer, time);
-    const [start, end] = [batch.startOf(batch.items[line]), batch.endOf(batch.items[line])];
+    const start = batch.startOf(batch.items[line]);
+    const end = batch.endOf(batch.items[line]);
     out.signed(end - start);
     out.raw(batch.bytes, start, end);
     out.unsigned(kind);

@@ -102,7 +102,8 @@ export class SalesLog {
 
   /** Call `summarise` first. */
   write(out: ByteWriter): void {
-    const [stored, tail] = [this.#stored, this.#tail];
+    const stored = this.#stored;
+    const tail = this.#tail;
     out.unsigned(2 * this.#pages + Number(this.hasCarried));
     if (this.#pages > 0) {
       out.unsigned(this.#index.pages);

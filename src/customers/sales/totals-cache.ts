@@ -24,7 +24,8 @@ const purchasesIn = (customer: CustomerRow, { filter }: View): Purchases =>
 
 /** Keeps the list sorted by name. */
 function addSpend(categories: Category[], name: string, spent: number): void {
-  let [low, high] = [0, categories.length];
+  let low = 0;
+  let high = categories.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
     const found = categories[middle];
@@ -152,7 +153,8 @@ function dayOfLayers([own, carried, resent]: LedgerDay[]): LedgerDay {
 
 function categoriesOfLayers(layers: Summary['categories']): Category[] {
   const spends = layers[OWN] ?? new Map<string, number>();
-  const [carried, resent] = [layers[CARRIED], layers[RESENT]];
+  const carried = layers[CARRIED];
+  const resent = layers[RESENT];
   for (const name of new Set([...(carried?.keys() ?? []), ...(resent?.keys() ?? [])])) {
     const old = Math.max(carried?.get(name) ?? 0, resent?.get(name) ?? 0);
     spends.set(name, (spends.get(name) ?? 0) + old);

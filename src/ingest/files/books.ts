@@ -45,7 +45,8 @@ export class Books {
     for (let event = 0; event < events.count; event++) {
       const type = types[event];
       if (type !== PURCHASE && type !== REFUND && type !== ORDER) continue;
-      const [currency, order] = [events.nameAt(events.currencies[event]), events.versionOf(event)];
+      const currency = events.nameAt(events.currencies[event]);
+      const order = events.versionOf(event);
       if (order?.isCancelled) continue;
       // An order is converted as a whole, and any other event line by line.
       const isWhole = order !== undefined && !order.isPartial;

@@ -242,10 +242,8 @@ export class SalesReader implements RowReader {
   }
 
   #currencyOf(row: Row): string | undefined {
-    const [written, currencyOfColumn] = [
-      this.#cells?.currency ?? this.#lines.currency,
-      this.#currencyOfColumn,
-    ];
+    const written = this.#cells?.currency ?? this.#lines.currency;
+    const currencyOfColumn = this.#currencyOfColumn;
     const cell = this.columns.currency === undefined ? '' : row.cell(this.columns.currency).trim();
     const isConverted = currencyOfColumn !== undefined && currencyOfColumn !== '$';
     return isConverted || isBlank(cell) ? (written ?? currencyOfColumn) : cell;

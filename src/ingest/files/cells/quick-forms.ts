@@ -76,10 +76,8 @@ export function quickTime(units: Uint8Array, start: number, end: number, zone: C
 
 function offsetOf(units: Uint8Array, start: number): number {
   const sign = units[start] === MINUS ? -1 : units[start] === PLUS ? 1 : Number.NaN;
-  const [hours, minutes] = [
-    digitsOf(units, start + 1, start + 3),
-    digitsOf(units, start + 3, start + 5),
-  ];
+  const hours = digitsOf(units, start + 1, start + 3);
+  const minutes = digitsOf(units, start + 3, start + 5);
   return hours > 18 || minutes > 59 ? Number.NaN : sign * (hours * 60 + minutes) * 60_000;
 }
 

@@ -32,7 +32,8 @@ export interface OrderRow
 export function orderRowOf(batch: RowBatch, event: number, from: Export): OrderRow {
   const { events } = batch;
   const cells = batch.cells[event] ?? PLAIN;
-  const [quantity, amount] = [events.quantities[event], events.amounts[event]];
+  const quantity = events.quantities[event];
+  const amount = events.amounts[event];
   const isNegative = from.orders?.hasTotal ? (cells.total ?? 0) < 0 : quantity < 0 || amount < 0;
   const isRefund = isNegative || events.types[event] === REFUND;
   return {
