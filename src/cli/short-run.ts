@@ -1,5 +1,8 @@
 // A command on files ends within seconds. V8 optimises a function soon and thoroughly, as suits a
 // server, and that took between a third and a half of such a command's CPU time.
+import module from 'node:module';
+import { homedir } from 'node:os';
+import { isAbsolute, join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 
 /** By major version of V8, for those that were measured: Node 20 and Node 26. An unknown flag would print an error. */
@@ -26,7 +29,28 @@ const FLAGS: Partial<Record<string, string[]>> = {
   ],
 };
 
+/**
+ * From Node 22, compiled modules are kept for the next run, unless NODE_DISABLE_COMPILE_CACHE is set.
+ * Node's own choice is the temporary folder, where another user could plant code.
+ */
+function cacheCompiledCode(): void {
+  const { enableCompileCache } = module as {
+    enableCompileCache?(folder: string): { directory?: string };
+  };
+  const { env } = process;
+  if (!enableCompileCache || env.NODE_COMPILE_CACHE) return;
+  try {
+    const folder = join(env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'shoal', 'compiled');
+    // Worker threads read the variable.
+    if (isAbsolute(folder) && enableCompileCache(folder).directory) env.NODE_COMPILE_CACHE = folder;
+  } catch {
+    // The user has no home folder.
+  }
+}
+
 /** Has V8 optimise later, and more cheaply, in every thread. */
 export function tuneForShortRun(): void {
   for (const flag of FLAGS[process.versions.v8.split('.')[0]] ?? []) setFlagsFromString(flag);
+  // Compiled code is valid only under the flags that it was compiled with.
+  cacheCompiledCode();
 }

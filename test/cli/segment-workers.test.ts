@@ -1,4 +1,6 @@
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
+import module from 'node:module';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { purchase, shopEvents } from '../support/sales.js';
 import { eventsFile, segment, start, tempFolder, withScript } from '../support/shoal.js';
@@ -12,6 +14,22 @@ test('a worker thread that dies ends the run, says so, and leaves no results', a
     stderr: expect.stringMatching(/worker thread has died.*No results were written/),
   });
   expect(readdirSync(out)).toEqual([]);
+});
+
+test('the main thread, which fits some models of a small file, gives the results of a worker', async () => {
+  const file = eventsFile(shopEvents(60));
+  // The size of a folder is not known in advance, so the workers fit all of its models.
+  const [small, unknown] = [await segment(file), await segment(dirname(file))];
+  expect(Object.keys(small.summary.segmentations)).toContain('rfm');
+  expect([small.summary, small.customers]).toEqual([unknown.summary, unknown.customers]);
+});
+
+test("V8 knows every flag, and compiled code is kept in the user's own cache folder", async () => {
+  const cache = tempFolder();
+  const env = { XDG_CACHE_HOME: cache, NODE_COMPILE_CACHE: undefined };
+  const { status, stderr } = await start(['inspect', eventsFile(shopEvents(2))], { env }).exited;
+  expect([status, stderr]).toEqual([0, expect.not.stringMatching(/flag/)]);
+  expect(existsSync(join(cache, 'shoal/compiled'))).toBe('enableCompileCache' in module);
 });
 
 test('someone who is erased after --as-of is in no result', async () => {

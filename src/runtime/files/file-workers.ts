@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { type Remote, Thread } from '../../base/thread.js';
 import { workersOf } from '../../config/workers.js';
 import { FILE_PARTITIONS, type FileOptions } from './file-settings.js';
@@ -16,6 +17,7 @@ const SMALL_INPUT_BYTES = 2 ** 23;
 export class FileWorkers {
   readonly #threads: Thread<FileWorker>[];
   readonly #folder = join(tmpdir(), `shoal-rows-${randomUUID()}`);
+  readonly #isSmall: boolean;
   #isFolderUsed = false;
 
   constructor(options: FileOptions, wallTime: number) {
@@ -23,9 +25,9 @@ export class FileWorkers {
     const host: FileHost = { beforeUsingFolder: () => this.#guardFolder() };
     const consequence =
       'No results were written. Run the command again, with more memory if it ran out.';
-    const isSmall = (options.inputBytes ?? SMALL_INPUT_BYTES) < SMALL_INPUT_BYTES;
+    this.#isSmall = (options.inputBytes ?? SMALL_INPUT_BYTES) < SMALL_INPUT_BYTES;
     this.#threads = Array.from(
-      { length: workersOf(options.config, FILE_PARTITIONS, Number(isSmall)) },
+      { length: workersOf(options.config, FILE_PARTITIONS, Number(this.#isSmall)) },
       () => new Thread({ module: 'runtime/files/file-worker', data, host, consequence }),
     );
   }
@@ -53,17 +55,23 @@ export class FileWorkers {
     await Promise.all(this.#threads.map(({ remote }) => tell(remote)));
   }
 
-  /** Gives each job to the first thread that is free. */
+  /** Gives each job to the first thread that is free. If the main thread has kept a core, it takes jobs too, with no `worker`. */
   async share<Job>(
     jobs: readonly Job[],
-    work: (worker: Remote<FileWorker>, job: Job) => Promise<void>,
+    work: (job: Job, worker?: Remote<FileWorker>) => Promise<void>,
   ): Promise<void> {
     const left = jobs.values();
-    await Promise.all(
-      this.#threads.map(async ({ remote }) => {
-        for (const job of left) await work(remote, job);
-      }),
-    );
+    const workOn = async (worker?: Remote<FileWorker>): Promise<void> => {
+      for (const job of left) {
+        await work(job, worker);
+        // The answers that came meanwhile are read before the main thread takes another job.
+        if (!worker) await setImmediate();
+      }
+    };
+    await Promise.all([
+      ...this.#threads.map(({ remote }) => workOn(remote)),
+      this.#isSmall && workOn(),
+    ]);
   }
 
   async close(): Promise<void> {

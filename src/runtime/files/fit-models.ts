@@ -1,12 +1,12 @@
 import { MS_PER_DAY } from '../../events/calendar.js';
 import { sumPresences } from '../../models/definitions/columns.js';
-import type { Findings, Fit } from '../../models/fit-once.js';
+import { type Findings, type Fit, fitOnce } from '../../models/fit-once.js';
 import { Models, SPEND } from '../../models/model.js';
 import { sampleColumns } from '../../models/sample.js';
 import type { Analysis } from '../../report/results/analysis.js';
 import type { FileRun, Folded } from './file-run.js';
 import { FILE_PARTITIONS } from './file-settings.js';
-import type { SamplePart } from './sample-parts.js';
+import { poolOf, type SamplePart } from './sample-parts.js';
 
 /** Up to so many customers, or steps of journeys, every model is fitted to them all. */
 const MOST_FITTED = { customers: 100_000, steps: 200_000 };
@@ -74,8 +74,11 @@ export async function fitModels(
   const fits = new Map<string, Fit>();
   // The spend model takes longest, so it goes first. Its back-test later finds that thread's code compiled.
   const inOrder = jobs.toSorted((a, b) => Number(b.model === SPEND) - Number(a.model === SPEND));
-  await run.workers.share(inOrder, async (worker, { model, columns, rows }) => {
-    fits.set(model, await worker.fit(model, columns, rows));
+  await run.workers.share(inOrder, async ({ model, columns, rows }, worker) => {
+    const fit = worker
+      ? await worker.fit(model, columns, rows)
+      : fitOnce(model, poolOf(columns, rows), run.settings);
+    fits.set(model, fit);
   });
 
   const all: FileModels = { models: new Models(), waiting: [], findings: new Map() };
