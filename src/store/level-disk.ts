@@ -20,6 +20,8 @@ const OPTIONS = {
   cacheSize: MB,
 };
 
+const [BATCH_ROWS, BATCH_BYTES] = [4_096, MB / 2];
+
 const SCRUB_CHECK_MS = 3_600_000;
 
 type Level = ClassicLevel<string, Buffer>;
@@ -38,6 +40,7 @@ type Snapshot = ReturnType<Level['snapshot']>;
 
 /** A snapshot of a store. Later writes are not visible in it. */
 export interface FrozenDisk extends Pick<Disk, 'get' | 'scan'> {
+  batches(prefix: string): AsyncIterable<[string, Buffer][]>;
   close(): Promise<void>;
 }
 
@@ -119,11 +122,34 @@ export class LevelDisk implements Disk {
     }
   }
 
+  /**
+   * Reads all rows under a prefix with one iterator. A closed iterator keeps its last rows in native
+   * memory until a full garbage collection, so paging through a large store with `scan` would leak.
+   */
+  async *batches(prefix: string, snapshot?: Snapshot): AsyncIterable<[string, Buffer][]> {
+    const [gte, lt] = [Buffer.from(prefix), Buffer.concat([Buffer.from(prefix), AFTER_ALL])];
+    const options = { gte, lt, snapshot, keyEncoding: 'buffer', highWaterMarkBytes: BATCH_BYTES };
+    const iterator = this.level.iterator<Buffer, Buffer>(options);
+    try {
+      for (
+        let rows = await iterator.nextv(BATCH_ROWS);
+        rows.length > 0;
+        rows = await iterator.nextv(BATCH_ROWS)
+      )
+        yield rows.map(([key, value]) => [key.toString(), value]);
+    } catch (error) {
+      throw explain(error, this.path);
+    } finally {
+      await iterator.close();
+    }
+  }
+
   freeze(): FrozenDisk {
     const snapshot = this.level.snapshot();
     return {
       get: (key) => this.level.getSync(key, { snapshot }),
       scan: (range) => this.scan(range, snapshot),
+      batches: (prefix) => this.batches(prefix, snapshot),
       close: () => snapshot.close(),
     };
   }

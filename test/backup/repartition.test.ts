@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { waitingOf } from '../../src/audiences/outbox/rows.js';
-import { TABLES } from '../../src/customers/row-key.js';
+import { hashText } from '../../src/base/hashing.js';
+import { hexOf, TABLES } from '../../src/customers/row-key.js';
 import { dataOf } from '../../src/engine/customer-data.js';
 import { ownerIdOf } from '../../src/engine/order-owners.js';
 import { STATE_PREFIXES } from '../../src/engine/partition-state.js';
@@ -52,6 +53,9 @@ async function backUp({ engines }, hasOnlyErasures = false) {
     },
     ownPrefixes: [],
     scan,
+    async *batches(prefix) {
+      yield* chunks(await scan({ prefix }), 7);
+    },
     has: (partition, key) => engines[partition].disk.rows.has(key),
     models: async () => [],
     async *messages() {},
@@ -266,4 +270,25 @@ test('totals that a change of a product has made out of date are still computed 
   const [engine] = (await restored(await backUp(old), 1)).engines;
   await engine.start();
   expect(engine.customer('ann').categories).toEqual([{ name: 'cake', spent: 50_000 }]);
+});
+
+test('a large state comes in slices of bounded size, and no customer is split between two', async () => {
+  const cluster = clusterOf(1);
+  const [{ disk }] = cluster.engines;
+  const put = (key, bytes) => disk.write([[key, textFormat.encode(key, 'x'.repeat(bytes))]]);
+  for (let i = 0; i < 300; i++) {
+    const name = `${hexOf(hashText(`c${i}`))}c${i}`;
+    put(`C${name}`, 2_000);
+    for (let page = 0; page < i % 20; page++) put(`${page % 3 ? 'R' : 'X'}${name}/${page}`, 1_000);
+  }
+  const slices = [];
+  for await (const { body } of (await backUp(cluster)).parts(['rows'])) slices.push(body);
+  expect(
+    slices
+      .flat()
+      .map(({ key }) => key)
+      .sort(),
+  ).toEqual([...disk.rows.keys()].sort());
+  const hashes = slices.flatMap((rows) => [...new Set(rows.map(({ key }) => key.slice(1, 9)))]);
+  expect([slices.length, hashes.length]).toEqual([4, 300]);
 });

@@ -3,7 +3,7 @@ import { customerIdIn } from '../../audiences/outbox/rows.js';
 import { Fault, Unavailable } from '../../base/errors.js';
 import { hashText } from '../../base/hashing.js';
 import { sumOf } from '../../base/sum.js';
-import { hexOf, RowKey, TABLES } from '../../customers/row-key.js';
+import { RowKey, TABLES } from '../../customers/row-key.js';
 import { needsRebuild } from '../../engine/fold-settings.js';
 import { ERASURES_PREFIX, erasureKeyOf } from '../../engine/partition-state.js';
 import { PROGRESS_KEY, type Progress } from '../../engine/progress.js';
@@ -17,8 +17,9 @@ import { bodyOf, textOfKey } from './record-map.js';
 import { PARTITION_ROWS, ROW_PREFIXES, TABLES_BY_PREFIX } from './row-kinds.js';
 
 const SLICE_BYTES = 2 ** 20;
-const FIRST_SPAN = 2 ** 16;
-const MOST_GROWTH = 4;
+/** A key has its hash as this many hexadecimal digits, after the prefix. */
+const HASH_DIGITS = 8;
+const AFTER_ALL_HASHES = 'g';
 /** It sorts after the rest of any key that follows a prefix. */
 const LAST_CHARACTER = '\uffff';
 
@@ -35,14 +36,15 @@ export interface Snapshot {
   ownPrefixes: readonly string[];
   /** The rows of all partitions, in the order of their keys. */
   scan(range: Range): Promise<StoredRow[]>;
+  /** Like `scan`, for a prefix with any number of rows. No batch is empty. */
+  batches(prefix: string): AsyncIterable<StoredRow[]>;
   has(partition: number, key: string): boolean;
   models(): Promise<Model[]>;
   /** What the runtime keeps beside the rows. */
   messages(): AsyncIterable<Part<'forwarded' | 'transitions' | 'letters'>>;
 }
 
-async function checked(snapshot: Snapshot, range: Range): Promise<StoredRow[]> {
-  const rows = await snapshot.scan(range);
+function checked(rows: StoredRow[]): StoredRow[] {
   for (const { key, record } of rows) checkRecord(key, record, 'A stored record');
   return rows;
 }
@@ -77,27 +79,44 @@ function refuseChangeUnderWay(all: readonly Progress[]): void {
 }
 
 /**
- * The rows under these prefixes, for one range of hashes after another. Hashes are spread evenly, so
- * the size of one slice tells how wide the next may be.
+ * The rows under these prefixes, for one range of hashes after another. The tables are read side by
+ * side, and a row is handed on once every table has been read past its hash.
  */
 async function* slicesOf(
   snapshot: Snapshot,
   prefixes: readonly string[],
 ): AsyncIterable<{ rows: StoredRow[]; share: number }> {
-  for (let from = 0, span = FIRST_SPAN; from < HASHES; ) {
-    const to = Math.min(HASHES, from + span);
-    const rangeOf = (prefix: string): Range => ({
-      prefix,
-      after: prefix + hexOf(from),
-      before: to < HASHES ? prefix + hexOf(to) : undefined,
-    });
-    // All at once, since on a busy thread each wait lasts for a round of events.
-    const tables = await Promise.all(prefixes.map((prefix) => checked(snapshot, rangeOf(prefix))));
-    const rows = tables.flat();
-    if (rows.length > 0) yield { rows, share: to / HASHES };
-    const bytes = sumOf(rows, ({ key, record }) => key.length + record.length);
-    span = Math.ceil(span * Math.min(MOST_GROWTH, SLICE_BYTES / bytes));
-    from = to;
+  const hashIn = ({ key }: StoredRow, prefix: string): string =>
+    key.slice(prefix.length, prefix.length + HASH_DIGITS);
+  const tables = prefixes.map((prefix) => ({
+    prefix,
+    batches: snapshot.batches(prefix)[Symbol.asyncIterator](),
+    held: [] as StoredRow[],
+    /** All of its rows with a lower hash have been read. */
+    readUpTo: '',
+  }));
+  try {
+    let rows: StoredRow[] = [];
+    for (let end = '', bytes = 0; end !== AFTER_ALL_HASHES; ) {
+      for (const table of tables.filter(({ readUpTo }) => readUpTo === end)) {
+        const { done, value } = await table.batches.next();
+        if (!done) table.held = table.held.concat(checked(value));
+        table.readUpTo = done ? AFTER_ALL_HASHES : hashIn(value[value.length - 1], table.prefix);
+      }
+      [end] = tables.map(({ readUpTo }) => readUpTo).sort();
+      for (const { prefix, held } of tables) {
+        const later = held.findIndex((row) => hashIn(row, prefix) >= end);
+        const taken = held.splice(0, later < 0 ? held.length : later);
+        bytes += sumOf(taken, ({ key, record }) => key.length + record.length);
+        rows = rows.concat(taken);
+      }
+      const isLast = end === AFTER_ALL_HASHES;
+      if (bytes < (isLast ? 1 : SLICE_BYTES)) continue;
+      yield { rows, share: isLast ? 1 : Number.parseInt(end, 16) / HASHES };
+      [rows, bytes] = [[], 0];
+    }
+  } finally {
+    for (const { batches } of tables) await batches.return?.();
   }
 }
 
@@ -115,7 +134,7 @@ async function* noticesOf(snapshot: Snapshot): AsyncIterable<Part<'notices'>> {
 
 async function* partitionRowsOf(snapshot: Snapshot): AsyncIterable<Part<'partition'>> {
   for (const [prefix, rest] of PARTITION_ROWS) {
-    const rows = await checked(snapshot, { prefix });
+    const rows = checked(await snapshot.scan({ prefix }));
     const unknown = rows.find(({ key }) => !rest.test(key.slice(prefix.length)));
     if (unknown) throw unknownRow(unknown.key);
     yield { kind: 'partition', body: rows };
@@ -126,7 +145,7 @@ export async function* partsOf(
   snapshot: Snapshot,
   { hasOnlyErasures }: BackupOptions,
 ): AsyncIterable<Part> {
-  const progress = (await checked(snapshot, { prefix: PROGRESS_KEY })).map(
+  const progress = checked(await snapshot.scan({ prefix: PROGRESS_KEY })).map(
     ({ record }): Progress => JSON.parse(bodyOf(record).text()),
   );
   if (!hasOnlyErasures) {

@@ -7,7 +7,7 @@ import { numberedKey, numberInKey } from '../../store/journal-entries.js';
 import { groupPrefixOf } from '../../store/journal-groups.js';
 import { type FrozenDisk, LevelDisk } from '../../store/level-disk.js';
 import { textFormat } from '../../store/record-format.js';
-import { type Block, type Forwarded, type Part, packAll } from '../backup/parts.js';
+import { type Block, type Forwarded, type Part, packAll, type StoredRow } from '../backup/parts.js';
 import { type BackupOptions, inSlices, partsOf, type Snapshot } from '../backup/take-backup.js';
 import {
   DEAD_LETTER_COUNT,
@@ -20,9 +20,6 @@ import {
   statePath,
 } from './folder-layout.js';
 import { DEAD_LETTERS, TRANSITIONS } from './journals.js';
-
-/** A small page, because one dead letter may take a megabyte. */
-const PAGE = 64;
 
 /**
  * The prefixes of records that are not partition rows. A journal's index is not backed up, because
@@ -40,15 +37,12 @@ function slicesUnder<Item>(
   itemOf: (row: [key: string, record: Buffer]) => Item,
 ): AsyncIterable<Item[]> {
   async function* items(): AsyncIterable<Item> {
-    for (let after: string | undefined; ; ) {
-      const rows = await disk.scan({ prefix: `${name}/`, after, limit: PAGE });
-      yield* rows.map(itemOf);
-      if (rows.length < PAGE) return;
-      after = rows[PAGE - 1][0];
-    }
+    for await (const rows of disk.batches(`${name}/`)) yield* rows.map(itemOf);
   }
   return inSlices(items());
 }
+
+const rowOf = ([key, record]: [string, Buffer]): StoredRow => ({ partition: 0, key, record });
 
 async function* messagesIn(disk: FrozenDisk): ReturnType<Snapshot['messages']> {
   for await (const body of slicesUnder(disk, INBOX, jsonIn<Forwarded>))
@@ -87,8 +81,10 @@ export async function* backUpStore(store: LevelDisk, options: BackupOptions): As
         unread: 0,
       },
       ownPrefixes: OWN_PREFIXES,
-      scan: async (range) =>
-        (await disk.scan(range)).map(([key, record]) => ({ partition: 0, key, record })),
+      scan: async (range) => (await disk.scan(range)).map(rowOf),
+      async *batches(prefix) {
+        for await (const rows of disk.batches(prefix)) yield rows.map(rowOf);
+      },
       has: (_, key) => disk.get(key) !== undefined,
       models: async () => (await disk.scan({ prefix: MODEL_PREFIX })).map(modelIn),
       messages: () => messagesIn(disk),

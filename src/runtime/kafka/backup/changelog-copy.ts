@@ -17,6 +17,11 @@ const SEPARATOR = '\0';
 /** The partition is the key's suffix, so that one scan covers a key range in all partitions. */
 const keyIn = (partition: number, key: string): string => key + SEPARATOR + partition;
 
+function rowOf([key, record]: [string, Buffer]): StoredRow {
+  const at = key.lastIndexOf(SEPARATOR);
+  return { partition: Number(key.slice(at + 1)), key: key.slice(0, at), record };
+}
+
 export class ChangelogCopy {
   readonly #readers: PartitionReader[];
 
@@ -80,10 +85,11 @@ export class ChangelogCopy {
   }
 
   async scan(range: Range): Promise<StoredRow[]> {
-    return (await this.disk.scan(range)).map(([key, record]) => {
-      const at = key.lastIndexOf(SEPARATOR);
-      return { partition: Number(key.slice(at + 1)), key: key.slice(0, at), record };
-    });
+    return (await this.disk.scan(range)).map(rowOf);
+  }
+
+  async *batches(prefix: string): AsyncIterable<StoredRow[]> {
+    for await (const rows of this.disk.batches(prefix)) yield rows.map(rowOf);
   }
 
   destroy(): Promise<void> {

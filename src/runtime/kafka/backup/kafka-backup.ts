@@ -124,6 +124,7 @@ class KafkaBackup {
       },
       ownPrefixes: [CHECKPOINT_KEY],
       scan: (range) => copy.scan(range),
+      batches: (prefix) => copy.batches(prefix),
       has: (partition, key) => copy.has(partition, key),
       models: () => readModels(messages, { decoder: this.#decoder, topics: names }),
       messages: () => this.#messagesUpTo(cut),
