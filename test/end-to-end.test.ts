@@ -19,9 +19,12 @@ test('sales sent to a real broker come out as labelled records that equal a reco
   const outputs = await kafka.verify(events);
   const { customerId } = events.find((event) => event.type === 'purchase' && event.customerId);
   await until(() => outputs.records().get(customerId).segments.rfm);
-  expect(outputs.transitions()).toContainEqual(
-    expect.objectContaining({ customerId, segmentation: 'rfm', from: null }),
+  const first = await until(() =>
+    outputs
+      .transitions()
+      .find((each) => each.customerId === customerId && each.segmentation === 'rfm'),
   );
+  expect(first.from).toBe(null);
   expect((await shoal.customer(customerId)).features).toEqual(
     outputs.records().get(customerId).features,
   );

@@ -8,10 +8,9 @@ import { withBuffer } from './lent-buffers.js';
 import type { Link } from './link.js';
 import type { Message } from './message.js';
 import { readRecord } from './message-queue.js';
-import { type Author, compressBatch, RecordBatches } from './record-batch.js';
+import { type Author, BATCH_HEADER_BYTES, compressBatch, RecordBatches } from './record-batch.js';
 
 const SEQUENCES = 2 ** 31;
-const BATCH_HEADER_BYTES = 61;
 /** The batch is over the topic's `max.message.bytes`, or over its `segment.bytes`. */
 const TOO_LARGE = new Set<unknown>(['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE']);
 

@@ -56,3 +56,26 @@ test('a changed k and a changed time zone take effect with no replay', async (co
   await kafka.serve({ data: first.data, config: { timeZone: 'Asia/Tokyo' } });
   await until(() => outputs.records().get('owl')?.features.frequency === 1);
 });
+
+test('a backlog of many fetches is counted exactly, with one record for each large round', async (context) => {
+  const kafka = new LightDeployment(context, { partitions: 1 });
+  const first = await kafka.serve();
+  await kafka.send(events);
+  const outputs = await kafka.verify(events);
+  await until(() => [...outputs.records().values()].some(({ segments }) => segments.rfm));
+  await first.stop();
+
+  // About 8 MB, which is 16 fetches or more, and two or three rounds.
+  const { time } = events.at(-1);
+  const backlog = Array.from({ length: 4_000 }, (_, i) =>
+    purchase('regular', time, 1, { orderId: `big-${i}`, note: 'x'.repeat(2_000) }),
+  );
+  for (let at = 0; at < backlog.length; at += 200) await kafka.send(backlog.slice(at, at + 200));
+  await kafka.serve({ data: first.data });
+  await until(() => outputs.records().get('regular')?.features.frequency === backlog.length);
+  const records = await kafka.committedIn('segments');
+  const counts = records
+    .filter(({ key }) => String(key) === 'regular')
+    .map(({ value }) => JSON.parse(value).features.frequency);
+  expect(new Set(counts).size).toBeLessThan(12);
+});
