@@ -5,27 +5,37 @@ import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 
-/** By major version of V8, for those that were measured: Node 20 and Node 26. An unknown flag would print an error. */
+const COMPILE_CHEAPLY = [
+  '--max-inlined-bytecode-size-cumulative=250',
+  '--no-turbo-loop-peeling',
+  '--no-turboshaft-loop-unrolling',
+];
+/** Where V8 has Maglev, its cheaper compiler, only very hot code is worth Turbofan. */
+const STAY_WITH_MAGLEV = [
+  '--invocation-count-for-maglev=1200',
+  '--invocation-count-for-turbofan=100000',
+  '--invocation-count-for-osr=20000',
+  '--no-maglev-loop-peeling',
+];
+/** In megabytes, for the threads that start later. With less, they collect garbage while they load. */
+const FIRST_HEAP = ['--initial-old-space-size=128', '--min-semi-space-size=16'];
+
+/** By major version of V8: those of Node 20, 22, 24 and 26. A flag that V8 does not know would print an error. */
 const FLAGS: Partial<Record<string, string[]>> = {
   11: [
     '--interrupt-budget=500000',
     '--max-inlined-bytecode-size-cumulative=400',
     '--no-turbo-loop-peeling',
   ],
+  12: [...COMPILE_CHEAPLY, ...FIRST_HEAP, '--invocation-count-for-turbofan=10000'],
+  13: [...COMPILE_CHEAPLY, ...FIRST_HEAP, ...STAY_WITH_MAGLEV],
   14: [
-    '--invocation-count-for-maglev=1200',
-    '--invocation-count-for-turbofan=100000',
-    '--invocation-count-for-osr=20000',
-    '--max-inlined-bytecode-size-cumulative=250',
-    '--no-maglev-loop-peeling',
-    '--no-turbo-loop-peeling',
-    '--no-turboshaft-loop-unrolling',
+    ...COMPILE_CHEAPLY,
+    ...FIRST_HEAP,
+    ...STAY_WITH_MAGLEV,
     // Otherwise every few batches that pass between threads start a full garbage collection.
     '--external-memory-accounted-in-global-limit',
     '--external-memory-max-growing-factor=1.5',
-    // In megabytes, for the threads that start later. With less, they collect garbage while they load.
-    '--initial-old-space-size=128',
-    '--min-semi-space-size=16',
   ],
 };
 
