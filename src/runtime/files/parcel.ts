@@ -19,5 +19,8 @@ export interface Parcel {
   sources: Map<number, SourceRow>;
 }
 
-/** The more events a partition gets at once, the more of them share a customer's row. */
-export const PARCEL_LINES = 1 << 17;
+/**
+ * The more events a partition gets at once, the more of them share a customer's row. A batch's columns
+ * grow from 65,536 to four times that, so this leaves room for the rows that overfill a parcel.
+ */
+export const PARCEL_LINES = 60_000;
