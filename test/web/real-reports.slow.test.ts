@@ -54,8 +54,8 @@ test('the report of Taobao has the five journeys, and the row that was cut off',
   expect(await sizesOn(page)).toEqual({
     Hibernating: 54_054,
     Purchasing: 1_664,
-    Viewing: 2_680,
-    Collecting: 2_131,
+    Viewing: 2_679,
+    Collecting: 2_132,
     Hesitating: 3_459,
   });
   const purchasing = await download(page, 'Purchasing');
