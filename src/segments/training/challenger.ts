@@ -9,7 +9,7 @@ import { matchClusters } from '../../math/clustering/match-clusters.js';
 import type { Points } from '../../math/points.js';
 import type { PoolInfo } from '../../models/trainer.js';
 
-export const STARTS = 10;
+export const STARTS = 20;
 // Gains are shares of the inertia.
 const CLEAR_GAIN = 0.02;
 const LASTING_GAIN = 0.01;
