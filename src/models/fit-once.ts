@@ -1,4 +1,4 @@
-// A model fitted to a sample that will not change, as a file's is. It can take more starts and look
+// A model fitted to a sample that will not change, as a file's is. It can look
 // at every k more closely than the learner of a service has time for.
 import { hashText } from '../base/hashing.js';
 import { drawRows, seededRandom } from '../base/random.js';
