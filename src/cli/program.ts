@@ -31,7 +31,7 @@ const set = (): Option =>
 const port = (): Option =>
   new Option('--port <n>', 'the HTTP port (default: 7420)').argParser(toNumber);
 const workers = (): Option =>
-  new Option('--workers <n>', 'the number of worker threads (default: one per core)').argParser(
+  new Option('--workers <n>', 'the number of worker threads (default: one per core, or one fewer for small files)').argParser(
     toNumber,
   );
 const url = (): Option =>
