@@ -31,9 +31,10 @@ const set = (): Option =>
 const port = (): Option =>
   new Option('--port <n>', 'the HTTP port (default: 7420)').argParser(toNumber);
 const workers = (): Option =>
-  new Option('--workers <n>', 'the number of worker threads (default: one per core, or one fewer for small files)').argParser(
-    toNumber,
-  );
+  new Option(
+    '--workers <n>',
+    'the number of worker threads (default: one per core, or one fewer for small files)',
+  ).argParser(toNumber);
 const url = (): Option =>
   new Option('--url <url>', 'the URL of a running "shoal serve"').conflicts([
     'brokers',

@@ -1,5 +1,6 @@
 // The worker thread for the data folder's one partition. The main thread has HTTP and the learner.
 
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Unavailable } from '../../base/errors.js';
 import type { Remote } from '../../base/thread.js';
 import { wallNow } from '../../base/wall-clock.js';
@@ -24,6 +25,13 @@ import { EmbeddedStore } from './embedded-store.js';
 import { type EmbeddedHost, FolderBackend, noNews } from './folder-backend.js';
 import { backUpStore } from './folder-backup.js';
 import { takeInbox } from './inbox.js';
+
+/**
+ * An export would otherwise keep both threads busy, and single posts would queue behind it. While such
+ * posts arrive, each page of a list is followed by a rest of this many times its own duration.
+ */
+const LIST_REST_FACTOR = 3;
+const MAX_REST_MS = 50;
 
 export class EmbeddedWorker {
   /** These three are set by `open`. */
@@ -112,8 +120,12 @@ export class EmbeddedWorker {
     return answer;
   }
 
-  answer(question: StoreQuestion): Promise<Answer<StoreQuestion>> {
-    return this.#loop.answer(question);
+  async answer(question: StoreQuestion): Promise<Answer<StoreQuestion>> {
+    const start = performance.now();
+    const answer = await this.#loop.answer(question);
+    if (question.about === 'members' && this.#backend.isInteractive)
+      await sleep(Math.min(MAX_REST_MS, LIST_REST_FACTOR * (performance.now() - start)));
+    return answer;
   }
 
   async publish(models: Model[], fitted: Fitted | undefined): Promise<void> {
