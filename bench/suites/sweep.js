@@ -20,7 +20,9 @@ async function newDay(trial) {
   await rest(trial);
   const sweptAt = new Map();
   const stop = await trial.follow(REPORTS, ({ key }) => {
-    if (!sweptAt.has(String(key))) sweptAt.set(String(key), performance.now());
+    // A sweep ends with its counts. The topic also has statuses, which come as soon as the clock moves.
+    const name = String(key);
+    if (name.startsWith('counts/') && !sweptAt.has(name)) sweptAt.set(name, performance.now());
   });
   const isSwept = () => sweptAt.size === PARTITIONS;
   trial.sales.laterDays++;
