@@ -1,6 +1,7 @@
 // The totals in a customer's row are a cache of their sales log: the daily ledger, spend by
 // category, both again for each event filter, and each trial's spend. No code here subtracts a
 // sale: a correction recomputes the affected totals from the log.
+import { findOrInsert } from '../../base/sorted.js';
 import { type CustomerRow, clearTotals, filteredOf, type Purchases } from '../customer.js';
 import { addToLedger, replaceDays } from '../ledger.js';
 import { addInto, emptyDay, isEmptyDay, type LedgerDay } from '../ledger-day.js';
@@ -22,23 +23,7 @@ import type { SalesLog } from './sales-log.js';
 const purchasesIn = (customer: CustomerRow, { filter }: View): Purchases =>
   filter === null ? customer : filteredOf(customer, filter);
 
-/** Keeps the list sorted by name. */
-function addSpend(categories: Category[], name: string, spent: number): void {
-  let low = 0;
-  let high = categories.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    const found = categories[middle];
-    if (found.name === name) {
-      found.spent += spent;
-      return;
-    }
-    if (found.name < name) low = middle + 1;
-    else high = middle;
-  }
-  for (let i = categories.length; i > low; i--) categories[i] = categories[i - 1];
-  categories[low] = { name, spent };
-}
+const emptyCategory = (name: string): Category => ({ name, spent: 0 });
 
 /**
  * Adds a sale to the totals incrementally. Valid only if the sale does not change the totals of any
@@ -53,7 +38,9 @@ export function addToTotals(customer: CustomerRow, sale: Sale, isNewOrder: boole
     if (!isNewOrder) sums.orders = sums.promotionOrders = 0;
     const purchases = purchasesIn(customer, view);
     addToLedger(purchases, sums);
-    visitCategories(sale, view, id, (name, spent) => addSpend(purchases.categories, name, spent));
+    visitCategories(sale, view, id, (name, spent) => {
+      findOrInsert(purchases.categories, 'name', name, emptyCategory).spent += spent;
+    });
     if (view.filter === null)
       for (const { trials } of memberships)
         for (const trial of trials) addToTrial(trial, sale, sums);
