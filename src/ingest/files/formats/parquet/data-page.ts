@@ -32,10 +32,9 @@ function withNulls(places: Int32Array, levels: ArrayLike<number> = []): Int32Arr
 /** A page that holds its own values. One that repeats the value before it is left out. */
 export function readOwnValues(page: DataPage): { values: DecodedArray; places: Int32Array } {
   const { header, decoder } = page;
-  const { data_page_header: first, uncompressed_page_size: size } = header;
-  const bytes = first ? unpack(page.bytes, size, decoder) : page.bytes;
-  // hyparquet believes the length of any run, so one damaged byte could make it fill the memory.
-  const { rows, levels } = levelsOf({ header, bytes, decoder });
+  const { data_page_header: first } = header;
+  const { bytes, rows, levels } = openPage(page);
+  // hyparquet does not check run lengths, so one damaged byte could make it exhaust the memory.
   levels?.checkLength(rows);
   const { definitionLevels, dataPage: values } = first
     ? readDataPage(bytes, first, decoder)
@@ -51,33 +50,34 @@ export function readOwnValues(page: DataPage): { values: DecodedArray; places: I
 }
 
 /**
- * A page's definition levels, and the offset after them. Version 1 compresses its levels with its values,
- * so its `bytes` must be unpacked, and puts their length first. Version 2 does neither.
+ * Finds a page's definition levels, which end at the offset `end` in the returned `bytes`. A version 1
+ * page compresses its levels with its values, and puts their length first. Version 2 does neither.
  */
-function levelsOf({ header, bytes, decoder }: DataPage): {
+function openPage({ header, bytes: stored, decoder }: DataPage): {
+  bytes: Uint8Array;
   rows: number;
   levels: HybridRuns | undefined;
   end: number;
 } {
   const { data_page_header: first, data_page_header_v2: second } = header;
+  const bytes = first ? unpack(stored, header.uncompressed_page_size, decoder) : stored;
   const rows = (first ?? second)?.num_values ?? 0;
   const isRequired = decoder.element.repetition_type === 'REQUIRED';
-  if (isRequired && !second) return { rows, levels: undefined, end: 0 };
+  if (isRequired && !second) return { bytes, rows, levels: undefined, end: 0 };
   const start = second ? second.repetition_levels_byte_length : 4;
   const length = second
     ? second.definition_levels_byte_length
     : new DataView(bytes.buffer, bytes.byteOffset).getUint32(0, true);
   const end = start + length;
   const levels = isRequired ? undefined : new HybridRuns(bytes.subarray(start, end), 1);
-  return { rows, levels, end };
+  return { bytes, rows, levels, end };
 }
 
 /** A page's places in the column's dictionary, a block of rows at a time. */
 export function* dictionaryPlacesOf(page: DataPage): Iterable<Int32Array> {
   const { header, decoder } = page;
   const { data_page_header_v2: second, uncompressed_page_size: size } = header;
-  const bytes = second ? page.bytes : unpack(page.bytes, size, decoder);
-  const { rows: count, levels: levelRuns, end } = levelsOf({ header, bytes, decoder });
+  const { bytes, rows: count, levels: levelRuns, end } = openPage(page);
   const isPacked = second && second.is_compressed !== false && size > end;
   const indexes = isPacked ? unpack(bytes.subarray(end), size - end, decoder) : bytes.subarray(end);
   const indexRuns = new HybridRuns(indexes.subarray(1), indexes[0] ?? 0);
