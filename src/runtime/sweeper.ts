@@ -25,7 +25,10 @@ const LOAD_WINDOW_MS = 500;
 
 /** The size of a slice while senders wait for their answers. It takes well under a millisecond. */
 const INTERACTIVE_SLICE_CUSTOMERS = 16;
-/** A slice follows each round, so after a large round it must be large too, or a sweep would never end. */
+/**
+ * The sweep gets one slice per round, so the slice grows with the round. Otherwise a sweep would
+ * hardly advance during a backlog.
+ */
 const SLICE_CUSTOMERS_PER_EVENT = 0.25;
 
 /** Runs a partition's sweep within a CPU budget. Events have priority. */

@@ -25,7 +25,7 @@ const STEP_BYTES = 2 ** 14;
  * row and record are written once for all of their events in a round, so a larger round does less work.
  */
 const BACKLOG_ROUND = { bytes: 4 * 2 ** 20, events: 16_384, ms: 500 };
-/** A thread with more partitions than this divides those limits among them, to bound its memory. */
+/** A thread with more partitions than this scales `BACKLOG_ROUND` down, to bound its memory. */
 const FULL_ROUNDS = 3;
 
 type Place = Pick<InputPartition, 'topic' | 'partition'>;
@@ -109,11 +109,12 @@ export class Intake {
     // behind for the learner.
     const share = models.revision > 0 ? Math.min(1, FULL_ROUNDS / owned) : 0;
     const until = performance.now() + BACKLOG_ROUND.ms;
-    for (let bytes = 0; ; await this.#fetched.wait(this.hasNews ? 0 : until - performance.now())) {
+    for (let bytes = 0; ; ) {
       for (const input of this.#inputs) bytes += await this.#takeFrom(input, taken);
       const isFull =
         bytes >= share * BACKLOG_ROUND.bytes || this.#events.count >= share * BACKLOG_ROUND.events;
       if (isFull || bytes === 0 || !this.isBehind || performance.now() >= until) return taken;
+      await this.#fetched.wait(this.hasNews ? 0 : until - performance.now());
     }
   }
 
